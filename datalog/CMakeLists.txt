@@ -1,0 +1,1 @@
+kleene_layer(datalog kleene_values)

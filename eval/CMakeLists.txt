@@ -1,0 +1,1 @@
+kleene_layer(eval kleene_datalog kleene_storage)

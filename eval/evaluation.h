@@ -1,0 +1,43 @@
+// Runs a Program: the evaluator's entrance.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+
+#include "datalog/program.h"
+#include "eval/profile.h"
+#include "eval/runtime.h"
+
+namespace kleene::engine {
+
+// An output is computed when it is first asked for; what outputs share is computed once. To run
+// again, with other parameters or changed tables, call `reset`: plans and small buffers are kept,
+// so a small query then costs a few microseconds. After an exception, only `reset` may be called.
+//
+// Outputs are named by their place in `Program::outputs`.
+class Evaluation {
+ public:
+  Evaluation(std::shared_ptr<const Program> program, Runtime& runtime, TableSource tables);
+  ~Evaluation();
+
+  // The output's rows, all of them live. The table is never a stored one, and it stays as it is for
+  // as long as the caller holds it, through `reset` too.
+  std::shared_ptr<const Table> result(std::size_t output);
+
+  // Passes the output's rows to `receive`, in order, on this thread, storing as few as it can. At
+  // most once per output and run.
+  void stream(std::size_t output, FunctionRef<void(Batch)> receive);
+
+  // Drops all rows, and lets go of the stored tables.
+  void reset();
+
+  // Call before the run.
+  void start_profile();
+  Profile profile() const;
+
+ private:
+  class Graph;
+  std::unique_ptr<Graph> graph_;
+};
+
+}  // namespace kleene::engine

@@ -1,0 +1,27 @@
+// What a run measured, for EXPLAIN ANALYZE and --profile.
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+namespace kleene::engine {
+
+struct RuleProfile {
+  double seconds = 0;                    // Summed over threads.
+  std::size_t rows = 0;                  // Derived, before duplicates are dropped.
+  std::vector<std::string> join_orders;  // Each that was used, such as "new t > edge[a]".
+};
+
+struct RelationProfile {
+  bool computed = false;
+  double seconds = 0;  // Elapsed, without the relations that it reads.
+  std::size_t rows = 0;
+  std::string method;                   // How a recursion ran, such as "10876 slices on column a".
+  std::vector<std::size_t> round_rows;  // New rows per round.
+  std::vector<RuleProfile> rules;       // As in `Derived::rules`.
+};
+
+using Profile = std::vector<RelationProfile>;  // By RelationId.
+
+}  // namespace kleene::engine

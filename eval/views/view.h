@@ -1,0 +1,80 @@
+// A program whose outputs are stored, and kept current as the tables that it reads change.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "datalog/program.h"
+#include "eval/runtime.h"
+
+namespace kleene::engine {
+
+// What happened to a table, which already shows it. `removed` rows were live before and are not
+// now; `added` rows are the reverse. The table must not have settled since.
+struct TableChange {
+  const Table* table = nullptr;
+  std::vector<RowId> removed;
+  std::vector<RowId> added;
+};
+
+struct NetChange {
+  RowBuffer removed;
+  RowBuffer added;
+};
+
+// Why a row holds: it is in a table, or a rule derives it from the rows under it.
+struct Proof {
+  std::string fact;    // Such as "edge(1, 2)", or "no blocked(2)".
+  std::string reason;  // The rule or the aggregate; empty for a table's row.
+  std::vector<Proof> premises;
+};
+
+// A view is built when it is first read. There is no undo: to roll back, change the tables back and
+// pass that change to `maintain_views`.
+class View {
+ public:
+  // Raises 0A000 if the program is volatile or reads the clock. `tables` is asked at each build,
+  // and must give another view's rows through that view's `table`.
+  View(std::string name, Program program, Heap& heap, TableSource tables);
+  ~View();
+
+  const Program& program() const;
+
+  // The rows of an output; the same Table for as long as the view lives. It has removed rows, as
+  // any table does. Threads may call this at once, if nothing is changing.
+  std::shared_ptr<const Table> table(std::size_t output, Runtime& runtime);
+
+  // Makes the next `table` build it again: for when a table that it reads was swapped for another.
+  // The views over it must be invalidated too.
+  void invalidate();
+
+  // While an output is watched, the view sums up its changes; `take_change` gives the net change
+  // since the last call, and builds the view if need be.
+  void watch(std::size_t output, bool watched, Runtime& runtime);
+  NetChange take_change(std::size_t output, Runtime& runtime);
+
+  // A shallow proof of a row of an output, or nothing if it has no such row.
+  std::optional<Proof> why(std::size_t output, std::span<const Word> row, Runtime& runtime);
+
+  void mark(MarkValue mark) const;
+
+ private:
+  friend void maintain_views(std::span<View* const>, std::span<const TableChange>, Runtime&);
+  class State;
+  std::unique_ptr<State> state_;
+};
+
+// Brings the built views up to date with `changes`, one per table. `views` must list each view
+// after those that it reads. If it throws, the error names the view; every view is then either
+// current or invalidated, so the caller undoes the changes as it would for a rollback.
+void maintain_views(std::span<View* const> views, std::span<const TableChange> changes,
+                    Runtime& runtime);
+
+// For EXPLAIN: a line per relation on how a view with this program is maintained.
+std::vector<std::string> describe_maintenance(const Program& program);
+
+}  // namespace kleene::engine

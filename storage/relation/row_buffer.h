@@ -1,0 +1,42 @@
+// Rows on their way somewhere: whole words, by column, in counted memory.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "values/function_ref.h"
+#include "values/memory.h"
+#include "values/word.h"
+
+namespace kleene::engine {
+
+class RowBuffer {
+ public:
+  RowBuffer(Memory& memory, std::size_t width);
+
+  std::size_t width() const { return columns_.size(); }
+  std::size_t size() const { return size_; }
+  bool empty() const { return size_ == 0; }
+  Word* column(std::size_t column) { return columns_[column].data(); }
+  const Word* column(std::size_t column) const { return columns_[column].data(); }
+  Word at(std::size_t row, std::size_t column) const { return columns_[column][row]; }
+
+  void append(Batch rows);
+  void append_row(std::span<const Word> row);
+  // New rows are uninitialised.
+  void resize(std::size_t size);
+  // Keeps the memory.
+  void clear() { size_ = 0; }
+  void release();
+
+  // Passes the rows to `visit`, at most `batch_capacity` at a time.
+  void for_each_batch(FunctionRef<void(Batch)> visit) const;
+
+ private:
+  std::vector<Buffer<Word>> columns_;
+  std::size_t size_ = 0;
+  std::size_t capacity_ = 0;
+};
+
+}  // namespace kleene::engine

@@ -1,0 +1,23 @@
+find_package(GTest REQUIRED)
+
+# Each folder here that holds *_test.cpp files is one GoogleTest program, named <folder>_tests.
+file(GLOB test_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*_test.cpp)
+list(TRANSFORM test_sources REPLACE "/.*" "" OUTPUT_VARIABLE test_folders)
+list(REMOVE_DUPLICATES test_folders)
+
+foreach(folder IN LISTS test_folders)
+  set(target ${folder}_tests)
+  add_executable(${target})
+  kleene_sources(${target} ${CMAKE_CURRENT_SOURCE_DIR}/${folder})
+  if(TARGET kleene_${folder} AND NOT folder MATCHES "^(shell|sql|datalog)$")
+    target_link_libraries(${target} PRIVATE kleene_${folder})
+  else()
+    target_link_libraries(${target} PRIVATE Kleene::kleene)
+  endif()
+  target_link_libraries(${target} PRIVATE GTest::gmock_main)
+  # The code under test is optimised; the tests themselves only need to compile quickly.
+  target_compile_options(${target} PRIVATE -O0)
+  target_compile_definitions(${target} PRIVATE
+    KLEENE_SOURCE_DIR="${PROJECT_SOURCE_DIR}" KLEENE_SHELL="${PROJECT_BINARY_DIR}/kleene")
+  add_test(NAME ${folder} COMMAND ${target})
+endforeach()

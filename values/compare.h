@@ -1,0 +1,15 @@
+// Equality and order, for values of any type.
+#pragma once
+
+#include "values/heap.h"
+
+namespace kleene::engine {
+
+// Negative, zero or positive, in PostgreSQL's order. Neither value may be NULL.
+int compare_values(const Heap& heap, const Type& type, Word left, Word right);
+
+// A value equal to `value` whose word is the same for all values equal to it: what hash tables
+// store. NULL gives NULL. It is `value` itself where `equal_by_word(type)`.
+Word key_of(Heap& heap, const Type& type, Word value);
+
+}  // namespace kleene::engine

@@ -1,0 +1,16 @@
+#include "values/context.h"
+
+#include "values/error.h"
+
+namespace kleene::engine {
+
+void Context::check_deadline() const {
+  if (cancelled.load(std::memory_order_relaxed)) {
+    throw Error(sqlstate::query_canceled, "canceling statement due to user request");
+  }
+  if (deadline && std::chrono::steady_clock::now() >= *deadline) {
+    throw Error(sqlstate::query_canceled, "canceling statement due to statement timeout");
+  }
+}
+
+}  // namespace kleene::engine

@@ -1,0 +1,51 @@
+// What a running statement offers to the functions that it calls.
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "values/heap.h"
+
+namespace kleene::engine {
+
+// The database's sequences, by name.
+class SequenceAccess {
+ public:
+  virtual ~SequenceAccess() = default;
+  virtual std::int64_t next(std::string_view name) = 0;
+  virtual std::int64_t current(std::string_view name) = 0;
+  virtual std::int64_t last() = 0;
+  virtual void set(std::string_view name, std::int64_t value, bool is_called) = 0;
+};
+
+// One per connection, shared by its statement's threads. Only volatile functions change it, and a
+// rule that calls one runs on a single thread.
+struct Context {
+  explicit Context(Heap& values) : heap(values) {}
+
+  // Raises 57014 once the statement is cancelled or out of time. Call it about once per batch.
+  void check_interrupt() const {
+    if (cancelled.load(std::memory_order_relaxed) || deadline) [[unlikely]]
+      check_deadline();
+  }
+  void check_deadline() const;
+
+  Heap& heap;
+  std::vector<Word> parameters;  // $1 is parameters[0].
+  Word transaction_time = 0;     // A timestamptz.
+  Word statement_time = 0;
+  std::uint64_t random_state = 0;
+  std::int64_t autoincrement = 0;
+  SequenceAccess* sequences = nullptr;
+  std::function<void(std::string)> warn;  // May be empty, and may be called from any thread.
+  std::atomic<bool> cancelled = false;
+  std::optional<std::chrono::steady_clock::time_point> deadline;
+};
+
+}  // namespace kleene::engine
