@@ -1,0 +1,36 @@
+// How a delimited file spells its records and fields.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+namespace kleene::engine {
+
+enum class Syntax : std::uint8_t {
+  escaped,  // PostgreSQL's text format: backslash escapes, no quotes.
+  quoted,   // CSV.
+  // Soufflé's facts: no quotes or escapes. If the delimiter has a comma, it does not count between
+  // square brackets.
+  bare,
+  blanks,  // Runs of spaces and tabs separate the fields, as in an edge list.
+};
+
+struct Dialect {
+  Syntax syntax = Syntax::bare;
+  std::string delimiter = "\t";  // Not empty.
+  char quote = '"';
+  char escape = '"';
+  std::optional<std::string> null;  // The unquoted text that stands for NULL, if any does.
+  std::string comment;              // If not empty, lines that start with it are skipped.
+  // Reads a file as people save it: skips empty rows and trailing separators, trims the spaces
+  // around unquoted fields, takes a quote inside a field literally, and reads CRLF in quotes as LF.
+  bool forgiving = false;
+};
+
+inline Dialect copy_text_dialect() { return {.syntax = Syntax::escaped, .null = "\\N"}; }
+inline Dialect copy_csv_dialect() {
+  return {.syntax = Syntax::quoted, .delimiter = ",", .null = ""};
+}
+
+}  // namespace kleene::engine
