@@ -1,0 +1,9 @@
+// All of Kleene's C++ interface.
+#pragma once
+
+#include "kleene/connection.h"
+#include "kleene/database.h"
+#include "kleene/error.h"
+#include "kleene/result.h"
+#include "kleene/value.h"
+#include "kleene/views.h"
