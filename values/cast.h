@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <string_view>
 
 #include "values/function.h"
 
@@ -11,6 +12,9 @@ namespace kleene::engine {
 // Each context allows the casts of those before it.
 enum class CastContext : std::uint8_t { implicit, assignment, explicit_ };
 
+// The name of every function that `find_cast` returns.
+inline constexpr std::string_view cast_name = "cast";
+
 struct Cast {
   // Takes one argument and converts it to `Call::result`, modifier included. Null if the word is
   // already right, as from integer to bigint.
@@ -18,5 +22,12 @@ struct Cast {
 };
 
 std::optional<Cast> find_cast(const Type& from, const Type& to, CastContext context);
+
+// Casts one value, which may be NULL. The cast must exist.
+Word cast_value(Context& context, const Cast& cast, const Type& from, const Type& to, Word value);
+
+// Rounds, pads or cuts `value` to the modifier of its type, or raises the error for a value that
+// does not fit. NULL gives NULL.
+Word fit_modifier(Heap& heap, const Type& type, Word value, CastContext context);
 
 }  // namespace kleene::engine

@@ -5,6 +5,15 @@
 
 namespace kleene::engine {
 
+// -1, 0 or 1.
+template <typename T>
+constexpr int three_way(const T& left, const T& right) {
+  return static_cast<int>(right < left) - static_cast<int>(left < right);
+}
+
+// Whether values of the type can be compared at all: json cannot.
+bool is_comparable(const Type& type);
+
 // Negative, zero or positive, in PostgreSQL's order. Neither value may be NULL.
 int compare_values(const Heap& heap, const Type& type, Word left, Word right);
 

@@ -86,6 +86,28 @@ std::string type_name(const Type& type, bool with_modifier = true);
 // Raises PostgreSQL's error for bad modifiers, and 0A000 for its types that Kleene lacks.
 std::optional<Type> find_type(std::string_view name, std::span<const int> modifiers = {});
 
+// A numeric's precision and scale share its modifier. The scale may be negative.
+constexpr std::int32_t numeric_modifier(int precision, int scale) {
+  return (precision << 16) | (scale & 0xFFFF);
+}
+constexpr int numeric_precision(std::int32_t modifier) { return modifier >> 16; }
+constexpr int numeric_scale(std::int32_t modifier) { return static_cast<std::int16_t>(modifier); }
+
+// An interval's modifier is the mask of its fields as PostgreSQL's grammar numbers them, and its
+// digits of a second.
+enum IntervalField : std::int32_t {
+  interval_month = 1 << 1,
+  interval_year = 1 << 2,
+  interval_day = 1 << 3,
+  interval_hour = 1 << 10,
+  interval_minute = 1 << 11,
+  interval_second = 1 << 12,
+  all_interval_fields = 0x7FFF,
+};
+inline constexpr int max_second_digits = 6;
+constexpr std::int32_t interval_fields(std::int32_t modifier) { return modifier >> 16; }
+constexpr int interval_digits(std::int32_t modifier) { return modifier & 0xFFFF; }
+
 // Words of these types order as signed integers.
 constexpr bool orders_as_integer(TypeId id) {
   return (id >= TypeId::boolean && id <= TypeId::int8) ||

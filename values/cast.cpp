@@ -1,0 +1,97 @@
+#include "values/cast.h"
+
+#include <algorithm>
+
+#include "values/builtins.h"
+#include "values/kernel.h"
+#include "values/text_form.h"
+
+namespace kleene::engine {
+namespace {
+
+bool is_string_type(TypeId id) {
+  return id == TypeId::text || id == TypeId::varchar || id == TypeId::bpchar;
+}
+
+std::string cast_by_writing(const Call& call, Word value) {
+  return value_text(call.context.heap, *call.types[0], value);
+}
+
+Word cast_by_parsing(const Call& call, std::string_view text) {
+  Type type = call.result;
+  type.modifier = -1;
+  return parse_value(call.context.heap, type, text);
+}
+
+Cast general_cast(std::string_view name) { return {find_functions(name).front()}; }
+
+// The cast between two types, leaving modifiers aside.
+std::optional<Cast> find_conversion(const Type& from, const Type& to, CastContext context) {
+  if (from.id >= TypeId::any || to.id >= TypeId::any) return std::nullopt;
+  if (from.id == to.id) {
+    if (from.id != TypeId::array) return Cast{};
+    const std::optional<Cast> of_elements = find_conversion(from.element, to.element, context);
+    if (!of_elements || of_elements->function == nullptr) return of_elements;
+  }
+  if (const auto& entry = builtins().cast_between(from.id, to.id)) {
+    return entry->context <= context ? std::optional(entry->cast) : std::nullopt;
+  }
+  if (from.id == TypeId::unknown) {
+    return is_string_type(to.id) ? Cast{} : general_cast("kleene.parse");
+  }
+  if (is_string_type(to.id) && context >= CastContext::assignment) {
+    return general_cast("kleene.write");
+  }
+  if (is_string_type(from.id) && to.id != TypeId::unknown && context == CastContext::explicit_) {
+    return general_cast("kleene.parse");
+  }
+  return std::nullopt;
+}
+
+template <CastContext context>
+void convert_and_fit(const Call& call, Word* out) {
+  const Cast conversion = *find_conversion(*call.types[0], call.result, CastContext::explicit_);
+  const Word* converted = call.arguments[0];
+  if (conversion.function != nullptr) {
+    conversion.function->scalar(call, out);
+    converted = out;
+  }
+  std::transform(converted, converted + call.rows, out, [&](Word value) {
+    return fit_modifier(call.context.heap, call.result, value, context);
+  });
+}
+
+}  // namespace
+
+std::optional<Cast> find_cast(const Type& from, const Type& to, CastContext context) {
+  const std::optional<Cast> conversion = find_conversion(from, to, context);
+  const bool fits = from.id == to.id && from.element == to.element && from.modifier == to.modifier;
+  if (!conversion || to.modifier < 0 || fits) return conversion;
+  return general_cast(context == CastContext::explicit_ ? "kleene.cut" : "kleene.fit");
+}
+
+Word cast_value(Context& context, const Cast& cast, const Type& from, const Type& to, Word value) {
+  if (cast.function == nullptr) return value;
+  const Type* const types[] = {&from};
+  const Word* const arguments[] = {&value};
+  Word result = null_word;
+  cast.function->scalar({context, *cast.function, types, to, arguments, 1}, &result);
+  return result;
+}
+
+Word fit_modifier(Heap& heap, const Type& type, Word value, CastContext context) {
+  if (type.modifier < 0 || value == null_word) return value;
+  return builtins().operations(type.id).fit(heap, type, value, context);
+}
+
+void add_general_casts(Registry& registry) {
+  const auto add = [&](std::string_view name, ScalarKernel convert, Failure failure) {
+    registry.scalar(name, {TypeId::any}, TypeId::any, convert, failure).name = cast_name;
+  };
+  add("kleene.write", kernel<cast_by_writing>, Failure::never);
+  add("kleene.parse", kernel<cast_by_parsing>, Failure::domain);
+  add("kleene.fit", convert_and_fit<CastContext::assignment>, Failure::domain);
+  add("kleene.cut", convert_and_fit<CastContext::explicit_>, Failure::domain);
+}
+
+}  // namespace kleene::engine

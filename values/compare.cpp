@@ -1,0 +1,28 @@
+#include "values/compare.h"
+
+#include "values/builtins.h"
+#include "values/error.h"
+
+namespace kleene::engine {
+
+bool is_comparable(const Type& type) {
+  if (type.id == TypeId::array) return is_comparable(type.element);
+  return orders_as_integer(type.id) || builtins().operations(type.id).compare != nullptr;
+}
+
+int compare_values(const Heap& heap, const Type& type, Word left, Word right) {
+  if (orders_as_integer(type.id)) return three_way(left, right);
+  const auto compare = builtins().operations(type.id).compare;
+  if (compare == nullptr) {
+    throw Error(sqlstate::undefined_function,
+                "could not identify a comparison function for type " + type_name(type));
+  }
+  return left == right ? 0 : compare(heap, type, left, right);
+}
+
+Word key_of(Heap& heap, const Type& type, Word value) {
+  if (value == null_word || equal_by_word(type)) return value;
+  return builtins().operations(type.id).key(heap, type, value);
+}
+
+}  // namespace kleene::engine

@@ -1,0 +1,123 @@
+// Turns a plain C++ function on one row into a strict batch kernel:
+//
+//   double cube(double x);                                    kernel<cube>
+//   std::string repeat(Heap& heap, std::string_view, Word);   kernel<repeat>
+//
+// The function's parameters and result are any types that have a Codec. It may take `Heap&`,
+// `Context&` or `const Call&` first, and may return std::optional for NULL.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <type_traits>
+#include <utility>
+
+#include "values/function.h"
+
+namespace kleene::engine {
+
+// How a C++ type is read from a word (`decode`) and written to one (`encode`).
+template <typename T>
+struct Codec;
+
+template <>
+struct Codec<Word> {
+  static Word decode(const Heap& /*heap*/, Word word) { return word; }
+  static Word encode(Heap& /*heap*/, Word value) { return value; }
+};
+
+template <>
+struct Codec<bool> {
+  static bool decode(const Heap& /*heap*/, Word word) { return word != 0; }
+  static Word encode(Heap& /*heap*/, bool value) { return value ? 1 : 0; }
+};
+
+template <>
+struct Codec<double> {
+  static double decode(const Heap& /*heap*/, Word word) { return to_double(word); }
+  static Word encode(Heap& /*heap*/, double value) { return from_double(value); }
+};
+
+template <>
+struct Codec<std::string_view> {
+  static std::string_view decode(const Heap& heap, Word word) { return heap.bytes(word); }
+  static Word encode(Heap& heap, std::string_view value) { return heap.intern(value); }
+};
+
+template <>
+struct Codec<std::string> {
+  static Word encode(Heap& heap, const std::string& value) { return heap.intern(value); }
+};
+
+template <typename T>
+struct Codec<std::optional<T>> {
+  static Word encode(Heap& heap, const std::optional<T>& value) {
+    return value ? Codec<T>::encode(heap, *value) : null_word;
+  }
+};
+
+namespace kernel_detail {
+
+template <typename Result, typename... Arguments, typename Apply, std::size_t... index>
+void for_each_row(const Call& call, Word* __restrict out, Apply apply,
+                  std::index_sequence<index...> /*indexes*/) {
+  Heap& heap = call.context.heap;
+  [[maybe_unused]] const Word* const columns[] = {call.arguments[index]..., nullptr};
+  for (std::size_t row = 0, rows = call.rows; row < rows; ++row) {
+    if (((columns[index][row] == null_word) || ...)) {
+      out[row] = null_word;
+    } else {
+      out[row] = Codec<Result>::encode(
+          heap, apply(Codec<std::remove_cvref_t<Arguments>>::decode(heap, columns[index][row])...));
+    }
+  }
+}
+
+template <typename T>
+concept Environment = std::is_same_v<T, const Call> || std::is_same_v<T, Context> ||
+                      std::is_same_v<std::remove_const_t<T>, Heap>;
+
+template <Environment T>
+T& environment(const Call& call) {
+  if constexpr (std::is_same_v<T, const Call>) {
+    return call;
+  } else if constexpr (std::is_same_v<T, Context>) {
+    return call.context;
+  } else {
+    return call.context.heap;
+  }
+}
+
+template <auto function, typename Result, typename... Arguments>
+void run(const Call& call, Word* out, Result (* /*signature*/)(Arguments...)) {
+  for_each_row<Result, Arguments...>(
+      call, out, [](Arguments... values) { return function(values...); },
+      std::index_sequence_for<Arguments...>());
+}
+
+template <auto function, typename Result, Environment First, typename... Arguments>
+void run(const Call& call, Word* out, Result (* /*signature*/)(First&, Arguments...)) {
+  First& first = environment<First>(call);
+  for_each_row<Result, Arguments...>(
+      call, out, [&first](Arguments... values) { return function(first, values...); },
+      std::index_sequence_for<Arguments...>());
+}
+
+}  // namespace kernel_detail
+
+template <auto function>
+void kernel(const Call& call, Word* out) {
+  kernel_detail::run<function>(call, out, function);
+}
+
+// Whether any argument of the call is NULL in `row`. For kernels that are written by hand.
+inline bool has_null_argument(const Call& call, std::size_t row) {
+  for (std::size_t argument = 0; argument < call.types.size(); ++argument) {
+    if (call.arguments[argument][row] == null_word) return true;
+  }
+  return false;
+}
+
+}  // namespace kleene::engine
