@@ -1,0 +1,23 @@
+// Turns SQL text into the syntax tree. Errors are `Error`s with an offset into that text: 42601 for
+// bad syntax, 0A000 for what Kleene lacks, and 54001 past `max_depth`.
+#pragma once
+
+#include <cstddef>
+#include <string_view>
+
+#include "sql/syntax/statement.h"
+
+namespace kleene::engine::syntax {
+
+// The deepest tree that is parsed. Each parenthesis, join and operator of a chain is one level;
+// lists, and chains of AND, OR or UNION, may be of any length.
+inline constexpr std::size_t max_depth = 1000;
+
+// `sql` holds at most one statement, with or without its semicolon.
+Statement parse_statement(std::string_view sql);
+
+// For text that the catalog keeps.
+Query parse_query(std::string_view sql);
+Expr parse_expression(std::string_view sql);
+
+}  // namespace kleene::engine::syntax

@@ -1,0 +1,90 @@
+// A whole SQL statement, as it was written.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "sql/syntax/definition.h"
+#include "sql/syntax/query.h"
+
+namespace kleene::engine::syntax {
+
+struct Statement;
+
+// Nothing but white space, comments and semicolons.
+struct EmptyStatement {};
+
+struct Copy {
+  bool is_from = false;
+  TableName table;
+  std::vector<std::string> columns;
+  std::shared_ptr<const Query> query;  // In place of a table.
+  std::optional<std::string> file;     // None for STDIN and STDOUT.
+  std::vector<Option> options;         // The old syntax too: CSV is {"format", {"csv"}}.
+  std::optional<Expr> where;
+};
+
+struct Explain {
+  std::vector<Option> options;
+  std::shared_ptr<const Statement> statement;
+};
+
+struct TransactionControl {
+  enum class Kind : std::uint8_t {
+    begin,
+    start,  // START TRANSACTION, which differs from BEGIN in its tag alone.
+    commit,
+    rollback,
+    savepoint,
+    release,
+    rollback_to,
+    set_mode,  // SET TRANSACTION
+  };
+  Kind kind = Kind::begin;
+  std::string savepoint;
+  std::optional<bool> read_only;  // Any isolation level is met, so none is kept.
+  bool chain = false;
+};
+
+// SET and RESET. `SET SYSTEM PARAMETERS 'a=1; b=2'` gives several settings.
+struct Set {
+  std::vector<Option> settings;  // One with no values returns to its default. None: RESET ALL.
+  bool local = false;
+  bool is_reset = false;
+};
+
+struct Show {
+  std::string name;  // "all" for SHOW ALL.
+};
+
+struct Prepare {
+  std::string name;
+  std::vector<TypeName> parameter_types;
+  std::shared_ptr<const Query> query;
+};
+
+struct Execute {
+  std::string name;
+  std::vector<Expr> arguments;
+};
+
+struct Deallocate {
+  std::string name;  // Empty for ALL.
+};
+
+struct Statement {
+  std::variant<EmptyStatement, Query, Definition, Copy, Explain, TransactionControl, Set, Show,
+               Prepare, Execute, Deallocate>
+      node;
+
+  template <typename Node>
+  const Node* as() const {
+    return std::get_if<Node>(&node);
+  }
+};
+
+}  // namespace kleene::engine::syntax

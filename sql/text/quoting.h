@@ -1,0 +1,23 @@
+// Keywords, and how to write names and strings so that the parser reads them back.
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace kleene::engine {
+
+// The keywords of the SQL that Kleene runs, in lower case, for completion.
+std::vector<std::string> sql_keywords();
+
+// Whether a word, in lower case, needs quotes in some place where a name may stand.
+bool is_reserved_word(std::string_view word);
+
+// Adds quotes only where they are needed.
+std::string sql_name(std::string_view name);
+// "a, b, c"
+std::string sql_names(std::span<const std::string> names);
+std::string sql_string(std::string_view text);
+
+}  // namespace kleene::engine

@@ -1,0 +1,146 @@
+// What a database holds: tables, views, sequences and Datalog programs. Expressions and queries are
+// kept as SQL text. An object never changes once it is in the catalog; altering it replaces it.
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+#include "storage/relation/table.h"
+#include "values/type.h"
+
+namespace kleene::engine {
+
+// Stays with an object through ALTER and RENAME. Later objects have greater ids.
+using ObjectId = std::uint64_t;
+
+enum class ObjectKind : std::uint8_t { table, view, materialized_view, sequence, index, program };
+
+// "table", "materialized view" and so on.
+std::string_view kind_name(ObjectKind kind);
+
+// Where a column's values come from, when a statement gives none.
+enum class ColumnSource : std::uint8_t {
+  plain,                // Its default, or NULL.
+  identity_by_default,  // Its sequence.
+  identity_always,      // The same, and a statement may give one only by OVERRIDING.
+  generated,            // Always an expression over the row's other columns.
+};
+
+struct ColumnDefinition : Field {
+  bool not_null = false;
+  ColumnSource source = ColumnSource::plain;
+  std::string expression;  // The default, a call of nextval, or the generating one. May be empty.
+};
+
+struct CheckConstraint {
+  std::string name;
+  std::string expression;
+  bool validated = true;
+};
+
+// An index, or the primary key or unique constraint that one stands behind.
+struct IndexDefinition {
+  enum class Role : std::uint8_t { plain, unique_index, unique_constraint, primary_key };
+  std::string name;
+  Role role = Role::plain;
+  std::vector<std::string> keys;       // Expressions.
+  std::vector<std::uint32_t> columns;  // The keys that are plain columns.
+  std::string predicate;               // Of a partial index; otherwise empty.
+  bool nulls_distinct = true;
+
+  bool is_unique() const { return role != Role::plain; }
+  bool is_constraint() const { return role >= Role::unique_constraint; }
+  bool is_on_columns() const { return columns.size() == keys.size() && predicate.empty(); }
+};
+
+enum class KeyAction : std::uint8_t { no_action, restrict, cascade, set_null, set_default };
+
+struct ForeignKeyRules {
+  KeyAction on_delete = KeyAction::no_action;
+  KeyAction on_update = KeyAction::no_action;
+  bool match_full = false;
+  bool deferrable = false;
+  bool deferred = false;  // Checked at commit.
+};
+
+struct ForeignKey {
+  std::string name;
+  std::vector<std::uint32_t> columns;
+  ObjectId parent = 0;
+  std::vector<std::uint32_t> parent_columns;
+  ForeignKeyRules rules;
+  bool validated = true;
+};
+
+struct TableDefinition {
+  std::vector<CheckConstraint> checks;  // By name, which is the order of checking.
+  std::vector<IndexDefinition> indexes;
+  std::vector<ForeignKey> foreign_keys;
+  // TRUNCATE, and an ALTER TABLE that changes the columns, put another Table here.
+  std::shared_ptr<Table> rows;
+};
+
+struct ViewDefinition {
+  std::string query;  // Its columns take the names of the object's.
+  bool materialized = false;
+  // For an output of a Datalog program, which is materialized and has no query.
+  std::optional<ObjectId> program;
+  std::size_t output = 0;
+};
+
+// Outside transactions: a rollback does not give numbers back.
+struct SequenceCounter {
+  std::int64_t last_value = 1;
+  bool is_called = false;  // If not, `last_value` is the next value.
+};
+
+struct SequenceDefinition {
+  TypeId type = TypeId::int8;
+  std::int64_t start = 1;
+  std::int64_t increment = 1;
+  std::int64_t minimum = 1;
+  std::int64_t maximum = std::numeric_limits<std::int64_t>::max();
+  bool cycles = false;
+  std::optional<ObjectId> owner;  // The table with whose column it is dropped.
+  std::string owner_column;
+  std::shared_ptr<SequenceCounter> counter;
+};
+
+struct ProgramDefinition {
+  std::string source;  // After preprocessing, so that it needs no file.
+};
+
+struct CatalogObject {
+  ObjectId id = 0;
+  std::string name;
+  bool temporary = false;                 // Not written to the database file.
+  std::vector<ColumnDefinition> columns;  // Of a table or a view.
+  // What cannot be dropped while this remains: what a view or a program reads, a table's parents,
+  // and the sequences that its defaults call. For an output, its program.
+  std::vector<ObjectId> needs;
+  std::variant<TableDefinition, ViewDefinition, SequenceDefinition, ProgramDefinition> definition;
+
+  template <typename Definition>
+  const Definition* as() const {
+    return std::get_if<Definition>(&definition);
+  }
+  template <typename Definition>
+  Definition* as() {
+    return std::get_if<Definition>(&definition);
+  }
+
+  ObjectKind kind() const;
+  std::optional<std::uint32_t> find_column(std::string_view column) const;
+  std::vector<Field> fields() const;
+  std::vector<Type> types() const;
+};
+
+using ObjectPointer = std::shared_ptr<const CatalogObject>;
+
+}  // namespace kleene::engine
