@@ -10,9 +10,11 @@
 
 #include <cstddef>
 #include <memory>
+#include <span>
 #include <string_view>
 
 #include "values/function_ref.h"
+#include "values/heap/intern_pool.h"
 #include "values/memory.h"
 #include "values/type.h"
 #include "values/word.h"
@@ -22,6 +24,8 @@ namespace kleene::engine {
 // Told of each value that must survive a collection. NULLs and inline values may be passed too.
 using MarkValue = FunctionRef<void(const Type&, Word)>;
 
+class ArrayStore;
+
 class Heap {
  public:
   explicit Heap(Memory& memory);
@@ -29,22 +33,38 @@ class Heap {
   Heap& operator=(const Heap&) = delete;
   ~Heap();
 
-  Memory& memory() const;
+  Memory& memory() const { return memory_; }
 
   // The handle of a text, or of any other value that is a string of bytes.
-  Word intern(std::string_view bytes);
+  Word intern(std::string_view bytes) { return strings_.intern(bytes); }
+  // The same for many at once, which is several times as fast.
+  void intern(std::span<const std::string_view> strings, Word* out) {
+    strings_.intern(strings, out);
+  }
   // Valid until the next collection.
-  std::string_view bytes(Word handle) const;
+  std::string_view bytes(Word handle) const { return strings_[handle]; }
 
+  // About how much the values take, garbage included. It is cheap, and any thread may ask.
   std::size_t bytes_used() const;
 
   // Frees every value that `mark_roots` does not mark, directly or through an array or a record.
   // Surviving handles keep their values. No other thread may use the heap meanwhile.
   void collect(FunctionRef<void(MarkValue)> mark_roots);
 
+  // What values/arrays and values/records build on.
+  ArrayStore& arrays() { return *arrays_; }
+  const ArrayStore& arrays() const { return *arrays_; }
+  InternPool& records() { return records_; }
+  const InternPool& records() const { return records_; }
+  InternPool& shapes() { return shapes_; }
+  const InternPool& shapes() const { return shapes_; }
+
  private:
-  struct State;
-  std::unique_ptr<State> state_;
+  Memory& memory_;
+  std::unique_ptr<ArrayStore> arrays_;
+  InternPool strings_;
+  InternPool records_;
+  InternPool shapes_;
 };
 
 }  // namespace kleene::engine

@@ -1,0 +1,61 @@
+#include "values/heap/slots.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "values/error.h"
+
+namespace kleene::engine {
+
+void SlotSpace::allocate(std::span<Handle> out) {
+  out = out.subspan(reuse(out));
+  if (out.empty()) return;
+  std::size_t first = end_.load(std::memory_order_relaxed);
+  do {
+    if (first + out.size() > capacity_.load(std::memory_order_acquire)) reserve(first + out.size());
+  } while (!end_.compare_exchange_weak(first, first + out.size(), std::memory_order_relaxed));
+  std::iota(out.begin(), out.end(), static_cast<Handle>(first));
+}
+
+std::size_t SlotSpace::reuse(std::span<Handle> out) {
+  if (reused_.load(std::memory_order_relaxed) >= freed_.size()) return 0;
+  const std::size_t first = reused_.fetch_add(out.size(), std::memory_order_relaxed);
+  if (first >= freed_.size()) return 0;
+  const std::size_t count = std::min(out.size(), freed_.size() - first);
+  std::copy_n(freed_.data() + first, count, out.begin());
+  return count;
+}
+
+void SlotSpace::reserve(std::size_t slots) {
+  if (slots > most_slots) throw Error(sqlstate::program_limit_exceeded, "too many distinct values");
+  const std::lock_guard lock(growth_);
+  while (capacity_ < slots) {
+    memory_.grow(segments_[segment_count_], segment_slots(segment_count_) * slot_bytes_);
+    capacity_ += segment_slots(segment_count_++);
+  }
+}
+
+std::size_t SlotSpace::bytes_in_use() const {
+  return (end() - freed_.size() + std::min(reused_.load(), freed_.size())) * slot_bytes_;
+}
+
+void SlotSpace::sweep(const Marks& live) {
+  std::size_t live_end = live.size();
+  while (live_end > 0 && !live[live_end - 1]) --live_end;
+  end_ = live_end;
+  release_segments_from(live_end);
+  freed_ = std::vector<Handle>();
+  reused_ = 0;
+  for (Handle slot = 0; slot < live_end; ++slot) {
+    if (!live[slot]) freed_.push_back(slot);
+  }
+}
+
+void SlotSpace::release_segments_from(std::size_t slot) {
+  while (segment_count_ > 0 && capacity_ - segment_slots(segment_count_ - 1) >= slot) {
+    capacity_ -= segment_slots(--segment_count_);
+    memory_.release(segments_[segment_count_]);
+  }
+}
+
+}  // namespace kleene::engine

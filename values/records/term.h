@@ -1,0 +1,18 @@
+// Datalog's records and algebraic values. Equal terms have equal words. A term is a record (see
+// record.h) whose shape is labelled with its constructor, or has no label if it is a plain record.
+#pragma once
+
+#include <span>
+#include <string_view>
+
+#include "values/records/record.h"
+
+namespace kleene::engine {
+
+// It is no record, so test for it before reading a term.
+inline constexpr Word nil_term = -1;
+
+// `constructor` has no "$". Make terms with `make_record`, and read them with `Record`.
+Shape term_shape(Heap& heap, std::string_view constructor, std::span<const Type* const> fields);
+
+}  // namespace kleene::engine
