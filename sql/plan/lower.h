@@ -1,0 +1,14 @@
+// Lowers a statement's plans to rules.
+#pragma once
+
+#include <span>
+
+#include "datalog/program.h"
+#include "sql/plan/plan.h"
+
+namespace kleene::engine {
+
+// Output `i` of the program holds the rows of `outputs[i]`, which may not be correlated.
+Program lower(const Plans& plans, std::span<const PlanId> outputs);
+
+}  // namespace kleene::engine

@@ -1,0 +1,182 @@
+// A query after binding and before lowering: pipelines of steps, with names and types resolved.
+//
+// Every column and computed value of a statement has a slot, and in a plan's expressions variable
+// `i` stands for slot `i`. A plan is correlated when it reads a slot that it does not fill.
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "datalog/program.h"
+
+namespace kleene::engine {
+
+using Slot = VariableId;
+using PlanId = std::uint32_t;
+
+// A pipeline starts with one empty row. These steps extend, multiply or drop each row by itself.
+namespace step {
+
+struct Scan {
+  std::variant<Stored, Facts> source;
+  std::vector<Slot> slots;
+};
+
+// Pairs each row with the rows of `plan`, which may read it.
+struct Join {
+  PlanId plan = 0;
+  std::vector<Slot> slots;  // One per output of the plan.
+  bool optional = false;    // LEFT JOIN, whose condition is a Filter in `plan`.
+};
+
+struct Union {
+  std::vector<PlanId> branches;
+  std::vector<Slot> slots;
+  bool distinct = false;
+};
+
+struct Filter {
+  Expr condition;
+};
+
+struct Define {
+  Slot slot = 0;
+  Expr value;
+};
+
+struct Generate {
+  Generator generator;
+};
+
+// Evaluates a plan once, here, for the later steps and subqueries that join it.
+struct Share {
+  PlanId plan = 0;
+};
+
+// Like Share, for plans that read themselves or each other. Those have outputs but no steps.
+struct Recursion {
+  struct Member {
+    PlanId result = 0;
+    PlanId self = 0;  // What the terms join.
+    std::vector<PlanId> terms;
+    bool distinct = false;
+  };
+  std::vector<Member> members;
+  // The one member's `self` is its last round. Otherwise the members mean their least fixpoint.
+  bool working_table = true;
+  // Stands, in the `outer` of each `self`, for whatever outer slots the recursion turns out to
+  // read.
+  Slot token = 0;
+};
+
+// The remaining steps see all the rows at once. Their operators name slots in place of columns.
+
+// Only the keys and the results stay filled.
+struct Group {
+  Aggregate aggregate;
+  std::vector<Slot> results;
+};
+
+struct Windows {
+  Window window;
+  std::vector<Slot> results;
+};
+
+struct Order {
+  Sort sort;
+};
+
+// Only these slots stay filled.
+struct Distinct {
+  std::vector<Slot> slots;
+};
+
+}  // namespace step
+
+using Step = std::variant<step::Scan, step::Join, step::Union, step::Filter, step::Define,
+                          step::Generate, step::Share, step::Recursion, step::Group, step::Windows,
+                          step::Order, step::Distinct>;
+
+bool sees_all_rows(const Step& step);
+
+struct NamedExpr {
+  std::string name;
+  Expr value;
+};
+
+struct Plan {
+  std::string name = "query";
+  std::vector<Step> steps;
+  std::vector<NamedExpr> outputs;
+  Folding folding = Folding::automatic;
+  bool is_cte = false;
+
+  // Worked out by `Plans::add`.
+  std::vector<Slot> outer;  // Read but not filled. Ascending.
+  bool is_volatile = false;
+  bool can_fail = false;  // Other than by overflow.
+
+  // Adds one Filter per operand of an AND.
+  void filter(Expr condition);
+  std::vector<Field> columns() const;
+};
+
+struct Subquery {
+  // A scalar subquery's plan has one output and at most one row.
+  enum class Kind : std::uint8_t { scalar, exists };
+  Kind kind = Kind::scalar;
+  PlanId plan = 0;
+  std::vector<step::Define> arguments;  // Computed outside the plan, for it to read.
+};
+
+struct SlotInfo {
+  std::string name;
+  Type type;
+  std::size_t level = 0;  // How deeply its query is nested.
+  // A slot that no step fills is computed where it is first read, at most once per row.
+  std::variant<std::monostate, Expr, Subquery> definition;
+  bool unread = false;  // A Join need not fill it.
+
+  bool is_lazy() const { return definition.index() != 0; }
+};
+
+// The plans and slots of one statement. References to them stay valid.
+class Plans {
+ public:
+  // Any number of steps may join a plan. Unless it is correlated, it is evaluated once.
+  PlanId add(Plan plan);
+  const Plan& operator[](PlanId id) const { return plans_[id]; }
+
+  Slot add(SlotInfo slot);
+  const SlotInfo& slot(Slot id) const { return slots_[id]; }
+  SlotInfo& slot(Slot id) { return slots_[id]; }
+  Expr read(Slot id) const { return variable_expr(id, slots_[id].type); }
+
+  // The slots that steps must have filled for this to be computed. Ascending.
+  std::vector<Slot> inputs(const Expr& expr) const;
+  std::vector<Slot> inputs(const Step& step) const;
+
+  bool is_volatile(const Expr& expr) const;
+  bool reads_lazy_slot(const Expr& expr) const;
+
+ private:
+  std::deque<Plan> plans_;
+  std::deque<SlotInfo> slots_;
+};
+
+std::vector<Slot> filled_by(const Step& step);
+
+// Calls `visit` on each place where the operator names a column. It may change them.
+using VisitColumn = FunctionRef<void(ColumnId&)>;
+void for_each_column(Aggregate& aggregate, VisitColumn visit);
+void for_each_column(Window& window, VisitColumn visit);
+void for_each_column(Sort& sort, VisitColumn visit);
+
+// Calls `visit` on each variable in `expr`. It may replace them.
+void for_each_variable(Expr& expr, FunctionRef<void(Expr&)> visit);
+
+}  // namespace kleene::engine
