@@ -133,6 +133,16 @@ PlanId Plans::add(Plan plan) {
   return static_cast<PlanId>(plans_.size() - 1);
 }
 
+PlanId Plans::add_recursive(std::string name, const std::vector<Field>& columns,
+                            std::vector<Slot> outer) {
+  Plan& plan = plans_.emplace_back(Plan{.name = std::move(name), .is_cte = true});
+  for (const Field& column : columns) {
+    plan.outputs.push_back({column.name, constant_expr(null_word, column.type)});
+  }
+  plan.outer = std::move(outer);
+  return static_cast<PlanId>(plans_.size() - 1);
+}
+
 Slot Plans::add(SlotInfo slot) {
   slots_.push_back(std::move(slot));
   return static_cast<Slot>(slots_.size() - 1);

@@ -149,6 +149,9 @@ class Plans {
  public:
   // Any number of steps may join a plan. Unless it is correlated, it is evaluated once.
   PlanId add(Plan plan);
+  // A plan whose rows a Recursion step supplies.
+  PlanId add_recursive(std::string name, const std::vector<Field>& columns,
+                       std::vector<Slot> outer);
   const Plan& operator[](PlanId id) const { return plans_[id]; }
 
   Slot add(SlotInfo slot);
@@ -162,6 +165,9 @@ class Plans {
 
   bool is_volatile(const Expr& expr) const;
   bool reads_lazy_slot(const Expr& expr) const;
+
+  // The Share and Recursion steps that are not correlated, each after those that it reads.
+  std::vector<Step> prelude;
 
  private:
   std::deque<Plan> plans_;

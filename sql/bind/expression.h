@@ -1,0 +1,36 @@
+// Binds expressions: resolves their names, and makes every cast explicit.
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "sql/bind/scope.h"
+#include "values/cast.h"
+
+namespace kleene::engine {
+
+// A string, a NULL or a parameter has type `unknown` until it is cast.
+Expr bind_expr(Scope& scope, const syntax::Expr& expr, const Clause& clause);
+
+// A boolean. Raises 42804 for anything else.
+Expr bind_condition(Scope& scope, const syntax::Expr& expr, const Clause& clause);
+
+// An expression over one row, for the interpreter to run by itself: variable `i` is `columns[i]`,
+// which `table` may qualify. `clause` names the place in errors. It may hold no subquery.
+Expr bind_row_expr(Binder& binder, const syntax::Expr& expr, std::string_view clause,
+                   const std::string& table = {}, std::span<const Field> columns = {});
+
+// The subquery of `SET (a, b) = (SELECT ...)`: one expression per column of its one row.
+std::vector<Expr> bind_row_subquery(Scope& scope, const syntax::Query& query);
+
+Type bind_type(const syntax::TypeName& name);
+
+// `value` as a `type`, modifier included, if `context` allows that cast. Reads an untyped literal
+// at once, and settles an untyped parameter.
+std::optional<Expr> try_cast(Binder& binder, Expr value, const Type& type, CastContext context);
+
+// `value` as it is stored in `column`. Raises 42804 at `offset` if it cannot be.
+Expr cast_for_column(Binder& binder, Expr value, const Field& column, int offset);
+
+}  // namespace kleene::engine
