@@ -1,9 +1,11 @@
 // How a delimited file spells its records and fields.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <string_view>
 
 namespace kleene::engine {
 
@@ -24,7 +26,8 @@ struct Dialect {
   std::optional<std::string> null;  // The unquoted text that stands for NULL, if any does.
   std::string comment;              // If not empty, lines that start with it are skipped.
   // Reads a file as people save it: skips empty rows and trailing separators, trims the spaces
-  // around unquoted fields, takes a quote inside a field literally, and reads CRLF in quotes as LF.
+  // around unquoted fields and reads empty ones as NULL, takes a quote inside a field literally,
+  // and reads CRLF in quotes as LF.
   bool forgiving = false;
 };
 
@@ -32,5 +35,8 @@ inline Dialect copy_text_dialect() { return {.syntax = Syntax::escaped, .null = 
 inline Dialect copy_csv_dialect() {
   return {.syntax = Syntax::quoted, .delimiter = ",", .null = ""};
 }
+
+// The offset just past the quote that closes the one at `opening`; `npos` if none does.
+std::size_t after_quotes(std::string_view text, std::size_t opening, const Dialect& dialect);
 
 }  // namespace kleene::engine

@@ -4,23 +4,20 @@
 
 #include <cstddef>
 #include <functional>
-#include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 
-#include "storage/files/encoding.h"
-#include "values/context.h"
+#include "storage/files/bytes.h"
+#include "storage/files/decoder.h"
 
 namespace kleene::engine {
 
-// Fills `out` with up to `size` bytes and returns how many; zero means the end.
-using ReadBytes = std::function<std::size_t(char* out, std::size_t size)>;
-
 struct InputOptions {
-  Encoding encoding = Encoding::detect;
+  std::string encoding;  // Detected if empty.
   // Keeps a pipe's bytes in memory, so that `rewind` works on it as it does on a file.
   bool rewindable = false;
-  // Told of a guessed encoding, and asked for interrupts. Required if `rewindable`.
+  // Warned of a guessed encoding, and asked for interrupts. Required if `rewindable`.
   const Context* context = nullptr;
 };
 
@@ -30,9 +27,13 @@ class Input {
   explicit Input(const std::string& path, const InputOptions& options = {});
   // `name` stands for the source in errors.
   Input(std::string name, ReadBytes source, const InputOptions& options = {});
-  ~Input();
+  Input(const Input&) = delete;
+  Input& operator=(const Input&) = delete;
 
-  const std::string& name() const;
+  const std::string& name() const { return name_; }
+
+  // The line of the next byte, from 1.
+  std::size_t line() const;
 
   // Fills `out` with up to `size` bytes, waiting only if it has none. Returns zero at the end.
   std::size_t read(char* out, std::size_t size);
@@ -40,15 +41,23 @@ class Input {
   // The next `size` bytes, or all that are left, without consuming them.
   std::string_view peek(std::size_t size);
 
+  void skip_lines(std::size_t count);
   void rewind();
 
  private:
-  struct State;
-  std::unique_ptr<State> state_;
-};
+  void open_stream(ReadBytes source);
+  void start(ReadBytes source);
+  std::string_view buffered() const { return std::string_view(buffer_).substr(consumed_); }
+  bool buffer_more();
 
-// Reads from `bytes`, which must outlive the result.
-ReadBytes read_from(std::string_view bytes);
+  std::string name_;
+  InputOptions options_;
+  std::function<ReadBytes()> reopen_;
+  std::optional<Decoder> decoder_;
+  std::string buffer_;
+  std::size_t consumed_ = 0;
+  bool warned_ = false;
+};
 
 // The whole of a source file as UTF-8 with LF line ends.
 std::string read_text_file(const std::string& path);

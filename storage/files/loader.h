@@ -1,7 +1,6 @@
 // Loads a delimited file into columns, in parallel.
-//
-// The file is cut into chunks of whole records. Workers parse a wave of chunks into buffers, the
-// buffers are handed over in file order, and the next wave reuses them.
+// Workers parse a wave of chunks into buffers, the buffers are handed over in file order, and the
+// next wave reuses them.
 #pragma once
 
 #include <cstddef>
@@ -29,7 +28,7 @@ struct FileColumn {
 struct FileLayout {
   Dialect dialect;
   std::vector<FileColumn> columns;
-  std::size_t skipped_records = 0;   // A header, and whatever is above it.
+  bool header = false;  // The first record is skipped.
   bool allows_extra_fields = false;  // After the last that a column reads.
 };
 

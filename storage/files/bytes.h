@@ -1,0 +1,30 @@
+// Sources of raw bytes: files, pipes, strings and gzip streams.
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <string>
+#include <string_view>
+
+#include "values/context.h"
+#include "values/error.h"
+
+namespace kleene::engine {
+
+// Fills `out` with up to `size` bytes and returns how many; zero means the end.
+using ReadBytes = std::function<std::size_t(char* out, std::size_t size)>;
+
+// Reads from `bytes`, which must outlive the result.
+ReadBytes read_from(std::string_view bytes);
+
+// Raises 58P01, 42501 or 58030 if the file cannot be opened. While it waits for a pipe, it heeds
+// the interrupts of `context`, which may be null.
+ReadBytes read_file(const std::string& path, const Context* context);
+
+// Inflates `source` if it is gzipped, and otherwise passes it on. `name` is for errors.
+ReadBytes inflate_if_gzipped(ReadBytes source, std::string name);
+
+// "could not `action` file "`path`": ...", with the code and the reason that `errno` stands for.
+Error file_error(std::string_view action, std::string_view path);
+
+}  // namespace kleene::engine
