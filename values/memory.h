@@ -119,6 +119,8 @@ class Buffer {
     if (!values.empty()) std::memcpy(extend(values.size()), values.data(), values.size_bytes());
   }
   void clear() { size_ = 0; }
+  // Clears, and keeps the memory only if it is little.
+  void recycle() { block_.bytes > (std::size_t{512} << 10) ? release() : clear(); }
   void release() noexcept {
     if (block_.data != nullptr) memory_->release(block_);
     size_ = 0;

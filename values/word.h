@@ -11,6 +11,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <span>
 
 namespace kleene::engine {
 
@@ -28,6 +29,11 @@ struct Batch {
   const Word* const* columns = nullptr;
   std::size_t size = 0;
 };
+
+// Copies the `chosen` values to `out`. It may be `values` itself if they ascend.
+inline void pick(const Word* values, std::span<const std::uint32_t> chosen, Word* out) {
+  for (const std::uint32_t row : chosen) *out++ = values[row];
+}
 
 [[noreturn]] void throw_reserved_integer();
 

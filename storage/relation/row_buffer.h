@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -22,10 +23,17 @@ class RowBuffer {
   const Word* column(std::size_t column) const { return columns_[column].data(); }
   Word at(std::size_t row, std::size_t column) const { return columns_[column][row]; }
 
+  // All the rows, however many.
+  Batch rows() const { return {starts_.data(), size_}; }
+
   void append(Batch rows);
+  void append(Batch rows, std::span<const std::uint32_t> chosen);
   void append_row(std::span<const Word> row);
   // New rows are uninitialised.
-  void resize(std::size_t size);
+  void resize(std::size_t size) {
+    if (size > capacity_) reserve(size);
+    size_ = size;
+  }
   // Keeps the memory.
   void clear() { size_ = 0; }
   void release();
@@ -34,7 +42,10 @@ class RowBuffer {
   void for_each_batch(FunctionRef<void(Batch)> visit) const;
 
  private:
+  void reserve(std::size_t size);
+
   std::vector<Buffer<Word>> columns_;
+  std::vector<const Word*> starts_;
   std::size_t size_ = 0;
   std::size_t capacity_ = 0;
 };

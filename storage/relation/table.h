@@ -8,31 +8,53 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
+#include <mutex>
 #include <span>
 #include <vector>
 
+#include "storage/relation/column.h"
+#include "storage/relation/index.h"
 #include "storage/relation/row_buffer.h"
 #include "storage/workers.h"
 #include "values/heap.h"
 
 namespace kleene::engine {
 
-using RowId = std::uint32_t;
+// Which rows a reader sees. While views are maintained, a table shows how it was before a change as
+// well as how it is now; at other times the two are the same.
+enum class Version : std::uint8_t { now = 1, before = 2, both = 3 };
 
 class Table {
  public:
   Table(Heap& heap, std::vector<Type> types);
 
-  const std::vector<Type>& types() const;
-  std::size_t width() const;
-  std::size_t size() const;  // Live rows.
-  RowId end() const;         // One past the last row, live or not.
-  bool is_live(RowId row) const;
+  Heap& heap() const { return heap_; }
+  Memory& memory() const { return states_.memory(); }
+  const std::vector<Type>& types() const { return types_; }
+  std::size_t width() const { return columns_.size(); }
+  std::size_t size() const { return end_ - removed_; }  // Live rows.
+  RowId end() const { return end_; }                    // One past the last row, live or not.
 
-  Word at(RowId row, std::size_t column) const;
+  bool is_live(RowId row) const { return shows(row, Version::now); }
+  bool shows(RowId row, Version version) const {
+    return (state(row) & static_cast<std::uint8_t>(version)) == 0;
+  }
+  // Whether `shows` is true of every row, in every version.
+  bool shows_all() const { return states_.empty(); }
+  bool has_removed_rows() const { return removed_ > 0; }
+  // Removed, and past restoring.
+  bool is_forgotten(RowId row) const { return (state(row) & forgotten) != 0; }
+
   // These read rows whether they are live or not.
-  void read(std::size_t column, RowId first, std::size_t count, Word* out) const;
-  void gather(std::size_t column, std::span<const RowId> rows, Word* out) const;
+  const StoredColumn& column(std::size_t column) const { return columns_[column]; }
+  Word at(RowId row, std::size_t column) const { return columns_[column].at(row); }
+  void read(std::size_t column, RowId first, std::size_t count, Word* out) const {
+    columns_[column].read(first, count, out);
+  }
+  void gather(std::size_t column, std::span<const RowId> rows, Word* out) const {
+    columns_[column].gather(rows, out);
+  }
   // Passes the live rows to `visit` in order, with their ids.
   void for_each_batch(FunctionRef<void(Batch, const RowId*)> visit) const;
 
@@ -40,6 +62,15 @@ class Table {
   // call builds an index, which lasts.
   void find(std::span<const std::uint32_t> columns, std::span<const Word> key, Workers& workers,
             std::vector<RowId>& out) const;
+
+  // The index on `columns`, built or brought up to date. It is valid until the table next changes
+  // other than by appending or removing rows, or is marked.
+  const Index& index(std::span<const std::uint32_t> columns, Workers& workers) const;
+  // How many keys the index on `columns` has, or zero if there is none.
+  std::size_t indexed_keys(std::span<const std::uint32_t> columns) const;
+  // Counts a search by `columns`, and says whether an index would by now serve it better than a
+  // scan.
+  bool deserves_index(std::span<const std::uint32_t> columns) const;
 
   // New rows get the ids from `end()` on. If one of these throws, it has added nothing.
   void append(Batch rows);
@@ -52,12 +83,46 @@ class Table {
   // Forgets removed rows. Once they are many it closes the gaps, keeping the order, which changes
   // row ids and `generation`. Amortised over the removals, it takes constant time.
   void settle();
-  std::uint64_t generation() const;
+  // Settles, and closes every gap.
+  void compact();
+  std::uint64_t generation() const { return generation_; }
+
+  // Sets whether a row shows in Version::before. Only the one writer calls this.
+  void show_before(RowId row, bool shown) const;
 
   // Removes every row at once, for good.
   void clear();
 
+  // Removes the rows before `first` for good, in a table with no removed rows.
+  void drop_before(RowId first);
+
   void mark(MarkValue mark) const;
+
+ private:
+  // A row's state is the Versions that hide it, and this.
+  static constexpr std::uint8_t forgotten = 4;
+
+  struct Search {
+    std::vector<std::uint32_t> columns;
+    std::size_t scans = 0;
+    std::unique_ptr<Index> index;
+  };
+
+  std::uint8_t state(RowId row) const { return row < states_.size() ? states_[row] : 0; }
+  Search& search_by(std::span<const std::uint32_t> columns) const;
+  RowId end_after(std::size_t added) const;
+  void renumbered(RowId end);
+
+  Heap& heap_;
+  std::vector<Type> types_;
+  std::vector<StoredColumn> columns_;
+  RowId end_ = 0;
+  std::size_t removed_ = 0;
+  std::uint64_t generation_ = 0;
+  mutable Buffer<std::uint8_t> states_;  // Rows past its end have state 0.
+  Buffer<RowId> unsettled_;              // Removed since the table last settled.
+  mutable std::mutex mutex_;             // Guards `searches_`.
+  mutable std::vector<Search> searches_;
 };
 
 }  // namespace kleene::engine

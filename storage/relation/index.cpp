@@ -1,0 +1,167 @@
+#include "storage/relation/index.h"
+
+#include <algorithm>
+#include <bit>
+
+#include "storage/relation/index_keys.h"
+#include "values/error.h"
+
+namespace kleene::engine {
+
+Index::Index(const Table& table, std::span<const std::uint32_t> columns)
+    : table_(table),
+      columns_(columns.begin(), columns.end()),
+      buckets_(table.memory()),
+      pool_(table.memory()),
+      room_(table.memory()),
+      hashes_(table.memory()) {
+  has_derived_keys_ = std::ranges::any_of(
+      columns, [&](std::uint32_t column) { return !equal_by_word(table.types()[column]); });
+}
+
+void Index::catch_up(Workers& workers) {
+  const RowRange added{end_, table_.end()};
+  if (added.empty() && !buckets_.empty()) return;
+  if (added.size() >= end_ || !append(added)) build(workers);
+  end_ = added.end;
+}
+
+void Index::find(Batch keys, const RowId** rows, std::uint32_t* counts) const {
+  const auto report = [&](std::size_t i, const Bucket& bucket) {
+    rows[i] = rows_of(bucket);
+    counts[i] = bucket.size;
+  };
+  if (is_direct()) {
+    const Word* words = keys.columns[0];
+    for (std::size_t i = 0; i < keys.size; ++i) report(i, buckets_[direct_slot(words[i])]);
+    return;
+  }
+  std::array<std::uint64_t, batch_capacity> hashes;
+  hash_keys(keys, columns_.size(), hashes.data());
+  for (std::size_t i = 0; i < keys.size; ++i) {
+    const std::size_t home = home_of(hashes[i]);
+    __builtin_prefetch(&hashes_[home]);
+    __builtin_prefetch(&buckets_[home]);
+  }
+  for (std::size_t i = 0; i < keys.size; ++i) report(i, buckets_[hashed_slot(hashes[i], keys, i)]);
+}
+
+std::size_t Index::hashed_slot(std::uint64_t hash, Batch keys, std::size_t row) const {
+  const std::size_t region_end = (region_of(hash) + 1) * region_size_;
+  for (std::size_t slot = home_of(hash);;) {
+    const Bucket& bucket = buckets_[slot];
+    if (bucket.size == 0) return slot;
+    if (hashes_[slot] == hash && (columns_.size() == 1 || has_key(*rows_of(bucket), keys, row))) {
+      return slot;
+    }
+    if (++slot == region_end) slot -= region_size_;
+  }
+}
+
+bool Index::has_key(RowId stored, Batch keys, std::size_t row) const {
+  for (std::size_t k = 0; k < columns_.size(); ++k) {
+    const Word value = table_.at(stored, columns_[k]);
+    const Word key = keys.columns[k][row];
+    if (value == key) continue;
+    if (!has_derived_keys_ || key_of(table_.heap(), table_.types()[columns_[k]], value) != key) {
+      return false;
+    }
+  }
+  return true;
+}
+
+// Returns false, having done nothing, if the new keys do not suit direct addressing.
+bool Index::append(RowRange rows) {
+  if (is_direct()) {
+    const Extent& extent = table_.column(columns_[0]).extent();
+    if (!extent.empty()) {
+      const std::uint64_t last = Extent::distance(base_, extent.greatest);
+      if (extent.least < base_ || last > 8 * std::uint64_t{rows.end} + 4096) return false;
+      direct_keys_ = std::max(direct_keys_, last + 1);
+      buckets_.resize(first_key + direct_keys_ + overread, {});
+    }
+  }
+  room_.resize(buckets_.size(), 0);
+  KeyReader reader(*this);
+  for (std::size_t first = rows.begin; first < rows.end; first += batch_capacity) {
+    const Batch keys = reader.read(first, std::min(batch_capacity, rows.end - first));
+    if (is_direct()) {
+      for (std::size_t i = 0; i < keys.size; ++i) {
+        append_to(direct_slot(keys.columns[0][i]), first + i);
+      }
+      continue;
+    }
+    const std::uint64_t* hashes = reader.hashes();
+    for (std::size_t i = 0; i < keys.size; ++i) __builtin_prefetch(&buckets_[home_of(hashes[i])]);
+    for (std::size_t i = 0; i < keys.size; ++i) {
+      std::size_t& region_keys = region_keys_[region_of(hashes[i])];
+      if (region_keys * 5 >= region_size_ * 4) double_regions();
+      const std::size_t slot = hashed_slot(hashes[i], keys, i);
+      region_keys += buckets_[slot].size == 0 ? 1 : 0;
+      hashes_[slot] = hashes[i];
+      append_to(slot, first + i);
+    }
+  }
+  return true;
+}
+
+// A full bucket sheds the rows that are gone for good, and moves to the end of the pool if that
+// leaves it more than half full.
+void Index::append_to(std::size_t slot, RowId row) {
+  Bucket& bucket = buckets_[slot];
+  if (bucket.size == 0 || (bucket.size == 1 && table_.is_forgotten(bucket.start))) {
+    keys_ += 1 - bucket.size;
+    bucket = {row, 1};
+    return;
+  }
+  const std::size_t room = std::size_t{1} << room_[slot];
+  if (bucket.size >= room) {
+    if (bucket.size > 1 && table_.has_removed_rows()) {
+      // The first row stays, so that the bucket keeps its place in the pool.
+      RowId* rows = pool_.data() + bucket.start;
+      const auto is_gone = [&](RowId old) { return table_.is_forgotten(old); };
+      bucket.size = std::remove_if(rows + 1, rows + bucket.size, is_gone) - rows;
+      if (bucket.size == 1) {
+        rows[bucket.size++] = row;
+        return;
+      }
+    }
+    if (bucket.size * std::size_t{2} > room) {
+      const std::size_t start = pool_.size() - overread;
+      const std::size_t larger = std::bit_ceil(std::size_t{bucket.size} + bucket.size / 2 + 2);
+      if (start + larger > std::numeric_limits<RowId>::max()) {
+        throw Error(sqlstate::program_limit_exceeded, "too many rows in one index");
+      }
+      pool_.extend(larger);
+      std::copy_n(rows_of(bucket), bucket.size, pool_.data() + start);
+      bucket.start = start;
+      room_[slot] = std::countr_zero(larger);
+    }
+  }
+  pool_[bucket.start + bucket.size++] = row;
+}
+
+void Index::double_regions() {
+  const std::size_t slots = regions_ * region_size_ * 2;
+  Buffer<Bucket> buckets(table_.memory());
+  Buffer<std::uint8_t> room(table_.memory());
+  Buffer<std::uint64_t> hashes(table_.memory(), slots);
+  buckets.resize(slots + overread, {});
+  room.resize(slots + overread, 0);
+  region_size_ *= 2;
+  for (std::size_t old = 0; old < hashes_.size(); ++old) {
+    if (buckets_[old].size == 0) continue;
+    const std::size_t region_end = (region_of(hashes_[old]) + 1) * region_size_;
+    std::size_t slot = home_of(hashes_[old]);
+    while (buckets[slot].size != 0)
+      slot = slot + 1 == region_end ? slot + 1 - region_size_ : slot + 1;
+    buckets[slot] = buckets_[old];
+    room[slot] = room_[old];
+    hashes[slot] = hashes_[old];
+  }
+  buckets_ = std::move(buckets);
+  room_ = std::move(room);
+  hashes_ = std::move(hashes);
+}
+
+}  // namespace kleene::engine

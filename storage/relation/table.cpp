@@ -1,0 +1,220 @@
+#include "storage/relation/table.h"
+
+#include <algorithm>
+#include <array>
+#include <limits>
+
+#include "values/compare.h"
+#include "values/error.h"
+
+namespace kleene::engine {
+
+Table::Table(Heap& heap, std::vector<Type> types)
+    : heap_(heap), types_(std::move(types)), states_(heap.memory()), unsettled_(heap.memory()) {
+  columns_.reserve(types_.size());
+  for (std::size_t c = 0; c < types_.size(); ++c) columns_.emplace_back(memory());
+}
+
+void Table::for_each_batch(FunctionRef<void(Batch, const RowId*)> visit) const {
+  RowBuffer rows(memory(), width());
+  std::array<RowId, batch_capacity> ids;
+  for (RowId next = 0; next < end_;) {
+    std::size_t count = 0;
+    for (; next < end_ && count < batch_capacity; ++next) {
+      ids[count] = next;
+      count += is_live(next) ? 1 : 0;
+    }
+    if (count == 0) return;
+    rows.resize(count);
+    for (std::size_t c = 0; c < width(); ++c) gather(c, {ids.data(), count}, rows.column(c));
+    visit(rows.rows(), ids.data());
+  }
+}
+
+void Table::find(std::span<const std::uint32_t> columns, std::span<const Word> key,
+                 Workers& workers, std::vector<RowId>& out) const {
+  if (columns.empty()) {
+    for (RowId row = 0; row < end_; ++row) {
+      if (is_live(row)) out.push_back(row);
+    }
+    return;
+  }
+  std::vector<Word> words(key.size());
+  std::vector<const Word*> starts(key.size());
+  for (std::size_t k = 0; k < key.size(); ++k) {
+    const Type& type = types_[columns[k]];
+    words[k] = equal_by_word(type) ? key[k] : key_of(heap_, type, key[k]);
+    starts[k] = &words[k];
+  }
+  const RowId* rows = nullptr;
+  std::uint32_t count = 0;
+  index(columns, workers).find({starts.data(), 1}, &rows, &count);
+  std::copy_if(rows, rows + count, std::back_inserter(out),
+               [&](RowId row) { return is_live(row); });
+}
+
+Table::Search& Table::search_by(std::span<const std::uint32_t> columns) const {
+  for (Search& search : searches_) {
+    if (std::ranges::equal(search.columns, columns)) return search;
+  }
+  return searches_.emplace_back(Search{{columns.begin(), columns.end()}});
+}
+
+const Index& Table::index(std::span<const std::uint32_t> columns, Workers& workers) const {
+  const std::lock_guard lock(mutex_);
+  std::unique_ptr<Index>& index = search_by(columns).index;
+  if (!index) index = std::make_unique<Index>(*this, columns);
+  try {
+    index->catch_up(workers);
+  } catch (...) {
+    index.reset();
+    throw;
+  }
+  return *index;
+}
+
+std::size_t Table::indexed_keys(std::span<const std::uint32_t> columns) const {
+  const std::lock_guard lock(mutex_);
+  for (const Search& search : searches_) {
+    if (search.index && std::ranges::equal(search.columns, columns)) return search.index->keys();
+  }
+  return 0;
+}
+
+bool Table::deserves_index(std::span<const std::uint32_t> columns) const {
+  constexpr std::size_t scans_per_build = 3;
+  const std::lock_guard lock(mutex_);
+  Search& search = search_by(columns);
+  return search.index || ++search.scans >= scans_per_build;
+}
+
+RowId Table::end_after(std::size_t added) const {
+  if (added >= std::numeric_limits<RowId>::max() - batch_capacity - end_) [[unlikely]] {
+    throw Error(sqlstate::program_limit_exceeded, "a relation cannot hold over 4 billion rows");
+  }
+  return static_cast<RowId>(end_ + added);
+}
+
+void Table::append(Batch rows) {
+  const RowId end = end_after(rows.size);
+  for (std::size_t c = 0; c < width(); ++c) {
+    Extent extent;
+    extent.include(rows.columns[c], rows.size);
+    columns_[c].prepare(end_, end, extent);
+    columns_[c].write(end_, rows.columns[c], rows.size);
+  }
+  end_ = end;
+}
+
+void Table::append_row(std::span<const Word> row) {
+  const RowId end = end_after(1);
+  for (std::size_t c = 0; c < width(); ++c) {
+    Extent extent;
+    extent.include(row[c]);
+    columns_[c].prepare(end_, end, extent);
+    columns_[c].write(end_, &row[c], 1);
+  }
+  end_ = end;
+}
+
+void Table::append(std::span<const RowBuffer> buffers, Workers& workers) {
+  constexpr std::size_t least_parallel_rows = 16384;
+  std::vector<std::size_t> starts(buffers.size() + 1);
+  for (std::size_t b = 0; b < buffers.size(); ++b) starts[b + 1] = starts[b] + buffers[b].size();
+  const RowId end = end_after(starts.back());
+  const auto for_each_buffer = [&](FunctionRef<void(std::size_t, std::size_t)> work) {
+    if (starts.back() >= least_parallel_rows) return workers.for_each(buffers.size(), work);
+    for (std::size_t b = 0; b < buffers.size(); ++b) work(b, 0);
+  };
+
+  std::vector<Extent> extents(buffers.size() * width());
+  for_each_buffer([&](std::size_t b, std::size_t) {
+    for (std::size_t c = 0; c < width(); ++c) {
+      extents[b * width() + c] = Extent::of(buffers[b].column(c), buffers[b].size());
+    }
+  });
+  for (std::size_t c = 0; c < width(); ++c) {
+    Extent extent;
+    for (std::size_t b = 0; b < buffers.size(); ++b) extent.include(extents[b * width() + c]);
+    columns_[c].prepare(end_, end, extent);
+  }
+  for_each_buffer([&](std::size_t b, std::size_t) {
+    for (std::size_t c = 0; c < width(); ++c) {
+      columns_[c].write(end_ + starts[b], buffers[b].column(c), buffers[b].size());
+    }
+  });
+  end_ = end;
+}
+
+void Table::remove(RowId row) {
+  if (row >= states_.size()) states_.resize(end_, 0);
+  unsettled_.push_back(row);
+  states_[row] = static_cast<std::uint8_t>(Version::both);
+  ++removed_;
+}
+
+void Table::restore(RowId row) {
+  states_[row] = 0;
+  --removed_;
+}
+
+void Table::show_before(RowId row, bool shown) const {
+  constexpr auto hidden = static_cast<std::uint8_t>(Version::before);
+  if (row >= states_.size()) states_.resize(end_, 0);
+  states_[row] = shown ? states_[row] & ~hidden : states_[row] | hidden;
+}
+
+void Table::settle() {
+  constexpr std::size_t least_gaps = 64;
+  if (removed_ >= least_gaps && removed_ * 8 > size()) return compact();
+  for (const RowId row : unsettled_) {
+    if (!is_live(row)) states_[row] |= forgotten;
+  }
+  unsettled_.recycle();
+}
+
+void Table::compact() {
+  if (removed_ == 0) return;
+  RowId end = 0;
+  for (RowId row = 0; row < end_; ++row) {
+    const RowId first = row;
+    while (row < end_ && is_live(row)) ++row;
+    if (row == first) continue;
+    for (StoredColumn& column : columns_) column.move({first, row}, end);
+    end += row - first;
+  }
+  if (end == 0) return clear();
+  renumbered(end);
+}
+
+void Table::clear() {
+  for (StoredColumn& column : columns_) column.clear();
+  renumbered(0);
+}
+
+void Table::drop_before(RowId first) {
+  for (StoredColumn& column : columns_) column.move({first, end_}, 0);
+  renumbered(end_ - first);
+}
+
+void Table::renumbered(RowId end) {
+  end_ = end;
+  removed_ = 0;
+  ++generation_;
+  states_.recycle();
+  unsettled_.recycle();
+  for (Search& search : searches_) search.index.reset();
+}
+
+void Table::mark(MarkValue mark) const {
+  for (std::size_t c = 0; c < width(); ++c) {
+    if (!uses_heap(types_[c].id)) continue;
+    for (RowId row = 0; row < end_; ++row) mark(types_[c], at(row, c));
+  }
+  const std::lock_guard lock(mutex_);
+  for (Search& search : searches_) {
+    if (search.index && search.index->has_derived_keys()) search.index.reset();
+  }
+}
+
+}  // namespace kleene::engine
