@@ -9,6 +9,6 @@
 namespace kleene::engine {
 
 // Output `i` of the program holds the rows of `outputs[i]`, which may not be correlated.
-Program lower(const Plans& plans, std::span<const PlanId> outputs);
+Program lower(Plans& plans, std::span<const PlanId> outputs);
 
 }  // namespace kleene::engine

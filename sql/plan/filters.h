@@ -1,0 +1,33 @@
+// Moves a plan's filters, so that less is demanded of correlated plans, or nothing at all.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "sql/plan/plan.h"
+
+namespace kleene::engine {
+
+// The steps, with each Filter as early as its inputs allow. A filter that is listed after a LATERAL
+// subquery then narrows what is asked of it.
+std::vector<const Step*> filters_first(const Plans& plans, std::span<const Step> steps);
+
+// The conditions that all hold exactly when `condition` is true, with NOT moved inward.
+std::vector<Expr> conjuncts_of(const Expr& condition);
+
+// A correlated plan as an uncorrelated one, and the conditions that tie it to the outer row.
+struct Decorrelated {
+  std::vector<Step> steps;
+  std::vector<Expr> conditions;
+};
+
+// Succeeds if outer slots are read only by plain filters at the end of the plan.
+std::optional<Decorrelated> lift_correlation(const Plans& plans, const Plan& plan,
+                                             FunctionRef<bool(Slot)> is_outer);
+
+// If the steps only filter one relation, moves their filters to the conditions too. An atom can
+// then probe an index of that relation, with nothing computed first.
+void lift_filters(const Plans& plans, Decorrelated& plan);
+
+}  // namespace kleene::engine

@@ -1,0 +1,187 @@
+#include "sql/plan/lower.h"
+
+#include <algorithm>
+
+#include "sql/plan/fixpoint.h"
+#include "sql/plan/lowering.h"
+
+namespace kleene::engine {
+
+Program lower(Plans& plans, std::span<const PlanId> outputs) {
+  return Lowering(plans).run(outputs);
+}
+
+Program Lowering::run(std::span<const PlanId> outputs) && {
+  Body statement = start({}, "query");
+  run_steps(statement, plans_.prelude);
+  for (const PlanId id : outputs) program_.outputs.push_back({lower_plan(statement, id).relation});
+  if (has_fixpoint_) settle_fixpoints(program_);
+  return std::move(program_);
+}
+
+// `outer`, with each recursion's token replaced by the slots that it stands for.
+std::vector<Slot> Lowering::expand(std::span<const Slot> outer) const {
+  std::vector<Slot> slots;
+  for (const Slot slot : outer) {
+    if (const auto token = tokens_.find(slot); token != tokens_.end()) {
+      slots.insert(slots.end(), token->second.begin(), token->second.end());
+    } else {
+      slots.push_back(slot);
+    }
+  }
+  std::ranges::sort(slots);
+  slots.erase(std::unique(slots.begin(), slots.end()), slots.end());
+  return slots;
+}
+
+Demand Lowering::demand_of(Body& body, const Plan& plan, const Guards& guards) {
+  std::vector<Slot> slots = expand(plan.outer);
+  if (plan.is_volatile && !slots.empty() && slots != body.demand().slots) {
+    // Rows with equal outer values must not share an answer, so each gets a number of its own.
+    const Slot number = plans_.add(SlotInfo{.name = "row", .type = TypeId::int8});
+    const WindowCall call{.kind = WindowKind::row_number, .call = {.result = TypeId::int8}};
+    apply(body, step::Windows{{.calls = {call}}, {number}});
+    slots.push_back(number);
+  }
+  return body.demand_for(std::move(slots), guards);
+}
+
+Lowered Lowering::lower_plan(Body& reader, PlanId id, const Guards& guards) {
+  if (const auto known = shared_.find(id); known != shared_.end()) return known->second;
+  const Plan& plan = plans_[id];
+  const Demand demand = demand_of(reader, plan, guards);
+  const Body body = run_plan(plan, demand);
+  const Lowered lowered{body.declare(plan.columns(), Keeps::bag), demand};
+  body.emit(lowered.relation, plan.outputs);
+  if (!demand.relation) shared_[id] = lowered;
+  return lowered;
+}
+
+// The plan's rows, with everything that its outputs read filled.
+Body Lowering::run_plan(const Plan& plan, Demand demand) {
+  Body body = start(std::move(demand), plan.name);
+  run_steps(body, plan.steps);
+  for (const NamedExpr& output : plan.outputs) prepare(body, output.value);
+  return body;
+}
+
+void Lowering::run_steps(Body& body, std::span<const Step> steps) {
+  const auto run_step = [&](const Step& any_step) {
+    std::visit([&](const auto& step) { apply(body, step); }, any_step);
+  };
+  const bool may_demand = std::ranges::any_of(steps, [&](const Step& step) {
+    const auto* join = std::get_if<step::Join>(&step);
+    const auto* filter = std::get_if<step::Filter>(&step);
+    return (join != nullptr && !expand(plans_[join->plan].outer).empty()) ||
+           (filter != nullptr && plans_.reads_lazy_slot(filter->condition));
+  });
+  if (may_demand) {
+    for (const Step* step : filters_first(plans_, steps)) run_step(*step);
+  } else {
+    for (const Step& step : steps) run_step(step);
+  }
+}
+
+void Lowering::apply(Body& body, const step::Scan& scan) {
+  Relation relation{.name = "values"};
+  for (const Slot slot : scan.slots) {
+    relation.columns.push_back({plans_.slot(slot).name, plans_.slot(slot).type});
+  }
+  if (const auto* facts = std::get_if<Facts>(&scan.source)) {
+    relation.definition = *facts;
+    body.join({add_relation(program_, std::move(relation)), {}}, scan.slots);
+    return;
+  }
+  const auto& stored = std::get<Stored>(scan.source);
+  const auto [entry, is_new] = stored_.try_emplace({stored.name, stored.with_row_id});
+  if (is_new) {
+    relation.name = stored.name;
+    relation.definition = stored;
+    entry->second = add_relation(program_, std::move(relation));
+  }
+  body.join({entry->second, {}}, scan.slots);
+}
+
+void Lowering::apply(Body& body, const step::Join& join) {
+  if (join.optional) {
+    if (!join_optional_directly(body, join)) {
+      body.join(lower_plan(body, join.plan), join.slots, AtomMode::optional);
+    }
+    return;
+  }
+  const Plan& plan = plans_[join.plan];
+  if (shared_.contains(join.plan) || expand(plan.outer).empty() ||
+      std::ranges::any_of(plan.steps, sees_all_rows)) {
+    body.join(lower_plan(body, join.plan), join.slots);
+    return;
+  }
+  // A correlated plan that works row by row needs no demand: its steps continue this body.
+  run_steps(body, plan.steps);
+  for (std::size_t i = 0; i < join.slots.size(); ++i) {
+    apply(body, step::Define{join.slots[i], plan.outputs[i].value});
+  }
+}
+
+void Lowering::apply(Body& body, const step::Union& all) {
+  const Demand demand = body.demand_for(expand(plans_.inputs(all)), {});
+  const RelationId relation =
+      start(demand, body.name())
+          .declare(plans_[all.branches[0]].columns(), all.distinct ? Keeps::set : Keeps::bag);
+  for (std::size_t i = 0; i < all.slots.size(); ++i) {
+    program_[relation].columns[demand.slots.size() + i].type = plans_.slot(all.slots[i]).type;
+  }
+  for (const PlanId branch : all.branches) {
+    run_plan(plans_[branch], demand).emit(relation, plans_[branch].outputs);
+  }
+  body.join({relation, demand}, all.slots);
+}
+
+void Lowering::apply(Body& body, const step::Define& define) {
+  prepare(body, define.value);
+  body.define(define.slot, define.value);
+}
+
+void Lowering::apply(Body& body, const step::Generate& generate) {
+  for (const GeneratorCall& call : generate.generator.calls) {
+    for (const Expr& argument : call.arguments) prepare(body, argument);
+  }
+  body.generate(generate.generator);
+}
+
+void Lowering::apply(Body& body, const step::Share& share) {
+  const Plan& plan = plans_[share.plan];
+  const Demand demand = body.demand_for(expand(plan.outer), {});
+  const Body rows = run_plan(plan, demand);
+  const RelationId relation = rows.declare(plan.columns(), Keeps::bag);
+  rows.emit(relation, plan.outputs);
+  program_[relation].folding = plan.folding;
+  program_[relation].is_cte = plan.is_cte;
+  shared_[share.plan] = {relation, demand};
+}
+
+void Lowering::apply(Body& body, const step::Recursion& recursion) {
+  const Demand demand = body.demand_for(expand(plans_.inputs(recursion)), {});
+  tokens_[recursion.token] = demand.slots;
+  has_fixpoint_ = has_fixpoint_ || !recursion.working_table;
+  for (const auto& member : recursion.members) {
+    const Plan& result = plans_[member.result];
+    const RelationId relation =
+        start(demand, result.name)
+            .declare(result.columns(), member.distinct ? Keeps::set : Keeps::bag);
+    program_[relation].is_cte = true;
+    shared_[member.result] = shared_[member.self] = {relation, demand};
+    if (recursion.working_table) {
+      shared_[member.self].relation = add_relation(
+          program_, {"last_" + result.name, program_[relation].columns, LastRound{relation}});
+    }
+  }
+  ++open_recursions_;
+  for (const auto& member : recursion.members) {
+    for (const PlanId term : member.terms) {
+      run_plan(plans_[term], demand).emit(shared_[member.result].relation, plans_[term].outputs);
+    }
+  }
+  --open_recursions_;
+}
+
+}  // namespace kleene::engine

@@ -1,0 +1,209 @@
+// Lowers subqueries and outer joins. Where only filters tie one to the outer row, it is a plain
+// atom with conditions; otherwise it is computed under demand.
+#include <algorithm>
+
+#include "sql/plan/lowering.h"
+
+namespace kleene::engine {
+namespace {
+
+// True for the rows that reach operand `index` of a CASE or a COALESCE.
+Expr reaches_operand(const Expr& expr, std::size_t index) {
+  std::vector<Expr> operands;
+  if (expr.kind == ExprKind::coalesce) {
+    operands.assign(expr.operands.begin(), expr.operands.begin() + static_cast<long>(index));
+    return unary_expr(ExprKind::is_null, lazy_expr(expr.kind, std::move(operands), expr.type));
+  }
+  for (std::size_t when = 0; when < index; when += 2) {
+    operands.push_back(expr.operands[when]);
+    operands.push_back(boolean_expr(when + 1 == index));
+  }
+  operands.push_back(boolean_expr(index % 2 == 0));
+  return lazy_expr(ExprKind::case_, std::move(operands), TypeId::boolean);
+}
+
+const Subquery* as_exists(const Plans& plans, const Expr& expr) {
+  if (!expr.is_variable()) return nullptr;
+  const auto* subquery = std::get_if<Subquery>(&plans.slot(expr.variable()).definition);
+  return subquery != nullptr && subquery->kind == Subquery::Kind::exists ? subquery : nullptr;
+}
+
+}  // namespace
+
+void Lowering::apply(Body& body, const step::Filter& filter) {
+  if (!plans_.reads_lazy_slot(filter.condition)) {
+    body.filter(filter.condition);
+    return;
+  }
+  for (const Expr& condition : conjuncts_of(filter.condition)) {
+    const bool negated = condition.kind == ExprKind::not_;
+    if (const Subquery* subquery = as_exists(plans_, negated ? condition.operands[0] : condition)) {
+      test_existence(body, *subquery, negated ? AtomMode::absent : AtomMode::exists);
+    } else {
+      prepare(body, condition);
+      body.filter(condition);
+    }
+  }
+}
+
+// Fills the lazy slots that `expr` reads. This may restart the body.
+void Lowering::prepare(Body& body, const Expr& expr) {
+  Guards guards;
+  prepare(body, expr, guards);
+}
+
+void Lowering::prepare(Body& body, const Expr& expr, Guards& guards) {
+  if (expr.is_variable() && !body.has(expr.variable())) fill_lazy(body, expr.variable(), guards);
+  const bool branches = expr.kind == ExprKind::case_ || expr.kind == ExprKind::coalesce;
+  for (std::size_t i = 0; i < expr.operands.size(); ++i) {
+    const Expr& operand = expr.operands[i];
+    const auto is_unfilled = [&](const Expr& part) {
+      return part.is_variable() && !body.has(part.variable());
+    };
+    const std::size_t depth = guards.size();
+    if (branches && i > 0 && any_expr(operand, is_unfilled)) {
+      // A guard is evaluated a second time, which a volatile one cannot be.
+      Expr guard = reaches_operand(expr, i);
+      if (volatility_of(guard) != Volatility::volatile_) guards.push_back(std::move(guard));
+    }
+    prepare(body, operand, guards);
+    guards.resize(depth);
+  }
+}
+
+void Lowering::fill_lazy(Body& body, Slot slot, Guards& guards) {
+  const SlotInfo& info = plans_.slot(slot);
+  if (const auto* definition = std::get_if<Expr>(&info.definition)) {
+    prepare(body, *definition, guards);
+    Expr value = *definition;
+    for (auto guard = guards.rbegin(); guard != guards.rend(); ++guard) {
+      value = lazy_expr(ExprKind::case_,
+                        {*guard, std::move(value), constant_expr(null_word, info.type)}, info.type);
+    }
+    body.define(slot, std::move(value));
+    return;
+  }
+  const auto& subquery = std::get<Subquery>(info.definition);
+  fill_arguments(body, subquery, guards);
+  // Guards only keep errors away, and an uncorrelated plan under them would run in every round.
+  const Plan& plan = plans_[subquery.plan];
+  const bool is_guarded = plan.can_fail && (open_recursions_ == 0 || !expand(plan.outer).empty());
+  const Guards& needed = is_guarded ? guards : Guards{};
+  if (subquery.kind == Subquery::Kind::scalar) {
+    body.join(lower_plan(body, subquery.plan, needed), {&slot, 1}, AtomMode::optional, {}, true);
+  } else {
+    mark_existence(body, subquery.plan, slot, needed);
+    body.define(slot, not_null_expr(plans_.read(slot)));
+  }
+}
+
+void Lowering::fill_arguments(Body& body, const Subquery& subquery, Guards& guards) {
+  for (const step::Define& argument : subquery.arguments) {
+    if (body.has(argument.slot)) continue;
+    prepare(body, argument.value, guards);
+    body.define(argument.slot, argument.value);
+  }
+}
+
+std::optional<Decorrelated> Lowering::decorrelate(PlanId id) const {
+  const Plan& plan = plans_[id];
+  if (shared_.contains(id)) return std::nullopt;
+  return lift_correlation(plans_, plan, [&](Slot slot) {
+    return std::ranges::binary_search(plan.outer, slot) && !expand({&slot, 1}).empty();
+  });
+}
+
+// Adds one atom for `inner`, which fills the slots of `outputs`.
+void Lowering::join_decorrelated(Body& body, Decorrelated inner, const std::string& name,
+                                 std::span<const step::Define> outputs, AtomMode mode) {
+  lift_filters(plans_, inner);
+  Body rows = start({}, name);
+  run_steps(rows, inner.steps);
+  std::vector<Slot> slots;
+  for (const step::Define& output : outputs) {
+    apply(rows, output);
+    slots.push_back(output.slot);
+  }
+  for (const Expr& condition : inner.conditions) {
+    for (const Slot slot : variables_of(condition)) {
+      if (rows.has(slot)) slots.push_back(slot);
+    }
+  }
+  std::optional<RelationId> relation = rows.as_relation(slots);
+  if (!relation) relation = rows.save(slots);
+  body.join({*relation, {}}, slots, mode, std::move(inner.conditions));
+}
+
+bool Lowering::join_optional_directly(Body& body, const step::Join& join) {
+  std::optional<Decorrelated> inner = decorrelate(join.plan);
+  if (!inner) return false;
+  const Plan& plan = plans_[join.plan];
+  std::vector<step::Define> outputs;
+  for (std::size_t i = 0; i < join.slots.size(); ++i) {
+    // Anything else would be computed for rows that no outer row matches.
+    const Expr& value = plan.outputs[i].value;
+    const bool is_own_slot = value.is_variable() && !plans_.reads_lazy_slot(value) &&
+                             !std::ranges::binary_search(plan.outer, value.variable());
+    if (!is_own_slot && !value.is_constant()) return false;
+    if (!plans_.slot(join.slots[i]).unread) outputs.push_back({join.slots[i], value});
+  }
+  join_decorrelated(body, std::move(*inner), plan.name, outputs, AtomMode::optional);
+  return true;
+}
+
+void Lowering::test_existence(Body& body, const Subquery& subquery, AtomMode mode) {
+  Guards guards;
+  fill_arguments(body, subquery, guards);
+  if (std::optional<Decorrelated> inner = decorrelate(subquery.plan)) {
+    join_decorrelated(body, std::move(*inner), plans_[subquery.plan].name, {}, mode);
+  } else {
+    body.join(lower_plan(body, subquery.plan), {}, mode);
+  }
+}
+
+// Where equalities alone tie the plan to the outer row, looks that row up in the set of its keys.
+bool Lowering::mark_by_keys(Body& body, PlanId id, Slot mark) {
+  const Plan& plan = plans_[id];
+  std::optional<Decorrelated> inner = decorrelate(id);
+  if (!inner) return false;
+  const auto is_outer = [&](Slot slot) { return std::ranges::binary_search(plan.outer, slot); };
+  step::Distinct keys{{mark}};
+  for (Expr& condition : inner->conditions) {
+    if (condition.kind != ExprKind::equal && condition.kind != ExprKind::same) return false;
+    const bool outer_first = std::ranges::any_of(variables_of(condition.operands[0]), is_outer);
+    Expr& key = condition.operands[outer_first ? 1 : 0];
+    if (std::ranges::any_of(variables_of(key), is_outer) ||
+        !std::ranges::all_of(variables_of(condition.operands[outer_first ? 0 : 1]), is_outer)) {
+      return false;
+    }
+    const Slot slot = plans_.add(SlotInfo{.name = "key", .type = key.type});
+    inner->steps.emplace_back(step::Define{slot, std::exchange(key, plans_.read(slot))});
+    keys.slots.push_back(slot);
+  }
+  Body rows = start({}, plan.name);
+  run_steps(rows, inner->steps);
+  rows.define(mark, boolean_expr(true));
+  RelationId relation = 0;
+  if (inner->conditions.empty()) {
+    // The first row settles it, so an endless recursion below can stop.
+    const RelationId input = rows.save(keys.slots);
+    const Sort first{.input = input, .limit = constant_expr(1, TypeId::int8)};
+    relation = add_relation(program_, {plan.name + "_limited", program_[input].columns, first});
+  } else {
+    relation = rows.save(keys.slots, Keeps::set);
+  }
+  body.join({relation, {}}, keys.slots, AtomMode::optional, std::move(inner->conditions), true);
+  return true;
+}
+
+// Fills `mark` with true where the plan has a row, and with NULL elsewhere.
+void Lowering::mark_existence(Body& body, PlanId id, Slot mark, const Guards& guards) {
+  if (guards.empty() && mark_by_keys(body, id, mark)) return;
+  const Demand demand = demand_of(body, plans_[id], guards);
+  Body rows = run_plan(plans_[id], demand);
+  rows.define(mark, boolean_expr(true));
+  std::vector<Slot> slots{mark};
+  body.join({rows.save(slots, Keeps::set), demand}, {&mark, 1}, AtomMode::optional, {}, true);
+}
+
+}  // namespace kleene::engine
