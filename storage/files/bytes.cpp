@@ -14,18 +14,18 @@
 namespace kleene::engine {
 namespace {
 
-class FileReader {
+class DescriptorReader {
  public:
   // Opening without blocking keeps the wait for a named pipe's writer interruptible.
-  FileReader(std::string path, const Context* context)
+  DescriptorReader(std::string path, const Context* context)
       : path_(std::move(path)),
         context_(context),
         descriptor_(open(path_.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK)) {
     if (descriptor_ < 0) throw file_error("open", path_);
   }
-  FileReader(const FileReader&) = delete;
-  FileReader& operator=(const FileReader&) = delete;
-  ~FileReader() { close(descriptor_); }
+  DescriptorReader(const DescriptorReader&) = delete;
+  DescriptorReader& operator=(const DescriptorReader&) = delete;
+  ~DescriptorReader() { close(descriptor_); }
 
   std::size_t read(char* out, std::size_t size) const {
     constexpr int wait_milliseconds = 20;
@@ -103,9 +103,9 @@ class Inflater {
     const std::size_t count = size - stream_.avail_out;
     bytes_out_ += count;
     if (bytes_out_ > unchecked_bytes && bytes_out_ / most_expansion > bytes_in_) {
-      throw Error(sqlstate::program_limit_exceeded,
-                  fmt::format("file \"{}\" expands to over {} times its size", name_,
-                              most_expansion))
+      throw Error(
+          sqlstate::program_limit_exceeded,
+          fmt::format("file \"{}\" expands to over {} times its size", name_, most_expansion))
           .with_hint("If that is as it should be, decompress it first.");
     }
     return count;
@@ -166,7 +166,8 @@ ReadBytes read_from(std::string_view bytes) {
 }
 
 ReadBytes read_file(const std::string& path, const Context* context) {
-  return std::bind_front(&FileReader::read, std::make_shared<FileReader>(path, context));
+  return std::bind_front(&DescriptorReader::read,
+                         std::make_shared<DescriptorReader>(path, context));
 }
 
 ReadBytes inflate_if_gzipped(ReadBytes source, std::string name) {
