@@ -16,6 +16,8 @@ struct Extent {
   Word greatest = std::numeric_limits<Word>::min();
   bool has_null = false;
 
+  bool operator==(const Extent&) const = default;
+
   bool empty() const { return least > greatest; }
   // One less than the number of words that it covers, NULL aside.
   std::uint64_t span() const { return empty() ? 0 : distance(least, greatest); }

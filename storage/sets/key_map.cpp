@@ -1,0 +1,128 @@
+#include "storage/sets/key_map.h"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+
+#include "storage/relation/hashing.h"
+#include "values/error.h"
+
+namespace kleene::engine {
+namespace {
+
+constexpr std::uint64_t empty_slot = ~std::uint64_t{0};
+constexpr std::uint64_t upper_half = empty_slot << 32;
+
+}  // namespace
+
+KeyMap::KeyMap(Memory& memory, std::size_t width)
+    : width_(width), keys_(memory), direct_(memory), slots_(memory) {}
+
+void KeyMap::insert(Batch keys, std::uint32_t* ids) {
+  if (width_ == 1) extent_.include(keys.columns[0], keys.size);
+  if (is_direct() ? !covers(extent_) : (size_ + keys.size) * 3 >= slots_.size() * 2) {
+    rebuild(size_ + keys.size);
+  }
+  if (is_direct()) {
+    for (std::size_t i = 0; i < keys.size; ++i) {
+      std::uint32_t& id = direct_[direct_slot(keys.columns[0][i])];
+      if (id == absent) id = add(keys, i);
+      ids[i] = id;
+    }
+    return;
+  }
+  std::array<std::uint64_t, batch_capacity> hashes;
+  hash_keys(keys, width_, hashes.data());
+  for (std::size_t i = 0; i < keys.size; ++i) __builtin_prefetch(&slots_[hashes[i] >> shift_]);
+  for (std::size_t i = 0; i < keys.size; ++i) {
+    std::uint64_t& slot = slots_[hashed_slot(hashes[i], keys, i)];
+    if (slot == empty_slot) slot = (hashes[i] & upper_half) | add(keys, i);
+    ids[i] = static_cast<std::uint32_t>(slot);
+  }
+}
+
+void KeyMap::find(Batch keys, std::uint32_t* ids) const {
+  if (size_ == 0) {
+    std::fill_n(ids, keys.size, absent);
+  } else if (is_direct()) {
+    for (std::size_t i = 0; i < keys.size; ++i) {
+      const Word key = keys.columns[0][i];
+      const bool inside = key == null_word || Extent::distance(base_, key) < direct_.size() - 1;
+      ids[i] = inside ? direct_[direct_slot(key)] : absent;
+    }
+  } else {
+    std::array<std::uint64_t, batch_capacity> hashes;
+    hash_keys(keys, width_, hashes.data());
+    for (std::size_t i = 0; i < keys.size; ++i) __builtin_prefetch(&slots_[hashes[i] >> shift_]);
+    for (std::size_t i = 0; i < keys.size; ++i) {
+      ids[i] = static_cast<std::uint32_t>(slots_[hashed_slot(hashes[i], keys, i)]);
+    }
+  }
+}
+
+void KeyMap::clear() {
+  size_ = 0;
+  extent_ = {};
+  keys_.recycle();
+  direct_.recycle();
+  slots_.recycle();
+}
+
+bool KeyMap::covers(const Extent& extent) const {
+  return extent.empty() ||
+         (extent.least >= base_ && Extent::distance(base_, extent.greatest) < direct_.size() - 1);
+}
+
+std::size_t KeyMap::hashed_slot(std::uint64_t hash, Batch keys, std::size_t row) const {
+  const std::size_t mask = slots_.size() - 1;
+  for (std::size_t place = hash >> shift_;; place = (place + 1) & mask) {
+    const std::uint64_t slot = slots_[place];
+    if (slot == empty_slot) return place;
+    if (((slot ^ hash) & upper_half) != 0) continue;
+    const Word* stored = keys_.data() + (slot & ~upper_half) * width_;
+    std::size_t column = 0;
+    while (column < width_ && stored[column] == keys.columns[column][row]) ++column;
+    if (column == width_) return place;
+  }
+}
+
+std::uint32_t KeyMap::add(Batch keys, std::size_t row) {
+  Word* stored = keys_.extend(width_);
+  for (std::size_t column = 0; column < width_; ++column)
+    stored[column] = keys.columns[column][row];
+  return static_cast<std::uint32_t>(size_++);
+}
+
+// Makes room for `size` keys within `extent_`.
+void KeyMap::rebuild(std::size_t size) {
+  if (size >= absent / 2) {
+    throw Error(sqlstate::program_limit_exceeded, "too many distinct keys in one relation");
+  }
+  const std::uint64_t span = extent_.span();
+  if (width_ == 1 && span <= 8 * size + 64 && extent_.greatest < null_word / 2 &&
+      extent_.least > -null_word / 2) {
+    const std::size_t margin = span / 4 + 8;
+    base_ = extent_.empty() ? 0 : extent_.least - static_cast<Word>(margin);
+    slots_.recycle();
+    direct_.assign(span + 2 * margin + 2, absent);
+    for (std::uint32_t id = 0; id < size_; ++id) direct_[direct_slot(keys_[id])] = id;
+    return;
+  }
+  Buffer<std::uint64_t> old(slots_.memory());
+  if (size_ > 0) old = std::move(slots_);
+  if (is_direct()) {
+    for (std::uint32_t id = 0; id < size_; ++id)
+      old.push_back((hash_word(keys_[id]) & upper_half) | id);
+    direct_.recycle();
+  }
+  slots_.assign(std::bit_ceil(size * 3 / 2 + 8), empty_slot);
+  shift_ = 64 - std::countr_zero(slots_.size());
+  for (const std::uint64_t slot : old) {
+    if (slot == empty_slot) continue;
+    std::size_t place = slot >> shift_;
+    while (slots_[place] != empty_slot) place = (place + 1) & (slots_.size() - 1);
+    slots_[place] = slot;
+  }
+}
+
+}  // namespace kleene::engine

@@ -1,0 +1,126 @@
+#include "storage/sets/row_set.h"
+
+#include <array>
+
+#include "storage/relation/row_buffer.h"
+
+namespace kleene::engine {
+
+RowSet::RowSet(Memory& memory, std::size_t width)
+    : memory_(&memory), packing_(width), unpacked_(memory, width) {}
+
+std::size_t RowSet::insert(Batch rows, std::uint32_t* lacked) {
+  if (rows.size == 0) return 0;
+  std::array<Code, batch_capacity> codes;
+  while (layout_ != Layout::unpacked) {
+    if (size_ + rows.size <= capacity_ && packing_.pack(rows, codes.data())) [[likely]] {
+      const std::size_t count = codes_->insert({codes.data(), rows.size}, lacked);
+      size_ += count;
+      return count;
+    }
+    rearrange(rows);
+  }
+  return insert_unpacked(rows, lacked);
+}
+
+std::size_t RowSet::insert_unpacked(Batch rows, std::uint32_t* lacked) {
+  std::array<std::uint32_t, batch_capacity> ids;
+  unpacked_.insert(rows, ids.data());
+  std::size_t count = 0;
+  for (std::uint32_t i = 0; i < rows.size; ++i) {
+    lacked[count] = i;
+    count += ids[i] == size_ + count ? 1 : 0;
+  }
+  size_ += count;
+  return count;
+}
+
+std::size_t RowSet::find_lacking(Batch rows, std::uint32_t* lacked) const {
+  std::array<std::uint32_t, batch_capacity> ids;
+  if (layout_ == Layout::unpacked || size_ == 0) {
+    unpacked_.find(rows, ids.data());
+  } else {
+    std::array<Code, batch_capacity> codes;
+    if (packing_.pack(rows, codes.data()))
+      return codes_->find_lacking({codes.data(), rows.size}, lacked);
+    for (std::size_t i = 0; i < rows.size; ++i) {
+      const bool found =
+          (codes[i] & Packing::uncovered) == 0 && codes_->find_lacking({&codes[i], 1}, lacked) == 0;
+      ids[i] = found ? 0 : KeyMap::absent;
+    }
+  }
+  std::size_t count = 0;
+  for (std::uint32_t i = 0; i < rows.size; ++i) {
+    lacked[count] = i;
+    count += ids[i] == KeyMap::absent ? 1 : 0;
+  }
+  return count;
+}
+
+void RowSet::clear() {
+  constexpr std::size_t few_rows = 1024;
+  if (size_ > few_rows || layout_ == Layout::unpacked) {
+    codes_.reset();
+    layout_ = Layout::none;
+  }
+  packing_ = Packing(packing_.width());
+  unpacked_.clear();
+  size_ = capacity_ = 0;
+}
+
+void RowSet::restart(std::size_t column, const Extent& extent) {
+  packing_.narrow(column, extent);
+  unpacked_.clear();
+  start(std::exchange(size_, 0));
+}
+
+RowSet::Layout RowSet::layout_for(int bits, std::size_t size) {
+  if (bits > Packing::most_bits) return Layout::unpacked;
+  const std::size_t codes = std::size_t{1} << bits;
+  if (codes <= std::max<std::size_t>(8192, size * 128)) return Layout::bitmap;
+  if (size >= 131072 && codes >> CodeBlocks::low_bits <= size / 8) return Layout::blocks;
+  return bits < 32 ? Layout::narrow_table : Layout::wide_table;
+}
+
+// Chooses an empty layout.
+void RowSet::start(std::size_t expected) {
+  const Layout layout = layout_for(packing_.bits(), expected);
+  if (std::exchange(layout_, layout) != layout || !codes_) {
+    if (layout == Layout::bitmap) codes_ = std::make_unique<CodeBitmap>(*memory_);
+    if (layout == Layout::narrow_table)
+      codes_ = std::make_unique<CodeTable<std::uint32_t>>(*memory_);
+    if (layout == Layout::wide_table) codes_ = std::make_unique<CodeTable<std::uint64_t>>(*memory_);
+    if (layout == Layout::blocks) codes_ = std::make_unique<CodeBlocks>(*memory_);
+  }
+  if (layout != Layout::unpacked) capacity_ = codes_->reset(packing_.bits(), expected);
+}
+
+// Moves to a layout with room for `rows`.
+void RowSet::rearrange(Batch rows) {
+  const Packing old_packing = packing_;
+  const std::size_t size = std::exchange(size_, 0);
+  const std::unique_ptr<CodeSet> old = size > 0 ? std::move(codes_) : nullptr;
+  packing_.cover(rows);
+  start(size + rows.size);
+  if (!old) return;
+
+  RowBuffer moved(*memory_, packing_.width());
+  std::array<Code, batch_capacity> codes;
+  std::array<std::uint32_t, batch_capacity> lacked;
+  std::size_t count = 0;
+  const auto flush = [&] {
+    moved.resize(count);
+    for (std::size_t c = 0; c < moved.width(); ++c) {
+      old_packing.unpack(codes.data(), count, c, moved.column(c));
+    }
+    insert(moved.rows(), lacked.data());
+    count = 0;
+  };
+  old->for_each([&](Code code) {
+    codes[count++] = code;
+    if (count == batch_capacity) flush();
+  });
+  flush();
+}
+
+}  // namespace kleene::engine

@@ -1,0 +1,49 @@
+// Remembers rows, to tell new ones from duplicates. Rows are compared by word.
+//
+// It packs rows into codes if they fit, and moves between layouts as its size and their spread
+// change. Rows too wide to pack go to a KeyMap.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+
+#include "storage/sets/code_set.h"
+#include "storage/sets/key_map.h"
+#include "storage/sets/packing.h"
+
+namespace kleene::engine {
+
+class RowSet {
+ public:
+  RowSet(Memory& memory, std::size_t width);
+
+  std::size_t size() const { return size_; }
+
+  // These take at most `batch_capacity` rows. They list, in order, the places of those that the set
+  // lacked, and count them.
+  std::size_t insert(Batch rows, std::uint32_t* lacked);
+  std::size_t find_lacking(Batch rows, std::uint32_t* lacked) const;
+
+  void clear();
+  // Clears, and expects about as many rows again, alike but for having `extent` in `column`.
+  void restart(std::size_t column, const Extent& extent);
+
+ private:
+  enum class Layout : std::uint8_t { none, bitmap, narrow_table, wide_table, blocks, unpacked };
+
+  static Layout layout_for(int bits, std::size_t size);
+  void start(std::size_t expected);
+  void rearrange(Batch rows);
+  std::size_t insert_unpacked(Batch rows, std::uint32_t* lacked);
+
+  Memory* memory_;
+  Packing packing_;
+  Layout layout_ = Layout::none;
+  std::unique_ptr<CodeSet> codes_;
+  KeyMap unpacked_;
+  std::size_t size_ = 0;
+  std::size_t capacity_ = 0;  // Past this size, the layout is chosen again.
+};
+
+}  // namespace kleene::engine
