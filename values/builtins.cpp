@@ -5,9 +5,23 @@ namespace {
 
 Registry make_builtins() {
   Registry registry;
+
+  // General.
   add_general_casts(registry);
+  add_boolean_type(registry);
+  add_any_type_functions(registry);
+  add_sequence_functions(registry);
 
   // Numbers.
+  add_integer_types(registry);
+  add_integer_functions(registry);
+  add_float_types(registry);
+  add_float_functions(registry);
+  add_trigonometry(registry);
+  add_numeric_type(registry);
+  add_numeric_functions(registry);
+  add_numeric_powers(registry);
+  add_mathematical_aliases(registry);
 
   // Dates and times.
 

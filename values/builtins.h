@@ -8,10 +8,22 @@ namespace kleene::engine {
 // Built on first use, and never changed.
 const Registry& builtins();
 
-// Casts.
+// General.
 void add_general_casts(Registry& registry);
+void add_boolean_type(Registry& registry);
+void add_any_type_functions(Registry& registry);
+void add_sequence_functions(Registry& registry);
 
 // Numbers.
+void add_integer_types(Registry& registry);
+void add_integer_functions(Registry& registry);
+void add_float_types(Registry& registry);
+void add_float_functions(Registry& registry);
+void add_trigonometry(Registry& registry);
+void add_numeric_type(Registry& registry);
+void add_numeric_functions(Registry& registry);
+void add_numeric_powers(Registry& registry);
+void add_mathematical_aliases(Registry& registry);
 
 // Dates and times.
 

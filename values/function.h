@@ -76,7 +76,8 @@ struct Function {
   bool strict = true;  // Any NULL argument gives NULL. The kernel sees to it; rewrites rely on it.
   Volatility volatility = Volatility::immutable;
   Failure failure = Failure::domain;
-  const void* host_state = nullptr;  // For functions that the host program defines.
+  const void* host_state =
+      nullptr;  // For a kernel that serves several functions, as the host's do.
 
   bool is_aggregate() const { return accumulator.add != nullptr || reduce != nullptr; }
 };

@@ -7,6 +7,7 @@
 // `Context&` or `const Call&` first, and may return std::optional for NULL.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <optional>
 #include <string>
@@ -110,6 +111,11 @@ void run(const Call& call, Word* out, Result (* /*signature*/)(First&, Arguments
 template <auto function>
 void kernel(const Call& call, Word* out) {
   kernel_detail::run<function>(call, out, function);
+}
+
+// The kernel of a function that returns its first argument.
+inline void copy_argument(const Call& call, Word* out) {
+  std::copy_n(call.arguments[0], call.rows, out);
 }
 
 // Whether any argument of the call is NULL in `row`. For kernels that are written by hand.

@@ -1,0 +1,59 @@
+// Functions that take values of any type.
+#include <algorithm>
+
+#include "values/builtins.h"
+#include "values/compare.h"
+#include "values/kernel.h"
+
+namespace kleene::engine {
+namespace {
+
+// The greatest argument if `direction` is 1, the least if it is -1. NULLs do not count.
+template <int direction>
+void extreme_argument(const Call& call, Word* out) {
+  const bool as_integer = orders_as_integer(call.result.id);
+  copy_argument(call, out);
+  for (std::size_t argument = 1; argument < call.types.size(); ++argument) {
+    const Word* values = call.arguments[argument];
+    std::transform(values, values + call.rows, out, out, [&](Word value, Word best) {
+      if (value == null_word) return best;
+      if (best == null_word) return value;
+      const int order = as_integer ? three_way(value, best)
+                                   : compare_values(call.context.heap, call.result, value, best);
+      return order * direction > 0 ? value : best;
+    });
+  }
+}
+
+template <bool nulls>
+void count_arguments(const Call& call, Word* out) {
+  std::fill_n(out, call.rows, 0);
+  for (std::size_t argument = 0; argument < call.types.size(); ++argument) {
+    for (std::size_t row = 0; row < call.rows; ++row) {
+      out[row] += static_cast<Word>((call.arguments[argument][row] == null_word) == nulls);
+    }
+  }
+}
+
+void name_argument_type(const Call& call, Word* out) {
+  std::fill_n(out, call.rows, call.context.heap.intern(type_name(*call.types[0], false)));
+}
+
+}  // namespace
+
+void add_any_type_functions(Registry& registry) {
+  using enum TypeId;
+  const auto add_variadic = [&](std::string_view name, TypeId parameter, TypeId result,
+                                ScalarKernel compute) {
+    Function& function = registry.scalar(name, {parameter}, result, compute, Failure::never);
+    function.variadic = true;
+    function.strict = false;
+  };
+  add_variadic("greatest", anycompatible, anycompatible, extreme_argument<1>);
+  add_variadic("least", anycompatible, anycompatible, extreme_argument<-1>);
+  add_variadic("num_nulls", any, int4, count_arguments<true>);
+  add_variadic("num_nonnulls", any, int4, count_arguments<false>);
+  registry.scalar("pg_typeof", {any}, text, name_argument_type, Failure::never).strict = false;
+}
+
+}  // namespace kleene::engine

@@ -1,0 +1,69 @@
+// The functions that read and advance the database's sequences.
+#include "values/builtins.h"
+#include "values/error.h"
+#include "values/kernel.h"
+#include "values/text_form.h"
+
+namespace kleene::engine {
+namespace {
+
+SequenceAccess& sequences_of(const Context& context) {
+  if (context.sequences == nullptr) throw unsupported("a sequence function outside a database");
+  return *context.sequences;
+}
+
+// The name that an identifier in a string stands for: folded unless quoted, and without its schema.
+std::string sequence_name(std::string_view written) {
+  std::string name;
+  bool quoted = false;
+  char previous = 0;
+  for (const char c : trim_spaces(written)) {
+    if (c == '"') {
+      if (!quoted && previous == '"') name += c;
+      quoted = !quoted;
+    } else if (quoted) {
+      name += c;
+    } else if (c == '.' && name == "public") {
+      name.clear();
+    } else {
+      name += ascii_lower({&c, 1});
+    }
+    previous = c;
+  }
+  return name;
+}
+
+Word next_in_sequence(Context& context, std::string_view name) {
+  return from_int64(sequences_of(context).next(sequence_name(name)));
+}
+
+Word current_in_sequence(Context& context, std::string_view name) {
+  return sequences_of(context).current(sequence_name(name));
+}
+
+Word last_in_any_sequence(Context& context) { return sequences_of(context).last(); }
+
+Word set_sequence(Context& context, std::string_view name, Word value, bool is_called) {
+  sequences_of(context).set(sequence_name(name), value, is_called);
+  return value;
+}
+
+Word set_called_sequence(Context& context, std::string_view name, Word value) {
+  return set_sequence(context, name, value, true);
+}
+
+}  // namespace
+
+void add_sequence_functions(Registry& registry) {
+  using enum TypeId;
+  const auto add = [&](std::string_view name, Signature parameters, ScalarKernel compute) {
+    registry.scalar(name, parameters, int8, compute).volatility = Volatility::volatile_;
+  };
+  add("nextval", {text}, kernel<next_in_sequence>);
+  add("currval", {text}, kernel<current_in_sequence>);
+  add("lastval", {}, kernel<last_in_any_sequence>);
+  add("setval", {text, int8}, kernel<set_called_sequence>);
+  add("setval", {text, int8, boolean}, kernel<set_sequence>);
+}
+
+}  // namespace kleene::engine
