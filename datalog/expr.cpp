@@ -82,6 +82,14 @@ bool any_expr(const Expr& expr, FunctionRef<bool(const Expr&)> test) {
   return std::ranges::any_of(expr.operands, [&](const Expr& part) { return any_expr(part, test); });
 }
 
+void for_each_variable(Expr& expr, FunctionRef<void(Expr&)> visit) {
+  if (expr.is_variable()) {
+    visit(expr);
+  } else {
+    for (Expr& operand : expr.operands) for_each_variable(operand, visit);
+  }
+}
+
 std::vector<VariableId> variables_of(const Expr& expr) {
   std::vector<VariableId> variables;
   for_each_expr(expr, [&](const Expr& part) {

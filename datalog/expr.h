@@ -74,6 +74,9 @@ Expr one_of_expr(Heap& heap, Expr operand, std::vector<Word> values);
 void for_each_expr(const Expr& expr, FunctionRef<void(const Expr&)> visit);
 bool any_expr(const Expr& expr, FunctionRef<bool(const Expr&)> test);
 
+// Calls `visit` on each variable in `expr`. It may replace them.
+void for_each_variable(Expr& expr, FunctionRef<void(Expr&)> visit);
+
 // The distinct variables of `expr`, in ascending order.
 std::vector<VariableId> variables_of(const Expr& expr);
 

@@ -97,4 +97,12 @@ struct Sort {
   bool with_ties = false;
 };
 
+// Calls `visit` on each place where the operator names a column. It may change them.
+using VisitColumn = FunctionRef<void(ColumnId&)>;
+void for_each_column(AggregateCall& call, VisitColumn visit);
+void for_each_column(WindowCall& call, VisitColumn visit);
+void for_each_column(Aggregate& aggregate, VisitColumn visit);
+void for_each_column(Window& window, VisitColumn visit);
+void for_each_column(Sort& sort, VisitColumn visit);
+
 }  // namespace kleene::engine

@@ -7,6 +7,7 @@
 #include <map>
 
 #include "datalog/expr_text.h"
+#include "datalog/variables.h"
 
 namespace kleene::engine {
 namespace {
@@ -27,20 +28,7 @@ Names column_names(const Relation& relation) {
 
 // A variable that occurs once is "_".
 Names variable_names(const Rule& rule) {
-  std::vector<std::size_t> uses(rule.variables.size());
-  const auto count = [&](VariableId variable) {
-    if (variable != wildcard) ++uses[variable];
-  };
-  for (const Atom& atom : rule.atoms) std::ranges::for_each(atom.arguments, count);
-  for (const Generator& generator : rule.generators) {
-    for (const GeneratorCall& call : generator.calls) std::ranges::for_each(call.outputs, count);
-    count(generator.ordinal);
-  }
-  for_each_root(rule, [&](const Expr& root) {
-    for_each_expr(root, [&](const Expr& expr) {
-      if (expr.is_variable()) count(expr.variable());
-    });
-  });
+  const std::vector<std::size_t> uses = count_occurrences(rule);
   Names shared;
   for (VariableId v = 0; v < uses.size(); ++v) {
     if (uses[v] > 1) shared.push_back(rule.variables[v].name);

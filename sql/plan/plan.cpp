@@ -91,12 +91,6 @@ class Survey {
   std::set<Slot> read_;
 };
 
-void visit_call_columns(AggregateCall& call, VisitColumn visit) {
-  for (ColumnId& argument : call.arguments) visit(argument);
-  if (call.filter) visit(*call.filter);
-  for (SortKey& key : call.order) visit(key.column);
-}
-
 }  // namespace
 
 bool sees_all_rows(const Step& step) {
@@ -187,49 +181,6 @@ std::vector<Slot> filled_by(const Step& step) {
     if (generate->generator.ordinal != wildcard) slots.push_back(generate->generator.ordinal);
   }
   return slots;
-}
-
-void for_each_column(Aggregate& aggregate, VisitColumn visit) {
-  for (ColumnId& key : aggregate.keys) visit(key);
-  for (AggregateCall& call : aggregate.calls) visit_call_columns(call, visit);
-}
-
-void for_each_column(Window& window, VisitColumn visit) {
-  for (ColumnId& key : window.partition) visit(key);
-  for (SortKey& key : window.order) visit(key.column);
-  for (WindowCall& call : window.calls) {
-    visit_call_columns(call.call, visit);
-    bool has_distance = false;
-    for (FrameBound* bound : {&call.frame.start, &call.frame.end}) {
-      if (bound->kind == FrameBound::Kind::preceding ||
-          bound->kind == FrameBound::Kind::following) {
-        visit(bound->column);
-        has_distance = true;
-      }
-    }
-    if (has_distance && call.frame.unit == Frame::Unit::range) visit(call.frame.range_key);
-  }
-}
-
-void for_each_column(Sort& sort, VisitColumn visit) {
-  for (ColumnId& key : sort.partition) visit(key);
-  for (SortKey& key : sort.order) visit(key.column);
-  for (std::optional<Expr>* count : {&sort.offset, &sort.limit}) {
-    if (!*count) continue;
-    for_each_variable(**count, [&](Expr& variable) {
-      ColumnId column = variable.variable();
-      visit(column);
-      variable.value = column;
-    });
-  }
-}
-
-void for_each_variable(Expr& expr, FunctionRef<void(Expr&)> visit) {
-  if (expr.is_variable()) {
-    visit(expr);
-  } else {
-    for (Expr& operand : expr.operands) for_each_variable(operand, visit);
-  }
 }
 
 }  // namespace kleene::engine

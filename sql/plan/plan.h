@@ -176,13 +176,4 @@ class Plans {
 
 std::vector<Slot> filled_by(const Step& step);
 
-// Calls `visit` on each place where the operator names a column. It may change them.
-using VisitColumn = FunctionRef<void(ColumnId&)>;
-void for_each_column(Aggregate& aggregate, VisitColumn visit);
-void for_each_column(Window& window, VisitColumn visit);
-void for_each_column(Sort& sort, VisitColumn visit);
-
-// Calls `visit` on each variable in `expr`. It may replace them.
-void for_each_variable(Expr& expr, FunctionRef<void(Expr&)> visit);
-
 }  // namespace kleene::engine
