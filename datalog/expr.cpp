@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "values/cast.h"
 #include "values/compare.h"
 
 namespace kleene::engine {
@@ -61,6 +62,14 @@ Expr not_null_expr(Expr operand) {
 
 Expr lazy_expr(ExprKind kind, std::vector<Expr> operands, Type result) {
   return {.kind = kind, .type = std::move(result), .operands = std::move(operands)};
+}
+
+Expr relabel(Expr expr, Type type) {
+  if (expr.function != nullptr && expr.function->name == cast_name && expr.type != type) {
+    return lazy_expr(ExprKind::coalesce, {std::move(expr)}, std::move(type));
+  }
+  expr.type = std::move(type);
+  return expr;
 }
 
 Expr one_of_expr(Heap& heap, Expr operand, std::vector<Word> values) {

@@ -40,7 +40,7 @@ enum class ExprKind : std::uint8_t {
 
 struct Expr {
   ExprKind kind = ExprKind::constant;
-  // The type of the result. Changing it is a cast that changes no word.
+  // The type of the result. See `relabel` for a cast that changes no word.
   Type type;
   // A constant's word, a variable's id, or a parameter's place in `Context::parameters`.
   Word value = null_word;
@@ -67,6 +67,8 @@ Expr unary_expr(ExprKind kind, Expr operand);
 Expr not_null_expr(Expr operand);
 // `and_`, `or_`, `coalesce` or `case_`.
 Expr lazy_expr(ExprKind kind, std::vector<Expr> operands, Type result);
+// The same word under another type. A cast converts to its own type, so it is wrapped instead.
+Expr relabel(Expr expr, Type type);
 // `values` may not hold NULL.
 Expr one_of_expr(Heap& heap, Expr operand, std::vector<Word> values);
 

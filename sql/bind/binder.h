@@ -5,13 +5,14 @@
 #include <functional>
 #include <map>
 #include <optional>
-#include <set>
 #include <string>
 #include <vector>
 
 #include "sql/bind/environment.h"
 #include "sql/plan/plan.h"
 #include "sql/syntax/query.h"
+#include "storage/catalog/objects.h"
+#include "values/error.h"
 
 namespace kleene::engine {
 
@@ -35,8 +36,13 @@ struct Binder {
   // its RETURNING list, if it has one. The query's own WITH is already bound, in the scope.
   std::function<std::optional<PlanId>(Scope&, const syntax::Query&)> bind_change;
 
-  // The tables and views that the statement itself names, each with the columns that it reads.
-  std::map<std::string, std::set<std::string>> dependencies;
+  // Each place where the statement itself, not a view that it reads, names a table or a view.
+  struct Dependency {
+    ObjectPointer object;
+    int offset = -1;
+    bool has_alias = false;
+  };
+  std::vector<Dependency> dependencies;
 
   std::map<std::string, PlanId> views;  // Those bound so far.
   std::size_t view_depth = 0;           // How many views' bodies are being bound.
@@ -54,5 +60,19 @@ class NestingGuard {
  private:
   Binder& binder_;
 };
+
+// Calls `bind`, and gives `offset` to an error from it that has no position.
+template <typename Bind>
+auto located(int offset, const Bind& bind) {
+  try {
+    return bind();
+  } catch (Error& error) {
+    if (error.offset < 0 && !error.position) error.offset = offset;
+    throw;
+  }
+}
+
+// Adds a hint if one of `candidates` is close to `name`.
+Error with_suggestion(Error error, std::string_view name, std::span<const std::string> candidates);
 
 }  // namespace kleene::engine

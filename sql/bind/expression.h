@@ -5,8 +5,8 @@
 #include <string>
 #include <string_view>
 
+#include "sql/bind/coercion.h"
 #include "sql/bind/scope.h"
-#include "values/cast.h"
 
 namespace kleene::engine {
 
@@ -25,12 +25,5 @@ Expr bind_row_expr(Binder& binder, const syntax::Expr& expr, std::string_view cl
 std::vector<Expr> bind_row_subquery(Scope& scope, const syntax::Query& query);
 
 Type bind_type(const syntax::TypeName& name);
-
-// `value` as a `type`, modifier included, if `context` allows that cast. Reads an untyped literal
-// at once, and settles an untyped parameter.
-std::optional<Expr> try_cast(Binder& binder, Expr value, const Type& type, CastContext context);
-
-// `value` as it is stored in `column`. Raises 42804 at `offset` if it cannot be.
-Expr cast_for_column(Binder& binder, Expr value, const Field& column, int offset);
 
 }  // namespace kleene::engine

@@ -21,7 +21,8 @@ struct Range {
   bool is_scalar = false;       // A function with one column: its name is that value, not a row.
   std::optional<Expr> present;  // If it can be missing: NULL exactly when it is.
   std::vector<Slot> primary_key;
-  std::string table;  // The catalog's name for it, if it has one.
+  std::string table;               // The name that its alias hides, if any.
+  std::size_t hidden_columns = 0;  // The last ones, which `*` leaves out.
 };
 
 // Where an expression stands, and so what it may hold.

@@ -49,6 +49,8 @@ std::vector<const Step*> filters_first(const Plans& plans, std::span<const Step>
     std::size_t after = 0;  // How many of the written steps must come before it.
     int rank = 0;
     const Step* step = nullptr;
+
+    auto operator<=>(const Placed&) const = default;
   };
   std::vector<Placed> placed;
   std::map<Slot, std::size_t> filled_after;
@@ -74,7 +76,7 @@ std::vector<const Step*> filters_first(const Plans& plans, std::span<const Step>
     }
     placed.push_back({after, is_plain ? 0 : 1, &step});
   }
-  std::ranges::stable_sort(placed, {}, [](const Placed& p) { return std::pair(p.after, p.rank); });
+  std::sort(placed.begin(), placed.end());
   std::vector<const Step*> ordered;
   ordered.reserve(placed.size());
   for (const Placed& entry : placed) ordered.push_back(entry.step);

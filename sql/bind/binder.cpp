@@ -1,0 +1,35 @@
+#include "sql/bind/binder.h"
+
+#include <fmt/core.h>
+
+namespace kleene::engine {
+namespace {
+
+// The parser bounds the depth of one text. This bounds that of views stacked on views.
+constexpr std::size_t max_nesting = 3000;
+
+}  // namespace
+
+std::vector<Type> Binder::parameter_types() const {
+  std::vector<Type> types = parameters;
+  for (Type& type : types) {
+    if (type.id == TypeId::unknown) type = TypeId::text;
+  }
+  return types;
+}
+
+NestingGuard::NestingGuard(Binder& binder) : binder_(binder) {
+  if (binder_.depth >= max_nesting) {
+    throw Error(sqlstate::statement_too_complex, "query is nested too deeply");
+  }
+  ++binder_.depth;
+}
+
+Error with_suggestion(Error error, std::string_view name, std::span<const std::string> candidates) {
+  if (const std::optional<std::string> close = closest_name(name, candidates)) {
+    error.hint = fmt::format("Perhaps you meant \"{}\".", *close);
+  }
+  return error;
+}
+
+}  // namespace kleene::engine

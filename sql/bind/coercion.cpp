@@ -1,0 +1,194 @@
+#include "sql/bind/coercion.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "datalog/interpreter.h"
+#include "values/error.h"
+
+namespace kleene::engine {
+namespace {
+
+Expr settle_parameter(Binder& binder, Expr parameter, const Type& type) {
+  Type& known = binder.parameters[parameter.value];
+  parameter.type = without_modifier(type);
+  if (known.id != TypeId::unknown && known != parameter.type) {
+    throw Error(sqlstate::ambiguous_parameter,
+                fmt::format("inconsistent types deduced for parameter ${}", parameter.value + 1))
+        .with_detail(fmt::format("{} versus {}", type_name(known), type_name(parameter.type)));
+  }
+  known = parameter.type;
+  return parameter;
+}
+
+bool have_same_fields(const Type& a, const Type& b) {
+  if (!a.fields || !b.fields) return a.fields == b.fields;
+  return std::ranges::equal(*a.fields, *b.fields, [](const Field& x, const Field& y) {
+    return without_modifier(x.type) == without_modifier(y.type) && have_same_fields(x.type, y.type);
+  });
+}
+
+// The type that the others should convert to, or the first two that are of different categories.
+struct Candidate {
+  Type type;
+  std::optional<Type> clash;
+};
+
+Candidate choose_candidate(std::span<const Type> types) {
+  Type chosen;
+  for (const Type& type : types) {
+    if (type.id == TypeId::unknown) continue;
+    if (chosen.id == TypeId::unknown) chosen = type;
+    if (category_of(type) != category_of(chosen)) return {chosen, type};
+    if (!is_preferred(chosen) && casts_implicitly(chosen, type) &&
+        !casts_implicitly(type, chosen)) {
+      chosen = type;
+    }
+  }
+  if (chosen.id == TypeId::unknown) return {TypeId::text};
+  for (const Type& type : types) {
+    if (type != chosen) chosen.modifier = -1;
+    if (type.id != TypeId::unknown && !have_same_fields(type, chosen)) chosen.fields = nullptr;
+  }
+  return {chosen};
+}
+
+}  // namespace
+
+TypeCategory category_of(const Type& type) {
+  const TypeId id = type.id;
+  if (id == TypeId::unknown) return TypeCategory::unknown;
+  if (id == TypeId::boolean) return TypeCategory::boolean;
+  if (id >= TypeId::int2 && id <= TypeId::numeric) return TypeCategory::number;
+  if (id >= TypeId::text && id <= TypeId::bpchar) return TypeCategory::string;
+  if (id >= TypeId::date && id <= TypeId::timestamptz) return TypeCategory::datetime;
+  if (id == TypeId::interval) return TypeCategory::timespan;
+  if (id == TypeId::array) return TypeCategory::array;
+  return id == TypeId::record || id >= TypeId::any ? TypeCategory::pseudo : TypeCategory::other;
+}
+
+bool is_preferred(const Type& type) {
+  return type.id == TypeId::boolean || type.id == TypeId::float8 || type.id == TypeId::text ||
+         type.id == TypeId::timestamptz || type.id == TypeId::interval;
+}
+
+Type without_modifier(Type type) {
+  type.modifier = -1;
+  return type;
+}
+
+bool casts_implicitly(const Type& from, const Type& to) {
+  return find_cast(from, without_modifier(to), CastContext::implicit).has_value();
+}
+
+std::optional<Expr> try_cast(Binder& binder, Expr value, const Type& type, CastContext context) {
+  if (value.type == type) return value;
+  if (is_untyped(value) && value.kind == ExprKind::parameter) {
+    value = settle_parameter(binder, std::move(value), type);
+  }
+  const std::optional<Cast> cast = find_cast(value.type, type, context);
+  if (!cast) return std::nullopt;
+  Type result = type;
+  if (value.type.id == type.id && value.type.element == type.element) {
+    result.fields = value.type.fields;
+  }
+  if (cast->function == nullptr) return relabel(std::move(value), std::move(result));
+  if (is_untyped(value)) {
+    Context& running = binder.environment.context();
+    return constant_expr(cast_value(running, *cast, value.type, type, value.value), type);
+  }
+  const bool is_constant = value.is_constant();
+  Expr call = call_expr(*cast->function, {}, std::move(result));
+  call.operands.push_back(std::move(value));
+  return is_constant ? fold_constant(binder, std::move(call)) : std::move(call);
+}
+
+Expr cast_to(Binder& binder, Expr value, const Type& type, CastContext context) {
+  const Type from = value.type;
+  if (std::optional<Expr> cast = try_cast(binder, std::move(value), type, context)) {
+    return std::move(*cast);
+  }
+  throw Error(sqlstate::cannot_coerce, fmt::format("cannot cast type {} to {}",
+                                                   type_name(from, false), type_name(type, false)));
+}
+
+Expr cast_for_clause(Binder& binder, Expr value, const Type& type, std::string_view clause,
+                     int offset) {
+  if (!find_cast(value.type, type, CastContext::assignment)) {
+    throw Error(sqlstate::datatype_mismatch,
+                fmt::format("argument of {} must be type {}, not type {}", clause, type_name(type),
+                            type_name(value.type, false)))
+        .at(offset);
+  }
+  return located(offset,
+                 [&] { return cast_to(binder, std::move(value), type, CastContext::assignment); });
+}
+
+Expr cast_for_column(Binder& binder, Expr value, const Field& column, int offset) {
+  if (!find_cast(value.type, column.type, CastContext::assignment)) {
+    throw Error(sqlstate::datatype_mismatch,
+                fmt::format("column \"{}\" is of type {} but expression is of type {}", column.name,
+                            type_name(column.type, false), type_name(value.type, false)))
+        .with_hint("You will need to rewrite or cast the expression.")
+        .at(offset);
+  }
+  return located(offset, [&] {
+    return cast_to(binder, std::move(value), column.type, CastContext::assignment);
+  });
+}
+
+Expr settle_type(Binder& binder, Expr value) {
+  if (!is_untyped(value)) return value;
+  return cast_to(binder, std::move(value), TypeId::text);
+}
+
+std::optional<Type> find_common_type(std::span<const Type> types) {
+  const Candidate candidate = choose_candidate(types);
+  const auto converts = [&](const Type& type) { return casts_implicitly(type, candidate.type); };
+  if (candidate.clash || !std::ranges::all_of(types, converts)) return std::nullopt;
+  return candidate.type;
+}
+
+Type common_type(std::span<const Type> types, std::string_view construct) {
+  const Candidate candidate = choose_candidate(types);
+  if (candidate.clash) {
+    throw Error(sqlstate::datatype_mismatch,
+                fmt::format("{} types {} and {} cannot be matched", construct,
+                            type_name(candidate.type, false), type_name(*candidate.clash, false)));
+  }
+  for (const Type& type : types) {
+    if (casts_implicitly(type, candidate.type)) continue;
+    throw Error(sqlstate::cannot_coerce,
+                fmt::format("{} could not convert type {} to {}", construct, type_name(type, false),
+                            type_name(candidate.type, false)));
+  }
+  return candidate.type;
+}
+
+Type unify(Binder& binder, std::span<Expr> values, std::string_view construct) {
+  std::vector<Type> types;
+  types.reserve(values.size());
+  for (const Expr& value : values) types.push_back(value.type);
+  Type type = common_type(types, construct);
+  for (Expr& value : values) value = cast_to(binder, std::move(value), type);
+  return type;
+}
+
+Expr fold_constant(Binder& binder, Expr expr) {
+  const auto varies = [](const Expr& part) {
+    return part.is_variable() || part.kind == ExprKind::parameter;
+  };
+  if (expr.is_constant() || any_expr(expr, varies) ||
+      volatility_of(expr) != Volatility::immutable) {
+    return expr;
+  }
+  try {
+    return constant_expr(evaluate_constant(expr, binder.environment.context()), expr.type);
+  } catch (const Error&) {
+    // It is raised again if a row ever needs the value.
+    return expr;
+  }
+}
+
+}  // namespace kleene::engine

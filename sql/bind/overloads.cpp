@@ -1,0 +1,237 @@
+#include "sql/bind/overloads.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "sql/bind/coercion.h"
+
+namespace kleene::engine {
+namespace {
+
+using Overloads = std::vector<const Function*>;
+
+const Type& parameter_at(const Function& function, std::size_t position) {
+  return function.parameters[std::min(position, function.parameters.size() - 1)];
+}
+
+// What a call's arguments make of an overload's polymorphic types.
+struct Instance {
+  Type element;     // anyelement; unknown if only untyped arguments bear on it.
+  Type compatible;  // anycompatible
+
+  Type resolve(const Type& declared, const Type& argument = {}) const {
+    const auto or_text = [](const Type& type) {
+      return type.id == TypeId::unknown ? Type(TypeId::text) : type;
+    };
+    switch (declared.id) {
+      case TypeId::any:
+        return or_text(argument);
+      case TypeId::anyelement:
+      case TypeId::anynonarray:
+        return or_text(element);
+      case TypeId::anyarray:
+        if (element.id != TypeId::unknown) return array_of(element);
+        throw Error(sqlstate::datatype_mismatch,
+                    "could not determine polymorphic type because input has type unknown");
+      case TypeId::anycompatible:
+        return compatible;
+      case TypeId::anycompatiblearray:
+        return array_of(compatible);
+      default:
+        return declared;
+    }
+  }
+};
+
+// None if the overload cannot take arguments of these types.
+std::optional<Instance> instantiate(const Function& function, std::span<const Type> types) {
+  std::vector<Type> elements;
+  std::vector<Type> compatibles;
+  bool element_in_array = false;
+  bool compatible_in_array = false;
+  for (std::size_t i = 0; i < types.size(); ++i) {
+    const Type& parameter = parameter_at(function, i);
+    const TypeId id = parameter.id;
+    const bool takes_array = id == TypeId::anyarray || id == TypeId::anycompatiblearray;
+    element_in_array = element_in_array || id == TypeId::anyarray || id == TypeId::anynonarray;
+    compatible_in_array = compatible_in_array || id == TypeId::anycompatiblearray;
+    if (id == TypeId::any || types[i].id == TypeId::unknown) continue;
+    if (id < TypeId::any) {
+      if (!casts_implicitly(types[i], parameter)) return std::nullopt;
+      continue;
+    }
+    if (takes_array && types[i].id != TypeId::array) return std::nullopt;
+    (id >= TypeId::anycompatible ? compatibles : elements)
+        .push_back(without_modifier(takes_array ? element_of(types[i]) : types[i]));
+  }
+  const std::optional<Type> compatible = find_common_type(compatibles);
+  const Type element = elements.empty() ? Type() : elements[0];
+  if (!compatible || std::ranges::count(elements, element) != std::ssize(elements) ||
+      (element_in_array && element.id == TypeId::array) ||
+      (compatible_in_array && compatible->id == TypeId::array)) {
+    return std::nullopt;
+  }
+  return Instance{element, *compatible};
+}
+
+void keep_highest(Overloads& overloads, FunctionRef<int(const Function&)> score) {
+  int best = 0;
+  for (const Function* overload : overloads) best = std::max(best, score(*overload));
+  std::erase_if(overloads, [&](const Function* overload) { return score(*overload) < best; });
+}
+
+// How many of the typed arguments the overload takes as they are, or as their preferred type.
+int count_matches(const Function& function, std::span<const Type> types, bool or_preferred) {
+  int matches = 0;
+  for (std::size_t i = 0; i < types.size(); ++i) {
+    const Type& parameter = parameter_at(function, i);
+    const bool is_best = is_preferred(parameter) && category_of(parameter) == category_of(types[i]);
+    if (parameter == types[i] || (or_preferred && is_best)) ++matches;
+  }
+  return matches;
+}
+
+// Takes each untyped argument for a string if any overload does, or else for the one category that
+// all agree on.
+void narrow_by_categories(Overloads& overloads, std::span<const Type> types) {
+  Overloads kept = overloads;
+  for (std::size_t i = 0; i < types.size(); ++i) {
+    if (types[i].id != TypeId::unknown) continue;
+    const auto category = [&](const Function* f) { return category_of(parameter_at(*f, i)); };
+    TypeCategory chosen = category(overloads[0]);
+    const auto is_chosen = [&](const Function* f) { return category(f) == chosen; };
+    if (!std::ranges::all_of(overloads, is_chosen)) chosen = TypeCategory::string;
+    if (std::ranges::none_of(overloads, is_chosen)) return;
+    const auto is_best = [&](const Function* f) {
+      return is_chosen(f) && is_preferred(parameter_at(*f, i));
+    };
+    const bool has_best = std::ranges::any_of(overloads, is_best);
+    std::erase_if(kept, [&](const Function* f) { return has_best ? !is_best(f) : !is_chosen(f); });
+  }
+  if (!kept.empty()) overloads = std::move(kept);
+}
+
+// The types with each unknown replaced by the one type of all the others; empty if they differ.
+std::vector<Type> assume_alike(std::span<const Type> types) {
+  Type known;
+  for (const Type& type : types) {
+    if (type.id == TypeId::unknown) continue;
+    if (known.id != TypeId::unknown && known != type) return {};
+    known = type;
+  }
+  return std::vector<Type>(types.size(), known);
+}
+
+// The overloads that fit best: one, unless the call is undefined or ambiguous.
+Overloads choose(Overloads overloads, const std::vector<Type>& types, bool is_operator) {
+  std::erase_if(overloads, [&](const Function* f) {
+    return f->variadic ? types.size() < f->parameters.size() : types.size() != f->parameters.size();
+  });
+  const std::vector<Type> alike = assume_alike(types);
+  for (const Function* overload : overloads) {
+    if (overload->parameters == types || (is_operator && overload->parameters == alike)) {
+      return {overload};
+    }
+  }
+  std::erase_if(overloads, [&](const Function* f) { return !instantiate(*f, types); });
+  keep_highest(overloads, [&](const Function& f) { return count_matches(f, types, false); });
+  keep_highest(overloads, [&](const Function& f) { return count_matches(f, types, true); });
+  if (overloads.size() > 1) narrow_by_categories(overloads, types);
+  if (overloads.size() > 1 && !alike.empty()) {
+    keep_highest(overloads, [&](const Function& f) { return instantiate(f, alike) ? 1 : 0; });
+  }
+  keep_highest(overloads, [](const Function& f) { return f.variadic ? 0 : 1; });
+  return overloads;
+}
+
+std::vector<Type> types_of(std::span<const Expr> values) {
+  std::vector<Type> types;
+  types.reserve(values.size());
+  for (const Expr& value : values) types.push_back(without_modifier(value.type));
+  return types;
+}
+
+ResolvedCall apply_overload(Binder& binder, const Function& function, std::vector<Expr> arguments) {
+  const Instance instance = *instantiate(function, types_of(arguments));
+  for (std::size_t i = 0; i < arguments.size(); ++i) {
+    const Type type = instance.resolve(parameter_at(function, i), arguments[i].type);
+    if (without_modifier(arguments[i].type) != without_modifier(type)) {
+      arguments[i] = cast_to(binder, std::move(arguments[i]), type);
+    }
+  }
+  std::vector<Field> outputs = function.outputs;
+  for (Field& output : outputs) output.type = instance.resolve(output.type);
+  return {&function, std::move(arguments), instance.resolve(function.result), std::move(outputs)};
+}
+
+// As in PostgreSQL's messages: "abs(text)", "text + integer".
+std::string call_text(std::string_view name, std::span<const Type> types, bool is_operator) {
+  if (is_operator) {
+    const std::string left = types.size() == 2 ? type_name(types[0], false) + " " : "";
+    return fmt::format("{}{} {}", left, name, type_name(types.back(), false));
+  }
+  std::string list;
+  for (const Type& type : types) list += (list.empty() ? "" : ", ") + type_name(type, false);
+  return fmt::format("{}({})", name, list);
+}
+
+Error no_operator(std::string_view name, std::span<const Type> types) {
+  return Error(sqlstate::undefined_function,
+               "operator does not exist: " + call_text(name, types, true))
+      .with_hint("No operator takes these types. You might need to add explicit type casts.");
+}
+
+constexpr std::string_view ambiguity_hint =
+    "Several fit equally well. You might need to add explicit type casts.";
+
+}  // namespace
+
+ResolvedCall resolve_function(Binder& binder, std::string_view name, std::vector<Expr> arguments) {
+  const std::span<const Function* const> hosts = binder.environment.host_functions(name);
+  Overloads overloads(hosts.begin(), hosts.end());
+  for (const Function* function : find_functions(name)) {
+    const auto hides = [&](const Function* host) {
+      return host->parameters == function->parameters;
+    };
+    if (std::ranges::none_of(hosts, hides)) overloads.push_back(function);
+  }
+  const std::vector<Type> types = types_of(arguments);
+  const Overloads chosen = choose(overloads, types, false);
+  if (chosen.size() == 1) return apply_overload(binder, *chosen[0], std::move(arguments));
+
+  const std::string call = call_text(name.substr(name.find('.') + 1), types, false);
+  if (!chosen.empty()) {
+    throw Error(sqlstate::ambiguous_function, fmt::format("function {} is not unique", call))
+        .with_hint(std::string(ambiguity_hint));
+  }
+  Error error(sqlstate::undefined_function, fmt::format("function {} does not exist", call));
+  if (overloads.empty()) throw with_suggestion(std::move(error), name, function_names());
+  throw std::move(error).with_hint(
+      "No function of that name takes these types. You might need to add explicit type casts.");
+}
+
+ResolvedCall resolve_operator(Binder& binder, std::string_view name, std::vector<Expr> operands) {
+  const std::span<const Function* const> all = find_functions(name);
+  std::vector<Type> types = types_of(operands);
+  Overloads chosen = choose({all.begin(), all.end()}, types, true);
+  // Arithmetic on a real and a number of another type is done in double precision.
+  if (chosen.size() == 1 && chosen[0]->result.id == TypeId::float4 && assume_alike(types).empty()) {
+    chosen = choose({all.begin(), all.end()}, {TypeId::float8, TypeId::float8}, true);
+  }
+  if (chosen.size() == 1) return apply_overload(binder, *chosen[0], std::move(operands));
+  if (chosen.empty()) throw no_operator(name, types);
+  throw Error(sqlstate::ambiguous_function,
+              "operator is not unique: " + call_text(name, types, true))
+      .with_hint(std::string(ambiguity_hint));
+}
+
+Error undefined_operator(std::string_view name, const Type& left, const Type& right) {
+  return no_operator(name, std::vector<Type>{left, right});
+}
+
+Expr internal_call(std::string_view name, std::vector<Expr> arguments, Type result) {
+  return call_expr(*find_functions(name).front(), std::move(arguments), std::move(result));
+}
+
+}  // namespace kleene::engine

@@ -1,0 +1,31 @@
+// Chooses among the overloads of a function or an operator, as chapter 10 of PostgreSQL's manual
+// describes.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "sql/bind/binder.h"
+
+namespace kleene::engine {
+
+struct ResolvedCall {
+  const Function* function = nullptr;
+  std::vector<Expr> arguments;  // Cast to the parameters' types.
+  Type result;
+  std::vector<Field> outputs;  // `Function::outputs`, with no polymorphic type left.
+
+  Expr as_expr() && { return call_expr(*function, std::move(arguments), std::move(result)); }
+};
+
+// These raise 42883 if no overload fits, and 42725 if several fit equally well.
+ResolvedCall resolve_function(Binder& binder, std::string_view name, std::vector<Expr> arguments);
+ResolvedCall resolve_operator(Binder& binder, std::string_view name, std::vector<Expr> operands);
+
+Error undefined_operator(std::string_view name, const Type& left, const Type& right);
+
+// A call of a function that only the binder can name, which takes any arguments.
+Expr internal_call(std::string_view name, std::vector<Expr> arguments, Type result);
+
+}  // namespace kleene::engine
