@@ -28,6 +28,14 @@ Registry make_builtins() {
   // Aggregates.
 
   // Text, arrays, records and JSON.
+  add_text_types(registry);
+  add_array_type(registry);
+  add_array_construction(registry);
+  add_array_subscripts(registry);
+  add_array_membership(registry);
+  add_array_functions(registry);
+  add_rows(registry);
+  add_terms(registry);
 
   // Datalog.
 

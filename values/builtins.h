@@ -30,6 +30,14 @@ void add_mathematical_aliases(Registry& registry);
 // Aggregates.
 
 // Text, arrays, records and JSON.
+void add_text_types(Registry& registry);
+void add_array_type(Registry& registry);
+void add_array_construction(Registry& registry);
+void add_array_subscripts(Registry& registry);
+void add_array_membership(Registry& registry);
+void add_array_functions(Registry& registry);
+void add_rows(Registry& registry);
+void add_terms(Registry& registry);
 
 // Datalog.
 

@@ -17,6 +17,13 @@ bool is_comparable(const Type& type);
 // Negative, zero or positive, in PostgreSQL's order. Neither value may be NULL.
 int compare_values(const Heap& heap, const Type& type, Word left, Word right);
 
+// The same, where NULL equals NULL and follows every value.
+inline int compare_nulls_last(const Heap& heap, const Type& type, Word left, Word right) {
+  if (left == null_word || right == null_word)
+    return three_way(left == null_word, right == null_word);
+  return compare_values(heap, type, left, right);
+}
+
 // A value equal to `value` whose word is the same for all values equal to it: what hash tables
 // store. NULL gives NULL. It is `value` itself where `equal_by_word(type)`.
 Word key_of(Heap& heap, const Type& type, Word value);

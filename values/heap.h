@@ -54,6 +54,7 @@ class Heap {
   // What values/arrays and values/records build on.
   ArrayStore& arrays() { return *arrays_; }
   const ArrayStore& arrays() const { return *arrays_; }
+  const InternPool& strings() const { return strings_; }
   InternPool& records() { return records_; }
   const InternPool& records() const { return records_; }
   InternPool& shapes() { return shapes_; }

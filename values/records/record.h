@@ -1,12 +1,12 @@
 // Record values: SQL's rows, and what Datalog's terms are made of. A record is a shape, which gives
 // its fields' names and types, and one word per field. So it describes itself.
 //
-// A row of one or two small fields is packed into its word, which makes the paths of SEARCH and
+// A row of up to three small fields is packed into its word, which makes the paths of SEARCH and
 // CYCLE as cheap as paths of integers. Any other record is interned.
 #pragma once
 
 #include <cstddef>
-#include <cstring>
+#include <cstdint>
 #include <span>
 #include <string>
 #include <string_view>
@@ -32,12 +32,13 @@ class Shape {
 
   // Whether records of this shape are equal only if their words are.
   bool is_own_key() const { return (byte(0) & own_key_flag) != 0; }
-  bool has_arrays() const { return (byte(0) & arrays_flag) != 0; }
+  // Whether some field is an array or an SQL record.
+  bool is_nested() const { return (byte(0) & nested_flag) != 0; }
 
  private:
   static constexpr std::size_t header_bytes = 3;
   static constexpr std::size_t own_key_flag = 1;
-  static constexpr std::size_t arrays_flag = 2;
+  static constexpr std::size_t nested_flag = 2;
 
   std::size_t byte(std::size_t index) const { return static_cast<unsigned char>(bytes_[index]); }
 
@@ -55,6 +56,14 @@ class Record {
   const Shape& shape() const { return shape_; }
   std::size_t size() const { return shape_.size(); }
   Word operator[](std::size_t field) const;
+
+  // How large the record is with the SQL records in it. Both figures are bounded, so whatever walks
+  // a record may recurse.
+  struct Extent {
+    std::uint32_t depth = 1;
+    std::uint32_t fields = 0;
+  };
+  Extent extent() const;
 
  private:
   Word word_;

@@ -1,0 +1,157 @@
+#include "values/arrays/membership.h"
+
+#include <algorithm>
+
+#include "values/arrays/array.h"
+#include "values/builtins.h"
+#include "values/heap/array_store.h"
+#include "values/kernel.h"
+
+namespace kleene::engine {
+namespace {
+
+constexpr std::size_t least_summarised_length = 256;
+constexpr std::size_t elements_per_summary_word = 4;
+
+// A block is summarised only for arrays that reach well beyond it. That charges its filter to the
+// nodes in between, so memory stays near linear however the paths branch.
+bool is_worth_summary(std::size_t block_end, std::size_t array_length) {
+  const std::size_t block = block_end - ArrayStore::jump_length(block_end);
+  return block_end % ArrayStore::jump_stride == 0 && array_length >= least_summarised_length &&
+         block <= 4 * (array_length - block_end);
+}
+
+bool block_may_contain(ArrayStore& store, const ElementHasher& hasher, Handle last,
+                       std::uint64_t hash) {
+  const std::size_t block = store[last].length - ArrayStore::jump_length(store[last].length);
+  const std::size_t words = block / elements_per_summary_word;
+  const auto filter = store.summary(last, words, [&](std::span<std::uint64_t> out) {
+    Handle node = last;
+    for (std::size_t i = 0; i < block; ++i, node = store[node].parent) {
+      const std::uint64_t element = hasher.hash(store[node].element);
+      out[element & (words - 1)] |= ElementHasher::filter_bits(element);
+    }
+  });
+  return (ElementHasher::filter_bits(hash) & ~filter[hash & (words - 1)]) == 0;
+}
+
+bool search_by_filters(ArrayStore& store, const ElementHasher& hasher, Handle node, Word key) {
+  const std::uint64_t hash = hash_word(key);
+  const std::uint64_t bits = ElementHasher::filter_bits(hash);
+  const std::size_t length = store[node].length;
+  while (true) {
+    const ArrayNode& here = store[node];
+    if ((bits & ~here.filter) != 0) return false;
+    if (is_worth_summary(here.length, length) && !block_may_contain(store, hasher, node, hash)) {
+      node = here.jump;
+    } else if (hasher.key(here.element) == key) {
+      return true;
+    } else {
+      node = here.parent;
+    }
+  }
+}
+
+Word undecided_or_false(const ArrayNode& array) { return array.has_nulls ? null_word : 0; }
+
+void any_equal(const Call& call, Word* out) {
+  Heap& heap = call.context.heap;
+  const ArrayStore& store = heap.arrays();
+  const ElementHasher hasher(heap, element_of(*call.types[1]));
+  const Word* const values = call.arguments[0];
+  const Word* const arrays = call.arguments[1];
+  for (std::size_t row = 0; row < call.rows; ++row) {
+    if (arrays[row] != null_word) __builtin_prefetch(&store[arrays[row]]);
+  }
+  for (std::size_t row = 0; row < call.rows; ++row) {
+    const Word array = arrays[row];
+    if (array == null_word || values[row] == null_word) {
+      out[row] = array == empty_array ? 0 : null_word;
+    } else {
+      const bool found = array_contains(heap, hasher, array, values[row]);
+      out[row] = found ? 1 : undecided_or_false(store[array]);
+    }
+  }
+}
+
+template <bool if_less, bool if_equal, bool if_greater>
+void any_compares(const Call& call, Word* out) {
+  const Type element = element_of(*call.types[1]);
+  any_element(call, out, [&](Word value, Word other) {
+    const int order = compare_values(call.context.heap, element, value, other);
+    return order < 0 ? if_less : order == 0 ? if_equal : if_greater;
+  });
+}
+
+enum class Quantifier : std::uint8_t { some, all };
+
+template <Quantifier quantifier>
+bool has_elements(const Call& call, Word whole, Word part) {
+  Heap& heap = call.context.heap;
+  const ElementHasher hasher(heap, element_of(*call.types[0]));
+  const auto is_in_whole = [&](Word value) {
+    return value != null_word && array_contains(heap, hasher, whole, value);
+  };
+  const std::vector<Word> elements = array_elements(heap, part);
+  return quantifier == Quantifier::all ? std::ranges::all_of(elements, is_in_whole)
+                                       : std::ranges::any_of(elements, is_in_whole);
+}
+
+bool is_contained_in(const Call& call, Word part, Word whole) {
+  return has_elements<Quantifier::all>(call, whole, part);
+}
+
+}  // namespace
+
+ElementHasher::ElementHasher(Heap& heap, const Type& element)
+    : heap_(heap),
+      type_(element.id),
+      by_key_(element.id == TypeId::float4 || element.id == TypeId::float8 ||
+              element.id == TypeId::numeric || element.id == TypeId::record) {}
+
+bool array_contains(Heap& heap, const ElementHasher& hasher, Word array, Word value) {
+  ArrayStore& store = heap.arrays();
+  auto node = static_cast<Handle>(flat_array(heap, array));
+  if (hasher.is_faithful()) return search_by_filters(store, hasher, node, hasher.key(value));
+  for (; store[node].length > 0; node = store[node].parent) {
+    if (compare_nulls_last(heap, hasher.type(), store[node].element, value) == 0) return true;
+  }
+  return false;
+}
+
+void any_element(const Call& call, Word* out, FunctionRef<bool(Word, Word)> test) {
+  const Heap& heap = call.context.heap;
+  for (std::size_t row = 0; row < call.rows; ++row) {
+    const Word value = call.arguments[0][row];
+    const Word array = call.arguments[1][row];
+    if (array == null_word || value == null_word) {
+      out[row] = array == empty_array ? 0 : null_word;
+      continue;
+    }
+    const auto passes = [&](Word element) { return element != null_word && test(value, element); };
+    const bool found = std::ranges::any_of(array_elements(heap, array), passes);
+    out[row] = found ? 1 : undecided_or_false(heap.arrays()[array]);
+  }
+}
+
+void add_array_membership(Registry& registry) {
+  using enum TypeId;
+  const auto add_any = [&](std::string_view name, ScalarKernel test) {
+    registry.scalar(name, {anyelement, anyarray}, boolean, test, Failure::never).strict = false;
+  };
+  add_any("kleene.any_equal", any_equal);
+  add_any("kleene.any_not_equal", any_compares<true, false, true>);
+  add_any("kleene.any_less", any_compares<true, false, false>);
+  add_any("kleene.any_less_equal", any_compares<true, true, false>);
+  add_any("kleene.any_greater", any_compares<false, false, true>);
+  add_any("kleene.any_greater_equal", any_compares<false, true, true>);
+
+  const auto add_operator = [&](std::string_view name, ScalarKernel test) {
+    registry.scalar(name, {anyarray, anyarray}, boolean, test, Failure::never);
+  };
+  add_operator("@>", kernel<has_elements<Quantifier::all>>);
+  add_operator("<@", kernel<is_contained_in>);
+  add_operator("&&", kernel<has_elements<Quantifier::some>>);
+}
+
+}  // namespace kleene::engine

@@ -1,0 +1,105 @@
+#include "values/heap.h"
+
+#include <algorithm>
+#include <vector>
+
+#include "values/heap/array_store.h"
+#include "values/numeric/numeric_word.h"
+#include "values/records/term.h"
+
+namespace kleene::engine {
+namespace {
+
+constexpr std::size_t heap_shards = 32;
+
+// Finds what is reachable. It keeps its own stack, since terms nest without limit.
+class Marker {
+ public:
+  explicit Marker(const Heap& heap)
+      : strings(heap.strings().end()),
+        records(heap.records().end()),
+        shapes(heap.shapes().end()),
+        arrays(heap.arrays().end()),
+        heap_(heap) {
+    std::fill_n(arrays.begin(), ArrayStore::root_count, true);
+  }
+
+  void mark_root(const Type& type, Word value) {
+    mark(type.id, type.element, value);
+    while (!unread_.empty()) {
+      const Record record(heap_, unread_.back());
+      unread_.pop_back();
+      shapes[record.shape().handle()] = true;
+      for (std::size_t field = 0; field < record.size(); ++field) {
+        const Type field_type = record.shape().type(field);
+        mark(field_type.id, field_type.element, record[field]);
+      }
+    }
+  }
+
+  Marks strings;
+  Marks records;
+  Marks shapes;
+  Marks arrays;
+
+ private:
+  void mark(TypeId id, TypeId element, Word value) {
+    if (value == null_word || !uses_heap(id)) return;
+    if (id == TypeId::array) {
+      mark_array(element, value);
+    } else if (id == TypeId::record || id == TypeId::term) {
+      mark_record(value);
+    } else if (id != TypeId::numeric) {
+      strings[value] = true;
+    } else if (is_numeric_handle(value)) {
+      strings[numeric_payload(value)] = true;
+    }
+  }
+
+  void mark_array(TypeId element, Word array) {
+    for (; !arrays[array]; array = heap_.arrays()[array].parent) {
+      arrays[array] = true;
+      const ArrayNode& node = heap_.arrays()[array];
+      mark(node.kind == NodeKind::reshape ? TypeId::text : element, TypeId::unknown, node.element);
+    }
+  }
+
+  void mark_record(Word record) {
+    if (record == nil_term) return;
+    if (!is_packed_record(record)) {
+      if (records[record]) return;
+      records[record] = true;
+    }
+    unread_.push_back(record);
+  }
+
+  const Heap& heap_;
+  std::vector<Word> unread_;  // Records whose fields are not yet marked.
+};
+
+}  // namespace
+
+Heap::Heap(Memory& memory)
+    : memory_(memory),
+      arrays_(std::make_unique<ArrayStore>(memory)),
+      strings_(memory, heap_shards),
+      records_(memory, heap_shards),
+      shapes_(memory, 1) {}
+
+Heap::~Heap() = default;
+
+std::size_t Heap::bytes_used() const {
+  return strings_.bytes_in_use() + records_.bytes_in_use() + shapes_.bytes_in_use() +
+         arrays_->bytes_in_use();
+}
+
+void Heap::collect(FunctionRef<void(MarkValue)> mark_roots) {
+  Marker marker(*this);
+  mark_roots([&](const Type& type, Word value) { marker.mark_root(type, value); });
+  arrays_->sweep(marker.arrays);
+  strings_.sweep(marker.strings);
+  records_.sweep(marker.records);
+  shapes_.sweep(marker.shapes);
+}
+
+}  // namespace kleene::engine

@@ -1,0 +1,120 @@
+// The nodes that arrays are made of. An array is its last change: a node that adds one element to
+// its parent. So the paths of a recursion share their prefixes, and extending one takes constant
+// time, with no lock and no lookup.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <shared_mutex>
+#include <span>
+#include <unordered_map>
+
+#include "values/function_ref.h"
+#include "values/heap/slots.h"
+#include "values/word.h"
+
+namespace kleene::engine {
+
+enum class NodeKind : std::uint8_t {
+  append,
+  prepend,
+  reshape,  // Gives its parent dimensions; `element` is their handle. It is never a parent itself.
+};
+
+struct ArrayNode {
+  Word element;
+  std::uint64_t filter;  // The union of the filter bits of all the array's elements.
+  Handle parent;
+  Handle jump;  // The ancestor of length `jump_length(length)`.
+  std::uint32_t length : 27;
+  NodeKind kind : 2;
+  bool has_prepends : 1;
+  bool has_nulls : 1;
+  std::uint32_t key;  // A cache for `key_of`, or 0. Threads access it atomically.
+};
+static_assert(sizeof(ArrayNode) == 32);
+
+// What a node adds to its parent.
+struct ArrayChange {
+  NodeKind kind;
+  Word element;
+  std::uint64_t filter_bits;
+};
+
+inline constexpr std::size_t most_array_elements = (std::size_t{1} << 27) - 1;
+
+// Raises 54000 for an array of more than `most_array_elements`.
+void check_array_size(std::size_t elements);
+
+class ArrayStore {
+ public:
+  // The first nodes are empty arrays, and are never freed.
+  static constexpr Handle root_count = 32;
+  static constexpr std::size_t jump_stride = 32;
+
+  explicit ArrayStore(Memory& memory);
+  ~ArrayStore();
+
+  ArrayNode& operator[](std::size_t node) const { return nodes_[node]; }
+
+  // Takes nodes for `link` to fill in. Any left over are garbage.
+  void allocate(std::span<Handle> out) { nodes_.allocate(out); }
+
+  void link(Handle node, Handle parent, ArrayChange change) {
+    const ArrayNode& base = nodes_[parent];
+    const std::uint32_t length = base.length + (change.kind == NodeKind::reshape ? 0 : 1);
+    Handle jump = base.length % jump_stride == 0 ? parent : base.jump;
+    if (length % jump_stride == 0) [[unlikely]] {
+      check_array_size(length);
+      jump = ancestor(parent, jump_length(length));
+    }
+    nodes_[node] = {.element = change.element,
+                    .filter = base.filter | change.filter_bits,
+                    .parent = parent,
+                    .jump = jump,
+                    .length = length,
+                    .kind = change.kind,
+                    .has_prepends = base.has_prepends || change.kind == NodeKind::prepend,
+                    .has_nulls = base.has_nulls || change.element == null_word,
+                    .key = 0};
+  }
+
+  // The one interned node that makes this change to `parent`.
+  Handle intern(Handle parent, ArrayChange change);
+
+  // A node jumps back to the last multiple of the stride. From there on, jumps clear the lowest bit
+  // of the length, as in a Fenwick tree.
+  static std::size_t jump_length(std::size_t length) {
+    return length % jump_stride != 0 ? length - length % jump_stride : length & (length - 1);
+  }
+
+  // `node` or its ancestor, whichever has this length.
+  Handle ancestor(Handle node, std::size_t length) const;
+
+  // Words that describe the elements which `node` jumps over. They start as zeros, `fill` sets them
+  // on first use, and they last until the next collection.
+  std::span<const std::uint64_t> summary(Handle node, std::size_t words,
+                                         FunctionRef<void(std::span<std::uint64_t>)> fill);
+
+  std::size_t end() const { return nodes_.end(); }
+  std::size_t bytes_in_use() const { return nodes_.bytes_in_use(); }
+
+  // Frees the nodes that are not marked. No other thread may use the store meanwhile.
+  void sweep(const Marks& live);
+
+ private:
+  struct Shard;
+
+  Slots<ArrayNode> nodes_;
+  Memory& memory_;
+  std::array<std::unique_ptr<Shard>, 16> shards_;
+  std::shared_mutex summaries_mutex_;
+  std::unordered_map<Handle, Buffer<std::uint64_t>> summaries_;
+};
+
+// In `ArrayNode::key`: the key treats elements that are equal, such as 1.0 and 1.00, as the same.
+inline constexpr std::uint32_t key_by_value_flag = std::uint32_t{1} << 31;
+
+}  // namespace kleene::engine

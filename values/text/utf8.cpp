@@ -1,0 +1,26 @@
+#include "values/text/utf8.h"
+
+#include <utf8proc.h>
+
+namespace kleene::engine {
+
+std::size_t utf8_offset(std::string_view text, std::int64_t characters) {
+  if (characters >= std::ssize(text)) return text.size();
+  // Whole blocks are counted, which vectorises, while they cannot hold the character.
+  constexpr std::int64_t block = 64;
+  std::size_t offset = 0;
+  for (; characters >= block && offset + block <= text.size(); offset += block) {
+    characters -= utf8_length(text.substr(offset, block));
+  }
+  for (; offset < text.size(); ++offset) {
+    if (starts_character(text[offset]) && characters-- <= 0) break;
+  }
+  return offset;
+}
+
+void append_utf8(std::int32_t code_point, std::string& out) {
+  utf8proc_uint8_t bytes[4];
+  out.append(bytes, bytes + utf8proc_encode_char(code_point, bytes));
+}
+
+}  // namespace kleene::engine
