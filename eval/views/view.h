@@ -51,6 +51,8 @@ class View {
   // Makes the next `table` build it again: for when a table that it reads was swapped for another.
   // The views over it must be invalidated too.
   void invalidate();
+  // The same, and from now on the view has this program, whose outputs are of the same types.
+  void redefine(Program program);
 
   // While an output is watched, the view sums up its changes; `take_change` gives the net change
   // since the last call, and builds the view if need be.

@@ -135,8 +135,8 @@ class Connection {
   // are the tables and views of those names; its outputs become materialized views.
   void load_datalog(std::string_view name, std::string_view source);
 
-  // After each commit that changes the materialized view, calls `listener` on the committing
-  // thread, in commit order. The listener may read the database through another connection.
+  // After each commit that changes the materialized view, calls `listener`: on a committing thread,
+  // in commit order, before the commit returns. The listener may run statements.
   [[nodiscard]] Subscription subscribe(std::string_view view, Listener listener);
 
   // A shallow proof of a row of a materialized view, or nothing if the view has no such row.

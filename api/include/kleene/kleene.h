@@ -5,5 +5,6 @@
 #include "kleene/database.h"
 #include "kleene/error.h"
 #include "kleene/result.h"
+#include "kleene/script.h"
 #include "kleene/value.h"
 #include "kleene/views.h"

@@ -20,16 +20,17 @@ struct Change {
 // The commit has already happened, so an exception from a listener only becomes a warning.
 using Listener = std::function<void(const Change&)>;
 
-// Lasts until it is destroyed or its view is dropped.
+// Lasts until it and its copies are destroyed, or its view is dropped. Destroying it waits for a
+// call of its listener on another thread.
 class Subscription {
  public:
   Subscription() = default;
 
  private:
   friend class Connection;
-  explicit Subscription(std::shared_ptr<Listener> listener) : listener_(std::move(listener)) {}
+  explicit Subscription(std::shared_ptr<void> token) : token_(std::move(token)) {}
 
-  std::shared_ptr<Listener> listener_;
+  std::shared_ptr<void> token_;
 };
 
 // Why a row holds: it is in a table, or a rule derives it from its premises.

@@ -1,0 +1,24 @@
+// Between the host's values and the engine's words.
+#pragma once
+
+#include <vector>
+
+#include "kleene/result.h"
+#include "kleene/value.h"
+#include "values/heap.h"
+
+namespace kleene::engine {
+
+Kind kind_of(const Type& type);
+
+// boolean, bigint, double precision or text.
+Type type_of(Kind kind);
+
+std::vector<Column> public_columns(const std::vector<Field>& fields);
+
+// Raises what reading the value's text form as `type` would.
+Word to_word(Heap& heap, const Type& type, const Value& value);
+
+Value to_value(const Heap& heap, const Type& type, Word word);
+
+}  // namespace kleene::engine

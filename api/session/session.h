@@ -1,0 +1,94 @@
+// One connection's state, and what it offers to the statement that it is running.
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "api/instance/access.h"
+#include "api/instance/instance.h"
+#include "api/session/settings.h"
+#include "api/session/transaction_block.h"
+#include "api/statements/statement_cache.h"
+#include "eval/evaluation.h"
+#include "kleene/connection.h"
+#include "sql/bind/environment.h"
+
+namespace kleene::engine {
+
+class Session final : public Environment {
+ public:
+  explicit Session(std::shared_ptr<Instance> instance);
+  Session(const Session&) = delete;
+  Session& operator=(const Session&) = delete;
+  ~Session() override;  // Rolls back.
+
+  // Runs `work` as one statement. If it succeeds the views catch up, and outside a transaction
+  // block it commits; if not, it has changed nothing. Everything below is for use within `work`,
+  // which must call `read` or `write` before it touches the catalog, the tables or the heap.
+  void perform(FunctionRef<void()> work);
+  void read();
+  void write();  // After `read`, the database may have changed by the time this returns.
+
+  const Catalog& catalog() const override { return instance_->catalog; }
+  Context& context() override { return context_; }
+  std::span<const Function* const> host_functions(std::string_view name) const override;
+  bool allows_recursion() const override { return settings.recursive_cte; }
+  FileRelation read_file(std::string_view function, const std::string& path,
+                         const FileOptions& options) override;
+
+  Instance& instance() const { return *instance_; }
+  Heap& heap() const { return instance_->heap; }
+  Runtime& runtime() { return runtime_; }
+  Journal& journal();  // After `write`.
+
+  // Applies the rewrites that the settings allow.
+  void rewrite(Program& program);
+  // Finds tables, materialized views and this statement's files.
+  TableSource table_source();
+  // Both of those: a lowered program, ready to run.
+  std::unique_ptr<Evaluation> evaluate(Program program);
+  // The rows of a table or of a materialized view, which is built if need be.
+  std::shared_ptr<const Table> rows_of(const CatalogObject& object);
+  bool has_read_files() const { return !files_.empty(); }
+
+  // Raises 42501 if the settings deny it.
+  void require_file_access() const;
+  // Any thread may call these.
+  void notice(std::string message);
+  void warn(std::string message);
+
+  Settings settings;
+  TransactionBlock block;
+  StatementCache cache;
+  std::map<std::string, std::shared_ptr<Prepared>, std::less<>> named_statements;
+
+  // The host's, and each may be empty.
+  std::function<void(const Notice&)> on_notice;
+  std::function<std::size_t(std::span<char>)> copy_in;
+  std::function<void(std::string_view)> copy_out;
+
+ private:
+  void start_statement();
+  void finish_statement();
+  void abandon_statement();
+  void tidy_up(bool failed);
+  void tell(Notice notice);
+
+  std::shared_ptr<Instance> instance_;
+  Context context_;
+  Runtime runtime_;
+  Access access_;
+  std::unique_ptr<SequenceAccess> sequences_;
+  std::map<std::string, std::shared_ptr<const Table>> files_;
+  std::mutex notice_mutex_;
+  bool busy_ = false;
+};
+
+}  // namespace kleene::engine

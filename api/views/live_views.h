@@ -1,0 +1,83 @@
+// The running form of the catalog's materialized views and Datalog programs.
+//
+// One is compiled and built when it is first needed. It is compiled again once anything that its
+// definition rests on has been replaced, so DDL and its rollback need to tell this class nothing.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <set>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "eval/views/view.h"
+#include "storage/catalog/catalog.h"
+
+namespace kleene::engine {
+
+class Session;
+
+// The most materialized views that may stand one upon another.
+inline constexpr std::size_t max_view_height = 500;
+
+class LiveViews {
+ public:
+  struct Output {
+    View& view;
+    std::size_t index;
+  };
+
+  explicit LiveViews(const Catalog& catalog) : catalog_(catalog) {}
+
+  // A materialized view, built. Readers may call this at once; the rest is for the writer.
+  Output find(const CatalogObject& object, Session& session);
+
+  bool any_compiled() const { return !in_order_.empty(); }
+
+  // Follows the catalog, and then `changes`.
+  void maintain(std::span<const TableChange> changes, Runtime& runtime);
+  // Builds the views over these objects, so that a change which breaks one fails now.
+  void build_dependents(std::vector<ObjectId> objects, Session& session);
+  void invalidate_all();
+
+  // At the end of a transaction, when no rollback can bring a dropped view back.
+  void forget_dropped();
+
+  void mark(MarkValue mark) const;
+
+ private:
+  struct Entry {
+    std::unique_ptr<View> view;
+    // The object itself and all that it was compiled from. Empty if it must be compiled again.
+    std::vector<ObjectPointer> basis;
+    std::map<std::string, ObjectPointer> inputs;  // What the program's Stored relations name.
+    std::map<std::string, std::shared_ptr<const Table>> input_rows;
+    std::size_t height = 0;
+    bool inputs_built = false;
+  };
+
+  Entry& compiled(ObjectId id, Session& session);
+  void compile(Entry& entry, const ObjectPointer& object, Session& session);
+  void build_inputs(Entry& entry, Session& session);
+  void follow_catalog();
+  bool is_outdated(const Entry& entry) const;
+  void forget_what_is_built();
+
+  const Catalog& catalog_;
+  std::recursive_mutex mutex_;
+  std::map<ObjectId, Entry> entries_;  // By the id of the view, or of its program.
+  std::vector<ObjectId> in_order_;     // The compiled ones, each after those that it reads.
+  std::vector<View*> views_in_order_;
+  std::set<ObjectId> outdated_;
+  std::set<ObjectId> dependents_built_;
+  std::uint64_t catalog_version_ = 0;
+};
+
+// The program, after rewrites, that keeps a materialized view or a Datalog program's outputs.
+Program view_program(const CatalogObject& object, Session& session);
+
+}  // namespace kleene::engine
