@@ -1,0 +1,19 @@
+// The commands that look at the database's objects or add to them.
+#pragma once
+
+#include <string_view>
+
+#include "shell/commands/commands.h"
+
+namespace kleene::shell {
+
+// An empty `kind` lists all but indexes.
+void list_objects(Shell& shell, std::string_view kind);
+
+void describe_object(Shell& shell, const CommandArguments& arguments);
+void dump_database(Shell& shell, const CommandArguments& arguments);
+void copy_rows(Shell& shell, const CommandArguments& arguments);
+void load_datalog(Shell& shell, const CommandArguments& arguments);
+void explain_row(Shell& shell, const CommandArguments& arguments);
+
+}  // namespace kleene::shell

@@ -1,0 +1,129 @@
+#include "shell/completion.h"
+
+#include <algorithm>
+#include <cctype>
+#include <filesystem>
+
+#include "kleene/script.h"
+#include "shell/commands/commands.h"
+#include "shell/formats/printer.h"
+
+namespace kleene::shell {
+namespace {
+
+using Words = std::vector<std::string>;
+
+std::string in_capitals(std::string_view text) {
+  std::string capitals;
+  for (const unsigned char byte : text) capitals += static_cast<char>(std::toupper(byte));
+  return capitals;
+}
+
+// The end of `text`, after the last of `separators`.
+std::string_view last_part(std::string_view text, std::string_view separators) {
+  return text.substr(text.find_last_of(separators) + 1);
+}
+
+std::string_view last_word(std::string_view text) {
+  return last_part(text, " \t\n()[],;.:+-*/<>=|!%");
+}
+
+Completions matching(std::string_view word, Words choices) {
+  const std::string wanted = in_capitals(word);
+  std::erase_if(choices, [&](const std::string& choice) {
+    return !in_capitals(choice).starts_with(wanted);
+  });
+  std::ranges::sort(choices);
+  choices.erase(std::unique(choices.begin(), choices.end()), choices.end());
+  return {word.size(), std::move(choices)};
+}
+
+Completions complete_path(std::string_view path) {
+  const std::string_view name = last_part(path, "/");
+  const std::string_view folder = path.substr(0, path.size() - name.size());
+  Words names;
+  std::error_code error;
+  for (std::filesystem::directory_iterator entry(folder.empty() ? "." : folder, error), end;
+       entry != end; entry.increment(error)) {
+    const std::string found = entry->path().filename();
+    if (found.starts_with('.') && name.empty()) continue;
+    names.push_back(entry->is_directory(error) ? found + '/' : found);
+  }
+  return matching(name, std::move(names));
+}
+
+Words object_names(std::span<const ObjectInfo> objects) {
+  Words names;
+  for (const ObjectInfo& object : objects) {
+    if (object.kind != "index" && object.kind != "program") names.push_back(quote_name(object.name));
+  }
+  return names;
+}
+
+// Those of the object called `qualifier`, or of all objects if none is.
+Words column_names(std::span<const ObjectInfo> objects, std::string_view qualifier) {
+  const auto named = std::ranges::find(objects, unquote_name(qualifier), &ObjectInfo::name);
+  Words names;
+  for (const ObjectInfo& object : named == objects.end() ? objects : std::span(named, 1)) {
+    for (const Column& column : object.columns) names.push_back(quote_name(column.name));
+  }
+  return names;
+}
+
+Completions complete_sql(std::string_view text, std::span<const ObjectInfo> objects) {
+  if (std::ranges::count(text, '\'') % 2 == 1) return complete_path(last_part(text, "'"));
+  const std::string_view word = last_word(text);
+  text.remove_suffix(word.size());
+  if (text.ends_with('.')) {
+    return matching(word, column_names(objects, last_word(text.substr(0, text.size() - 1))));
+  }
+  text = text.substr(0, text.find_last_not_of(" \t\n") + 1);
+  const std::string previous = in_capitals(last_word(text));
+  Words choices = object_names(objects);
+  for (const char* keyword : {"FROM", "JOIN", "INTO", "UPDATE", "TABLE", "COPY", "\\COPY", "\\WHY"}) {
+    if (previous == keyword) return matching(word, std::move(choices));
+  }
+  // A statement starts with a keyword. Elsewhere the user's own names come first.
+  if (!text.empty() && !text.ends_with(';')) {
+    std::ranges::move(column_names(objects, ""), std::back_inserter(choices));
+    Completions names = matching(word, std::move(choices));
+    if (!names.choices.empty()) return names;
+  }
+  choices = keywords();
+  if (word.empty() || std::islower(static_cast<unsigned char>(word[0])) == 0) {
+    std::ranges::transform(choices, choices.begin(), in_capitals);
+  }
+  return matching(word, std::move(choices));
+}
+
+}  // namespace
+
+Completions complete(std::string_view before_cursor, std::span<const ObjectInfo> objects) {
+  if (!before_cursor.starts_with('\\')) return complete_sql(before_cursor, objects);
+  const std::string_view word = last_part(before_cursor, " '");
+  Words choices;
+  if (word.size() == before_cursor.size()) {
+    for (const Command& command : commands()) {
+      if (!command.help.empty()) choices.push_back('\\' + std::string(command.name));
+    }
+    return matching(word, std::move(choices));
+  }
+  const std::string_view name = before_cursor.substr(1, before_cursor.find(' ') - 1);
+  const auto command = std::ranges::find(commands(), name, &Command::name);
+  switch (command == commands().end() ? Command::Takes::words : command->takes) {
+    case Command::Takes::file:
+      return complete_path(word);
+    case Command::Takes::object:
+      return matching(word, object_names(objects));
+    case Command::Takes::format:
+      for (const Format& format : formats()) choices.emplace_back(format.name);
+      return matching(word, std::move(choices));
+    case Command::Takes::sql:
+      return complete_sql(before_cursor, objects);
+    case Command::Takes::words:
+      break;
+  }
+  return {};
+}
+
+}  // namespace kleene::shell
