@@ -1,0 +1,203 @@
+#include "shell/arguments.h"
+
+#include <fmt/core.h>
+
+#include <CLI/CLI.hpp>
+#include <algorithm>
+#include <charconv>
+#include <optional>
+#include <sstream>
+
+#include "kleene/script.h"
+#include "shell/commands/commands.h"
+
+namespace kleene::shell {
+namespace {
+
+constexpr std::string_view sql_usage = R"(Recursive queries in PostgreSQL's SQL and Soufflé's Datalog.
+
+usage: kleene [DATABASE] [OPTION]...
+       kleene run PROGRAM.dl [OPTION]...    (see kleene run --help)
+
+With no -c or -f, it reads standard input: a prompt on a terminal, a script
+otherwise. With no DATABASE, the data lives in memory.
+
+  kleene --table staff=staff.csv -c "SELECT count(*) FROM staff"
+)";
+
+constexpr std::string_view datalog_usage = R"(Runs a Datalog program written for Soufflé.
+
+usage: kleene run PROGRAM.dl [OPTION]...
+)";
+
+// The flags of one form of the command, and their help text.
+class Flags {
+ public:
+  using Take = std::function<void(const std::string&)>;
+
+  Flags(std::string name, std::string_view usage) : app_("", std::move(name)), help_(usage) {
+    help_ += "\nOptions:\n";
+    app_.set_help_flag();
+  }
+
+  void operand(const std::string& name, std::string& value, bool required) {
+    app_.add_option(name, value)->required(required);
+  }
+
+  // `take` is called for each use, in the order of the command line.
+  void option(const std::string& names, std::string_view value, std::string_view help,
+              const Take& take) {
+    app_.add_option_function<std::string>(names, take)->trigger_on_parse();
+    describe(fmt::format("{} {}", names, value), help);
+  }
+
+  void flag(const std::string& names, std::string_view help, const std::function<void()>& take) {
+    app_.add_flag_callback(names, take)->trigger_on_parse();
+    describe(names, help);
+  }
+
+  // Returns the answer to give instead of running, if there is one.
+  std::optional<Answer> parse(int count, char** words, std::string_view footer) {
+    flag("-h,--help", "show this help", [] { throw CLI::CallForHelp(); });
+    flag("--version", "show the version", [] { throw CLI::CallForVersion(); });
+    try {
+      app_.parse(count, words);
+      return std::nullopt;
+    } catch (const CLI::CallForHelp&) {
+      return Answer{exit_success, help_ + std::string(footer)};
+    } catch (const CLI::CallForVersion&) {
+      return Answer{exit_success, fmt::format("kleene {}\n", version())};
+    } catch (const std::exception& error) {
+      return Answer{exit_bad_usage, fmt::format("{0}: {1}\nTry \"{0} --help\".\n", app_.get_name(),
+                                                error.what())};
+    }
+  }
+
+ private:
+  void describe(std::string names, std::string_view help) {
+    if (const std::size_t comma = names.find(",-"); comma != std::string::npos) {
+      names.insert(comma + 1, " ");
+    }
+    help_ += fmt::format("  {:<29} {}\n", names, help);
+  }
+
+  CLI::App app_;
+  std::string help_;
+};
+
+std::pair<std::string, std::string> split_assignment(const std::string& flag,
+                                                     const std::string& text) {
+  const std::size_t equals = text.find('=');
+  if (equals == 0 || equals == std::string::npos) {
+    throw CLI::ValidationError(flag, fmt::format("expected NAME=VALUE, not \"{}\"", text));
+  }
+  return {text.substr(0, equals), text.substr(equals + 1)};
+}
+
+std::size_t thread_count(const std::string& text) {
+  constexpr std::size_t most_threads = 1024;
+  if (text == "auto") return 0;
+  std::size_t count = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), count);
+  if (error != std::errc() || *end != '\0' || count > most_threads) {
+    throw CLI::ValidationError(
+        "--jobs", fmt::format("expected a number up to {}, not \"{}\"", most_threads, text));
+  }
+  return count;
+}
+
+void add_resource_flags(Flags& flags, Options& options) {
+  flags.option("-j,--jobs", "THREADS", "threads to use (default: all cores)",
+               [&](const auto& text) { options.threads = thread_count(text); });
+  flags.option("--memory-limit", "SIZE", "such as 2GB (default: 80% of the machine's)",
+               [&](const auto& text) { options.memory_limit = parse_memory_size(text); });
+}
+
+void add_input_flags(Flags& flags, SqlArguments& sql) {
+  flags.operand("DATABASE", sql.database, false);
+  flags.option("-c,--command", "SQL", "run statements, or a backslash command",
+               [&](const auto& text) { sql.scripts.push_back({false, text}); });
+  flags.option("-f,--file", "FILE", "run a script; - is standard input",
+               [&](const auto& text) { sql.scripts.push_back({true, text}); });
+  flags.option("--table", "NAME=FILE", "load a CSV, TSV, edge list or JSON file",
+               [&](const auto& text) { sql.tables.push_back(split_assignment("--table", text)); });
+  flags.option("--table-option", "NAME=VALUE", "override a guess of --table, as in header=false",
+               [&](const auto& text) {
+                 sql.table_options.push_back(split_assignment("--table-option", text));
+               });
+  flags.option("-v,--set", "NAME=VALUE", "set a variable, for :NAME and :'NAME'",
+               [&](const auto& text) {
+                 const auto [name, value] = split_assignment("--set", text);
+                 if (!is_variable_name(name)) {
+                   throw CLI::ValidationError("--set", fmt::format("invalid name \"{}\"", name));
+                 }
+                 sql.settings.variables[name] = value;
+               });
+  flags.flag("--keep-going", "go on after an error", [&] { sql.settings.keep_going = true; });
+  flags.flag("--read-only", "never write to DATABASE", [&] { sql.options.read_only = true; });
+}
+
+void add_output_flags(Flags& flags, SqlArguments& sql) {
+  Settings& settings = sql.settings;
+  flags.option("--format", "NAME", "how to print results (see below)", [&](const auto& text) {
+    settings.format = format_named(text);
+    if (settings.format != nullptr) return;
+    throw CLI::ValidationError("--format", fmt::format("expected one of {}", format_names()));
+  });
+  flags.flag("--csv", "the same as --format csv", [&] { settings.format = format_named("csv"); });
+  flags.option("--null", "TEXT", "the text for NULL",
+               [&](const auto& text) { settings.print.null = text; });
+  flags.option("-o,--output", "FILE", "write results to FILE, if all goes well",
+               [&](const auto& text) { sql.output = text; });
+  flags.flag("-q,--quiet", "print no command tags or notices", [&] { settings.quiet = true; });
+}
+
+std::optional<Answer> parse_sql_arguments(int count, char** words, SqlArguments& sql) {
+  Flags flags("kleene", sql_usage);
+  add_input_flags(flags, sql);
+  add_output_flags(flags, sql);
+  add_resource_flags(flags, sql.options);
+  return flags.parse(count, words,
+                     fmt::format("\nFormats:\n  {}\n\nCommands, in a script or at the prompt:\n{}",
+                                 format_names(), command_help()));
+}
+
+std::optional<Answer> parse_datalog_arguments(int count, char** words, DatalogArguments& run) {
+  Flags flags("kleene run", datalog_usage);
+  flags.operand("PROGRAM", run.program, true);
+  flags.option("-F,--fact-dir", "DIR", "where input facts are (default: .)",
+               [&](const auto& text) { run.fact_folder = text; });
+  flags.option("-D,--output-dir", "DIR", "where outputs go (default: .); - prints them",
+               [&](const auto& text) { run.output_folder = text; });
+  flags.option("-I,--include-dir", "DIR", "look here for included files",
+               [&](const auto& text) { run.include_folders.push_back(text); });
+  flags.option("-M,--macro", "MACROS", "define macros, as in \"A=1 B\"", [&](const auto& text) {
+    std::istringstream macros(text);
+    for (std::string macro; macros >> macro;) run.macros.push_back(macro);
+  });
+  add_resource_flags(flags, run.options);
+  flags.option("--show", "rules", "print the rewritten program, and do not run it",
+               [&](const auto& text) {
+                 if (text != "rules") throw CLI::ValidationError("--show", "expected \"rules\"");
+                 run.show_rules = true;
+               });
+  flags.flag("--profile", "print time and rows per rule", [&] { run.profile = true; });
+  flags.flag("-w,--no-warn", "print no warnings", [&] { run.warnings = false; });
+  flags.flag("-c,--compile", "accepted, and does nothing", [] {});
+  return flags.parse(count, words, "");
+}
+
+}  // namespace
+
+std::variant<SqlArguments, DatalogArguments, Answer> parse_arguments(int count, char** words) {
+  if (count > 1 && std::string_view(words[1]) == "run") {
+    DatalogArguments run;
+    if (auto answer = parse_datalog_arguments(count - 1, words + 1, run)) return *answer;
+    return run;
+  }
+  SqlArguments sql;
+  if (auto answer = parse_sql_arguments(count, words, sql)) return *answer;
+  return sql;
+}
+
+}  // namespace kleene::shell

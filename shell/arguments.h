@@ -1,0 +1,55 @@
+// The command line.
+#pragma once
+
+#include <string>
+#include <utility>
+#include <variant>
+#include <vector>
+
+#include "kleene/database.h"
+#include "shell/shell.h"
+
+namespace kleene::shell {
+
+inline constexpr int exit_success = 0;
+inline constexpr int exit_bad_input = 1;
+inline constexpr int exit_bad_usage = 2;
+
+using Assignments = std::vector<std::pair<std::string, std::string>>;
+
+struct SqlArguments {
+  struct Script {
+    bool is_file = false;
+    std::string text;  // The SQL, or the file's name.
+  };
+
+  std::string database;
+  Options options;
+  std::vector<Script> scripts;
+  Assignments tables;
+  Assignments table_options;
+  std::string output;
+  Settings settings;
+};
+
+struct DatalogArguments {
+  std::string program;
+  std::string fact_folder = ".";
+  std::string output_folder = ".";
+  std::vector<std::string> include_folders;
+  std::vector<std::string> macros;
+  Options options;
+  bool show_rules = false;
+  bool profile = false;
+  bool warnings = true;
+};
+
+// Nothing is left to run: the user asked for help, or the usage was wrong.
+struct Answer {
+  int status = exit_success;
+  std::string text;
+};
+
+std::variant<SqlArguments, DatalogArguments, Answer> parse_arguments(int count, char** words);
+
+}  // namespace kleene::shell
