@@ -21,8 +21,8 @@ void load_tables(const SqlArguments& sql, Shell& shell) {
   const bool temporary = !sql.database.empty() || sql.options.read_only;
   for (const auto& table : sql.tables) {
     shell.watch([&] {
-      shell.connection().import(unquote_name(table.first), input_path(table.second),
-                                {sql.table_options, temporary});
+      shell.connection().import_file(unquote_name(table.first), input_path(table.second),
+                                     {sql.table_options, temporary});
     });
   }
 }

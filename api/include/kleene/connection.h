@@ -9,6 +9,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "kleene/error.h"
@@ -49,6 +50,12 @@ struct ObjectInfo {
   std::string kind;  // "table", "view", "materialized view", "sequence", "index", "program"
   std::vector<Column> columns;
   std::string definition;  // The SQL that creates it, without its rows.
+};
+
+struct ImportOptions {
+  // Overrides guesses as the options of `read_csv` do: {"delimiter", ";"}, {"format", "json"}.
+  std::vector<std::pair<std::string, std::string>> file;
+  bool temporary = false;
 };
 
 enum class TransactionState : std::uint8_t { none, open, failed };
@@ -130,6 +137,10 @@ class Connection {
 
   // With no `columns`, rows have all of the table's. The others get their defaults.
   Appender appender(std::string_view table, const std::vector<std::string>& columns = {});
+
+  // Creates a table from a CSV, TSV, edge list or JSON file, inferring its columns.
+  void import_file(std::string_view table, const std::string& path,
+                   const ImportOptions& options = {});
 
   // Adds a Datalog program to the database, in place of any earlier one called `name`. Its inputs
   // are the tables and views of those names; its outputs become materialized views.
