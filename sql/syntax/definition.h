@@ -28,7 +28,7 @@ struct Option {
 
 // A key, a check or a foreign key. One written on a column arrives with that column filled in.
 struct TableConstraint {
-  enum class Kind : std::uint8_t { primary_key, unique, check, foreign_key, not_null };
+  enum class Kind : std::uint8_t { primary_key, unique, check, foreign_key };
   Kind kind = Kind::check;
   std::string name;
   std::vector<std::string> columns;
@@ -121,7 +121,6 @@ struct AlterAction {
     add_constraint,
     drop_constraint,
     validate_constraint,
-    change_owner,
   };
   Kind kind = Kind::add_column;
   ColumnClause column;  // As much of it as the action gives. USING is its `value`.

@@ -210,6 +210,7 @@ struct WindowSpec {
 // Calls `visit` on each expression directly under `expr`, those in a call's ORDER BY, FILTER and
 // OVER included. It does not enter a subquery.
 void for_each_child(const Expr& expr, FunctionRef<void(const Expr&)> visit);
+void for_each_child(const WindowSpec& window, FunctionRef<void(const Expr&)> visit);
 
 // The offset of the leftmost token of `expr`.
 int start_of(const Expr& expr);

@@ -13,11 +13,15 @@ namespace kleene::engine::syntax {
 // lists, and chains of AND, OR or UNION, may be of any length.
 inline constexpr std::size_t max_depth = 1000;
 
+inline constexpr std::size_t max_statement_bytes = std::size_t{256} << 20;
+
 // `sql` holds at most one statement, with or without its semicolon.
 Statement parse_statement(std::string_view sql);
 
 // For text that the catalog keeps.
 Query parse_query(std::string_view sql);
+// The offsets in an expression count as if `expression_prefix` stood before it.
+inline constexpr std::string_view expression_prefix = "SELECT ";
 Expr parse_expression(std::string_view sql);
 
 }  // namespace kleene::engine::syntax

@@ -100,6 +100,7 @@ struct SetOperation {
 struct TargetColumn {
   Name name;
   std::vector<Expr> subscripts;
+  std::string field;  // The `b` of `a.b`, which no column has: `a` is most likely the table.
 };
 
 // `a = value`, or `(a, b) = (SELECT ...)`. `(a, b) = (1, 2)` arrives as two assignments.

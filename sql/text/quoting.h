@@ -11,8 +11,11 @@ namespace kleene::engine {
 // The keywords of the SQL that Kleene runs, in lower case, for completion.
 std::vector<std::string> sql_keywords();
 
-// Whether a word, in lower case, needs quotes in some place where a name may stand.
+// Whether a word, in lower case, cannot name a table or a column without quotes.
 bool is_reserved_word(std::string_view word);
+
+// For keywords: it changes ASCII letters only.
+std::string upper_case(std::string_view words);
 
 // Adds quotes only where they are needed.
 std::string sql_name(std::string_view name);

@@ -16,15 +16,21 @@ class StatementSplitter {
   std::optional<std::size_t> find_end(std::string_view text);
 
   // About the incomplete statement: whether it has more than white space and closed comments,
-  bool has_begun() const { return has_begun_ || !closer_.empty(); }
+  bool has_begun() const { return has_begun_ || open_comments_ > 0; }
   // and what is open at its end, for a prompt: one of ' " $ * ( or, if nothing is, 0.
   char open_delimiter() const;
 
  private:
-  std::size_t next_ = 0;      // Where the next token starts.
-  std::size_t searched_ = 0;  // How far `closer_` has been looked for.
-  std::string closer_;        // What must appear before the token at `next_` can end.
-  std::size_t depth_ = 0;
+  void enter(std::string_view unterminated);
+  // These read on in the comment or the quoted text that is open, up to its end if it has one.
+  void pass_comment(std::string_view text);
+  void pass_quoted(std::string_view text);
+
+  std::size_t next_ = 0;  // How much of the text has been read.
+  std::size_t open_parentheses_ = 0;
+  std::size_t open_comments_ = 0;
+  std::string open_quote_;  // A quote or a dollar tag; empty if none is open.
+  bool has_escapes_ = false;
   bool has_begun_ = false;
 };
 

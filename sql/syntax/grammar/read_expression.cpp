@@ -1,0 +1,351 @@
+#include <fmt/core.h>
+
+#include <array>
+#include <utility>
+
+#include "sql/syntax/grammar/reader.h"
+
+namespace kleene::engine::syntax {
+namespace {
+
+// The bits of WindowDef::frame_options, from PostgreSQL's parsenodes.h. A bit for the frame's end
+// is the next one up from that for its start.
+enum FrameOption : int {
+  frame_is_written = 0x1,
+  frame_in_rows = 0x4,
+  frame_in_groups = 0x8,
+  starts_at_current_row = 0x200,
+  starts_before = 0x800,
+  starts_after = 0x2000,
+  excludes_current_row = 0x8000,
+  excludes_group = 0x10000,
+  excludes_ties = 0x20000,
+};
+
+WindowBound::Kind bound_kind(int options) {
+  if (options & starts_at_current_row) return WindowBound::Kind::current;
+  if (options & starts_before) return WindowBound::Kind::preceding;
+  return options & starts_after ? WindowBound::Kind::following : WindowBound::Kind::unbounded;
+}
+
+Form bool_form(PgQuery__BoolExprType type) {
+  constexpr std::array forms = {Form::and_, Form::or_, Form::not_};
+  return forms.at(type - PG_QUERY__BOOL_EXPR_TYPE__AND_EXPR);
+}
+
+Form test_form(PgQuery__BoolTestType type) {
+  constexpr std::array forms = {Form::is_true,      Form::is_not_true, Form::is_false,
+                                Form::is_not_false, Form::is_unknown,  Form::is_not_unknown};
+  return forms.at(type - PG_QUERY__BOOL_TEST_TYPE__IS_TRUE);
+}
+
+Form grouping_form(PgQuery__GroupingSetKind kind) {
+  constexpr std::array forms = {Form::row, Form::row, Form::rollup, Form::cube,
+                                Form::grouping_sets};
+  return forms.at(kind - PG_QUERY__GROUPING_SET_KIND__GROUPING_SET_EMPTY);
+}
+
+Expr wrap(decltype(Expr::node) node, Expr operand) {
+  Expr wrapper{std::move(node), {}, start_of(operand)};
+  wrapper.operands.push_back(std::move(operand));
+  return wrapper;
+}
+
+}  // namespace
+
+Expr TreeReader::expr(const PgNode& node) const {
+  const auto list = [this](Form form, PgNodes operands, int location) {
+    return Expr{form, exprs(operands), offset(location)};
+  };
+  switch (node.node_case) {
+    case PG_QUERY__NODE__NODE_A_CONST:
+      return constant(*node.a_const);
+    case PG_QUERY__NODE__NODE_COLUMN_REF:
+      return column(*node.column_ref);
+    case PG_QUERY__NODE__NODE_PARAM_REF:
+      return make(Parameter{node.param_ref->number}, {}, node.param_ref->location);
+    case PG_QUERY__NODE__NODE_SET_TO_DEFAULT:
+      return make(Default{}, {}, node.set_to_default->location);
+    case PG_QUERY__NODE__NODE_A_EXPR:
+      return operation(*node.a_expr);
+    case PG_QUERY__NODE__NODE_FUNC_CALL:
+      return call(*node.func_call);
+    case PG_QUERY__NODE__NODE_CASE_EXPR:
+      return case_expr(*node.case_expr);
+    case PG_QUERY__NODE__NODE_SUB_LINK:
+      return subquery(*node.sub_link);
+    case PG_QUERY__NODE__NODE_A_INDIRECTION:
+      return indirection(*node.a_indirection);
+    case PG_QUERY__NODE__NODE_SQLVALUE_FUNCTION:
+      return value_function(*node.sqlvalue_function);
+    case PG_QUERY__NODE__NODE_TYPE_CAST:
+      return make(TypeCast{type(*node.type_cast->type_name)}, {node.type_cast->arg},
+                  node.type_cast->location >= 0 ? node.type_cast->location
+                                                : node.type_cast->type_name->location);
+    case PG_QUERY__NODE__NODE_COLLATE_CLAUSE: {
+      const auto& clause = *node.collate_clause;
+      return make(Collate{collation(KLEENE_NODES(clause, collname), clause.location)}, {clause.arg},
+                  clause.location);
+    }
+    case PG_QUERY__NODE__NODE_NULL_TEST:
+      return make(node.null_test->nulltesttype == PG_QUERY__NULL_TEST_TYPE__IS_NULL
+                      ? Form::is_null
+                      : Form::is_not_null,
+                  {node.null_test->arg}, node.null_test->location);
+    case PG_QUERY__NODE__NODE_BOOLEAN_TEST:
+      return make(test_form(node.boolean_test->booltesttype), {node.boolean_test->arg},
+                  node.boolean_test->location);
+    case PG_QUERY__NODE__NODE_BOOL_EXPR:
+      return list(bool_form(node.bool_expr->boolop), KLEENE_NODES(*node.bool_expr, args),
+                  node.bool_expr->location);
+    case PG_QUERY__NODE__NODE_COALESCE_EXPR:
+      return list(Form::coalesce, KLEENE_NODES(*node.coalesce_expr, args),
+                  node.coalesce_expr->location);
+    case PG_QUERY__NODE__NODE_MIN_MAX_EXPR:
+      return list(
+          node.min_max_expr->op == PG_QUERY__MIN_MAX_OP__IS_LEAST ? Form::least : Form::greatest,
+          KLEENE_NODES(*node.min_max_expr, args), node.min_max_expr->location);
+    case PG_QUERY__NODE__NODE_A_ARRAY_EXPR:
+      return list(Form::array, KLEENE_NODES(*node.a_array_expr, elements),
+                  node.a_array_expr->location);
+    case PG_QUERY__NODE__NODE_ROW_EXPR:
+      return list(Form::row, KLEENE_NODES(*node.row_expr, args), node.row_expr->location);
+    case PG_QUERY__NODE__NODE_GROUPING_FUNC:
+      return list(Form::grouping, KLEENE_NODES(*node.grouping_func, args),
+                  node.grouping_func->location);
+    case PG_QUERY__NODE__NODE_GROUPING_SET:
+      return list(grouping_form(node.grouping_set->kind), KLEENE_NODES(*node.grouping_set, content),
+                  node.grouping_set->location);
+    case PG_QUERY__NODE__NODE_CURRENT_OF_EXPR:
+      refuse("WHERE CURRENT OF");
+    case PG_QUERY__NODE__NODE_XML_EXPR:
+    case PG_QUERY__NODE__NODE_XML_SERIALIZE:
+      refuse("XML");
+    default:
+      refuse("this kind of expression");
+  }
+}
+
+std::optional<Expr> TreeReader::optional_expr(const PgNode* node) const {
+  if (!is_present(node)) return std::nullopt;
+  return expr(*node);
+}
+
+std::vector<Expr> TreeReader::exprs(PgNodes nodes) const {
+  std::vector<Expr> list;
+  list.reserve(nodes.size());
+  for (const PgNode* node : nodes) list.push_back(expr(*node));
+  return list;
+}
+
+// Absent operands are left out, and a list gives all of its items.
+Expr TreeReader::make(decltype(Expr::node) node, std::initializer_list<const PgNode*> operands,
+                      int location) const {
+  Expr made{std::move(node), {}, offset(location)};
+  for (const PgNode* operand : operands) {
+    if (!is_present(operand)) continue;
+    if (operand->node_case != PG_QUERY__NODE__NODE_LIST) {
+      made.operands.push_back(expr(*operand));
+      continue;
+    }
+    for (const PgNode* item : KLEENE_NODES(*operand->list, items))
+      made.operands.push_back(expr(*item));
+  }
+  return made;
+}
+
+Expr TreeReader::constant(const PgQuery__AConst& constant) const {
+  Literal literal;
+  if (constant.val_case == PG_QUERY__A__CONST__VAL_IVAL)
+    literal = {Literal::Kind::integer, std::to_string(constant.ival->ival)};
+  if (constant.val_case == PG_QUERY__A__CONST__VAL_FVAL)
+    literal = {Literal::Kind::number, constant.fval->fval};
+  if (constant.val_case == PG_QUERY__A__CONST__VAL_BOOLVAL)
+    literal = {Literal::Kind::boolean, constant.boolval->boolval ? "true" : "false"};
+  if (constant.val_case == PG_QUERY__A__CONST__VAL_SVAL)
+    literal = {Literal::Kind::string, constant.sval->sval};
+  if (constant.val_case == PG_QUERY__A__CONST__VAL_BSVAL) refuse("a bit string", constant.location);
+  return make(std::move(literal), {}, constant.location);
+}
+
+Expr TreeReader::column(const PgQuery__ColumnRef& column) const {
+  const PgNodes path = KLEENE_NODES(column, fields);
+  const bool star = path.back()->node_case == PG_QUERY__NODE__NODE_A_STAR;
+  ColumnRef reference{read_strings(path.first(path.size() - (star ? 1 : 0))), star};
+  if (path.size() > 2) {
+    table_name(read_strings(path.first(path.size() - 1)), column.location);
+    reference.names.erase(reference.names.begin());
+  }
+  return make(std::move(reference), {}, column.location);
+}
+
+Expr TreeReader::operation(const PgQuery__AExpr& operation) const {
+  std::string name = builtin_name(KLEENE_NODES(operation, name), operation.location);
+  const auto as = [&](decltype(Expr::node) node) {
+    return make(std::move(node), {operation.lexpr, operation.rexpr}, operation.location);
+  };
+  switch (operation.kind) {
+    case PG_QUERY__A__EXPR__KIND__AEXPR_OP_ANY:
+    case PG_QUERY__A__EXPR__KIND__AEXPR_OP_ALL:
+      return as(ArrayComparison{name, operation.kind == PG_QUERY__A__EXPR__KIND__AEXPR_OP_ALL});
+    case PG_QUERY__A__EXPR__KIND__AEXPR_DISTINCT:
+      return as(Form::is_distinct);
+    case PG_QUERY__A__EXPR__KIND__AEXPR_NOT_DISTINCT:
+      return as(Form::is_not_distinct);
+    case PG_QUERY__A__EXPR__KIND__AEXPR_NULLIF:
+      return as(Form::nullif);
+    case PG_QUERY__A__EXPR__KIND__AEXPR_IN:
+      return as(InList{name == "<>"});
+    case PG_QUERY__A__EXPR__KIND__AEXPR_BETWEEN:
+    case PG_QUERY__A__EXPR__KIND__AEXPR_NOT_BETWEEN:
+    case PG_QUERY__A__EXPR__KIND__AEXPR_BETWEEN_SYM:
+    case PG_QUERY__A__EXPR__KIND__AEXPR_NOT_BETWEEN_SYM:
+      return as(Between{name.starts_with("NOT"), name.ends_with("SYMMETRIC")});
+    default:
+      return as(Operator{std::move(name)});
+  }
+}
+
+Expr TreeReader::call(const PgQuery__FuncCall& call) const {
+  FunctionCall function{.name = builtin_name(KLEENE_NODES(call, funcname), call.location),
+                        .star = call.agg_star != 0,
+                        .distinct = call.agg_distinct != 0,
+                        .variadic = call.func_variadic != 0,
+                        .within_group = call.agg_within_group != 0,
+                        .order = sort_items(KLEENE_NODES(call, agg_order))};
+  if (is_present(call.agg_filter)) function.filter = std::make_shared<Expr>(expr(*call.agg_filter));
+  if (call.over != nullptr) function.over = std::make_shared<WindowSpec>(window(*call.over));
+  std::vector<Expr> arguments;
+  for (const PgNode* argument : KLEENE_NODES(call, args)) {
+    if (argument->node_case == PG_QUERY__NODE__NODE_NAMED_ARG_EXPR) {
+      function.argument_names.resize(call.n_args);
+      function.argument_names[arguments.size()] = argument->named_arg_expr->name;
+      argument = argument->named_arg_expr->arg;
+    }
+    arguments.push_back(expr(*argument));
+  }
+  return {std::move(function), std::move(arguments), offset(call.location)};
+}
+
+Expr TreeReader::case_expr(const PgQuery__CaseExpr& choice) const {
+  Expr result = make(Case{is_present(choice.arg)}, {choice.arg}, choice.location);
+  for (const PgNode* branch : KLEENE_NODES(choice, args)) {
+    result.operands.push_back(expr(*branch->case_when->expr));
+    result.operands.push_back(expr(*branch->case_when->result));
+  }
+  result.operands.push_back(is_present(choice.defresult) ? expr(*choice.defresult) : Expr{});
+  return result;
+}
+
+Expr TreeReader::subquery(const PgQuery__SubLink& link) const {
+  Subquery subquery{.query = shared_query(*link.subselect)};
+  const PgQuery__SubLinkType kind = link.sub_link_type;
+  if (kind == PG_QUERY__SUB_LINK_TYPE__EXISTS_SUBLINK) subquery.kind = Subquery::Kind::exists;
+  if (kind == PG_QUERY__SUB_LINK_TYPE__ARRAY_SUBLINK) subquery.kind = Subquery::Kind::array;
+  if (kind == PG_QUERY__SUB_LINK_TYPE__ANY_SUBLINK) subquery.kind = Subquery::Kind::any;
+  if (kind == PG_QUERY__SUB_LINK_TYPE__ALL_SUBLINK) subquery.kind = Subquery::Kind::all;
+  if (is_present(link.testexpr)) {
+    subquery.comparison =
+        link.n_oper_name == 0 ? "=" : builtin_name(KLEENE_NODES(link, oper_name), link.location);
+  }
+  return make(std::move(subquery), {link.testexpr}, link.location);
+}
+
+Expr TreeReader::indirection(const PgQuery__AIndirection& path) const {
+  Expr result = expr(*path.arg);
+  bool in_subscript = false;
+  for (const PgNode* step : KLEENE_NODES(path, indirection)) {
+    if (step->node_case != PG_QUERY__NODE__NODE_A_INDICES) {
+      const bool star = step->node_case == PG_QUERY__NODE__NODE_A_STAR;
+      result = wrap(FieldSelection{star ? "" : step->string->sval}, std::move(result));
+      in_subscript = false;
+      continue;
+    }
+    if (!std::exchange(in_subscript, true)) result = wrap(Subscript{}, std::move(result));
+    const auto& bounds = *step->a_indices;
+    std::get<Subscript>(result.node)
+        .dimensions.push_back(
+            {bounds.is_slice != 0, is_present(bounds.lidx), is_present(bounds.uidx)});
+    for (const PgNode* bound : {bounds.lidx, bounds.uidx})
+      if (is_present(bound)) result.operands.push_back(expr(*bound));
+  }
+  return result;
+}
+
+Expr TreeReader::value_function(const PgQuery__SQLValueFunction& function) const {
+  return make(ValueFunction{tokens_[place(function.location)].name(), function.typmod}, {},
+              function.location);
+}
+
+// The name of a function, an operator, a type or a collation, without its schema.
+std::string TreeReader::builtin_name(PgNodes path, int location) const {
+  std::vector<std::string> names = read_strings(path);
+  if (names.size() == 2 && names[0] == "pg_catalog") return std::move(names[1]);
+  return table_name(names, location).name;
+}
+
+std::string TreeReader::collation(PgNodes path, int location) const {
+  std::string name = builtin_name(path, location);
+  for (const char* by_bytes : {"C", "POSIX", "default", "ucs_basic", "pg_c_utf8"})
+    if (name == by_bytes) return name;
+  throw unsupported(fmt::format("collation \"{}\"", name))
+      .at(offset(location))
+      .with_hint("Text always sorts by bytes, as in the collation \"C\".");
+}
+
+TypeName TreeReader::type(const PgQuery__TypeName& type) const {
+  if (type.setof) refuse("SETOF", type.location);
+  TypeName result{.name = builtin_name(KLEENE_NODES(type, names), type.location),
+                  .is_array = type.n_array_bounds > 0,
+                  .offset = offset(type.location)};
+  for (const Expr& modifier : exprs(KLEENE_NODES(type, typmods))) {
+    const auto* literal = modifier.as<Literal>();
+    if (literal == nullptr || literal->kind != Literal::Kind::integer)
+      reject("type modifiers must be integer constants", type.location);
+    result.modifiers.push_back(std::stoi(literal->text));
+  }
+  return result;
+}
+
+std::vector<SortItem> TreeReader::sort_items(PgNodes nodes) const {
+  std::vector<SortItem> items;
+  for (const PgNode* node : nodes) {
+    const auto& sort = *node->sort_by;
+    bool descending = sort.sortby_dir == PG_QUERY__SORT_BY_DIR__SORTBY_DESC;
+    if (sort.n_use_op > 0) {
+      const std::string name = builtin_name(KLEENE_NODES(sort, use_op), sort.location);
+      if (name != "<" && name != ">") {
+        throw Error(sqlstate::wrong_object_type,
+                    fmt::format("operator {} is not a valid ordering operator", name))
+            .at(offset(sort.location));
+      }
+      descending = name == ">";
+    }
+    const bool nulls_first = sort.sortby_nulls == PG_QUERY__SORT_BY_NULLS__SORTBY_NULLS_DEFAULT
+                                 ? descending
+                                 : sort.sortby_nulls == PG_QUERY__SORT_BY_NULLS__SORTBY_NULLS_FIRST;
+    items.push_back({expr(*sort.node), descending, nulls_first});
+  }
+  return items;
+}
+
+WindowSpec TreeReader::window(const PgQuery__WindowDef& window) const {
+  WindowSpec spec{.name = window.name,
+                  .base = window.refname,
+                  .partition = exprs(KLEENE_NODES(window, partition_clause)),
+                  .order = sort_items(KLEENE_NODES(window, order_clause)),
+                  .offset = offset(window.location)};
+  const int options = window.frame_options;
+  if ((options & frame_is_written) == 0) return spec;
+  WindowFrame& frame = spec.frame.emplace(WindowFrame{});
+  if (options & frame_in_rows) frame.unit = WindowFrame::Unit::rows;
+  if (options & frame_in_groups) frame.unit = WindowFrame::Unit::groups;
+  frame.start = {bound_kind(options), optional_expr(window.start_offset)};
+  frame.end = {bound_kind(options >> 1), optional_expr(window.end_offset)};
+  if (options & excludes_current_row) frame.exclude = WindowFrame::Exclude::current_row;
+  if (options & excludes_group) frame.exclude = WindowFrame::Exclude::group;
+  if (options & excludes_ties) frame.exclude = WindowFrame::Exclude::ties;
+  return spec;
+}
+
+}  // namespace kleene::engine::syntax

@@ -1,0 +1,182 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "sql/syntax/grammar/reader.h"
+
+namespace kleene::engine::syntax {
+namespace {
+
+std::string without_spaces(std::string_view text) {
+  const std::size_t first = text.find_first_not_of(" \t\r\n");
+  if (first == std::string_view::npos) return "";
+  return std::string(text.substr(first, text.find_last_not_of(" \t\r\n") + 1 - first));
+}
+
+// CUBRID's form: 'name=value; name=value'.
+std::vector<Option> system_parameters(std::string_view text) {
+  std::vector<Option> settings;
+  while (settings.empty() || !without_spaces(text).empty()) {
+    const std::string_view setting = text.substr(0, text.find(';'));
+    const SqlToken name = next_token(setting, 0);
+    const SqlToken equals = next_token(setting, name.end());
+    if (!name.is_name() || !equals.text.starts_with('=')) {
+      throw Error(sqlstate::syntax_error, fmt::format("invalid parameter setting \"{}\"", setting))
+          .with_hint("Write SET SYSTEM PARAMETERS 'name=value'.");
+    }
+    settings.push_back({name.name(), {without_spaces(setting.substr(equals.offset + 1))}});
+    text.remove_prefix(std::min(setting.size() + 1, text.size()));
+  }
+  return settings;
+}
+
+std::optional<bool> read_only_mode(const std::vector<Option>& modes) {
+  std::optional<bool> read_only;
+  for (const Option& mode : modes)
+    if (mode.name == "transaction_read_only") read_only = mode.values.front() == "1";
+  return read_only;
+}
+
+}  // namespace
+
+std::vector<std::string> read_strings(PgNodes nodes) {
+  std::vector<std::string> strings;
+  strings.reserve(nodes.size());
+  for (const PgNode* node : nodes) {
+    if (node->node_case != PG_QUERY__NODE__NODE_STRING)
+      throw Error(sqlstate::syntax_error, "improper use of \"*\"");
+    strings.emplace_back(node->string->sval);
+  }
+  return strings;
+}
+
+bool is_marker(const PgNode& node, std::string_view marker) {
+  if (node.node_case != PG_QUERY__NODE__NODE_COLUMN_REF) return false;
+  const PgNode& name = *node.column_ref->fields[0];
+  return name.node_case == PG_QUERY__NODE__NODE_STRING && name.string->sval == marker;
+}
+
+void TreeReader::refuse(std::string_view feature, int location) const {
+  throw unsupported(feature).at(offset(location));
+}
+
+void TreeReader::reject(std::string message, int location) const {
+  throw Error(sqlstate::syntax_error, std::move(message)).at(offset(location));
+}
+
+Statement TreeReader::statement(const PgNode& node) const {
+  if (std::optional<Definition> defined = definition(node)) return {std::move(*defined)};
+  switch (node.node_case) {
+    case PG_QUERY__NODE__NODE_SELECT_STMT:
+    case PG_QUERY__NODE__NODE_INSERT_STMT:
+    case PG_QUERY__NODE__NODE_UPDATE_STMT:
+    case PG_QUERY__NODE__NODE_DELETE_STMT:
+    case PG_QUERY__NODE__NODE_MERGE_STMT:
+      return {query(node)};
+    case PG_QUERY__NODE__NODE_COPY_STMT:
+      return {copy(*node.copy_stmt)};
+    case PG_QUERY__NODE__NODE_EXPLAIN_STMT:
+      return {Explain{options(KLEENE_NODES(*node.explain_stmt, options)),
+                      std::make_shared<Statement>(statement(*node.explain_stmt->query))}};
+    case PG_QUERY__NODE__NODE_TRANSACTION_STMT:
+      return {transaction(*node.transaction_stmt)};
+    case PG_QUERY__NODE__NODE_VARIABLE_SET_STMT:
+      return set(*node.variable_set_stmt);
+    case PG_QUERY__NODE__NODE_VARIABLE_SHOW_STMT:
+      return {Show{node.variable_show_stmt->name}};
+    case PG_QUERY__NODE__NODE_PREPARE_STMT:
+      return {prepare(*node.prepare_stmt)};
+    case PG_QUERY__NODE__NODE_EXECUTE_STMT:
+      return {Execute{node.execute_stmt->name, exprs(KLEENE_NODES(*node.execute_stmt, params))}};
+    case PG_QUERY__NODE__NODE_DEALLOCATE_STMT:
+      return {Deallocate{node.deallocate_stmt->name}};
+    default:
+      refuse_statement();
+  }
+}
+
+std::vector<Option> TreeReader::options(PgNodes nodes) const {
+  std::vector<Option> result;
+  for (const PgNode* node : nodes) {
+    const auto& option = *node->def_elem;
+    result.push_back({option.defname, {}, offset(option.location)});
+    if (is_present(option.arg)) result.back().values = option_values(*option.arg);
+  }
+  return result;
+}
+
+std::vector<std::string> TreeReader::option_values(const PgNode& node) const {
+  switch (node.node_case) {
+    case PG_QUERY__NODE__NODE_LIST:
+      return read_strings(KLEENE_NODES(*node.list, items));
+    case PG_QUERY__NODE__NODE_STRING:
+      return {node.string->sval};
+    case PG_QUERY__NODE__NODE_INTEGER:
+      return {std::to_string(node.integer->ival)};
+    case PG_QUERY__NODE__NODE_FLOAT:
+      return {node.float_->fval};
+    case PG_QUERY__NODE__NODE_BOOLEAN:
+      return {node.boolean->boolval ? "true" : "false"};
+    case PG_QUERY__NODE__NODE_A_STAR:
+      return {"*"};
+    case PG_QUERY__NODE__NODE_TYPE_NAME:
+      return {type(*node.type_name).name};
+    case PG_QUERY__NODE__NODE_TYPE_CAST:
+      return option_values(*node.type_cast->arg);
+    case PG_QUERY__NODE__NODE_A_CONST:
+      return {constant(*node.a_const).as<Literal>()->text};
+    default:
+      reject("the value of an option must be a constant");
+  }
+}
+
+Copy TreeReader::copy(const PgQuery__CopyStmt& copy) const {
+  if (copy.is_program) refuse("COPY with PROGRAM");
+  Copy result{.is_from = copy.is_from != 0,
+              .columns = read_strings(KLEENE_NODES(copy, attlist)),
+              .options = options(KLEENE_NODES(copy, options)),
+              .where = optional_expr(copy.where_clause)};
+  if (copy.relation != nullptr) result.table = table_name(*copy.relation);
+  if (is_present(copy.query)) result.query = shared_query(*copy.query);
+  const std::size_t direction = tokens_.find(0, copy.is_from ? "from" : "to");
+  if (!tokens_[direction + 1].is_any({"stdin", "stdout"})) result.file = copy.filename;
+  return result;
+}
+
+TransactionControl TreeReader::transaction(const PgQuery__TransactionStmt& control) const {
+  using Kind = TransactionControl::Kind;
+  constexpr std::array kinds = {Kind::begin,     Kind::start,   Kind::commit,     Kind::rollback,
+                                Kind::savepoint, Kind::release, Kind::rollback_to};
+  const std::size_t kind = control.kind - PG_QUERY__TRANSACTION_STMT_KIND__TRANS_STMT_BEGIN;
+  if (kind >= kinds.size()) refuse_statement();
+  return {kinds[kind], control.savepoint_name,
+          read_only_mode(options(KLEENE_NODES(control, options))), control.chain != 0};
+}
+
+Statement TreeReader::set(const PgQuery__VariableSetStmt& set) const {
+  const PgNodes arguments = KLEENE_NODES(set, args);
+  const std::string_view name = set.name;
+  if (set.kind == PG_QUERY__VARIABLE_SET_KIND__VAR_SET_MULTI) {
+    if (name != "TRANSACTION") refuse(fmt::format("SET {}", name));
+    return {TransactionControl{.kind = TransactionControl::Kind::set_mode,
+                               .read_only = read_only_mode(options(arguments))}};
+  }
+  if (set.kind == PG_QUERY__VARIABLE_SET_KIND__VAR_SET_CURRENT) refuse("SET ... FROM CURRENT");
+  if (set.kind == PG_QUERY__VARIABLE_SET_KIND__VAR_RESET_ALL) return {Set{.is_reset = true}};
+  Option setting{set.name};
+  for (const PgNode* argument : arguments) setting.values.push_back(option_values(*argument)[0]);
+  if (name == marker::system_parameters && setting.values.size() == 1)
+    return {Set{system_parameters(setting.values.front())}};
+  return {Set{{setting}, set.is_local != 0, set.kind == PG_QUERY__VARIABLE_SET_KIND__VAR_RESET}};
+}
+
+Prepare TreeReader::prepare(const PgQuery__PrepareStmt& prepare) const {
+  Prepare result{.name = prepare.name, .query = shared_query(*prepare.query)};
+  for (const PgNode* node : KLEENE_NODES(prepare, argtypes))
+    result.parameter_types.push_back(type(*node->type_name));
+  return result;
+}
+
+}  // namespace kleene::engine::syntax

@@ -1,0 +1,130 @@
+// Converts libpg_query's tree to Kleene's own. No other folder knows libpg_query.
+#pragma once
+
+#include <pg_query/pg_query.pb-c.h>
+
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "sql/syntax/grammar/bridge.h"
+#include "sql/syntax/statement.h"
+#include "values/error.h"
+
+namespace kleene::engine::syntax {
+
+using PgNode = PgQuery__Node;
+using PgNodes = std::span<PgNode* const>;
+
+// A node's list is a pointer and a count, whose names differ by a prefix.
+#define KLEENE_NODES(message, field) PgNodes((message).field, (message).n_##field)
+
+// An absent node is either null or empty.
+inline bool is_present(const PgNode* node) {
+  return node != nullptr && node->node_case != PG_QUERY__NODE__NODE__NOT_SET;
+}
+
+std::vector<std::string> read_strings(PgNodes nodes);
+
+// Whether the node is a reference to a column with this name.
+bool is_marker(const PgNode& node, std::string_view marker);
+
+class TreeReader {
+ public:
+  TreeReader(const TokenList& tokens, const BridgedText& bridged)
+      : tokens_(tokens), bridged_(bridged) {}
+
+  Statement statement(const PgNode& node) const;
+
+ private:
+  int offset(int location) const { return bridged_.written_offset(location); }
+  std::size_t place(int location) const { return tokens_.place_of(offset(location)); }
+  [[noreturn]] void refuse(std::string_view feature, int location = -1) const;
+  [[noreturn]] void reject(std::string message, int location = -1) const;
+
+  // read_expression.cpp
+  Expr expr(const PgNode& node) const;
+  std::optional<Expr> optional_expr(const PgNode* node) const;
+  std::vector<Expr> exprs(PgNodes nodes) const;
+  Expr make(decltype(Expr::node) node, std::initializer_list<const PgNode*> operands,
+            int location) const;
+  Expr constant(const PgQuery__AConst& constant) const;
+  Expr column(const PgQuery__ColumnRef& column) const;
+  Expr operation(const PgQuery__AExpr& operation) const;
+  Expr call(const PgQuery__FuncCall& call) const;
+  Expr case_expr(const PgQuery__CaseExpr& choice) const;
+  Expr subquery(const PgQuery__SubLink& link) const;
+  Expr indirection(const PgQuery__AIndirection& path) const;
+  Expr value_function(const PgQuery__SQLValueFunction& function) const;
+  std::string builtin_name(PgNodes path, int location) const;
+  std::string collation(PgNodes path, int location) const;
+  TypeName type(const PgQuery__TypeName& type) const;
+  std::vector<SortItem> sort_items(PgNodes nodes) const;
+  WindowSpec window(const PgQuery__WindowDef& window) const;
+
+  // read_query.cpp
+  Query query(const PgNode& node) const;
+  std::shared_ptr<const Query> shared_query(const PgNode& node) const;
+  Query select_query(const PgQuery__SelectStmt& select) const;
+  Select select(const PgQuery__SelectStmt& select) const;
+  Values values(PgNodes rows) const;
+  SetOperation set_operation(const PgQuery__SelectStmt& select) const;
+  std::vector<SelectItem> select_items(PgNodes nodes) const;
+  With with(const PgQuery__WithClause* clause) const;
+  Cte cte(const PgQuery__CommonTableExpr& cte) const;
+  TableName table_name(const PgQuery__RangeVar& table) const;
+  TableName table_name(std::span<const std::string> path, int location) const;
+  FromItem from_item(const PgNode& node) const;
+  std::vector<FromItem> from_items(PgNodes nodes) const;
+  Join join(const PgQuery__JoinExpr& join) const;
+  TableFunction table_function(const PgQuery__RangeFunction& range) const;
+
+  // read_change.cpp
+  Change change(const PgQuery__RangeVar& table, PgNodes returning) const;
+  Insert insert(const PgQuery__InsertStmt& insert) const;
+  OnConflict on_conflict(const PgQuery__OnConflictClause& clause) const;
+  Update update(const PgQuery__UpdateStmt& update) const;
+  Delete deletion(const PgQuery__DeleteStmt& deletion) const;
+  Merge merge(const PgQuery__MergeStmt& merge) const;
+  MergeClause merge_clause(const PgQuery__MergeWhenClause& clause) const;
+  std::vector<TargetColumn> target_columns(PgNodes nodes) const;
+  std::vector<Assignment> assignments(PgNodes nodes) const;
+  Expr index_key(const PgQuery__IndexElem& key, int location) const;
+
+  // read_table.cpp
+  CreateTable create_table(const PgQuery__CreateStmt& create) const;
+  ColumnClause column_clause(const PgQuery__ColumnDef& column) const;
+  void add_value_clause(const PgQuery__Constraint& clause, int next_location,
+                        ColumnClause& column) const;
+  TableConstraint constraint(const PgQuery__Constraint& constraint) const;
+  Definition alter_table(const PgQuery__AlterTableStmt& alter) const;
+  AlterAction alter_action(const PgQuery__AlterTableCmd& command, std::size_t first_token) const;
+  CreateIndex create_index(const PgQuery__IndexStmt& index) const;
+  WrittenExpr written(const PgNode& node, std::size_t first_token, std::size_t last_token) const;
+
+  // read_definition.cpp
+  std::optional<Definition> definition(const PgNode& node) const;
+  Creation creation(const PgQuery__RangeVar& name, bool if_not_exists) const;
+  Definition create_as(const PgQuery__IntoClause& into, Query source, bool if_not_exists,
+                       bool materialized) const;
+  CreateView create_view(const PgQuery__ViewStmt& view) const;
+  std::string view_sql(const PgQuery__RangeVar& name) const;
+  Drop drop(const PgQuery__DropStmt& drop) const;
+  Rename rename(const PgQuery__RenameStmt& rename) const;
+  ObjectKind object_kind(PgQuery__ObjectType type) const;
+  [[noreturn]] void refuse_statement() const;
+
+  // read_statement.cpp
+  std::vector<Option> options(PgNodes nodes) const;
+  std::vector<std::string> option_values(const PgNode& node) const;
+  Copy copy(const PgQuery__CopyStmt& copy) const;
+  TransactionControl transaction(const PgQuery__TransactionStmt& control) const;
+  Statement set(const PgQuery__VariableSetStmt& set) const;
+  Prepare prepare(const PgQuery__PrepareStmt& prepare) const;
+
+  const TokenList& tokens_;
+  const BridgedText& bridged_;
+};
+
+}  // namespace kleene::engine::syntax
