@@ -27,6 +27,8 @@ struct AggregateCall {
   std::optional<ColumnId> filter;  // Only rows where it is true count.
   bool distinct = false;
   std::vector<SortKey> order;
+
+  bool operator==(const AggregateCall&) const = default;
 };
 
 // Columns: the keys, then one per call. With no keys there is exactly one row.
@@ -43,6 +45,8 @@ struct FrameBound {
   // RANGE it holds the sort key's value at the bound (key - distance, say), in a type that
   // `Frame::range_key` shares.
   ColumnId column = 0;
+
+  bool operator==(const FrameBound&) const = default;
 };
 
 struct Frame {
@@ -53,6 +57,8 @@ struct Frame {
   FrameBound end{FrameBound::Kind::current};
   Exclude exclude = Exclude::none;
   ColumnId range_key = 0;  // For RANGE with a distance: the sort key, in the type of the bounds.
+
+  bool operator==(const Frame&) const = default;
 };
 
 enum class WindowKind : std::uint8_t {
@@ -74,6 +80,8 @@ struct WindowCall {
   WindowKind kind = WindowKind::aggregate;
   AggregateCall call;  // `function` is set only for an aggregate; no DISTINCT or ORDER BY.
   Frame frame;
+
+  bool operator==(const WindowCall&) const = default;
 };
 
 // Columns: the input's, then one per call. Rows come sorted by `partition`, then by `order`.
@@ -82,6 +90,8 @@ struct Window {
   std::vector<ColumnId> partition;
   std::vector<SortKey> order;
   std::vector<WindowCall> calls;
+
+  bool operator==(const Window&) const = default;
 };
 
 // ORDER BY, OFFSET and LIMIT, within each partition; DISTINCT ON is a limit of 1. Columns: the

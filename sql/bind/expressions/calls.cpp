@@ -1,0 +1,152 @@
+// Binds calls of scalar and set-returning functions, and sends the other kinds on.
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "sql/bind/columns.h"
+#include "sql/bind/expressions/forms.h"
+#include "sql/bind/overloads.h"
+
+namespace kleene::engine {
+namespace {
+
+constexpr std::size_t max_arguments = 100;
+
+// The one function that people call with named arguments. Each defaults to zero.
+std::vector<Expr> make_interval_arguments(const syntax::FunctionCall& call,
+                                          std::vector<Expr> given) {
+  static constexpr std::string_view names[] = {"years", "months", "weeks", "days",
+                                               "hours", "mins",   "secs"};
+  std::vector<Expr> arguments(std::max(std::size(names), given.size()),
+                              constant_expr(0, TypeId::int4));
+  for (std::size_t i = 0; i < given.size(); ++i) {
+    std::size_t place = i;
+    if (!call.argument_names.empty() && !call.argument_names[i].empty()) {
+      place = std::ranges::find(names, call.argument_names[i]) - names;
+      if (place == std::size(names)) {
+        throw Error(
+            sqlstate::undefined_function,
+            fmt::format("function make_interval has no parameter \"{}\"", call.argument_names[i]));
+      }
+    }
+    arguments[place] = std::move(given[i]);
+  }
+  return arguments;
+}
+
+void refuse_aggregate_syntax(const syntax::FunctionCall& call) {
+  const std::pair<bool, std::string> parts[] = {
+      {call.star, call.name + "(*)"},      {call.distinct, "DISTINCT"},
+      {call.within_group, "WITHIN GROUP"}, {!call.order.empty(), "ORDER BY"},
+      {call.filter != nullptr, "FILTER"},
+  };
+  for (const auto& [is_written, part] : parts) {
+    if (!is_written) continue;
+    throw Error(sqlstate::wrong_object_type,
+                fmt::format("{} specified, but {} is not an aggregate function", part, call.name));
+  }
+}
+
+bool names_aggregate(const std::string& name) {
+  for (const std::string& spelling : {name, "kleene." + name}) {
+    const std::span<const Function* const> overloads = find_functions(spelling);
+    if (!overloads.empty()) return overloads[0]->is_aggregate();
+  }
+  return false;
+}
+
+// pg_typeof(x), or a cast that is written as a call, such as date(x).
+std::optional<Expr> bind_type_call(Scope& scope, const std::string& name, const Expr& argument) {
+  if (name == "pg_typeof") {
+    return constant_expr(scope.heap().intern(type_name(argument.type, false)), TypeId::text);
+  }
+  if (!find_functions(name).empty() || !scope.binder.environment.host_functions(name).empty()) {
+    return std::nullopt;
+  }
+  const std::optional<Type> type = find_type(name);
+  if (!type) return std::nullopt;
+  return try_cast(scope.binder, argument, *type, CastContext::explicit_);
+}
+
+// Adds a set-returning call to the scope, and returns its value in each of the rows that it makes.
+Expr use_generator(Scope& scope, ResolvedCall call) {
+  if (!scope.clause.generators) {
+    throw Error(sqlstate::feature_not_supported,
+                fmt::format("set-returning functions are not allowed in {}", scope.clause.name))
+        .with_hint(
+            "You might be able to move the set-returning function into a LATERAL FROM item.");
+  }
+  const auto value_of = [&](const GeneratorUse& use) {
+    std::vector<NamedExpr> columns = scope.read(use.call.outputs);
+    return columns.size() == 1 ? columns[0].value : row_expr(std::move(columns));
+  };
+  std::vector<Slot> inputs;
+  for (const Expr& argument : call.arguments) {
+    for (const Slot slot : scope.plans().inputs(argument)) inputs.push_back(slot);
+  }
+  GeneratorUse use{{call.function, std::move(call.arguments), {}, call.result}};
+  for (const GeneratorUse& earlier : scope.generators) {
+    if (earlier.call.function == call.function && earlier.call.arguments == use.call.arguments) {
+      return value_of(earlier);
+    }
+    if (std::ranges::find_first_of(inputs, earlier.call.outputs) != inputs.end()) {
+      use.nesting = std::max(use.nesting, earlier.nesting + 1);
+    }
+  }
+  if (call.outputs.empty()) call.outputs = {{call.function->name, call.result}};
+  use.call.outputs = scope.add_slots(call.outputs);
+  return value_of(scope.generators.emplace_back(std::move(use)));
+}
+
+}  // namespace
+
+std::vector<Expr> bind_arguments(Scope& scope, const syntax::Expr& call) {
+  const auto& written = *call.as<syntax::FunctionCall>();
+  if (call.operands.size() > max_arguments) {
+    throw Error(sqlstate::too_many_arguments,
+                fmt::format("cannot pass more than {} arguments to a function", max_arguments));
+  }
+  std::vector<Expr> arguments = bind_values(scope, call.operands);
+  if (written.name == "make_interval")
+    return make_interval_arguments(written, std::move(arguments));
+  if (!written.argument_names.empty()) {
+    throw unsupported(fmt::format("calling {} with named arguments", written.name));
+  }
+  if (written.variadic) {
+    if (!call.operands.back().is(syntax::Form::array)) {
+      throw unsupported("VARIADIC before anything but ARRAY[...]");
+    }
+    const Expr array = std::move(arguments.back());
+    arguments.pop_back();
+    arguments.insert(arguments.end(), array.operands.begin(), array.operands.end());
+  }
+  return arguments;
+}
+
+Expr bind_call(Scope& scope, const syntax::Expr& expr) {
+  const auto& call = *expr.as<syntax::FunctionCall>();
+  if (call.name.find('.') != std::string::npos) {
+    throw Error(sqlstate::undefined_function, fmt::format("function {} does not exist", call.name));
+  }
+  if (call.over) return bind_window_call(scope, expr);
+  if (is_window_function(call.name)) {
+    if (call.within_group) throw unsupported("a hypothetical-set aggregate");
+    throw Error(sqlstate::wrong_object_type,
+                fmt::format("window function {} requires an OVER clause", call.name));
+  }
+  if (names_aggregate(call.name)) return bind_aggregate(scope, expr);
+
+  std::vector<Expr> arguments = bind_arguments(scope, expr);
+  if (arguments.size() == 1) {
+    if (std::optional<Expr> value = bind_type_call(scope, call.name, arguments[0])) {
+      refuse_aggregate_syntax(call);
+      return std::move(*value);
+    }
+  }
+  ResolvedCall resolved = resolve_function(scope.binder, call.name, std::move(arguments));
+  refuse_aggregate_syntax(call);
+  if (resolved.function->generator != nullptr) return use_generator(scope, std::move(resolved));
+  return std::move(resolved).as_expr();
+}
+
+}  // namespace kleene::engine

@@ -1,0 +1,178 @@
+// Binds subqueries in expressions. Each becomes one or more lazy slots: scalars, or tests of
+// existence.
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "sql/bind/columns.h"
+#include "sql/bind/expressions/comparison.h"
+#include "sql/bind/expressions/forms.h"
+#include "sql/bind/overloads.h"
+#include "sql/bind/query.h"
+#include "values/arrays/array.h"
+
+namespace kleene::engine {
+namespace {
+
+Expr add_subquery(Scope& scope, Subquery::Kind kind, Plan plan,
+                  std::vector<step::Define> arguments = {}) {
+  const Field column =
+      kind == Subquery::Kind::exists ? Field{"exists", TypeId::boolean} : plan.columns()[0];
+  const Slot slot = scope.add_slot(column.name, column.type);
+  plan.name = "subquery";
+  scope.plans().slot(slot).definition =
+      Subquery{kind, scope.plans().add(std::move(plan)), std::move(arguments)};
+  return scope.plans().read(slot);
+}
+
+bool is_limit_of(const Sort& sort, FunctionRef<bool(Word)> test) {
+  return sort.limit && sort.limit->is_constant() && test(sort.limit->value);
+}
+
+bool has_at_most_one_row(const Plan& plan) {
+  for (auto step = plan.steps.rbegin(); step != plan.steps.rend(); ++step) {
+    if (const auto* group = std::get_if<step::Group>(&*step)) return group->aggregate.keys.empty();
+    const auto* order = std::get_if<step::Order>(&*step);
+    if (order != nullptr && order->sort.partition.empty() && !order->sort.with_ties &&
+        is_limit_of(order->sort, [](Word limit) { return limit == 1; })) {
+      return true;
+    }
+    if (!sees_all_rows(*step) && !std::holds_alternative<step::Define>(*step) &&
+        !filled_by(*step).empty()) {
+      return false;
+    }
+  }
+  return true;
+}
+
+// Replaces the plan's one output by an aggregate of it over all rows.
+void aggregate_output(Scope& scope, Plan& plan, std::string_view function, const Type& type) {
+  NamedExpr& output = plan.outputs[0];
+  const Slot value = scope.define(plan, output.value);
+  const Slot result = scope.add_slot(output.name, type);
+  const AggregateCall call{find_functions(function).front(), {value}, type};
+  plan.steps.emplace_back(step::Group{{.calls = {call}}, {result}});
+  output.value = scope.plans().read(result);
+}
+
+Expr scalar_subquery(Scope& scope, Plan plan) {
+  if (!has_at_most_one_row(plan)) {
+    aggregate_output(scope, plan, "kleene.single", plan.columns()[0].type);
+  }
+  return add_subquery(scope, Subquery::Kind::scalar, std::move(plan));
+}
+
+Expr array_subquery(Scope& scope, Plan plan) {
+  const Type type = array_of(plan.outputs[0].value.type);
+  aggregate_output(scope, plan, "kleene.array_of_rows", type);
+  return lazy_expr(ExprKind::coalesce,
+                   {add_subquery(scope, Subquery::Kind::scalar, std::move(plan)),
+                    constant_expr(empty_array, type)},
+                   type);
+}
+
+// Whether dropping the plan's last step could change whether it has any row.
+bool decides_existence(const Step& step) {
+  if (const auto* order = std::get_if<step::Order>(&step)) {
+    return order->sort.offset ||
+           (order->sort.limit && !is_limit_of(order->sort, [](Word limit) { return limit > 0; }));
+  }
+  return !std::holds_alternative<step::Define>(step) &&
+         !std::holds_alternative<step::Distinct>(step);
+}
+
+Expr exists_subquery(Scope& scope, Plan plan, std::vector<step::Define> arguments = {}) {
+  plan.outputs.clear();
+  while (!plan.steps.empty() && !decides_existence(plan.steps.back())) plan.steps.pop_back();
+  return add_subquery(scope, Subquery::Kind::exists, std::move(plan), std::move(arguments));
+}
+
+Expr any_is_null(std::vector<Expr> values) {
+  for (Expr& value : values) value = unary_expr(ExprKind::is_null, std::move(value));
+  return disjunction(std::move(values));
+}
+
+// `x op ANY (rows)` is true if the test is true of some row, and otherwise NULL if it is NULL of
+// some row. That takes a NULL on one side or the other, and asking about each side apart keeps
+// NOT IN from comparing every pair.
+Expr quantified_subquery(Scope& scope, const syntax::Expr& expr) {
+  const auto& written = *expr.as<syntax::Subquery>();
+  std::vector<Expr> left = bind_fields(scope, expr.operands[0]);
+  Plan rows = bind_query(scope, *written.query);
+  if (rows.outputs.size() != left.size()) {
+    throw Error(sqlstate::syntax_error, rows.outputs.size() > left.size()
+                                            ? "subquery has too many columns"
+                                            : "subquery has too few columns");
+  }
+  if (const PlanId id = scope.plans().add(rows); scope.plans()[id].outer.empty()) {
+    rows = {};
+    rows.outputs = scope.read(join_plan(scope, id, rows));
+  }
+  std::vector<Expr> right;
+  for (NamedExpr& output : rows.outputs) right.push_back(std::move(output.value));
+
+  // The left side belongs to this query, and is computed once for all the tests.
+  for (Expr& value : left) value = reusable(scope, std::move(value));
+  const Expr left_is_null = any_is_null(left);
+  std::vector<step::Define> arguments;
+  for (Expr& value : left) {
+    if (value.is_constant() || value.kind == ExprKind::parameter) continue;
+    const Slot slot = scope.add_slot("value", value.type);
+    arguments.push_back({slot, std::exchange(value, scope.plans().read(slot))});
+  }
+
+  const bool is_all = written.kind == syntax::Subquery::Kind::all;
+  Expr test = compare_fields(scope, written.comparison, left, right);
+  if (is_all) test = negation(std::move(test));
+  const auto exists = [&](std::initializer_list<Expr> conditions) {
+    Plan plan = rows;
+    for (const Expr& condition : conditions) plan.filter(condition);
+    return exists_subquery(scope, std::move(plan), arguments);
+  };
+  const Expr undecided =
+      left.size() == 1 ? boolean_expr(true) : unary_expr(ExprKind::is_null, test);
+  Expr unknown = disjunction(
+      {exists({any_is_null(right), undecided}),
+       lazy_expr(ExprKind::case_, {left_is_null, exists({undecided}), boolean_expr(false)},
+                 TypeId::boolean)});
+  Expr any =
+      disjunction({exists({test}),
+                   conjunction({std::move(unknown), constant_expr(null_word, TypeId::boolean)})});
+  return is_all ? unary_expr(ExprKind::not_, std::move(any)) : std::move(any);
+}
+
+void require_subqueries(const Scope& scope) {
+  if (scope.clause.subqueries) return;
+  throw Error(sqlstate::feature_not_supported,
+              fmt::format("cannot use subquery in {}", scope.clause.name));
+}
+
+}  // namespace
+
+Expr bind_subquery(Scope& scope, const syntax::Expr& expr) {
+  using Kind = syntax::Subquery::Kind;
+  require_subqueries(scope);
+  const auto& written = *expr.as<syntax::Subquery>();
+  if (written.kind == Kind::any || written.kind == Kind::all)
+    return quantified_subquery(scope, expr);
+  Plan plan = bind_query(scope, *written.query);
+  if (written.kind == Kind::exists) return exists_subquery(scope, std::move(plan));
+  if (plan.outputs.size() != 1) {
+    throw Error(sqlstate::syntax_error, "subquery must return only one column");
+  }
+  return written.kind == Kind::array ? array_subquery(scope, std::move(plan))
+                                     : scalar_subquery(scope, std::move(plan));
+}
+
+std::vector<Expr> bind_row_subquery(Scope& scope, const syntax::Query& query) {
+  require_subqueries(scope);
+  Plan plan = bind_query(scope, query);
+  plan.outputs = {{"row", row_expr(std::move(plan.outputs))}};
+  std::vector<Expr> values;
+  for (NamedExpr& field : expand_record(scope, scalar_subquery(scope, std::move(plan)))) {
+    values.push_back(std::move(field.value));
+  }
+  return values;
+}
+
+}  // namespace kleene::engine
