@@ -3,6 +3,7 @@
 
 #include "kleene/connection.h"
 #include "kleene/database.h"
+#include "kleene/datalog.h"
 #include "kleene/error.h"
 #include "kleene/result.h"
 #include "kleene/script.h"
