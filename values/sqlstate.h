@@ -5,6 +5,7 @@
 
 namespace kleene::engine::sqlstate {
 
+inline constexpr std::string_view warning = "01000";
 inline constexpr std::string_view feature_not_supported = "0A000";
 inline constexpr std::string_view cardinality_violation = "21000";
 inline constexpr std::string_view data_exception = "22000";
