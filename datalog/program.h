@@ -115,6 +115,14 @@ struct Program {
 // The input of an Aggregate, a Window or a Sort.
 std::optional<RelationId> operator_input(const Relation& relation);
 
+// Calls `visit` on the relation's Aggregate, Window or Sort, if it has one.
+template <typename Visit>
+void visit_operator(Relation& relation, const Visit& visit) {
+  if (auto* aggregate = relation.as<Aggregate>()) visit(*aggregate);
+  if (auto* window = relation.as<Window>()) visit(*window);
+  if (auto* sort = relation.as<Sort>()) visit(*sort);
+}
+
 // Calls `visit` once per atom or operator through which `relation` reads another. A LastRound reads
 // nothing.
 void for_each_read(const Relation& relation, FunctionRef<void(RelationId)> visit);

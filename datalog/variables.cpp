@@ -60,8 +60,7 @@ class Grounding {
 
   void try_atom(const Atom& atom) {
     const auto is_ready = [&](VariableId variable) {
-      return known_[variable] ||
-             std::ranges::find(atom.arguments, variable) != atom.arguments.end();
+      return known_[variable] || column_holding(atom, variable);
     };
     for (const Expr& condition : atom.conditions) {
       if (!all_variables(condition, is_ready)) return;
@@ -116,6 +115,12 @@ std::vector<std::size_t> count_positive_holders(const Rule& rule) {
   return counts;
 }
 
+std::optional<std::uint32_t> column_holding(const Atom& atom, VariableId variable) {
+  const auto found = std::ranges::find(atom.arguments, variable);
+  if (found == atom.arguments.end()) return std::nullopt;
+  return static_cast<std::uint32_t>(found - atom.arguments.begin());
+}
+
 bool mentions(const Expr& expr, VariableId variable) {
   return !all_variables(expr, [&](VariableId other) { return other != variable; });
 }
@@ -127,6 +132,17 @@ bool all_variables(const Expr& expr, FunctionRef<bool(VariableId)> test) {
 
 bool has_variables(const Expr& expr) {
   return any_expr(expr, [](const Expr& part) { return part.is_variable(); });
+}
+
+std::optional<VariableId> tested_not_null(const Expr& condition) {
+  if (condition.kind != ExprKind::not_) return std::nullopt;
+  const Expr& test = condition.operands[0];
+  if (test.kind != ExprKind::is_null || !test.operands[0].is_variable()) return std::nullopt;
+  return test.operands[0].variable();
+}
+
+bool is_equality(const Expr& expr) {
+  return expr.kind == ExprKind::equal || expr.kind == ExprKind::same;
 }
 
 std::size_t size_of(const Expr& expr) {

@@ -2,6 +2,8 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "datalog/rule.h"
@@ -14,9 +16,18 @@ std::vector<std::size_t> count_occurrences(const Rule& rule);
 // Per variable, how many arguments of positive atoms hold it.
 std::vector<std::size_t> count_positive_holders(const Rule& rule);
 
+// The first column of the atom that holds the variable.
+std::optional<std::uint32_t> column_holding(const Atom& atom, VariableId variable);
+
 bool mentions(const Expr& expr, VariableId variable);
 bool all_variables(const Expr& expr, FunctionRef<bool(VariableId)> test);
 bool has_variables(const Expr& expr);
+
+// The `x` of a condition `x is not null`.
+std::optional<VariableId> tested_not_null(const Expr& condition);
+
+// Whether the expression is `equal` or `same`.
+bool is_equality(const Expr& expr);
 
 // The number of nodes in the expression, or in all of the rule's.
 std::size_t size_of(const Expr& expr);

@@ -1,0 +1,20 @@
+// The rewrites of whole programs. Each has a file of its name, which shows what it does and says
+// when that is unsound. Each returns whether it changed the program.
+#pragma once
+
+#include "datalog/rewrite/rewriting.h"
+
+namespace kleene::engine {
+
+bool fold_relations(Rewriting& rewriting);
+bool feed_back_rounds(Rewriting& rewriting);
+bool prune_columns(Rewriting& rewriting);
+bool push_filters(Rewriting& rewriting);
+bool hoist_keys(Rewriting& rewriting);
+bool skip_copies(Rewriting& rewriting);
+
+// Prunes harder. Where `merges` holds of a relation, its rows may merge as it loses columns, and a
+// column goes even if computing it could fail.
+bool prune_columns(Rewriting& rewriting, const std::vector<bool>& merges);
+
+}  // namespace kleene::engine

@@ -1,0 +1,81 @@
+#include "datalog/rewrite/rewrite.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+#include "datalog/rewrite/passes.h"
+#include "datalog/rewrite/simplify.h"
+
+namespace kleene::engine {
+namespace {
+
+struct Pass {
+  std::string_view name;
+  bool (*run)(Rewriting&);
+};
+
+// These leave a program in the form that the others look for, and tidy up after them.
+constexpr std::array<Pass, 3> tidying_passes = {{
+    {"fold", fold_relations},
+    {"feedback", feed_back_rounds},
+    {"prune", prune_columns},
+}};
+
+constexpr std::array<Pass, 1> main_passes = {{
+    {"filters", push_filters},
+}};
+
+// Tidying would undo these.
+constexpr std::array<Pass, 2> final_passes = {{
+    {"hoist", hoist_keys},
+    {"copies", skip_copies},
+}};
+
+bool run_pass(Rewriting& rewriting, const Pass& pass) {
+  const bool changed = rewriting.is_enabled(pass.name) && pass.run(rewriting);
+  if (changed) rewriting.refresh();
+  return changed;
+}
+
+void tidy(Rewriting& rewriting) {
+  for (const Pass& pass : tidying_passes) run_pass(rewriting, pass);
+}
+
+}  // namespace
+
+std::vector<std::string_view> rewrite_names() {
+  std::vector<std::string_view> names{"constants", "unify"};
+  const auto add_names = [&](std::span<const Pass> passes) {
+    for (const Pass& pass : passes) {
+      if (std::ranges::count(names, pass.name) == 0) names.push_back(pass.name);
+    }
+  };
+  add_names(tidying_passes);
+  add_names(main_passes);
+  add_names(final_passes);
+  return names;
+}
+
+void rewrite(Program& program, Context& context, const RewriteOptions& options) {
+  Rewriting rewriting(program, context, options);
+  bool reads_less = false;
+  for (RelationId id = 0; id < program.relations.size(); ++id) {
+    reads_less = simplify(rewriting, id) || reads_less;
+  }
+  if (reads_less) rewriting.refresh();
+
+  tidy(rewriting);
+  for (const Pass& pass : main_passes) {
+    if (run_pass(rewriting, pass)) tidy(rewriting);
+  }
+  for (const Pass& pass : final_passes) run_pass(rewriting, pass);
+
+  for (const Relation& relation : program.relations) {
+    if (relation.is_cte)
+      program.notes.push_back(fmt::format("CTE {} is materialized", relation.name));
+  }
+}
+
+}  // namespace kleene::engine
