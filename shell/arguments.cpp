@@ -6,7 +6,6 @@
 #include <algorithm>
 #include <charconv>
 #include <optional>
-#include <sstream>
 
 #include "kleene/script.h"
 #include "shell/commands/commands.h"
@@ -14,7 +13,8 @@
 namespace kleene::shell {
 namespace {
 
-constexpr std::string_view sql_usage = R"(Recursive queries in PostgreSQL's SQL and Soufflé's Datalog.
+constexpr std::string_view sql_usage =
+    R"(Recursive queries in PostgreSQL's SQL and Soufflé's Datalog.
 
 usage: kleene [DATABASE] [OPTION]...
        kleene run PROGRAM.dl [OPTION]...    (see kleene run --help)
@@ -68,8 +68,8 @@ class Flags {
     } catch (const CLI::CallForVersion&) {
       return Answer{exit_success, fmt::format("kleene {}\n", version())};
     } catch (const std::exception& error) {
-      return Answer{exit_bad_usage, fmt::format("{0}: {1}\nTry \"{0} --help\".\n", app_.get_name(),
-                                                error.what())};
+      return Answer{exit_bad_usage,
+                    fmt::format("{0}: {1}\nTry \"{0} --help\".\n", app_.get_name(), error.what())};
     }
   }
 
@@ -166,22 +166,22 @@ std::optional<Answer> parse_datalog_arguments(int count, char** words, DatalogAr
   Flags flags("kleene run", datalog_usage);
   flags.operand("PROGRAM", run.program, true);
   flags.option("-F,--fact-dir", "DIR", "where input facts are (default: .)",
-               [&](const auto& text) { run.fact_folder = text; });
+               [&](const auto& text) { run.files.fact_directory = text; });
   flags.option("-D,--output-dir", "DIR", "where outputs go (default: .); - prints them",
-               [&](const auto& text) { run.output_folder = text; });
+               [&](const auto& text) { run.files.output_directory = text; });
   flags.option("-I,--include-dir", "DIR", "look here for included files",
-               [&](const auto& text) { run.include_folders.push_back(text); });
-  flags.option("-M,--macro", "MACROS", "define macros, as in \"A=1 B\"", [&](const auto& text) {
-    std::istringstream macros(text);
-    for (std::string macro; macros >> macro;) run.macros.push_back(macro);
-  });
-  add_resource_flags(flags, run.options);
+               [&](const auto& text) { run.options.include_directories.push_back(text); });
+  flags.option("-M,--macro", "MACROS", "define macros, as in \"A=1 B\"",
+               [&](const auto& text) { run.options.macros.push_back(text); });
+  add_resource_flags(flags, run.options.limits);
   flags.option("--show", "rules", "print the rewritten program, and do not run it",
                [&](const auto& text) {
                  if (text != "rules") throw CLI::ValidationError("--show", "expected \"rules\"");
                  run.show_rules = true;
                });
-  flags.flag("--profile", "print time and rows per rule", [&] { run.profile = true; });
+  flags.flag("--profile", "print time and rows per rule", [&] { run.options.profile = true; });
+  flags.flag("--legacy", "let a wider type into a narrower column",
+             [&] { run.options.legacy = true; });
   flags.flag("-w,--no-warn", "print no warnings", [&] { run.warnings = false; });
   flags.flag("-c,--compile", "accepted, and does nothing", [] {});
   return flags.parse(count, words, "");

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "kleene/database.h"
+#include "kleene/datalog.h"
 #include "shell/shell.h"
 
 namespace kleene::shell {
@@ -34,13 +35,9 @@ struct SqlArguments {
 
 struct DatalogArguments {
   std::string program;
-  std::string fact_folder = ".";
-  std::string output_folder = ".";
-  std::vector<std::string> include_folders;
-  std::vector<std::string> macros;
-  Options options;
+  DatalogOptions options;
+  DatalogFiles files;
   bool show_rules = false;
-  bool profile = false;
   bool warnings = true;
 };
 

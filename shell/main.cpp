@@ -8,6 +8,7 @@
 #include "kleene/script.h"
 #include "shell/arguments.h"
 #include "shell/repl.h"
+#include "shell/run_datalog.h"
 
 namespace kleene::shell {
 namespace {
@@ -72,8 +73,10 @@ int run(int count, char** words) {
     int status = exit_success;
     if (sql != nullptr) {
       status = run_sql(*sql, console);
-    } else if (const auto* answer = std::get_if<Answer>(&arguments)) {
-      status = give(*answer, console);
+    } else if (const auto* datalog = std::get_if<DatalogArguments>(&arguments)) {
+      status = run_datalog(*datalog, console);
+    } else {
+      status = give(std::get<Answer>(arguments), console);
     }
     console.out().flush();
     return status;
