@@ -24,8 +24,15 @@ Registry make_builtins() {
   add_mathematical_aliases(registry);
 
   // Dates and times.
+  add_moment_types(registry);
+  add_moment_functions(registry);
+  add_interval_type(registry);
+  add_datetime_fields(registry);
 
   // Aggregates.
+  add_general_aggregates(registry);
+  add_exact_sums(registry);
+  add_float_sums(registry);
 
   // Text, arrays, records and JSON.
   add_text_types(registry);

@@ -26,8 +26,15 @@ void add_numeric_powers(Registry& registry);
 void add_mathematical_aliases(Registry& registry);
 
 // Dates and times.
+void add_moment_types(Registry& registry);
+void add_moment_functions(Registry& registry);
+void add_interval_type(Registry& registry);
+void add_datetime_fields(Registry& registry);
 
 // Aggregates.
+void add_general_aggregates(Registry& registry);
+void add_exact_sums(Registry& registry);
+void add_float_sums(Registry& registry);
 
 // Text, arrays, records and JSON.
 void add_text_types(Registry& registry);

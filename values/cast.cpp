@@ -18,9 +18,7 @@ std::string cast_by_writing(const Call& call, Word value) {
 }
 
 Word cast_by_parsing(const Call& call, std::string_view text) {
-  Type type = call.result;
-  type.modifier = -1;
-  return parse_value(call.context.heap, type, text);
+  return builtins().operations(call.result.id).parse(call.context.heap, call.result, text);
 }
 
 Cast general_cast(std::string_view name) { return {find_functions(name).front()}; }

@@ -23,7 +23,7 @@ namespace kleene::engine {
 // What the engine needs of every type. No operation is given NULL.
 struct TypeOperations {
   void (*write)(const Heap& heap, const Type& type, Word value, std::string& out) = nullptr;
-  // Ignores the type's modifier.
+  // Leaves it to `fit` to apply the type's modifier.
   Word (*parse)(Heap& heap, const Type& type, std::string_view text) = nullptr;
   // Null if the type has no order, or `orders_as_integer`.
   int (*compare)(const Heap& heap, const Type& type, Word left, Word right) = nullptr;
