@@ -132,9 +132,8 @@ FilePosition Chunk::position(const char* byte) const {
   const std::size_t offset = byte - text.data();
   const std::size_t start = line_start(text, offset);
   const std::string_view line = text.substr(start, text.find_first_of("\r\n", offset) - start);
-  const auto starts_character = [](char unit) { return (unit & 0xC0) != 0x80; };
   return {std::string(file), first_line + std::count(text.data(), byte, '\n'),
-          static_cast<std::size_t>(std::count_if(line.data(), byte, starts_character)) + 1,
+          character_count({line.data(), byte}) + 1,
           std::string(line.size() <= longest_shown ? line : "")};
 }
 

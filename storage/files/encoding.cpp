@@ -92,6 +92,10 @@ ValidPrefix valid_utf8_prefix(std::string_view bytes) {
   return valid;
 }
 
+std::size_t character_count(std::string_view text) {
+  return std::ranges::count_if(text, [](char unit) { return (unit & 0xC0) != 0x80; });
+}
+
 Transcoder::Transcoder(std::string_view from, std::string_view to)
     : converter_(iconv_open(std::string(to).c_str(), std::string(from).c_str())) {
   if (reinterpret_cast<std::intptr_t>(converter_) == -1) throw unknown_encoding(from);

@@ -34,6 +34,9 @@ struct ValidPrefix {
 
 ValidPrefix valid_utf8_prefix(std::string_view bytes);
 
+// The characters in valid UTF-8.
+std::size_t character_count(std::string_view text);
+
 // Converts between two encodings that `encoding_named` gave.
 class Transcoder {
  public:

@@ -193,6 +193,13 @@ std::string column_name(std::string_view heading) {
   return name;
 }
 
+const Field* target_named(const std::string& heading, const ReadOptions& options) {
+  const auto target = std::ranges::find_if(options.targets, [&](const Field& field) {
+    return column_name(field.name) == column_name(heading);
+  });
+  return target == options.targets.end() ? nullptr : &*target;
+}
+
 std::vector<std::string> column_names(const std::vector<std::string>& headings) {
   std::vector<std::string> names;
   std::unordered_map<std::string, int> uses;

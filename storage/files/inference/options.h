@@ -45,6 +45,9 @@ std::optional<bool> read_switch(std::string_view text);
 // The name of the column under `heading`: without spaces around it, and in lower case.
 std::string column_name(std::string_view heading);
 
+// The target that `heading` names, in any case; null if there is none.
+const Field* target_named(const std::string& heading, const ReadOptions& options);
+
 // Applies `column_name` to each heading, and makes up names for empty and repeated ones.
 std::vector<std::string> column_names(const std::vector<std::string>& headings);
 

@@ -48,13 +48,6 @@ bool first_row_recurs(Rows rows) {
   });
 }
 
-const Field* target_named(const std::string& heading, const ReadOptions& options) {
-  const auto target = std::ranges::find_if(options.targets, [&](const Field& field) {
-    return column_name(field.name) == column_name(heading);
-  });
-  return target == options.targets.end() ? nullptr : &*target;
-}
-
 bool guess_header(Rows rows, const Dialect& dialect, const ReadOptions& options) {
   if (has_evident_header(rows)) return true;
   if (!options.targets.empty()) {

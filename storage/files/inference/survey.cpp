@@ -198,6 +198,8 @@ Spelling Survey::spelling() const {
   return static_cast<Spelling>(std::countr_zero<std::uint8_t>(fitting_ | bit(Spelling::text)));
 }
 
+bool Survey::is_dates() const { return has_values() && (fitting_ & date_bits) != 0; }
+
 bool Survey::is_ambiguous() const {
   return !example_.empty() && (fitting_ == number_bits || fitting_ == date_bits);
 }
@@ -264,12 +266,16 @@ std::string Survey::remark() const {
                      respell_number(example_, *proven_mark(), scratch).value_or("one"));
 }
 
-std::vector<Survey> start_surveys(std::span<const std::string> names, const ReadOptions& options) {
+void check_column_count(std::size_t columns) {
   constexpr std::size_t most_columns = 1600;
-  if (names.size() > most_columns) {
+  if (columns > most_columns) {
     throw Error(sqlstate::too_many_columns,
                 fmt::format("a file can have at most {} columns", most_columns));
   }
+}
+
+std::vector<Survey> start_surveys(std::span<const std::string> names, const ReadOptions& options) {
+  check_column_count(names.size());
   for (const Field& field : options.types) {
     if (std::ranges::find(names, field.name) != names.end()) continue;
     const std::optional<std::string> meant = closest_name(field.name, names);

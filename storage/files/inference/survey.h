@@ -52,6 +52,8 @@ class Survey {
   bool is_declared() const { return declared_.has_value(); }
   bool has_values() const { return typed_ + untyped_ > 0; }
 
+  bool is_dates() const;
+
   // Whether the values make sense in two ways, with different results.
   bool is_ambiguous() const;
   // The decimal mark that the values prove, if they prove one.
@@ -84,6 +86,9 @@ class Survey {
   std::string example_;
   std::string misfit_;  // The value that made the column text.
 };
+
+// Raises 54011 for more columns than a table can have.
+void check_column_count(std::size_t columns);
 
 // One survey per name, with the types that `options` declare. Raises 42703 for a type whose column
 // is not among `names`.
