@@ -43,6 +43,15 @@ Registry make_builtins() {
   add_array_functions(registry);
   add_rows(registry);
   add_terms(registry);
+  add_string_functions(registry);
+  add_text_formatting(registry);
+  add_text_codes(registry);
+  add_like_patterns(registry);
+  add_regex_functions(registry);
+  add_json_types(registry);
+  add_json_extraction(registry);
+  add_json_builders(registry);
+  add_json_editing(registry);
 
   // Datalog.
 

@@ -45,6 +45,15 @@ void add_array_membership(Registry& registry);
 void add_array_functions(Registry& registry);
 void add_rows(Registry& registry);
 void add_terms(Registry& registry);
+void add_string_functions(Registry& registry);
+void add_text_formatting(Registry& registry);
+void add_text_codes(Registry& registry);
+void add_like_patterns(Registry& registry);
+void add_regex_functions(Registry& registry);
+void add_json_types(Registry& registry);
+void add_json_extraction(Registry& registry);
+void add_json_builders(Registry& registry);
+void add_json_editing(Registry& registry);
 
 // Datalog.
 

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "values/heap.h"
+#include "values/patterns/regex_cache.h"
 
 namespace kleene::engine {
 
@@ -44,6 +45,7 @@ struct Context {
   std::int64_t autoincrement = 0;
   SequenceAccess* sequences = nullptr;
   std::function<void(std::string)> warn;  // May be empty, and may be called from any thread.
+  RegexCache regexes;
   std::atomic<bool> cancelled = false;
   std::optional<std::chrono::steady_clock::time_point> deadline;
 };

@@ -126,4 +126,12 @@ inline bool has_null_argument(const Call& call, std::size_t row) {
   return false;
 }
 
+// The strict kernel of a function that reads its arguments itself, since their number varies.
+template <Word (*function)(const Call&, std::size_t row)>
+void row_kernel(const Call& call, Word* out) {
+  for (std::size_t row = 0; row < call.rows; ++row) {
+    out[row] = has_null_argument(call, row) ? null_word : function(call, row);
+  }
+}
+
 }  // namespace kleene::engine

@@ -15,6 +15,7 @@ inline constexpr std::string_view null_value_not_allowed = "22004";
 inline constexpr std::string_view invalid_datetime_format = "22007";
 inline constexpr std::string_view datetime_field_overflow = "22008";
 inline constexpr std::string_view invalid_time_zone_displacement_value = "22009";
+inline constexpr std::string_view invalid_use_of_escape_character = "2200C";
 inline constexpr std::string_view sequence_generator_limit_exceeded = "2200H";
 inline constexpr std::string_view substring_error = "22011";
 inline constexpr std::string_view division_by_zero = "22012";

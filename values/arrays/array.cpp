@@ -103,6 +103,15 @@ Word map_array(Heap& heap, const Type& element, Word array, FunctionRef<Word(Wor
   return reshape_array(heap, make_array(heap, element, elements), array_dimensions(heap, array));
 }
 
+Word generated_array(GeneratorKernel generator, const Call& call, std::size_t row) {
+  Buffer<Word> texts(call.context.heap.memory());
+  generator(call, row, [&](const Word* text) {
+    texts.push_back(*text);
+    return true;
+  });
+  return make_array(call.context.heap, TypeId::text, texts);
+}
+
 std::size_t array_size(const Heap& heap, Word array) { return heap.arrays()[array].length; }
 
 std::vector<Word> array_elements(const Heap& heap, Word array) {

@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-#include "values/heap.h"
+#include "values/function.h"
 
 namespace kleene::engine {
 
@@ -38,6 +38,9 @@ Word reshape_array(Heap& heap, Word array, std::span<const Dimension> dimensions
 
 // An array with the same dimensions, of what `map` makes of each element.
 Word map_array(Heap& heap, const Type& element, Word array, FunctionRef<Word(Word)> map);
+
+// The texts that `generator` makes of one row of a call.
+Word generated_array(GeneratorKernel generator, const Call& call, std::size_t row);
 
 // These count and list the elements of all dimensions, with the last subscript varying fastest.
 std::size_t array_size(const Heap& heap, Word array);

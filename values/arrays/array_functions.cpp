@@ -164,7 +164,7 @@ Word array_reverse(const Call& call, Word array) {
 Word sort_array(const Call& call, Word array, bool descending, bool nulls_first) {
   const OuterItems items(call, array);
   std::vector<std::size_t> order = items.indexes();
-  std::ranges::stable_sort(order, [&](std::size_t left, std::size_t right) {
+  std::ranges::sort(order, [&](std::size_t left, std::size_t right) {
     if (items.is_null(left) != items.is_null(right)) return items.is_null(left) == nulls_first;
     return (descending ? items.compare(right, left) : items.compare(left, right)) < 0;
   });

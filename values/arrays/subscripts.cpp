@@ -71,13 +71,6 @@ Word slice_array(const Call& call, std::size_t row) {
   return reshape_array(heap, make_array(heap, element, elements), kept);
 }
 
-template <Word (*function)(const Call&, std::size_t)>
-void strictly(const Call& call, Word* out) {
-  for (std::size_t row = 0; row < call.rows; ++row) {
-    out[row] = has_null_argument(call, row) ? null_word : function(call, row);
-  }
-}
-
 // Pads a one-dimensional array with NULLs until it has `subscript`.
 void reach_subscript(const Heap& heap, Word subscript, Dimension& dimension,
                      std::vector<Word>& elements) {
@@ -167,9 +160,9 @@ void add_array_subscripts(Registry& registry) {
   using enum TypeId;
   constexpr Failure never = Failure::never;
   registry
-      .scalar("kleene.subscript", {anyarray, int4}, anyelement, strictly<subscript_array>, never)
+      .scalar("kleene.subscript", {anyarray, int4}, anyelement, row_kernel<subscript_array>, never)
       .variadic = true;
-  registry.scalar("kleene.slice", {anyarray, int4}, anyarray, strictly<slice_array>, never)
+  registry.scalar("kleene.slice", {anyarray, int4}, anyarray, row_kernel<slice_array>, never)
       .variadic = true;
   Function& assign =
       registry.scalar("kleene.assign", {anyarray, anyelement, int4}, anyarray, assign_elements);

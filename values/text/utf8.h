@@ -23,6 +23,13 @@ inline std::size_t utf8_next(std::string_view text, std::size_t offset) {
   return offset;
 }
 
+// Removes the first character of `text` and returns it; nothing if `text` is empty.
+inline std::string_view take_character(std::string_view& text) {
+  const std::string_view character = text.substr(0, utf8_next(text, 0));
+  text.remove_prefix(character.size());
+  return character;
+}
+
 // The bytes that the first `characters` take: all of them if there are fewer, none if negative.
 std::size_t utf8_offset(std::string_view text, std::int64_t characters);
 

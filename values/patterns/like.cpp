@@ -1,0 +1,96 @@
+// LIKE and ILIKE.
+#include "values/arrays/membership.h"
+#include "values/builtins.h"
+#include "values/kernel.h"
+#include "values/patterns/regex_syntax.h"
+#include "values/text/utf8.h"
+#include "values/text_form.h"
+
+namespace kleene::engine {
+namespace {
+
+// On a mismatch only the last % needs to take more, so no recursion is needed.
+bool matches_like(std::string_view text, std::string_view pattern) {
+  constexpr std::size_t none = std::string_view::npos;
+  std::size_t at = 0;
+  std::size_t step = 0;
+  std::size_t retry_at = 0;
+  std::size_t retry_step = none;
+  while (at < text.size()) {
+    const bool has_step = step < pattern.size();
+    if (has_step && pattern[step] == '%') {
+      retry_step = ++step;
+      retry_at = at;
+      if (step == pattern.size()) return true;
+      continue;
+    }
+    if (has_step && pattern[step] == '_') {
+      at = utf8_next(text, at);
+      ++step;
+      continue;
+    }
+    if (has_step && pattern[step] == '\\' && ++step == pattern.size()) {
+      throw Error(sqlstate::invalid_escape_sequence,
+                  "LIKE pattern must not end with escape character");
+    }
+    if (has_step && pattern[step] == text[at]) {
+      ++at;
+      ++step;
+      continue;
+    }
+    if (retry_step == none) return false;
+    at = retry_at = utf8_next(text, retry_at);
+    step = retry_step;
+  }
+  return pattern.find_first_not_of('%', step) == none;
+}
+
+template <bool ignores_case, bool wanted>
+bool like(std::string_view text, std::string_view pattern) {
+  if (ignores_case) return matches_like(ascii_lower(text), ascii_lower(pattern)) == wanted;
+  return matches_like(text, pattern) == wanted;
+}
+
+template <bool ignores_case, bool wanted>
+void like_any(const Call& call, Word* out) {
+  const Heap& heap = call.context.heap;
+  any_element(call, out, [&](Word text, Word pattern) {
+    return like<ignores_case, wanted>(heap.bytes(text), heap.bytes(pattern));
+  });
+}
+
+// Rewrites a pattern to have the backslash as its escape.
+std::string like_escape(std::string_view pattern, std::string_view escape) {
+  check_escape(escape);
+  std::string rewritten;
+  for (bool is_escaped = false; !pattern.empty();) {
+    const std::string_view character = take_character(pattern);
+    if (character == "\\" && character != escape && !is_escaped) rewritten += '\\';
+    is_escaped = character == escape && !is_escaped;
+    rewritten += is_escaped ? "\\" : character;
+  }
+  return rewritten;
+}
+
+template <bool ignores_case, bool wanted>
+void add_like(Registry& registry, std::string_view name, std::string_view any_name) {
+  using enum TypeId;
+  for (const TypeId subject : {text, bpchar}) {
+    registry.scalar(name, {subject, text}, boolean, kernel<like<ignores_case, wanted>>,
+                    Failure::overflow);
+  }
+  registry.scalar(any_name, {text, {array, text}}, boolean, like_any<ignores_case, wanted>).strict =
+      false;
+}
+
+}  // namespace
+
+void add_like_patterns(Registry& registry) {
+  add_like<false, true>(registry, "~~", "kleene.any_~~");
+  add_like<false, false>(registry, "!~~", "kleene.any_!~~");
+  add_like<true, true>(registry, "~~*", "kleene.any_~~*");
+  add_like<true, false>(registry, "!~~*", "kleene.any_!~~*");
+  registry.scalar("like_escape", {TypeId::text, TypeId::text}, TypeId::text, kernel<like_escape>);
+}
+
+}  // namespace kleene::engine

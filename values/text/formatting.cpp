@@ -1,0 +1,249 @@
+// Putting texts together: ||, concat, format, string_agg and the quoting functions.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+#include <vector>
+
+#include "values/builtins.h"
+#include "values/kernel.h"
+#include "values/text/quoting.h"
+#include "values/text/utf8.h"
+#include "values/text_form.h"
+
+namespace kleene::engine {
+namespace {
+
+void append_checked(const Heap& heap, std::string_view text, std::string& out) {
+  check_value_size(heap.memory(), out.size() + text.size());
+  out += text;
+}
+
+// Appends an argument, which is not NULL, in its text form.
+void append_argument(const Call& call, std::size_t argument, std::size_t row, std::string& out) {
+  const Heap& heap = call.context.heap;
+  const Word value = call.arguments[argument][row];
+  if (call.types[argument]->id == TypeId::text) return append_checked(heap, heap.bytes(value), out);
+  write_value(heap, *call.types[argument], value, out);
+  check_value_size(heap.memory(), out.size());
+}
+
+// The kernel of a function that appends a row's text to a string, or returns false for NULL. The
+// texts are interned many at a time.
+template <bool (*write)(const Call&, std::size_t, std::string&)>
+void text_kernel(const Call& call, Word* out) {
+  constexpr std::size_t most_pending_bytes = std::size_t{1} << 18;
+  std::string pending;
+  std::vector<std::size_t> ends;
+  std::vector<std::string_view> texts;
+  for (std::size_t row = 0; row < call.rows;) {
+    const std::size_t first = row;
+    pending.clear();
+    ends.assign(1, 0);
+    bool is_null = false;
+    while (row < call.rows && pending.size() < most_pending_bytes && !is_null) {
+      is_null = !write(call, row++, pending);
+      if (!is_null) ends.push_back(pending.size());
+    }
+    if (is_null) out[row - 1] = null_word;
+    texts.clear();
+    for (std::size_t i = 1; i < ends.size(); ++i) {
+      texts.emplace_back(pending.data() + ends[i - 1], ends[i] - ends[i - 1]);
+    }
+    call.context.heap.intern(texts, out + first);
+  }
+}
+
+// Unlike concat, || converts by a cast, which spells booleans out.
+bool write_joined(const Call& call, std::size_t row, std::string& out) {
+  if (has_null_argument(call, row)) return false;
+  for (std::size_t argument = 0; argument < call.types.size(); ++argument) {
+    if (call.types[argument]->id == TypeId::boolean) {
+      out += call.arguments[argument][row] != 0 ? "true" : "false";
+    } else {
+      append_argument(call, argument, row, out);
+    }
+  }
+  return true;
+}
+
+bool write_concat(const Call& call, std::size_t row, std::string& out) {
+  for (std::size_t argument = 0; argument < call.types.size(); ++argument) {
+    if (call.arguments[argument][row] != null_word) append_argument(call, argument, row, out);
+  }
+  return true;
+}
+
+bool write_separated(const Call& call, std::size_t row, std::string& out) {
+  if (call.arguments[0][row] == null_word) return false;
+  bool is_first = true;
+  for (std::size_t argument = 1; argument < call.types.size(); ++argument) {
+    if (call.arguments[argument][row] == null_word) continue;
+    if (!std::exchange(is_first, false)) append_argument(call, 0, row, out);
+    append_argument(call, argument, row, out);
+  }
+  return true;
+}
+
+// Runs format(), whose specifiers are %[position$][-][width]type.
+class FormatReader {
+ public:
+  FormatReader(const Call& call, std::size_t row)
+      : call_(call), row_(row), rest_(call.context.heap.bytes(call.arguments[0][row])) {}
+
+  void write(std::string& out) {
+    while (!rest_.empty()) {
+      if (!accept('%')) {
+        out += take();
+      } else if (accept('%')) {
+        out += '%';
+      } else {
+        write_specifier(out);
+      }
+    }
+  }
+
+ private:
+  [[noreturn]] static void fail(std::string message) {
+    throw Error(sqlstate::invalid_parameter_value, std::move(message));
+  }
+
+  bool accept(char c) {
+    if (!rest_.starts_with(c)) return false;
+    rest_.remove_prefix(1);
+    return true;
+  }
+
+  char take() {
+    if (rest_.empty()) fail("unterminated format() type specifier");
+    const char c = rest_.front();
+    rest_.remove_prefix(1);
+    return c;
+  }
+
+  std::optional<std::int32_t> read_number() {
+    std::int32_t number = 0;
+    if (rest_.starts_with('-')) return std::nullopt;
+    const auto [end, error] = std::from_chars(rest_.data(), rest_.data() + rest_.size(), number);
+    if (error == std::errc::result_out_of_range) {
+      throw Error(sqlstate::numeric_value_out_of_range, "number is out of range");
+    }
+    if (error != std::errc()) return std::nullopt;
+    rest_.remove_prefix(end - rest_.data());
+    return number;
+  }
+
+  std::optional<std::int32_t> read_position() {
+    const std::string_view start = rest_;
+    const std::optional<std::int32_t> position = read_number();
+    if (!position || !accept('$')) {
+      rest_ = start;
+      return std::nullopt;
+    }
+    if (position == 0) fail("format specifies argument 0, but arguments are numbered from 1");
+    return position;
+  }
+
+  // The text of the argument at `position`, or else of the one after the last used.
+  std::optional<std::string> argument(std::optional<std::int32_t> position) {
+    used_ = position ? *position : used_ + 1;
+    if (used_ >= call_.types.size()) fail("too few arguments for format()");
+    const Word value = call_.arguments[used_][row_];
+    if (value == null_word) return std::nullopt;
+    return value_text(call_.context.heap, *call_.types[used_], value);
+  }
+
+  std::int64_t read_width() {
+    if (!accept('*')) return read_number().value_or(0);
+    return parse_value(call_.context.heap, TypeId::int4, argument(read_position()).value_or("0"));
+  }
+
+  std::string converted(char type, std::optional<std::int32_t> position) {
+    if (type != 's' && type != 'L' && type != 'I') {
+      fail(fmt::format("unrecognized format() type specifier \"{}\"", type));
+    }
+    const std::optional<std::string> text = argument(position);
+    if (type == 's') return text.value_or("");
+    if (type == 'L') return text ? quote_literal(*text) : "NULL";
+    if (text) return quote_identifier(*text);
+    throw Error(sqlstate::null_value_not_allowed,
+                "null values cannot be formatted as an SQL identifier");
+  }
+
+  void write_specifier(std::string& out) {
+    const std::optional<std::int32_t> position = read_position();
+    bool pads_after = false;
+    while (accept('-')) pads_after = true;
+    const std::int64_t width = read_width();
+    std::string text = converted(take(), position);
+    const std::int64_t padding = std::max<std::int64_t>(std::abs(width) - utf8_length(text), 0);
+    check_value_size(call_.context.heap.memory(), out.size() + text.size() + padding);
+    out += text.insert(pads_after || width < 0 ? text.size() : 0, padding, ' ');
+  }
+
+  const Call& call_;
+  std::size_t row_;
+  std::string_view rest_;
+  std::size_t used_ = 0;
+};
+
+bool write_format(const Call& call, std::size_t row, std::string& out) {
+  if (call.arguments[0][row] == null_word) return false;
+  FormatReader(call, row).write(out);
+  return true;
+}
+
+bool write_literal(const Call& call, std::size_t row, std::string& out) {
+  std::string text;
+  if (!write_joined(call, row, text)) return false;
+  out += quote_literal(text);
+  return true;
+}
+
+bool write_nullable(const Call& call, std::size_t row, std::string& out) {
+  if (!write_literal(call, row, out)) out += "NULL";
+  return true;
+}
+
+Word string_agg(const Call& call) {
+  std::string text;
+  bool is_first = true;
+  for (std::size_t row = 0; row < call.rows; ++row) {
+    if (call.arguments[0][row] == null_word) continue;
+    const bool has_separator = call.arguments[1][row] != null_word;
+    if (!std::exchange(is_first, false) && has_separator) append_argument(call, 1, row, text);
+    append_argument(call, 0, row, text);
+  }
+  return is_first ? null_word : call.context.heap.intern(text);
+}
+
+}  // namespace
+
+void add_text_formatting(Registry& registry) {
+  using enum TypeId;
+  constexpr Failure too_long = Failure::overflow;
+  registry.scalar("||", {text, text}, text, text_kernel<write_joined>, too_long);
+  registry.scalar("||", {text, anynonarray}, text, text_kernel<write_joined>, too_long);
+  registry.scalar("||", {anynonarray, text}, text, text_kernel<write_joined>, too_long);
+
+  const auto add_variadic = [&](std::string_view name, Signature parameters, ScalarKernel write,
+                                Failure failure) {
+    Function& function = registry.scalar(name, parameters, text, write, failure);
+    function.variadic = true;
+    function.strict = false;
+  };
+  add_variadic("concat", {any}, text_kernel<write_concat>, too_long);
+  add_variadic("concat_ws", {text, any}, text_kernel<write_separated>, too_long);
+  add_variadic("format", {text, any}, text_kernel<write_format>, Failure::domain);
+  registry.scalar("format", {text}, text, text_kernel<write_format>);
+
+  registry.scalar("quote_ident", {text}, text, kernel<quote_identifier>, too_long);
+  for (const TypeId type : {text, anyelement}) {
+    registry.scalar("quote_literal", {type}, text, text_kernel<write_literal>, too_long);
+    registry.scalar("quote_nullable", {type}, text, text_kernel<write_nullable>, too_long).strict =
+        false;
+  }
+  registry.aggregate("string_agg", {text, text}, text, string_agg);
+}
+
+}  // namespace kleene::engine
