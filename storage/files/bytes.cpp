@@ -14,13 +14,19 @@
 namespace kleene::engine {
 namespace {
 
+int open_for_reading(const std::string& path) {
+  // Opening it again would fail on a socket, and start a file over.
+  if (path == standard_input) return fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0);
+  // Not blocking here keeps the wait for a named pipe's writer interruptible.
+  return open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+}
+
 class DescriptorReader {
  public:
-  // Opening without blocking keeps the wait for a named pipe's writer interruptible.
   DescriptorReader(std::string path, const Context* context)
       : path_(std::move(path)),
         context_(context),
-        descriptor_(open(path_.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK)) {
+        descriptor_(open_for_reading(path_)) {
     if (descriptor_ < 0) throw file_error("open", path_);
   }
   DescriptorReader(const DescriptorReader&) = delete;

@@ -11,6 +11,8 @@
 
 namespace kleene::engine {
 
+inline constexpr std::string_view standard_input = "/dev/stdin";
+
 // Fills `out` with up to `size` bytes and returns how many; zero means the end.
 using ReadBytes = std::function<std::size_t(char* out, std::size_t size)>;
 

@@ -31,7 +31,7 @@ ReadBytes replay(std::shared_ptr<Recording> recording) {
 
 bool is_regular_file(const std::string& path) {
   struct stat status{};
-  return stat(path.c_str(), &status) == 0 && S_ISREG(status.st_mode);
+  return path != standard_input && stat(path.c_str(), &status) == 0 && S_ISREG(status.st_mode);
 }
 
 }  // namespace

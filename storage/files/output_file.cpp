@@ -37,16 +37,28 @@ struct OutputFile::State {
     if (!temporary.empty()) unlink(temporary.c_str());
   }
 
+  // A file with no name leaves nothing behind if the process is killed.
   void open_temporary() {
     std::error_code ignored;
-    const std::filesystem::path linked = std::filesystem::canonical(path, ignored);
-    target = linked.empty() ? std::filesystem::path(path) : linked;
-    for (int attempt = 0; descriptor < 0; ++attempt) {
+    target = std::filesystem::canonical(path, ignored);
+    if (target.empty()) target = std::filesystem::absolute(path, ignored);
+    if (access("/proc/self/fd", X_OK) == 0) {
+      descriptor = open(target.parent_path().c_str(), O_WRONLY | O_TMPFILE | O_CLOEXEC, 0666);
+    }
+    is_unnamed = descriptor >= 0;
+    if (is_unnamed) return;
+    name_temporary([&](const char* name) {
+      return descriptor = open(name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    });
+  }
+
+  // Tries names until `create`, a system call, finds one free.
+  void name_temporary(FunctionRef<int(const char*)> create) {
+    for (int attempt = 0; temporary.empty(); ++attempt) {
       const std::filesystem::path name =
-          target.parent_path() / fmt::format(".kleene-{}-{:x}-{}.tmp", getpid(),
-                                             std::hash<std::string>()(path), attempt);
-      descriptor = open(name.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-      if (descriptor >= 0) {
+          target.parent_path() /
+          fmt::format(".kleene-{}-{:x}-{}.tmp", getpid(), std::hash<std::string>()(path), attempt);
+      if (create(name.c_str()) >= 0) {
         temporary = name;
       } else if (errno != EEXIST) {
         throw file_error("create", path);
@@ -84,8 +96,9 @@ struct OutputFile::State {
 
   std::string path;
   std::filesystem::path target;     // `path`, with links followed.
-  std::filesystem::path temporary;  // Empty if `path` is written directly, or has been replaced.
+  std::filesystem::path temporary;  // Its name, while it has one.
   int descriptor = -1;
+  bool is_unnamed = false;
   std::optional<z_stream> gzip;
   std::string pending;
 };
@@ -124,6 +137,12 @@ void OutputFile::write(std::string_view bytes) {
 void OutputFile::close() {
   if (state_->descriptor < 0) return;
   state_->drain(true);
+  if (state_->is_unnamed) {
+    const std::string link = fmt::format("/proc/self/fd/{}", state_->descriptor);
+    state_->name_temporary([&](const char* name) {
+      return linkat(AT_FDCWD, link.c_str(), AT_FDCWD, name, AT_SYMLINK_FOLLOW);
+    });
+  }
   if (::close(std::exchange(state_->descriptor, -1)) != 0) throw file_error("close", state_->path);
 }
 

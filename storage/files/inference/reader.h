@@ -12,7 +12,7 @@
 namespace kleene::engine {
 
 struct FileTable {
-  std::vector<Field> columns;
+  std::vector<Field> fields;
   std::shared_ptr<Table> rows;
   std::vector<std::string> remarks;  // Guesses that the user should hear of.
 };

@@ -49,13 +49,14 @@ bool first_row_recurs(Rows rows) {
 }
 
 bool guess_header(Rows rows, const Dialect& dialect, const ReadOptions& options) {
-  if (has_evident_header(rows)) return true;
   if (!options.targets.empty()) {
+    if (!has_value(rows[0]) && has_evident_header(rows)) return true;
     const auto is_target = [&](const std::string& heading) {
       return target_named(heading, options);
     };
     return 2 * std::ranges::count_if(rows[0].fields, is_target) > std::ssize(rows[0].fields) - 1;
   }
+  if (has_evident_header(rows)) return true;
   return !has_value(rows[0]) && dialect.syntax != Syntax::blanks && !first_row_recurs(rows);
 }
 
@@ -132,6 +133,9 @@ FileShape guess_shape(std::string_view head, std::string_view file, const ReadOp
   }
   if (!has_header) std::ranges::fill(headings, "");
   shape.names = options.targets.empty() ? column_names(headings) : target_names(headings, options);
+  if (has_header && !options.targets.empty() && target_named(headings[0], options) == nullptr) {
+    shape.remarks.emplace_back("the first line is taken for a header, and the columns go by position");
+  }
   rename_columns(shape.names, options);
   return shape;
 }

@@ -1,0 +1,21 @@
+// COPY, between a table and a file or the host.
+#pragma once
+
+#include <string>
+
+#include "api/session/session.h"
+#include "sql/syntax/statement.h"
+
+namespace kleene::engine {
+
+// Returns the command tag.
+std::string run_copy(const syntax::Copy& copy, Session& session);
+
+// These return the number of rows.
+std::size_t copy_from(const syntax::Copy& copy, Session& session);
+std::size_t copy_to(const syntax::Copy& copy, Session& session);
+
+// The columns that a COPY of `table` names, or else all that are not generated.
+std::vector<std::uint32_t> copied_columns(const syntax::Copy& copy, const CatalogObject& table);
+
+}  // namespace kleene::engine
