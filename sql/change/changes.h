@@ -1,0 +1,36 @@
+// Gathers the changes of one statement: those in its WITH clause, and its own.
+//
+// All read one snapshot. Where two would change the same row only one does, as in PostgreSQL: a
+// change in WITH whose rows can be read comes first, then the main one, then the others.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "sql/change/effect.h"
+#include "sql/change/lowered_change.h"
+
+namespace kleene::engine {
+
+class StatementChanges {
+ public:
+  // These bind `query`, whose WITH is already in `outer`, and return the plan of its RETURNING.
+  std::optional<PlanId> bind(Scope& outer, const syntax::Query& query);
+  std::optional<PlanId> bind_main(Scope& outer, const syntax::Query& query);
+
+  // Adds each change's plan to `outputs`. Returns the changes in the order in which they apply.
+  std::vector<LoweredChange> add_outputs(std::vector<PlanId>& outputs) const;
+
+ private:
+  struct Bound {
+    LoweredChange change;
+    PlanId rows = 0;
+    bool returns = false;
+  };
+
+  void skip_rows_changed_before(Scope& scope, const Target& target, Effect& effect) const;
+
+  std::vector<Bound> bound_;
+};
+
+}  // namespace kleene::engine

@@ -1,0 +1,161 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "sql/bind/expression.h"
+#include "sql/bind/query.h"
+#include "sql/change/effect.h"
+#include "sql/change/row_expressions.h"
+
+namespace kleene::engine {
+namespace {
+
+// A unique index on which a proposed row may conflict.
+struct Arbiter : BoundIndex {
+  const IndexDefinition* index = nullptr;
+};
+
+std::span<const Expr> conjuncts_of(const Expr& condition) {
+  return condition.kind == ExprKind::and_ ? std::span(condition.operands)
+                                          : std::span(&condition, 1);
+}
+
+bool all_among(std::span<const Expr> some, std::span<const Expr> all) {
+  return std::ranges::all_of(
+      some, [&](const Expr& expr) { return std::ranges::find(all, expr) != all.end(); });
+}
+
+std::vector<Arbiter> find_arbiters(Binder& binder, const CatalogObject& table,
+                                   const syntax::OnConflict& clause) {
+  std::vector<Expr> keys;
+  for (const syntax::Expr& key : clause.keys) keys.push_back(bind_index_key(binder, table, key));
+  const Expr predicate =
+      clause.key_predicate
+          ? bind_row_condition(binder, table, *clause.key_predicate, "index predicates")
+          : boolean_expr(true);
+  std::vector<Arbiter> arbiters;
+  for (const IndexDefinition& index : table.as<TableDefinition>()->indexes) {
+    if (!index.is_unique()) continue;
+    if (!clause.constraint.empty() && !(index.is_constraint() && index.name == clause.constraint))
+      continue;
+    const BoundIndex bound = bind_index(binder, table, index);
+    const bool is_inferred =
+        all_among(keys, bound.keys) && all_among(bound.keys, keys) &&
+        (!bound.predicate || all_among(conjuncts_of(*bound.predicate), conjuncts_of(predicate)));
+    if (keys.empty() || is_inferred) arbiters.push_back({bound, &index});
+  }
+  if (arbiters.empty() && !clause.constraint.empty()) {
+    throw Error(sqlstate::undefined_object,
+                fmt::format("unique constraint \"{}\" for table \"{}\" does not exist",
+                            clause.constraint, table.name));
+  }
+  if (arbiters.empty() && !keys.empty()) {
+    throw Error(
+        sqlstate::invalid_column_reference,
+        "there is no unique or exclusion constraint matching the ON CONFLICT specification");
+  }
+  return arbiters;
+}
+
+// Joins each proposed row to the row of the table that it conflicts with, if there is one.
+StoredRow join_conflict(Scope& scope, const Target& target, const Arbiter& arbiter,
+                        Effect& effect) {
+  Plan lookup{"conflict"};
+  const StoredRow existing = target.scan(lookup);
+  for (const Expr& key : arbiter.keys) {
+    lookup.filter(binary_expr(arbiter.index->nulls_distinct ? ExprKind::equal : ExprKind::same,
+                              on_row(key, existing.values), on_row(key, *effect.new_row)));
+  }
+  if (arbiter.predicate) {
+    lookup.filter(on_row(*arbiter.predicate, existing.values));
+    lookup.filter(on_row(*arbiter.predicate, *effect.new_row));
+  }
+  target.output(existing, lookup);
+  return Target::row_in(join_optionally(scope, std::move(lookup), effect.plan));
+}
+
+Slot number_rows(Scope& scope, std::vector<Slot> partition, std::vector<SortKey> order,
+                 Plan& plan) {
+  const Slot number = scope.add_slot("number", TypeId::int8);
+  const WindowCall call{.kind = WindowKind::row_number, .call = {.result = TypeId::int8}};
+  plan.steps.emplace_back(
+      step::Windows{{0, std::move(partition), std::move(order), {call}}, {number}});
+  return number;
+}
+
+// Of the proposed rows that conflict with each other, keeps the first by `position`.
+void keep_first(Scope& scope, const Arbiter& arbiter, Slot position, Effect& effect) {
+  std::vector<Slot> partition;
+  std::vector<Expr> reasons_to_keep;
+  for (const Expr& key : arbiter.keys) {
+    partition.push_back(scope.define(effect.plan, on_row(key, *effect.new_row), "key"));
+    if (arbiter.index->nulls_distinct)
+      reasons_to_keep.push_back(
+          unary_expr(ExprKind::is_null, scope.plans().read(partition.back())));
+  }
+  if (arbiter.predicate) {
+    const Expr indexed = binary_expr(ExprKind::same, on_row(*arbiter.predicate, *effect.new_row),
+                                     boolean_expr(true));
+    partition.push_back(scope.define(effect.plan, indexed, "indexed"));
+    reasons_to_keep.push_back(unary_expr(ExprKind::not_, scope.plans().read(partition.back())));
+  }
+  const Slot number = number_rows(scope, std::move(partition), {{position}}, effect.plan);
+  reasons_to_keep.push_back(
+      binary_expr(ExprKind::equal, scope.plans().read(number), constant_expr(1, TypeId::int8)));
+  effect.plan.filter(lazy_expr(ExprKind::or_, std::move(reasons_to_keep), TypeId::boolean));
+}
+
+// Ends the effect's plan at its proposed rows, and starts another that reads them. A default such
+// as nextval is thereby computed once for each row, conflict or not.
+void settle_proposed_rows(Scope& scope, const Target& target, Effect& effect) {
+  Plan proposed = std::exchange(effect.plan, Plan{"insert"});
+  proposed.name = "excluded";
+  proposed.outputs = target.range("", *effect.new_row).columns;
+  const std::vector<Slot> slots =
+      join_plan(scope, scope.plans().add(std::move(proposed)), effect.plan);
+  for (std::size_t i = 0; i < slots.size(); ++i)
+    (*effect.new_row)[i] = scope.plans().read(slots[i]);
+}
+
+void update_conflicts(Scope& scope, const Target& target, const syntax::OnConflict& clause,
+                      const Arbiter& arbiter, Effect& effect) {
+  const StoredRow existing = join_conflict(scope, target, arbiter, effect);
+  const Expr is_new = unary_expr(ExprKind::is_null, existing.id);
+  scope.ranges = {target.range(target.name(), existing.values),
+                  target.range("excluded", *effect.new_row)};
+  RowValues row = target.updated_row(existing.values, clause.assignments);
+  if (clause.where) {
+    effect.plan.filter(
+        choose(is_new, boolean_expr(true), bind_condition(scope, *clause.where, {"WHERE"})));
+  }
+  for (std::size_t i = 0; i < row.size(); ++i)
+    row[i] = choose(is_new, (*effect.new_row)[i], std::move(row[i]));
+  effect.new_row = target.define(std::move(row), effect.plan);
+  effect.old_row = existing;
+  effect.once_only = "ON CONFLICT DO UPDATE";
+  effect.arbiter = arbiter.index->name;
+}
+
+}  // namespace
+
+void bind_on_conflict(Scope& scope, const Target& target, const syntax::OnConflict& clause,
+                      bool is_one_row, Effect& effect) {
+  const std::vector<Arbiter> arbiters =
+      located(clause.offset, [&] { return find_arbiters(scope.binder, *target.table(), clause); });
+  settle_proposed_rows(scope, target, effect);
+  if (!clause.assignments.empty()) {
+    update_conflicts(scope, target, clause, arbiters.front(), effect);
+    return;
+  }
+  const Slot position = is_one_row ? 0 : number_rows(scope, {}, {}, effect.plan);
+  for (const Arbiter& arbiter : arbiters) {
+    effect.plan.filter(
+        unary_expr(ExprKind::is_null, join_conflict(scope, target, arbiter, effect).id));
+  }
+  if (is_one_row) return;
+  for (const Arbiter& arbiter : arbiters) keep_first(scope, arbiter, position, effect);
+  effect.plan.steps.emplace_back(step::Order{{.order = {{position}}}});
+}
+
+}  // namespace kleene::engine

@@ -1,0 +1,93 @@
+#include "sql/change/row_expressions.h"
+
+#include <utility>
+
+#include "datalog/variables.h"
+#include "sql/bind/expression.h"
+#include "sql/syntax/parser.h"
+
+namespace kleene::engine {
+namespace {
+
+// An offset into the catalog's text would point at nothing in the running statement.
+template <typename Bind>
+Expr bind_stored(std::string_view sql, const Bind& bind) {
+  try {
+    return bind(syntax::parse_expression(sql));
+  } catch (Error& error) {
+    error.offset = -1;
+    throw;
+  }
+}
+
+Expr bind_over_columns(Binder& binder, const CatalogObject& table, const syntax::Expr& expr,
+                       std::string_view clause) {
+  const Override no_parameters(binder.allows_parameters, false);
+  return bind_row_expr(binder, expr, clause, table.name, table.fields());
+}
+
+void refuse_columns(const syntax::Expr& value) {
+  if (value.as<syntax::ColumnRef>()) {
+    throw Error(sqlstate::feature_not_supported,
+                "cannot use column reference in DEFAULT expression")
+        .at(value.offset);
+  }
+  syntax::for_each_child(value, refuse_columns);
+}
+
+}  // namespace
+
+Expr bind_column_value(Binder& binder, const CatalogObject& table, std::size_t column) {
+  const ColumnDefinition& definition = table.columns[column];
+  if (definition.expression.empty()) return constant_expr(null_word, definition.type);
+  return bind_stored(definition.expression, [&](const syntax::Expr& value) {
+    return bind_column_value(binder, table, column, value);
+  });
+}
+
+Expr bind_column_value(Binder& binder, const CatalogObject& table, std::size_t column,
+                       const syntax::Expr& value) {
+  const ColumnDefinition& definition = table.columns[column];
+  const bool is_generated = definition.source == ColumnSource::generated;
+  if (!is_generated) refuse_columns(value);
+  Expr bound = bind_over_columns(
+      binder, table, value, is_generated ? "column generation expressions" : "DEFAULT expressions");
+  return cast_for_column(binder, std::move(bound), definition, syntax::start_of(value));
+}
+
+Expr bind_row_condition(Binder& binder, const CatalogObject& table, std::string_view sql) {
+  return bind_stored(sql, [&](const syntax::Expr& condition) {
+    return bind_row_condition(binder, table, condition, "check constraints");
+  });
+}
+
+Expr bind_row_condition(Binder& binder, const CatalogObject& table, const syntax::Expr& condition,
+                        std::string_view clause) {
+  return cast_for_clause(binder, bind_over_columns(binder, table, condition, clause),
+                         TypeId::boolean, clause, syntax::start_of(condition));
+}
+
+Expr bind_index_key(Binder& binder, const CatalogObject& table, const syntax::Expr& key) {
+  return settle_type(binder, bind_over_columns(binder, table, key, "index expressions"));
+}
+
+BoundIndex bind_index(Binder& binder, const CatalogObject& table, const IndexDefinition& index) {
+  BoundIndex bound;
+  if (index.columns.size() == index.keys.size()) {
+    for (const std::uint32_t column : index.columns)
+      bound.keys.push_back(variable_expr(column, table.columns[column].type));
+  } else {
+    const auto bind = [&](const syntax::Expr& key) { return bind_index_key(binder, table, key); };
+    for (const std::string& key : index.keys) bound.keys.push_back(bind_stored(key, bind));
+  }
+  if (!index.predicate.empty())
+    bound.predicate = bind_row_condition(binder, table, index.predicate);
+  return bound;
+}
+
+Expr on_row(Expr expr, std::span<const Expr> row) {
+  substitute(expr, [&](VariableId column) { return &row[column]; });
+  return expr;
+}
+
+}  // namespace kleene::engine

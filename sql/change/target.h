@@ -1,0 +1,73 @@
+// The table that an INSERT, UPDATE, DELETE or MERGE changes, and the rows that are made for it.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "sql/bind/scope.h"
+
+namespace kleene::engine {
+
+// One value per column of the table. Generated columns are filled in last of all.
+using RowValues = std::vector<Expr>;
+
+// A row of the table as the statement's snapshot has it.
+struct StoredRow {
+  RowValues values;
+  Expr id;  // NULL where an outer join found no row.
+};
+
+// The table called `name`. Raises an error that says why, if its rows cannot be changed.
+ObjectPointer require_changeable(const Catalog& catalog, const std::string& name, int offset = -1);
+
+// The place of a column. Raises 42703, with a suggestion, if there is none.
+std::uint32_t require_column(const CatalogObject& table, const std::string& name, int offset = -1);
+
+class Target {
+ public:
+  Target(Scope& scope, const syntax::Change& change);
+
+  const ObjectPointer& table() const { return table_; }
+  const std::string& name() const { return name_; }  // Its alias, if it has one.
+
+  StoredRow scan(Plan& plan) const;
+  // Makes `plan` give `row`, and then its id under an empty name.
+  void output(const StoredRow& row, Plan& plan) const;
+  // The row in columns that `output` made.
+  static StoredRow row_in(std::span<const NamedExpr> columns);
+  Range range(std::string name, const RowValues& row) const;
+
+  // The columns that `count` values go to; `listed` may be empty. `offset` is that of the values.
+  std::vector<syntax::TargetColumn> insert_columns(std::span<const syntax::TargetColumn> listed,
+                                                   std::size_t count, int offset) const;
+  // A value that is written for a column, DEFAULT included, in the type that the column takes.
+  Expr bind_value(const syntax::TargetColumn& column, const syntax::Expr& value,
+                  const Clause& clause, syntax::Overriding overriding) const;
+  Expr fit_value(const syntax::TargetColumn& column, Expr value, int offset,
+                 syntax::Overriding overriding) const;
+  // The type of the values that are written for a column.
+  Field field_of(const syntax::TargetColumn& column) const;
+
+  // A row of defaults, with `values` in `columns`.
+  RowValues inserted_row(std::span<const syntax::TargetColumn> columns, std::vector<Expr> values,
+                         syntax::Overriding overriding) const;
+  RowValues updated_row(RowValues row, std::span<const syntax::Assignment> assignments) const;
+
+  // Puts each value of the row in a slot, so that it is computed once, and generates columns.
+  RowValues define(RowValues row, Plan& plan) const;
+
+ private:
+  std::uint32_t place_of(const syntax::TargetColumn& column) const;
+  Expr default_of(std::uint32_t column) const;
+  Expr assign(const syntax::TargetColumn& column, Expr whole, Expr value) const;
+
+  Scope& scope_;
+  ObjectPointer table_;
+  std::string name_;
+  mutable std::vector<std::optional<Expr>> defaults_;  // Bound when first needed.
+};
+
+}  // namespace kleene::engine

@@ -1,0 +1,52 @@
+#include "sql/statement.h"
+
+#include <utility>
+
+#include "sql/bind/query.h"
+#include "sql/change/changes.h"
+#include "sql/plan/lower.h"
+
+namespace kleene::engine {
+namespace {
+
+std::string command_of(const syntax::Query& query) {
+  if (query.as<syntax::Insert>()) return "INSERT 0";
+  if (query.as<syntax::Update>()) return "UPDATE";
+  return query.as<syntax::Delete>() ? "DELETE" : "MERGE";
+}
+
+}  // namespace
+
+LoweredStatement lower_statement(const syntax::Query& query, Environment& environment,
+                                 std::vector<Type> parameter_types) {
+  Binder binder(environment, std::move(parameter_types));
+  StatementChanges changes;
+  binder.bind_change = [&](Scope& scope, const syntax::Query& change) {
+    return changes.bind(scope, change);
+  };
+
+  LoweredStatement lowered;
+  Scope statement(binder);
+  std::optional<PlanId> result;
+  if (query.change() != nullptr) {
+    Scope with(&statement);
+    bind_with(with, query.with);
+    result = changes.bind_main(with, query);
+    lowered.command = command_of(query);
+  } else {
+    result = binder.plans.add(bind_query(statement, query));
+  }
+
+  std::vector<PlanId> outputs;
+  if (result) {
+    outputs.push_back(*result);
+    lowered.columns = binder.plans[*result].columns();
+  }
+  lowered.changes = changes.add_outputs(outputs);
+  lowered.program = lower(binder.plans, outputs);
+  lowered.parameters = binder.parameter_types();
+  lowered.dependencies = std::move(binder.dependencies);
+  return lowered;
+}
+
+}  // namespace kleene::engine
