@@ -25,6 +25,9 @@ struct Range {
   std::size_t hidden_columns = 0;  // The last ones, which `*` leaves out.
 };
 
+// The range through which a MERGE gives its RETURNING list the value of merge_action().
+inline constexpr std::string_view merge_action_range = "*merge*";
+
 // Where an expression stands, and so what it may hold.
 struct Clause {
   std::string_view name;  // As errors spell it: "WHERE", "check constraints".

@@ -32,7 +32,7 @@ void refuse_columns(const syntax::Expr& value) {
                 "cannot use column reference in DEFAULT expression")
         .at(value.offset);
   }
-  syntax::for_each_child(value, refuse_columns);
+  syntax::for_each_child(value, [](const syntax::Expr& child) { refuse_columns(child); });
 }
 
 }  // namespace

@@ -98,6 +98,16 @@ Expr use_generator(Scope& scope, ResolvedCall call) {
   return value_of(scope.generators.emplace_back(std::move(use)));
 }
 
+Expr bind_merge_action(const Scope& scope) {
+  for (const Scope* level = &scope; level != nullptr; level = level->parent) {
+    for (const Range& range : level->ranges) {
+      if (range.name == merge_action_range) return range.columns.front().value;
+    }
+  }
+  throw Error(sqlstate::syntax_error,
+              "MERGE_ACTION() can only be used in the RETURNING list of a MERGE command");
+}
+
 }  // namespace
 
 std::vector<Expr> bind_arguments(Scope& scope, const syntax::Expr& call) {
@@ -128,6 +138,7 @@ Expr bind_call(Scope& scope, const syntax::Expr& expr) {
   if (call.name.find('.') != std::string::npos) {
     throw Error(sqlstate::undefined_function, fmt::format("function {} does not exist", call.name));
   }
+  if (call.name == "merge_action" && expr.operands.empty()) return bind_merge_action(scope);
   if (call.over) return bind_window_call(scope, expr);
   if (is_window_function(call.name)) {
     if (call.within_group) throw unsupported("a hypothetical-set aggregate");
