@@ -44,9 +44,9 @@ struct Binder {
   };
   std::vector<Dependency> dependencies;
 
-  std::map<std::string, PlanId> views;  // Those bound so far.
-  std::size_t view_depth = 0;           // How many views' bodies are being bound.
-  std::size_t depth = 0;                // How many expressions and queries are.
+  std::map<std::string, std::optional<PlanId>> views;  // None for one that is being bound.
+  std::size_t view_depth = 0;                          // How many views' bodies are being bound.
+  std::size_t depth = 0;                               // How many expressions and queries are.
 };
 
 // Counts one level of nesting while it lives. Raises 54001 when views stack too many of them.

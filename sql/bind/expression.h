@@ -16,6 +16,11 @@ Expr bind_expr(Scope& scope, const syntax::Expr& expr, const Clause& clause);
 // A boolean. Raises 42804 for anything else.
 Expr bind_condition(Scope& scope, const syntax::Expr& expr, const Clause& clause);
 
+// An argument of LIMIT, OFFSET or a window's frame: it may not read the query's own rows.
+Expr bind_invariant(Scope& scope, const syntax::Expr& expr, std::string_view clause);
+// The same, as a bigint.
+Expr bind_row_count(Scope& scope, const syntax::Expr& expr, std::string_view clause);
+
 // An expression over one row, for the interpreter to run by itself: variable `i` is `columns[i]`,
 // which `table` may qualify. `clause` names the place in errors. It may hold no subquery.
 Expr bind_row_expr(Binder& binder, const syntax::Expr& expr, std::string_view clause,

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <map>
 #include <optional>
+#include <set>
 #include <span>
 #include <string>
 #include <string_view>
@@ -91,10 +92,12 @@ struct Scope {
   std::size_t level = 0;
 
   std::map<std::string, CteBinding> ctes;
+  std::set<std::string> declared_ctes;  // Those of its WITH, bound yet or not.
   std::vector<Range> ranges;
   std::size_t first_visible = 0;  // The ranges before it exist, but may not be named from here.
   bool reads_working_table = false;
-  std::map<Slot, int> read_at;  // Where each column was last named outside an aggregate.
+  std::vector<NamedExpr> carried;  // Its hidden columns, which the select list passes on.
+  std::map<Slot, int> read_at;     // Where each column was last named outside an aggregate.
 
   Clause clause;
   std::span<const syntax::WindowSpec> named_windows;

@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
 #include "datalog/strata.h"
 #include "values/error.h"
 
@@ -11,13 +9,16 @@ namespace kleene::engine {
 namespace {
 
 Error no_fixpoint(const Program& program, const Stratum& stratum) {
-  const auto cte =
-      std::ranges::find_if(stratum.relations, [&](RelationId id) { return program[id].is_cte; });
+  std::string cycle;
+  for (const RelationId id : stratum.relations) {
+    if (program[id].is_cte)
+      cycle += fmt::format("{}\"{}\"", cycle.empty() ? "" : ", ", program[id].name);
+  }
   return Error(sqlstate::invalid_recursion,
-               fmt::format("mutual or non-linear recursion of query \"{}\" must not pass through "
-                           "a subquery that aggregates, limits or negates its rows",
-                           program[*cte].name))
-      .with_hint("Compute the subquery in a CTE of its own, and join it.");
+               "mutual or non-linear recursion must not pass through an aggregate, a window "
+               "function, ORDER BY, LIMIT or a negation")
+      .with_detail(fmt::format("The cycle runs through {}.", cycle))
+      .with_hint("Apply it in the query that reads the recursion, or in a CTE outside the cycle.");
 }
 
 }  // namespace

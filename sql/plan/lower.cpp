@@ -151,6 +151,7 @@ void Lowering::apply(Body& body, const step::Generate& generate) {
 void Lowering::apply(Body& body, const step::Share& share) {
   const Plan& plan = plans_[share.plan];
   const Demand demand = body.demand_for(expand(plan.outer), {});
+  if (!demand.relation && shared_.contains(share.plan)) return;
   const Body rows = run_plan(plan, demand);
   const RelationId relation = rows.declare(plan.columns(), Keeps::bag);
   rows.emit(relation, plan.outputs);
@@ -161,6 +162,7 @@ void Lowering::apply(Body& body, const step::Share& share) {
 
 void Lowering::apply(Body& body, const step::Recursion& recursion) {
   const Demand demand = body.demand_for(expand(plans_.inputs(recursion)), {});
+  if (!demand.relation && tokens_.contains(recursion.token)) return;
   tokens_[recursion.token] = demand.slots;
   has_fixpoint_ = has_fixpoint_ || !recursion.working_table;
   for (const auto& member : recursion.members) {

@@ -147,6 +147,10 @@ bool Lowering::join_optional_directly(Body& body, const step::Join& join) {
     if (!is_own_slot && !value.is_constant()) return false;
     if (!plans_.slot(join.slots[i]).unread) outputs.push_back({join.slots[i], value});
   }
+  for (const Slot slot : join.slots) {
+    if (plans_.slot(slot).unread)
+      body.define(slot, constant_expr(null_word, plans_.slot(slot).type));
+  }
   join_decorrelated(body, std::move(*inner), plan.name, outputs, AtomMode::optional);
   return true;
 }

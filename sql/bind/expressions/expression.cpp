@@ -140,6 +140,22 @@ Expr bind_condition(Scope& scope, const syntax::Expr& expr, const Clause& clause
                          syntax::start_of(expr));
 }
 
+Expr bind_invariant(Scope& scope, const syntax::Expr& expr, std::string_view clause) {
+  Expr value = bind_expr(scope, expr, {clause});
+  for (const Slot slot : scope.plans().inputs(value)) {
+    if (scope.plans().slot(slot).level != scope.level) continue;
+    throw Error(sqlstate::invalid_column_reference,
+                fmt::format("argument of {} must not contain variables", clause))
+        .at(expr.offset);
+  }
+  return value;
+}
+
+Expr bind_row_count(Scope& scope, const syntax::Expr& expr, std::string_view clause) {
+  return cast_for_clause(scope.binder, bind_invariant(scope, expr, clause), TypeId::int8, clause,
+                         syntax::start_of(expr));
+}
+
 Expr bind_row_expr(Binder& binder, const syntax::Expr& expr, std::string_view clause,
                    const std::string& table, std::span<const Field> columns) {
   Scope scope(binder);

@@ -81,12 +81,6 @@ bool decides_existence(const Step& step) {
          !std::holds_alternative<step::Distinct>(step);
 }
 
-Expr exists_subquery(Scope& scope, Plan plan, std::vector<step::Define> arguments = {}) {
-  plan.outputs.clear();
-  while (!plan.steps.empty() && !decides_existence(plan.steps.back())) plan.steps.pop_back();
-  return add_subquery(scope, Subquery::Kind::exists, std::move(plan), std::move(arguments));
-}
-
 Expr any_is_null(std::vector<Expr> values) {
   for (Expr& value : values) value = unary_expr(ExprKind::is_null, std::move(value));
   return disjunction(std::move(values));
@@ -148,6 +142,12 @@ void require_subqueries(const Scope& scope) {
 }
 
 }  // namespace
+
+Expr exists_subquery(Scope& scope, Plan plan, std::vector<step::Define> arguments) {
+  plan.outputs.clear();
+  while (!plan.steps.empty() && !decides_existence(plan.steps.back())) plan.steps.pop_back();
+  return add_subquery(scope, Subquery::Kind::exists, std::move(plan), std::move(arguments));
+}
 
 Expr bind_subquery(Scope& scope, const syntax::Expr& expr) {
   using Kind = syntax::Subquery::Kind;

@@ -103,17 +103,6 @@ ColumnId add_input(WindowUse& use, Expr value) {
   return static_cast<ColumnId>(use.inputs.size() - 1);
 }
 
-Expr bind_distance(Scope& scope, const syntax::Expr& written, std::string_view clause) {
-  Expr distance = bind_expr(scope, written, {clause});
-  for (const Slot slot : scope.plans().inputs(distance)) {
-    if (scope.plans().slot(slot).level != scope.level) continue;
-    throw Error(sqlstate::invalid_column_reference,
-                fmt::format("argument of {} must not contain variables", clause))
-        .at(written.offset);
-  }
-  return distance;
-}
-
 // The types in which a RANGE frame over `key` measures: that of its distances, and of its bounds.
 std::pair<Type, Type> range_types(const Type& key) {
   if (key.id >= TypeId::int2 && key.id <= TypeId::int8) return {TypeId::int8, TypeId::int8};
@@ -138,7 +127,7 @@ Expr range_bound(Scope& scope, WindowUse& use, Frame& frame, const syntax::Windo
   const auto [distance_type, key_type] = range_types(use.inputs[order.column].type);
   const Expr key = cast_to(scope.binder, use.inputs[order.column], key_type);
   frame.range_key = add_input(use, key);
-  Expr distance = bind_distance(scope, *bound.distance, "RANGE");
+  Expr distance = bind_invariant(scope, *bound.distance, "RANGE");
   if (!casts_implicitly(distance.type, distance_type)) {
     throw unsupported(fmt::format("RANGE over type {} with an offset of type {}",
                                   type_name(key.type), type_name(distance.type)));
@@ -171,9 +160,7 @@ Frame bind_frame(Scope& scope, WindowUse& use, const syntax::WindowFrame& writte
       return {kind, add_input(use, range_bound(scope, use, frame, bound))};
     }
     const std::string_view clause = frame.unit == Frame::Unit::rows ? "ROWS" : "GROUPS";
-    Expr distance = bind_distance(scope, *bound.distance, clause);
-    return {kind, add_input(use, cast_for_clause(scope.binder, std::move(distance), TypeId::int8,
-                                                 clause, bound.distance->offset))};
+    return {kind, add_input(use, bind_row_count(scope, *bound.distance, clause))};
   };
   frame.start = bind_bound(written.start);
   frame.end = bind_bound(written.end);

@@ -1,0 +1,140 @@
+// Binds the items of FROM: tables, views, CTEs and subqueries.
+#include <fmt/core.h>
+
+#include "sql/bind/columns.h"
+#include "sql/bind/queries/clauses.h"
+#include "sql/syntax/parser.h"
+#include "storage/catalog/catalog.h"
+
+namespace kleene::engine {
+namespace {
+
+const CteBinding* find_cte(const Scope& scope, const syntax::TableName& table) {
+  for (const Scope* level = &scope; level != nullptr && table.schema.empty();
+       level = level->parent) {
+    if (const auto found = level->ctes.find(table.name); found != level->ctes.end()) {
+      return &found->second;
+    }
+  }
+  return nullptr;
+}
+
+Range read_cte(Scope& scope, const std::string& name, const CteBinding& cte, Plan& plan) {
+  if (!cte.plan) {
+    throw Error(sqlstate::feature_not_supported,
+                fmt::format("WITH query \"{}\" does not have a RETURNING clause", name));
+  }
+  Range range{.name = name,
+              .columns = scope.read(join_plan(scope, *cte.plan, plan)),
+              .hidden_columns = cte.hidden_columns};
+  if (cte.is_working_table) {
+    scope.reads_working_table = true;
+    scope.carried.assign(range.columns.end() - static_cast<std::ptrdiff_t>(cte.hidden_columns),
+                         range.columns.end());
+  }
+  return range;
+}
+
+// A view is bound once per statement, and each reader may get a copy of its own.
+PlanId bind_view(Binder& binder, const CatalogObject& view) {
+  if (const auto known = binder.views.find(view.name); known != binder.views.end()) {
+    if (known->second) return *known->second;
+    throw Error(sqlstate::invalid_object_definition,
+                fmt::format("infinite recursion detected in view \"{}\"", view.name));
+  }
+  binder.views[view.name] = std::nullopt;
+  const Override deeper(binder.view_depth, binder.view_depth + 1);
+  Scope top(binder);
+  Plan plan;
+  try {
+    plan = bind_query(top, syntax::parse_query(view.as<ViewDefinition>()->query));
+  } catch (Error& error) {
+    error.offset = -1;  // It is a place in the view's text, not in the statement's.
+    throw;
+  }
+  plan.name = view.name;
+  plan.outputs.resize(std::min(plan.outputs.size(), view.columns.size()));
+  for (std::size_t i = 0; i < plan.outputs.size(); ++i) plan.outputs[i].name = view.columns[i].name;
+  const PlanId id = binder.plans.add(std::move(plan));
+  binder.plans.prelude.emplace_back(step::Share{id});
+  return *(binder.views[view.name] = id);
+}
+
+Error undefined_relation(const Scope& scope, const std::string& name) {
+  Error error = scope.binder.environment.catalog().undefined_relation(name);
+  std::vector<std::string> ctes;
+  for (const Scope* level = &scope; level != nullptr; level = level->parent) {
+    if (level->declared_ctes.contains(name)) {
+      return std::move(error).with_hint(
+          "A WITH query has that name, but is not defined yet. Use WITH RECURSIVE, or put it "
+          "first.");
+    }
+    for (const auto& [cte, binding] : level->ctes) ctes.push_back(cte);
+  }
+  return with_suggestion(std::move(error), name, ctes);
+}
+
+Range read_relation(Scope& scope, const syntax::FromItem& item, Plan& plan) {
+  const auto& table = *item.as<syntax::TableName>();
+  if (const CteBinding* cte = find_cte(scope, table))
+    return read_cte(scope, table.name, *cte, plan);
+  Binder& binder = scope.binder;
+  const ObjectPointer object = binder.environment.catalog().find(table.name);
+  if (!object) throw undefined_relation(scope, table.name);
+  if (binder.view_depth == 0) {
+    binder.dependencies.push_back({object, table.offset, !item.alias.name.empty()});
+  }
+  const ObjectKind kind = object->kind();
+  if (kind == ObjectKind::view) {
+    return {table.name, scope.read(join_plan(scope, bind_view(binder, *object), plan))};
+  }
+  if (kind != ObjectKind::table && kind != ObjectKind::materialized_view) {
+    throw unsupported(fmt::format("reading {} \"{}\" as a table", kind_name(kind), table.name));
+  }
+  const std::vector<Slot> slots = scope.add_slots(object->fields());
+  plan.steps.emplace_back(step::Scan{Stored{object->name}, slots});
+  Range range{table.name, scope.read(slots)};
+  if (const auto* definition = object->as<TableDefinition>()) {
+    for (const IndexDefinition& index : definition->indexes) {
+      if (index.role != IndexDefinition::Role::primary_key) continue;
+      for (const std::uint32_t column : index.columns) range.primary_key.push_back(slots[column]);
+    }
+  }
+  return range;
+}
+
+Range read_subquery(Scope& scope, const syntax::FromItem& item, Plan& plan) {
+  const auto& derived = *item.as<syntax::DerivedTable>();
+  const Override hidden(scope.first_visible,
+                        derived.lateral ? scope.first_visible : scope.ranges.size());
+  Plan rows = bind_query(scope, *derived.query);
+  rows.name = item.alias.name.empty() ? "subquery" : item.alias.name;
+  return {.columns = scope.read(join_plan(scope, scope.plans().add(std::move(rows)), plan))};
+}
+
+}  // namespace
+
+void apply_alias(Range& range, const syntax::Alias& alias) {
+  if (alias.name.empty()) return;
+  range.table = std::exchange(range.name, alias.name);
+  rename_columns(range.columns, alias.columns, fmt::format("table \"{}\"", alias.name));
+}
+
+void bind_from_item(Scope& scope, const syntax::FromItem& item, Plan& plan) {
+  const NestingGuard guard(scope.binder);
+  const Override within(scope.clause, {"FROM"});
+  const std::size_t first = scope.ranges.size();
+  if (item.as<syntax::Join>()) {
+    bind_join(scope, item, plan);
+  } else {
+    const auto* table = item.as<syntax::TableName>();
+    Range range = table ? located(table->offset, [&] { return read_relation(scope, item, plan); })
+                  : item.as<syntax::DerivedTable>() ? read_subquery(scope, item, plan)
+                                                    : bind_table_function(scope, item, plan);
+    apply_alias(range, item.alias);
+    scope.ranges.push_back(std::move(range));
+  }
+  scope.check_unique_names(first);
+}
+
+}  // namespace kleene::engine
