@@ -1,0 +1,182 @@
+// Drives the real program through a pseudo-terminal of 80 columns.
+
+#include <poll.h>
+#include <pty.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <array>
+#include <csignal>
+#include <cstdlib>
+
+#include "tests/shell/process.h"
+
+namespace kleene {
+namespace {
+
+using testing::HasSubstr;
+using testing::Not;
+
+class Terminal : public ShellTest {
+ protected:
+  ~Terminal() override {
+    if (child_ <= 0) return;
+    kill(child_, SIGKILL);
+    finish();
+  }
+
+  void start(bool colour = false) {
+    winsize size{.ws_row = 24, .ws_col = 80};
+    child_ = forkpty(&terminal_, nullptr, nullptr, &size);
+    ASSERT_GE(child_, 0);
+    if (child_ == 0) {
+      std::filesystem::current_path(folder());
+      setenv("HOME", folder().c_str(), 1);
+      setenv("TERM", "xterm", 1);
+      setenv("NO_COLOR", colour ? "" : "1", 1);
+      unsetenv("KLEENE_HISTORY");
+      unsetenv("EDITRC");
+      execl(KLEENE_SHELL, "kleene", nullptr);
+      _exit(127);
+    }
+    until(prompt);
+  }
+
+  // Returns the exit status.
+  int finish() {
+    int status = 0;
+    waitpid(std::exchange(child_, 0), &status, 0);
+    close(terminal_);
+    return WIFEXITED(status) ? WEXITSTATUS(status) : -1;
+  }
+
+  void type(std::string_view keys) const {
+    ASSERT_EQ(::write(terminal_, keys.data(), keys.size()), std::ssize(keys));
+  }
+
+  // What appears up to and including `text`. The time limit only keeps a failure from hanging.
+  std::string until(std::string_view text) {
+    while (screen_.find(text) == std::string::npos) {
+      std::array<char, 4096> block;
+      pollfd wanted{.fd = terminal_, .events = POLLIN};
+      const ssize_t count =
+          poll(&wanted, 1, 30'000) > 0 ? ::read(terminal_, block.data(), block.size()) : 0;
+      if (count <= 0) throw std::runtime_error("never saw " + std::string(text) + ":\n" + screen_);
+      screen_.append(block.data(), count);
+      std::erase(screen_, '\r');
+    }
+    const std::string seen = screen_.substr(0, screen_.find(text) + text.size());
+    screen_.erase(0, seen.size());
+    return seen;
+  }
+
+  std::string enter(const std::string& keys) {
+    type(keys + "\r");
+    until("\n");
+    return until(prompt);
+  }
+
+  static constexpr std::string_view prompt = "kleene=> ";
+
+ private:
+  pid_t child_ = 0;
+  int terminal_ = -1;
+  std::string screen_;
+};
+
+TEST_F(Terminal, ThePromptShowsWhatIsOpen) {
+  start();
+  for (const auto& [line, next] : {std::pair{"BEGIN;", "kleene=*> "},
+                                   {"SELECT", "kleene-*> "},
+                                   {"(1 /", "kleene(*> "},
+                                   {"'0", "kleene'*> "},
+                                   {"');", "kleene=!> "},
+                                   {"ROLLBACK;", "kleene=> "}}) {
+    type(std::string(line) + "\r");
+    EXPECT_THAT(until(next), HasSubstr(line));
+  }
+  type("\x04");
+  EXPECT_EQ(finish(), 0);
+}
+
+TEST_F(Terminal, EditsALine) {
+  start();
+  EXPECT_THAT(enter("LECT 6 * 8\x7F" "7;\x01SE"), HasSubstr(" 42\n"));
+}
+
+TEST_F(Terminal, CompletesKeywordsTablesColumnsAndCommands) {
+  start();
+  enter("CREATE TABLE employee AS SELECT 41 + 1 AS salary, 1 AS salutation;");
+  EXPECT_THAT(enter("SELE\tsala\tFROM emp\t;"), HasSubstr(" 42\n"));
+  EXPECT_THAT(enter("\\tim\ton"), HasSubstr("Timing is on."));
+  type("SELECT sal\t");
+  EXPECT_THAT(until("salutation"), HasSubstr("salary"));
+}
+
+TEST_F(Terminal, RecallsAndSearchesWholeStatementsOfAnEarlierRun) {
+  start();
+  enter("SELECT 6 *\r7 AS first;");
+  enter("SELECT 9 * 9;");
+  type("\\q\r");
+  ASSERT_EQ(finish(), 0);
+  start();
+  EXPECT_THAT(enter("\x1B[A\x1B[A"), HasSubstr(" 81\n"));
+  type("\x12" "first\r");
+  EXPECT_THAT(until("(1 row)"), HasSubstr(" 42\n"));
+}
+
+TEST_F(Terminal, CtrlCAbandonsAStatement) {
+  start();
+  type("SELECT 'unfinished\r");
+  until("kleene'> ");
+  type("more\x03");
+  until(prompt);
+  EXPECT_THAT(enter("SELECT 6 * 7;"), HasSubstr(" 42\n"));
+}
+
+TEST_F(Terminal, ShowsProgressUntilCtrlCCancels) {
+  start();
+  type("WITH RECURSIVE spin (n) AS (SELECT 1 UNION ALL SELECT n FROM spin) "
+       "SELECT count(*) FROM spin;\r");
+  until("spin: round ");
+  EXPECT_THAT(until(" MB"), testing::ContainsRegex("rows, [0-9,]+ new"));
+  type("\x03");
+  EXPECT_THAT(until(prompt), HasSubstr("error 57014"));
+  EXPECT_THAT(enter("SELECT 6 * 7;"), HasSubstr(" 42\n"));
+}
+
+TEST_F(Terminal, AHugeResultShowsItsEndsWithinTheWidth) {
+  start();
+  const std::string out = enter("SELECT n, repeat('日', 99) FROM generate_series(1, 5000) n;");
+  std::string widest = " 5000 │ ";
+  for (int i = 0; i < 35; ++i) widest += "日";
+  EXPECT_THAT(out, HasSubstr("\n   10 │ "));
+  EXPECT_THAT(out, Not(HasSubstr("\n   11 │ ")));
+  EXPECT_THAT(out, HasSubstr("\n" + widest + "…\n(5000 rows, 20 shown)"));
+}
+
+TEST_F(Terminal, ValuesCannotControlTheTerminal) {
+  start();
+  for (const char* format : {"table", "csv", "tree"}) {
+    enter(std::string("\\format ") + format);
+    const std::string out = enter("SELECT chr(27) || '[2J' || chr(155), NULL;");
+    EXPECT_THAT(out, HasSubstr("\\x1B[2J\\u009B"));
+    EXPECT_THAT(out, Not(HasSubstr("\x1B")));
+  }
+}
+
+TEST_F(Terminal, UsesColourUnlessToldNotTo) {
+  start(true);
+  EXPECT_THAT(enter("nope;"), HasSubstr("\x1B[1;31merror"));
+}
+
+TEST_F(Terminal, TakesCopyDataAtItsOwnPrompt) {
+  start();
+  enter("CREATE TABLE t (a int);");
+  type("COPY t FROM stdin;\r");
+  until(">> ");
+  EXPECT_THAT(enter("1\r2\r\\."), HasSubstr("COPY 2"));
+}
+
+}  // namespace
+}  // namespace kleene
