@@ -11,6 +11,8 @@ Registry make_builtins() {
   add_boolean_type(registry);
   add_any_type_functions(registry);
   add_sequence_functions(registry);
+  add_random_functions(registry);
+  add_uuid_type(registry);
 
   // Numbers.
   add_integer_types(registry);
@@ -22,17 +24,21 @@ Registry make_builtins() {
   add_numeric_functions(registry);
   add_numeric_powers(registry);
   add_mathematical_aliases(registry);
+  add_number_formats(registry);
 
   // Dates and times.
   add_moment_types(registry);
   add_moment_functions(registry);
   add_interval_type(registry);
   add_datetime_fields(registry);
+  add_datetime_writing(registry);
+  add_datetime_reading(registry);
 
   // Aggregates.
   add_general_aggregates(registry);
   add_exact_sums(registry);
   add_float_sums(registry);
+  add_ordered_set_aggregates(registry);
 
   // Text, arrays, records and JSON.
   add_text_types(registry);

@@ -13,6 +13,8 @@ void add_general_casts(Registry& registry);
 void add_boolean_type(Registry& registry);
 void add_any_type_functions(Registry& registry);
 void add_sequence_functions(Registry& registry);
+void add_random_functions(Registry& registry);
+void add_uuid_type(Registry& registry);
 
 // Numbers.
 void add_integer_types(Registry& registry);
@@ -24,17 +26,21 @@ void add_numeric_type(Registry& registry);
 void add_numeric_functions(Registry& registry);
 void add_numeric_powers(Registry& registry);
 void add_mathematical_aliases(Registry& registry);
+void add_number_formats(Registry& registry);
 
 // Dates and times.
 void add_moment_types(Registry& registry);
 void add_moment_functions(Registry& registry);
 void add_interval_type(Registry& registry);
 void add_datetime_fields(Registry& registry);
+void add_datetime_writing(Registry& registry);
+void add_datetime_reading(Registry& registry);
 
 // Aggregates.
 void add_general_aggregates(Registry& registry);
 void add_exact_sums(Registry& registry);
 void add_float_sums(Registry& registry);
+void add_ordered_set_aggregates(Registry& registry);
 
 // Text, arrays, records and JSON.
 void add_text_types(Registry& registry);

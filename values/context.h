@@ -1,6 +1,7 @@
 // What a running statement offers to the functions that it calls.
 #pragma once
 
+#include <array>
 #include <atomic>
 #include <chrono>
 #include <cstdint>
@@ -41,7 +42,7 @@ struct Context {
   std::vector<Word> parameters;  // $1 is parameters[0].
   Word transaction_time = 0;     // A timestamptz.
   Word statement_time = 0;
-  std::uint64_t random_state = 0;
+  std::array<std::uint64_t, 2> random_state{};  // Zeros until it is seeded, on first use.
   std::int64_t autoincrement = 0;
   SequenceAccess* sequences = nullptr;
   std::function<void(std::string)> warn;  // May be empty, and may be called from any thread.

@@ -1,10 +1,11 @@
-// Sums, averages and variances of integers and numerics. They are exact, so rows may be added in
-// any order and taken back.
+// Sums, averages and variances of integers, numerics and intervals. They are exact, so rows may be
+// added in any order and taken back.
 #include <algorithm>
 
 #include "values/aggregates/accumulator_of.h"
 #include "values/aggregates/spread.h"
 #include "values/builtins.h"
+#include "values/datetime/interval.h"
 #include "values/numeric/numeric.h"
 
 namespace kleene::engine {
@@ -111,6 +112,47 @@ struct NumericTotal {
   }
 };
 
+template <bool is_average>
+struct IntervalTotal {
+  IntegerTotal micros;
+  Word months;
+  Word days;
+  Word past_infinities;
+  Word future_infinities;
+
+  void change(const Call& call, Word value, Word sign) {
+    const Interval interval = Codec<Interval>::decode(call.context.heap, value);
+    if (infinite_sign(interval) != 0) {
+      (infinite_sign(interval) > 0 ? future_infinities : past_infinities) += sign;
+      return;
+    }
+    micros.change(sign, Int128{sign} * interval.micros);
+    months += sign * interval.months;
+    days += sign * interval.days;
+  }
+
+  void add(const Call& call, Word value) { change(call, value, 1); }
+  void remove(const Call& call, Word value) { change(call, value, -1); }
+  void merge(const Call& call, const IntervalTotal& other) {
+    micros.merge(call, other.micros);
+    months += other.months;
+    days += other.days;
+    past_infinities += other.past_infinities;
+    future_infinities += other.future_infinities;
+  }
+  Word finish(const Call& call) const {
+    Heap& heap = call.context.heap;
+    if (past_infinities > 0 || future_infinities > 0) {
+      return Codec<Interval>::encode(
+          heap, infinite_sum(past_infinities > 0 ? -1 : 0, future_infinities > 0 ? 1 : 0));
+    }
+    if (micros.rows == 0) return null_word;
+    const Interval sum = checked_interval(months, days, micros.total.get());
+    return Codec<Interval>::encode(
+        heap, is_average ? divide_interval(sum, static_cast<double>(micros.rows)) : sum);
+  }
+};
+
 template <typename Total>
 Accumulator average_accumulator() {
   Accumulator accumulator = accumulator_of<Total>();
@@ -178,6 +220,8 @@ void add_exact_sums(Registry& registry) {
   }
   registry.aggregate("sum", {numeric}, numeric, accumulator_of<NumericTotal>());
   registry.aggregate("avg", {numeric}, numeric, average_accumulator<NumericTotal>());
+  registry.aggregate("sum", {interval}, interval, accumulator_of<IntervalTotal<false>>());
+  registry.aggregate("avg", {interval}, interval, accumulator_of<IntervalTotal<true>>());
   for (const Spread& spread : spreads) {
     for (const TypeId id : {int2, int4, int8, numeric}) {
       registry.aggregate(spread.name, {id}, numeric, accumulator_of<ExactMoments>()).host_state =

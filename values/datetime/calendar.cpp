@@ -91,8 +91,7 @@ Word clock_timestamp() {
 }
 
 Int128 round_to_second_digits(std::int64_t micros, int digits) {
-  std::int64_t unit = micros_per_second;
-  for (int digit = 0; digit < digits; ++digit) unit /= 10;
+  const std::int64_t unit = second_digit_unit(digits);
   return Int128{rounded_divide(micros, unit)} * unit;
 }
 

@@ -98,6 +98,11 @@ Error datetime_out_of_range(std::string_view subject);
 // The timestamptz of the system's clock.
 Word clock_timestamp();
 
+// The microseconds that one in the last of so many digits of a second stands for.
+constexpr std::int64_t second_digit_unit(int digits) {
+  return digits == 0 ? micros_per_second : second_digit_unit(digits - 1) / 10;
+}
+
 // Rounds microseconds to so many digits of a second.
 Int128 round_to_second_digits(std::int64_t micros, int digits);
 
