@@ -1,0 +1,17 @@
+// A catalog object as a database file holds it, without its id and its rows.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "storage/catalog/objects.h"
+
+namespace kleene::engine {
+
+// Raises 0A000 for a table with a column of records, whose text form cannot be read back.
+std::string encode_definition(CatalogObject object);
+
+// A table comes with no rows yet. Raises `damaged` for bytes that are not a definition.
+CatalogObject decode_definition(Heap& heap, std::string_view bytes);
+
+}  // namespace kleene::engine
