@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "sql/bind/expression.h"
@@ -54,6 +55,21 @@ std::uint32_t require_column(const CatalogObject& table, const std::string& name
             fmt::format("column \"{}\" of relation \"{}\" does not exist", name, table.name))
           .at(offset),
       name, names);
+}
+
+std::vector<std::uint32_t> require_columns(const CatalogObject& table,
+                                           std::span<const std::string> names) {
+  std::vector<std::uint32_t> places;
+  for (const std::string& name : names) {
+    const std::uint32_t place = require_column(table, name);
+    if (std::ranges::find(places, place) != places.end()) throw repeated_column(name);
+    places.push_back(place);
+  }
+  return places;
+}
+
+Error repeated_column(const std::string& name) {
+  return {sqlstate::duplicate_column, fmt::format("column \"{}\" specified more than once", name)};
 }
 
 Target::Target(Scope& scope, const syntax::Change& change)
@@ -112,10 +128,8 @@ std::vector<syntax::TargetColumn> Target::insert_columns(
     columns.push_back({{table_->columns[i].name}});
   WrittenColumns written(table_->columns.size());
   for (const syntax::TargetColumn& column : listed) {
-    if (written.add(place_of(column), column)) continue;
-    throw Error(sqlstate::duplicate_column,
-                fmt::format("column \"{}\" specified more than once", column.name.text))
-        .at(column.name.offset);
+    if (!written.add(place_of(column), column))
+      throw repeated_column(column.name.text).at(column.name.offset);
   }
   if (count > columns.size()) {
     throw Error(sqlstate::syntax_error, "INSERT has more expressions than target columns")

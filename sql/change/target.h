@@ -26,6 +26,12 @@ ObjectPointer require_changeable(const Catalog& catalog, const std::string& name
 // The place of a column. Raises 42703, with a suggestion, if there is none.
 std::uint32_t require_column(const CatalogObject& table, const std::string& name, int offset = -1);
 
+// The same for a list, in which no column may stand twice (42701).
+std::vector<std::uint32_t> require_columns(const CatalogObject& table,
+                                           std::span<const std::string> names);
+
+Error repeated_column(const std::string& name);
+
 class Target {
  public:
   Target(Scope& scope, const syntax::Change& change);

@@ -76,10 +76,16 @@ std::string sql_name(std::string_view name) {
   return is_plain ? std::string(name) : enclose(name, '"');
 }
 
-std::string sql_names(std::span<const std::string> names) {
+std::string comma_list(std::span<const std::string> items) {
   std::string list;
-  for (const std::string& name : names) list += (list.empty() ? "" : ", ") + sql_name(name);
+  for (const std::string& item : items) list += (list.empty() ? "" : ", ") + item;
   return list;
+}
+
+std::string sql_names(std::span<const std::string> names) {
+  std::vector<std::string> quoted(names.size());
+  std::ranges::transform(names, quoted.begin(), sql_name);
+  return comma_list(quoted);
 }
 
 std::string sql_string(std::string_view text) { return enclose(text, '\''); }

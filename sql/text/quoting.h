@@ -19,7 +19,8 @@ std::string upper_case(std::string_view words);
 
 // Adds quotes only where they are needed.
 std::string sql_name(std::string_view name);
-// "a, b, c"
+// "a, b, c". The second quotes each name.
+std::string comma_list(std::span<const std::string> items);
 std::string sql_names(std::span<const std::string> names);
 std::string sql_string(std::string_view text);
 

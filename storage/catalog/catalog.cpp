@@ -94,6 +94,21 @@ std::vector<ObjectPointer> Catalog::dependents(ObjectId id) const {
   return found;
 }
 
+ObjectPointer Catalog::owned_sequence(ObjectId table, std::string_view column) const {
+  for (const ObjectPointer& dependent : dependents(table)) {
+    const auto* sequence = dependent->as<SequenceDefinition>();
+    if (sequence != nullptr && sequence->owner_column == column) return dependent;
+  }
+  return nullptr;
+}
+
+bool Catalog::is_identity_sequence(const CatalogObject& object) const {
+  const auto* sequence = object.as<SequenceDefinition>();
+  if (sequence == nullptr || !sequence->owner) return false;
+  const ObjectPointer table = find(*sequence->owner);
+  return table->columns[*table->find_column(sequence->owner_column)].is_identity();
+}
+
 ObjectPointer Catalog::replace(ObjectId id, ObjectPointer object) {
   ObjectPointer previous = find(id);
   if (previous) withdraw(*previous);
@@ -111,11 +126,16 @@ ObjectPointer Catalog::replace(ObjectId id, ObjectPointer object) {
 void Catalog::enter(const CatalogObject& object) {
   for (std::string& name : names_taken_by(object)) names_.emplace(std::move(name), object.id);
   for (const ObjectId need : needs_and_owner(object)) dependents_.emplace(need, object.id);
+  if (const auto* table = object.as<TableDefinition>()) {
+    for (const ForeignKey& key : table->foreign_keys)
+      if (key.rules.deferred) deferring_tables_.insert(object.id);
+  }
 }
 
 void Catalog::withdraw(const CatalogObject& object) {
   for (const std::string& name : names_taken_by(object)) names_.erase(name);
   for (const ObjectId need : needs_and_owner(object)) dependents_.erase({need, object.id});
+  deferring_tables_.erase(object.id);
 }
 
 }  // namespace kleene::engine

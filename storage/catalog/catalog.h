@@ -36,6 +36,13 @@ class Catalog {
   // The other objects that need this one or are owned by it, in order of creation.
   std::vector<ObjectPointer> dependents(ObjectId id) const;
 
+  // The sequence that a column owns, if it has one.
+  ObjectPointer owned_sequence(ObjectId table, std::string_view column) const;
+  bool is_identity_sequence(const CatalogObject& object) const;
+
+  // The tables with a foreign key that is checked at commit.
+  const std::set<ObjectId>& deferring_tables() const { return deferring_tables_; }
+
   ObjectId new_id() { return ++last_id_; }
 
   // Makes `object` the one with this id; null drops it. Returns the one that was there, so that
@@ -52,6 +59,7 @@ class Catalog {
   std::map<ObjectId, ObjectPointer> objects_;
   std::map<std::string, ObjectId, std::less<>> names_;  // An index's name gives its table.
   std::set<std::pair<ObjectId, ObjectId>> dependents_;
+  std::set<ObjectId> deferring_tables_;
   ObjectId last_id_ = 0;
   std::uint64_t version_ = 0;
 };

@@ -25,6 +25,12 @@ std::optional<std::uint32_t> CatalogObject::find_column(std::string_view column)
 
 std::vector<Field> CatalogObject::fields() const { return {columns.begin(), columns.end()}; }
 
+std::vector<std::string> CatalogObject::column_names(std::span<const std::uint32_t> places) const {
+  std::vector<std::string> names;
+  for (const std::uint32_t place : places) names.push_back(columns[place].name);
+  return names;
+}
+
 std::vector<Type> CatalogObject::types() const {
   std::vector<Type> result;
   result.reserve(columns.size());

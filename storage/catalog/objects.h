@@ -6,6 +6,7 @@
 #include <limits>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <variant>
@@ -36,12 +37,25 @@ struct ColumnDefinition : Field {
   bool not_null = false;
   ColumnSource source = ColumnSource::plain;
   std::string expression;  // The default, a call of nextval, or the generating one. May be empty.
+
+  bool is_identity() const {
+    return source == ColumnSource::identity_by_default || source == ColumnSource::identity_always;
+  }
 };
 
 struct CheckConstraint {
   std::string name;
   std::string expression;
   bool validated = true;
+};
+
+// What a unique index on expressions, or on part of a table, has worked out about the table's rows.
+// It is only a cache, which is filled again when it is found to be of other rows.
+struct KeyHashes {
+  std::weak_ptr<const Table> of;
+  std::uint64_t generation = 0;
+  RowId end = 0;
+  std::unique_ptr<Table> entries;  // A hash of the key, and the row's id.
 };
 
 // An index, or the primary key or unique constraint that one stands behind.
@@ -53,6 +67,7 @@ struct IndexDefinition {
   std::vector<std::uint32_t> columns;  // The keys that are plain columns.
   std::string predicate;               // Of a partial index; otherwise empty.
   bool nulls_distinct = true;
+  std::shared_ptr<KeyHashes> hashes = std::make_shared<KeyHashes>();
 
   bool is_unique() const { return role != Role::plain; }
   bool is_constraint() const { return role >= Role::unique_constraint; }
@@ -139,6 +154,8 @@ struct CatalogObject {
   std::optional<std::uint32_t> find_column(std::string_view column) const;
   std::vector<Field> fields() const;
   std::vector<Type> types() const;
+  std::vector<std::string> column_names(std::span<const std::uint32_t> places) const;
+  Table& rows() const { return *as<TableDefinition>()->rows; }  // Of a table.
 };
 
 using ObjectPointer = std::shared_ptr<const CatalogObject>;

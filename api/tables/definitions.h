@@ -1,0 +1,21 @@
+// Runs the statements that create, alter and drop objects.
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string>
+
+#include "sql/syntax/definition.h"
+
+namespace kleene::engine {
+
+class Session;
+
+// Returns the command tag.
+std::string run_definition(const syntax::Definition& definition, Session& session);
+
+// Creates a table with no constraints, which takes `rows` as its own.
+void create_table_from(const syntax::Creation& creation, std::span<const Field> fields,
+                       std::shared_ptr<Table> rows, Session& session);
+
+}  // namespace kleene::engine

@@ -1,0 +1,33 @@
+// One connection's use of the database's sequences.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string_view>
+
+#include "storage/catalog/objects.h"
+#include "values/context.h"
+
+namespace kleene::engine {
+
+class Session;
+
+class Sequences final : public SequenceAccess {
+ public:
+  explicit Sequences(Session& session) : session_(session) {}
+
+  std::int64_t next(std::string_view name) override;
+  std::int64_t current(std::string_view name) override;
+  std::int64_t last() override;
+  void set(std::string_view name, std::int64_t value, bool is_called) override;
+
+ private:
+  ObjectPointer require(std::string_view name) const;
+
+  Session& session_;
+  std::map<ObjectId, std::int64_t> current_;
+  std::optional<ObjectId> last_;
+};
+
+}  // namespace kleene::engine

@@ -1,0 +1,67 @@
+// Changes one table's rows for a statement, and holds them to the table's constraints.
+#pragma once
+
+#include <limits>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "api/instance/journal.h"
+#include "api/tables/foreign_keys.h"
+#include "api/tables/row_rules.h"
+#include "api/tables/unique_key.h"
+
+namespace kleene::engine {
+
+// A row that the statement took out of a table that others refer to.
+struct Departure {
+  static constexpr RowId deleted = std::numeric_limits<RowId>::max();
+
+  RowId row = 0;
+  RowId successor = deleted;  // The row that an update made of it.
+};
+
+// It may serve one statement after another, for as long as the catalog stays the same.
+class TableEditor {
+ public:
+  TableEditor(ObjectPointer table, Session& session);
+
+  const CatalogObject& table() const { return *table_; }
+  RowRules& rules() { return rules_; }
+  const std::vector<Reference>& children() const { return children_; }
+
+  // Call it before a statement's first change.
+  void begin();
+  RowId first_added() const { return first_added_; }
+
+  void remove(Departure departure);
+  // These check each row by itself. The keys wait for the members below.
+  void append(Batch rows);
+  void append(std::span<const RowBuffer> buffers);
+
+  // Raises 23505 if an added row repeats a key. If two added rows do so on the index `arbiter`, the
+  // error is instead that ON CONFLICT reached one row twice.
+  void check_unique_keys(std::string_view arbiter = {});
+  void check_parents() const;
+
+  // Since `begin`, and only if some table refers to this one.
+  const Buffer<Departure>& departures() const { return departures_; }
+
+ private:
+  ObjectPointer table_;
+  Session& session_;
+  RowRules rules_;
+  std::vector<UniqueKey> unique_keys_;
+  std::vector<Reference> parents_;
+  std::vector<Reference> children_;
+
+  RowChanges* changes_ = nullptr;
+  RowId first_added_ = 0;
+  RowId first_unchecked_ = 0;
+  Buffer<Departure> departures_;
+};
+
+// The 21000 error of MERGE and ON CONFLICT DO UPDATE.
+Error reached_row_twice(std::string_view command);
+
+}  // namespace kleene::engine

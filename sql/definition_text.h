@@ -1,0 +1,24 @@
+// Writes the catalog's objects as SQL that makes them again.
+#pragma once
+
+#include <string>
+
+#include "storage/catalog/catalog.h"
+
+namespace kleene::engine {
+
+// Each statement ends with a semicolon and a line break. A script that runs every object's `before`
+// in dependency order, then loads the rows, and then runs every `after`, rebuilds the database.
+struct DefinitionText {
+  std::string before;  // CREATE. An identity column's sequence has none: its table makes it.
+  std::string after;   // Foreign keys, checks that are NOT VALID, a sequence's owner.
+  std::string state;   // For a sequence, the call of setval.
+};
+
+// For a Datalog program and its outputs, `before` is a comment.
+DefinitionText definition_parts(const CatalogObject& object, const Catalog& catalog);
+
+// `before` and `after` together, for people to read.
+std::string definition_text(const CatalogObject& object, const Catalog& catalog);
+
+}  // namespace kleene::engine
