@@ -157,19 +157,10 @@ std::size_t size_of(const Rule& rule) {
   return size;
 }
 
-Expr retyped(Expr expr, const Type& type) {
-  // A kernel may read the type of its call, so that has to stay.
-  if (expr.kind == ExprKind::call && expr.type != type) {
-    return lazy_expr(ExprKind::coalesce, {std::move(expr)}, type);
-  }
-  if (expr.kind != ExprKind::call) expr.type = type;
-  return expr;
-}
-
 void substitute(Expr& expr, FunctionRef<const Expr*(VariableId)> value_of) {
   for_each_variable(expr, [&](Expr& variable) {
     if (const Expr* value = value_of(variable.variable()))
-      variable = retyped(*value, variable.type);
+      variable = relabel(*value, variable.type);
   });
 }
 
@@ -181,7 +172,11 @@ void rename_variables(Rule& rule, FunctionRef<VariableId(VariableId)> name_of) {
 }
 
 void compact_variables(Rule& rule) {
-  const std::vector<std::size_t> counts = count_occurrences(rule);
+  std::vector<std::size_t> counts(rule.variables.size());
+  visit_held(rule, [&](VariableId variable) { ++counts[variable]; });
+  for_each_root(rule, [&](Expr& root) {
+    for_each_variable(root, [&](Expr& variable) { counts[variable.variable()] = 2; });
+  });
   std::vector<VariableId> names(counts.size(), wildcard);
   VariableId kept = 0;
   for (VariableId variable = 0; variable < counts.size(); ++variable) {

@@ -33,9 +33,6 @@ bool is_equality(const Expr& expr);
 std::size_t size_of(const Expr& expr);
 std::size_t size_of(const Rule& rule);
 
-// `expr` with another type that has the same words.
-Expr retyped(Expr expr, const Type& type);
-
 // Replaces each variable for which `value_of` gives an expression.
 void substitute(Expr& expr, FunctionRef<const Expr*(VariableId)> value_of);
 

@@ -12,7 +12,7 @@ namespace {
 bool is_null_constant(const Expr& expr) { return expr.is_constant() && expr.value == null_word; }
 
 void become_operand(Expr& expr, std::size_t index) {
-  expr = retyped(std::move(expr.operands[index]), expr.type);
+  expr = relabel(std::move(expr.operands[index]), expr.type);
 }
 
 // `decisive` is false for AND and true for OR.

@@ -13,6 +13,13 @@ bool push_filters(Rewriting& rewriting);
 bool hoist_keys(Rewriting& rewriting);
 bool skip_copies(Rewriting& rewriting);
 
+// In recursion/.
+bool linearize(Rewriting& rewriting);
+bool visit_once(Rewriting& rewriting);
+bool drop_path_guards(Rewriting& rewriting);
+bool move_min_max(Rewriting& rewriting);
+bool pass_demand(Rewriting& rewriting);
+
 // Prunes harder. Where `merges` holds of a relation, its rows may merge as it loses columns, and a
 // column goes even if computing it could fail.
 bool prune_columns(Rewriting& rewriting, const std::vector<bool>& merges);

@@ -14,6 +14,7 @@ namespace {
 struct Pass {
   std::string_view name;
   bool (*run)(Rewriting&);
+  bool needs_recursion = false;
 };
 
 // These leave a program in the form that the others look for, and tidy up after them.
@@ -23,8 +24,13 @@ constexpr std::array<Pass, 3> tidying_passes = {{
     {"prune", prune_columns},
 }};
 
-constexpr std::array<Pass, 1> main_passes = {{
+constexpr std::array<Pass, 6> main_passes = {{
+    {"linearize", linearize, true},
     {"filters", push_filters},
+    {"visit_once", visit_once, true},
+    {"path_guards", drop_path_guards, true},
+    {"min_max", move_min_max, true},
+    {"demand", pass_demand, true},
 }};
 
 // Tidying would undo these.
@@ -34,6 +40,7 @@ constexpr std::array<Pass, 2> final_passes = {{
 }};
 
 bool run_pass(Rewriting& rewriting, const Pass& pass) {
+  if (pass.needs_recursion && !rewriting.has_recursion()) return false;
   const bool changed = rewriting.is_enabled(pass.name) && pass.run(rewriting);
   if (changed) rewriting.refresh();
   return changed;

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "datalog/variables.h"
+#include "values/compare.h"
 
 namespace kleene::engine {
 namespace {
@@ -102,6 +103,17 @@ bool Rewriting::has_recursion() const {
   });
 }
 
+std::vector<bool> Rewriting::reads_recursion() const {
+  std::vector<bool> above(program.relations.size());
+  for (const Stratum& stratum : strata().strata) {
+    for (const RelationId id : stratum.relations) {
+      above[id] = stratum.cyclic || program[id].as<LastRound>() != nullptr;
+      for_each_read(program[id], [&](RelationId read) { above[id] = above[id] || above[read]; });
+    }
+  }
+  return above;
+}
+
 bool Rewriting::is_fixpoint(RelationId relation) const {
   const Stratum& stratum = strata().strata[strata().stratum_of[relation]];
   return stratum.cyclic && std::ranges::all_of(stratum.relations, [&](RelationId id) {
@@ -121,6 +133,10 @@ bool is_plain(const Relation& relation) {
   return std::ranges::none_of(derived->rules, [](const Rule& rule) {
     return rule.removes || volatility_of(rule) == Volatility::volatile_;
   });
+}
+
+bool has_equality(std::span<const Field> columns) {
+  return std::ranges::all_of(columns, [](const Field& field) { return is_comparable(field.type); });
 }
 
 bool has_word_equality(std::span<const Field> columns) {

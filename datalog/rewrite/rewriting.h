@@ -36,6 +36,8 @@ class Rewriting {
   // Those from other strata.
   std::vector<Read> outside_reads(RelationId relation) const;
   bool has_recursion() const;
+  // Per relation: whether it is a recursion or a last round, or reads one, however indirectly.
+  std::vector<bool> reads_recursion() const;
 
   // Whether the relation is on a cycle of rules that mean a plain least fixpoint: they are all
   // `is_plain`, and none reads a last round.
@@ -65,6 +67,8 @@ class Rewriting {
 // however often and in whatever order those run.
 bool is_plain(const Relation& relation);
 
+// Whether rows can be compared at all, as those with json cannot.
+bool has_equality(std::span<const Field> columns);
 // Whether all equal rows are the same words, so that it cannot matter which of them a set keeps.
 bool has_word_equality(std::span<const Field> columns);
 

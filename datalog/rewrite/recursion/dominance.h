@@ -1,0 +1,48 @@
+// Finds the columns in which only the best value matters. A row is dominated if another is better
+// in that column and equal in the rest; the question is whether dominated rows can change an
+// output.
+#pragma once
+
+#include <array>
+#include <string_view>
+#include <vector>
+
+#include "datalog/rewrite/rewriting.h"
+
+namespace kleene::engine {
+
+// The answer for one column, and one of least and greatest.
+struct Verdict {
+  std::string_view obstacle;  // Why dominated rows matter; empty if they do not.
+  bool asked = false;         // Its values reach a min or a max.
+  bool nulls_apart = false;   // A NULL may lead to a better result than a value, so it must stay.
+
+  bool operator==(const Verdict&) const = default;
+};
+
+class Dominance {
+ public:
+  explicit Dominance(Rewriting& rewriting);
+
+  // Only for recursions and what reads them.
+  const Verdict& verdict(RelationId relation, ColumnId column, bool greatest) const {
+    return verdicts_[relation][column][greatest ? 1 : 0];
+  }
+  bool counts_rows(RelationId relation) const { return counted_[relation]; }
+
+ private:
+  bool revise(RelationId id);
+  Verdict of_read(const Read& read, ColumnId column, bool greatest) const;
+  Verdict of_sort(RelationId id, ColumnId column, bool greatest) const;
+  Verdict of_head(const Rule& rule, VariableId variable, bool greatest) const;
+  Verdict of_body(const Rule& rule, const Atom& atom, VariableId variable, bool greatest) const;
+
+  Rewriting& rewriting_;
+  std::vector<bool> counted_;
+  std::vector<std::vector<std::array<Verdict, 2>>> verdicts_;
+};
+
+// Makes a recursive relation keep only the rows that nothing dominates.
+void keep_best(Rewriting& rewriting, RelationId relation, ColumnId column, bool greatest);
+
+}  // namespace kleene::engine

@@ -1,0 +1,45 @@
+// The two ways to restrict a stratum to the rows that its readers can use, given seeds: sets of the
+// values that they look for. What is added is left for the caller to simplify.
+#pragma once
+
+#include <map>
+#include <span>
+#include <vector>
+
+#include "datalog/rewrite/rewriting.h"
+
+namespace kleene::engine {
+
+// Per relation of a stratum, the columns that every read of it has values for. Ascending.
+using BoundColumns = std::map<RelationId, std::vector<ColumnId>>;
+// Per relation, a set with those columns.
+using Seeds = std::map<RelationId, RelationId>;
+
+// Narrows `bound` to what the stratum's own rules can pass on. Returns false if that leaves some
+// relation with no bound column.
+bool settle_bound_columns(Rewriting& rewriting, BoundColumns& bound);
+
+// Magic sets: the seeds grow by whatever the recursive rules look for, and guard every rule.
+//
+//                                          want(7).    want(a) :- want(b), e(a, b).
+//   d(n, 0) :- root(n).              ==>   d(n, 0) :- root(n), want(n).
+//   d(b, k + 1) :- d(a, k), e(a, b).       d(b, k + 1) :- d(a, k), e(a, b), want(b).
+void guard_with_seeds(Rewriting& rewriting, const BoundColumns& bound, const Seeds& seeds);
+
+// Whether the relation is a linear set, whose steps can be taken backwards from the `bound`
+// columns and merely carry all the others.
+bool is_reversible(Rewriting& rewriting, RelationId relation, std::span<const ColumnId> bound);
+
+// Searches backwards from the seed, once, and then joins the rules that start the recursion.
+//
+//   t(a, b) :- e(a, b).                  back(7).    back(b) :- back(c), e(b, c).
+//   t(a, c) :- t(a, b), e(b, c).   ==>   t(a, 7) :- e(a, b), back(b).
+void reverse_from_seed(Rewriting& rewriting, RelationId relation, std::span<const ColumnId> bound,
+                       RelationId seed);
+
+// Joins the rule with an atom of `relation` that holds the head's values in `columns`, and then
+// `more` variables.
+void guard_head(Rule& rule, std::span<const ColumnId> columns, RelationId relation, AtomMode mode,
+                std::span<const VariableId> more = {});
+
+}  // namespace kleene::engine

@@ -1,0 +1,287 @@
+// Drops a path that only guards against cycles, when the readers want the nodes reached or their
+// least depth. Whatever a walk reaches, a path without repeats reaches too, and no later.
+//
+//   bag w(1, array(1)).                           set w(1).
+//   bag w(b, append(p, b)) :- w(a, p), e(a, b),   set w(b) :- w(a), e(a, b), b is not null.
+//       not any_equal(b, p).                ==>
+//   set out(n) :- w(n, _).                        set out(n) :- w(n).
+//
+// The test may also set a mark that stops the next step, as CYCLE does. Unsound if a row holds
+// anything else that depends on its path, or if going round a cycle can make the depth smaller.
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "datalog/rewrite/constants.h"
+#include "datalog/rewrite/passes.h"
+#include "datalog/rewrite/recursion/dominance.h"
+#include "datalog/rewrite/recursion/duplicates.h"
+#include "datalog/rewrite/recursion/trend.h"
+#include "datalog/rewrite/simplify.h"
+#include "datalog/variables.h"
+#include "values/arrays/array.h"
+#include "values/records/record.h"
+
+namespace kleene::engine {
+namespace {
+
+bool is_same_word(const Expr& a, const Expr& b) {
+  return a.kind == b.kind && a.kind < ExprKind::call ? a.value == b.value : a == b;
+}
+
+// The elements of an array that the rule spells out.
+std::vector<Expr> spelled_elements(const Expr& array, const Heap& heap) {
+  if (operation_of(array) == "kleene.array") return array.operands;
+  std::vector<Expr> elements;
+  if (!array.is_constant() || array.value == null_word) return elements;
+  for (const Word element : array_elements(heap, array.value)) {
+    elements.push_back(constant_expr(element, element_of(array.type)));
+  }
+  return elements;
+}
+
+// The fields of a row that the rule spells out, or else the value itself.
+std::vector<Expr> spelled_fields(const Expr& node, const Heap& heap) {
+  if (operation_of(node) == "kleene.row") return node.operands;
+  if (node.type.id != TypeId::record || !node.is_constant() || node.value == null_word)
+    return {node};
+  const Record record(heap, node.value);
+  std::vector<Expr> fields;
+  fields.reserve(record.size());
+  for (std::size_t f = 0; f < record.size(); ++f) {
+    fields.push_back(constant_expr(record[f], record.shape().type(f)));
+  }
+  return fields;
+}
+
+// The one place in `expr` that asks whether a node is on the path.
+Expr* find_path_test(Expr& expr, VariableId path) {
+  if (operation_of(expr) == "kleene.any_equal" && expr.operands[1].is_variable() &&
+      expr.operands[1].variable() == path) {
+    return &expr;
+  }
+  for (Expr& operand : expr.operands) {
+    if (Expr* test = find_path_test(operand, path)) return test;
+  }
+  return nullptr;
+}
+
+// Checks one array column of a linear recursion, part by part, and then removes it.
+class PathGuard {
+ public:
+  PathGuard(Rewriting& rewriting, const Dominance& dominance, const Read& step, ColumnId path)
+      : rewriting_(rewriting),
+        dominance_(dominance),
+        heap_(rewriting.context.heap),
+        id_(step.reader),
+        step_(rewriting.rule(step)),
+        carried_(rewriting.atom(step).arguments),
+        preserved_(preserved_columns(rewriting.program, id_)),
+        path_(path) {}
+
+  bool is_removable() {
+    return find_node() && find_test() && starts_at_node() && explains_other_columns() &&
+           std::ranges::all_of(rewriting_.outside_reads(id_),
+                               [&](const Read& read) { return ignores_cycles(read); });
+  }
+
+  void remove() {
+    // What is left of the test: its answer for NULL, and for the node that a path began before.
+    Expr rest = boolean_expr(false);
+    if (node_.type.id != TypeId::record) {
+      rest = binary_expr(ExprKind::not_equal, node_, node_);
+      if (origin_) rest = binary_expr(ExprKind::equal, node_, step_.head[*origin_]);
+    }
+    *test_ = std::move(rest);
+    Relation& relation = rewriting_.program[id_];
+    rewriting_.note(fmt::format("path_guards: {} visits each node once, without listing {}",
+                                relation.name, relation.columns[path_].name));
+    const auto drop_path = [&](auto& columns) { columns.erase(columns.begin() + path_); };
+    drop_path(relation.columns);
+    for (Rule& rule : rewriting_.rules(id_)) drop_path(rule.head);
+    for (const Read& read : rewriting_.reads(id_)) drop_path(rewriting_.atom(read).arguments);
+    relation.as<Derived>()->keeps = Keeps::set;
+    if (depth_) keep_best(rewriting_, id_, *depth_ - (*depth_ > path_ ? 1 : 0), false);
+    simplify(rewriting_, id_);
+  }
+
+ private:
+  // The step must add the values of some of the head's columns to the path.
+  bool find_node() {
+    const Expr& extended = step_.head[path_];
+    const std::string_view name = operation_of(extended);
+    if (name != "array_append" && name != "array_prepend") return false;
+    const std::size_t side = name == "array_append" ? 0 : 1;
+    const Expr& old_path = extended.operands[side];
+    if (!old_path.is_variable() || old_path.variable() != carried_[path_]) return false;
+    node_ = extended.operands[1 - side];
+    for (const Expr& field : spelled_fields(node_, heap_)) {
+      const auto column = std::ranges::find_if(
+          step_.head, [&](const Expr& value) { return is_same_word(value, field); });
+      if (column == step_.head.end() || !equal_by_word(field.type)) return false;
+      node_columns_.push_back(static_cast<ColumnId>(column - step_.head.begin()));
+    }
+    // A NULL on the path would change the test for every later node.
+    return node_.type.id == TypeId::record ||
+           std::ranges::any_of(step_.conditions, [&](const Expr& condition) {
+             return tested_not_null(condition) == carried_[node_columns_[0]];
+           });
+  }
+
+  // The path's only other use must be to test for that node, in a condition or in a mark.
+  bool find_test() {
+    const VariableId path = carried_[path_];
+    if (count_occurrences(step_)[path] != 3) return false;
+    for (Expr& condition : step_.conditions) {
+      if (take_test(condition)) return is_never_true(on_cycle_) && off_cycle_ == boolean_expr(true);
+    }
+    for (ColumnId column = 0; column < step_.head.size(); ++column) {
+      if (!take_test(step_.head[column])) continue;
+      mark_ = column;
+      return on_cycle_.is_constant() && off_cycle_.is_constant() && carried_[column] != wildcard &&
+             keeps_only_unmarked(step_, carried_[column]);
+    }
+    return false;
+  }
+
+  bool take_test(Expr& root) {
+    test_ = find_path_test(root, carried_[path_]);
+    if (test_ == nullptr || !is_same_word(test_->operands[0], node_)) return false;
+    const auto outcome = [&](bool found) {
+      Expr value = root;
+      *find_path_test(value, carried_[path_]) = boolean_expr(found);
+      fold_constants(value, rewriting_.context);
+      return value;
+    };
+    on_cycle_ = outcome(true);
+    off_cycle_ = outcome(false);
+    return true;
+  }
+
+  // Whether the rule uses the mark just once, to drop the rows that close a cycle.
+  bool keeps_only_unmarked(const Rule& rule, VariableId mark) const {
+    const auto tests_mark = [&](const Expr& condition) {
+      const auto outcome = [&](const Expr& value) {
+        Expr result = condition;
+        substitute(result, [&](VariableId v) { return v == mark ? &value : nullptr; });
+        fold_constants(result, rewriting_.context);
+        return result;
+      };
+      return is_never_true(outcome(on_cycle_)) && outcome(off_cycle_) == boolean_expr(true);
+    };
+    return count_occurrences(rule)[mark] == 2 && std::ranges::any_of(rule.conditions, tests_mark);
+  }
+
+  // Each path must begin as its row's node, perhaps with the value of one preserved column.
+  bool starts_at_node() {
+    std::vector<std::optional<ColumnId>> origins;
+    for (const Rule& rule : rewriting_.rules(id_)) {
+      if (&rule == &step_) continue;
+      if (mark_ && !is_same_word(rule.head[*mark_], off_cycle_)) return false;
+      std::vector<Expr> elements = spelled_elements(rule.head[path_], heap_);
+      const auto is_node = [&](const Expr& element) {
+        return std::ranges::equal(spelled_fields(element, heap_), node_columns_, is_same_word, {},
+                                  [&](ColumnId c) -> const Expr& { return rule.head[c]; });
+      };
+      if (std::erase_if(elements, is_node) == 0 || elements.size() > 1) return false;
+      origins.emplace_back();
+      if (elements.empty()) continue;
+      for (ColumnId c = 0; c < preserved_.size(); ++c) {
+        if (preserved_[c] && is_same_word(rule.head[c], elements[0])) origins.back() = c;
+      }
+      if (!origins.back() || node_.type.id == TypeId::record) return false;
+    }
+    if (origins.empty()) return false;
+    origin_ = origins[0];
+    return std::ranges::all_of(origins, [&](const auto& origin) { return origin == origin_; });
+  }
+
+  // Any other column must be preserved, or be the one depth.
+  bool explains_other_columns() {
+    for (ColumnId c = 0; c < preserved_.size(); ++c) {
+      if (c == path_ || c == mark_ || std::ranges::count(node_columns_, c) > 0) continue;
+      if (preserved_[c]) continue;
+      const Verdict& verdict = dominance_.verdict(id_, c, false);
+      if (depth_ || !verdict.obstacle.empty() || verdict.nulls_apart || !never_shrinks(c))
+        return false;
+      depth_ = c;
+    }
+    return true;
+  }
+
+  bool never_shrinks(ColumnId column) const {
+    const Expr& sum = step_.head[column];
+    if (operation_of(sum) != "+" || sum.operands.size() != 2) return false;
+    const auto adds_to = [&](const Expr& depth, const Expr& length) {
+      return depth.is_variable() && depth.variable() == carried_[column] &&
+             is_non_negative(length, step_, heap_);
+    };
+    return adds_to(sum.operands[0], sum.operands[1]) || adds_to(sum.operands[1], sum.operands[0]);
+  }
+
+  bool ignores_cycles(const Read& read) const {
+    if (read.by != Read::By::atom) return false;
+    const std::vector<VariableId>& arguments = rewriting_.atom(read).arguments;
+    if (arguments[path_] != wildcard) return false;
+    return !mark_ || arguments[*mark_] == wildcard ||
+           keeps_only_unmarked(rewriting_.rule(read), arguments[*mark_]);
+  }
+
+  Rewriting& rewriting_;
+  const Dominance& dominance_;
+  const Heap& heap_;
+  RelationId id_;
+  Rule& step_;
+  const std::vector<VariableId>& carried_;  // The step's recursive atom.
+  std::vector<bool> preserved_;
+  ColumnId path_;
+
+  Expr node_;
+  std::vector<ColumnId> node_columns_;
+  Expr* test_ = nullptr;
+  Expr on_cycle_;  // The value of the condition or the mark when the node is on the path.
+  Expr off_cycle_;
+  std::optional<ColumnId> mark_;
+  std::optional<ColumnId> origin_;
+  std::optional<ColumnId> depth_;
+};
+
+// The one atom through which a recursion that lists paths reads itself.
+std::optional<Read> path_listing_step(const Rewriting& rewriting, RelationId id) {
+  if (!rewriting.is_lone_fixpoint(id) || !lists_paths(rewriting.program, id)) return std::nullopt;
+  const std::span<const Read> reads = rewriting.reads(id);
+  if (reads.size() != rewriting.outside_reads(id).size() + 1) return std::nullopt;
+  return *std::ranges::find_if(
+      reads, [&](const Read& read) { return read.by == Read::By::atom && read.reader == id; });
+}
+
+bool drop_one_path_guard(Rewriting& rewriting) {
+  const Program& program = rewriting.program;
+  std::optional<Dominance> dominance;
+  for (RelationId id = 0; id < program.relations.size(); ++id) {
+    const std::optional<Read> step = path_listing_step(rewriting, id);
+    if (!step || program[id].as<Derived>()->keeps == Keeps::best) continue;
+    if (!dominance) dominance.emplace(rewriting);
+    if (dominance->counts_rows(id) || !has_equality(program[id].columns)) continue;
+    for (ColumnId path = 0; path < program[id].columns.size(); ++path) {
+      PathGuard guard(rewriting, *dominance, *step, path);
+      if (!guard.is_removable()) continue;
+      guard.remove();
+      return true;
+    }
+  }
+  return false;
+}
+
+}  // namespace
+
+bool drop_path_guards(Rewriting& rewriting) {
+  bool changed = false;
+  while (drop_one_path_guard(rewriting)) {
+    rewriting.refresh();
+    changed = true;
+  }
+  return changed;
+}
+
+}  // namespace kleene::engine
