@@ -12,7 +12,7 @@ foreach(folder IN LISTS test_folders)
   if(TARGET kleene_${folder} AND NOT folder MATCHES "^(shell|sql|datalog)$")
     target_link_libraries(${target} PRIVATE kleene_${folder})
   else()
-    target_link_libraries(${target} PRIVATE Kleene::kleene)
+    target_link_libraries(${target} PRIVATE kleene_api)
   endif()
   target_link_libraries(${target} PRIVATE GTest::gmock_main)
   # The code under test is optimised; the tests themselves only need to compile quickly.
@@ -21,3 +21,8 @@ foreach(folder IN LISTS test_folders)
     KLEENE_SOURCE_DIR="${PROJECT_SOURCE_DIR}" KLEENE_SHELL="${PROJECT_BINARY_DIR}/kleene")
   add_test(NAME ${folder} COMMAND ${target})
 endforeach()
+
+# Compares generated queries with a PostgreSQL server that it starts. Skipped where there is none.
+add_test(NAME postgres COMMAND python3 ${CMAKE_CURRENT_SOURCE_DIR}/postgres/differential.py
+  $<TARGET_FILE:kleene_shell> --queries 1500)
+set_tests_properties(postgres PROPERTIES SKIP_RETURN_CODE 77)

@@ -10,6 +10,8 @@
 #include <new>
 #include <utility>
 
+#include "api/session/session.h"
+
 namespace kleene::engine {
 namespace {
 
@@ -113,14 +115,24 @@ kleene::Error public_error(const Error& error) {
   return converted;
 }
 
-void enter_engine(FunctionRef<void()> work) {
+void with_public_errors(FunctionRef<void()> work) {
   try {
-    ThreadStacks::current().run(work);
+    work();
   } catch (const Error& error) {
     throw public_error(error);
   } catch (const std::bad_alloc&) {
     throw public_error(Error(sqlstate::out_of_memory, "out of memory"));
   }
+}
+
+void with_deep_stack(FunctionRef<void()> work) { ThreadStacks::current().run(work); }
+
+void enter_engine(FunctionRef<void()> work) {
+  with_public_errors([&] { with_deep_stack(work); });
+}
+
+void perform(Session& session, FunctionRef<void()> work) {
+  enter_engine([&] { session.perform(work); });
 }
 
 }  // namespace kleene::engine

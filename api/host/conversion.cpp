@@ -1,5 +1,6 @@
 #include "api/host/conversion.h"
 
+#include <array>
 #include <cstdint>
 #include <string>
 #include <utility>
@@ -96,6 +97,19 @@ Value to_value(const Heap& heap, const Type& type, Word word) {
     default:
       return value_text(heap, type, word);
   }
+}
+
+kleene::Error wrong_kind(std::string_view what, Kind kind, Kind wanted) {
+  const auto name = [](Kind named) {
+    return std::array{"a boolean", "an integer", "a real",
+                      "a text"}[static_cast<std::size_t>(named)];
+  };
+  return {std::string(sqlstate::datatype_mismatch),
+          fmt::format("{} is {}, not {}", what, name(kind), name(wanted))};
+}
+
+kleene::Error unexpected_null(std::string_view what) {
+  return {std::string(sqlstate::null_value_not_allowed), fmt::format("{} is NULL", what)};
 }
 
 }  // namespace kleene::engine

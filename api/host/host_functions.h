@@ -21,6 +21,7 @@ class HostFunctions {
 
   // The overloads of `name`. The functions live as long as this does; the span, until `add`.
   std::span<const Function* const> find(std::string_view name) const;
+  std::size_t size() const { return entries_.size(); }
 
  private:
   struct Entry {

@@ -56,6 +56,16 @@ void ResultData::append(const Heap& heap, Batch rows) {
   size += rows.size;
 }
 
+void ResultData::append(Values row) {
+  for (std::size_t c = 0; c < columns.size(); ++c) {
+    columns[c].nulls.push_back(0);
+    columns[c].integers.push_back(row[c].kind() == Kind::text
+                                      ? std::ssize(columns[c].bytes.append(row[c].text()))
+                                      : row[c].integer());
+  }
+  ++size;
+}
+
 std::size_t ResultData::bytes_used() const {
   std::size_t bytes = size * columns.size() * (sizeof(Word) + 1);
   for (const ResultColumn& column : columns) bytes += column.bytes.size();
@@ -65,6 +75,12 @@ std::size_t ResultData::bytes_used() const {
 Result to_result(const Heap& heap, std::vector<Field> fields, const Table& rows) {
   auto data = std::make_shared<ResultData>(std::make_shared<Heading>(std::move(fields)));
   rows.for_each_batch([&](Batch batch, const RowId*) { data->append(heap, batch); });
+  return Result(std::move(data));
+}
+
+Result to_result(std::vector<Field> fields, const std::vector<std::vector<Value>>& rows) {
+  auto data = std::make_shared<ResultData>(std::make_shared<Heading>(std::move(fields)));
+  for (const std::vector<Value>& row : rows) data->append(row);
   return Result(std::move(data));
 }
 

@@ -37,6 +37,8 @@ struct ResultData {
 
   // Reads the first columns of `rows`, as many as the heading has.
   void append(const Heap& heap, Batch rows);
+  // One row of integers and texts, each of its column's kind.
+  void append(Values row);
   std::size_t bytes_used() const;
 
   std::string command;
@@ -47,5 +49,8 @@ struct ResultData {
 
 // The table's live rows.
 Result to_result(const Heap& heap, std::vector<Field> fields, const Table& rows);
+
+// Rows of integers and texts.
+Result to_result(std::vector<Field> fields, const std::vector<std::vector<Value>>& rows);
 
 }  // namespace kleene::engine

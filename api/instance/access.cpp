@@ -1,5 +1,6 @@
 #include "api/instance/access.h"
 
+#include <optional>
 #include <utility>
 
 namespace kleene::engine {

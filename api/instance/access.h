@@ -27,6 +27,7 @@ class Access {
   // Takes the writer's state back so as to roll it back: nothing interrupts this.
   void reclaim();
 
+  bool has_latch() const { return holding_ != Holding::nothing; }
   bool is_writer() const { return is_writer_; }
   // Whether the running statement has the writer's state.
   bool is_writing() const { return is_writer_ && holding_ == Holding::exclusive; }

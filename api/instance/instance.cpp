@@ -65,25 +65,29 @@ void Instance::undo(Journal::Mark mark, Runtime& runtime) {
   take_views_along(views, [&] { views.maintain(changes, runtime); });
 }
 
-void Instance::roll_back(Journal::Mark mark, Runtime& runtime) {
+void Instance::roll_back_statement(Runtime& runtime) {
   journal.seal();
   journal.undo(maintained_);
   journal.discard(maintained_);
-  mark = std::min(mark, maintained_);
+  roll_back(statement_start_, runtime);
+}
+
+void Instance::roll_back(Journal::Mark mark, Runtime& runtime) {
   undo(mark, runtime);
   journal.discard(mark);
-  maintained_ = mark;
+  statement_start_ = maintained_ = mark;
 }
 
 void Instance::commit(Session& session) {
-  if (journal.empty() && journal.advanced_sequences().empty()) return;
+  if (journal.empty() && journal.advanced_sequences().empty()) return end_transaction(true);
   if (commit_log != nullptr) commit_log->commit(journal);
+  end_transaction(true);
   feed.gather(views, session);
 }
 
 void Instance::end_transaction(bool committed) {
   journal.settle(committed);
-  maintained_ = 0;
+  statement_start_ = maintained_ = 0;
   views.forget_dropped();
 }
 
@@ -96,6 +100,29 @@ void Instance::unshelve(Runtime& runtime) {
   if (!std::exchange(shelved_, false)) return;
   journal.redo();
   take_views_along(views, [&] { views.maintain(table_changes(journal, 0), runtime); });
+}
+
+bool Instance::heap_needs_collecting(bool statement_failed) const {
+  const std::size_t bytes = heap.bytes_used();
+  if (bytes > collect_at_) return true;
+  if (statement_failed) return bytes > live_heap_bytes_ + memory.limit() / 16;
+  // Rows have gone, and their values with them.
+  return bytes > least_garbage_bytes && memory.used() < bytes + other_bytes_ / 4;
+}
+
+void Instance::try_to_collect_heap() {
+  using std::chrono::steady_clock;
+  const auto give_up = steady_clock::now() + std::chrono::milliseconds(20);
+  if (!latch.lock(Latch::Mode::exclusive, [&] { return steady_clock::now() < give_up; })) {
+    collect_at_ += least_garbage_bytes;
+    return;
+  }
+  try {
+    collect_heap();
+  } catch (const std::exception&) {
+    collect_at_ += least_garbage_bytes;  // There was no memory to mark with.
+  }
+  latch.unlock();
 }
 
 void Instance::collect_heap() {
@@ -113,8 +140,11 @@ void Instance::collect_heap() {
     views.mark(mark);
   });
   // The next collection waits for garbage in proportion to the work that this one did.
-  const std::size_t live = heap.bytes_used();
-  collect_at_ = live + std::max({least_garbage_bytes, live / 2, marked});
+  live_heap_bytes_ = heap.bytes_used();
+  other_bytes_ = memory.used() - std::min(memory.used(), live_heap_bytes_);
+  const std::size_t room = memory.limit() - std::min(memory.limit(), memory.used());
+  const std::size_t garbage = std::max({least_garbage_bytes, live_heap_bytes_ / 2, marked});
+  collect_at_ = live_heap_bytes_ + std::min(garbage, room / 4);
 }
 
 }  // namespace kleene::engine

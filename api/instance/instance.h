@@ -23,25 +23,30 @@ class Instance {
 
   bool shows_uncommitted_changes() const { return !journal.empty() && !shelved_; }
 
+  // For a thread that has the latch, at the end of a statement.
+  bool heap_needs_collecting(bool statement_failed) const;
+  // For one that does not. Frees the values that no table or view holds, unless other statements
+  // keep running. Whatever else holds a word is out of date once `collections` has changed.
+  void try_to_collect_heap();
+  std::uint64_t collections() const { return collections_; }
+
   // The rest is for a thread that has the latch alone.
 
-  // Ends a statement: brings the views up to date with its changes.
+  // Brings the views up to date with the statement's changes so far.
   void maintain_views(Session& session);
-  // Takes back the changes from `mark` on, a failed statement's included.
+  // After that, for a statement that leaves its transaction open.
+  void accept_statement() { statement_start_ = maintained_; }
+  // Takes back a statement that failed, at whatever point.
+  void roll_back_statement(Runtime& runtime);
+  // Takes back the statements from `mark` on.
   void roll_back(Journal::Mark mark, Runtime& runtime);
-  // If it throws, the transaction must be rolled back.
+  // Ends the transaction. If it throws, the transaction must be rolled back.
   void commit(Session& session);
   void end_transaction(bool committed);
 
   // Hides the open transaction's changes, and shows them again.
   void shelve(Runtime& runtime);
   void unshelve(Runtime& runtime);
-
-  // Frees the values that no table or view holds. Whatever else holds a word is then out of date.
-  void collect_heap();
-  std::uint64_t collections() const { return collections_; }
-  // Any thread that has the latch may ask.
-  bool heap_needs_collecting() const { return heap.bytes_used() > collect_at_; }
 
   const Options options;          // With the default memory limit filled in.
   const bool has_memory_ceiling;  // The host chose the limit, so SQL may only lower it.
@@ -63,10 +68,15 @@ class Instance {
   // Takes the views along as the tables go back to `mark`.
   void undo(Journal::Mark mark, Runtime& runtime);
 
+  void collect_heap();
+
+  Journal::Mark statement_start_ = 0;
   Journal::Mark maintained_ = 0;  // The views have been told of the entries before this.
   bool shelved_ = false;
   std::uint64_t collections_ = 0;
-  std::size_t collect_at_;
+  std::atomic<std::size_t> collect_at_;  // In bytes of the heap.
+  std::size_t live_heap_bytes_ = 0;      // After the last collection,
+  std::size_t other_bytes_ = 0;          // and all else that was in memory then.
 };
 
 }  // namespace kleene::engine

@@ -2,10 +2,12 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <map>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -34,12 +36,17 @@ class Session final : public Environment {
   // which must call `read` or `write` before it touches the catalog, the tables or the heap.
   void perform(FunctionRef<void()> work);
   void read();
-  void write();  // After `read`, the database may have changed by the time this returns.
+  void write();       // After `read`, the database may have changed by the time this returns.
+  void read_alone();  // Keeps all other threads out.
+  // The same, but raises 25001 if this session's transaction has written.
+  void read_committed_alone();
+  // For what must not fail any more: forgets a cancellation, and the statement's deadline.
+  void stop_interrupts();
 
   const Catalog& catalog() const override { return instance_->catalog; }
   Context& context() override { return context_; }
   std::span<const Function* const> host_functions(std::string_view name) const override;
-  bool allows_recursion() const override { return settings.recursive_cte; }
+  bool allows_recursion() const override { return settings.compilation.recursive_cte; }
   FileRelation read_file(std::string_view function, const std::string& path,
                          const FileOptions& options) override;
 
@@ -48,6 +55,8 @@ class Session final : public Environment {
   Runtime& runtime() { return runtime_; }
   Journal& journal();  // After `write`.
 
+  // How many rows a table or a file has. A view is not built just to tell.
+  std::optional<std::size_t> known_size(const Stored& stored) const;
   // Applies the rewrites that the settings allow.
   void rewrite(Program& program);
   // Finds tables, materialized views and this statement's files.
@@ -56,6 +65,7 @@ class Session final : public Environment {
   std::unique_ptr<Evaluation> evaluate(Program program);
   // The rows of a table or of a materialized view, which is built if need be.
   std::shared_ptr<const Table> rows_of(const CatalogObject& object);
+  std::uint64_t statement_number() const { return statement_number_; }
   bool has_read_files() const { return !files_.empty(); }
 
   // Raises 42501 if the settings deny it.
@@ -65,7 +75,8 @@ class Session final : public Environment {
   void warn(std::string message);
 
   Settings settings;
-  TransactionBlock block;
+  bool file_access = true;
+  TransactionBlock block{*this, access_};
   StatementCache cache;
   std::map<std::string, std::shared_ptr<Prepared>, std::less<>> named_statements;
 
@@ -76,10 +87,8 @@ class Session final : public Environment {
 
  private:
   void start_statement();
-  void finish_statement();
-  void abandon_statement();
-  void tidy_up(bool failed);
-  void tell(Notice notice);
+  void end_statement(bool failed);
+  void tell(const Notice& notice) noexcept;
 
   std::shared_ptr<Instance> instance_;
   Context context_;
@@ -88,6 +97,7 @@ class Session final : public Environment {
   std::unique_ptr<SequenceAccess> sequences_;
   std::map<std::string, std::shared_ptr<const Table>> files_;
   std::mutex notice_mutex_;
+  std::uint64_t statement_number_ = 0;
   bool busy_ = false;
 };
 

@@ -36,6 +36,9 @@ class TransactionBlock {
   void statement_succeeded();
   void statement_failed();
 
+  // Ends the block, if one is open.
+  void roll_back_all();
+
  private:
   struct Savepoint {
     std::string name;  // Empty for the start of the block.
@@ -45,9 +48,10 @@ class TransactionBlock {
     bool read_only = false;
   };
 
-  void begin(const syntax::TransactionControl& control);
+  void begin();
   std::string end(const syntax::TransactionControl& control);
   void commit();
+  void leave_block();
   void save(std::string name);
   // Drops the savepoints after the latest one of that name.
   void unwind_to(const std::string& name, std::string_view command);

@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include "api/session/session.h"
+#include "api/views/programs.h"
 
 namespace kleene::engine {
 namespace {

@@ -77,7 +77,4 @@ class LiveViews {
   std::uint64_t catalog_version_ = 0;
 };
 
-// The program, after rewrites, that keeps a materialized view or a Datalog program's outputs.
-Program view_program(const CatalogObject& object, Session& session);
-
 }  // namespace kleene::engine

@@ -124,11 +124,13 @@ class Connection {
   Connection& operator=(Connection&&) noexcept = default;
 
   // Runs the statements in `sql` in turn, stopping at the first error, and returns the last one's
-  // result. Outside a transaction each commits by itself. `parameters` are $1, $2 and so on.
+  // result. Outside a transaction each commits by itself. `parameters` are $1, $2 and so on, and
+  // have the types that they would have as literals.
   Result execute(std::string_view sql, Values parameters = {});
   // The same, but rows go to `receive` as they are found, and the result has none.
   Result stream(std::string_view sql, Values parameters, const Receiver& receive);
 
+  // The parameters' types are inferred, as by PostgreSQL's PREPARE.
   Statement prepare(std::string_view sql);
 
   // Raises 25001 if a transaction is already open.
@@ -147,7 +149,8 @@ class Connection {
   void load_datalog(std::string_view name, std::string_view source);
 
   // After each commit that changes the materialized view, calls `listener`: on a committing thread,
-  // in commit order, before the commit returns. The listener may run statements.
+  // in commit order, before the commit returns. The listener may run statements. Raises 25001 in
+  // a transaction that has written.
   [[nodiscard]] Subscription subscribe(std::string_view view, Listener listener);
 
   // A shallow proof of a row of a materialized view, or nothing if the view has no such row.
@@ -163,7 +166,8 @@ class Connection {
   void cancel() noexcept;
   Progress progress() const;
 
-  // Without a handler, notices and warnings are dropped.
+  // Without a handler, notices and warnings are dropped. It may be called on any of the database's
+  // threads, one call at a time, and must not use the database. What it throws is ignored.
   void on_notice(std::function<void(const Notice&)> handler);
   // Where `COPY ... FROM STDIN` reads: `read` fills a buffer and returns its length, 0 at the end.
   void on_copy_in(std::function<std::size_t(std::span<char>)> read);

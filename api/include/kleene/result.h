@@ -31,6 +31,7 @@ class Row {
   bool boolean(std::size_t column) const;
   std::int64_t integer(std::size_t column) const;
   double real(std::size_t column) const;  // Also of an integer or a numeric column.
+  std::string_view text_view(std::size_t column) const;
   Value value(std::size_t column) const;
 
   // PostgreSQL's text form, for a column of any kind. NULL gives an empty string.

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <initializer_list>
 #include <span>
 #include <string>
 #include <string_view>
@@ -18,8 +19,8 @@ namespace kleene {
 // floating-point number travels in PostgreSQL's text form: "12.50", "2024-02-29", "{1,2}".
 enum class Kind : std::uint8_t { boolean, integer, real, text };
 
-// A parameter, a field of a new row, or an argument or result of a host function. It is converted
-// to the type that its place requires, as a quoted literal would be.
+// A parameter, a field of a new row, or an argument or result of a host function. Where its place
+// requires another type, its text form is read as one.
 class Value {
  public:
   Value() = default;

@@ -1,0 +1,64 @@
+// A query or a data change, lowered and rewritten, with the evaluation that runs it again and
+// again.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "api/session/settings.h"
+#include "api/statements/reply.h"
+#include "eval/evaluation.h"
+#include "sql/syntax/query.h"
+
+namespace kleene::engine {
+
+class ChangeApplier;
+
+class CompiledQuery {
+ public:
+  CompiledQuery(const syntax::Query& query, std::vector<Type> parameter_types, Session& session);
+  ~CompiledQuery();
+
+  // False once the schema, the heap, the settings or a table's size has moved on from what it was
+  // compiled for, and for a query that read a file in an earlier statement.
+  bool is_current(Session& session) const;
+
+  const Program& program() const { return *program_; }
+  const std::vector<Type>& parameter_types() const { return parameter_types_; }
+  const std::shared_ptr<const Heading>& heading() const { return heading_; }  // May be null.
+  bool writes() const { return writes_; }
+
+  // The parameters are in the session's context. Returns the command tag.
+  std::string run(Session& session, Reply& reply);
+  // Runs it to measure it, and drops its rows.
+  Profile profile(Session& session);
+
+ private:
+  // What it was compiled for.
+  struct Circumstances {
+    std::uint64_t catalog_version = 0;
+    std::uint64_t heap_collections = 0;
+    std::size_t host_functions = 0;
+    Settings::Compilation settings;
+    std::optional<std::uint64_t> statement;  // The only one in which its files can be found.
+    std::vector<std::pair<const Table*, std::size_t>> table_sizes;
+  };
+
+  std::size_t evaluate(Evaluation& evaluation, Session& session, FunctionRef<void(Batch)> receive);
+
+  Circumstances circumstances_;
+  std::shared_ptr<const Program> program_;
+  std::vector<Type> parameter_types_;
+  std::shared_ptr<const Heading> heading_;
+  std::string command_;
+  bool writes_ = false;
+  std::unique_ptr<ChangeApplier> applier_;  // Null if it changes no table.
+  std::optional<Evaluation> evaluation_;
+};
+
+}  // namespace kleene::engine

@@ -1,0 +1,38 @@
+// A parsed statement. A query keeps its compiled form for as long as that stays good.
+#pragma once
+
+#include <memory>
+#include <string_view>
+#include <vector>
+
+#include "api/statements/compiled_query.h"
+#include "sql/syntax/statement.h"
+
+namespace kleene::engine {
+
+class Prepared {
+ public:
+  // `parameter_types` may be too short, and an `unknown` in it is inferred.
+  Prepared(std::string_view sql, std::vector<Type> parameter_types);
+  Prepared(const syntax::Query& query, std::vector<Type> parameter_types);
+
+  const syntax::Statement& statement() const { return statement_; }
+  bool is_query() const { return statement_.as<syntax::Query>() != nullptr; }
+
+  // The query, compiled for the database as it is now. The session can read afterwards, and with
+  // `to_run`, write if the query does.
+  CompiledQuery& compile(Session& session, bool to_run);
+
+ private:
+  void refresh(Session& session);
+
+  syntax::Statement statement_;
+  std::vector<Type> parameter_types_;
+  std::unique_ptr<CompiledQuery> compiled_;
+  bool writes_ = false;  // As last compiled.
+};
+
+// For one that outlives its statement. Destroying it is safe on a small stack, however deep it is.
+std::shared_ptr<Prepared> keep(std::unique_ptr<Prepared> prepared);
+
+}  // namespace kleene::engine
