@@ -15,7 +15,4 @@ std::string run_copy(const syntax::Copy& copy, Session& session);
 std::size_t copy_from(const syntax::Copy& copy, Session& session);
 std::size_t copy_to(const syntax::Copy& copy, Session& session);
 
-// The columns that a COPY of `table` names, or else all that are not generated.
-std::vector<std::uint32_t> copied_columns(const syntax::Copy& copy, const CatalogObject& table);
-
 }  // namespace kleene::engine
