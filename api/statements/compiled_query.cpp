@@ -96,17 +96,22 @@ std::size_t CompiledQuery::evaluate(Evaluation& evaluation, Session& session,
 }
 
 std::string CompiledQuery::run(Session& session, Reply& reply) {
-  if (!evaluation_) evaluation_.emplace(program_, session.runtime(), session.table_source());
   if (heading_ != nullptr) reply.start(heading_);
+  const std::size_t count = run(session, [&](Batch rows) { reply.add(rows); });
+  return command_ + ' ' + std::to_string(command_ == "SELECT" ? reply.rows() : count);
+}
+
+std::size_t CompiledQuery::run(Session& session, FunctionRef<void(Batch)> receive) {
+  if (!evaluation_) evaluation_.emplace(program_, session.runtime(), session.table_source());
   std::size_t count = 0;
   try {
-    count = evaluate(*evaluation_, session, [&](Batch rows) { reply.add(rows); });
+    count = evaluate(*evaluation_, session, receive);
   } catch (...) {
     evaluation_.reset();
     throw;
   }
   evaluation_->reset();
-  return command_ + ' ' + std::to_string(command_ == "SELECT" ? reply.rows() : count);
+  return count;
 }
 
 Profile CompiledQuery::profile(Session& session) {

@@ -35,6 +35,8 @@ class CompiledQuery {
 
   // The parameters are in the session's context. Returns the command tag.
   std::string run(Session& session, Reply& reply);
+  // The same, but the rows go to `receive`. Returns how many rows it changed.
+  std::size_t run(Session& session, FunctionRef<void(Batch)> receive);
   // Runs it to measure it, and drops its rows.
   Profile profile(Session& session);
 
