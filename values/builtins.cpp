@@ -60,6 +60,10 @@ Registry make_builtins() {
   add_json_editing(registry);
 
   // Datalog.
+  add_numeric_functors(registry);
+  add_conversion_functors(registry);
+  add_symbol_functors(registry);
+  add_term_functors(registry);
 
   return registry;
 }

@@ -62,5 +62,9 @@ void add_json_builders(Registry& registry);
 void add_json_editing(Registry& registry);
 
 // Datalog.
+void add_numeric_functors(Registry& registry);
+void add_conversion_functors(Registry& registry);
+void add_symbol_functors(Registry& registry);
+void add_term_functors(Registry& registry);
 
 }  // namespace kleene::engine

@@ -141,9 +141,9 @@ std::optional<Macros::Arguments> Macros::read_arguments(const Token& call, const
   if (wanted == 0 && arguments.size() == 1 && arguments[0].empty()) arguments.clear();
   if (macro.variadic && arguments.size() + 1 == wanted) arguments.emplace_back();
   if (arguments.size() == wanted) return arguments;
-  diagnostics_.error(
-      call.position, sqlstate::syntax_error,
-      fmt::format("macro {} takes {} arguments, not {}", call.text, wanted, arguments.size()));
+  diagnostics_.error(call.position, sqlstate::syntax_error,
+                     fmt::format("macro {} takes {}, not {}", call.text,
+                                 counted(wanted, "argument"), arguments.size()));
   return std::nullopt;
 }
 

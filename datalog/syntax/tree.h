@@ -50,6 +50,7 @@ struct Term {
   const Function* function = nullptr;  // The overload that a functor calls.
 
   bool is_variable() const { return kind == TermKind::variable; }
+  bool calls(std::string_view name) const { return kind == TermKind::functor && text == name; }
   bool is_constructor() const { return kind == TermKind::record || kind == TermKind::branch; }
 };
 
