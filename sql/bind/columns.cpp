@@ -101,10 +101,7 @@ Expr whole_row(const FoundRange& found, int offset) {
     for (const Slot slot : variables_of(*range.present)) {
       found.owner->plans().slot(slot).unread = false;
     }
-    const Type type = row.type;
-    row = lazy_expr(ExprKind::case_,
-                    {not_null_expr(*range.present), std::move(row), constant_expr(null_word, type)},
-                    type);
+    row = only_if(not_null_expr(*range.present), std::move(row));
   }
   return note_read(*found.owner, std::move(row), offset);
 }

@@ -44,6 +44,11 @@ struct Instance {
   }
 };
 
+// min and max are declared for any type here, and only for these in PostgreSQL.
+bool has_extremes(const Type& type) {
+  return type.id != TypeId::boolean && category_of(type) != TypeCategory::other;
+}
+
 // None if the overload cannot take arguments of these types.
 std::optional<Instance> instantiate(const Function& function, std::span<const Type> types) {
   std::vector<Type> elements;
@@ -66,11 +71,15 @@ std::optional<Instance> instantiate(const Function& function, std::span<const Ty
         .push_back(without_modifier(takes_array ? element_of(types[i]) : types[i]));
   }
   const std::optional<Type> compatible = find_common_type(compatibles);
-  const Type element = elements.empty() ? Type() : elements[0];
+  Type element = elements.empty() ? Type() : elements[0];
   if (!compatible || std::ranges::count(elements, element) != std::ssize(elements) ||
       (element_in_array && element.id == TypeId::array) ||
       (compatible_in_array && compatible->id == TypeId::array)) {
     return std::nullopt;
+  }
+  if (function.name == "min" || function.name == "max") {
+    if (!has_extremes(element)) return std::nullopt;
+    if (element.id == TypeId::varchar) element = TypeId::text;
   }
   return Instance{element, *compatible};
 }

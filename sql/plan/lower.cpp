@@ -103,12 +103,7 @@ void Lowering::apply(Body& body, const step::Scan& scan) {
 }
 
 void Lowering::apply(Body& body, const step::Join& join) {
-  if (join.optional) {
-    if (!join_optional_directly(body, join)) {
-      body.join(lower_plan(body, join.plan), join.slots, AtomMode::optional);
-    }
-    return;
-  }
+  if (join.optional) return join_optional(body, join);
   const Plan& plan = plans_[join.plan];
   if (shared_.contains(join.plan) || expand(plan.outer).empty() ||
       std::ranges::any_of(plan.steps, sees_all_rows)) {

@@ -58,7 +58,9 @@ class Lowering {
   std::optional<Decorrelated> decorrelate(PlanId id) const;
   void join_decorrelated(Body& body, Decorrelated inner, const std::string& name,
                          std::span<const step::Define> outputs, AtomMode mode);
+  bool generate_optionally(Body& body, const step::Join& join);
   bool join_optional_directly(Body& body, const step::Join& join);
+  void join_optional(Body& body, const step::Join& join);
   void test_existence(Body& body, const Subquery& subquery, AtomMode mode);
   bool mark_by_keys(Body& body, PlanId id, Slot mark);
   void mark_existence(Body& body, PlanId id, Slot mark, const Guards& guards);

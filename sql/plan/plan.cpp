@@ -166,6 +166,12 @@ bool Plans::reads_lazy_slot(const Expr& expr) const {
   });
 }
 
+Expr only_if(Expr condition, Expr value) {
+  const Type type = value.type;
+  return lazy_expr(ExprKind::case_,
+                   {std::move(condition), std::move(value), constant_expr(null_word, type)}, type);
+}
+
 std::vector<Slot> filled_by(const Step& step) {
   if (const auto* scan = std::get_if<step::Scan>(&step)) return scan->slots;
   if (const auto* join = std::get_if<step::Join>(&step)) return join->slots;

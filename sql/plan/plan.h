@@ -165,6 +165,9 @@ class Plans {
 
   bool is_volatile(const Expr& expr) const;
   bool reads_lazy_slot(const Expr& expr) const;
+  bool can_fail(const Expr& expr) const {
+    return failure_of(expr) != Failure::never || reads_lazy_slot(expr);
+  }
 
   // The Share and Recursion steps that are not correlated, each after those that it reads.
   std::vector<Step> prelude;
@@ -175,5 +178,8 @@ class Plans {
 };
 
 std::vector<Slot> filled_by(const Step& step);
+
+// `value` where `condition` is true, and elsewhere NULL without computing it.
+Expr only_if(Expr condition, Expr value);
 
 }  // namespace kleene::engine

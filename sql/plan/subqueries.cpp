@@ -77,8 +77,7 @@ void Lowering::fill_lazy(Body& body, Slot slot, Guards& guards) {
     prepare(body, *definition, guards);
     Expr value = *definition;
     for (auto guard = guards.rbegin(); guard != guards.rend(); ++guard) {
-      value = lazy_expr(ExprKind::case_,
-                        {*guard, std::move(value), constant_expr(null_word, info.type)}, info.type);
+      value = only_if(*guard, std::move(value));
     }
     body.define(slot, std::move(value));
     return;
@@ -134,6 +133,20 @@ void Lowering::join_decorrelated(Body& body, Decorrelated inner, const std::stri
   body.join({*relation, {}}, slots, mode, std::move(inner.conditions));
 }
 
+// LEFT JOIN LATERAL unnest(...) ON true
+bool Lowering::generate_optionally(Body& body, const step::Join& join) {
+  const Plan& plan = plans_[join.plan];
+  const auto* generate =
+      plan.steps.size() == 1 ? std::get_if<step::Generate>(plan.steps.data()) : nullptr;
+  std::vector<Slot> read = join.slots;
+  std::erase_if(read, [&](Slot slot) { return plans_.slot(slot).unread; });
+  if (generate == nullptr || read != filled_by(*generate)) return false;
+  step::Generate optional = *generate;
+  optional.generator.optional = true;
+  apply(body, optional);
+  return true;
+}
+
 bool Lowering::join_optional_directly(Body& body, const step::Join& join) {
   std::optional<Decorrelated> inner = decorrelate(join.plan);
   if (!inner) return false;
@@ -147,12 +160,17 @@ bool Lowering::join_optional_directly(Body& body, const step::Join& join) {
     if (!is_own_slot && !value.is_constant()) return false;
     if (!plans_.slot(join.slots[i]).unread) outputs.push_back({join.slots[i], value});
   }
-  for (const Slot slot : join.slots) {
-    if (plans_.slot(slot).unread)
-      body.define(slot, constant_expr(null_word, plans_.slot(slot).type));
-  }
   join_decorrelated(body, std::move(*inner), plan.name, outputs, AtomMode::optional);
   return true;
+}
+
+void Lowering::join_optional(Body& body, const step::Join& join) {
+  if (!generate_optionally(body, join) && !join_optional_directly(body, join)) {
+    body.join(lower_plan(body, join.plan), join.slots, AtomMode::optional);
+  }
+  for (const Slot slot : join.slots) {
+    if (!body.has(slot)) body.define(slot, constant_expr(null_word, plans_.slot(slot).type));
+  }
 }
 
 void Lowering::test_existence(Body& body, const Subquery& subquery, AtomMode mode) {

@@ -124,6 +124,11 @@ Expr bind_operator(Scope& scope, const syntax::Expr& expr) {
 Expr bind_distinct_test(Scope& scope, const syntax::Expr& expr) {
   Side left = bind_side(scope, expr.operands[0]);
   Side right = bind_side(scope, expr.operands[1]);
+  // Next to a bare NULL the type does not matter, so one with no equality will do.
+  if (!right.is_row && right.fields[0] == constant_expr(null_word, TypeId::unknown)) {
+    left = {{unary_expr(ExprKind::is_null, std::move(left).whole(scope))}};
+    right = {{boolean_expr(true)}};
+  }
   Expr test = compare_sides(scope, "=", std::move(left), std::move(right));
   const std::span<Expr> equalities =
       test.kind == ExprKind::and_ ? std::span(test.operands) : std::span(&test, 1);

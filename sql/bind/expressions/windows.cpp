@@ -206,11 +206,15 @@ void bind_window_function(Scope& scope, const syntax::Expr& expr, WindowUse& use
     call.call.result = resolved.result;
     arguments = std::move(resolved.arguments);
   }
+  if (written.filter) {
+    const Expr filter = reusable(scope, bind_condition(scope, *written.filter, {"FILTER", true}));
+    call.call.filter = add_input(use, filter);
+    for (Expr& argument : arguments) {
+      if (scope.plans().can_fail(argument)) argument = only_if(filter, std::move(argument));
+    }
+  }
   for (Expr& argument : arguments)
     call.call.arguments.push_back(add_input(use, std::move(argument)));
-  if (written.filter) {
-    call.call.filter = add_input(use, bind_condition(scope, *written.filter, {"FILTER"}));
-  }
 }
 
 }  // namespace

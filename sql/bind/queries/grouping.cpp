@@ -130,11 +130,8 @@ class Grouper {
     if (use.filter) call.filter = scope_.define(plan_, *use.filter, "filter");
     // An argument that can fail is computed only for the rows that pass the filter.
     const auto define = [&](const Expr& value) {
-      if (!call.filter || failure_of(value) == Failure::never) return scope_.define(plan_, value);
-      return scope_.define(
-          plan_, lazy_expr(ExprKind::case_,
-                           {plans_.read(*call.filter), value, constant_expr(null_word, value.type)},
-                           value.type));
+      const bool is_guarded = call.filter && plans_.can_fail(value);
+      return scope_.define(plan_, is_guarded ? only_if(plans_.read(*call.filter), value) : value);
     };
     for (const Expr& argument : use.arguments) call.arguments.push_back(define(argument));
     for (std::size_t i = 0; i < use.order.size(); ++i) {

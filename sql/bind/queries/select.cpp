@@ -95,9 +95,12 @@ Plan bind_select(Scope& scope, const syntax::Query& query) {
   targets.bind_distinct(select);
   check_named_windows(scope);
 
-  if (!select.group_by.empty() || having || !scope.aggregates.empty()) {
-    add_grouping(scope, select, targets, std::move(having), plan);
+  const bool is_grouped = !select.group_by.empty() || having || !scope.aggregates.empty();
+  if (query.locks_rows && (is_grouped || select.distinct || !select.distinct_on.empty() ||
+                           !scope.windows.empty() || scope.reads_working_table)) {
+    throw unsupported("FOR UPDATE with grouping, DISTINCT, window functions or recursion");
   }
+  if (is_grouped) add_grouping(scope, select, targets, std::move(having), plan);
   add_window_steps(scope, plan);
   add_generator_steps(std::move(scope.generators), plan);
   targets.finish(query, plan);

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "sql/bind/columns.h"
+#include "sql/bind/expressions/comparison.h"
 #include "sql/bind/expressions/forms.h"
 #include "sql/bind/queries/clauses.h"
 #include "values/text_form.h"
@@ -107,6 +108,36 @@ void apply_column_types(std::span<const syntax::TypedName> written,
   }
 }
 
+// json_to_record and its kin, whose columns are the members that the definition list names.
+std::optional<std::vector<NamedExpr>> bind_json_records(Scope& scope, syntax::Expr call,
+                                                        std::span<const syntax::TypedName> wanted,
+                                                        Generator& generator) {
+  auto* function = std::get_if<syntax::FunctionCall>(&call.node);
+  const std::string name = function != nullptr ? function->name : "";
+  const std::string family = name.starts_with("jsonb") ? "jsonb" : "json";
+  if (name != family + "_to_record" && name != family + "_to_recordset") return std::nullopt;
+  if (wanted.empty()) {
+    throw Error(sqlstate::syntax_error,
+                "a column definition list is required for functions returning \"record\"");
+  }
+  // The objects are an array's elements, or the argument cast to JSON.
+  function->name = name.ends_with("set") ? family + "_array_elements" : family;
+  const Expr object = reusable(scope, bind_table_call(scope, call, generator)[0].value);
+  std::vector<NamedExpr> columns;
+  for (const syntax::TypedName& column : wanted) {
+    const Type type = bind_type(column.type);
+    if (type.id == TypeId::array) throw unsupported("an array column in " + name);
+    const Expr key = constant_expr(scope.heap().intern(column.name), TypeId::text);
+    Expr member = apply_operator(scope, "->>", object, key);
+    if (type.id == TypeId::json || type.id == TypeId::jsonb) {
+      member = only_if(not_null_expr(std::move(member)), apply_operator(scope, "->", object, key));
+    }
+    columns.push_back(
+        {column.name, cast_to(scope.binder, std::move(member), type, CastContext::explicit_)});
+  }
+  return columns;
+}
+
 Range call_functions(Scope& scope, const syntax::FromItem& item, Plan& plan) {
   const auto& function = *item.as<syntax::TableFunction>();
   const std::vector<syntax::Expr> calls = single_calls(function);
@@ -114,7 +145,8 @@ Range call_functions(Scope& scope, const syntax::FromItem& item, Plan& plan) {
   Range range;
   for (const syntax::Expr& call : calls) {
     const std::size_t generators = generator.calls.size();
-    std::vector<NamedExpr> columns = bind_table_call(scope, call, generator);
+    const auto records = bind_json_records(scope, call, function.columns, generator);
+    std::vector<NamedExpr> columns = records ? *records : bind_table_call(scope, call, generator);
     if (calls.size() > 1 && generator.calls.size() == generators) {
       throw unsupported("a function that returns no set in ROWS FROM");
     }
