@@ -38,6 +38,7 @@ endif()
 if(KLEENE_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)
+  add_subdirectory(bench/embedding)
 endif()
 
 if(PROJECT_IS_TOP_LEVEL)

@@ -26,3 +26,5 @@ endforeach()
 add_test(NAME postgres COMMAND python3 ${CMAKE_CURRENT_SOURCE_DIR}/postgres/differential.py
   $<TARGET_FILE:kleene_shell> --queries 1500)
 set_tests_properties(postgres PROPERTIES SKIP_RETURN_CODE 77)
+
+include(api/manual.cmake)
