@@ -8,7 +8,7 @@
 namespace kleene::engine {
 
 struct RuleProfile {
-  double seconds = 0;                    // Summed over threads.
+  double seconds = 0;                    // Elapsed.
   std::size_t rows = 0;                  // Derived, before duplicates are dropped.
   std::vector<std::string> join_orders;  // Each that was used, such as "new t > edge[a]".
 };
@@ -21,6 +21,11 @@ struct RelationProfile {
   std::vector<std::size_t> round_rows;  // New rows per round.
   std::vector<RuleProfile> rules;       // As in `Derived::rules`.
 };
+
+inline void add_round(RelationProfile& profile, std::size_t round, std::size_t rows) {
+  if (round >= profile.round_rows.size()) profile.round_rows.resize(round + 1);
+  profile.round_rows[round] += rows;
+}
 
 using Profile = std::vector<RelationProfile>;  // By RelationId.
 

@@ -45,6 +45,12 @@ class Runtime {
   Memory& memory() const { return context.heap.memory(); }
   Scratch& scratch(std::size_t worker) { return scratch_[worker].scratch; }
 
+  // Buffers for staging rows, which come back when the loan ends: their pages are worth reusing.
+  using Wave = std::shared_ptr<std::vector<RowBuffer>>;
+  Wave lend_wave(std::size_t buffers, std::size_t width);
+  // Frees the buffers that have come back.
+  void release_waves() { waves_.clear(); }
+
   Progress progress() const {
     const std::lock_guard lock(mutex_);
     return progress_;
@@ -64,6 +70,7 @@ class Runtime {
   };
 
   std::vector<WorkerScratch> scratch_;
+  std::vector<Wave> waves_;
   mutable std::mutex mutex_;
   Progress progress_;
 };

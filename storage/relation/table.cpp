@@ -189,6 +189,7 @@ void Table::compact() {
 
 void Table::clear() {
   for (StoredColumn& column : columns_) column.clear();
+  for (Search& search : searches_) search.scans = 0;
   renumbered(0);
 }
 

@@ -46,16 +46,6 @@ std::size_t CodeBitmap::insert(std::span<const Code> codes, std::uint32_t* lacke
   return set_bits(codes, words_.data(), lacked);
 }
 
-std::size_t CodeBitmap::find_lacking(std::span<const Code> codes, std::uint32_t* lacked) const {
-  const std::uint32_t* words = words_.data();
-  std::size_t count = 0;
-  for (std::uint32_t i = 0; i < codes.size(); ++i) {
-    lacked[count] = i;
-    count += (~words[codes[i] >> 5] >> (codes[i] & 31)) & 1;
-  }
-  return count;
-}
-
 void CodeBitmap::for_each(FunctionRef<void(Code)> visit) const {
   for (std::size_t i = 0; i < words_.size(); ++i) {
     for (std::uint32_t word = words_[i]; word != 0; word &= word - 1) {
@@ -74,16 +64,12 @@ std::size_t CodeTable<Slot>::reset(int /*bits*/, std::size_t expected) {
 }
 
 template <typename Slot>
-void CodeTable<Slot>::find_homes(std::span<const Code> codes, std::uint64_t* homes) const {
-  hash_codes(codes.data(), codes.size(), shift_, homes);
-  if (slots_.size() * sizeof(Slot) <= cached_bytes / 2) return;
-  for (std::size_t i = 0; i < codes.size(); ++i) __builtin_prefetch(&slots_[homes[i]]);
-}
-
-template <typename Slot>
 std::size_t CodeTable<Slot>::insert(std::span<const Code> codes, std::uint32_t* lacked) {
   std::array<std::uint64_t, batch_capacity> homes;
-  find_homes(codes, homes.data());
+  hash_codes(codes.data(), codes.size(), shift_, homes.data());
+  if (slots_.size() * sizeof(Slot) > cached_bytes / 2) {
+    for (std::size_t i = 0; i < codes.size(); ++i) __builtin_prefetch(&slots_[homes[i]]);
+  }
   Slot* slots = slots_.data();
   const std::size_t mask = slots_.size() - 1;
   std::size_t count = 0;
@@ -95,24 +81,6 @@ std::size_t CodeTable<Slot>::insert(std::span<const Code> codes, std::uint32_t* 
     lacked[count] = i;
     count += slots[place] == vacant ? 1 : 0;
     slots[place] = code;
-  }
-  return count;
-}
-
-template <typename Slot>
-std::size_t CodeTable<Slot>::find_lacking(std::span<const Code> codes,
-                                          std::uint32_t* lacked) const {
-  std::array<std::uint64_t, batch_capacity> homes;
-  find_homes(codes, homes.data());
-  const Slot* slots = slots_.data();
-  const std::size_t mask = slots_.size() - 1;
-  std::size_t count = 0;
-  for (std::uint32_t i = 0; i < codes.size(); ++i) {
-    const auto code = static_cast<Slot>(codes[i]);
-    std::size_t place = homes[i];
-    while (std::min<Slot>(slots[place] ^ code, ~slots[place]) != 0) place = (place + 1) & mask;
-    lacked[count] = i;
-    count += slots[place] == vacant ? 1 : 0;
   }
   return count;
 }
@@ -190,33 +158,14 @@ void CodeBlocks::enlarge(Block& block) {
   free_[old.order] = old.unit;
 }
 
-void CodeBlocks::prefetch(std::span<const Code> codes) const {
+std::size_t CodeBlocks::insert(std::span<const Code> codes, std::uint32_t* lacked) {
   for (const Code code : codes) {
     __builtin_prefetch(&pool_[first_cell(blocks_[code >> low_bits], code % (1U << low_bits))]);
   }
-}
-
-std::size_t CodeBlocks::insert(std::span<const Code> codes, std::uint32_t* lacked) {
-  prefetch(codes);
   std::size_t count = 0;
   for (std::uint32_t i = 0; i < codes.size(); ++i) {
     lacked[count] = i;
     count += add(blocks_[codes[i] >> low_bits], codes[i] % (1U << low_bits)) ? 1 : 0;
-  }
-  return count;
-}
-
-std::size_t CodeBlocks::find_lacking(std::span<const Code> codes, std::uint32_t* lacked) const {
-  prefetch(codes);
-  std::size_t count = 0;
-  for (std::uint32_t i = 0; i < codes.size(); ++i) {
-    const Block& block = blocks_[codes[i] >> low_bits];
-    const std::uint32_t low = codes[i] % (1U << low_bits);
-    const unsigned found = block.order == bitmap_order
-                               ? pool_[first_cell(block, low)] >> (low & 15) & 1
-                               : pool_[cell_for(block, low)];
-    lacked[count] = i;
-    count += found == 0 ? 1 : 0;
   }
   return count;
 }

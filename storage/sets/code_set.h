@@ -19,9 +19,8 @@ class CodeSet {
   // Empties the set, for codes of `bits` bits. Returns how many it can take, at least `expected`.
   virtual std::size_t reset(int bits, std::size_t expected) = 0;
 
-  // These list the places of the codes that the set lacked, and count them.
+  // Lists the places of the codes that the set lacked, and counts them.
   virtual std::size_t insert(std::span<const Code> codes, std::uint32_t* lacked) = 0;
-  virtual std::size_t find_lacking(std::span<const Code> codes, std::uint32_t* lacked) const = 0;
 
   virtual void for_each(FunctionRef<void(Code)> visit) const = 0;
 };
@@ -33,7 +32,6 @@ class CodeBitmap final : public CodeSet {
 
   std::size_t reset(int bits, std::size_t expected) override;
   std::size_t insert(std::span<const Code> codes, std::uint32_t* lacked) override;
-  std::size_t find_lacking(std::span<const Code> codes, std::uint32_t* lacked) const override;
   void for_each(FunctionRef<void(Code)> visit) const override;
 
  private:
@@ -48,13 +46,10 @@ class CodeTable final : public CodeSet {
 
   std::size_t reset(int bits, std::size_t expected) override;
   std::size_t insert(std::span<const Code> codes, std::uint32_t* lacked) override;
-  std::size_t find_lacking(std::span<const Code> codes, std::uint32_t* lacked) const override;
   void for_each(FunctionRef<void(Code)> visit) const override;
 
  private:
   static constexpr Slot vacant = ~Slot{0};
-
-  void find_homes(std::span<const Code> codes, std::uint64_t* homes) const;
 
   Buffer<Slot> slots_;
   int shift_ = 0;
@@ -71,7 +66,6 @@ class CodeBlocks final : public CodeSet {
 
   std::size_t reset(int bits, std::size_t expected) override;
   std::size_t insert(std::span<const Code> codes, std::uint32_t* lacked) override;
-  std::size_t find_lacking(std::span<const Code> codes, std::uint32_t* lacked) const override;
   void for_each(FunctionRef<void(Code)> visit) const override;
 
  private:
@@ -90,7 +84,6 @@ class CodeBlocks final : public CodeSet {
   std::size_t cell_for(const Block& block, std::uint32_t low) const;
   bool add(Block& block, std::uint32_t low);
   void enlarge(Block& block);
-  void prefetch(std::span<const Code> codes) const;
 
   Buffer<Block> blocks_;
   Buffer<std::uint16_t> pool_;

@@ -18,6 +18,9 @@ class KeyMap {
 
   std::size_t size() const { return size_; }
   Word at(std::size_t id, std::size_t column) const { return keys_[id * width_ + column]; }
+  void read(std::size_t column, std::size_t first, std::size_t count, Word* out) const {
+    for (std::size_t i = 0; i < count; ++i) out[i] = at(first + i, column);
+  }
 
   // These take at most `batch_capacity` keys.
   void insert(Batch keys, std::uint32_t* ids);

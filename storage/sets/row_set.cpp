@@ -35,28 +35,6 @@ std::size_t RowSet::insert_unpacked(Batch rows, std::uint32_t* lacked) {
   return count;
 }
 
-std::size_t RowSet::find_lacking(Batch rows, std::uint32_t* lacked) const {
-  std::array<std::uint32_t, batch_capacity> ids;
-  if (layout_ == Layout::unpacked || size_ == 0) {
-    unpacked_.find(rows, ids.data());
-  } else {
-    std::array<Code, batch_capacity> codes;
-    if (packing_.pack(rows, codes.data()))
-      return codes_->find_lacking({codes.data(), rows.size}, lacked);
-    for (std::size_t i = 0; i < rows.size; ++i) {
-      const bool found =
-          (codes[i] & Packing::uncovered) == 0 && codes_->find_lacking({&codes[i], 1}, lacked) == 0;
-      ids[i] = found ? 0 : KeyMap::absent;
-    }
-  }
-  std::size_t count = 0;
-  for (std::uint32_t i = 0; i < rows.size; ++i) {
-    lacked[count] = i;
-    count += ids[i] == KeyMap::absent ? 1 : 0;
-  }
-  return count;
-}
-
 void RowSet::clear() {
   constexpr std::size_t few_rows = 1024;
   if (size_ > few_rows || layout_ == Layout::unpacked) {
@@ -97,30 +75,44 @@ void RowSet::start(std::size_t expected) {
 
 // Moves to a layout with room for `rows`.
 void RowSet::rearrange(Batch rows) {
-  const Packing old_packing = packing_;
-  const std::size_t size = std::exchange(size_, 0);
-  const std::unique_ptr<CodeSet> old = size > 0 ? std::move(codes_) : nullptr;
-  packing_.cover(rows);
-  start(size + rows.size);
-  if (!old) return;
-
-  RowBuffer moved(*memory_, packing_.width());
-  std::array<Code, batch_capacity> codes;
+  if (size_ == 0) {
+    packing_.cover(rows);
+    return start(rows.size);
+  }
+  RowSet larger(*memory_, packing_.width());
+  larger.packing_ = packing_;
+  larger.packing_.cover(rows);
+  larger.start(size_ + rows.size);
   std::array<std::uint32_t, batch_capacity> lacked;
+  for_each_batch([&](Batch moved) { larger.insert(moved, lacked.data()); });
+  *this = std::move(larger);
+}
+
+void RowSet::for_each_batch(FunctionRef<void(Batch)> visit) const {
+  RowBuffer rows(*memory_, packing_.width());
+  if (layout_ == Layout::unpacked || size_ == 0) {
+    for (std::size_t first = 0; first < size_; first += batch_capacity) {
+      rows.resize(std::min(batch_capacity, size_ - first));
+      for (std::size_t c = 0; c < rows.width(); ++c)
+        unpacked_.read(c, first, rows.size(), rows.column(c));
+      visit(rows.rows());
+    }
+    return;
+  }
+  std::array<Code, batch_capacity> codes;
   std::size_t count = 0;
   const auto flush = [&] {
-    moved.resize(count);
-    for (std::size_t c = 0; c < moved.width(); ++c) {
-      old_packing.unpack(codes.data(), count, c, moved.column(c));
+    rows.resize(std::exchange(count, 0));
+    for (std::size_t c = 0; c < rows.width(); ++c) {
+      packing_.unpack(codes.data(), rows.size(), c, rows.column(c));
     }
-    insert(moved.rows(), lacked.data());
-    count = 0;
+    visit(rows.rows());
   };
-  old->for_each([&](Code code) {
+  codes_->for_each([&](Code code) {
     codes[count++] = code;
     if (count == batch_capacity) flush();
   });
-  flush();
+  if (count > 0) flush();
 }
 
 }  // namespace kleene::engine

@@ -20,10 +20,11 @@ class RowSet {
 
   std::size_t size() const { return size_; }
 
-  // These take at most `batch_capacity` rows. They list, in order, the places of those that the set
-  // lacked, and count them.
+  // Takes at most `batch_capacity` rows. Lists, in order, the places of those that the set lacked,
+  // and counts them.
   std::size_t insert(Batch rows, std::uint32_t* lacked);
-  std::size_t find_lacking(Batch rows, std::uint32_t* lacked) const;
+
+  void for_each_batch(FunctionRef<void(Batch)> visit) const;
 
   void clear();
   // Clears, and expects about as many rows again, alike but for having `extent` in `column`.

@@ -1,0 +1,13 @@
+// GROUP BY. Each thread gathers groups of its own, and then each merges a share of everyone's.
+#pragma once
+
+#include "eval/pipeline/sink.h"
+
+namespace kleene::engine {
+
+// If `ordered`, groups come sorted by their keys, since any other order could depend on the
+// threads.
+void run_aggregate(const Aggregate& aggregate, const Relation& input, Producer produce,
+                   bool ordered, Sink& sink, Runtime& runtime);
+
+}  // namespace kleene::engine

@@ -1,0 +1,28 @@
+// Sorts rows, in parallel and stably.
+#pragma once
+
+#include <cstddef>
+#include <limits>
+#include <span>
+
+#include "eval/plan/rows.h"
+#include "eval/runtime.h"
+
+namespace kleene::engine {
+
+// Negative, zero or positive. The values may be NULL.
+int compare_in_order(const Heap& heap, const Type& type, const SortKey& key, Word left, Word right);
+
+// Compares two rows of a table by `keys`, reading its columns as `types`.
+int compare_rows(const Table& table, std::span<const Type> types, std::span<const SortKey> keys,
+                 RowId left, RowId right);
+
+// The ids of the first `most` rows in the order of `keys`; ties are in the order of the table.
+Buffer<RowId> sorted_rows(const Rows& rows, std::span<const Type> types,
+                          std::span<const SortKey> keys, Runtime& runtime,
+                          std::size_t most = std::numeric_limits<std::size_t>::max());
+
+// Ascending, by each of these columns in turn.
+std::vector<SortKey> ascending_by(std::span<const ColumnId> columns);
+
+}  // namespace kleene::engine

@@ -1,0 +1,272 @@
+// A join looks up a whole batch of keys, then lists the matches as pairs (input row, stored row), a
+// batch of pairs at a time. Only then are columns gathered, so each loop is short and tight.
+#include <algorithm>
+#include <cstring>
+#include <numeric>
+
+#include "eval/pipeline/pipeline.h"
+
+namespace kleene::engine {
+
+class Pipeline::Join {
+ public:
+  Join(Pipeline& pipeline, const JoinStep& join, std::size_t step, Frame frame, std::size_t count,
+       Pass& pass)
+      : pipeline_(pipeline),
+        join_(join),
+        source_(pipeline.attached_[step].rows),
+        table_(*source_.table),
+        step_(step),
+        frame_(frame),
+        count_(count),
+        pass_(pass),
+        scratch_(pass.scratch),
+        counts_(scratch_.take<std::uint32_t>(count)) {}
+
+  void run() {
+    look_up();
+    if (join_.mode == AtomMode::positive)
+      return for_each_match([&](Pairs pairs) { pass_on(pairs); });
+    if (join_.mode == AtomMode::optional) return run_optional();
+    if (!join_.tests.empty() || !table_.shows_all()) confirm_matches();
+    auto* chosen = scratch_.take<std::uint32_t>(count_);
+    const bool wanted = join_.mode == AtomMode::exists;
+    std::size_t kept = 0;
+    for (std::uint32_t input = 0; input < count_; ++input) {
+      chosen[kept] = input;
+      kept += (counts_[input] != 0) == wanted ? 1 : 0;
+    }
+    pipeline_.keep(step_, frame_, count_, {chosen, kept}, pass_);
+  }
+
+ private:
+  static constexpr RowId no_row = ~RowId{0};
+
+  struct Pairs {
+    std::uint32_t* inputs;
+    RowId* rows;
+    std::size_t size = 0;
+  };
+
+  Pairs take_pairs(std::size_t capacity) const {
+    return {scratch_.take<std::uint32_t>(capacity), scratch_.take<RowId>(capacity)};
+  }
+  std::size_t batch_rows() const { return pipeline_.runtime_.options.batch_rows; }
+
+  void look_up() {
+    const Access& access = join_.access;
+    if (access.keys.empty()) {
+      std::fill_n(counts_, count_, source_.size());
+      return;
+    }
+    const Word** keys = pipeline_.key_words(access, table_, {frame_, count_}, scratch_);
+    lists_ = scratch_.take<const RowId*>(count_);
+    pipeline_.attached_[step_].index->find({keys, count_}, lists_, counts_);
+    for (std::size_t k = 0; k < access.keys.size(); ++k) {
+      if (access.keys[k].null_matches || !table_.column(access.key_columns[k]).extent().has_null)
+        continue;
+      for (std::size_t i = 0; i < count_; ++i)
+        counts_[i] = keys[k][i] == null_word ? 0 : counts_[i];
+    }
+    if (source_.size() != table_.end()) trim_lists();
+  }
+
+  void trim_lists() {
+    const auto [begin, end] = source_.range;
+    for (std::size_t i = 0; i < count_; ++i) {
+      if (counts_[i] == 0) continue;
+      const RowId* first = lists_[i];
+      const RowId* last = first + counts_[i];
+      if (last[-1] >= end) last = std::lower_bound(first, last, end);
+      if (*first < begin) first = std::lower_bound(first, last, begin);
+      lists_[i] = first;
+      counts_[i] = last - first;
+    }
+  }
+
+  // Passes the matching pairs to `visit` in order. It may zero `counts_` to skip an input's rest.
+  template <typename Visit>
+  void for_each_match(const Visit& visit) {
+    const std::size_t total = std::reduce(counts_, counts_ + count_, std::size_t{0});
+    const std::size_t capacity = std::min(total, batch_rows());
+    Pairs pairs = take_pairs(capacity);
+    for (std::size_t input = 0, done = 0;
+         input < count_ && total > 0 && !pass_.outlet.satisfied();) {
+      pairs.size = 0;
+      while (input < count_ && pairs.size < capacity) {
+        if (done == 0 && lists_ != nullptr) list_short_lists(pairs, capacity, input);
+        if (input < count_) list_part(pairs, capacity, input, done);
+      }
+      pass_.handled += pairs.size;
+      const Scratch::Scope scope(scratch_);
+      if (!table_.shows_all())
+        keep_if(pairs, [&](std::size_t p) { return table_.shows(pairs.rows[p], source_.version); });
+      if (!join_.tests.empty()) test(pairs);
+      if (pairs.size > 0) visit(pairs);
+      if (total > capacity) pipeline_.runtime_.context.check_interrupt();
+    }
+  }
+
+  // Copies a fixed number of rows whatever a list's length, which spares a mispredicted branch.
+  void list_short_lists(Pairs& pairs, std::size_t capacity, std::size_t& next) const {
+    constexpr std::size_t stride = Index::overread;
+    using Lanes = std::uint32_t __attribute__((vector_size(16)));
+    const auto [inputs, rows, first] = pairs;
+    const RowId* const* lists = lists_;
+    const std::uint32_t* counts = counts_;
+    const std::size_t end = count_;
+    std::size_t size = first;
+    std::uint32_t input = next;
+    for (; input < end && size + counts[input] <= capacity; ++input) {
+      const std::size_t count = counts[input];
+      const RowId* list = lists[input];
+      const Lanes repeated = Lanes{} + input;
+      std::size_t i = 0;
+      do {
+        std::memcpy(rows + size + i, list + i, stride * sizeof(RowId));
+        std::memcpy(inputs + size + i, &repeated, sizeof repeated);
+        std::memcpy(inputs + size + i + stride / 2, &repeated, sizeof repeated);
+      } while ((i += stride) < count);
+      size += count;
+    }
+    pairs.size = size;
+    next = input;
+  }
+
+  // Lists as many as fit of an input's matches, of which `done` are listed already.
+  void list_part(Pairs& pairs, std::size_t capacity, std::size_t& input, std::size_t& done) const {
+    const std::size_t left = counts_[input] - std::min<std::size_t>(done, counts_[input]);
+    const std::size_t count = std::min(left, capacity - pairs.size);
+    RowId* rows = pairs.rows + pairs.size;
+    if (lists_ != nullptr) {
+      std::copy_n(lists_[input] + done, count, rows);
+    } else {
+      std::iota(rows, rows + count, source_.range.begin + done);
+    }
+    std::fill_n(pairs.inputs + pairs.size, count, input);
+    pairs.size += count;
+    done = count == left ? 0 : done + count;
+    input += count == left ? 1 : 0;
+  }
+
+  template <typename Predicate>
+  static void keep_if(Pairs& pairs, const Predicate& passes) {
+    std::size_t kept = 0;
+    for (std::size_t p = 0; p < pairs.size; ++p) {
+      const bool keeps = passes(p);
+      pairs.inputs[kept] = pairs.inputs[p];
+      pairs.rows[kept] = pairs.rows[p];
+      kept += keeps ? 1 : 0;
+    }
+    pairs.size = kept;
+  }
+
+  void gather(std::span<const ColumnRead> reads, Pairs pairs, Frame frame) const {
+    for (const auto& [column, variable] : reads) {
+      Word* words = scratch_.take(pairs.size);
+      gather_column(table_, column, {pairs.rows, pairs.size}, words);
+      frame[variable] = words;
+    }
+  }
+
+  void test(Pairs& pairs) const {
+    const Frame frame = scratch_.take<const Word*>(pipeline_.plan_.variables);
+    for (const Expr& test : join_.tests) {
+      if (pairs.size == 0) return;
+      const Scratch::Scope scope(scratch_);
+      gather(join_.test_reads, pairs, frame);
+      for (const VariableId variable : join_.test_variables) {
+        Word* words = scratch_.take(pairs.size);
+        pick(frame_[variable], {pairs.inputs, pairs.size}, words);
+        frame[variable] = words;
+      }
+      const Word* holds = evaluate(test, {frame, pairs.size}, pipeline_.runtime_.context, scratch_);
+      keep_if(pairs, [&](std::size_t p) { return holds[p] == 1; });
+    }
+  }
+
+  void pass_on(Pairs pairs) const {
+    const Frame frame = pipeline_.carry(step_, frame_, {pairs.inputs, pairs.size}, pass_);
+    gather(join_.access.reads, pairs, frame);
+    pipeline_.advance(step_ + 1, frame, pairs.size, pass_);
+  }
+
+  // Leaves a count above zero only for the inputs that have a visible row that passes the tests.
+  void confirm_matches() {
+    if (join_.tests.empty()) {
+      for (std::size_t input = 0; input < count_; ++input) {
+        std::uint32_t& count = counts_[input];
+        const auto row = [&](std::size_t i) {
+          return lists_ ? lists_[input][i] : source_.range.begin + i;
+        };
+        while (count > 0 && !table_.shows(row(count - 1), source_.version)) --count;
+      }
+      return;
+    }
+    auto* matched = scratch_.take<std::uint32_t>(count_);
+    std::fill_n(matched, count_, 0);
+    for_each_match([&](Pairs pairs) {
+      for (const std::uint32_t input : std::span(pairs.inputs, pairs.size)) {
+        matched[input] = 1;
+        counts_[input] = 0;
+      }
+    });
+    counts_ = matched;
+  }
+
+  // An input with no match takes its place among the others, paired with no row.
+  void run_optional() {
+    Pairs padded = take_pairs(batch_rows());
+    std::uint32_t next = 0;
+    const auto add = [&](std::uint32_t input, RowId row) {
+      padded.inputs[padded.size] = input;
+      padded.rows[padded.size] = row;
+      next = input + 1;
+      if (++padded.size == batch_rows()) pass_on_padded(padded);
+    };
+    for_each_match([&](Pairs pairs) {
+      for (std::size_t p = 0; p < pairs.size; ++p) {
+        while (next < pairs.inputs[p]) add(next, no_row);
+        add(pairs.inputs[p], pairs.rows[p]);
+      }
+    });
+    while (next < count_) add(next, no_row);
+    pass_on_padded(padded);
+  }
+
+  void pass_on_padded(Pairs& pairs) const {
+    const Scratch::Scope scope(scratch_);
+    const Frame frame = pipeline_.carry(step_, frame_, {pairs.inputs, pairs.size}, pass_);
+    auto* rows = scratch_.take<RowId>(pairs.size);
+    std::replace_copy(pairs.rows, pairs.rows + pairs.size, rows, no_row, RowId{0});
+    for (const auto& [column, variable] : join_.access.reads) {
+      Word* words = scratch_.take(pairs.size);
+      if (table_.end() > 0) gather_column(table_, column, {rows, pairs.size}, words);
+      for (std::size_t p = 0; p < pairs.size; ++p)
+        words[p] = pairs.rows[p] == no_row ? null_word : words[p];
+      frame[variable] = words;
+    }
+    pipeline_.advance(step_ + 1, frame, std::exchange(pairs.size, 0), pass_);
+  }
+
+  Pipeline& pipeline_;
+  const JoinStep& join_;
+  const Rows& source_;
+  const Table& table_;
+  std::size_t step_;
+  Frame frame_;
+  std::size_t count_;
+  Pass& pass_;
+  Scratch& scratch_;
+  std::uint32_t* counts_;          // Per input, its candidate rows.
+  const RowId** lists_ = nullptr;  // Null if every row is a candidate.
+};
+
+void Pipeline::run(const JoinStep& join, std::size_t step, Frame frame, std::size_t count,
+                   Pass& pass) {
+  if (const std::exception_ptr* failure = attached_[step].rows.failure)
+    std::rethrow_exception(*failure);
+  Join(*this, join, step, frame, count, pass).run();
+}
+
+}  // namespace kleene::engine

@@ -1,0 +1,219 @@
+#include "eval/pipeline/pipeline.h"
+
+#include <algorithm>
+
+#include "values/compare.h"
+#include "values/error.h"
+
+namespace kleene::engine {
+
+Pipeline::Pipeline(const Rule& rule, Plan plan, Runtime& runtime)
+    : rule_(rule),
+      plan_(std::move(plan)),
+      runtime_(runtime),
+      is_volatile_(volatility_of(rule) == Volatility::volatile_),
+      attached_(plan_.steps.size()),
+      filter_of_(plan_.steps.size()),
+      lanes_(runtime.workers.size()) {
+  constexpr std::size_t most_remembered_rows = std::size_t{4} << 20;
+  for (std::size_t s = 0; s < plan_.steps.size(); ++s) {
+    const auto* distinct = std::get_if<DistinctStep>(&plan_.steps[s].action);
+    if (distinct == nullptr) continue;
+    filter_of_[s] = lanes_[0].filters.size();
+    for (Lane& lane : lanes_) {
+      lane.filters.emplace_back(runtime.memory(), plan_.steps[s].carried.size(),
+                                distinct->later_work, most_remembered_rows / lanes_.size());
+    }
+  }
+}
+
+void Pipeline::bind(std::span<const Rows> sources) {
+  for (std::size_t s = 0; s < plan_.steps.size(); ++s) {
+    Attachment& attachment = attached_[s];
+    if (const auto* join = std::get_if<JoinStep>(&plan_.steps[s].action)) {
+      attachment.rows = sources[join->access.atom];
+      if (join->access.keys.empty() || attachment.rows.failure != nullptr) continue;
+      attachment.index = &attachment.rows.table->index(join->access.key_columns, runtime_.workers);
+    } else if (const auto* filter = std::get_if<FilterStep>(&plan_.steps[s].action)) {
+      attachment.skipped =
+          std::ranges::any_of(filter->needless_without_nulls, [&](AtomColumn held) {
+            const Table* table = sources[held.atom].table;
+            return table != nullptr && !table->column(held.column).extent().has_null;
+          });
+    }
+  }
+}
+
+const Word** Pipeline::key_words(const Access& access, const Table& table, Batch rows,
+                                 Scratch& scratch) const {
+  const auto** keys = scratch.take<const Word*>(access.keys.size());
+  for (std::size_t k = 0; k < access.keys.size(); ++k) {
+    keys[k] = evaluate(access.keys[k].value, rows, runtime_.context, scratch);
+    const Type& type = table.types()[access.key_columns[k]];
+    if (equal_by_word(type)) continue;
+    Word* words = scratch.take(rows.size);
+    for (std::size_t i = 0; i < rows.size; ++i)
+      words[i] = key_of(runtime_.heap(), type, keys[k][i]);
+    keys[k] = words;
+  }
+  return keys;
+}
+
+Rows Pipeline::rows_to_scan(const Rows& driver) const {
+  const Access& access = *plan_.scan;
+  if (access.keys.empty()) return driver;
+  const Scratch::Scope scope(runtime_.scratch(0));
+  const Word** keys = key_words(access, *driver.table, {nullptr, 1}, runtime_.scratch(0));
+  Rows rows = driver;
+  std::uint32_t count = 0;
+  driver.table->index(access.key_columns, runtime_.workers).find({keys, 1}, &rows.list, &count);
+  for (std::size_t k = 0; k < access.keys.size(); ++k) {
+    if (keys[k][0] == null_word && !access.keys[k].null_matches) count = 0;
+  }
+  const auto place_of = [&](RowId row) {
+    return static_cast<RowId>(std::lower_bound(rows.list, rows.list + count, row) - rows.list);
+  };
+  rows.range = {place_of(driver.range.begin), place_of(driver.range.end)};
+  rows.check_list = true;
+  return rows;
+}
+
+std::size_t Pipeline::scan(const Rows& rows, const Outlet& outlet) {
+  Pass pass{outlet, runtime_.scratch(outlet.worker), rows.size()};
+  read_rows(rows, plan_.scan->reads, plan_.variables, runtime_, outlet.worker,
+            [&](Frame frame, std::size_t count) {
+              advance(0, frame, count, pass);
+              return !outlet.satisfied();
+            });
+  return pass.handled;
+}
+
+std::size_t Pipeline::push(Batch driver_rows, const Outlet& outlet) {
+  Pass pass{outlet, runtime_.scratch(outlet.worker), driver_rows.size};
+  const Scratch::Scope scope(pass.scratch);
+  const Frame frame = pass.scratch.take<const Word*>(plan_.variables);
+  if (plan_.scan) {
+    for (const auto& [column, variable] : plan_.scan->reads)
+      frame[variable] = driver_rows.columns[column];
+  }
+  advance(0, frame, driver_rows.size, pass);
+  return pass.handled;
+}
+
+void Pipeline::forget(std::size_t worker) {
+  for (DuplicateFilter& filter : lanes_[worker].filters) filter.clear();
+}
+
+std::size_t Pipeline::derived_rows() const {
+  std::size_t rows = 0;
+  for (const Lane& lane : lanes_) rows += lane.derived;
+  return rows;
+}
+
+void Pipeline::advance(std::size_t step, Frame frame, std::size_t count, Pass& pass) {
+  if (count == 0 || pass.outlet.satisfied()) return;
+  while (step < attached_.size() && attached_[step].skipped) ++step;
+  const Scratch::Scope scope(pass.scratch);
+  if (step == plan_.steps.size()) return emit(frame, count, pass);
+  std::visit([&](const auto& action) { run(action, step, frame, count, pass); },
+             plan_.steps[step].action);
+}
+
+// Under a limit, a row must have no effect and raise no error unless the rows before it fell short.
+// So this gives null, to ask for one row at a time, where a whole batch might.
+const Word* Pipeline::try_evaluate(const Expr& expr, Frame frame, std::size_t count,
+                                   Pass& pass) const {
+  if (!pass.outlet.sink.traits.limited || count == 1) {
+    return evaluate(expr, {frame, count}, runtime_.context, pass.scratch);
+  }
+  if (is_volatile_) return nullptr;
+  try {
+    return evaluate(expr, {frame, count}, runtime_.context, pass.scratch);
+  } catch (const Error&) {
+    return nullptr;
+  }
+}
+
+void Pipeline::advance_singly(std::size_t step, Frame frame, std::size_t count, Pass& pass) {
+  const Frame single = pass.scratch.take<const Word*>(plan_.variables);
+  const auto for_each_input = [&](const auto& visit) {
+    const auto visit_variables = [&](const Expr& expr) {
+      std::ranges::for_each(variables_of(expr), visit);
+    };
+    if (step == plan_.steps.size()) return void(std::ranges::for_each(rule_.head, visit_variables));
+    std::ranges::for_each(plan_.steps[step].carried, visit);
+    const auto* filter = std::get_if<FilterStep>(&plan_.steps[step].action);
+    visit_variables(filter ? filter->condition
+                           : std::get<BindStep>(plan_.steps[step].action).value);
+  };
+  for (std::size_t row = 0; row < count && !pass.outlet.satisfied(); ++row) {
+    for_each_input([&](VariableId variable) { single[variable] = frame[variable] + row; });
+    advance(step, single, 1, pass);
+  }
+}
+
+Pipeline::Frame Pipeline::carry(std::size_t step, Frame frame,
+                                std::span<const std::uint32_t> chosen, Pass& pass) const {
+  const Frame carried = pass.scratch.take<const Word*>(plan_.variables);
+  for (const VariableId variable : plan_.steps[step].carried) {
+    Word* words = pass.scratch.take(chosen.size());
+    pick(frame[variable], chosen, words);
+    carried[variable] = words;
+  }
+  return carried;
+}
+
+void Pipeline::keep(std::size_t step, Frame frame, std::size_t count,
+                    std::span<const std::uint32_t> chosen, Pass& pass) {
+  if (chosen.empty()) return;
+  advance(step + 1, chosen.size() == count ? frame : carry(step, frame, chosen, pass),
+          chosen.size(), pass);
+}
+
+void Pipeline::run(const FilterStep& filter, std::size_t step, Frame frame, std::size_t count,
+                   Pass& pass) {
+  const Word* holds = try_evaluate(filter.condition, frame, count, pass);
+  if (holds == nullptr) return advance_singly(step, frame, count, pass);
+  auto* chosen = pass.scratch.take<std::uint32_t>(count);
+  std::size_t kept = 0;
+  for (std::uint32_t row = 0; row < count; ++row) {
+    chosen[kept] = row;
+    kept += holds[row] == 1 ? 1 : 0;
+  }
+  keep(step, frame, count, {chosen, kept}, pass);
+}
+
+void Pipeline::run(const BindStep& bind, std::size_t step, Frame frame, std::size_t count,
+                   Pass& pass) {
+  frame[bind.variable] = try_evaluate(bind.value, frame, count, pass);
+  if (frame[bind.variable] == nullptr) return advance_singly(step, frame, count, pass);
+  advance(step + 1, frame, count, pass);
+}
+
+void Pipeline::run(const DistinctStep& /*distinct*/, std::size_t step, Frame frame,
+                   std::size_t count, Pass& pass) {
+  constexpr std::size_t least_checked = 8;
+  if (count < least_checked && runtime_.options.batch_rows == batch_capacity) {
+    return advance(step + 1, frame, count, pass);
+  }
+  const std::vector<VariableId>& carried = plan_.steps[step].carried;
+  const auto** columns = pass.scratch.take<const Word*>(carried.size());
+  for (std::size_t c = 0; c < carried.size(); ++c) columns[c] = frame[carried[c]];
+  auto* chosen = pass.scratch.take<std::uint32_t>(count);
+  DuplicateFilter& filter = lanes_[pass.outlet.worker].filters[filter_of_[step]];
+  keep(step, frame, count, {chosen, filter.filter({columns, count}, chosen).value_or(count)}, pass);
+}
+
+void Pipeline::emit(Frame frame, std::size_t count, Pass& pass) {
+  const auto** columns = pass.scratch.take<const Word*>(rule_.head.size());
+  for (std::size_t c = 0; c < rule_.head.size(); ++c) {
+    const Expr& expr = rule_.head[c];
+    columns[c] =
+        expr.is_variable() ? frame[expr.variable()] : try_evaluate(expr, frame, count, pass);
+    if (columns[c] == nullptr) return advance_singly(plan_.steps.size(), frame, count, pass);
+  }
+  lanes_[pass.outlet.worker].derived += count;
+  pass.outlet.put({columns, count});
+}
+
+}  // namespace kleene::engine

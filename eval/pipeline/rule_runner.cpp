@@ -1,0 +1,152 @@
+#include "eval/pipeline/rule_runner.h"
+
+#include <algorithm>
+
+#include "eval/plan/planner.h"
+#include "eval/stopwatch.h"
+
+namespace kleene::engine {
+namespace {
+
+// Feeds what it is sent through a pipeline, into another sink.
+class PipelineSink final : public Sink {
+ public:
+  PipelineSink(Pipeline& pipeline, Sink& next)
+      : Sink({next.traits.staged_width, next.traits.concurrent, next.traits.limited,
+              next.traits.ignores_duplicates}),
+        pipeline_(pipeline),
+        next_(next) {}
+
+  void take(Batch rows, std::size_t worker) override { pipeline_.push(rows, {next_, worker}); }
+  void stage(Batch rows, RowBuffer& staged, std::size_t worker) override {
+    pipeline_.push(rows, {next_, worker, &staged});
+  }
+  void commit(std::span<RowBuffer> wave) override { next_.commit(wave); }
+  bool satisfied() const override { return next_.satisfied(); }
+
+ private:
+  Pipeline& pipeline_;
+  Sink& next_;
+};
+
+// The same for a volatile rule, which sees every row, in order, on one thread.
+class SerialPipelineSink final : public Sink {
+ public:
+  SerialPipelineSink(Pipeline& pipeline, std::size_t width, Sink& next)
+      : Sink({.staged_width = width, .limited = next.traits.limited}),
+        pipeline_(pipeline),
+        next_(next) {}
+
+  void take(Batch rows, std::size_t worker) override { pipeline_.push(rows, {next_, worker}); }
+  bool satisfied() const override { return next_.satisfied(); }
+
+ private:
+  Pipeline& pipeline_;
+  Sink& next_;
+};
+
+}  // namespace
+
+RuleRunner::RuleRunner(const Program& program, const Rule& rule, Runtime& runtime,
+                       std::optional<std::size_t> delta)
+    : sources(rule.atoms.size()),
+      program_(program),
+      runtime_(runtime),
+      body_(program, rule),
+      delta_(delta),
+      is_volatile_(volatility_of(rule) == Volatility::volatile_) {}
+
+void RuleRunner::run(Sink& sink, std::optional<std::size_t> driver) {
+  for (std::size_t a = 0; a < sources.size(); ++a) {
+    if (sources[a].size() == 0 && rule().atoms[a].is_positive()) return;
+  }
+  const Stopwatch stopwatch(profile_ != nullptr ? &profile_->seconds : nullptr);
+  Pipeline& pipeline = prepare(sink, driver);
+  if (!pipeline.plan().scan) {
+    pipeline.push({nullptr, 1}, {sink});
+  } else if (const Rows rows = pipeline.rows_to_scan(sources[pipeline.plan().scan->atom]);
+             is_volatile_) {
+    pipeline.scan(rows, {sink});
+  } else {
+    spread(runtime_, sink, rows.size(), unit_rows_,
+           [&](std::size_t begin, std::size_t end, const Outlet& outlet) {
+             return pipeline.scan(rows.part(begin, end), outlet);
+           });
+  }
+  if (!remembers_) forget();
+  count_rows();
+}
+
+void RuleRunner::run_streamed(Sink& sink, std::size_t driver, Producer produce) {
+  sources[driver] = {};
+  Pipeline& pipeline = prepare(sink, driver);
+  if (is_volatile_) {
+    SerialPipelineSink entrance(pipeline, rule().atoms[driver].arguments.size(), sink);
+    produce(entrance);
+  } else {
+    PipelineSink entrance(pipeline, sink);
+    produce(entrance);
+  }
+  forget();
+  count_rows();
+}
+
+Pipeline& RuleRunner::prepare(const Sink& sink, std::optional<std::size_t> driver) {
+  if (delta_) driver = delta_;
+  if (plan_is_stale(sink, driver)) replan(sink, driver);
+  pipeline_->bind(sources);
+  return *pipeline_;
+}
+
+void RuleRunner::forget() {
+  if (!pipeline_) return;
+  for (std::size_t worker = 0; worker < runtime_.workers.size(); ++worker)
+    pipeline_->forget(worker);
+}
+
+void RuleRunner::count_rows() {
+  if (profile_ == nullptr || !pipeline_) return;
+  const std::size_t rows = pipeline_->derived_rows();
+  profile_->rows += rows - std::exchange(counted_rows_, rows);
+}
+
+bool RuleRunner::plan_is_stale(const Sink& sink, std::optional<std::size_t> driver) const {
+  if (!pipeline_ || provisional_ || driver != planned_driver_) return true;
+  if (sink.traits.ignores_duplicates != planned_without_duplicates_) return true;
+  for (std::size_t a = 0; a < sources.size(); ++a) {
+    const Rows& now = sources[a];
+    const Rows& then = planned_[a];
+    if ((now.table == nullptr) != (then.table == nullptr) || now.failure != then.failure)
+      return true;
+    // The delta drives whatever its size.
+    if (a == delta_) continue;
+    const auto [less, more] = std::minmax({now.size() + 8, then.size() + 8});
+    if (more > less * 3) return true;
+  }
+  return false;
+}
+
+void RuleRunner::replan(const Sink& sink, std::optional<std::size_t> driver) {
+  ChosenPlan chosen =
+      choose_plan(body_, {.sources = sources,
+                          .driver = driver,
+                          .searches_driver = !delta_,
+                          .reorder = runtime_.options.reorder_joins,
+                          .duplicates_matter = is_volatile_ || !sink.traits.ignores_duplicates});
+  if (profile_ != nullptr) {
+    std::string order = join_order_text(chosen.plan, rule(), program_, delta_.has_value());
+    std::vector<std::string>& orders = profile_->join_orders;
+    if (!order.empty() && std::ranges::find(orders, order) == orders.end())
+      orders.push_back(std::move(order));
+  }
+  count_rows();
+  counted_rows_ = 0;
+  pipeline_ = std::make_unique<Pipeline>(rule(), std::move(chosen.plan), runtime_);
+  planned_ = sources;
+  planned_driver_ = driver;
+  planned_without_duplicates_ = sink.traits.ignores_duplicates;
+  provisional_ = chosen.provisional;
+  unit_rows_ = chosen.work_per_row;
+}
+
+}  // namespace kleene::engine

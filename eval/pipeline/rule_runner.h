@@ -1,0 +1,66 @@
+// Runs one rule, as often as asked. It keeps the rule's plan until the sizes of what it reads
+// shift.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "eval/pipeline/pipeline.h"
+#include "eval/plan/body.h"
+#include "eval/profile.h"
+
+namespace kleene::engine {
+
+class RuleRunner {
+ public:
+  // `delta` is the atom that reads new rows, if the rule is recursive. It always drives.
+  RuleRunner(const Program& program, const Rule& rule, Runtime& runtime,
+             std::optional<std::size_t> delta = std::nullopt);
+
+  const Rule& rule() const { return body_.rule; }
+  bool is_volatile() const { return is_volatile_; }
+
+  // Derives the rule's rows from `sources`.
+  void run(Sink& sink, std::optional<std::size_t> driver = std::nullopt);
+  // The same, where `produce` sends the driver's rows to the sink that it is given.
+  void run_streamed(Sink& sink, std::size_t driver, Producer produce);
+  // Plans and binds, for a caller that feeds the pipeline itself.
+  Pipeline& prepare(const Sink& sink, std::optional<std::size_t> driver);
+
+  // Lets the plan drop partial joins that an earlier run has seen, until `forget`. That is sound in
+  // a semi-naive fixpoint whose relations only grow.
+  void remember_between_runs() { remembers_ = true; }
+  void forget();
+
+  void profile_into(RuleProfile* profile) { profile_ = profile; }
+  // Adds the rows derived since the last call to the profile.
+  void count_rows();
+
+  std::vector<Rows> sources;  // By atom. The caller sets them before each run.
+
+ private:
+  bool plan_is_stale(const Sink& sink, std::optional<std::size_t> driver) const;
+  void replan(const Sink& sink, std::optional<std::size_t> driver);
+
+  const Program& program_;
+  Runtime& runtime_;
+  Body body_;
+  std::optional<std::size_t> delta_;
+  bool is_volatile_;
+  bool remembers_ = false;
+
+  std::unique_ptr<Pipeline> pipeline_;
+  // What the plan was made for.
+  std::vector<Rows> planned_;
+  std::optional<std::size_t> planned_driver_;
+  bool planned_without_duplicates_ = false;
+  bool provisional_ = false;
+
+  double unit_rows_ = 1;
+  RuleProfile* profile_ = nullptr;
+  std::size_t counted_rows_ = 0;
+};
+
+}  // namespace kleene::engine

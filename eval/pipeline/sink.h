@@ -1,0 +1,99 @@
+// Where derived rows go, and how work that derives them is spread over threads.
+//
+// A concurrent sink takes rows from every thread at once. Any other gets them in the order that one
+// thread would have derived them: work then proceeds in waves, in which each task stages its rows
+// in a buffer of its own, and the sink commits the buffers in order.
+#pragma once
+
+#include <cstddef>
+#include <span>
+
+#include "eval/plan/plan.h"
+#include "eval/plan/rows.h"
+#include "eval/runtime.h"
+#include "storage/relation/row_buffer.h"
+
+namespace kleene::engine {
+
+class Sink {
+ public:
+  struct Traits {
+    std::size_t staged_width = 0;
+    bool concurrent = false;
+    bool limited =
+        false;  // It may be satisfied early. One thread feeds it, and no further than needed.
+    bool ignores_duplicates = false;
+  };
+
+  explicit Sink(Traits kind) : traits(kind) {}
+  Sink(const Sink&) = delete;
+  Sink& operator=(const Sink&) = delete;
+  virtual ~Sink() = default;
+
+  // Batches hold from 1 to `batch_capacity` rows. Only `commit` may use other threads.
+  virtual void take(Batch rows, std::size_t worker) = 0;
+  virtual void stage(Batch rows, RowBuffer& staged, std::size_t /*worker*/) { staged.append(rows); }
+  virtual void commit(std::span<RowBuffer> wave);
+
+  virtual bool satisfied() const { return false; }
+
+  const Traits traits;
+};
+
+// One task's way into a sink.
+struct Outlet {
+  Sink& sink;
+  std::size_t worker = 0;
+  RowBuffer* staged = nullptr;
+
+  void put(Batch rows) const {
+    staged != nullptr ? sink.stage(rows, *staged, worker) : sink.take(rows, worker);
+  }
+  bool satisfied() const { return sink.traits.limited && sink.satisfied(); }
+};
+
+// Passes rows to a function, on one thread at a time.
+class CallbackSink final : public Sink {
+ public:
+  CallbackSink(std::size_t width, FunctionRef<void(Batch)> receive)
+      : Sink({width}), receive_(receive) {}
+  void take(Batch rows, std::size_t /*worker*/) override { receive_(rows); }
+
+ private:
+  FunctionRef<void(Batch)> receive_;
+};
+
+// Appends rows to a table.
+class TableSink final : public Sink {
+ public:
+  TableSink(Table& table, Workers& workers)
+      : Sink({table.width()}), table_(table), workers_(workers) {}
+  void take(Batch rows, std::size_t /*worker*/) override { table_.append(rows); }
+  void commit(std::span<RowBuffer> wave) override { table_.append(wave, workers_); }
+
+ private:
+  Table& table_;
+  Workers& workers_;
+};
+
+// Sends all of some relation's rows to the sink that it is given.
+using Producer = FunctionRef<void(Sink&)>;
+
+// Does the units from `begin` to `end`, and says how many rows that handled.
+using UnitWork = FunctionRef<std::size_t(std::size_t begin, std::size_t end, const Outlet&)>;
+
+// Runs `work` on every unit below `units`, in tasks that each handle a cacheful of rows.
+// `unit_rows` is a first guess at the rows per unit, and is kept up to date.
+void spread(Runtime& runtime, Sink& sink, std::size_t units, double& unit_rows, UnitWork work);
+
+// Reads `columns` of the rows into a frame of `width` variables, a batch at a time, until `visit`
+// returns false.
+void read_rows(const Rows& rows, std::span<const ColumnRead> columns, std::size_t width,
+               Runtime& runtime, std::size_t worker,
+               FunctionRef<bool(const Word**, std::size_t)> visit);
+
+// Sends whole rows: on this thread, or on as many as suit their number.
+void send_rows(const Rows& rows, const Outlet& outlet, Runtime& runtime);
+void send_rows(const Rows& rows, Sink& sink, Runtime& runtime);
+
+}  // namespace kleene::engine

@@ -1,0 +1,128 @@
+#include "eval/plan/body.h"
+
+#include <algorithm>
+
+#include "datalog/variables.h"
+
+namespace kleene::engine {
+namespace {
+
+void add_needs(Needs& needs, const Needs& more) {
+  needs.variables.insert(needs.variables.end(), more.variables.begin(), more.variables.end());
+  needs.risky = needs.risky || more.risky;
+  needs.is_volatile = needs.is_volatile || more.is_volatile;
+}
+
+void tidy_needs(Needs& needs) {
+  std::vector<VariableId>& variables = needs.variables;
+  std::ranges::sort(variables);
+  variables.erase(std::unique(variables.begin(), variables.end()), variables.end());
+}
+
+// Whether an index on a column of type `stored` agrees with equality in type `compared`.
+bool index_serves(const Type& stored, const Type& compared) {
+  if (equal_by_word(stored) || equal_by_word(compared)) {
+    return equal_by_word(stored) && equal_by_word(compared);
+  }
+  return stored.id == compared.id && stored.element == compared.element &&
+         stored.exact == compared.exact;
+}
+
+}  // namespace
+
+std::vector<VariableId> outputs_of(const Generator& generator) {
+  std::vector<VariableId> outputs{generator.ordinal};
+  for (const GeneratorCall& call : generator.calls) {
+    outputs.insert(outputs.end(), call.outputs.begin(), call.outputs.end());
+  }
+  std::erase(outputs, wildcard);
+  return outputs;
+}
+
+Body::Body(const Program& program, const Rule& analysed)
+    : rule(analysed),
+      binding(rule.variables.size()),
+      holders(rule.variables.size()),
+      conditions(rule.conditions.size(), Needs{}),
+      atoms(rule.atoms.size()),
+      binding_needs_(rule.variables.size()) {
+  for (std::size_t a = 0; a < rule.atoms.size(); ++a) {
+    const Atom& atom = rule.atoms[a];
+    const auto* stored = program[atom.relation].as<Stored>();
+    if (stored != nullptr && stored->with_row_id)
+      atoms[a].row_id_column = atom.arguments.size() - 1;
+    for (ColumnId c = 0; c < atom.arguments.size() && atom.is_positive(); ++c) {
+      if (atom.arguments[c] == wildcard || c == atoms[a].row_id_column) continue;
+      holders[atom.arguments[c]].push_back({a, c});
+    }
+  }
+  for (const auto& [variable, condition, side] : find_bindings(rule)) {
+    const Expr& value = rule.conditions[condition].operands[side];
+    binding_needs_[variable] = needs_of(value);
+    binding[variable] = &value;
+    conditions[condition].reset();
+  }
+  for (std::size_t i = 0; i < conditions.size(); ++i) {
+    if (!conditions[i]) continue;
+    conditions[i] = needs_of(rule.conditions[i]);
+    add_keys(program, rule.conditions[i], i, std::nullopt);
+  }
+  for (std::size_t a = 0; a < rule.atoms.size(); ++a) {
+    const Atom& atom = rule.atoms[a];
+    Needs& needs = atoms[a].needs;
+    for (std::size_t i = 0; i < atom.conditions.size(); ++i) {
+      add_needs(needs, needs_of(atom.conditions[i]));
+      add_keys(program, atom.conditions[i], i, a);
+    }
+    tidy_needs(needs);
+    for (const VariableId own : atom.arguments) std::erase(needs.variables, own);
+  }
+  for (const Generator& generator : rule.generators) {
+    Needs& needs = generators.emplace_back();
+    for (const GeneratorCall& call : generator.calls) {
+      for (const Expr& argument : call.arguments) add_needs(needs, needs_of(argument));
+    }
+    tidy_needs(needs);
+  }
+}
+
+Needs Body::needs_of(const Expr& expr) const {
+  Needs needs{.is_volatile = volatility_of(expr) == Volatility::volatile_};
+  needs.risky = needs.is_volatile || failure_of(expr) == Failure::domain;
+  for_each_expr(expr, [&](const Expr& part) {
+    if (!part.is_variable()) return;
+    if (binding[part.variable()] != nullptr)
+      return add_needs(needs, binding_needs_[part.variable()]);
+    needs.variables.push_back(part.variable());
+  });
+  tidy_needs(needs);
+  return needs;
+}
+
+void Body::add_keys(const Program& program, const Expr& condition, std::size_t place,
+                    std::optional<std::size_t> own_atom) {
+  if (!is_equality(condition)) return;
+  for (std::size_t side = 0; side < 2; ++side) {
+    if (!condition.operands[side].is_variable()) continue;
+    const VariableId variable = condition.operands[side].variable();
+    const Expr& value = condition.operands[1 - side];
+    const Needs needs = needs_of(value);
+    const auto offer = [&](AtomColumn held) {
+      const Relation& relation = program[rule.atoms[held.atom].relation];
+      if (needs.is_volatile ||
+          !index_serves(relation.columns[held.column].type, condition.operands[0].type))
+        return;
+      if (held.column == atoms[held.atom].row_id_column) return;
+      atoms[held.atom].keys.push_back(
+          {held.column, &value, condition.kind == ExprKind::same, needs, place});
+    };
+    if (!own_atom) {
+      std::ranges::for_each(holders[variable], offer);
+      continue;
+    }
+    if (const auto column = column_holding(rule.atoms[*own_atom], variable))
+      offer({*own_atom, *column});
+  }
+}
+
+}  // namespace kleene::engine

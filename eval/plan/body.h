@@ -1,0 +1,57 @@
+// What the planner knows of a rule whatever the data: which part of the body sets each variable,
+// and what each part needs first.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "eval/plan/plan.h"
+
+namespace kleene::engine {
+
+// What must have happened before an expression can be evaluated, bindings aside.
+struct Needs {
+  std::vector<VariableId> variables;  // Those that atoms and generators set. Ascending.
+  bool risky = false;                 // It may raise an error or have an effect, so it should wait.
+  bool is_volatile = false;
+};
+
+// An equality through which an index on a column can find an atom's rows.
+struct KeyCandidate {
+  ColumnId column = 0;
+  const Expr* value = nullptr;
+  bool null_matches = true;
+  Needs needs;
+  std::size_t condition = 0;  // Its place in the rule's conditions, or in a non-positive atom's.
+};
+
+struct Body {
+  Body(const Program& program, const Rule& analysed);
+
+  struct AtomFacts {
+    std::vector<KeyCandidate> keys;
+    Needs needs;  // Of a non-positive atom's conditions, its own variables aside.
+    std::optional<ColumnId> row_id_column;  // No index can hold it.
+  };
+
+  Needs needs_of(const Expr& expr) const;
+
+  const Rule& rule;
+  std::vector<const Expr*> binding;              // By variable: its value, if a condition sets it.
+  std::vector<std::vector<AtomColumn>> holders;  // By variable: where positive atoms have it.
+  std::vector<std::optional<Needs>> conditions;  // None for a binding.
+  std::vector<AtomFacts> atoms;
+  std::vector<Needs> generators;
+
+ private:
+  void add_keys(const Program& program, const Expr& condition, std::size_t place,
+                std::optional<std::size_t> own_atom);
+
+  std::vector<Needs> binding_needs_;
+};
+
+// The variables that a generator sets.
+std::vector<VariableId> outputs_of(const Generator& generator);
+
+}  // namespace kleene::engine

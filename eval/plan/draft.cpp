@@ -1,0 +1,298 @@
+// Whatever can only drop rows comes as early as it can. Then comes the join that multiplies rows
+// least. Whatever can raise an error, or add rows without dropping any, comes as late as it can.
+#include "eval/plan/draft.h"
+
+#include <algorithm>
+
+#include "datalog/variables.h"
+#include "eval/plan/estimates.h"
+
+namespace kleene::engine {
+namespace {
+
+constexpr double index_cost_per_row = 4;
+
+class Drafter {
+ public:
+  Drafter(const Body& body, const PlanRequest& request)
+      : body_(body),
+        rule_(body.rule),
+        request_(request),
+        is_set_(rule_.variables.size()),
+        atom_done_(rule_.atoms.size()),
+        generator_done_(rule_.generators.size()) {
+    for (const auto& needs : body.conditions) condition_done_.push_back(!needs);
+  }
+
+  Draft run(std::optional<std::size_t> driver, bool searches) && {
+    if (driver) scan(*driver, searches);
+    do {
+      place_safe_filters();
+    } while (place_positive_atom() || place_other_atom(false) || place_risky_condition(true) ||
+             place_other_atom(true) || place_generator() || place_risky_condition(false));
+    for (const Expr& column : rule_.head) place_bindings(column);
+    draft_.plan.variables = is_set_.size();
+    return std::move(draft_);
+  }
+
+ private:
+  // How an index could find an atom's rows now: per column, a candidate or else a set variable.
+  struct Lookup {
+    std::size_t atom = 0;
+    std::vector<ColumnId> columns;
+    std::vector<const KeyCandidate*> candidates;
+    double fanout = 0;
+  };
+
+  bool is_ready(const Needs& needs) const {
+    return std::ranges::all_of(needs.variables,
+                               [&](VariableId variable) { return is_set_[variable]; });
+  }
+
+  Lookup lookup_for(std::size_t a, bool risky_keys) const {
+    const Atom& atom = rule_.atoms[a];
+    Lookup lookup{a};
+    for (ColumnId column = 0; column < atom.arguments.size(); ++column) {
+      const VariableId variable = atom.arguments[column];
+      if (variable == wildcard || column == body_.atoms[a].row_id_column) continue;
+      const std::vector<KeyCandidate>& keys = body_.atoms[a].keys;
+      const auto key = std::ranges::find_if(keys, [&](const KeyCandidate& offered) {
+        return offered.column == column && (risky_keys || !offered.needs.risky) &&
+               is_ready(offered.needs);
+      });
+      if (!is_set_[variable] && key == keys.end()) continue;
+      lookup.columns.push_back(column);
+      lookup.candidates.push_back(is_set_[variable] ? nullptr : &*key);
+    }
+    lookup.fanout = rows_per_key(request_.sources[a], lookup.columns);
+    return lookup;
+  }
+
+  void add_step(decltype(Step::action) action, double fanout) {
+    draft_.plan.steps.push_back({std::move(action)});
+    draft_.fanouts.push_back(fanout);
+    draft_.cost += rows_ + rows_ * fanout;
+    rows_ *= fanout;
+  }
+
+  void place_bindings(const Expr& expr) {
+    for_each_expr(expr, [&](const Expr& part) {
+      if (!part.is_variable() || is_set_[part.variable()]) return;
+      const Expr* value = body_.binding[part.variable()];
+      if (value == nullptr) return;
+      place_bindings(*value);
+      add_step(BindStep{part.variable(), *value}, 1);
+      is_set_[part.variable()] = true;
+    });
+  }
+
+  // `used` learns of each condition that a key makes true. `repeats` gets a condition for each
+  // variable that the atom holds twice.
+  Access access_for(const Lookup& lookup, std::vector<bool>& used, std::vector<Expr>& repeats) {
+    const Atom& atom = rule_.atoms[lookup.atom];
+    Access access{lookup.atom, lookup.columns};
+    std::vector<bool> is_joined(atom.arguments.size());
+    for (std::size_t k = 0; k < lookup.columns.size(); ++k) {
+      if (const KeyCandidate* candidate = lookup.candidates[k]) {
+        place_bindings(*candidate->value);
+        access.keys.push_back({*candidate->value, candidate->null_matches});
+        used[candidate->condition] = true;
+      } else {
+        access.keys.push_back({rule_.variable(atom.arguments[lookup.columns[k]])});
+        is_joined[lookup.columns[k]] = true;
+      }
+    }
+    for (ColumnId column = 0; column < atom.arguments.size(); ++column) {
+      VariableId variable = atom.arguments[column];
+      if (variable == wildcard || is_joined[column]) continue;
+      if (is_set_[variable]) {
+        Expr first = rule_.variable(variable);
+        variable = is_set_.size();
+        is_set_.push_back(false);
+        Expr again = variable_expr(variable, first.type);
+        repeats.push_back(binary_expr(ExprKind::same, std::move(first), std::move(again)));
+      }
+      is_set_[variable] = true;
+      access.reads.push_back({column, variable});
+    }
+    atom_done_[lookup.atom] = true;
+    const Table* table = request_.sources[lookup.atom].table;
+    if (!lookup.columns.empty() && table != nullptr && table->indexed_keys(lookup.columns) == 0) {
+      draft_.index_cost += index_cost_per_row * table->end();
+      draft_.missing_indexes.emplace_back(lookup.atom, lookup.columns);
+    }
+    return access;
+  }
+
+  void scan(std::size_t atom, bool searches) {
+    const Rows& rows = request_.sources[atom];
+    Lookup lookup{.atom = atom, .fanout = rows_per_key(rows, {})};
+    if (searches) {
+      lookup = lookup_for(atom, false);
+      // No step has run yet, so a key cannot use a binding.
+      for (std::size_t k = lookup.columns.size(); k-- > 0;) {
+        if (!has_variables(*lookup.candidates[k]->value)) continue;
+        lookup.columns.erase(lookup.columns.begin() + k);
+        lookup.candidates.erase(lookup.candidates.begin() + k);
+      }
+      lookup.fanout = rows_per_key(rows, lookup.columns);
+    }
+    std::vector<Expr> repeats;
+    draft_.plan.scan = access_for(lookup, condition_done_, repeats);
+    draft_.cost = draft_.scanned = rows_ = lookup.fanout;
+    for (Expr& repeat : repeats) add_step(FilterStep{std::move(repeat)}, 0.1);
+  }
+
+  void place_condition(std::size_t place) {
+    const Expr& condition = rule_.conditions[place];
+    place_bindings(condition);
+    FilterStep filter{condition};
+    if (const auto variable = tested_not_null(condition)) {
+      filter.needless_without_nulls = body_.holders[*variable];
+    }
+    add_step(std::move(filter), share_passing(condition, body_, request_.sources));
+    condition_done_[place] = true;
+  }
+
+  void place_safe_filters() {
+    for (std::size_t i = 0; i < condition_done_.size(); ++i) {
+      if (condition_done_[i]) continue;
+      if (!body_.conditions[i]->risky && is_ready(*body_.conditions[i])) place_condition(i);
+    }
+    for (std::size_t a = 0; a < atom_done_.size(); ++a) {
+      const AtomMode mode = rule_.atoms[a].mode;
+      if (atom_done_[a] || (mode != AtomMode::exists && mode != AtomMode::absent)) continue;
+      const Needs& needs = body_.atoms[a].needs;
+      if (!needs.risky && is_ready(needs) && request_.sources[a].failure == nullptr)
+        place_tested_atom(a);
+    }
+  }
+
+  std::optional<Lookup> best_lookup(bool risky_keys) const {
+    std::optional<Lookup> best;
+    for (std::size_t a = 0; a < atom_done_.size(); ++a) {
+      if (atom_done_[a] || !rule_.atoms[a].is_positive()) continue;
+      Lookup lookup = lookup_for(a, risky_keys);
+      if (!request_.reorder) return lookup;
+      if (!best || lookup.fanout < best->fanout) best = std::move(lookup);
+    }
+    return best;
+  }
+
+  // Whether an atom that is still to come could use one of these variables as a key.
+  bool gives_a_key(std::span<const VariableId> variables) const {
+    for (std::size_t a = 0; a < atom_done_.size(); ++a) {
+      if (atom_done_[a] || !rule_.atoms[a].is_positive()) continue;
+      for (const KeyCandidate& key : body_.atoms[a].keys) {
+        const std::vector<VariableId>& needed = key.needs.variables;
+        if (std::ranges::find_first_of(needed, variables) != needed.end()) return true;
+      }
+    }
+    return false;
+  }
+
+  bool place_positive_atom() {
+    std::optional<Lookup> lookup = best_lookup(false);
+    if (!lookup) return false;
+    if (lookup->columns.empty() && lookup->fanout > 1) {
+      // Before resorting to a cross product, try whatever might yield a key.
+      lookup = best_lookup(true);
+      if (!lookup->columns.empty() && place_risky_guard(*lookup)) return true;
+      if (lookup->columns.empty() && (place_other_atom(true, true) || place_generator(true)))
+        return true;
+    }
+    std::vector<Expr> repeats;
+    JoinStep join{access_for(*lookup, condition_done_, repeats)};
+    add_step(std::move(join), lookup->fanout);
+    for (Expr& repeat : repeats) add_step(FilterStep{std::move(repeat)}, 0.1);
+    return true;
+  }
+
+  // Places a condition that is listed before one of the lookup's keys, and so may guard it.
+  bool place_risky_guard(const Lookup& lookup) {
+    for (const KeyCandidate* key : lookup.candidates) {
+      for (std::size_t i = 0; key != nullptr && i < key->condition; ++i) {
+        if (condition_done_[i] || !is_ready(*body_.conditions[i]) ||
+            body_.conditions[i]->is_volatile)
+          continue;
+        place_condition(i);
+        return true;
+      }
+    }
+    return false;
+  }
+
+  void place_tested_atom(std::size_t a) {
+    const Atom& atom = rule_.atoms[a];
+    for (const Expr& condition : atom.conditions) place_bindings(condition);
+    const Lookup lookup = lookup_for(a, true);
+    std::vector<bool> used(atom.conditions.size());
+    JoinStep join{.mode = atom.mode};
+    join.access = access_for(lookup, used, join.tests);
+    for (std::size_t i = 0; i < used.size(); ++i) {
+      if (!used[i]) join.tests.push_back(atom.conditions[i]);
+    }
+    add_step(std::move(join), atom.mode == AtomMode::optional ? std::max(lookup.fanout, 1.0) : 0.5);
+  }
+
+  bool place_other_atom(bool risky, bool for_a_key = false) {
+    for (std::size_t a = 0; a < atom_done_.size(); ++a) {
+      const Needs& needs = body_.atoms[a].needs;
+      if (atom_done_[a] || rule_.atoms[a].is_positive() || !is_ready(needs)) continue;
+      if (!risky && (needs.risky || request_.sources[a].failure != nullptr)) continue;
+      if (for_a_key && !gives_a_key(rule_.atoms[a].arguments)) continue;
+      place_tested_atom(a);
+      return true;
+    }
+    return false;
+  }
+
+  bool place_risky_condition(bool in_order) {
+    for (std::size_t i = 0; i < condition_done_.size(); ++i) {
+      if (condition_done_[i]) continue;
+      if (is_ready(*body_.conditions[i])) {
+        place_condition(i);
+        return true;
+      }
+      if (in_order) break;
+    }
+    return false;
+  }
+
+  bool place_generator(bool for_a_key = false) {
+    constexpr double guessed_rows = 10;
+    for (std::size_t g = 0; g < generator_done_.size(); ++g) {
+      if (generator_done_[g] || !is_ready(body_.generators[g])) continue;
+      const Generator& generator = rule_.generators[g];
+      const std::vector<VariableId> outputs = outputs_of(generator);
+      if (for_a_key && !gives_a_key(outputs)) continue;
+      for (const GeneratorCall& call : generator.calls) {
+        for (const Expr& argument : call.arguments) place_bindings(argument);
+      }
+      add_step(GenerateStep{&generator}, guessed_rows);
+      for (const VariableId variable : outputs) is_set_[variable] = true;
+      generator_done_[g] = true;
+      return true;
+    }
+    return false;
+  }
+
+  const Body& body_;
+  const Rule& rule_;
+  const PlanRequest& request_;
+  std::vector<bool> is_set_;
+  std::vector<bool> atom_done_;
+  std::vector<bool> generator_done_;
+  std::vector<bool> condition_done_;
+  double rows_ = 1;
+  Draft draft_;
+};
+
+}  // namespace
+
+Draft draft_plan(const Body& body, const PlanRequest& request, std::optional<std::size_t> driver,
+                 bool searches) {
+  return Drafter(body, request).run(driver, searches);
+}
+
+}  // namespace kleene::engine

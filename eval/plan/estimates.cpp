@@ -1,0 +1,66 @@
+#include "eval/plan/estimates.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "datalog/variables.h"
+
+namespace kleene::engine {
+namespace {
+
+// Estimates a column's distinct values from how many pairs of sampled rows agree. That weighs
+// frequent values as a join does.
+double sampled_values(const Table& table, ColumnId column) {
+  constexpr std::size_t samples = 256;
+  std::array<Word, samples> values;
+  const std::size_t stride = table.end() / samples;
+  for (std::size_t i = 0; i < samples; ++i) {
+    values[i] = table.at(i * stride + hash_word(static_cast<Word>(i)) % stride, column);
+  }
+  std::ranges::sort(values);
+  std::size_t pairs = 0;
+  for (std::size_t i = 1, run = 0; i < samples; ++i) {
+    run = values[i] == values[i - 1] ? run + 1 : 0;
+    pairs += run;
+  }
+  return pairs < 3 ? table.end() : samples * (samples - 1) / 2.0 / pairs;
+}
+
+double distinct_keys(const Table& table, std::span<const ColumnId> columns) {
+  constexpr std::size_t least_sampled = 2048;
+  if (const std::size_t keys = table.indexed_keys(columns)) return keys;
+  double keys = 1;
+  for (const ColumnId column : columns) {
+    double values = static_cast<double>(table.column(column).extent().span()) + 1;
+    if (table.end() >= least_sampled) values = std::min(values, sampled_values(table, column));
+    keys = std::min<double>(keys * values, table.end());
+  }
+  return std::max(keys, 1.0);
+}
+
+}  // namespace
+
+double rows_per_key(const Rows& rows, std::span<const ColumnId> columns) {
+  if (rows.table == nullptr) return batch_capacity;
+  if (columns.empty()) return static_cast<double>(rows.size());
+  // A key of more columns is likelier to be absent altogether.
+  return rows.size() / distinct_keys(*rows.table, columns) * std::pow(0.9, columns.size());
+}
+
+double share_passing(const Expr& condition, const Body& body, std::span<const Rows> sources) {
+  if (tested_not_null(condition) || condition.kind == ExprKind::not_equal) return 1;
+  const bool is_list = condition.kind == ExprKind::one_of;
+  if (!is_list && !is_equality(condition)) return 0.4;
+  for (const Expr& operand : condition.operands) {
+    if (!operand.is_variable()) continue;
+    for (const auto& [atom, column] : body.holders[operand.variable()]) {
+      if (sources[atom].table == nullptr) continue;
+      const double wanted = is_list ? static_cast<double>(condition.keys->size()) : 1;
+      return std::min(wanted / distinct_keys(*sources[atom].table, {&column, 1}), 1.0);
+    }
+  }
+  return 0.1;
+}
+
+}  // namespace kleene::engine

@@ -1,0 +1,16 @@
+// Guesses at how many rows a step yields, from sizes, extents and the indexes that exist.
+#pragma once
+
+#include <span>
+
+#include "eval/plan/body.h"
+#include "eval/plan/rows.h"
+
+namespace kleene::engine {
+
+// The rows that share one value of `columns`; with no columns, all of them.
+double rows_per_key(const Rows& rows, std::span<const ColumnId> columns);
+
+double share_passing(const Expr& condition, const Body& body, std::span<const Rows> sources);
+
+}  // namespace kleene::engine

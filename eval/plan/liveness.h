@@ -1,0 +1,16 @@
+// Finishes a plan from the knowledge of where each variable is last needed.
+#pragma once
+
+#include <span>
+
+#include "eval/plan/plan.h"
+
+namespace kleene::engine {
+
+// Drops the reads that nothing needs, and says what each step carries. If duplicates do not matter,
+// a join that sets nothing becomes a test, and a DistinctStep follows where variables have died and
+// more joins lie ahead. `fanouts` has each step's rows out per row in.
+void drop_dead_variables(Plan& plan, const Rule& rule, std::span<const double> fanouts,
+                         bool duplicates_matter);
+
+}  // namespace kleene::engine

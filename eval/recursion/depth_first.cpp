@@ -1,0 +1,74 @@
+#include "eval/recursion/depth_first.h"
+
+#include <algorithm>
+#include <mutex>
+
+namespace kleene::engine {
+namespace {
+
+class alignas(64) RowStack final : public Sink {
+ public:
+  RowStack(Memory& memory, std::size_t width) : Sink({width}), rows(memory, width) {}
+
+  void take(Batch batch, std::size_t /*worker*/) override { rows.append(batch); }
+
+  Batch pop(std::size_t most, Scratch& scratch) {
+    const std::size_t count = std::min(most, rows.size());
+    rows.resize(rows.size() - count);
+    const auto** columns = scratch.take<const Word*>(rows.width());
+    for (std::size_t c = 0; c < rows.width(); ++c) {
+      columns[c] = std::copy_n(rows.column(c) + rows.size(), count, scratch.take(count)) - count;
+    }
+    return {columns, count};
+  }
+
+  RowBuffer rows;
+};
+
+}  // namespace
+
+void run_depth_first(const Recursion& recursion, Sink& reader) {
+  Runtime& runtime = recursion.runtime;
+  const std::vector<Pipeline*> pipelines = recursion.prepare_pipelines();
+  const std::vector<Type>& types = recursion.store.table()->types();
+  std::vector<std::unique_ptr<RowStack>> stacks(runtime.workers.size());
+  for (auto& stack : stacks) stack = std::make_unique<RowStack>(runtime.memory(), types.size());
+
+  // A task that outlasts its budget hands back its stack, so that other threads can share it.
+  const std::size_t budget = 512 * runtime.options.parallel_rows;
+  std::shared_ptr<Table> frontier = recursion.store.table();
+  std::atomic<std::size_t> total = recursion.store.rows_so_far();
+  double descendants = 64;
+  for (Rows rows(*frontier, recursion.store.delta()); rows.size() > 0; rows = *frontier) {
+    const auto handed_back = std::make_shared<Table>(runtime.heap(), types);
+    std::mutex mutex;
+    spread(runtime, reader, rows.size(), descendants,
+           [&](std::size_t begin, std::size_t end, const Outlet& outlet) {
+             RowStack& stack = *stacks[outlet.worker];
+             Scratch& scratch = runtime.scratch(outlet.worker);
+             send_rows(rows.part(begin, end), {stack, outlet.worker}, runtime);
+             std::size_t done = 0;
+             while (!stack.rows.empty() && done < budget) {
+               runtime.context.check_interrupt();
+               const Scratch::Scope scope(scratch);
+               const Batch batch = stack.pop(runtime.options.batch_rows, scratch);
+               outlet.put(batch);
+               for (Pipeline* pipeline : pipelines) pipeline->push(batch, {stack, outlet.worker});
+               done += batch.size;
+             }
+             if (outlet.worker == 0) runtime.report({recursion.relation.name, 0, total, done});
+             total += done;
+             if (stack.rows.empty()) return done;
+             const std::lock_guard lock(mutex);
+             handed_back->append(stack.rows.rows());
+             stack.rows.clear();
+             return done;
+           });
+    frontier = handed_back;
+  }
+  for (RuleRunner* rule : recursion.runners) rule->count_rows();
+  if (recursion.profile != nullptr)
+    recursion.profile->method = "depth first after the rounds shown";
+}
+
+}  // namespace kleene::engine

@@ -1,0 +1,13 @@
+// In a linear recursion that keeps duplicates, no row ever meets another. Each task then works
+// through its rows' descendants from a stack, so that they reach the reader while they are still in
+// cache and no round is ever stored.
+#pragma once
+
+#include "eval/recursion/recursion.h"
+
+namespace kleene::engine {
+
+// Sends the store's delta and all that follows from it to `reader`, which must be concurrent.
+void run_depth_first(const Recursion& recursion, Sink& reader);
+
+}  // namespace kleene::engine

@@ -1,0 +1,230 @@
+#include "eval/recursion/fixpoint.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "eval/recursion/depth_first.h"
+#include "eval/recursion/slices.h"
+#include "eval/stores/echo.h"
+#include "values/error.h"
+
+namespace kleene::engine {
+
+bool Fixpoint::step() {
+  if (is_finished_) return false;
+  derive_round();
+  const bool found = advance();
+  if (found) remove_subsumed_rows();
+  record_round();
+  // As in PostgreSQL, a recursive term runs once even if its anchor is empty.
+  is_finished_ = is_finished_ || (!found && (round_ > 0 || each_round_.empty()));
+  ++round_;
+  return !is_finished_;
+}
+
+void Fixpoint::derive_round() {
+  if (round_ == 0) {
+    for (const Job& job : seeds_) {
+      if (!sink_of(job).satisfied()) relations_.derive(*job.runner, sink_of(job));
+    }
+    return;
+  }
+  for (std::size_t m = 0; m < members_.size(); ++m) {
+    const Table& table = *stores_[m]->table();
+    relations_.assume(members_[m], Rows(table, {0, stores_[m]->delta().end}));
+    if (!each_round_.empty()) relations_.begin_round(members_[m], Rows(table, stores_[m]->delta()));
+  }
+  for (const Job& job : on_delta_) run_on_delta(job, sink_of(job));
+  for (const Job& job : each_round_) {
+    if (!sink_of(job).satisfied()) relations_.derive(*job.runner, sink_of(job));
+  }
+}
+
+void Fixpoint::run_on_delta(const Job& job, Sink& sink) {
+  RuleRunner& runner = *job.runner;
+  const Rule& rule = runner.rule();
+  const Store& changed = relations_.store_of(rule.atoms[job.delta].relation);
+  if (changed.delta().empty() || sink.satisfied() || !relations_.attach(runner, job.delta)) return;
+  runner.sources[job.delta] = Rows(*changed.table(), changed.delta());
+  for (std::size_t a = job.delta + 1; a < rule.atoms.size() && !is_linear_; ++a) {
+    const RelationId read = rule.atoms[a].relation;
+    if (!relations_.strata.together(read, rule.relation)) continue;
+    runner.sources[a].range.end = relations_.store_of(read).delta().begin;
+  }
+  runner.run(sink);
+}
+
+bool Fixpoint::advance() {
+  bool found = false;
+  for (std::size_t m = 0; m < members_.size(); ++m) {
+    if (!stores_[m]->advance()) continue;
+    found = true;
+    const Relation& relation = relations_.program[members_[m]];
+    check_round_limit(relation, round_, runtime_.options);
+    const std::optional<std::size_t>& limit = relation.as<Derived>()->size_limit;
+    if (limit && round_ > 0 && stores_[m]->table()->size() >= *limit) is_finished_ = true;
+  }
+  return found;
+}
+
+Fixpoint::Fixpoint(Relations& relations, const Stratum& stratum)
+    : relations_(relations), runtime_(relations.runtime), members_(stratum.relations) {
+  for (const RelationId id : members_) {
+    stores_.push_back(&relations.store_of(id));
+    const Derived& derived = *relations.program[id].as<Derived>();
+    only_grows_ = only_grows_ && only_grows(derived);
+    for (std::size_t rule = 0; rule < derived.rules.size(); ++rule) add_jobs(id, rule);
+  }
+  if (!only_grows_ && !is_linear_) return;
+  for (const Job& job : on_delta_) job.runner->remember_between_runs();
+}
+
+void Fixpoint::add_jobs(RelationId id, std::size_t r) {
+  const Rule& rule = relations_.program[id].as<Derived>()->rules[r];
+  const Strata& strata = relations_.strata;
+  const auto is_member = [&](RelationId other) { return strata.together(other, id); };
+  const auto is_recursive = [&](const Atom& atom) { return is_member(atom.relation); };
+  const auto is_round_local = [&](const Atom& atom) {
+    return std::ranges::any_of(strata.local_to[atom.relation], is_member);
+  };
+  const auto recursive_atoms = std::ranges::count_if(rule.atoms, is_recursive);
+  if (std::ranges::any_of(rule.atoms, is_round_local)) {
+    each_round_.push_back({relations_.make_runner(id, r), stores_.back()});
+    is_linear_ = is_linear_ && recursive_atoms == 0;
+    return;
+  }
+  if (recursive_atoms == 0) seeds_.push_back({relations_.make_runner(id, r), stores_.back()});
+  is_linear_ = is_linear_ && recursive_atoms <= 1 && !rule.removes;
+  for (std::size_t a = 0; a < rule.atoms.size(); ++a) {
+    if (!is_recursive(rule.atoms[a])) continue;
+    (rule.removes ? removals_ : on_delta_)
+        .push_back({relations_.make_runner(id, r, a), stores_.back(), a});
+  }
+}
+
+void Fixpoint::run(Sink* reader) {
+  std::optional<Echo> echo;
+  if (reader != nullptr && reader->traits.limited)
+    echo_ = &echo.emplace(*stores_[0], *reader, runtime_);
+  try {
+    run_rounds(reader);
+  } catch (Error& error) {
+    echo_ = nullptr;
+    if (error.code == sqlstate::out_of_memory &&
+        error.message.find(" in round ") == std::string::npos) {
+      const auto size_of_member = [&](RelationId id) {
+        return relations_.store_of(id).table()->end();
+      };
+      const RelationId largest = std::ranges::max(members_, {}, size_of_member);
+      error.message +=
+          fmt::format(" by \"{}\" in round {}", relations_.program[largest].name, round_);
+    }
+    throw;
+  }
+  echo_ = nullptr;
+  for (const Job& job : on_delta_) job.runner->forget();
+}
+
+void Fixpoint::run_rounds(Sink* reader) {
+  Store& store = *stores_[0];
+  RowId sent = 0;
+  const auto send_new_rows = [&] {
+    const RowId end = store.table()->end();
+    if (echo_ == nullptr) send_rows(Rows(*store.table(), {sent, end}), *reader, runtime_);
+    if (is_linear_) store.drop_stable_rows();
+    sent = store.table()->end();
+  };
+  while (step() && (echo_ == nullptr || !echo_->satisfied())) {
+    if (finish_in_parts(reader, sent)) return;
+    if (reader != nullptr && store.table()->end() - sent >= 8 * runtime_.options.parallel_rows)
+      send_new_rows();
+  }
+  if (reader != nullptr) send_new_rows();
+}
+
+// Where no one sees the order of the rounds, the parts of a linear recursion that never meet can
+// run to their ends separately, each in one core's cache. Returns whether it did that.
+bool Fixpoint::finish_in_parts(Sink* reader, RowId sent) {
+  Store& store = *stores_[0];
+  const RowRange delta = store.delta();
+  const RelationId id = members_[0];
+  const Derived& derived = *relations_.program[id].as<Derived>();
+  const bool is_wide_bag = derived.keeps == Keeps::bag &&
+                           delta.size() >= runtime_.options.parallel_rows && reader != nullptr &&
+                           reader->traits.concurrent && runtime_.options.max_rounds == 0;
+  if (!is_wide_bag && (round_ > 1 || (only_grows_ && delta.size() < least_slices(runtime_))))
+    return false;
+  if (!runtime_.options.slices || members_.size() > 1 || !is_linear_ || !each_round_.empty() ||
+      echo_ != nullptr || relations_.uses[id].ordered || derived.size_limit) {
+    return false;
+  }
+  std::vector<RuleRunner*> runners;
+  for (const Job& job : on_delta_) {
+    if (job.runner->is_volatile()) return false;
+    if (relations_.attach(*job.runner, job.delta)) runners.push_back(job.runner.get());
+    job.runner->sources[job.delta] = {};
+  }
+  const Recursion recursion{relations_.program[id], store, runners, runtime_,
+                            relations_.profile_of(id)};
+  if (!is_wide_bag) return run_slices(recursion, reader);
+  send_rows(Rows(*store.table(), {sent, delta.begin}), *reader, runtime_);
+  run_depth_first(recursion, *reader);
+  return true;
+}
+
+void Fixpoint::remove_subsumed_rows() {
+  if (removals_.empty()) return;
+  for (std::size_t m = 0; m < members_.size(); ++m)
+    relations_.assume(members_[m], *stores_[m]->table());
+  for (const Job& job : removals_) {
+    Table& table = *job.store->table();
+    Table subsumed(runtime_.heap(), table.types());
+    TableSink sink(subsumed, runtime_.workers);
+    run_on_delta(job, sink);
+    const std::vector<ColumnId> columns = all_columns(table.width());
+    std::vector<Word> row(table.width());
+    std::vector<RowId> found;
+    for (RowId r = 0; r < subsumed.end(); ++r) {
+      for (const ColumnId c : columns) row[c] = subsumed.at(r, c);
+      found.clear();
+      table.find(columns, row, runtime_.workers, found);
+      for (const RowId id : found) table.remove(id);
+    }
+  }
+}
+
+void Fixpoint::record_round() {
+  constexpr std::size_t rounds_per_report = 4096;
+  for (std::size_t m = 0; m < members_.size(); ++m) {
+    const std::size_t rows = stores_[m]->delta().size();
+    if (RelationProfile* profile = relations_.profile_of(members_[m])) {
+      if (rows > 0) add_round(*profile, round_, rows);
+    }
+    if (rows >= batch_capacity ||
+        (rows > 0 && round_ % rounds_per_report == rounds_per_report - 1)) {
+      runtime_.report(
+          {relations_.program[members_[m]].name, round_, stores_[m]->rows_so_far(), rows});
+    }
+  }
+}
+
+void Fixpoint::reset() {
+  round_ = 0;
+  is_finished_ = false;
+  for (const std::vector<Job>* jobs : {&seeds_, &on_delta_, &each_round_, &removals_}) {
+    for (const Job& job : *jobs) job.runner->forget();
+  }
+}
+
+void check_round_limit(const Relation& relation, std::size_t round, const EvalOptions& options) {
+  if (options.max_rounds == 0 || round <= options.max_rounds) return;
+  throw Error(sqlstate::program_limit_exceeded,
+              fmt::format("recursive query \"{}\" reached round {}, past cte_max_recursions = {}",
+                          relation.name, round, options.max_rounds))
+      .with_hint(
+          "If the data has a cycle, add a CYCLE clause or use UNION. Otherwise raise "
+          "cte_max_recursions.");
+}
+
+}  // namespace kleene::engine

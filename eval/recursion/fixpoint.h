@@ -1,0 +1,67 @@
+// Computes the relations of a recursive stratum, by rounds.
+//
+// Evaluation is semi-naive: a rule runs once for each of its recursive atoms, with that atom
+// reading just the delta, the atoms before it the stable rows and the delta, and those after it
+// just the stable rows. So each combination of rows is joined exactly once.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "eval/relations.h"
+
+namespace kleene::engine {
+
+class Fixpoint {
+ public:
+  Fixpoint(Relations& relations, const Stratum& stratum);
+
+  // Runs to the end, from wherever it is. With a `reader`, the stratum has one relation, which only
+  // grows; its rows are sent there, and need not stay in its store.
+  void run(Sink* reader);
+  // Runs one round. Returns false if it found nothing new, and so was the last.
+  bool step();
+
+  // Call when the stores are cleared.
+  void reset();
+
+ private:
+  struct Job {
+    std::unique_ptr<RuleRunner> runner;
+    Store* store = nullptr;
+    std::size_t delta = 0;  // The atom that reads new rows.
+  };
+
+  void add_jobs(RelationId id, std::size_t rule);
+  void run_rounds(Sink* reader);
+  void derive_round();
+  bool advance();
+  void run_on_delta(const Job& job, Sink& sink);
+  void remove_subsumed_rows();
+  Sink& sink_of(const Job& job) { return echo_ != nullptr ? *echo_ : *job.store; }
+  bool finish_in_parts(Sink* reader, RowId sent);
+  void record_round();
+
+  Relations& relations_;
+  Runtime& runtime_;
+  const std::vector<RelationId>& members_;
+  std::vector<Store*> stores_;  // By member.
+
+  std::vector<Job> seeds_;       // Rules that read nothing recursive.
+  std::vector<Job> on_delta_;    // One for each recursive atom of a rule.
+  std::vector<Job> each_round_;  // Rules that read a LastRound.
+  std::vector<Job> removals_;    // As `on_delta_`, for subsumption.
+  bool is_linear_ = true;        // No rule joins stable rows.
+  bool only_grows_ = true;
+
+  std::size_t round_ = 0;  // How many have run. The seeds' is round 0.
+  bool is_finished_ = false;
+  Sink* echo_ = nullptr;
+};
+
+// Raises 54000 if a round past cte_max_recursions has found rows.
+void check_round_limit(const Relation& relation, std::size_t round, const EvalOptions& options);
+
+}  // namespace kleene::engine

@@ -1,0 +1,27 @@
+// A linear recursion of one relation, part way through, as it is handed to a strategy to finish.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "eval/pipeline/rule_runner.h"
+#include "eval/stores/store.h"
+
+namespace kleene::engine {
+
+struct Recursion {
+  const Relation& relation;
+  Store& store;                          // Its delta has yet to be joined.
+  std::span<RuleRunner* const> runners;  // The recursive rules, with their other atoms attached.
+  Runtime& runtime;
+  RelationProfile* profile;
+
+  std::vector<Pipeline*> prepare_pipelines() const {
+    std::vector<Pipeline*> pipelines;
+    pipelines.reserve(runners.size());
+    for (RuleRunner* runner : runners) pipelines.push_back(&runner->prepare(store, std::nullopt));
+    return pipelines;
+  }
+};
+
+}  // namespace kleene::engine

@@ -1,0 +1,359 @@
+#include "eval/relations.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "eval/operators/aggregate.h"
+#include "eval/operators/sort.h"
+#include "eval/operators/window.h"
+#include "eval/recursion/fixpoint.h"
+#include "eval/stopwatch.h"
+#include "eval/stores/echo.h"
+#include "values/error.h"
+
+namespace kleene::engine {
+namespace {
+
+// Relations are computed by recursive calls. These keep long chains of them off the stack.
+constexpr std::size_t most_streamed_depth = 48;
+constexpr std::size_t most_lazy_depth = 192;
+
+std::shared_ptr<const Table> table_of_facts(const Relation& relation, const Facts& facts,
+                                            Heap& heap) {
+  auto table = std::make_shared<Table>(heap, types_of(relation));
+  const std::size_t width = relation.columns.size();
+  for (std::size_t row = 0; row < facts.rows; ++row) {
+    table->append_row({width == 0 ? nullptr : facts.words->data() + row * width, width});
+  }
+  return table;
+}
+
+// Counts the rows on their way to another sink.
+class CountingSink final : public Sink {
+ public:
+  explicit CountingSink(Sink& next) : Sink(next.traits), next_(next) {}
+
+  void take(Batch batch, std::size_t worker) override {
+    rows += batch.size;
+    next_.take(batch, worker);
+  }
+  void stage(Batch batch, RowBuffer& staged, std::size_t worker) override {
+    rows += batch.size;
+    next_.stage(batch, staged, worker);
+  }
+  void commit(std::span<RowBuffer> wave) override { next_.commit(wave); }
+  bool satisfied() const override { return next_.satisfied(); }
+
+  std::atomic<std::size_t> rows = 0;
+
+ private:
+  Sink& next_;
+};
+
+}  // namespace
+
+// Lasts while a relation is being computed. Its time leaves out that of the visits within it.
+class Relations::Visit {
+ public:
+  Visit(Relations& relations, RelationId id)
+      : relations_(relations), profile_(relations.profile_of(id)) {
+    ++relations_.depth_;
+    if (profile_ == nullptr) return;
+    profile_->computed = true;
+    seconds_ = relations_.profiled_seconds_;
+    stopwatch_.emplace(&seconds_);
+  }
+  Visit(const Visit&) = delete;
+  Visit& operator=(const Visit&) = delete;
+  ~Visit() {
+    --relations_.depth_;
+    if (profile_ == nullptr) return;
+    stopwatch_.reset();
+    profile_->seconds += seconds_ - std::exchange(relations_.profiled_seconds_, seconds_);
+  }
+
+ private:
+  Relations& relations_;
+  RelationProfile* profile_;
+  double seconds_ = 0;
+  std::optional<Stopwatch> stopwatch_;
+};
+
+Relations::Relations(const Program& evaluated, Runtime& shared, TableSource tables)
+    : program(evaluated),
+      runtime(shared),
+      strata(program),
+      uses(find_uses(program, strata)),
+      tables_(std::move(tables)),
+      nodes_(program.relations.size()),
+      fixpoints_(strata.strata.size()) {
+  for (RelationId id = 0; id < nodes_.size(); ++id) {
+    for (const RelationId recursion : strata.local_to[id])
+      nodes_[recursion].round_locals.push_back(id);
+  }
+}
+
+Relations::~Relations() = default;
+
+std::shared_ptr<const Table> Relations::table_of(RelationId id) {
+  rows_of(id);
+  return nodes_[id].given ? nodes_[id].given : nodes_[id].store->table();
+}
+
+Store& Relations::store_of(RelationId id) {
+  std::unique_ptr<Store>& store = nodes_[id].store;
+  if (!store) {
+    const Stratum& stratum = strata.strata[strata.stratum_of[id]];
+    const bool best_first = stratum.cyclic && stratum.relations.size() == 1 &&
+                            !strata.reads_last_round[id] && runtime.options.max_rounds == 0;
+    store = make_store(program[id], runtime, best_first);
+  }
+  return *store;
+}
+
+Fixpoint& Relations::fixpoint_of(RelationId id) {
+  const std::size_t stratum = strata.stratum_of[id];
+  if (!fixpoints_[stratum])
+    fixpoints_[stratum] = std::make_unique<Fixpoint>(*this, strata.strata[stratum]);
+  return *fixpoints_[stratum];
+}
+
+std::unique_ptr<RuleRunner> Relations::make_runner(RelationId id, std::size_t rule,
+                                                   std::optional<std::size_t> delta) {
+  auto runner =
+      std::make_unique<RuleRunner>(program, program[id].as<Derived>()->rules[rule], runtime, delta);
+  if (RelationProfile* profile = profile_of(id)) runner->profile_into(&profile->rules[rule]);
+  return runner;
+}
+
+void Relations::assume(RelationId id, const Rows& rows) {
+  nodes_[id].state = State::complete;
+  nodes_[id].rows = rows;
+}
+
+void Relations::begin_round(RelationId recursion, const Rows& last_round) {
+  for (const RelationId id : nodes_[recursion].round_locals) {
+    program[id].as<LastRound>() != nullptr ? assume(id, last_round) : forget(id);
+  }
+}
+
+void Relations::forget(RelationId id) {
+  Node& node = nodes_[id];
+  if (std::exchange(node.state, State::fresh) == State::fresh) return;
+  node.failure = nullptr;
+  if (program[id].as<Stored>() != nullptr) node.given.reset();
+  if (node.store) node.store->clear();
+  for (const auto& runner : node.runners) runner->forget();
+  if (const auto& fixpoint = fixpoints_[strata.stratum_of[id]]) fixpoint->reset();
+}
+
+void Relations::forget_all() {
+  for (RelationId id = 0; id < nodes_.size(); ++id) forget(id);
+}
+
+void Relations::done_reading(RelationId id) {
+  if (uses[id].read_once && nodes_[id].store && nodes_[id].state == State::complete) forget(id);
+}
+
+Rows Relations::complete(RelationId id) {
+  if (nodes_[id].state == State::failed) std::rethrow_exception(nodes_[id].failure);
+  if (depth_ == most_lazy_depth) complete_inputs(id);
+  const std::vector<RelationId>& members = strata.strata[strata.stratum_of[id]].relations;
+  try {
+    for (const RelationId member : members) nodes_[member].state = State::started;
+    store_rows(id);
+  } catch (...) {
+    for (const RelationId member : members) {
+      nodes_[member].state = State::failed;
+      nodes_[member].failure = std::current_exception();
+    }
+    throw;
+  }
+  for (const RelationId member : members) {
+    Node& node = nodes_[member];
+    if (!node.given) node.store->finish();
+    assume(member, node.given ? *node.given : *node.store->table());
+    if (const auto* stored = program[member].as<Stored>())
+      node.rows.with_row_id = stored->with_row_id;
+    if (RelationProfile* profile = profile_of(member)) {
+      profile->computed = true;
+      profile->rows += node.rows.table->size();
+    }
+  }
+  return nodes_[id].rows;
+}
+
+void Relations::store_rows(RelationId id) {
+  const Visit visit(*this, id);
+  Node& node = nodes_[id];
+  if (const auto* stored = program[id].as<Stored>()) {
+    node.given = tables_(*stored);
+  } else if (const auto* facts = program[id].as<Facts>()) {
+    if (!node.given) node.given = table_of_facts(program[id], *facts, runtime.heap());
+  } else if (strata.is_recursive(id)) {
+    fixpoint_of(id).run(nullptr);
+  } else {
+    compute(id, store_of(id));
+    store_of(id).advance();
+  }
+}
+
+// Completes, deepest first, everything that `id` reads and that does not wait on a round of its
+// own.
+void Relations::complete_inputs(RelationId id) {
+  std::vector<RelationId> found{id};
+  std::vector<bool> is_found(nodes_.size());
+  for (std::size_t next = 0; next < found.size(); ++next) {
+    for_each_read(program[found[next]], [&](RelationId read) {
+      if (nodes_[read].state != State::fresh || is_found[read]) return;
+      is_found[read] = true;
+      found.push_back(read);
+    });
+  }
+  std::ranges::sort(found, {}, [&](RelationId read) { return strata.stratum_of[read]; });
+  const Visit visit(*this, id);
+  for (const RelationId read : found) {
+    if (strata.together(read, id) ||
+        !std::ranges::includes(strata.local_to[id], strata.local_to[read]))
+      continue;
+    rows_or_failure(read);
+  }
+}
+
+// An error in the data waits until some row needs the relation, since none may.
+Rows Relations::rows_or_failure(RelationId id) {
+  try {
+    return rows_of(id);
+  } catch (const Error& error) {
+    if (!error.code.starts_with("21") && !error.code.starts_with("22")) throw;
+  }
+  Rows rows;
+  rows.failure = &nodes_[id].failure;
+  return rows;
+}
+
+bool Relations::attach(RuleRunner& runner, std::optional<std::size_t> except) {
+  const std::vector<Atom>& atoms = runner.rule().atoms;
+  for (std::size_t a = 0; a < atoms.size(); ++a) {
+    if (a == except || !atoms[a].is_positive()) continue;
+    runner.sources[a] = rows_of(atoms[a].relation);
+    if (runner.sources[a].size() == 0) return false;
+  }
+  for (std::size_t a = 0; a < atoms.size(); ++a) {
+    if (!atoms[a].is_positive()) runner.sources[a] = rows_or_failure(atoms[a].relation);
+  }
+  return true;
+}
+
+void Relations::derive(RuleRunner& runner, Sink& sink) {
+  const Rule& rule = runner.rule();
+  std::optional<std::size_t> driver;
+  const bool has_one_atom = std::ranges::count_if(rule.atoms, &Atom::is_positive) == 1;
+  for (std::size_t a = 0; a < rule.atoms.size() && !driver; ++a) {
+    const bool leads = uses[rule.atoms[a].relation].has_order &&
+                       (sink.traits.limited || uses[rule.relation].ordered);
+    if (rule.atoms[a].is_positive() && (has_one_atom || leads)) driver = a;
+  }
+  if (driver && can_stream(rule.atoms[*driver].relation, sink)) {
+    if (!attach(runner, driver)) return;
+    runner.run_streamed(sink, *driver,
+                        [&](Sink& entrance) { produce(rule.atoms[*driver].relation, entrance); });
+  } else if (attach(runner)) {
+    runner.run(sink, driver);
+  }
+  for (const Atom& atom : rule.atoms) done_reading(atom.relation);
+}
+
+bool Relations::can_stream(RelationId id, const Sink& sink) const {
+  const auto* derived = program[id].as<Derived>();
+  if (derived != nullptr ? !only_grows(*derived) : !operator_input(program[id])) return false;
+  if (nodes_[id].state == State::complete || nodes_[id].state == State::failed) return false;
+  const Use& use = uses[id];
+  if (!sink.traits.limited) {
+    const bool needs_store =
+        derived != nullptr && derived->keeps != Keeps::bag && !strata.is_recursive(id);
+    return use.read_once && runtime.options.streaming && !needs_store &&
+           depth_ < most_streamed_depth;
+  }
+  // It may be endless, so a limited reader must not wait for all of it, even if others read it too.
+  return depth_ < most_lazy_depth && (use.read_once || strata.is_recursive(id) ||
+                                      (use.reaches_recursion && !use.reaches_volatile));
+}
+
+void Relations::produce(RelationId id, Sink& sink) {
+  if (!can_stream(id, sink)) {
+    send_rows(rows_of(id), sink, runtime);
+    done_reading(id);
+  } else if (RelationProfile* profile = profile_of(id)) {
+    CountingSink counted(sink);
+    stream(id, counted);
+    profile->rows += counted.rows;
+  } else {
+    stream(id, sink);
+  }
+}
+
+void Relations::stream(RelationId id, Sink& sink) {
+  const Visit visit(*this, id);
+  if (strata.is_recursive(id) && !uses[id].read_once) return send_rounds(id, sink);
+  nodes_[id].state = State::started;
+  const auto* derived = program[id].as<Derived>();
+  if (strata.is_recursive(id)) {
+    fixpoint_of(id).run(&sink);
+  } else if (derived != nullptr && derived->keeps != Keeps::bag) {
+    Echo echo(store_of(id), sink, runtime);
+    compute(id, echo);
+  } else {
+    compute(id, sink);
+  }
+  forget(id);
+}
+
+// Runs a recursion no further than this reader needs, and leaves it for the next to take further.
+void Relations::send_rounds(RelationId id, Sink& sink) {
+  const std::vector<RelationId>& members = strata.strata[strata.stratum_of[id]].relations;
+  for (RowId sent = 0;;) {
+    const Table& table = *store_of(id).table();
+    send_rows(Rows(table, {std::exchange(sent, table.end()), table.end()}), sink, runtime);
+    if (sink.satisfied()) return;
+    const bool goes_on = fixpoint_of(id).step();
+    for (const RelationId member : members) nodes_[member].state = State::started;
+    if (!goes_on && sent == table.end()) return;
+  }
+}
+
+void Relations::compute(RelationId id, Sink& sink) {
+  const Relation& relation = program[id];
+  if (const auto* derived = relation.as<Derived>()) {
+    auto& runners = nodes_[id].runners;
+    for (std::size_t r = 0; r < derived->rules.size() && !sink.satisfied(); ++r) {
+      if (r == runners.size()) runners.push_back(make_runner(id, r));
+      derive(*runners[r], sink);
+    }
+    return;
+  }
+  const RelationId input = *operator_input(relation);
+  const auto produce_input = [&](Sink& entrance) { produce(input, entrance); };
+  if (const auto* aggregate = relation.as<Aggregate>()) {
+    run_aggregate(*aggregate, program[input], produce_input, uses[id].ordered, sink, runtime);
+  } else if (const auto* window = relation.as<Window>()) {
+    run_window(*window, program[input], rows_of(input), sink, runtime);
+  } else if (const Sort& sort = *relation.as<Sort>(); sort.order.empty()) {
+    run_limit(sort, program[input], produce_input, sink, runtime);
+  } else {
+    run_sort(sort, program[input], rows_of(input), sink, runtime);
+  }
+  done_reading(input);
+}
+
+void Relations::start_profile() {
+  profile_.assign(nodes_.size(), {});
+  for (RelationId id = 0; id < nodes_.size(); ++id) {
+    if (const auto* derived = program[id].as<Derived>())
+      profile_[id].rules.resize(derived->rules.size());
+    nodes_[id].runners.clear();
+  }
+  for (auto& fixpoint : fixpoints_) fixpoint.reset();
+}
+
+}  // namespace kleene::engine

@@ -1,0 +1,93 @@
+// A program's relations during a run. Each is computed when something first reads it, and is stored
+// only if it must be: a relation that is read once streams its rows into its reader.
+#pragma once
+
+#include <exception>
+#include <memory>
+#include <vector>
+
+#include "datalog/strata.h"
+#include "eval/pipeline/rule_runner.h"
+#include "eval/profile.h"
+#include "eval/stores/store.h"
+#include "eval/uses.h"
+
+namespace kleene::engine {
+
+class Fixpoint;
+
+class Relations {
+ public:
+  Relations(const Program& evaluated, Runtime& shared, TableSource tables);
+  ~Relations();
+
+  // All of a relation's rows, stored.
+  Rows rows_of(RelationId id) {
+    return nodes_[id].state == State::complete ? nodes_[id].rows : complete(id);
+  }
+  // The table behind `rows_of`, unless the relation is a LastRound.
+  std::shared_ptr<const Table> table_of(RelationId id);
+  // Sends a relation's rows to `sink`, computing no more than it needs.
+  void produce(RelationId id, Sink& sink);
+  // Runs a rule over whole relations.
+  void derive(RuleRunner& runner, Sink& sink);
+  // Sets a runner's sources, but for one. Returns false if a positive atom has no rows.
+  bool attach(RuleRunner& runner, std::optional<std::size_t> except = std::nullopt);
+
+  // Makes a relation complete with these rows, until it is forgotten.
+  void assume(RelationId id, const Rows& rows);
+  // Drops a relation's rows, so that they are computed again if they are needed.
+  void forget(RelationId id);
+  void forget_all();
+
+  // For a Fixpoint.
+  Store& store_of(RelationId id);
+  void begin_round(RelationId recursion, const Rows& last_round);
+  // Null unless profiling.
+  RelationProfile* profile_of(RelationId id) { return profile_.empty() ? nullptr : &profile_[id]; }
+  std::unique_ptr<RuleRunner> make_runner(RelationId id, std::size_t rule,
+                                          std::optional<std::size_t> delta = std::nullopt);
+
+  void start_profile();
+  const Profile& profile() const { return profile_; }
+
+  const Program& program;
+  Runtime& runtime;
+  const Strata strata;
+  const std::vector<Use> uses;
+
+ private:
+  enum class State : std::uint8_t { fresh, started, complete, failed };
+
+  struct Node {
+    State state = State::fresh;
+    Rows rows;
+    std::shared_ptr<const Table> given;  // Of a Stored or Facts relation.
+    std::unique_ptr<Store> store;
+    std::vector<std::unique_ptr<RuleRunner>> runners;  // Unless it is recursive.
+    std::exception_ptr failure;
+    std::vector<RelationId> round_locals;  // What must be forgotten when it begins a round.
+  };
+
+  class Visit;
+
+  Rows complete(RelationId id);
+  void store_rows(RelationId id);
+  void complete_inputs(RelationId id);
+  Rows rows_or_failure(RelationId id);
+  bool can_stream(RelationId id, const Sink& sink) const;
+  void stream(RelationId id, Sink& sink);
+  void compute(RelationId id, Sink& sink);
+  void send_rounds(RelationId id, Sink& sink);
+  Fixpoint& fixpoint_of(RelationId id);
+  void done_reading(RelationId id);
+
+  TableSource tables_;
+  std::vector<Node> nodes_;
+  std::vector<std::unique_ptr<Fixpoint>> fixpoints_;  // By stratum.
+  std::size_t depth_ = 0;                             // How many relations are being computed.
+  Profile profile_;
+  double profiled_seconds_ = 0;
+};
+
+}  // namespace kleene::engine

@@ -1,0 +1,31 @@
+// Which of two values of a keyed relation is the better.
+#pragma once
+
+#include "datalog/program.h"
+#include "values/compare.h"
+
+namespace kleene::engine {
+
+class ValueOrder {
+ public:
+  ValueOrder(const Heap& heap, Type type, const Best& best)
+      : heap_(&heap),
+        type_(std::move(type)),
+        greatest_(best.greatest),
+        is_integer_(orders_as_integer(type_.id)) {}
+
+  bool better(Word value, Word other) const {
+    if (value == null_word || other == null_word) [[unlikely]]
+      return value != null_word;
+    if (greatest_) std::swap(value, other);
+    return is_integer_ ? value < other : compare_values(*heap_, type_, value, other) < 0;
+  }
+
+ private:
+  const Heap* heap_;
+  Type type_;
+  bool greatest_;
+  bool is_integer_;
+};
+
+}  // namespace kleene::engine

@@ -1,0 +1,23 @@
+// How each relation of a program is read, which decides whether it must be stored, and in order.
+#pragma once
+
+#include <vector>
+
+#include "datalog/strata.h"
+
+namespace kleene::engine {
+
+struct Use {
+  bool ordered = false;    // The order of its rows can show in an output.
+  bool read_once = false;  // One atom, operator or output reads it, once each time it is computed.
+  bool has_order = false;  // Its rows come from a recursion or a sort, in an order worth keeping.
+  bool reaches_recursion = false;
+  bool reaches_volatile = false;
+};
+
+std::vector<Use> find_uses(const Program& program, const Strata& strata);
+
+// Whether the aggregate's results can depend on the order of its input.
+bool is_order_sensitive(const Aggregate& aggregate, const Relation& input);
+
+}  // namespace kleene::engine
