@@ -1,7 +1,5 @@
 """Runs statements through psql or Kleene's shell, and splits what they print by statement."""
 
-import csv
-import io
 import os
 import re
 import subprocess
@@ -19,9 +17,6 @@ class Answer:
 
     text: str
     error: str | None
-
-    def table(self) -> list[list[str]]:
-        return list(csv.reader(io.StringIO(self.text)))
 
 
 def run(command: list[str], statements: list[str]) -> list[Answer]:

@@ -16,7 +16,7 @@ def find_binaries() -> Path | None:
     """The folder of the newest server that Debian's packages installed, or of one on the PATH."""
     installed = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"),
                        key=lambda path: float(path.parts[-3]))
-    found = installed[-1] if installed else shutil.which("initdb")
+    found = str(installed[-1]) if installed else shutil.which("initdb")
     return Path(found).parent if found else None
 
 
