@@ -31,7 +31,8 @@ bool needs_inference(Input& input, const ReadOptions& options) {
   if (tabs + 1 != options.targets.size()) return tabs == 0;
   for (std::size_t start = 0; start <= line.size();) {
     const std::size_t end = std::min(line.find('\t', start), line.size());
-    if (target_named(std::string(line.substr(start, end - start)), options) == nullptr) return false;
+    if (target_named(std::string(line.substr(start, end - start)), options) == nullptr)
+      return false;
     start = end + 1;
   }
   return true;
@@ -40,7 +41,7 @@ bool needs_inference(Input& input, const ReadOptions& options) {
 void require_matching_header(Input& input, const Dialect& dialect, std::span<const Field> fields) {
   const std::string line = std::string(first_line(input)) + '\n';
   const Chunk chunk{input.name(), line};
-  Scanner scanner(chunk, dialect);
+  RecordScanner scanner(chunk, dialect);
   scanner.next();
   const std::span<const Cell> cells = scanner.cells();
   if (cells.size() != fields.size()) {
@@ -51,9 +52,10 @@ void require_matching_header(Input& input, const Dialect& dialect, std::span<con
   }
   for (std::size_t i = 0; i < cells.size(); ++i) {
     if (cells[i].text == fields[i].name) continue;
-    throw Error(sqlstate::bad_copy_file_format,
-                fmt::format(R"(column name mismatch in header line field {}: got "{}", expected "{}")",
-                            i + 1, cells[i].text, fields[i].name))
+    throw Error(
+        sqlstate::bad_copy_file_format,
+        fmt::format(R"(column name mismatch in header line field {}: got "{}", expected "{}")",
+                    i + 1, cells[i].text, fields[i].name))
         .at(chunk.position(cells[i].start));
   }
 }
@@ -66,8 +68,8 @@ class FilteredWriter {
         writer_(session.catalog().require(copy.table.name, copy.table.offset), columns, session) {
     if (!copy.where) return;
     Binder binder(session);
-    condition_ = bind_row_expr(binder, *copy.where, "COPY FROM WHERE conditions", copy.table.name,
-                               fields());
+    condition_ =
+        bind_row_expr(binder, *copy.where, "COPY FROM WHERE conditions", copy.table.name, fields());
     if (condition_->type.id != TypeId::boolean) {
       throw Error(sqlstate::datatype_mismatch,
                   fmt::format("argument of WHERE must be type boolean, not type {}",
@@ -134,7 +136,8 @@ std::size_t copy_inferring(const syntax::Copy& copy, Input& input, const ReadOpt
 
 std::size_t copy_as_declared(Input& input, const CopyOptions& options, FilteredWriter& writer,
                              Session& session) {
-  FileLayout layout{.dialect = options.dialect, .header = options.header != CopyOptions::Header::none};
+  FileLayout layout{.dialect = options.dialect,
+                    .header = options.header != CopyOptions::Header::none};
   for (std::size_t i = 0; i < writer.fields().size(); ++i) {
     layout.columns.push_back({.field = writer.fields()[i],
                               .source = i,
@@ -160,8 +163,8 @@ std::size_t copy_from(const syntax::Copy& copy, Session& session) {
   }
   const CopyOptions options = check_copy_options(copy, writer.fields());
   const bool may_infer = copy.options.empty() && copy.file;
-  Input input =
-      open_source(copy, {may_infer ? "" : options.encoding, may_infer, &session.context()}, session);
+  Input input = open_source(
+      copy, {may_infer ? "" : options.encoding, may_infer, &session.context()}, session);
   if (const ReadOptions guesses{.targets = writer.fields()};
       may_infer && needs_inference(input, guesses)) {
     return copy_inferring(copy, input, guesses, session);

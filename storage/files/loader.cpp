@@ -163,7 +163,8 @@ class ChunkParser {
 
   // Reads the cell's source, which unlike its text is sure to have padding after it.
   bool read_integer(const Cell& cell, Word greatest, Word& value) const {
-    const char* const digits = cell.start + (cell.is_quoted && *cell.start == layout_.dialect.quote ? 1 : 0);
+    const char* const digits =
+        cell.start + (cell.is_quoted && *cell.start == layout_.dialect.quote ? 1 : 0);
     return read_plain_integer(digits, value) == digits + cell.text.size() &&
            std::abs(value) <= greatest;
   }
@@ -193,7 +194,7 @@ class ChunkParser {
   const Chunk& chunk_;
   const FileLayout& layout_;
   Heap& heap_;
-  Scanner scanner_;
+  RecordScanner scanner_;
   std::vector<std::string> names_;
   bool integer_records_;
   std::size_t batch_rows_;

@@ -15,7 +15,7 @@ bool is_empty_cell(const Cell& cell) { return cell.text.empty(); }
 
 }  // namespace
 
-Scanner::Scanner(const Chunk& chunk, const Dialect& dialect)
+RecordScanner::RecordScanner(const Chunk& chunk, const Dialect& dialect)
     : chunk_(chunk),
       dialect_(dialect),
       next_(chunk.text.data()),
@@ -29,7 +29,7 @@ Scanner::Scanner(const Chunk& chunk, const Dialect& dialect)
   for (const unsigned char byte : special) is_special_[byte] = true;
 }
 
-bool Scanner::next() {
+bool RecordScanner::next() {
   while (next_ != end_) {
     if (!dialect_.comment.empty() && std::string_view(next_, end_).starts_with(dialect_.comment)) {
       next_ = std::find(next_, end_, '\n') + 1;
@@ -41,7 +41,7 @@ bool Scanner::next() {
   return false;
 }
 
-void Scanner::require_fields(std::span<const std::string> names, bool allows_extra) const {
+void RecordScanner::require_fields(std::span<const std::string> names, bool allows_extra) const {
   if (cells_.size() == names.size()) return;
   const auto counts = [&] {
     return fmt::format("Fields in this row: {}. Expected: {}.", cells_.size(), names.size());
@@ -56,7 +56,7 @@ void Scanner::require_fields(std::span<const std::string> names, bool allows_ext
   throw malformed("extra data after last expected column", extra[0].start).with_detail(counts());
 }
 
-void Scanner::read_record() {
+void RecordScanner::read_record() {
   cells_.clear();
   while (true) {
     Cell& cell = cells_.emplace_back();
@@ -87,7 +87,7 @@ void Scanner::read_record() {
   next_ += *next_ == '\r' ? 2 : 1;
 }
 
-void Scanner::read_escaped(Cell& cell) {
+void RecordScanner::read_escaped(Cell& cell) {
   skip_ordinary();
   if (at_field_end()) return take_unquoted(cell);
   const std::size_t first = begin_rewriting();
@@ -111,7 +111,7 @@ void Scanner::read_escaped(Cell& cell) {
 }
 
 // As in PostgreSQL, quotes may open and close anywhere in a field.
-void Scanner::read_csv(Cell& cell) {
+void RecordScanner::read_csv(Cell& cell) {
   skip_ordinary();
   if (at_field_end()) return take_unquoted(cell);
   const std::size_t first = begin_rewriting();
@@ -127,7 +127,7 @@ void Scanner::read_csv(Cell& cell) {
   cell.text = std::string_view(rewritten_).substr(first);
 }
 
-void Scanner::read_forgiving_csv(Cell& cell) {
+void RecordScanner::read_forgiving_csv(Cell& cell) {
   skip_spaces();
   cell.start = next_;
   if (*next_ == dialect_.quote) {
@@ -144,7 +144,7 @@ void Scanner::read_forgiving_csv(Cell& cell) {
   take_unquoted(cell);
 }
 
-void Scanner::read_bare(Cell& cell) {
+void RecordScanner::read_bare(Cell& cell) {
   int depth = 0;
   for (skip_ordinary(); !at_line_end() && (depth > 0 || !at_delimiter()); skip_ordinary()) {
     if (counts_brackets_ && *next_ == '[') ++depth;
@@ -154,7 +154,7 @@ void Scanner::read_bare(Cell& cell) {
   take_unquoted(cell);
 }
 
-void Scanner::read_word(Cell& cell) {
+void RecordScanner::read_word(Cell& cell) {
   while (is_blank(*next_)) ++next_;
   cell.start = next_;
   while (!is_blank(*next_) && !at_line_end()) ++next_;
@@ -162,27 +162,27 @@ void Scanner::read_word(Cell& cell) {
   while (is_blank(*next_)) ++next_;
 }
 
-bool Scanner::at_delimiter() const {
+bool RecordScanner::at_delimiter() const {
   const std::string& delimiter = dialect_.delimiter;
   return *next_ == delimiter[0] &&
          (delimiter.size() == 1 || std::string_view(next_, end_).starts_with(delimiter));
 }
 
-void Scanner::skip_ordinary() {
+void RecordScanner::skip_ordinary() {
   const char* next = next_;
   while (!is_special_[static_cast<unsigned char>(*next)]) ++next;
   next_ = next;
 }
 
-void Scanner::skip_to_field_end() {
+void RecordScanner::skip_to_field_end() {
   for (skip_ordinary(); !at_field_end(); skip_ordinary()) ++next_;
 }
 
-void Scanner::skip_spaces() {
+void RecordScanner::skip_spaces() {
   while (*next_ == ' ' && !at_delimiter()) ++next_;
 }
 
-void Scanner::take_unquoted(Cell& cell) const {
+void RecordScanner::take_unquoted(Cell& cell) const {
   std::string_view text(cell.start, next_);
   if (dialect_.forgiving) {
     while (text.starts_with(' ')) text.remove_prefix(1);
@@ -193,7 +193,7 @@ void Scanner::take_unquoted(Cell& cell) const {
 }
 
 // Appends the quoted part that starts at `next_` to `rewritten_`, and moves past it.
-void Scanner::unquote() {
+void RecordScanner::unquote() {
   const std::size_t size = after_quotes({next_, end_}, 0, dialect_);
   if (size == std::string_view::npos) throw malformed("unterminated CSV quoted field", next_);
   const char* const closing = next_ + size - 1;
@@ -210,7 +210,7 @@ void Scanner::unquote() {
 }
 
 // Appends what the backslash sequence at `next_` stands for to `rewritten_`, and moves past it.
-void Scanner::unescape() {
+void RecordScanner::unescape() {
   constexpr std::string_view letters = "bfnrtv";
   constexpr std::string_view controls = "\b\f\n\r\t\v";
   if (++next_ + 1 == end_) return;
@@ -231,12 +231,12 @@ void Scanner::unescape() {
 }
 
 // No field grows when it is rewritten, so with this much room the earlier ones never move.
-std::size_t Scanner::begin_rewriting() {
+std::size_t RecordScanner::begin_rewriting() {
   if (rewritten_.empty()) rewritten_.reserve(chunk_.text.size());
   return rewritten_.size();
 }
 
-Error Scanner::malformed(std::string message, const char* place) const {
+Error RecordScanner::malformed(std::string message, const char* place) const {
   return Error(sqlstate::bad_copy_file_format, std::move(message)).at(chunk_.position(place));
 }
 

@@ -21,9 +21,9 @@ struct Cell {
   bool is_null = false;
 };
 
-class Scanner {
+class RecordScanner {
  public:
-  Scanner(const Chunk& chunk, const Dialect& dialect);
+  RecordScanner(const Chunk& chunk, const Dialect& dialect);
 
   // Reads the next record, passing over what the dialect skips. Returns false at the end.
   bool next();

@@ -76,7 +76,7 @@ class DelimitedReader {
   }
 
   void survey(const Chunk& chunk, std::vector<Survey>& surveys) const {
-    for (Scanner scanner(chunk, shape_.dialect); scanner.next();) {
+    for (RecordScanner scanner(chunk, shape_.dialect); scanner.next();) {
       scanner.require_fields(shape_.names, false);
       for (std::size_t i = 0; i < surveys.size(); ++i) {
         const Cell& cell = scanner.cells()[i];

@@ -15,7 +15,7 @@ bool SampleRow::has_typed_field() const { return std::ranges::any_of(fields, is_
 std::vector<SampleRow> sample_rows(std::string_view text, const Dialect& dialect) {
   constexpr std::size_t most_rows = 200;
   std::vector<SampleRow> rows;
-  Scanner scanner({.text = text}, dialect);
+  RecordScanner scanner({.text = text}, dialect);
   const char* counted = text.data();
   std::size_t lines = 0;
   const auto lines_to = [&](const char* byte) {
