@@ -108,8 +108,7 @@ DefinitionText view_text(const CatalogObject& object, const ViewDefinition& view
     return {fmt::format("-- An output of the Datalog program {}.\n",
                         sql_name(catalog.find(*view.program)->name))};
   }
-  std::vector<std::string> names;
-  for (const ColumnDefinition& column : object.columns) names.push_back(column.name);
+  const std::vector<std::string> names = object.column_names();
   const std::string columns = names.empty() ? "" : " (" + sql_names(names) + ")";
   return {fmt::format("{}{} AS\n{};\n", create_text(object), columns, view.query)};
 }

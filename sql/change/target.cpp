@@ -48,13 +48,12 @@ ObjectPointer require_changeable(const Catalog& catalog, const std::string& name
 
 std::uint32_t require_column(const CatalogObject& table, const std::string& name, int offset) {
   if (const auto place = table.find_column(name)) return *place;
-  std::vector<std::string> names;
-  for (const ColumnDefinition& column : table.columns) names.push_back(column.name);
+
   throw with_suggestion(
       Error(sqlstate::undefined_column,
             fmt::format("column \"{}\" of relation \"{}\" does not exist", name, table.name))
           .at(offset),
-      name, names);
+      name, table.column_names());
 }
 
 std::vector<std::uint32_t> require_columns(const CatalogObject& table,

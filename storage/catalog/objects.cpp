@@ -31,6 +31,13 @@ std::vector<std::string> CatalogObject::column_names(std::span<const std::uint32
   return names;
 }
 
+std::vector<std::string> CatalogObject::column_names() const {
+  std::vector<std::string> names;
+  names.reserve(columns.size());
+  for (const ColumnDefinition& column : columns) names.push_back(column.name);
+  return names;
+}
+
 std::vector<Type> CatalogObject::types() const {
   std::vector<Type> result;
   result.reserve(columns.size());

@@ -154,6 +154,7 @@ struct CatalogObject {
   std::optional<std::uint32_t> find_column(std::string_view column) const;
   std::vector<Field> fields() const;
   std::vector<Type> types() const;
+  std::vector<std::string> column_names() const;
   std::vector<std::string> column_names(std::span<const std::uint32_t> places) const;
   Table& rows() const { return *as<TableDefinition>()->rows; }  // Of a table.
 };

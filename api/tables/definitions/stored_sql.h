@@ -1,0 +1,38 @@
+// Reads and edits the SQL text that the catalog keeps, so that it follows what is renamed.
+#pragma once
+
+#include <cstddef>
+#include <set>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "storage/catalog/objects.h"
+
+namespace kleene::engine {
+
+// Visits a view's query, or each of a table's expressions.
+void for_each_stored_sql(CatalogObject& object, FunctionRef<void(std::string&)> visit);
+
+// Of an expression over a table's row, which may be empty.
+std::set<std::string> columns_named(std::string_view expression);
+std::string with_column_renamed(std::string_view expression, std::string_view from,
+                                std::string_view to);
+// `t.a > 0` as `a > 0`, which does not depend on the table's name.
+std::string without_qualifiers(std::string_view expression);
+
+// The sequences that nextval and its like are given by a literal, in an expression or a query.
+std::vector<std::string> sequences_named(std::string_view sql);
+std::string with_sequence_renamed(std::string_view sql, std::string_view from, std::string_view to);
+std::string nextval_sql(std::string_view sequence);
+
+// Text to put in place of the bytes from `start` up to `end`.
+struct TextEdit {
+  std::size_t start;
+  std::size_t end;
+  std::string text;
+};
+// The edits may come in any order. Of several at one place, one is made.
+std::string apply_edits(std::string_view sql, std::vector<TextEdit> edits);
+
+}  // namespace kleene::engine
