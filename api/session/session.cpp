@@ -72,7 +72,6 @@ void Session::end_statement(bool failed) {
   files_.clear();
   stop_interrupts();
   runtime_.report({});
-  const bool was_writing = access_.is_writing();
   const bool collects = access_.has_latch() && instance_->heap_needs_collecting(failed);
   if (block.state() == TransactionState::none) {
     access_.end_transaction();
@@ -81,7 +80,7 @@ void Session::end_statement(bool failed) {
   }
   if (collects) instance_->try_to_collect_heap();
   if (failed) instance_->memory.trim();
-  if (was_writing) instance_->feed.deliver(*this);
+  if (std::exchange(owes_delivery, false)) instance_->feed.deliver(*this);
 }
 
 void Session::read() { access_.read(); }
@@ -104,8 +103,8 @@ void Session::write() {
 }
 
 Journal& Session::journal() {
-  // A view's or a default's text can hide a write from the statement that reads it.
-  if (!access_.is_writing()) throw unsupported("writing from a statement that only reads");
+  // Only sequences come here unannounced, and it is too late to wait for the writer's turn.
+  if (!access_.is_writing()) throw unsupported("advancing a sequence in this place");
   return instance_->journal;
 }
 

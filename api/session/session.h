@@ -76,6 +76,7 @@ class Session final : public Environment {
 
   Settings settings;
   bool file_access = true;
+  bool owes_delivery = false;  // Its commit has left changes in the feed.
   TransactionBlock block{*this, access_};
   StatementCache cache;
   std::map<std::string, std::shared_ptr<Prepared>, std::less<>> named_statements;

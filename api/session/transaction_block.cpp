@@ -85,7 +85,6 @@ std::string TransactionBlock::end(const syntax::TransactionControl& control) {
   if (control.chain) {
     access_.end_transaction();
     session_.context().transaction_time = session_.context().statement_time;
-    session_.instance().feed.deliver(session_);
     begin();
     read_only_ = was_read_only;
   }

@@ -59,6 +59,7 @@ bool ChangeFeed::gather_view(const CatalogObject& view, Subscribers& subscribers
     Delivery delivery{subscribers, {copy(net.removed), copy(net.added)}};
     const std::lock_guard lock(queue_mutex_);
     queue_.push_back(std::move(delivery));
+    session.owes_delivery = true;
   } catch (const std::exception& error) {
     // The commit stands.
     session.warn(fmt::format("subscribers to \"{}\" missed a change: {}", view.name, error.what()));
