@@ -93,19 +93,19 @@ Literal ClauseParser::atom() {
   return {LiteralKind::atom, relation.position, std::move(relation.text), arguments()};
 }
 
-ClauseParser::Alternatives ClauseParser::disjunction(bool negated) {
+Alternatives ClauseParser::disjunction(bool negated) {
   Alternatives result = conjunction(negated);
   while (cursor_.accept(";")) combine(result, conjunction(negated), negated);
   return result;
 }
 
-ClauseParser::Alternatives ClauseParser::conjunction(bool negated) {
+Alternatives ClauseParser::conjunction(bool negated) {
   Alternatives result = literal(negated);
   while (cursor_.accept(",")) combine(result, literal(negated), !negated);
   return result;
 }
 
-ClauseParser::Alternatives ClauseParser::literal(bool negated) {
+Alternatives ClauseParser::literal(bool negated) {
   cursor_.skip_annotations();
   while (cursor_.accept("!")) negated = !negated;
   const Token& first = cursor_.peek();
@@ -147,29 +147,13 @@ Literal ClauseParser::comparison(bool negated) {
   return result;
 }
 
-void ClauseParser::combine(Alternatives& left, Alternatives right, bool conjoin) {
-  if (!conjoin) {
-    std::ranges::move(right, std::back_inserter(left));
-    return;
-  }
-  const Position position = right[0][0].position;
-  if (left.size() == 1 && right.size() == 1) {
-    std::ranges::move(right[0], std::back_inserter(left[0]));
-  } else if (right.size() == 1) {
-    cursor_.diagnostics().charge_copies(position, left.size() * size_of(right[0]));
-    for (Body& body : left) body.insert(body.end(), right[0].begin(), right[0].end());
+void ClauseParser::combine(Alternatives& left, Alternatives right, bool both) {
+  if (both) {
+    const Position position = right[0][0].position;
+    conjoin(left, std::move(right), position, cursor_.diagnostics());
   } else {
-    Alternatives product;
-    for (const Body& first : left) {
-      for (const Body& second : right) {
-        Body& both = product.emplace_back(first);
-        both.insert(both.end(), second.begin(), second.end());
-        cursor_.diagnostics().charge_copies(position, size_of(both));
-      }
-    }
-    left = std::move(product);
+    std::ranges::move(right, std::back_inserter(left));
   }
-  for (const Body& body : left) cursor_.diagnostics().check_body_length(position, body.size());
 }
 
 }  // namespace kleene::engine::datalog

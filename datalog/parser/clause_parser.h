@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "datalog/parser/cursor.h"
+#include "datalog/syntax/alternatives.h"
 
 namespace kleene::engine::datalog {
 
@@ -17,9 +18,6 @@ class ClauseParser {
   void parse(std::vector<Clause>& out);
 
  private:
-  // Disjunctive normal form.
-  using Alternatives = std::vector<Body>;
-
   // Counts one level of nesting for as long as it lives.
   class Nested;
 
@@ -31,7 +29,7 @@ class ClauseParser {
   Alternatives conjunction(bool negated);
   Alternatives literal(bool negated);
   Literal comparison(bool negated);
-  void combine(Alternatives& left, Alternatives right, bool conjoin);
+  void combine(Alternatives& left, Alternatives right, bool both);
 
   // term_parser.cpp
   Term term(int least_precedence = 0);

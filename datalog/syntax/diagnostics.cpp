@@ -45,12 +45,6 @@ void Diagnostics::check_depth(Position position, std::size_t depth) {
         fmt::format("nesting is deeper than the limit of {}", limits::nesting));
 }
 
-void Diagnostics::check_body_length(Position position, std::size_t literals) {
-  if (literals <= limits::body_literals) return;
-  fatal(position, sqlstate::program_limit_exceeded,
-        fmt::format("a body is longer than the limit of {} literals", limits::body_literals));
-}
-
 void Diagnostics::charge_copies(Position position, std::size_t terms) {
   copied_terms_ += terms;
   if (copied_terms_ <= limits::copied_terms) return;

@@ -34,7 +34,6 @@ class Diagnostics {
 
   // Each is fatal past its limit.
   void check_depth(Position position, std::size_t depth);
-  void check_body_length(Position position, std::size_t literals);
   // Counts terms that an expansion is about to copy.
   void charge_copies(Position position, std::size_t terms);
 
