@@ -19,6 +19,14 @@ std::optional<bool> has_cr_line_ends(std::string_view text) {
   return std::ranges::count(text, '\r') > 2 * std::ranges::count(text, '\n');
 }
 
+// Whether some bytes are accented letters in UTF-8. In Windows-1252 they would be such as "Ã©".
+bool has_utf8_letters(std::string_view bytes) {
+  const auto is_letter = [](char lead, char next) {
+    return lead == '\xC3' && (next & 0xC0) == 0x80;
+  };
+  return std::ranges::adjacent_find(bytes, is_letter) != bytes.end();
+}
+
 }  // namespace
 
 Decoder::Decoder(std::string name, ReadBytes source, std::string encoding,
@@ -36,7 +44,7 @@ bool Decoder::decode(std::string& out) {
       read_block();
     } else if (undecoded_.empty()) {
       return false;
-    } else if (encoding_.empty() && undecoded_[0] != '\0') {
+    } else if (encoding_.empty() && undecoded_[0] != '\0' && !has_utf8_letters(undecoded_)) {
       use_encoding(windows_encoding);
       on_guess_(fmt::format("file \"{}\" is not UTF-8, so it is read as Windows-1252", name_));
     } else {

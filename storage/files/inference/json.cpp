@@ -15,7 +15,7 @@
 namespace kleene::engine {
 namespace {
 
-using JsonKind = JsonMember::Kind;
+using JsonKind = RecordMember::Kind;
 
 // What has been seen under one key.
 struct KeySurvey {
@@ -42,7 +42,7 @@ class JsonReader {
       : input_(input), options_(options), heap_(context.heap) {}
 
   FileTable read() {
-    for_each_json_record(input_, [&](std::span<const JsonMember> record) { survey(record); });
+    for_each_json_record(input_, [&](std::span<const RecordMember> record) { survey(record); });
     choose_readings();
     std::vector<Field> fields;
     fields.reserve(readings_.size());
@@ -50,18 +50,18 @@ class JsonReader {
     FileTable table = make_file_table(std::move(fields), heap_);
     input_.rewind();
     std::vector<Word> row;
-    for_each_json_record(input_, [&](std::span<const JsonMember> record) {
+    for_each_json_record(input_, [&](std::span<const RecordMember> record) {
       row.assign(readings_.size(), null_word);
-      for (const JsonMember& member : record) read_member(member, row);
+      for (const RecordMember& member : record) read_member(member, row);
       table.rows->append_row(row);
     });
     return table;
   }
 
  private:
-  void survey(std::span<const JsonMember> record) {
+  void survey(std::span<const RecordMember> record) {
     ++records_;
-    for (const JsonMember& member : record) {
+    for (const RecordMember& member : record) {
       KeySurvey& key = keys_[column_of(member.key)];
       if (std::exchange(key.last_record, records_) == records_) {
         throw Error(sqlstate::duplicate_column,
@@ -106,7 +106,7 @@ class JsonReader {
     }
   }
 
-  void read_member(const JsonMember& member, std::vector<Word>& row) {
+  void read_member(const RecordMember& member, std::vector<Word>& row) {
     if (member.kind == JsonKind::null) return;
     const std::size_t column = column_of(member.key);
     if (column >= row.size()) throw Error(sqlstate::io_error, "the file changed as it was read");

@@ -63,9 +63,9 @@ class JsonStream : public std::streambuf {
 // Gathers the parser's events into records. What is nested in a member is written out again.
 class RecordBuilder : public nlohmann::json_sax<nlohmann::json> {
  public:
-  using Kind = JsonMember::Kind;
+  using Kind = RecordMember::Kind;
 
-  explicit RecordBuilder(FunctionRef<void(std::span<const JsonMember>)> receive)
+  explicit RecordBuilder(FunctionRef<void(std::span<const RecordMember>)> receive)
       : receive_(receive) {}
 
   bool has_ended_list() const { return place_ == Place::after_list; }
@@ -132,7 +132,7 @@ class RecordBuilder : public nlohmann::json_sax<nlohmann::json> {
  private:
   enum class Place : std::uint8_t { start, in_list, after_list, in_sequence };
 
-  JsonMember& member() {
+  RecordMember& member() {
     if (members_.empty()) members_.push_back({"value"});
     return members_.back();
   }
@@ -171,8 +171,8 @@ class RecordBuilder : public nlohmann::json_sax<nlohmann::json> {
     return true;
   }
 
-  FunctionRef<void(std::span<const JsonMember>)> receive_;
-  std::vector<JsonMember> members_;
+  FunctionRef<void(std::span<const RecordMember>)> receive_;
+  std::vector<RecordMember> members_;
   Place place_ = Place::start;
   bool in_record_ = false;
   std::size_t depth_ = 0;  // Within a member.
@@ -180,12 +180,14 @@ class RecordBuilder : public nlohmann::json_sax<nlohmann::json> {
 
 }  // namespace
 
-std::string JsonMember::json() const { return kind == Kind::string ? as_json_string(text) : text; }
+std::string RecordMember::json() const {
+  return kind == Kind::string ? as_json_string(text) : text;
+}
 
-void for_each_json_record(Input& input, FunctionRef<void(std::span<const JsonMember>)> receive) {
+void for_each_json_record(Input& input, FunctionRef<void(std::span<const RecordMember>)> receive) {
   JsonStream bytes(input);
   std::istream stream(&bytes);
-  const auto pass_on = [&](std::span<const JsonMember> record) {
+  const auto pass_on = [&](std::span<const RecordMember> record) {
     bytes.start_record();
     receive(record);
   };

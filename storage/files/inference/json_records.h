@@ -11,7 +11,7 @@
 namespace kleene::engine {
 
 // A member of a record. A record that is not an object has one, called "value".
-struct JsonMember {
+struct RecordMember {
   enum class Kind : std::uint8_t { null, boolean, integer, fraction, string, nested };
 
   std::string json() const;
@@ -22,6 +22,6 @@ struct JsonMember {
 };
 
 // An Error from `receive` gets the position of the record's end.
-void for_each_json_record(Input& input, FunctionRef<void(std::span<const JsonMember>)> receive);
+void for_each_json_record(Input& input, FunctionRef<void(std::span<const RecordMember>)> receive);
 
 }  // namespace kleene::engine

@@ -37,9 +37,10 @@ bool is_exponent(std::string_view text, bool follows_fraction) {
 std::optional<std::string_view> respell_number(std::string_view text, char mark,
                                                std::string& scratch) {
   constexpr std::size_t longest_number = 400;
-  if (text == "NaN" || text == "Infinity" || text == "-Infinity") return text;
+
   if (text.size() > longest_number) return std::nullopt;
   std::string_view rest = text.substr(text.starts_with('-') ? 1 : 0);
+  if (text == "NaN" || rest == "Infinity" || rest == "inf") return text;
   const std::string_view lead = take_digits(rest);
   if (lead.size() > 1 && lead[0] == '0') return std::nullopt;
 
