@@ -1,0 +1,48 @@
+#include "eval/evaluation.h"
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+
+#include "tests/eval/properties/engine_rig.h"
+
+namespace kleene::engine {
+namespace {
+
+Tuples streamed_tuples(Evaluation& evaluation, const Program& program, std::size_t output) {
+  const std::size_t width = program[program.outputs[output].relation].columns.size();
+  Tuples rows;
+  evaluation.stream(output, [&](Batch batch) { append_tuples(batch, width, rows); });
+  std::ranges::sort(rows);
+  return rows;
+}
+
+TEST(RandomPrograms, GiveTheReferenceRowsUnderAnyOptionsAndAgainAfterAReset) {
+  WorkerChoices workers;
+  test::for_each_seed(1500, [&](test::Chance& chance) {
+    RandomCase made = random_case(chance);
+    EngineRig rig(chance, workers, made);
+    Evaluation evaluation(std::make_shared<Program>(rig.program), rig.runtime, rig.source());
+    bool had_rows = false;
+    for (int run = 1; run <= 2 && !testing::Test::HasFailure(); ++run) {
+      const auto expected = reference_outputs(made.program, made.tables, 20'000);
+      if (!expected) break;
+      SCOPED_TRACE("run " + std::to_string(run) + ", " + rig.describe(made.tables));
+      for (std::size_t output = 0; output < expected->size(); ++output) {
+        EXPECT_EQ(chance.percent(50) ? sorted_tuples(*evaluation.result(output))
+                                     : streamed_tuples(evaluation, rig.program, output),
+                  (*expected)[output]);
+      }
+      had_rows = had_rows || !expected->front().empty();
+      evaluation.reset();
+      for (auto& [name, rows] : made.tables) {
+        rows.push_back(random_row(chance, made.nodes, rows[0].size()));
+        rig.tables[name]->append_row(rows.back());
+      }
+    }
+    return had_rows;
+  });
+}
+
+}  // namespace
+}  // namespace kleene::engine
