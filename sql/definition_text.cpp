@@ -136,7 +136,8 @@ DefinitionText definition_parts(const CatalogObject& object, const Catalog& cata
   if (const auto* view = object.as<ViewDefinition>()) return view_text(object, *view, catalog);
   if (const auto* sequence = object.as<SequenceDefinition>())
     return sequence_text(object, *sequence, catalog);
-  return {"-- A Datalog program.\n"};
+  return {fmt::format("CALL load_datalog({}, {});\n", sql_string(object.name),
+                      sql_string(object.as<ProgramDefinition>()->source))};
 }
 
 std::string definition_text(const CatalogObject& object, const Catalog& catalog) {

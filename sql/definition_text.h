@@ -15,7 +15,7 @@ struct DefinitionText {
   std::string state;   // For a sequence, the call of setval.
 };
 
-// For a Datalog program and its outputs, `before` is a comment.
+// For an output of a Datalog program, `before` is a comment.
 DefinitionText definition_parts(const CatalogObject& object, const Catalog& catalog);
 
 // `before` and `after` together, for people to read.

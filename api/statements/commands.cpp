@@ -6,6 +6,7 @@
 #include "api/statements/explain.h"
 #include "api/statements/named_statements.h"
 #include "api/tables/definitions.h"
+#include "api/views/programs.h"
 
 namespace kleene::engine {
 namespace {
@@ -77,6 +78,12 @@ struct CommandRunner {
   std::string operator()(const syntax::Deallocate& deallocate) const {
     run_deallocate(deallocate, session);
     return deallocate.name.empty() ? "DEALLOCATE ALL" : "DEALLOCATE";
+  }
+
+  std::string operator()(const syntax::LoadProgram& program) const {
+    session.write();
+    load_program(program.name, program.source, session);
+    return "CALL";
   }
 
   Session& session;

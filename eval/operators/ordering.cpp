@@ -4,8 +4,10 @@
 
 #include <algorithm>
 #include <bit>
+#include <optional>
 #include <vector>
 
+#include "values/arrays/path_ranks.h"
 #include "values/compare.h"
 
 namespace kleene::engine {
@@ -18,13 +20,14 @@ struct SortEntry {
 
 class PrefixCode {
  public:
-  PrefixCode(const Table& table, std::span<const Type> types, std::span<const SortKey> keys)
-      : table_(table) {
+  PrefixCode(const Rows& rows, std::span<const Type> types, std::span<const SortKey> keys,
+             const Context& context)
+      : table_(*rows.table) {
     int free_bits = 64;
     for (const SortKey& key : keys) {
       if (free_bits == 0) break;
       const TypeId type = types[key.column].id;
-      const Extent& extent = table.column(key.column).extent();
+      const Extent& extent = table_.column(key.column).extent();
       const bool is_integer = orders_as_integer(type);
       const int bits = is_integer && extent.span() < (std::uint64_t{1} << 62)
                            ? std::bit_width(extent.span() + 2)
@@ -32,6 +35,11 @@ class PrefixCode {
       const int kept = std::min(bits, free_bits);
       free_bits -= kept;
       parts_.push_back({key, type, extent.least, bits, bits - kept, free_bits});
+      if (type == TypeId::array) {
+        Buffer<Word> arrays(table_.memory(), rows.range.size());
+        table_.read(key.column, rows.range.begin, arrays.size(), arrays.data());
+        paths_ = PathRanks::of(context, types[key.column].element, arrays);
+      }
       if (!is_integer || bits == 64 || kept < bits) break;
       ++exact_keys_;
     }
@@ -71,6 +79,7 @@ class PrefixCode {
       const auto bits = static_cast<std::uint64_t>(from_double(to_double(value) + 0.0));
       return (bits & sign) != 0 ? ~bits : bits | sign;
     }
+    if (paths_) return std::uint64_t{(*paths_)[value]} << 32;
     if (part.type != TypeId::text && part.type != TypeId::varchar) return sign;
     const std::string_view bytes = table_.heap().bytes(value);
     std::uint64_t code = 0;
@@ -81,6 +90,7 @@ class PrefixCode {
 
   const Table& table_;
   std::vector<Part> parts_;
+  std::optional<PathRanks> paths_;  // Of the last part.
   std::size_t exact_keys_ = 0;
 };
 
@@ -181,7 +191,7 @@ Buffer<RowId> sorted_rows(const Rows& rows, std::span<const Type> types,
     if (table.shows(row, rows.version)) entries.push_back({0, row});
   }
   const auto row_id_key = std::ranges::find(keys, table.width(), &SortKey::column);
-  const PrefixCode code(table, types, keys.first(row_id_key - keys.begin()));
+  const PrefixCode code(rows, types, keys.first(row_id_key - keys.begin()), runtime.context);
   const std::size_t chunk = 8 * runtime.options.parallel_rows;
   runtime.workers.for_each((entries.size() + chunk - 1) / chunk,
                            [&](std::size_t task, std::size_t) {

@@ -76,9 +76,15 @@ struct Deallocate {
   std::string name;  // Empty for ALL.
 };
 
+// CALL load_datalog('name', 'source'), which is how a dump holds a Datalog program.
+struct LoadProgram {
+  std::string name;
+  std::string source;
+};
+
 struct Statement {
   std::variant<EmptyStatement, Query, Definition, Copy, Explain, TransactionControl, Set, Show,
-               Prepare, Execute, Deallocate>
+               Prepare, Execute, Deallocate, LoadProgram>
       node;
 
   template <typename Node>

@@ -48,11 +48,7 @@ int compare_dimensions(std::span<const Dimension> left, std::span<const Dimensio
 
 int compare_arrays(const Heap& heap, const Type& type, Word left, Word right) {
   const Type element(type.element);
-  const auto is_path = [&](Word array) {
-    const ArrayNode& node = heap.arrays()[array];
-    return node.kind == NodeKind::append && !node.has_prepends;
-  };
-  if (is_path(left) && is_path(right)) {
+  if (heap.arrays()[left].is_path() && heap.arrays()[right].is_path()) {
     if (const auto order = compare_paths(heap, element, left, right)) return *order;
   }
   const std::vector<Word> a = array_elements(heap, left);

@@ -33,6 +33,9 @@ struct ArrayNode {
   bool has_prepends : 1;
   bool has_nulls : 1;
   std::uint32_t key;  // A cache for `key_of`, or 0. Threads access it atomically.
+
+  // Whether appending alone built the array, so that its ancestors are its prefixes.
+  bool is_path() const { return kind == NodeKind::append && !has_prepends; }
 };
 static_assert(sizeof(ArrayNode) == 32);
 

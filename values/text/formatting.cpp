@@ -85,6 +85,14 @@ bool write_separated(const Call& call, std::size_t row, std::string& out) {
   return true;
 }
 
+// Unlike `sql_string`, it does not depend on the setting standard_conforming_strings.
+std::string quote_literal(std::string_view text) {
+  if (text.find('\\') == std::string_view::npos) return sql_string(text);
+  std::string escaped;
+  for (const char c : text) escaped.append(c == '\\' ? 2 : 1, c);
+  return 'E' + sql_string(escaped);
+}
+
 // Runs format(), whose specifiers are %[position$][-][width]type.
 class FormatReader {
  public:
@@ -165,7 +173,7 @@ class FormatReader {
     const std::optional<std::string> text = argument(position);
     if (type == 's') return text.value_or("");
     if (type == 'L') return text ? quote_literal(*text) : "NULL";
-    if (text) return quote_identifier(*text);
+    if (text) return sql_name(*text);
     throw Error(sqlstate::null_value_not_allowed,
                 "null values cannot be formatted as an SQL identifier");
   }
@@ -237,7 +245,7 @@ void add_text_formatting(Registry& registry) {
   add_variadic("format", {text, any}, text_kernel<write_format>, Failure::domain);
   registry.scalar("format", {text}, text, text_kernel<write_format>);
 
-  registry.scalar("quote_ident", {text}, text, kernel<quote_identifier>, too_long);
+  registry.scalar("quote_ident", {text}, text, kernel<sql_name>, too_long);
   for (const TypeId type : {text, anyelement}) {
     registry.scalar("quote_literal", {type}, text, text_kernel<write_literal>, too_long);
     registry.scalar("quote_nullable", {type}, text, text_kernel<write_nullable>, too_long).strict =

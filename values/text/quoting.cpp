@@ -1,49 +1,62 @@
 #include "values/text/quoting.h"
 
-#include <algorithm>
-
 namespace kleene::engine {
 namespace {
 
-// The keywords that cannot be a name everywhere, with a space on each side.
-constexpr std::string_view restricted_keywords =
-    " "
-    "all analyse analyze and any array as asc asymmetric authorization between bigint binary bit "
-    "boolean both case cast char character check coalesce collate collation column concurrently "
-    "constraint create cross current_catalog current_date current_role current_schema "
-    "current_time current_timestamp current_user dec decimal default deferrable desc distinct do "
-    "else end except exists extract false fetch float for foreign freeze from full grant "
-    "greatest group grouping having ilike in initially inner inout int integer intersect "
-    "interval into is isnull join json json_array json_arrayagg json_exists json_object "
-    "json_objectagg json_query json_scalar json_serialize json_table json_value lateral leading "
-    "least left like limit localtime localtimestamp merge_action national natural nchar none "
-    "normalize not notnull null nullif numeric offset on only or order out outer overlaps "
-    "overlay placing position precision primary real references returning right row select "
-    "session_user setof similar smallint some substring symmetric system_user table tablesample "
-    "then time timestamp to trailing treat trim true union unique user using values varchar "
-    "variadic verbose when where window with xmlattributes xmlconcat xmlelement xmlexists "
-    "xmlforest xmlnamespaces xmlparse xmlpi xmlroot xmlserialize xmltable ";
+// In these lists each word has a space on either side.
+constexpr std::string_view fully_reserved_words =
+    " all analyse analyze and any array as asc asymmetric authorization binary both case cast "
+    "check collate collation column concurrently constraint create cross current_catalog "
+    "current_date current_role current_schema current_time current_timestamp current_user default "
+    "deferrable desc distinct do else end except false fetch for foreign freeze from full grant "
+    "group having ilike in initially inner intersect into is isnull join lateral leading left "
+    "like limit localtime localtimestamp natural not notnull null offset on only or order outer "
+    "overlaps placing primary references returning right select session_user similar some "
+    "symmetric system_user table tablesample then to trailing true union unique user using "
+    "variadic verbose when where window with ";
 
-bool is_plain_name(std::string_view name) {
-  const auto is_letter = [](char c) { return (c >= 'a' && c <= 'z') || c == '_'; };
-  const auto is_letter_or_digit = [&](char c) { return is_letter(c) || (c >= '0' && c <= '9'); };
-  return !name.empty() && is_letter(name[0]) && std::ranges::all_of(name, is_letter_or_digit) &&
-         restricted_keywords.find(' ' + std::string(name) + ' ') == std::string_view::npos;
+// These may name a column, but not a function or a type.
+constexpr std::string_view column_name_words =
+    " between bigint bit boolean char character coalesce dec decimal exists extract float greatest "
+    "grouping inout int integer interval json json_array json_arrayagg json_exists json_object "
+    "json_objectagg json_query json_scalar json_serialize json_table json_value least "
+    "merge_action national nchar none normalize nullif numeric out overlay position precision "
+    "real row setof smallint substring time timestamp treat trim values varchar xmlattributes "
+    "xmlconcat xmlelement xmlexists xmlforest xmlnamespaces xmlparse xmlpi xmlroot xmlserialize "
+    "xmltable ";
+
+bool lists_word(std::string_view words, std::string_view word) {
+  return words.find(" " + std::string(word) + " ") != std::string_view::npos;
+}
+
+std::string enclose(std::string_view text, char quote) {
+  std::string quoted(1, quote);
+  for (const char c : text) quoted.append(c == quote ? 2 : 1, c);
+  return quoted + quote;
 }
 
 }  // namespace
 
-std::string quote_identifier(std::string_view name) {
-  if (is_plain_name(name)) return std::string(name);
-  std::string quoted = "\"";
-  for (const char c : name) quoted.append(c == '"' ? 2 : 1, c);
-  return quoted + '"';
+std::string_view reserved_words() { return fully_reserved_words; }
+
+bool is_reserved_word(std::string_view word) { return lists_word(fully_reserved_words, word); }
+
+std::string upper_case(std::string_view words) {
+  std::string upper(words);
+  for (char& c : upper) {
+    if (c >= 'a' && c <= 'z') c = static_cast<char>(c - 'a' + 'A');
+  }
+  return upper;
 }
 
-std::string quote_literal(std::string_view text) {
-  std::string quoted = text.find('\\') == std::string_view::npos ? "'" : "E'";
-  for (const char c : text) quoted.append(c == '\'' || c == '\\' ? 2 : 1, c);
-  return quoted + '\'';
+std::string sql_name(std::string_view name) {
+  const bool is_plain =
+      !name.empty() && (name.front() < '0' || name.front() > '9') &&
+      name.find_first_not_of("abcdefghijklmnopqrstuvwxyz_0123456789") == std::string_view::npos &&
+      !is_reserved_word(name) && !lists_word(column_name_words, name);
+  return is_plain ? std::string(name) : enclose(name, '"');
 }
+
+std::string sql_string(std::string_view text) { return enclose(text, '\''); }
 
 }  // namespace kleene::engine

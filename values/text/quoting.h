@@ -1,4 +1,4 @@
-// Quoting text so that SQL reads it back as a name or as a string.
+// How to write names and strings so that an SQL parser reads them back.
 #pragma once
 
 #include <string>
@@ -6,9 +6,15 @@
 
 namespace kleene::engine {
 
-// Adds quotes only where they are needed.
-std::string quote_identifier(std::string_view name);
+// The words that cannot name a table or a column without quotes, in lower case, between spaces.
+std::string_view reserved_words();
+bool is_reserved_word(std::string_view word);
 
-std::string quote_literal(std::string_view text);
+// For keywords: it changes ASCII letters only.
+std::string upper_case(std::string_view words);
+
+// Adds quotes only where they are needed.
+std::string sql_name(std::string_view name);
+std::string sql_string(std::string_view text);
 
 }  // namespace kleene::engine

@@ -8,6 +8,7 @@
 #include "values/arrays/array.h"
 #include "values/builtins.h"
 #include "values/kernel.h"
+#include "values/text/quoting.h"
 #include "values/text/utf8.h"
 #include "values/text_form.h"
 
@@ -39,20 +40,12 @@ Word character_count(Text text) { return utf8_length(text); }
 Word octet_count(Text text) { return std::ssize(text); }
 Word bit_count(Text text) { return 8 * std::ssize(text); }
 
-char upper_letter(char c) { return c >= 'a' && c <= 'z' ? static_cast<char>(c - 'a' + 'A') : c; }
-
-std::string upper_case(Text text) {
-  std::string upper(text);
-  std::ranges::transform(upper, upper.begin(), upper_letter);
-  return upper;
-}
-
 std::string initial_capitals(Text text) {
   std::string result = ascii_lower(text);
   bool in_word = false;
   for (char& c : result) {
     const bool is_word_character = (c >= 'a' && c <= 'z') || (c >= '0' && c <= '9');
-    if (!std::exchange(in_word, is_word_character)) c = upper_letter(c);
+    if (!std::exchange(in_word, is_word_character)) c = upper_case({&c, 1}).front();
   }
   return result;
 }

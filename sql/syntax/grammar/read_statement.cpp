@@ -92,6 +92,8 @@ Statement TreeReader::statement(const PgNode& node) const {
       return {Execute{node.execute_stmt->name, exprs(KLEENE_NODES(*node.execute_stmt, params))}};
     case PG_QUERY__NODE__NODE_DEALLOCATE_STMT:
       return {Deallocate{node.deallocate_stmt->name}};
+    case PG_QUERY__NODE__NODE_CALL_STMT:
+      return {procedure(*node.call_stmt->funccall)};
     default:
       refuse_statement();
   }
@@ -170,6 +172,17 @@ Statement TreeReader::set(const PgQuery__VariableSetStmt& set) const {
   if (name == marker::system_parameters && setting.values.size() == 1)
     return {Set{system_parameters(setting.values.front())}};
   return {Set{{setting}, set.is_local != 0, set.kind == PG_QUERY__VARIABLE_SET_KIND__VAR_RESET}};
+}
+
+LoadProgram TreeReader::procedure(const PgQuery__FuncCall& call) const {
+  if (read_strings(KLEENE_NODES(call, funcname)).back() != "load_datalog") refuse_statement();
+  const std::vector<Expr> arguments = exprs(KLEENE_NODES(call, args));
+  const auto is_string = [](const Expr& argument) {
+    return argument.as<Literal>() && argument.as<Literal>()->kind == Literal::Kind::string;
+  };
+  if (arguments.size() != 2 || !std::ranges::all_of(arguments, is_string))
+    reject("load_datalog takes two string constants: a name and a program", call.location);
+  return {arguments[0].as<Literal>()->text, arguments[1].as<Literal>()->text};
 }
 
 Prepare TreeReader::prepare(const PgQuery__PrepareStmt& prepare) const {

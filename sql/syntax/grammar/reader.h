@@ -121,6 +121,7 @@ class TreeReader {
   Copy copy(const PgQuery__CopyStmt& copy) const;
   TransactionControl transaction(const PgQuery__TransactionStmt& control) const;
   Statement set(const PgQuery__VariableSetStmt& set) const;
+  LoadProgram procedure(const PgQuery__FuncCall& call) const;
   Prepare prepare(const PgQuery__PrepareStmt& prepare) const;
 
   const TokenList& tokens_;
