@@ -4,21 +4,26 @@
 
 #include <fmt/core.h>
 
+#include "api/datalog/over_tables.h"
 #include "sql/statement.h"
 #include "sql/syntax/parser.h"
 
 namespace kleene::engine {
 namespace {
 
-struct TableProgram {
-  Program program;
-  std::vector<std::string> outputs;
-  std::vector<std::string> inputs;
-  std::string source;
-};
-
-TableProgram compile_program(std::string_view, std::string_view, Session&) {
-  throw unsupported("Datalog over tables");
+TableProgram compile_program(std::string_view name, std::string_view source, Session& session) {
+  const auto columns = [&](std::string_view table) -> std::optional<std::vector<Field>> {
+    const ObjectPointer object = session.catalog().find(table);
+    if (object == nullptr) return std::nullopt;
+    if (object->kind() == ObjectKind::table || object->kind() == ObjectKind::materialized_view) {
+      return object->fields();
+    }
+    throw Error(sqlstate::wrong_object_type,
+                fmt::format("\"{}\" is not a table or a materialized view", table));
+  };
+  const auto functions = [&](std::string_view functor) { return session.host_functions(functor); };
+  return compile_over_tables(std::string(name), std::string(source), session.context(),
+                             {columns, functions, session.file_access});
 }
 
 Program for_maintenance(Program program, Session& session) {

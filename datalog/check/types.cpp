@@ -20,6 +20,13 @@ bool is_within(const DeclaredType* type, const TypeSet& whole) {
 
 }  // namespace
 
+Shape Constructor::shape(Heap& heap) const {
+  std::vector<Field> unnamed;
+  unnamed.reserve(fields.size());
+  for (const DeclaredType* field : fields) unnamed.push_back({"", engine_type(field->primitive)});
+  return Shape::of(heap, unnamed, label);
+}
+
 bool is_subset(const TypeSet& part, const TypeSet& whole) {
   return std::ranges::all_of(part, [&](const auto* type) { return is_within(type, whole); });
 }

@@ -9,6 +9,7 @@
 
 #include "datalog/syntax/diagnostics.h"
 #include "datalog/syntax/tree.h"
+#include "values/records/term.h"
 
 namespace kleene::engine::datalog {
 
@@ -22,6 +23,8 @@ struct Constructor {
   std::string label;  // A branch's name; empty for a record.
   const DeclaredType* type = nullptr;
   std::vector<const DeclaredType*> fields;
+
+  Shape shape(Heap& heap) const;
 };
 
 struct DeclaredType {

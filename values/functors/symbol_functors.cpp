@@ -41,30 +41,36 @@ bool symbol_contains(std::string_view part, std::string_view whole) {
 }
 
 // Null if the pattern is not valid.
-std::unique_ptr<RE2> compile_ecmascript(std::string_view pattern) {
+std::shared_ptr<const RE2> compile_ecmascript(std::string_view pattern) {
   const std::optional<std::string> translated = ecmascript_to_re2(pattern);
   if (!translated) return nullptr;
   RE2::Options options(RE2::Latin1);
   options.set_log_errors(false);
-  auto regex = std::make_unique<RE2>(*translated, options);
+  auto regex = std::make_shared<const RE2>(*translated, options);
   return regex->ok() ? std::move(regex) : nullptr;
+}
+
+std::shared_ptr<const RE2> cached_ecmascript(Context& context, std::string_view pattern) {
+  // No key of SQL's patterns starts with a slash.
+  return context.regexes.find(fmt::format("/{}", pattern), [&] {
+    std::shared_ptr<const RE2> regex = compile_ecmascript(pattern);
+    if (regex == nullptr && context.warn) context.warn(invalid_pattern_warning(pattern));
+    return regex;
+  });
 }
 
 // An invalid pattern gives NULL, which fails both `match` and `!match`.
 void match_symbols(const Call& call, Word* out) {
   const Heap& heap = call.context.heap;
-  std::unordered_map<Word, std::unique_ptr<RE2>> compiled;
+  std::unordered_map<Word, std::shared_ptr<const RE2>> compiled;
   for (std::size_t row = 0; row < call.rows; ++row) {
     out[row] = null_word;
     if (has_null_argument(call, row)) continue;
     const auto [entry, is_new] = compiled.try_emplace(call.arguments[0][row]);
     auto& [pattern, regex] = *entry;
-    if (is_new) regex = compile_ecmascript(heap.bytes(pattern));
-    if (regex) {
-      out[row] = static_cast<Word>(RE2::FullMatch(heap.bytes(call.arguments[1][row]), *regex));
-    } else if (is_new && call.context.warn) {
-      call.context.warn(invalid_pattern_warning(heap.bytes(pattern)));
-    }
+    if (is_new) regex = cached_ecmascript(call.context, heap.bytes(pattern));
+    if (regex == nullptr) continue;
+    out[row] = static_cast<Word>(RE2::FullMatch(heap.bytes(call.arguments[1][row]), *regex));
   }
 }
 

@@ -7,6 +7,8 @@
 #include <string_view>
 #include <unordered_map>
 
+#include "values/function_ref.h"
+
 namespace re2 {
 class RE2;
 }
@@ -18,6 +20,10 @@ class RegexCache {
  public:
   // Takes PostgreSQL's syntax and flags. Raises 2201B for a pattern that is not valid.
   std::shared_ptr<const re2::RE2> compile(std::string_view pattern, std::string_view flags);
+
+  // What `make` gave for this key, which it is asked for only if that is forgotten.
+  std::shared_ptr<const re2::RE2> find(const std::string& key,
+                                       FunctionRef<std::shared_ptr<const re2::RE2>()> make);
 
  private:
   std::mutex mutex_;

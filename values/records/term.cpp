@@ -10,43 +10,9 @@
 namespace kleene::engine {
 namespace {
 
-// As Soufflé prints them: nil, [1, a], $Leaf, $Node(1, a).
-void write_term(const Heap& heap, const Type& /*type*/, Word term, std::string& out) {
-  struct OpenTerm {
-    Record record;
-    std::size_t next = 0;
-  };
-  std::vector<OpenTerm> open;
-  const auto begin = [&](Word value) {
-    if (value == nil_term) {
-      out += "nil";
-      return;
-    }
-    const Record record(heap, value);
-    const std::string_view label = record.shape().label();
-    if (!label.empty()) out.append("$").append(label);
-    if (!label.empty() && record.size() == 0) return;
-    out += label.empty() ? '[' : '(';
-    open.push_back({record});
-  };
-  begin(term);
-  while (!open.empty()) {
-    const Record record = open.back().record;
-    const std::size_t field = open.back().next++;
-    if (field == record.size()) {
-      out += record.shape().label().empty() ? ']' : ')';
-      open.pop_back();
-      continue;
-    }
-    if (field > 0) out += ", ";
-    const Type type = record.shape().type(field);
-    if (type.id == TypeId::term) {
-      begin(record[field]);
-    } else {
-      write_value(heap, type, record[field], out);
-    }
-    check_value_size(heap.memory(), out.size());
-  }
+void write_term_text(const Heap& heap, const Type& /*type*/, Word term, std::string& out) {
+  write_term(heap, term, out,
+             [&](const Type& type, Word value) { write_value(heap, type, value, out); });
 }
 
 Word refuse_term_text(Heap& /*heap*/, const Type& /*type*/, std::string_view /*text*/) {
@@ -84,8 +50,47 @@ Shape term_shape(Heap& heap, std::string_view constructor, std::span<const Type*
   return Shape::of(heap, unnamed, constructor);
 }
 
+void write_term(const Heap& heap, Word term, std::string& out,
+                FunctionRef<void(const Type&, Word)> write_field) {
+  struct OpenTerm {
+    Record record;
+    std::size_t next = 0;
+  };
+  std::vector<OpenTerm> open;
+  const auto begin = [&](Word value) {
+    if (value == nil_term) {
+      out += "nil";
+      return;
+    }
+    const Record record(heap, value);
+    const std::string_view label = record.shape().label();
+    if (!label.empty()) out.append("$").append(label);
+    if (!label.empty() && record.size() == 0) return;
+    out += label.empty() ? '[' : '(';
+    open.push_back({record});
+  };
+  begin(term);
+  while (!open.empty()) {
+    const Record record = open.back().record;
+    const std::size_t field = open.back().next++;
+    if (field == record.size()) {
+      out += record.shape().label().empty() ? ']' : ')';
+      open.pop_back();
+      continue;
+    }
+    if (field > 0) out += ", ";
+    const Type type = record.shape().type(field);
+    if (type.id == TypeId::term) {
+      begin(record[field]);
+    } else {
+      write_field(type, record[field]);
+    }
+    check_value_size(heap.memory(), out.size());
+  }
+}
+
 void add_terms(Registry& registry) {
-  registry.type(TypeId::term, {write_term, refuse_term_text, compare_terms});
+  registry.type(TypeId::term, {write_term_text, refuse_term_text, compare_terms});
 }
 
 }  // namespace kleene::engine

@@ -15,4 +15,9 @@ inline constexpr Word nil_term = -1;
 // `constructor` has no "$". Make terms with `make_record`, and read them with `Record`.
 Shape term_shape(Heap& heap, std::string_view constructor, std::span<const Type* const> fields);
 
+// As Soufflé prints it: nil, [1, a], $Leaf, $Node(1, a). `write_field` appends to `out` each field
+// that is not a term.
+void write_term(const Heap& heap, Word term, std::string& out,
+                FunctionRef<void(const Type&, Word)> write_field);
+
 }  // namespace kleene::engine
