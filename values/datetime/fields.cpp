@@ -144,11 +144,14 @@ Word truncate_timestamp(const Call& call, std::string_view name, Word timestamp)
 }
 
 Word truncate_in_zone(const Call& call, std::string_view name, Word timestamp,
-                      std::string_view zone) {
-  const std::int64_t offset = zone_offset(zone);
-  if (infinite_sign(timestamp) != 0) return timestamp;
-  const Word local = truncate_timestamp(call, name, checked_timestamp(Int128{timestamp} + offset));
-  return checked_timestamp(Int128{local} - offset);
+                      std::string_view zone_name) {
+  const Zone& zone = find_zone(zone_name);
+  const Word local = zone.local_time(timestamp);
+  const Word truncated = truncate_timestamp(call, name, local);
+  if (infinite_sign(timestamp) != 0 || truncation_unit(call.result.id, name) >= TimeUnit::day) {
+    return zone.instant(truncated);
+  }
+  return timestamp - (local - truncated);
 }
 
 Interval truncate_interval(std::string_view name, Interval interval) {

@@ -143,9 +143,9 @@ Word make_timestamp(Word year, Word month, Word day, Word hour, Word minute, dou
 // A bare offset is to the east here, unlike in AT TIME ZONE.
 Word make_zoned_timestamp(Word year, Word month, Word day, Word hour, Word minute, double second,
                           std::string_view zone) {
-  const int sign = zone.starts_with('+') || zone.starts_with('-') ? -1 : 1;
-  return timestamp_at(make_date(year, month, day),
-                      make_time(hour, minute, second) - sign * zone_offset(zone));
+  const Word local = make_timestamp(year, month, day, hour, minute, second);
+  if (!zone.starts_with('+') && !zone.starts_with('-')) return find_zone(zone).instant(local);
+  return find_zone(zone).local_time(local);
 }
 
 Word timestamp_from_unix(double seconds) {
@@ -166,7 +166,23 @@ Word shift_by_offset(const Call& call, Interval offset, Word timestamp) {
 }
 
 Word shift_by_zone(const Call& call, std::string_view zone, Word timestamp) {
-  return shift_by_offset(call, {.micros = zone_offset(zone)}, timestamp);
+  return call.result.id == TypeId::timestamp ? find_zone(zone).local_time(timestamp)
+                                             : find_zone(zone).instant(timestamp);
+}
+
+// Months and days are counted on the zone's calendar.
+Word plus_in_zone(Word instant, Interval interval, std::string_view name) {
+  const Zone& zone = find_zone(name);
+  if (infinite_sign(interval) == 0 && (interval.months != 0 || interval.days != 0)) {
+    instant =
+        zone.instant(timestamp_plus(zone.local_time(instant), {interval.months, interval.days}));
+    interval = {.micros = interval.micros};
+  }
+  return timestamp_plus(instant, interval);
+}
+
+Word minus_in_zone(Word instant, Interval interval, std::string_view zone) {
+  return plus_in_zone(instant, negate_interval(interval), zone);
 }
 
 bool is_finite_moment(Word moment) { return infinite_sign(moment) == 0; }
@@ -213,7 +229,9 @@ void timestamp_series(const Call& call, std::size_t row, Emit emit) {
   }
   Word value = call.arguments[0][row];
   while ((step.length() > 0 ? value <= last : value >= last) && emit(&value)) {
-    value = timestamp_plus(value, step);
+    value = call.types.size() == 3
+                ? timestamp_plus(value, step)
+                : plus_in_zone(value, step, call.context.heap.bytes(call.arguments[3][row]));
   }
 }
 
@@ -271,6 +289,11 @@ void add_moment_functions(Registry& registry) {
   registry.scalar("-", {time, time}, interval, kernel<time_between>, Failure::never);
   registry.scalar("date_add", {timestamptz, interval}, timestamptz, kernel<timestamp_plus>);
   registry.scalar("date_subtract", {timestamptz, interval}, timestamptz, kernel<timestamp_minus>);
+  registry.scalar("date_add", {timestamptz, interval, text}, timestamptz, kernel<plus_in_zone>);
+  registry.scalar("date_subtract", {timestamptz, interval, text}, timestamptz,
+                  kernel<minus_in_zone>);
+  registry.generator("generate_series", {timestamptz, timestamptz, interval, text}, timestamptz,
+                     timestamp_series);
   registry.scalar("isfinite", {date}, boolean, kernel<is_finite_moment>, Failure::never);
   registry.scalar("make_date", {int4, int4, int4}, date, kernel<make_date>);
   registry.scalar("make_time", {int4, int4, float8}, time, kernel<make_time>);

@@ -36,7 +36,8 @@ class MomentReader {
     if (type_ == TypeId::time) return time;
     const Word date = checked_date(date_ ? *date_ : date_from_parts());
     if (type_ == TypeId::date) return date;
-    return timestamp_at(date, type_ == TypeId::timestamptz ? time - zone_.value_or(0) : time);
+    const Word timestamp = timestamp_at(date, time);
+    return type_ == TypeId::timestamptz && zone_ ? zone_->instant(timestamp) : timestamp;
   }
 
  private:
@@ -67,7 +68,7 @@ class MomentReader {
     if ((scanner_.peek() != '+' && scanner_.peek() != '-') || !is_ascii_digit(scanner_.peek(1))) {
       fail();
     }
-    set_once(zone_, take_zone_offset(scanner_, text_));
+    set_once(zone_, {take_zone_offset(scanner_, text_)});
   }
 
   void read_number() {
@@ -102,9 +103,9 @@ class MomentReader {
     } else if (scanner_.peek() == '/' || (word == "utc" && is_ascii_digit(scanner_.peek(1)))) {
       const std::string_view name = start.substr(0, start.find(' '));
       scanner_.skip(name.size() - word.size());
-      set_once(zone_, zone_offset(name));
+      set_once(zone_, find_zone(name));
     } else if (const std::optional<std::int64_t> offset = find_zone_abbreviation(word)) {
-      set_once(zone_, *offset);
+      set_once(zone_, {*offset});
     } else if (word == "am" || word == "pm") {
       set_once(is_afternoon_, word == "pm");
     } else if (word == "bc") {
@@ -164,7 +165,7 @@ class MomentReader {
   std::optional<Word> date_;  // Likewise.
   std::optional<WrittenClock> clock_;
   std::optional<bool> is_afternoon_;
-  std::optional<std::int64_t> zone_;
+  std::optional<Zone> zone_;
 };
 
 Word parse_moment(Heap& /*heap*/, const Type& type, std::string_view text) {

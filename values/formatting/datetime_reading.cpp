@@ -141,6 +141,12 @@ class FormattedReader {
     fail(item);
   }
 
+  std::int64_t take_abbreviated_zone(const FormatItem& item) {
+    const std::optional<std::int64_t> offset = find_zone_abbreviation(scanner_.take_word());
+    if (!offset) fail(item);
+    return *offset;
+  }
+
   // Digits that run into the next field's are counted off; otherwise all of them are taken.
   void read_number(const FormatItem& item, bool runs_on) {
     using enum FormatField;
@@ -177,7 +183,7 @@ class FormattedReader {
       case zone_name:
       case zone_offset:
         if (!scanner_.at_letter()) return set(item, zone_offset, take_zone_offset(scanner_, text_));
-        return set(item, zone_offset, engine::zone_offset(scanner_.take_word()));
+        return set(item, zone_offset, take_abbreviated_zone(item));
       case zone_hours:
         zone_sign_ = scanner_.at_digit() && last_separator_ == '-' ? -1 : scanner_.take_sign();
         return read_number(item, runs_on);
