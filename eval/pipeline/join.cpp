@@ -54,7 +54,7 @@ class Pipeline::Join {
   std::size_t batch_rows() const { return pipeline_.runtime_.options.batch_rows; }
 
   void look_up() {
-    const Access& access = join_.access;
+    const AtomAccess& access = join_.access;
     if (access.keys.empty()) {
       std::fill_n(counts_, count_, source_.size());
       return;

@@ -44,7 +44,7 @@ void Pipeline::bind(std::span<const Rows> sources) {
   }
 }
 
-const Word** Pipeline::key_words(const Access& access, const Table& table, Batch rows,
+const Word** Pipeline::key_words(const AtomAccess& access, const Table& table, Batch rows,
                                  Scratch& scratch) const {
   const auto** keys = scratch.take<const Word*>(access.keys.size());
   for (std::size_t k = 0; k < access.keys.size(); ++k) {
@@ -60,7 +60,7 @@ const Word** Pipeline::key_words(const Access& access, const Table& table, Batch
 }
 
 Rows Pipeline::rows_to_scan(const Rows& driver) const {
-  const Access& access = *plan_.scan;
+  const AtomAccess& access = *plan_.scan;
   if (access.keys.empty()) return driver;
   const Scratch::Scope scope(runtime_.scratch(0));
   const Word** keys = key_words(access, *driver.table, {nullptr, 1}, runtime_.scratch(0));

@@ -76,7 +76,7 @@ class Pipeline {
   void emit(Frame frame, std::size_t count, Pass& pass);
 
   // The `key_of` words of an access's keys.
-  const Word** key_words(const Access& access, const Table& table, Batch rows,
+  const Word** key_words(const AtomAccess& access, const Table& table, Batch rows,
                          Scratch& scratch) const;
 
   const Rule& rule_;

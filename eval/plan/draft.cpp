@@ -88,9 +88,9 @@ class Drafter {
 
   // `used` learns of each condition that a key makes true. `repeats` gets a condition for each
   // variable that the atom holds twice.
-  Access access_for(const Lookup& lookup, std::vector<bool>& used, std::vector<Expr>& repeats) {
+  AtomAccess access_for(const Lookup& lookup, std::vector<bool>& used, std::vector<Expr>& repeats) {
     const Atom& atom = rule_.atoms[lookup.atom];
-    Access access{lookup.atom, lookup.columns};
+    AtomAccess access{lookup.atom, lookup.columns};
     std::vector<bool> is_joined(atom.arguments.size());
     for (std::size_t k = 0; k < lookup.columns.size(); ++k) {
       if (const KeyCandidate* candidate = lookup.candidates[k]) {

@@ -3,7 +3,7 @@
 namespace kleene::engine {
 namespace {
 
-std::string access_text(const Access& access, const Rule& rule, const Program& program) {
+std::string access_text(const AtomAccess& access, const Rule& rule, const Program& program) {
   const Atom& atom = rule.atoms[access.atom];
   const Relation& relation = program[atom.relation];
   std::string text = atom.mode == AtomMode::absent ? "not " + relation.name : relation.name;

@@ -22,7 +22,7 @@ struct Key {
 };
 
 // Reads an atom's rows: those whose `key_columns` equal `keys`, through an index, or else all.
-struct Access {
+struct AtomAccess {
   std::size_t atom = 0;
   std::vector<ColumnId> key_columns;  // Ascending.
   std::vector<Key> keys;
@@ -30,7 +30,7 @@ struct Access {
 };
 
 struct JoinStep {
-  Access access;
+  AtomAccess access;
   AtomMode mode = AtomMode::positive;
   // The rest of a match, for an atom that is not positive, with the variables that it reads.
   std::vector<Expr> tests;
@@ -68,7 +68,7 @@ struct Step {
 };
 
 struct Plan {
-  std::optional<Access> scan;  // With none, the steps start from one empty row.
+  std::optional<AtomAccess> scan;  // With none, the steps start from one empty row.
   std::vector<Step> steps;
   std::size_t variables = 0;  // The rule's, and then the plan's own.
 };

@@ -17,7 +17,7 @@ std::vector<Slot> Scope::add_slots(std::span<const Field> columns) const {
   return slots;
 }
 
-Slot Scope::define(Plan& plan, Expr value, std::string name) const {
+Slot Scope::define(QueryPlan& plan, Expr value, std::string name) const {
   if (value.is_variable()) {
     const SlotInfo& slot = plans().slot(value.variable());
     if (!slot.is_lazy() && slot.level == level && slot.type == value.type) return value.variable();

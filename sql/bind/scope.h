@@ -80,7 +80,7 @@ struct Scope {
   Slot add_slot(std::string name, Type type) const;
   std::vector<Slot> add_slots(std::span<const Field> columns) const;
   // A slot that holds `value`, filled by a new step of `plan` if there is none yet.
-  Slot define(Plan& plan, Expr value, std::string name = "value") const;
+  Slot define(QueryPlan& plan, Expr value, std::string name = "value") const;
   // Each slot's name and value.
   std::vector<NamedExpr> read(std::span<const Slot> slots) const;
 

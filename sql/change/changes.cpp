@@ -66,7 +66,7 @@ void StatementChanges::skip_rows_changed_before(Scope& scope, const Target& targ
   for (const Bound& earlier : bound_) {
     if (!earlier.returns || earlier.change.table != target.table() || !earlier.change.row_id)
       continue;
-    Plan changed{"changed"};
+    QueryPlan changed{"changed"};
     const Expr id =
         scope.plans().read(join_plan(scope, earlier.rows, changed)[*earlier.change.row_id]);
     changed.filter(binary_expr(ExprKind::equal, id, effect.old_row->id));

@@ -4,7 +4,7 @@
 
 namespace kleene::engine {
 
-std::vector<NamedExpr> join_optionally(Scope& scope, Plan joined, Plan& plan) {
+std::vector<NamedExpr> join_optionally(Scope& scope, QueryPlan joined, QueryPlan& plan) {
   const std::vector<Slot> slots = scope.add_slots(joined.columns());
   plan.steps.emplace_back(step::Join{scope.plans().add(std::move(joined)), slots, true});
   return scope.read(slots);

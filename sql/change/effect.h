@@ -11,7 +11,7 @@
 namespace kleene::engine {
 
 struct Effect {
-  Plan plan;  // With no outputs yet. Everything below reads its slots.
+  QueryPlan plan;  // With no outputs yet. Everything below reads its slots.
   std::optional<StoredRow> old_row;
   std::optional<RowValues> new_row;
   // For MERGE: "INSERT", "UPDATE" or "DELETE". The new row of a deletion is its old one.
@@ -37,7 +37,7 @@ PlanId bind_returning(Scope& scope, const Target& target, const syntax::Returnin
                       Effect& effect, PlanId& rows);
 
 // Adds a LEFT JOIN of `joined` to `plan`, and returns its outputs.
-std::vector<NamedExpr> join_optionally(Scope& scope, Plan joined, Plan& plan);
+std::vector<NamedExpr> join_optionally(Scope& scope, QueryPlan joined, QueryPlan& plan);
 
 // Whether a MERGE's action is a deletion.
 Expr is_deletion(Heap& heap, const Expr& action);

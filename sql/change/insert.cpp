@@ -19,7 +19,7 @@ const syntax::Values* bare_values(const syntax::Query& source) {
   return is_bare ? source.as<syntax::Values>() : nullptr;
 }
 
-std::vector<Expr> join_values(Scope& scope, Plan rows, Plan& plan) {
+std::vector<Expr> join_values(Scope& scope, QueryPlan rows, QueryPlan& plan) {
   std::vector<Expr> values;
   for (const Slot slot : join_plan(scope, scope.plans().add(std::move(rows)), plan))
     values.push_back(scope.plans().read(slot));
@@ -27,8 +27,8 @@ std::vector<Expr> join_values(Scope& scope, Plan rows, Plan& plan) {
 }
 
 Given bind_source_query(Scope& scope, const Target& target, const syntax::Insert& insert,
-                        const syntax::Query& source, Plan& plan) {
-  Plan rows = bind_untyped_query(scope, source);
+                        const syntax::Query& source, QueryPlan& plan) {
+  QueryPlan rows = bind_untyped_query(scope, source);
   const auto* select = source.as<syntax::Select>();
   const auto offset_of = [&](std::size_t column) {
     const bool is_listed = select != nullptr && select->items.size() == rows.outputs.size();
@@ -47,7 +47,7 @@ Given bind_source_query(Scope& scope, const Target& target, const syntax::Insert
 // One row of VALUES may call set-returning functions, as a select list may.
 Given bind_generating_row(Scope& scope, const Target& target, syntax::Insert insert,
                           std::span<const syntax::TargetColumn> columns,
-                          std::span<const syntax::Expr> row, Plan& plan) {
+                          std::span<const syntax::Expr> row, QueryPlan& plan) {
   syntax::Select select;
   insert.columns.clear();
   for (std::size_t i = 0; i < row.size(); ++i) {
@@ -59,7 +59,7 @@ Given bind_generating_row(Scope& scope, const Target& target, syntax::Insert ins
 }
 
 Given bind_source_values(Scope& scope, const Target& target, const syntax::Insert& insert,
-                         const syntax::Values& values, Plan& plan) {
+                         const syntax::Values& values, QueryPlan& plan) {
   const std::vector<syntax::Expr>& first = values.rows.front();
   Given given{target.insert_columns(insert.columns, first.size(), syntax::start_of(first.back()))};
   const Clause clause{.name = "VALUES", .generators = values.rows.size() == 1};

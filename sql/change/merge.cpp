@@ -48,7 +48,7 @@ class MergeBinder {
   // The target joins as a CTE would, which lets it bring its row ids along.
   void join_source() {
     const std::string hidden_name = "*target*";
-    Plan rows{target_.table()->name};
+    QueryPlan rows{target_.table()->name};
     target_.output(target_.scan(rows), rows);
     scope_.ctes[hidden_name] = {.plan = scope_.plans().add(std::move(rows)), .hidden_columns = 1};
 

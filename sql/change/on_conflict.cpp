@@ -61,7 +61,7 @@ std::vector<Arbiter> find_arbiters(Binder& binder, const CatalogObject& table,
 // Joins each proposed row to the row of the table that it conflicts with, if there is one.
 StoredRow join_conflict(Scope& scope, const Target& target, const Arbiter& arbiter,
                         Effect& effect) {
-  Plan lookup{"conflict"};
+  QueryPlan lookup{"conflict"};
   const StoredRow existing = target.scan(lookup);
   for (const Expr& key : arbiter.keys) {
     lookup.filter(binary_expr(arbiter.index->nulls_distinct ? ExprKind::equal : ExprKind::same,
@@ -76,7 +76,7 @@ StoredRow join_conflict(Scope& scope, const Target& target, const Arbiter& arbit
 }
 
 Slot number_rows(Scope& scope, std::vector<Slot> partition, std::vector<SortKey> order,
-                 Plan& plan) {
+                 QueryPlan& plan) {
   const Slot number = scope.add_slot("number", TypeId::int8);
   const WindowCall call{.kind = WindowKind::row_number, .call = {.result = TypeId::int8}};
   plan.steps.emplace_back(
@@ -109,7 +109,7 @@ void keep_first(Scope& scope, const Arbiter& arbiter, Slot position, Effect& eff
 // Ends the effect's plan at its proposed rows, and starts another that reads them. A default such
 // as nextval is thereby computed once for each row, conflict or not.
 void settle_proposed_rows(Scope& scope, const Target& target, Effect& effect) {
-  Plan proposed = std::exchange(effect.plan, Plan{"insert"});
+  QueryPlan proposed = std::exchange(effect.plan, QueryPlan{"insert"});
   proposed.name = "excluded";
   proposed.outputs = target.range("", *effect.new_row).columns;
   const std::vector<Slot> slots =

@@ -80,7 +80,7 @@ PlanId bind_returning(Scope& scope, const Target& target, const syntax::Returnin
   Plans& plans = scope.plans();
   scope.ranges = returning_ranges(scope.heap(), target, returning, effect);
   const std::map<Slot, Slot> origins = move_to_new_slots(scope, scope.ranges);
-  Plan plan{.name = "returning", .outputs = bind_items(scope, returning.items, {"RETURNING"})};
+  QueryPlan plan{.name = "returning", .outputs = bind_items(scope, returning.items, {"RETURNING"})};
 
   std::set<Slot> read;
   for (NamedExpr& output : plan.outputs) {

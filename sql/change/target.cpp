@@ -78,14 +78,14 @@ Target::Target(Scope& scope, const syntax::Change& change)
       name_(change.alias.empty() ? table_->name : change.alias),
       defaults_(table_->columns.size()) {}
 
-StoredRow Target::scan(Plan& plan) const {
+StoredRow Target::scan(QueryPlan& plan) const {
   std::vector<Slot> slots = scope_.add_slots(table_->fields());
   slots.push_back(scope_.add_slot("row_id", TypeId::int8));
   plan.steps.emplace_back(step::Scan{Stored{table_->name, true}, slots});
   return row_in(scope_.read(slots));
 }
 
-void Target::output(const StoredRow& row, Plan& plan) const {
+void Target::output(const StoredRow& row, QueryPlan& plan) const {
   plan.outputs = range(name_, row.values).columns;
   plan.outputs.push_back({"", row.id});
 }
@@ -247,7 +247,7 @@ RowValues Target::updated_row(RowValues row,
   return row;
 }
 
-RowValues Target::define(RowValues row, Plan& plan) const {
+RowValues Target::define(RowValues row, QueryPlan& plan) const {
   for (const bool generated : {false, true}) {
     for (std::size_t i = 0; i < row.size(); ++i) {
       const ColumnDefinition& column = table_->columns[i];

@@ -39,9 +39,9 @@ class Target {
   const ObjectPointer& table() const { return table_; }
   const std::string& name() const { return name_; }  // Its alias, if it has one.
 
-  StoredRow scan(Plan& plan) const;
+  StoredRow scan(QueryPlan& plan) const;
   // Makes `plan` give `row`, and then its id under an empty name.
-  void output(const StoredRow& row, Plan& plan) const;
+  void output(const StoredRow& row, QueryPlan& plan) const;
   // The row in columns that `output` made.
   static StoredRow row_in(std::span<const NamedExpr> columns);
   Range range(std::string name, const RowValues& row) const;
@@ -63,7 +63,7 @@ class Target {
   RowValues updated_row(RowValues row, std::span<const syntax::Assignment> assignments) const;
 
   // Puts each value of the row in a slot, so that it is computed once, and generates columns.
-  RowValues define(RowValues row, Plan& plan) const;
+  RowValues define(RowValues row, QueryPlan& plan) const;
 
  private:
   std::uint32_t place_of(const syntax::TargetColumn& column) const;

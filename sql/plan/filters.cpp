@@ -90,7 +90,7 @@ std::vector<Expr> conjuncts_of(const Expr& condition) {
   return {std::move(test)};
 }
 
-std::optional<Decorrelated> lift_correlation(const Plans& plans, const Plan& plan,
+std::optional<Decorrelated> lift_correlation(const Plans& plans, const QueryPlan& plan,
                                              FunctionRef<bool(Slot)> is_outer) {
   Decorrelated result;
   for (const Step& step : plan.steps) {

@@ -23,7 +23,7 @@ struct Decorrelated {
 };
 
 // Succeeds if outer slots are read only by plain filters at the end of the plan.
-std::optional<Decorrelated> lift_correlation(const Plans& plans, const Plan& plan,
+std::optional<Decorrelated> lift_correlation(const Plans& plans, const QueryPlan& plan,
                                              FunctionRef<bool(Slot)> is_outer);
 
 // If the steps only filter one relation, moves their filters to the conditions too. An atom can

@@ -12,7 +12,7 @@ Program lower(Plans& plans, std::span<const PlanId> outputs) {
 }
 
 Program Lowering::run(std::span<const PlanId> outputs) && {
-  Body statement = start({}, "query");
+  OpenRule statement = start({}, "query");
   run_steps(statement, plans_.prelude);
   for (const PlanId id : outputs) program_.outputs.push_back({lower_plan(statement, id).relation});
   if (has_fixpoint_) settle_fixpoints(program_);
@@ -34,7 +34,7 @@ std::vector<Slot> Lowering::expand(std::span<const Slot> outer) const {
   return slots;
 }
 
-Demand Lowering::demand_of(Body& body, const Plan& plan, const Guards& guards) {
+Demand Lowering::demand_of(OpenRule& body, const QueryPlan& plan, const Guards& guards) {
   std::vector<Slot> slots = expand(plan.outer);
   if (plan.is_volatile && !slots.empty() && slots != body.demand().slots) {
     // Rows with equal outer values must not share an answer, so each gets a number of its own.
@@ -46,11 +46,11 @@ Demand Lowering::demand_of(Body& body, const Plan& plan, const Guards& guards) {
   return body.demand_for(std::move(slots), guards);
 }
 
-Lowered Lowering::lower_plan(Body& reader, PlanId id, const Guards& guards) {
+Lowered Lowering::lower_plan(OpenRule& reader, PlanId id, const Guards& guards) {
   if (const auto known = shared_.find(id); known != shared_.end()) return known->second;
-  const Plan& plan = plans_[id];
+  const QueryPlan& plan = plans_[id];
   const Demand demand = demand_of(reader, plan, guards);
-  const Body body = run_plan(plan, demand);
+  const OpenRule body = run_plan(plan, demand);
   const Lowered lowered{body.declare(plan.columns(), Keeps::bag), demand};
   body.emit(lowered.relation, plan.outputs);
   if (!demand.relation) shared_[id] = lowered;
@@ -58,14 +58,14 @@ Lowered Lowering::lower_plan(Body& reader, PlanId id, const Guards& guards) {
 }
 
 // The plan's rows, with everything that its outputs read filled.
-Body Lowering::run_plan(const Plan& plan, Demand demand) {
-  Body body = start(std::move(demand), plan.name);
+OpenRule Lowering::run_plan(const QueryPlan& plan, Demand demand) {
+  OpenRule body = start(std::move(demand), plan.name);
   run_steps(body, plan.steps);
   for (const NamedExpr& output : plan.outputs) prepare(body, output.value);
   return body;
 }
 
-void Lowering::run_steps(Body& body, std::span<const Step> steps) {
+void Lowering::run_steps(OpenRule& body, std::span<const Step> steps) {
   const auto run_step = [&](const Step& any_step) {
     std::visit([&](const auto& step) { apply(body, step); }, any_step);
   };
@@ -82,7 +82,7 @@ void Lowering::run_steps(Body& body, std::span<const Step> steps) {
   }
 }
 
-void Lowering::apply(Body& body, const step::Scan& scan) {
+void Lowering::apply(OpenRule& body, const step::Scan& scan) {
   Relation relation{.name = "values"};
   for (const Slot slot : scan.slots) {
     relation.columns.push_back({plans_.slot(slot).name, plans_.slot(slot).type});
@@ -102,9 +102,9 @@ void Lowering::apply(Body& body, const step::Scan& scan) {
   body.join({entry->second, {}}, scan.slots);
 }
 
-void Lowering::apply(Body& body, const step::Join& join) {
+void Lowering::apply(OpenRule& body, const step::Join& join) {
   if (join.optional) return join_optional(body, join);
-  const Plan& plan = plans_[join.plan];
+  const QueryPlan& plan = plans_[join.plan];
   if (shared_.contains(join.plan) || expand(plan.outer).empty() ||
       std::ranges::any_of(plan.steps, sees_all_rows)) {
     body.join(lower_plan(body, join.plan), join.slots);
@@ -117,7 +117,7 @@ void Lowering::apply(Body& body, const step::Join& join) {
   }
 }
 
-void Lowering::apply(Body& body, const step::Union& all) {
+void Lowering::apply(OpenRule& body, const step::Union& all) {
   const Demand demand = body.demand_for(expand(plans_.inputs(all)), {});
   const RelationId relation =
       start(demand, body.name())
@@ -131,23 +131,23 @@ void Lowering::apply(Body& body, const step::Union& all) {
   body.join({relation, demand}, all.slots);
 }
 
-void Lowering::apply(Body& body, const step::Define& define) {
+void Lowering::apply(OpenRule& body, const step::Define& define) {
   prepare(body, define.value);
   body.define(define.slot, define.value);
 }
 
-void Lowering::apply(Body& body, const step::Generate& generate) {
+void Lowering::apply(OpenRule& body, const step::Generate& generate) {
   for (const GeneratorCall& call : generate.generator.calls) {
     for (const Expr& argument : call.arguments) prepare(body, argument);
   }
   body.generate(generate.generator);
 }
 
-void Lowering::apply(Body& body, const step::Share& share) {
-  const Plan& plan = plans_[share.plan];
+void Lowering::apply(OpenRule& body, const step::Share& share) {
+  const QueryPlan& plan = plans_[share.plan];
   const Demand demand = body.demand_for(expand(plan.outer), {});
   if (!demand.relation && shared_.contains(share.plan)) return;
-  const Body rows = run_plan(plan, demand);
+  const OpenRule rows = run_plan(plan, demand);
   const RelationId relation = rows.declare(plan.columns(), Keeps::bag);
   rows.emit(relation, plan.outputs);
   program_[relation].folding = plan.folding;
@@ -155,13 +155,13 @@ void Lowering::apply(Body& body, const step::Share& share) {
   shared_[share.plan] = {relation, demand};
 }
 
-void Lowering::apply(Body& body, const step::Recursion& recursion) {
+void Lowering::apply(OpenRule& body, const step::Recursion& recursion) {
   const Demand demand = body.demand_for(expand(plans_.inputs(recursion)), {});
   if (!demand.relation && tokens_.contains(recursion.token)) return;
   tokens_[recursion.token] = demand.slots;
   has_fixpoint_ = has_fixpoint_ || !recursion.working_table;
   for (const auto& member : recursion.members) {
-    const Plan& result = plans_[member.result];
+    const QueryPlan& result = plans_[member.result];
     const RelationId relation =
         start(demand, result.name)
             .declare(result.columns(), member.distinct ? Keeps::set : Keeps::bag);

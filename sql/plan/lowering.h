@@ -11,8 +11,8 @@
 #include <utility>
 #include <vector>
 
-#include "sql/plan/body.h"
 #include "sql/plan/filters.h"
+#include "sql/plan/open_rule.h"
 
 namespace kleene::engine {
 
@@ -27,43 +27,43 @@ class Lowering {
   using Guards = std::vector<Expr>;
 
   // lower.cpp: pipelines, and the steps that add relations to them.
-  Body start(Demand demand, std::string name) {
+  OpenRule start(Demand demand, std::string name) {
     return {program_, plans_, std::move(demand), std::move(name)};
   }
   std::vector<Slot> expand(std::span<const Slot> outer) const;
-  Demand demand_of(Body& body, const Plan& plan, const Guards& guards = {});
-  Lowered lower_plan(Body& reader, PlanId id, const Guards& guards = {});
-  Body run_plan(const Plan& plan, Demand demand);
-  void run_steps(Body& body, std::span<const Step> steps);
-  void apply(Body& body, const step::Scan& scan);
-  void apply(Body& body, const step::Join& join);
-  void apply(Body& body, const step::Union& all);
-  void apply(Body& body, const step::Define& define);
-  void apply(Body& body, const step::Generate& generate);
-  void apply(Body& body, const step::Share& share);
-  void apply(Body& body, const step::Recursion& recursion);
+  Demand demand_of(OpenRule& body, const QueryPlan& plan, const Guards& guards = {});
+  Lowered lower_plan(OpenRule& reader, PlanId id, const Guards& guards = {});
+  OpenRule run_plan(const QueryPlan& plan, Demand demand);
+  void run_steps(OpenRule& body, std::span<const Step> steps);
+  void apply(OpenRule& body, const step::Scan& scan);
+  void apply(OpenRule& body, const step::Join& join);
+  void apply(OpenRule& body, const step::Union& all);
+  void apply(OpenRule& body, const step::Define& define);
+  void apply(OpenRule& body, const step::Generate& generate);
+  void apply(OpenRule& body, const step::Share& share);
+  void apply(OpenRule& body, const step::Recursion& recursion);
 
   // operators.cpp: the steps that see all rows.
-  void apply(Body& body, const step::Group& group);
-  void apply(Body& body, const step::Windows& windows);
-  void apply(Body& body, const step::Order& order);
-  void apply(Body& body, const step::Distinct& distinct);
+  void apply(OpenRule& body, const step::Group& group);
+  void apply(OpenRule& body, const step::Windows& windows);
+  void apply(OpenRule& body, const step::Order& order);
+  void apply(OpenRule& body, const step::Distinct& distinct);
 
   // subqueries.cpp: lazy slots, and the atoms that are not positive.
-  void apply(Body& body, const step::Filter& filter);
-  void prepare(Body& body, const Expr& expr);
-  void prepare(Body& body, const Expr& expr, Guards& guards);
-  void fill_lazy(Body& body, Slot slot, Guards& guards);
-  void fill_arguments(Body& body, const Subquery& subquery, Guards& guards);
+  void apply(OpenRule& body, const step::Filter& filter);
+  void prepare(OpenRule& body, const Expr& expr);
+  void prepare(OpenRule& body, const Expr& expr, Guards& guards);
+  void fill_lazy(OpenRule& body, Slot slot, Guards& guards);
+  void fill_arguments(OpenRule& body, const Subquery& subquery, Guards& guards);
   std::optional<Decorrelated> decorrelate(PlanId id) const;
-  void join_decorrelated(Body& body, Decorrelated inner, const std::string& name,
+  void join_decorrelated(OpenRule& body, Decorrelated inner, const std::string& name,
                          std::span<const step::Define> outputs, AtomMode mode);
-  bool generate_optionally(Body& body, const step::Join& join);
-  bool join_optional_directly(Body& body, const step::Join& join);
-  void join_optional(Body& body, const step::Join& join);
-  void test_existence(Body& body, const Subquery& subquery, AtomMode mode);
-  bool mark_by_keys(Body& body, PlanId id, Slot mark);
-  void mark_existence(Body& body, PlanId id, Slot mark, const Guards& guards);
+  bool generate_optionally(OpenRule& body, const step::Join& join);
+  bool join_optional_directly(OpenRule& body, const step::Join& join);
+  void join_optional(OpenRule& body, const step::Join& join);
+  void test_existence(OpenRule& body, const Subquery& subquery, AtomMode mode);
+  bool mark_by_keys(OpenRule& body, PlanId id, Slot mark);
+  void mark_existence(OpenRule& body, PlanId id, Slot mark, const Guards& guards);
 
   Plans& plans_;
   Program program_;

@@ -32,7 +32,7 @@ bool counts_rows(const AggregateCall& call) {
 
 }  // namespace
 
-void Lowering::apply(Body& body, const step::Group& group) {
+void Lowering::apply(OpenRule& body, const step::Group& group) {
   Aggregate aggregate = group.aggregate;
   aggregate.keys = within_demand(body.demand(), aggregate.keys);
   std::vector<Slot> inputs;
@@ -66,7 +66,7 @@ void Lowering::apply(Body& body, const step::Group& group) {
   }
 }
 
-void Lowering::apply(Body& body, const step::Windows& windows) {
+void Lowering::apply(OpenRule& body, const step::Windows& windows) {
   std::vector<Slot> slots = body.filled();
   const RelationId input = body.save(slots);
   Window window = windows.window;
@@ -80,7 +80,7 @@ void Lowering::apply(Body& body, const step::Windows& windows) {
   body.restart(add_relation(program_, std::move(relation)), slots);
 }
 
-void Lowering::apply(Body& body, const step::Order& order) {
+void Lowering::apply(OpenRule& body, const step::Order& order) {
   std::vector<Slot> slots = body.filled();
   const RelationId input = body.save(slots);
   Sort sort = order.sort;
@@ -90,7 +90,7 @@ void Lowering::apply(Body& body, const step::Order& order) {
   body.restart(add_relation(program_, std::move(relation)), slots);
 }
 
-void Lowering::apply(Body& body, const step::Distinct& distinct) {
+void Lowering::apply(OpenRule& body, const step::Distinct& distinct) {
   std::vector<Slot> slots = distinct.slots;
   const RelationId rows = body.save(slots, Keeps::set);
   body.restart(rows, slots);

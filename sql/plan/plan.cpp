@@ -46,7 +46,7 @@ class Survey {
     }
   }
   void add_plan(PlanId id) {
-    const Plan& plan = plans_[id];
+    const QueryPlan& plan = plans_[id];
     read_.insert(plan.outer.begin(), plan.outer.end());
     is_volatile = is_volatile || plan.is_volatile;
     can_fail = can_fail || plan.can_fail;
@@ -98,7 +98,7 @@ bool sees_all_rows(const Step& step) {
          std::holds_alternative<step::Order>(step) || std::holds_alternative<step::Distinct>(step);
 }
 
-void Plan::filter(Expr condition) {
+void QueryPlan::filter(Expr condition) {
   if (condition.kind == ExprKind::and_) {
     for (Expr& operand : condition.operands) filter(std::move(operand));
   } else if (condition != boolean_expr(true)) {
@@ -106,14 +106,14 @@ void Plan::filter(Expr condition) {
   }
 }
 
-std::vector<Field> Plan::columns() const {
+std::vector<Field> QueryPlan::columns() const {
   std::vector<Field> fields;
   fields.reserve(outputs.size());
   for (const NamedExpr& output : outputs) fields.push_back({output.name, output.value.type});
   return fields;
 }
 
-PlanId Plans::add(Plan plan) {
+PlanId Plans::add(QueryPlan plan) {
   Survey survey(*this);
   for (const Step& step : plan.steps) {
     survey.add(step);
@@ -129,7 +129,7 @@ PlanId Plans::add(Plan plan) {
 
 PlanId Plans::add_recursive(std::string name, const std::vector<Field>& columns,
                             std::vector<Slot> outer) {
-  Plan& plan = plans_.emplace_back(Plan{.name = std::move(name), .is_cte = true});
+  QueryPlan& plan = plans_.emplace_back(QueryPlan{.name = std::move(name), .is_cte = true});
   for (const Field& column : columns) {
     plan.outputs.push_back({column.name, constant_expr(null_word, column.type)});
   }

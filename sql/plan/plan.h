@@ -108,7 +108,7 @@ struct NamedExpr {
   Expr value;
 };
 
-struct Plan {
+struct QueryPlan {
   std::string name = "query";
   std::vector<Step> steps;
   std::vector<NamedExpr> outputs;
@@ -148,11 +148,11 @@ struct SlotInfo {
 class Plans {
  public:
   // Any number of steps may join a plan. Unless it is correlated, it is evaluated once.
-  PlanId add(Plan plan);
+  PlanId add(QueryPlan plan);
   // A plan whose rows a Recursion step supplies.
   PlanId add_recursive(std::string name, const std::vector<Field>& columns,
                        std::vector<Slot> outer);
-  const Plan& operator[](PlanId id) const { return plans_[id]; }
+  const QueryPlan& operator[](PlanId id) const { return plans_[id]; }
 
   Slot add(SlotInfo slot);
   const SlotInfo& slot(Slot id) const { return slots_[id]; }
@@ -173,7 +173,7 @@ class Plans {
   std::vector<Step> prelude;
 
  private:
-  std::deque<Plan> plans_;
+  std::deque<QueryPlan> plans_;
   std::deque<SlotInfo> slots_;
 };
 

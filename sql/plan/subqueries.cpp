@@ -30,7 +30,7 @@ const Subquery* as_exists(const Plans& plans, const Expr& expr) {
 
 }  // namespace
 
-void Lowering::apply(Body& body, const step::Filter& filter) {
+void Lowering::apply(OpenRule& body, const step::Filter& filter) {
   if (!plans_.reads_lazy_slot(filter.condition)) {
     body.filter(filter.condition);
     return;
@@ -47,12 +47,12 @@ void Lowering::apply(Body& body, const step::Filter& filter) {
 }
 
 // Fills the lazy slots that `expr` reads. This may restart the body.
-void Lowering::prepare(Body& body, const Expr& expr) {
+void Lowering::prepare(OpenRule& body, const Expr& expr) {
   Guards guards;
   prepare(body, expr, guards);
 }
 
-void Lowering::prepare(Body& body, const Expr& expr, Guards& guards) {
+void Lowering::prepare(OpenRule& body, const Expr& expr, Guards& guards) {
   if (expr.is_variable() && !body.has(expr.variable())) fill_lazy(body, expr.variable(), guards);
   const bool branches = expr.kind == ExprKind::case_ || expr.kind == ExprKind::coalesce;
   for (std::size_t i = 0; i < expr.operands.size(); ++i) {
@@ -71,7 +71,7 @@ void Lowering::prepare(Body& body, const Expr& expr, Guards& guards) {
   }
 }
 
-void Lowering::fill_lazy(Body& body, Slot slot, Guards& guards) {
+void Lowering::fill_lazy(OpenRule& body, Slot slot, Guards& guards) {
   const SlotInfo& info = plans_.slot(slot);
   if (const auto* definition = std::get_if<Expr>(&info.definition)) {
     prepare(body, *definition, guards);
@@ -85,7 +85,7 @@ void Lowering::fill_lazy(Body& body, Slot slot, Guards& guards) {
   const auto& subquery = std::get<Subquery>(info.definition);
   fill_arguments(body, subquery, guards);
   // Guards only keep errors away, and an uncorrelated plan under them would run in every round.
-  const Plan& plan = plans_[subquery.plan];
+  const QueryPlan& plan = plans_[subquery.plan];
   const bool is_guarded = plan.can_fail && (open_recursions_ == 0 || !expand(plan.outer).empty());
   const Guards& needed = is_guarded ? guards : Guards{};
   if (subquery.kind == Subquery::Kind::scalar) {
@@ -96,7 +96,7 @@ void Lowering::fill_lazy(Body& body, Slot slot, Guards& guards) {
   }
 }
 
-void Lowering::fill_arguments(Body& body, const Subquery& subquery, Guards& guards) {
+void Lowering::fill_arguments(OpenRule& body, const Subquery& subquery, Guards& guards) {
   for (const step::Define& argument : subquery.arguments) {
     if (body.has(argument.slot)) continue;
     prepare(body, argument.value, guards);
@@ -105,7 +105,7 @@ void Lowering::fill_arguments(Body& body, const Subquery& subquery, Guards& guar
 }
 
 std::optional<Decorrelated> Lowering::decorrelate(PlanId id) const {
-  const Plan& plan = plans_[id];
+  const QueryPlan& plan = plans_[id];
   if (shared_.contains(id)) return std::nullopt;
   return lift_correlation(plans_, plan, [&](Slot slot) {
     return std::ranges::binary_search(plan.outer, slot) && !expand({&slot, 1}).empty();
@@ -113,10 +113,10 @@ std::optional<Decorrelated> Lowering::decorrelate(PlanId id) const {
 }
 
 // Adds one atom for `inner`, which fills the slots of `outputs`.
-void Lowering::join_decorrelated(Body& body, Decorrelated inner, const std::string& name,
+void Lowering::join_decorrelated(OpenRule& body, Decorrelated inner, const std::string& name,
                                  std::span<const step::Define> outputs, AtomMode mode) {
   lift_filters(plans_, inner);
-  Body rows = start({}, name);
+  OpenRule rows = start({}, name);
   run_steps(rows, inner.steps);
   std::vector<Slot> slots;
   for (const step::Define& output : outputs) {
@@ -134,8 +134,8 @@ void Lowering::join_decorrelated(Body& body, Decorrelated inner, const std::stri
 }
 
 // LEFT JOIN LATERAL unnest(...) ON true
-bool Lowering::generate_optionally(Body& body, const step::Join& join) {
-  const Plan& plan = plans_[join.plan];
+bool Lowering::generate_optionally(OpenRule& body, const step::Join& join) {
+  const QueryPlan& plan = plans_[join.plan];
   const auto* generate =
       plan.steps.size() == 1 ? std::get_if<step::Generate>(plan.steps.data()) : nullptr;
   std::vector<Slot> read = join.slots;
@@ -147,10 +147,10 @@ bool Lowering::generate_optionally(Body& body, const step::Join& join) {
   return true;
 }
 
-bool Lowering::join_optional_directly(Body& body, const step::Join& join) {
+bool Lowering::join_optional_directly(OpenRule& body, const step::Join& join) {
   std::optional<Decorrelated> inner = decorrelate(join.plan);
   if (!inner) return false;
-  const Plan& plan = plans_[join.plan];
+  const QueryPlan& plan = plans_[join.plan];
   std::vector<step::Define> outputs;
   for (std::size_t i = 0; i < join.slots.size(); ++i) {
     // Anything else would be computed for rows that no outer row matches.
@@ -164,7 +164,7 @@ bool Lowering::join_optional_directly(Body& body, const step::Join& join) {
   return true;
 }
 
-void Lowering::join_optional(Body& body, const step::Join& join) {
+void Lowering::join_optional(OpenRule& body, const step::Join& join) {
   if (!generate_optionally(body, join) && !join_optional_directly(body, join)) {
     body.join(lower_plan(body, join.plan), join.slots, AtomMode::optional);
   }
@@ -173,7 +173,7 @@ void Lowering::join_optional(Body& body, const step::Join& join) {
   }
 }
 
-void Lowering::test_existence(Body& body, const Subquery& subquery, AtomMode mode) {
+void Lowering::test_existence(OpenRule& body, const Subquery& subquery, AtomMode mode) {
   Guards guards;
   fill_arguments(body, subquery, guards);
   if (std::optional<Decorrelated> inner = decorrelate(subquery.plan)) {
@@ -184,8 +184,8 @@ void Lowering::test_existence(Body& body, const Subquery& subquery, AtomMode mod
 }
 
 // Where equalities alone tie the plan to the outer row, looks that row up in the set of its keys.
-bool Lowering::mark_by_keys(Body& body, PlanId id, Slot mark) {
-  const Plan& plan = plans_[id];
+bool Lowering::mark_by_keys(OpenRule& body, PlanId id, Slot mark) {
+  const QueryPlan& plan = plans_[id];
   std::optional<Decorrelated> inner = decorrelate(id);
   if (!inner) return false;
   const auto is_outer = [&](Slot slot) { return std::ranges::binary_search(plan.outer, slot); };
@@ -202,7 +202,7 @@ bool Lowering::mark_by_keys(Body& body, PlanId id, Slot mark) {
     inner->steps.emplace_back(step::Define{slot, std::exchange(key, plans_.read(slot))});
     keys.slots.push_back(slot);
   }
-  Body rows = start({}, plan.name);
+  OpenRule rows = start({}, plan.name);
   run_steps(rows, inner->steps);
   rows.define(mark, boolean_expr(true));
   RelationId relation = 0;
@@ -219,10 +219,10 @@ bool Lowering::mark_by_keys(Body& body, PlanId id, Slot mark) {
 }
 
 // Fills `mark` with true where the plan has a row, and with NULL elsewhere.
-void Lowering::mark_existence(Body& body, PlanId id, Slot mark, const Guards& guards) {
+void Lowering::mark_existence(OpenRule& body, PlanId id, Slot mark, const Guards& guards) {
   if (guards.empty() && mark_by_keys(body, id, mark)) return;
   const Demand demand = demand_of(body, plans_[id], guards);
-  Body rows = run_plan(plans_[id], demand);
+  OpenRule rows = run_plan(plans_[id], demand);
   rows.define(mark, boolean_expr(true));
   std::vector<Slot> slots{mark};
   body.join({rows.save(slots, Keeps::set), demand}, {&mark, 1}, AtomMode::optional, {}, true);

@@ -61,6 +61,6 @@ void check_named_windows(Scope& scope);
 // subqueries.cpp
 Expr bind_subquery(Scope& scope, const syntax::Expr& expr);
 // Whether the plan has a row.
-Expr exists_subquery(Scope& scope, Plan plan, std::vector<step::Define> arguments = {});
+Expr exists_subquery(Scope& scope, QueryPlan plan, std::vector<step::Define> arguments = {});
 
 }  // namespace kleene::engine

@@ -14,7 +14,7 @@
 namespace kleene::engine {
 namespace {
 
-Expr add_subquery(Scope& scope, Subquery::Kind kind, Plan plan,
+Expr add_subquery(Scope& scope, Subquery::Kind kind, QueryPlan plan,
                   std::vector<step::Define> arguments = {}) {
   const Field column =
       kind == Subquery::Kind::exists ? Field{"exists", TypeId::boolean} : plan.columns()[0];
@@ -29,7 +29,7 @@ bool is_limit_of(const Sort& sort, FunctionRef<bool(Word)> test) {
   return sort.limit && sort.limit->is_constant() && test(sort.limit->value);
 }
 
-bool has_at_most_one_row(const Plan& plan) {
+bool has_at_most_one_row(const QueryPlan& plan) {
   for (auto step = plan.steps.rbegin(); step != plan.steps.rend(); ++step) {
     if (const auto* group = std::get_if<step::Group>(&*step)) return group->aggregate.keys.empty();
     const auto* order = std::get_if<step::Order>(&*step);
@@ -46,7 +46,7 @@ bool has_at_most_one_row(const Plan& plan) {
 }
 
 // Replaces the plan's one output by an aggregate of it over all rows.
-void aggregate_output(Scope& scope, Plan& plan, std::string_view function, const Type& type) {
+void aggregate_output(Scope& scope, QueryPlan& plan, std::string_view function, const Type& type) {
   NamedExpr& output = plan.outputs[0];
   const Slot value = scope.define(plan, output.value);
   const Slot result = scope.add_slot(output.name, type);
@@ -55,14 +55,14 @@ void aggregate_output(Scope& scope, Plan& plan, std::string_view function, const
   output.value = scope.plans().read(result);
 }
 
-Expr scalar_subquery(Scope& scope, Plan plan) {
+Expr scalar_subquery(Scope& scope, QueryPlan plan) {
   if (!has_at_most_one_row(plan)) {
     aggregate_output(scope, plan, "kleene.single", plan.columns()[0].type);
   }
   return add_subquery(scope, Subquery::Kind::scalar, std::move(plan));
 }
 
-Expr array_subquery(Scope& scope, Plan plan) {
+Expr array_subquery(Scope& scope, QueryPlan plan) {
   const Type type = array_of(plan.outputs[0].value.type);
   aggregate_output(scope, plan, "kleene.array_of_rows", type);
   return lazy_expr(ExprKind::coalesce,
@@ -92,7 +92,7 @@ Expr any_is_null(std::vector<Expr> values) {
 Expr quantified_subquery(Scope& scope, const syntax::Expr& expr) {
   const auto& written = *expr.as<syntax::Subquery>();
   std::vector<Expr> left = bind_fields(scope, expr.operands[0]);
-  Plan rows = bind_query(scope, *written.query);
+  QueryPlan rows = bind_query(scope, *written.query);
   if (rows.outputs.size() != left.size()) {
     throw Error(sqlstate::syntax_error, rows.outputs.size() > left.size()
                                             ? "subquery has too many columns"
@@ -119,7 +119,7 @@ Expr quantified_subquery(Scope& scope, const syntax::Expr& expr) {
   Expr test = compare_fields(scope, written.comparison, left, right);
   if (is_all) test = negation(std::move(test));
   const auto exists = [&](std::initializer_list<Expr> conditions) {
-    Plan plan = rows;
+    QueryPlan plan = rows;
     for (const Expr& condition : conditions) plan.filter(condition);
     return exists_subquery(scope, std::move(plan), arguments);
   };
@@ -143,7 +143,7 @@ void require_subqueries(const Scope& scope) {
 
 }  // namespace
 
-Expr exists_subquery(Scope& scope, Plan plan, std::vector<step::Define> arguments) {
+Expr exists_subquery(Scope& scope, QueryPlan plan, std::vector<step::Define> arguments) {
   plan.outputs.clear();
   while (!plan.steps.empty() && !decides_existence(plan.steps.back())) plan.steps.pop_back();
   return add_subquery(scope, Subquery::Kind::exists, std::move(plan), std::move(arguments));
@@ -155,7 +155,7 @@ Expr bind_subquery(Scope& scope, const syntax::Expr& expr) {
   const auto& written = *expr.as<syntax::Subquery>();
   if (written.kind == Kind::any || written.kind == Kind::all)
     return quantified_subquery(scope, expr);
-  Plan plan = bind_query(scope, *written.query);
+  QueryPlan plan = bind_query(scope, *written.query);
   if (written.kind == Kind::exists) return exists_subquery(scope, std::move(plan));
   if (plan.outputs.size() != 1) {
     throw Error(sqlstate::syntax_error, "subquery must return only one column");
@@ -166,7 +166,7 @@ Expr bind_subquery(Scope& scope, const syntax::Expr& expr) {
 
 std::vector<Expr> bind_row_subquery(Scope& scope, const syntax::Query& query) {
   require_subqueries(scope);
-  Plan plan = bind_query(scope, query);
+  QueryPlan plan = bind_query(scope, query);
   plan.outputs = {{"row", row_expr(std::move(plan.outputs))}};
   std::vector<Expr> values;
   for (NamedExpr& field : expand_record(scope, scalar_subquery(scope, std::move(plan)))) {

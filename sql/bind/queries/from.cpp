@@ -19,7 +19,7 @@ const CteBinding* find_cte(const Scope& scope, const syntax::TableName& table) {
   return nullptr;
 }
 
-Range read_cte(Scope& scope, const std::string& name, const CteBinding& cte, Plan& plan) {
+Range read_cte(Scope& scope, const std::string& name, const CteBinding& cte, QueryPlan& plan) {
   if (!cte.plan) {
     throw Error(sqlstate::feature_not_supported,
                 fmt::format("WITH query \"{}\" does not have a RETURNING clause", name));
@@ -45,7 +45,7 @@ PlanId bind_view(Binder& binder, const CatalogObject& view) {
   binder.views[view.name] = std::nullopt;
   const Override deeper(binder.view_depth, binder.view_depth + 1);
   Scope top(binder);
-  Plan plan;
+  QueryPlan plan;
   try {
     plan = bind_query(top, syntax::parse_query(view.as<ViewDefinition>()->query));
   } catch (Error& error) {
@@ -74,7 +74,7 @@ Error undefined_relation(const Scope& scope, const std::string& name) {
   return with_suggestion(std::move(error), name, ctes);
 }
 
-Range read_relation(Scope& scope, const syntax::FromItem& item, Plan& plan) {
+Range read_relation(Scope& scope, const syntax::FromItem& item, QueryPlan& plan) {
   const auto& table = *item.as<syntax::TableName>();
   if (const CteBinding* cte = find_cte(scope, table))
     return read_cte(scope, table.name, *cte, plan);
@@ -103,11 +103,11 @@ Range read_relation(Scope& scope, const syntax::FromItem& item, Plan& plan) {
   return range;
 }
 
-Range read_subquery(Scope& scope, const syntax::FromItem& item, Plan& plan) {
+Range read_subquery(Scope& scope, const syntax::FromItem& item, QueryPlan& plan) {
   const auto& derived = *item.as<syntax::DerivedTable>();
   const Override hidden(scope.first_visible,
                         derived.lateral ? scope.first_visible : scope.ranges.size());
-  Plan rows = bind_query(scope, *derived.query);
+  QueryPlan rows = bind_query(scope, *derived.query);
   rows.name = item.alias.name.empty() ? "subquery" : item.alias.name;
   return {.columns = scope.read(join_plan(scope, scope.plans().add(std::move(rows)), plan))};
 }
@@ -120,7 +120,7 @@ void apply_alias(Range& range, const syntax::Alias& alias) {
   rename_columns(range.columns, alias.columns, fmt::format("table \"{}\"", alias.name));
 }
 
-void bind_from_item(Scope& scope, const syntax::FromItem& item, Plan& plan) {
+void bind_from_item(Scope& scope, const syntax::FromItem& item, QueryPlan& plan) {
   const NestingGuard guard(scope.binder);
   const Override within(scope.clause, {"FROM"});
   const std::size_t first = scope.ranges.size();

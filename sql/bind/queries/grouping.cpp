@@ -21,7 +21,7 @@ bool is_same_value(const Expr& a, const Expr& b) {
 
 class Grouper {
  public:
-  Grouper(Scope& scope, GroupingSets grouping, Plan& plan)
+  Grouper(Scope& scope, GroupingSets grouping, QueryPlan& plan)
       : scope_(scope), plans_(scope.plans()), grouping_(std::move(grouping)), plan_(plan) {
     generate_keys();
     for (const Step& step : plan_.steps) {
@@ -159,7 +159,7 @@ class Grouper {
     return constant_expr(bits, TypeId::int4);
   }
 
-  void add_set(const GroupingSets::Set& set, step::Group group, Plan& plan) const {
+  void add_set(const GroupingSets::Set& set, step::Group group, QueryPlan& plan) const {
     for (const std::size_t key : set) group.aggregate.keys.push_back(key_slots_[key]);
     plan.steps.emplace_back(std::move(group));
     for (std::size_t key = 0; key < key_slots_.size(); ++key) {
@@ -182,7 +182,7 @@ class Grouper {
     step::Union all{.slots = key_slots_};
     for (const AggregateUse& use : scope_.aggregates) all.slots.push_back(use.result);
     for (const GroupingSets::Set& set : grouping_.sets) {
-      Plan branch{.steps = {step::Join{rows, inputs}}, .outputs = scope_.read(all.slots)};
+      QueryPlan branch{.steps = {step::Join{rows, inputs}}, .outputs = scope_.read(all.slots)};
       add_set(set, group, branch);
       all.branches.push_back(plans_.add(std::move(branch)));
     }
@@ -192,7 +192,7 @@ class Grouper {
   Scope& scope_;
   Plans& plans_;
   GroupingSets grouping_;
-  Plan& plan_;
+  QueryPlan& plan_;
   std::vector<Slot> key_slots_;  // Of the keys, and then of the columns that depend on them.
   std::set<Slot> ungrouped_;     // Filled before the grouping.
   std::set<Slot> regrouped_;
@@ -201,7 +201,7 @@ class Grouper {
 }  // namespace
 
 void add_grouping(Scope& scope, const syntax::Select& select, Targets& targets,
-                  std::optional<Expr> having, Plan& plan) {
+                  std::optional<Expr> having, QueryPlan& plan) {
   GroupingSets grouping = bind_grouping_sets(scope, select, targets);
   if (scope.reads_working_table && !scope.aggregates.empty() &&
       std::ranges::count(grouping.sets, GroupingSets::Set{}) > 0) {

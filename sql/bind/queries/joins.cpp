@@ -14,7 +14,7 @@ namespace {
 using JoinKind = syntax::Join::Kind;
 
 struct JoinSide {
-  Plan plan;
+  QueryPlan plan;
   std::size_t first_range = 0;
   std::size_t end_range = 0;
 
@@ -118,7 +118,8 @@ std::vector<Slot> make_nullable(Scope& scope, JoinSide& side) {
   return slots;
 }
 
-void add_left_join(Scope& scope, JoinSide kept, JoinSide optional, Expr condition, Plan& plan) {
+void add_left_join(Scope& scope, JoinSide kept, JoinSide optional, Expr condition,
+                   QueryPlan& plan) {
   const std::vector<Slot> slots = make_nullable(scope, optional);
   optional.plan.filter(std::move(condition));
   plan.steps.insert(plan.steps.end(), kept.plan.steps.begin(), kept.plan.steps.end());
@@ -126,7 +127,7 @@ void add_left_join(Scope& scope, JoinSide kept, JoinSide optional, Expr conditio
 }
 
 void add_full_join(Scope& scope, JoinSide left_side, JoinSide right_side, const Expr& condition,
-                   Plan& plan) {
+                   QueryPlan& plan) {
   Plans& plans = scope.plans();
   const auto share = [&](JoinSide& side) {
     std::vector<Slot> slots = make_nullable(scope, side);
@@ -137,16 +138,16 @@ void add_full_join(Scope& scope, JoinSide left_side, JoinSide right_side, const 
   const step::Join left = share(left_side);
   const step::Join right = share(right_side);
   const auto matches = [&](const step::Join& side) {
-    Plan rows{.name = "joined", .steps = {side}, .outputs = scope.read(side.slots)};
+    QueryPlan rows{.name = "joined", .steps = {side}, .outputs = scope.read(side.slots)};
     rows.filter(condition);
     return rows;
   };
   step::Union both{.slots = left.slots};
   both.slots.insert(both.slots.end(), right.slots.begin(), right.slots.end());
 
-  Plan matched{.steps = {left, step::Join{plans.add(matches(right)), right.slots, true}},
-               .outputs = scope.read(both.slots)};
-  Plan unmatched{.steps = {right}, .outputs = matched.outputs};
+  QueryPlan matched{.steps = {left, step::Join{plans.add(matches(right)), right.slots, true}},
+                    .outputs = scope.read(both.slots)};
+  QueryPlan unmatched{.steps = {right}, .outputs = matched.outputs};
   unmatched.filter(negation(exists_subquery(scope, matches(left))));
   for (std::size_t i = 0; i < left.slots.size(); ++i) {
     Expr& value = unmatched.outputs[i].value;
@@ -169,7 +170,7 @@ void refuse_lateral_reference(const Plans& plans, const JoinSide& left, const Jo
 
 }  // namespace
 
-void bind_join(Scope& scope, const syntax::FromItem& item, Plan& plan) {
+void bind_join(Scope& scope, const syntax::FromItem& item, QueryPlan& plan) {
   const auto& join = *item.as<syntax::Join>();
   JoinSide left = bind_join_side(scope, *join.left);
   JoinSide right = bind_join_side(scope, *join.right);

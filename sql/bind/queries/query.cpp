@@ -5,29 +5,29 @@
 
 namespace kleene::engine {
 
-Plan bind_untyped_query(Scope& outer, const syntax::Query& query) {
+QueryPlan bind_untyped_query(Scope& outer, const syntax::Query& query) {
   const NestingGuard guard(outer.binder);
   if (const syntax::Change* change = query.change()) {
     throw unsupported("INSERT, UPDATE, DELETE or MERGE as a subquery").at(change->table.offset);
   }
   Scope scope(&outer);
   const std::vector<Step> opening = bind_with(scope, query.with);
-  Plan plan = query.as<syntax::Select>()   ? bind_select(scope, query)
-              : query.as<syntax::Values>() ? bind_values_query(scope, query)
-                                           : bind_set_operation(scope, query);
+  QueryPlan plan = query.as<syntax::Select>()   ? bind_select(scope, query)
+                   : query.as<syntax::Values>() ? bind_values_query(scope, query)
+                                                : bind_set_operation(scope, query);
   plan.steps.insert(plan.steps.begin(), opening.begin(), opening.end());
   return plan;
 }
 
-Plan bind_query(Scope& outer, const syntax::Query& query) {
-  Plan plan = bind_untyped_query(outer, query);
+QueryPlan bind_query(Scope& outer, const syntax::Query& query) {
+  QueryPlan plan = bind_untyped_query(outer, query);
   for (NamedExpr& output : plan.outputs) {
     output.value = settle_type(outer.binder, std::move(output.value));
   }
   return plan;
 }
 
-std::vector<Slot> join_plan(Scope& scope, PlanId joined, Plan& plan) {
+std::vector<Slot> join_plan(Scope& scope, PlanId joined, QueryPlan& plan) {
   std::vector<Slot> slots = scope.add_slots(scope.plans()[joined].columns());
   plan.steps.emplace_back(step::Join{joined, slots});
   return slots;

@@ -30,7 +30,7 @@ std::vector<NamedExpr> bind_item(Scope& scope, const syntax::SelectItem& item) {
 }
 
 // Calls over the same partitions in the same order share one step.
-void add_window_steps(Scope& scope, Plan& plan) {
+void add_window_steps(Scope& scope, QueryPlan& plan) {
   std::vector<step::Define> inputs;
   std::vector<step::Windows> steps;
   for (WindowUse& use : scope.windows) {
@@ -71,7 +71,7 @@ std::vector<NamedExpr> bind_items(Scope& scope, std::span<const syntax::SelectIt
   return outputs;
 }
 
-void add_generator_steps(std::vector<GeneratorUse> uses, Plan& plan) {
+void add_generator_steps(std::vector<GeneratorUse> uses, QueryPlan& plan) {
   std::map<std::size_t, Generator> by_nesting;
   for (GeneratorUse& use : uses) by_nesting[use.nesting].calls.push_back(std::move(use.call));
   for (auto& [nesting, generator] : by_nesting) {
@@ -79,9 +79,9 @@ void add_generator_steps(std::vector<GeneratorUse> uses, Plan& plan) {
   }
 }
 
-Plan bind_select(Scope& scope, const syntax::Query& query) {
+QueryPlan bind_select(Scope& scope, const syntax::Query& query) {
   const auto& select = *query.as<syntax::Select>();
-  Plan plan;
+  QueryPlan plan;
   for (const syntax::FromItem& item : select.from) bind_from_item(scope, item, plan);
   scope.named_windows = select.windows;
   std::vector<NamedExpr> outputs = bind_items(scope, select.items, {"SELECT", true, true, true});

@@ -18,7 +18,7 @@ std::string_view name_of(SetKind kind) {
 
 // Numbers the copies of each row, so that under ALL the nth on one side matches the nth on the
 // other.
-void number_copies(Scope& scope, std::vector<Slot>& slots, Plan& plan) {
+void number_copies(Scope& scope, std::vector<Slot>& slots, QueryPlan& plan) {
   const Slot number = scope.add_slot("copy", TypeId::int8);
   const WindowCall call{.kind = WindowKind::row_number, .call = {.result = TypeId::int8}};
   plan.steps.emplace_back(step::Windows{{.partition = slots, .calls = {call}}, {number}});
@@ -27,8 +27,8 @@ void number_copies(Scope& scope, std::vector<Slot>& slots, Plan& plan) {
 
 // Keeps the rows of `plan` that `operand` has, or those that it lacks.
 void filter_by_operand(Scope& scope, const syntax::SetOperation& operation, PlanId operand,
-                       std::vector<Slot> left, Plan& plan) {
-  Plan matches;
+                       std::vector<Slot> left, QueryPlan& plan) {
+  QueryPlan matches;
   std::vector<Slot> right = join_plan(scope, operand, matches);
   if (operation.all) {
     number_copies(scope, left, plan);
@@ -53,7 +53,8 @@ int first_offset(const syntax::Query& query) {
   return select == nullptr || select->items.empty() ? -1 : syntax::start_of(select->items[0].value);
 }
 
-void widen_columns(std::vector<Field>& columns, const Plan& operand, std::string_view operation) {
+void widen_columns(std::vector<Field>& columns, const QueryPlan& operand,
+                   std::string_view operation) {
   if (columns.size() != operand.outputs.size()) {
     throw Error(sqlstate::syntax_error,
                 fmt::format("each {} query must have the same number of columns", operation));
@@ -64,20 +65,20 @@ void widen_columns(std::vector<Field>& columns, const Plan& operand, std::string
   }
 }
 
-void cast_outputs(Binder& binder, Plan& plan, std::span<const Field> columns) {
+void cast_outputs(Binder& binder, QueryPlan& plan, std::span<const Field> columns) {
   for (std::size_t i = 0; i < columns.size(); ++i) {
     Expr value = cast_to(binder, std::move(plan.outputs[i].value), columns[i].type);
     plan.outputs[i] = {columns[i].name, std::move(value)};
   }
 }
 
-Plan bind_set_operation(Scope& scope, const syntax::Query& query) {
+QueryPlan bind_set_operation(Scope& scope, const syntax::Query& query) {
   const auto& operation = *query.as<syntax::SetOperation>();
   if (query.locks_rows) throw unsupported("FOR UPDATE with UNION, INTERSECT or EXCEPT");
-  std::vector<Plan> operands;
+  std::vector<QueryPlan> operands;
   std::vector<Field> columns;
   for (const syntax::Query& written : operation.operands) {
-    const Plan& operand = operands.emplace_back(bind_untyped_query(scope, written));
+    const QueryPlan& operand = operands.emplace_back(bind_untyped_query(scope, written));
     if (operands.size() == 1) {
       columns = operand.columns();
     } else {
@@ -89,13 +90,13 @@ Plan bind_set_operation(Scope& scope, const syntax::Query& query) {
     if (operation.kind != SetKind::union_ || !operation.all) require_comparable(column.type, false);
   }
   std::vector<PlanId> ids;
-  for (Plan& operand : operands) {
+  for (QueryPlan& operand : operands) {
     located(first_offset(operation.operands[ids.size()]),
             [&] { cast_outputs(scope.binder, operand, columns); });
     ids.push_back(scope.plans().add(std::move(operand)));
   }
 
-  Plan plan;
+  QueryPlan plan;
   const std::vector<Slot> slots = scope.add_slots(columns);
   if (operation.kind == SetKind::union_) {
     plan.steps.emplace_back(step::Union{ids, slots, !operation.all});

@@ -25,7 +25,7 @@ std::string constant_argument(Scope& scope, const syntax::Expr& written,
 }
 
 // The path comes first. An option is written `name => value` or `name = value`.
-Range read_file(Scope& scope, const syntax::Expr& expr, Plan& plan) {
+Range read_file(Scope& scope, const syntax::Expr& expr, QueryPlan& plan) {
   const auto& call = *expr.as<syntax::FunctionCall>();
   if (expr.operands.empty()) {
     throw Error(sqlstate::undefined_function, call.name + " needs the path of a file");
@@ -138,7 +138,7 @@ std::optional<std::vector<NamedExpr>> bind_json_records(Scope& scope, syntax::Ex
   return columns;
 }
 
-Range call_functions(Scope& scope, const syntax::FromItem& item, Plan& plan) {
+Range call_functions(Scope& scope, const syntax::FromItem& item, QueryPlan& plan) {
   const auto& function = *item.as<syntax::TableFunction>();
   const std::vector<syntax::Expr> calls = single_calls(function);
   Generator generator;
@@ -180,7 +180,7 @@ Range call_functions(Scope& scope, const syntax::FromItem& item, Plan& plan) {
 
 }  // namespace
 
-Range bind_table_function(Scope& scope, const syntax::FromItem& item, Plan& plan) {
+Range bind_table_function(Scope& scope, const syntax::FromItem& item, QueryPlan& plan) {
   const auto& function = *item.as<syntax::TableFunction>();
   const syntax::Expr& first = function.calls[0];
   return located(first.offset, [&] {

@@ -95,7 +95,7 @@ void Targets::bind_distinct(const syntax::Select& select) {
   }
 }
 
-Slot Targets::slot_of(std::size_t place, Plan& plan) {
+Slot Targets::slot_of(std::size_t place, QueryPlan& plan) {
   NamedExpr& target = values_[place];
   const Slot slot = scope_.define(plan, std::move(target.value), target.name);
   target.value = scope_.plans().read(slot);
@@ -103,7 +103,7 @@ Slot Targets::slot_of(std::size_t place, Plan& plan) {
 }
 
 std::optional<Expr> Targets::bind_count(const std::optional<syntax::Expr>& written,
-                                        std::string_view clause, Plan& plan) {
+                                        std::string_view clause, QueryPlan& plan) {
   if (!written) return std::nullopt;
   Expr count = fold_constant(scope_.binder, bind_row_count(scope_, *written, clause));
   if (count.is_constant() && count.value == null_word) return std::nullopt;
@@ -111,7 +111,7 @@ std::optional<Expr> Targets::bind_count(const std::optional<syntax::Expr>& writt
   return scope_.plans().read(scope_.define(plan, std::move(count), "count"));
 }
 
-void Targets::finish(const syntax::Query& query, Plan& plan) {
+void Targets::finish(const syntax::Query& query, QueryPlan& plan) {
   if (distinct_) {
     step::Distinct distinct;
     for (std::size_t i = 0; i < values_.size(); ++i) distinct.slots.push_back(slot_of(i, plan));

@@ -29,13 +29,13 @@ class Targets {
   void bind_distinct(const syntax::Select& select);
 
   // Adds the steps for DISTINCT, ORDER BY and LIMIT to `plan`, and gives it its outputs.
-  void finish(const syntax::Query& query, Plan& plan);
+  void finish(const syntax::Query& query, QueryPlan& plan);
 
  private:
   ColumnId place_of(const syntax::Expr& written, std::string_view clause);
-  Slot slot_of(std::size_t place, Plan& plan);
+  Slot slot_of(std::size_t place, QueryPlan& plan);
   std::optional<Expr> bind_count(const std::optional<syntax::Expr>& written,
-                                 std::string_view clause, Plan& plan);
+                                 std::string_view clause, QueryPlan& plan);
 
   Scope& scope_;
   std::vector<NamedExpr> values_;

@@ -25,11 +25,11 @@ step::Scan scan_words(std::size_t rows, std::vector<Word> words, std::vector<Slo
 }
 
 // Numbers the rows and picks each value by its number, which needs no demand if it is correlated.
-Plan choose_by_case(Scope& scope, std::span<const Field> columns, ValueRows rows) {
+QueryPlan choose_by_case(Scope& scope, std::span<const Field> columns, ValueRows rows) {
   const Slot number = scope.add_slot("row", TypeId::int4);
   std::vector<Word> numbers(rows.size());
   for (std::size_t row = 0; row < rows.size(); ++row) numbers[row] = static_cast<Word>(row);
-  Plan plan{.name = "values", .steps = {scan_words(rows.size(), numbers, {number})}};
+  QueryPlan plan{.name = "values", .steps = {scan_words(rows.size(), numbers, {number})}};
   for (std::size_t column = 0; column < columns.size(); ++column) {
     std::vector<Expr> branches;
     for (const Word row : numbers) {
@@ -45,8 +45,8 @@ Plan choose_by_case(Scope& scope, std::span<const Field> columns, ValueRows rows
   return plan;
 }
 
-Plan one_row(std::span<const Field> columns, std::vector<Expr> row) {
-  Plan plan{.name = "values"};
+QueryPlan one_row(std::span<const Field> columns, std::vector<Expr> row) {
+  QueryPlan plan{.name = "values"};
   for (std::size_t i = 0; i < columns.size(); ++i) {
     plan.outputs.push_back({columns[i].name, std::move(row[i])});
   }
@@ -55,7 +55,7 @@ Plan one_row(std::span<const Field> columns, std::vector<Expr> row) {
 
 }  // namespace
 
-Plan values_plan(Scope& scope, std::span<const Field> columns, ValueRows rows) {
+QueryPlan values_plan(Scope& scope, std::span<const Field> columns, ValueRows rows) {
   if (rows.size() == 1) return one_row(columns, std::move(rows[0]));
   for (std::vector<Expr>& row : rows) {
     for (Expr& value : row) value = fold_constant(scope.binder, std::move(value));
@@ -70,7 +70,7 @@ Plan values_plan(Scope& scope, std::span<const Field> columns, ValueRows rows) {
   }
 
   const std::vector<Slot> slots = scope.add_slots(columns);
-  Plan plan{.name = "values", .outputs = scope.read(slots)};
+  QueryPlan plan{.name = "values", .outputs = scope.read(slots)};
   if (any_value(rows, [](const Expr& value) { return !value.is_constant(); })) {
     step::Union all{.slots = slots};
     for (std::vector<Expr>& row : rows) {
@@ -88,7 +88,7 @@ Plan values_plan(Scope& scope, std::span<const Field> columns, ValueRows rows) {
   return plan;
 }
 
-Plan bind_values_query(Scope& scope, const syntax::Query& query) {
+QueryPlan bind_values_query(Scope& scope, const syntax::Query& query) {
   const auto& written = query.as<syntax::Values>()->rows;
   if (written[0].size() > max_values_columns) {
     throw Error(sqlstate::too_many_columns,
@@ -117,7 +117,7 @@ Plan bind_values_query(Scope& scope, const syntax::Query& query) {
     }
     columns.push_back({fmt::format("column{}", column + 1), type});
   }
-  Plan plan = values_plan(scope, columns, std::move(rows));
+  QueryPlan plan = values_plan(scope, columns, std::move(rows));
   scope.ranges.push_back({.name = "*VALUES*", .columns = plan.outputs});
   Targets targets(scope, std::move(plan.outputs), false);
   targets.bind_order(query.order);

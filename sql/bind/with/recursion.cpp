@@ -30,12 +30,12 @@ class MemberBinder {
 
   // Binds the terms that are `ready`. Returns false if none is.
   bool bind_first_terms(FunctionRef<bool(const RecursiveTerm&)> ready, Slot token) {
-    std::vector<Plan> terms;
+    std::vector<QueryPlan> terms;
     for (std::size_t i = 0; i < member_.terms.size(); ++i) {
       if (!ready(member_.terms[i])) continue;
       is_bound_[i] = true;
       const syntax::Query& query = *member_.terms[i].query;
-      const Plan& term = terms.emplace_back(bind_untyped_query(scope_, query));
+      const QueryPlan& term = terms.emplace_back(bind_untyped_query(scope_, query));
       if (terms.size() == 1) own_columns_ = named_columns(term);
       located(first_offset(query), [&] {
         if (terms.size() > 1) widen_columns(own_columns_, term, "UNION");
@@ -48,7 +48,7 @@ class MemberBinder {
     }
     extras_.emplace(scope_, *member_.cte, own_columns_);
     columns = own_columns_;
-    for (Plan& term : terms) {
+    for (QueryPlan& term : terms) {
       cast_outputs(scope_.binder, term, own_columns_);
       extras_->extend_anchor(term);
       if (term.outputs.size() > columns.size()) columns = term.columns();
@@ -63,7 +63,7 @@ class MemberBinder {
     for (std::size_t i = 0; i < member_.terms.size(); ++i) {
       if (is_bound_[i]) continue;
       const syntax::Query& query = *member_.terms[i].query;
-      Plan term = bind_untyped_query(scope_, query);
+      QueryPlan term = bind_untyped_query(scope_, query);
       located(first_offset(query), [&] {
         require_same_types(term);
         cast_outputs(scope_.binder, term, columns);
@@ -77,8 +77,8 @@ class MemberBinder {
   std::vector<Field> columns;  // With those of SEARCH and CYCLE.
 
  private:
-  std::vector<Field> named_columns(const Plan& term) const {
-    Plan named{.outputs = term.outputs};
+  std::vector<Field> named_columns(const QueryPlan& term) const {
+    QueryPlan named{.outputs = term.outputs};
     located(member_.cte->offset, [&] {
       rename_columns(named.outputs, member_.cte->columns,
                      fmt::format("WITH query \"{}\"", member_.cte->name));
@@ -86,7 +86,7 @@ class MemberBinder {
     return named.columns();
   }
 
-  void require_same_types(const Plan& term) const {
+  void require_same_types(const QueryPlan& term) const {
     std::vector<Field> overall = columns;
     widen_columns(overall, term, "UNION");
     for (std::size_t i = 0; i < columns.size(); ++i) {
@@ -103,7 +103,7 @@ class MemberBinder {
     }
   }
 
-  void add_term(Plan term) {
+  void add_term(QueryPlan term) {
     term.name = member_.cte->name + "_term";
     bound.terms.push_back(scope_.plans().add(std::move(term)));
   }

@@ -82,7 +82,8 @@ SearchAndCycle::SearchAndCycle(Scope& scope, const syntax::Cte& cte, std::span<c
   check_added_names(cte, columns);
 }
 
-std::vector<Expr> SearchAndCycle::values_at(Plan& term, std::span<const std::size_t> places) const {
+std::vector<Expr> SearchAndCycle::values_at(QueryPlan& term,
+                                            std::span<const std::size_t> places) const {
   std::vector<Expr> values;
   for (const std::size_t place : places) {
     Expr& value = term.outputs[place].value;
@@ -92,7 +93,7 @@ std::vector<Expr> SearchAndCycle::values_at(Plan& term, std::span<const std::siz
   return values;
 }
 
-void SearchAndCycle::extend_anchor(Plan& anchor) const {
+void SearchAndCycle::extend_anchor(QueryPlan& anchor) const {
   if (cte_.search) {
     std::vector<Expr> key = values_at(anchor, search_columns_);
     if (cte_.search->breadth_first) key.insert(key.begin(), constant_expr(0, TypeId::int8));
@@ -107,7 +108,7 @@ void SearchAndCycle::extend_anchor(Plan& anchor) const {
   }
 }
 
-void SearchAndCycle::extend_step(Plan& step) const {
+void SearchAndCycle::extend_step(QueryPlan& step) const {
   if (cte_.search) {
     Expr& sequence = step.outputs[column_count_].value;
     std::vector<Expr> key = values_at(step, search_columns_);

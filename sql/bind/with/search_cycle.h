@@ -15,13 +15,13 @@ class SearchAndCycle {
   SearchAndCycle(Scope& scope, const syntax::Cte& cte, std::span<const Field> columns);
 
   // Adds the outputs that start each path.
-  void extend_anchor(Plan& anchor) const;
+  void extend_anchor(QueryPlan& anchor) const;
   // The step's last outputs are the added columns of the row that it read. Replaces them by those
   // of the row that it makes, and stops it at rows that close a cycle.
-  void extend_step(Plan& step) const;
+  void extend_step(QueryPlan& step) const;
 
  private:
-  std::vector<Expr> values_at(Plan& term, std::span<const std::size_t> places) const;
+  std::vector<Expr> values_at(QueryPlan& term, std::span<const std::size_t> places) const;
 
   Scope& scope_;
   const syntax::Cte& cte_;

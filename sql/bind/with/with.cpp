@@ -9,7 +9,7 @@ namespace kleene::engine {
 namespace {
 
 // The rows that an INSERT, UPDATE, DELETE or MERGE returns, if it returns any.
-std::optional<Plan> bind_changing_cte(Scope& scope, const syntax::Cte& cte) {
+std::optional<QueryPlan> bind_changing_cte(Scope& scope, const syntax::Cte& cte) {
   if (scope.level > 1 || scope.binder.view_depth > 0 || !scope.binder.bind_change) {
     throw Error(sqlstate::feature_not_supported,
                 "WITH clause containing a data-modifying statement must be at the top level")
@@ -19,7 +19,7 @@ std::optional<Plan> bind_changing_cte(Scope& scope, const syntax::Cte& cte) {
   bind_with(own, cte.query->with);
   const std::optional<PlanId> returning = scope.binder.bind_change(own, *cte.query);
   if (!returning) return std::nullopt;
-  Plan plan;
+  QueryPlan plan;
   plan.outputs = own.read(join_plan(own, *returning, plan));
   return plan;
 }
@@ -33,8 +33,8 @@ std::vector<Step> bind_plain_cte(Scope& scope, const syntax::Cte& cte) {
   if (cte.search || cte.cycle) {
     throw Error(sqlstate::syntax_error, "WITH query is not recursive").at(cte.offset);
   }
-  std::optional<Plan> plan = cte.query->change() != nullptr ? bind_changing_cte(scope, cte)
-                                                            : bind_query(scope, *cte.query);
+  std::optional<QueryPlan> plan = cte.query->change() != nullptr ? bind_changing_cte(scope, cte)
+                                                                 : bind_query(scope, *cte.query);
   CteBinding& binding = scope.ctes[cte.name];
   if (!plan) return {};
   located(cte.offset, [&] {

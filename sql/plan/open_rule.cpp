@@ -1,4 +1,4 @@
-#include "sql/plan/body.h"
+#include "sql/plan/open_rule.h"
 
 #include <algorithm>
 #include <set>
@@ -24,19 +24,19 @@ RelationId add_relation(Program& program, Relation relation) {
   return program.add(std::move(relation));
 }
 
-Body::Body(Program& program, const Plans& plans, Demand demand, std::string name)
+OpenRule::OpenRule(Program& program, const Plans& plans, Demand demand, std::string name)
     : program_(&program), plans_(&plans), demand_(std::move(demand)), name_(std::move(name)) {
   if (demand_.relation) restart(*demand_.relation, demand_.slots);
 }
 
-std::vector<Slot> Body::filled() const {
+std::vector<Slot> OpenRule::filled() const {
   std::vector<Slot> slots;
   slots.reserve(values_.size());
   for (const auto& [slot, value] : values_) slots.push_back(slot);
   return slots;
 }
 
-Expr Body::translate(Expr expr) const {
+Expr OpenRule::translate(Expr expr) const {
   for_each_variable(expr, [&](Expr& variable) {
     Type type = std::move(variable.type);
     variable = values_.at(variable.variable());
@@ -45,7 +45,7 @@ Expr Body::translate(Expr expr) const {
   return expr;
 }
 
-void Body::define(Slot slot, Expr value) {
+void OpenRule::define(Slot slot, Expr value) {
   value = translate(std::move(value));
   if (!value.operands.empty() || value.kind == ExprKind::call) {
     Expr variable = rule_.add_variable(plans_->slot(slot).name, value.type);
@@ -55,9 +55,11 @@ void Body::define(Slot slot, Expr value) {
   values_[slot] = std::move(value);
 }
 
-void Body::filter(Expr condition) { rule_.conditions.push_back(translate(std::move(condition))); }
+void OpenRule::filter(Expr condition) {
+  rule_.conditions.push_back(translate(std::move(condition)));
+}
 
-void Body::generate(Generator generator) {
+void OpenRule::generate(Generator generator) {
   const auto fill = [&](VariableId& slot) {
     const SlotInfo& info = plans_->slot(slot);
     slot = (values_[slot] = rule_.add_variable(info.name, info.type)).variable();
@@ -70,8 +72,8 @@ void Body::generate(Generator generator) {
   rule_.generators.push_back(std::move(generator));
 }
 
-void Body::join(const Lowered& source, std::span<const Slot> slots, AtomMode mode,
-                std::vector<Expr> conditions, bool at_most_one) {
+void OpenRule::join(const Lowered& source, std::span<const Slot> slots, AtomMode mode,
+                    std::vector<Expr> conditions, bool at_most_one) {
   const std::vector<Slot>& keys = source.demand.slots;
   // A relation made for this very demand already holds it, so the demand's own atom can go.
   const bool replaces = mode == AtomMode::positive && demand_.relation && is_one_atom() &&
@@ -100,14 +102,14 @@ void Body::join(const Lowered& source, std::span<const Slot> slots, AtomMode mod
   rule_.atoms.push_back(std::move(atom));
 }
 
-std::vector<Field> Body::fields(std::span<const Slot> slots) const {
+std::vector<Field> OpenRule::fields(std::span<const Slot> slots) const {
   std::vector<Field> columns;
   for (const Slot slot : slots)
     columns.push_back({plans_->slot(slot).name, plans_->slot(slot).type});
   return columns;
 }
 
-RelationId Body::declare(std::span<const Field> columns, Keeps keeps) const {
+RelationId OpenRule::declare(std::span<const Field> columns, Keeps keeps) const {
   Relation relation{.name = name_, .definition = Derived{.keeps = keeps}};
   for (const Slot slot : demand_.slots)
     relation.columns.push_back(demand_column(plans_->slot(slot)));
@@ -115,7 +117,7 @@ RelationId Body::declare(std::span<const Field> columns, Keeps keeps) const {
   return add_relation(*program_, std::move(relation));
 }
 
-void Body::emit(RelationId relation, std::span<const NamedExpr> values) const {
+void OpenRule::emit(RelationId relation, std::span<const NamedExpr> values) const {
   Rule rule = rule_;
   rule.relation = relation;
   for (const Slot slot : demand_.slots) rule.head.push_back(values_.at(slot));
@@ -123,7 +125,7 @@ void Body::emit(RelationId relation, std::span<const NamedExpr> values) const {
   program_->add(std::move(rule));
 }
 
-RelationId Body::save(std::vector<Slot>& slots, Keeps keeps) const {
+RelationId OpenRule::save(std::vector<Slot>& slots, Keeps keeps) const {
   std::set<Slot> seen(demand_.slots.begin(), demand_.slots.end());
   std::erase_if(slots, [&](Slot slot) { return !seen.insert(slot).second; });
   std::vector<NamedExpr> values;
@@ -135,13 +137,13 @@ RelationId Body::save(std::vector<Slot>& slots, Keeps keeps) const {
   return relation;
 }
 
-void Body::restart(RelationId relation, std::span<const Slot> slots) {
+void OpenRule::restart(RelationId relation, std::span<const Slot> slots) {
   rule_ = {};
   values_.clear();
   join({relation, {}}, slots);
 }
 
-Demand Body::demand_for(std::vector<Slot> slots, std::span<const Expr> guards) {
+Demand OpenRule::demand_for(std::vector<Slot> slots, std::span<const Expr> guards) {
   if (guards.empty() && slots.empty()) return {};
   if (guards.empty() && slots == demand_.slots) return demand_;
 
@@ -153,7 +155,7 @@ Demand Body::demand_for(std::vector<Slot> slots, std::span<const Expr> guards) {
     const RelationId saved = save(all);
     restart(saved, all);
   }
-  Body rows = *this;
+  OpenRule rows = *this;
   rows.name_ = "demand";
   rows.demand_.slots = slots;
   for (const Expr& guard : guards) rows.filter(guard);
@@ -162,12 +164,12 @@ Demand Body::demand_for(std::vector<Slot> slots, std::span<const Expr> guards) {
   return {relation, std::move(slots)};
 }
 
-bool Body::is_one_atom() const {
+bool OpenRule::is_one_atom() const {
   return rule_.atoms.size() == 1 && rule_.atoms[0].is_positive() && rule_.conditions.empty() &&
          rule_.generators.empty();
 }
 
-std::optional<RelationId> Body::as_relation(std::vector<Slot>& slots) const {
+std::optional<RelationId> OpenRule::as_relation(std::vector<Slot>& slots) const {
   if (!is_one_atom()) return std::nullopt;
   // The atom's variables are numbered as its columns are.
   std::vector<Slot> columns(rule_.atoms[0].arguments.size(), wildcard);

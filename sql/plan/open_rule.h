@@ -27,10 +27,10 @@ struct Lowered {
 // Raises 54001 for a program that has grown past all reason.
 RelationId add_relation(Program& program, Relation relation);
 
-class Body {
+class OpenRule {
  public:
   // Starts with one row per demanded value. `name` is given to the relations that it makes.
-  Body(Program& program, const Plans& plans, Demand demand, std::string name);
+  OpenRule(Program& program, const Plans& plans, Demand demand, std::string name);
 
   const Demand& demand() const { return demand_; }
   const std::string& name() const { return name_; }
