@@ -20,7 +20,7 @@ std::string command_of(const syntax::Query& query) {
 LoweredStatement lower_statement(const syntax::Query& query, Environment& environment,
                                  std::vector<Type> parameter_types) {
   Binder binder(environment, std::move(parameter_types));
-  StatementChanges changes;
+  StatementChanges changes(query);
   binder.bind_change = [&](Scope& scope, const syntax::Query& change) {
     return changes.bind(scope, change);
   };

@@ -23,6 +23,8 @@ class SequenceAccess {
   virtual std::int64_t next(std::string_view name) = 0;
   virtual std::int64_t current(std::string_view name) = 0;
   virtual std::int64_t last() = 0;
+  // The name, as SQL writes it, of the sequence that a column owns.
+  virtual std::optional<std::string> owned_by(std::string_view table, std::string_view column) = 0;
   virtual void set(std::string_view name, std::int64_t value, bool is_called) = 0;
 };
 

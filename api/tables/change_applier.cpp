@@ -47,6 +47,10 @@ std::size_t ChangeApplier::apply(Evaluation& evaluation) {
 
 std::size_t ChangeApplier::apply_batch(const LoweredChange& change, Batch rows,
                                        TableEditor& editor) {
+  if (change.only_checks) {
+    editor.rules().check(rows, session_.runtime());
+    return 0;
+  }
   if (!change.row_id) {
     editor.append(rows);
     return rows.size;

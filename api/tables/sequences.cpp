@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include "api/session/session.h"
+#include "sql/change/target.h"
+#include "sql/text/quoting.h"
 
 namespace kleene::engine {
 namespace {
@@ -49,6 +51,14 @@ std::int64_t Sequences::last() {
   if (last_ && session_.catalog().find(*last_) != nullptr) return current_.at(*last_);
   throw Error(sqlstate::object_not_in_prerequisite_state,
               "lastval is not yet defined in this session");
+}
+
+std::optional<std::string> Sequences::owned_by(std::string_view table, std::string_view column) {
+  const ObjectPointer owner = session_.catalog().require(table);
+  require_column(*owner, std::string(column));
+  const ObjectPointer sequence = session_.catalog().owned_sequence(owner->id, column);
+  if (sequence == nullptr) return std::nullopt;
+  return "public." + sql_name(sequence->name);
 }
 
 void Sequences::set(std::string_view name, std::int64_t value, bool is_called) {

@@ -20,6 +20,7 @@ class Sequences final : public SequenceAccess {
   std::int64_t next(std::string_view name) override;
   std::int64_t current(std::string_view name) override;
   std::int64_t last() override;
+  std::optional<std::string> owned_by(std::string_view table, std::string_view column) override;
   void set(std::string_view name, std::int64_t value, bool is_called) override;
 
  private:

@@ -14,13 +14,6 @@ KeyAction action_on(const Reference& reference, bool updates) {
   return updates ? reference.key->rules.on_update : reference.key->rules.on_delete;
 }
 
-bool changes_key(const Reference& reference, Departure departure) {
-  const Table& rows = reference.parent->rows();
-  return std::ranges::any_of(reference.key->parent_columns, [&](std::uint32_t column) {
-    return rows.at(departure.row, column) != rows.at(departure.successor, column);
-  });
-}
-
 }  // namespace
 
 TableEditor& StatementEdits::edit(const ObjectPointer& table) {
@@ -49,8 +42,8 @@ void StatementEdits::for_each_loss(const Reference& reference,
     std::size_t count = 0;
     for (; next < departures.size() && count < batch_capacity; ++next) {
       const Departure departure = departures[next];
-      const bool is_update = departure.successor != Departure::deleted;
-      if (is_update != updates || (is_update && !changes_key(reference, departure))) continue;
+      if (departure.is_update() != updates) continue;
+      if (updates && !departure.changes(reference.parent_key())) continue;
       rows[count] = departure.row;
       successors[count++] = departure.successor;
     }

@@ -2,11 +2,18 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "api/session/session.h"
 
 namespace kleene::engine {
+
+bool Departure::changes(KeyColumns key) const {
+  return std::ranges::any_of(key.columns, [&](std::uint32_t column) {
+    return key.table.at(row, column) != key.table.at(successor, column);
+  });
+}
 
 TableEditor::TableEditor(ObjectPointer table, Session& session)
     : table_(std::move(table)),
@@ -15,6 +22,8 @@ TableEditor::TableEditor(ObjectPointer table, Session& session)
       parents_(references_from(session.catalog(), table_)),
       children_(references_to(session.catalog(), table_)),
       departures_(session.heap().memory()) {
+  keeps_departures_ = !children_.empty();
+  for (const Reference& reference : parents_) keeps_departures_ |= !reference.key->validated;
   Binder binder(session);
   for (const IndexDefinition& index : table_->as<TableDefinition>()->indexes)
     if (index.is_unique()) unique_keys_.emplace_back(binder, *table_, index);
@@ -27,7 +36,7 @@ void TableEditor::begin() {
 }
 
 void TableEditor::remove(Departure departure) {
-  if (!children_.empty()) departures_.push_back(departure);
+  if (keeps_departures_) departures_.push_back(departure);
   changes_->remove(departure.row);
 }
 
@@ -61,9 +70,27 @@ void TableEditor::check_unique_keys(std::string_view arbiter) {
 void TableEditor::check_parents() const {
   for (const Reference& reference : parents_) {
     if (reference.key->rules.deferred) continue;
+    if (!reference.key->validated) {
+      check_unvalidated(reference);
+      continue;
+    }
     for_each_live_batch(table_->rows(), first_added_, session_.context(),
                         [&](RowIds rows) { reference.check_children(rows, session_.runtime()); });
   }
+}
+
+// A row that was there before a NOT VALID key may be updated, so long as it keeps its key.
+void TableEditor::check_unvalidated(const Reference& reference) const {
+  std::vector<bool> is_excused(table_->rows().end() - first_added_);
+  for (const Departure departure : departures_) {
+    if (departure.is_update() && !departure.changes(reference.child_key()))
+      is_excused[departure.successor - first_added_] = true;
+  }
+  for_each_live_batch(table_->rows(), first_added_, session_.context(), [&](RowIds rows) {
+    std::vector<RowId> checked(rows.begin(), rows.end());
+    std::erase_if(checked, [&](RowId row) { return is_excused[row - first_added_]; });
+    reference.check_children(checked, session_.runtime());
+  });
 }
 
 Error reached_row_twice(std::string_view command) {

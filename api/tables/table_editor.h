@@ -13,9 +13,12 @@
 
 namespace kleene::engine {
 
-// A row that the statement took out of a table that others refer to.
+// A row that the statement took out of a table.
 struct Departure {
   static constexpr RowId deleted = std::numeric_limits<RowId>::max();
+
+  bool is_update() const { return successor != deleted; }
+  bool changes(KeyColumns key) const;  // Of an update.
 
   RowId row = 0;
   RowId successor = deleted;  // The row that an update made of it.
@@ -32,7 +35,6 @@ class TableEditor {
 
   // Call it before a statement's first change.
   void begin();
-  RowId first_added() const { return first_added_; }
 
   void remove(Departure departure);
   // These check each row by itself. The keys wait for the members below.
@@ -44,16 +46,19 @@ class TableEditor {
   void check_unique_keys(std::string_view arbiter = {});
   void check_parents() const;
 
-  // Since `begin`, and only if some table refers to this one.
+  // Since `begin`, and only if a foreign key has a use for them.
   const Buffer<Departure>& departures() const { return departures_; }
 
  private:
+  void check_unvalidated(const Reference& reference) const;
+
   ObjectPointer table_;
   Session& session_;
   RowRules rules_;
   std::vector<UniqueKey> unique_keys_;
   std::vector<Reference> parents_;
   std::vector<Reference> children_;
+  bool keeps_departures_ = false;
 
   RowChanges* changes_ = nullptr;
   RowId first_added_ = 0;

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "sql/bind/query.h"
+#include "sql/bind/with/references.h"
 
 namespace kleene::engine {
 namespace {
@@ -35,6 +36,20 @@ LoweredChange lay_out(Heap& heap, const Target& target, Effect& effect) {
 
 }  // namespace
 
+StatementChanges::StatementChanges(const syntax::Query& statement) {
+  const std::vector<syntax::Cte>& ctes = statement.with.ctes;
+  CteNames changes;
+  for (std::size_t i = 0; i < ctes.size(); ++i)
+    if (ctes[i].query->change() != nullptr) changes.emplace(ctes[i].name, i);
+  if (changes.empty()) return;
+  const auto note_reads = [&](const syntax::Query& reader) {
+    for (const CteReference& reference : find_references(reader, changes).all)
+      read_.insert(ctes[reference.cte].query.get());
+  };
+  note_reads({.body = statement.body});
+  for (const syntax::Cte& cte : ctes) note_reads(*cte.query);
+}
+
 std::optional<PlanId> StatementChanges::bind(Scope& outer, const syntax::Query& query) {
   Scope scope(&outer);
   const syntax::Returning& returning = query.change()->returning;
@@ -43,9 +58,13 @@ std::optional<PlanId> StatementChanges::bind(Scope& outer, const syntax::Query& 
   // A row that MERGE would reach a second time is an error, which applying it raises.
   if (effect.old_row && !effect.action) skip_rows_changed_before(scope, target, effect);
 
-  Bound bound{.change = lay_out(scope.heap(), target, effect), .returns = !returning.items.empty()};
+  if (effect.proposed) {
+    bound_.push_back(
+        {{.table = target.table(), .has_new_row = true, .only_checks = true}, *effect.proposed});
+  }
+  Bound bound{.change = lay_out(scope.heap(), target, effect), .is_read = read_.contains(&query)};
   std::optional<PlanId> result;
-  if (bound.returns) {
+  if (!returning.items.empty()) {
     result = bind_returning(scope, target, returning, effect, bound.rows);
   } else {
     bound.rows = scope.plans().add(std::move(effect.plan));
@@ -64,7 +83,7 @@ std::optional<PlanId> StatementChanges::bind_main(Scope& outer, const syntax::Qu
 void StatementChanges::skip_rows_changed_before(Scope& scope, const Target& target,
                                                 Effect& effect) const {
   for (const Bound& earlier : bound_) {
-    if (!earlier.returns || earlier.change.table != target.table() || !earlier.change.row_id)
+    if (!earlier.is_read || earlier.change.table != target.table() || !earlier.change.row_id)
       continue;
     QueryPlan changed{"changed"};
     const Expr id =
@@ -80,7 +99,7 @@ std::vector<LoweredChange> StatementChanges::add_outputs(std::vector<PlanId>& ou
   std::vector<LoweredChange> changes;
   for (const bool early : {true, false}) {
     for (const Bound& bound : bound_) {
-      if ((bound.returns || bound.change.is_main) != early) continue;
+      if ((bound.is_read || bound.change.is_main) != early) continue;
       changes.push_back(bound.change);
       changes.back().output = outputs.size();
       outputs.push_back(bound.rows);

@@ -1,10 +1,11 @@
 // Gathers the changes of one statement: those in its WITH clause, and its own.
 //
 // All read one snapshot. Where two would change the same row only one does, as in PostgreSQL: a
-// change in WITH whose rows can be read comes first, then the main one, then the others.
+// change in WITH whose rows are read comes first, then the main one, then the others.
 #pragma once
 
 #include <optional>
+#include <set>
 #include <vector>
 
 #include "sql/change/effect.h"
@@ -14,6 +15,8 @@ namespace kleene::engine {
 
 class StatementChanges {
  public:
+  explicit StatementChanges(const syntax::Query& statement);
+
   // These bind `query`, whose WITH is already in `outer`, and return the plan of its RETURNING.
   std::optional<PlanId> bind(Scope& outer, const syntax::Query& query);
   std::optional<PlanId> bind_main(Scope& outer, const syntax::Query& query);
@@ -25,11 +28,12 @@ class StatementChanges {
   struct Bound {
     LoweredChange change;
     PlanId rows = 0;
-    bool returns = false;
+    bool is_read = false;
   };
 
   void skip_rows_changed_before(Scope& scope, const Target& target, Effect& effect) const;
 
+  std::set<const syntax::Query*> read_;  // The changes in WITH that something names.
   std::vector<Bound> bound_;
 };
 

@@ -19,6 +19,7 @@ struct Effect {
   std::vector<Range> sources;  // What RETURNING sees besides the target.
   std::string once_only;       // As in LoweredChange.
   std::string arbiter;
+  std::optional<PlanId> proposed;  // For ON CONFLICT: the rows before any conflict is seen.
 };
 
 // Each of these has `scope` to itself, and `target` is of that scope.

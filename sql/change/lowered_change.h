@@ -21,6 +21,9 @@ struct LoweredChange {
   // A column that is true where the new row is to be ignored.
   std::optional<std::size_t> deletes;
 
+  // The new rows need only pass NOT NULL and CHECK, as those that ON CONFLICT turns away must.
+  bool only_checks = false;
+
   // "MERGE" or "ON CONFLICT DO UPDATE", which may not reach one row twice; otherwise empty.
   std::string once_only;
   std::string arbiter;   // The index on which ON CONFLICT DO UPDATE matches rows.

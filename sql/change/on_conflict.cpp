@@ -112,8 +112,8 @@ void settle_proposed_rows(Scope& scope, const Target& target, Effect& effect) {
   QueryPlan proposed = std::exchange(effect.plan, QueryPlan{"insert"});
   proposed.name = "excluded";
   proposed.outputs = target.range("", *effect.new_row).columns;
-  const std::vector<Slot> slots =
-      join_plan(scope, scope.plans().add(std::move(proposed)), effect.plan);
+  effect.proposed = scope.plans().add(std::move(proposed));
+  const std::vector<Slot> slots = join_plan(scope, *effect.proposed, effect.plan);
   for (std::size_t i = 0; i < slots.size(); ++i)
     (*effect.new_row)[i] = scope.plans().read(slots[i]);
 }

@@ -52,6 +52,11 @@ Word set_called_sequence(Context& context, std::string_view name, Word value) {
   return set_sequence(context, name, value, true);
 }
 
+std::optional<std::string> sequence_of_column(Context& context, std::string_view table,
+                                              std::string_view column) {
+  return sequences_of(context).owned_by(sequence_name(table), column);
+}
+
 }  // namespace
 
 void add_sequence_functions(Registry& registry) {
@@ -61,6 +66,8 @@ void add_sequence_functions(Registry& registry) {
   };
   add("nextval", {text}, kernel<next_in_sequence>);
   add("currval", {text}, kernel<current_in_sequence>);
+  registry.scalar("pg_get_serial_sequence", {text, text}, text, kernel<sequence_of_column>)
+      .volatility = Volatility::volatile_;
   add("lastval", {}, kernel<last_in_any_sequence>);
   add("setval", {text, int8}, kernel<set_called_sequence>);
   add("setval", {text, int8, boolean}, kernel<set_sequence>);

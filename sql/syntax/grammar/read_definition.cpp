@@ -55,9 +55,9 @@ std::optional<Definition> TreeReader::definition(const PgNode& node) const {
                        create.objtype == PG_QUERY__OBJECT_TYPE__OBJECT_MATVIEW);
     }
     case PG_QUERY__NODE__NODE_SELECT_STMT:
-      if (node.select_stmt->into_clause == nullptr) return std::nullopt;
-      return create_as(*node.select_stmt->into_clause, select_query(*node.select_stmt), false,
-                       false);
+      if (const auto* into = into_clause(*node.select_stmt))
+        return create_as(*into, select_query(*node.select_stmt), false, false);
+      return std::nullopt;
     case PG_QUERY__NODE__NODE_VIEW_STMT:
       return create_view(*node.view_stmt);
     case PG_QUERY__NODE__NODE_INDEX_STMT:

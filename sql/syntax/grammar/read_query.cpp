@@ -34,10 +34,14 @@ PgNodes listed_operands(const PgQuery__SelectStmt& select) {
 
 }  // namespace
 
+const PgQuery__IntoClause* into_clause(const PgQuery__SelectStmt& select) {
+  return select.larg != nullptr ? into_clause(*select.larg) : select.into_clause;
+}
+
 Query TreeReader::query(const PgNode& node) const {
   switch (node.node_case) {
     case PG_QUERY__NODE__NODE_SELECT_STMT:
-      if (const auto* into = node.select_stmt->into_clause)
+      if (const auto* into = into_clause(*node.select_stmt))
         reject("SELECT ... INTO is not allowed here", into->rel->location);
       return select_query(*node.select_stmt);
     case PG_QUERY__NODE__NODE_INSERT_STMT:
@@ -111,8 +115,8 @@ SetOperation TreeReader::set_operation(const PgQuery__SelectStmt& select) const 
   if (select.op == PG_QUERY__SET_OPERATION__SETOP_INTERSECT)
     result.kind = SetOperation::Kind::intersect;
   if (select.op == PG_QUERY__SET_OPERATION__SETOP_EXCEPT) result.kind = SetOperation::Kind::except;
-  for (const auto* side : {select.larg, select.rarg})
-    if (side->into_clause != nullptr) refuse("INTO in a set operation");
+  if (const auto* into = into_clause(*select.rarg))
+    reject("INTO is only allowed on first SELECT of UNION/INTERSECT/EXCEPT", into->rel->location);
 
   const auto& left = *select.larg;
   if (left.op == select.op && left.all == select.all && is_bare(left)) {

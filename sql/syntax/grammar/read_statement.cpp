@@ -39,6 +39,24 @@ std::optional<bool> read_only_mode(const std::vector<Option>& modes) {
   return read_only;
 }
 
+// A dump makes a setting with `SELECT set_config('name', 'value', false)`, which is read as SET.
+std::optional<Set> as_set_config(const Query& query) {
+  const auto* select = query.as<Select>();
+  if (select == nullptr || select->items.size() != 1 || !select->from.empty() || select->where ||
+      !query.with.ctes.empty() || query.limit)
+    return std::nullopt;
+  const Expr& value = select->items.front().value;
+  const auto* call = value.as<FunctionCall>();
+  if (call == nullptr || call->name != "set_config" || value.operands.size() != 3)
+    return std::nullopt;
+  std::vector<std::string> arguments;
+  for (const Expr& operand : value.operands) {
+    if (!operand.as<Literal>()) throw unsupported("set_config of an expression").at(operand.offset);
+    arguments.push_back(operand.as<Literal>()->text);
+  }
+  return Set{{{arguments[0], {arguments[1]}}}, arguments[2] == "true"};
+}
+
 }  // namespace
 
 std::vector<std::string> read_strings(PgNodes nodes) {
@@ -73,8 +91,11 @@ Statement TreeReader::statement(const PgNode& node) const {
     case PG_QUERY__NODE__NODE_INSERT_STMT:
     case PG_QUERY__NODE__NODE_UPDATE_STMT:
     case PG_QUERY__NODE__NODE_DELETE_STMT:
-    case PG_QUERY__NODE__NODE_MERGE_STMT:
-      return {query(node)};
+    case PG_QUERY__NODE__NODE_MERGE_STMT: {
+      Query read = query(node);
+      if (std::optional<Set> setting = as_set_config(read)) return {std::move(*setting)};
+      return {std::move(read)};
+    }
     case PG_QUERY__NODE__NODE_COPY_STMT:
       return {copy(*node.copy_stmt)};
     case PG_QUERY__NODE__NODE_EXPLAIN_STMT:

@@ -30,6 +30,9 @@ std::vector<std::string> read_strings(PgNodes nodes);
 // Whether the node is a reference to a column with this name.
 bool is_marker(const PgNode& node, std::string_view marker);
 
+// The INTO of a SELECT, or of the first one in a set operation.
+const PgQuery__IntoClause* into_clause(const PgQuery__SelectStmt& select);
+
 class TreeReader {
  public:
   TreeReader(const TokenList& tokens, const BridgedText& bridged)

@@ -1,0 +1,144 @@
+#include "sql/syntax/parser.h"
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "sql/text/quoting.h"
+#include "sql/text/splitter.h"
+#include "values/error.h"
+
+namespace kleene::engine {
+namespace {
+
+Error parse_error(std::string_view sql) {
+  try {
+    syntax::parse_statement(sql);
+  } catch (const Error& error) {
+    return error;
+  }
+  return {"", "no error"};
+}
+
+std::string times(std::size_t count, std::string_view text) {
+  std::string repeated;
+  while (count-- > 0) repeated += text;
+  return repeated;
+}
+
+// Feeds the splitter a line at a time, as a terminal would.
+std::vector<std::string> split_by_lines(std::string_view script) {
+  std::vector<std::string> statements;
+  StatementSplitter splitter;
+  std::string pending;
+  for (const char c : script) {
+    pending += c;
+    if (c != '\n') continue;
+    while (const auto end = splitter.find_end(pending)) {
+      statements.push_back(pending.substr(0, *end));
+      pending.erase(0, *end);
+    }
+  }
+  return statements;
+}
+
+TEST(SqlParser, PointsAtTheWrittenTextAfterRespellingIt) {
+  for (const std::string sql : {
+           "SELECT 1_000_000, 0xFF FROM (SELECT 1) WHERE ^)",
+           "SELECT 'é', \"ü\" FROM t WHERE ^FROM",
+           "VALUES (1, 'a'), (2, 'b'), (3 ^4)",
+           "MERGE INTO t USING s ON true WHEN NOT MATCHED BY SOURCE THEN DELETE RETURNING a, ^,",
+           "UPDATE t SET a = 1 RETURNING WITH (OLD AS o) o.a + ^FROM",
+           "SELECT * FROM (SELECT 1 -- note\n) WHERE^",
+       }) {
+    const std::size_t caret = sql.find('^');
+    const Error error = parse_error(sql.substr(0, caret) + sql.substr(caret + 1));
+    EXPECT_EQ(error.code, "42601") << sql;
+    EXPECT_EQ(error.offset, caret) << sql;
+  }
+}
+
+TEST(SqlParser, RefusesDeepTreesOfEveryShape) {
+  constexpr std::size_t many = 5000;
+  for (const std::string& rest : {
+           times(many, "(") + "1" + times(many, ")"),
+           times(many, "NOT ") + "true",
+           times(many, "CASE WHEN true THEN ") + "1" + times(many, " END"),
+           "1" + times(many, " + 1"),
+           "1" + times(many, " + t.and"),
+           "1" + times(many, "::int"),
+           "1" + times(many, " BETWEEN 1 AND 2 IS NULL"),
+           "(a)" + times(many, ".b"),
+           "1 FROM t" + times(many, " JOIN t ON a AND b"),
+           "1" + times(many, " UNION SELECT 1 EXCEPT SELECT 1, 2"),
+           times(100, "(") + "1" + times(100, times(50, " + 1") + ")"),
+       }) {
+    EXPECT_EQ(parse_error("SELECT " + rest).code, "54001") << rest.substr(0, 40);
+  }
+}
+
+TEST(SqlParser, ReadsLongChainsAsFlatLists) {
+  constexpr std::size_t many = 3000;
+  const syntax::Query all =
+      syntax::parse_query("SELECT 1" + times(many, " UNION ALL SELECT 1 + 1"));
+  EXPECT_EQ(all.as<syntax::SetOperation>()->operands.size(), many + 1);
+  const syntax::Query rows =
+      syntax::parse_query("VALUES (0)" + times(many, ", (-1)") + ", (1 + 1)");
+  EXPECT_EQ(rows.as<syntax::Values>()->rows.size(), many + 2);
+  EXPECT_EQ(syntax::parse_expression("a" + times(many, " OR t.b = 1")).operands.size(), many + 1);
+}
+
+TEST(SqlParser, NamesWhatItLacks) {
+  const std::pair<const char*, const char*> refusals[] = {
+      {"CREATE TRIGGER x AFTER INSERT ON t EXECUTE FUNCTION f()", "CREATE TRIGGER"},
+      {"create or replace function f() returns int as 'select 1' language sql", "CREATE FUNCTION"},
+      {"CREATE TYPE mood AS ENUM ('ok')", "CREATE TYPE"},
+      {"CREATE ROLE reader", "CREATE ROLE"},
+      {"DROP SCHEMA s", "DROP SCHEMA"},
+      {"CALL p()", "CALL"},
+      {"SELECT * FROM sales.orders", "schema \"sales\""},
+      {"SELECT * FROM t TABLESAMPLE system (1)", "TABLESAMPLE"},
+      {"SELECT 'a' COLLATE \"de_DE\"", "collation \"de_DE\""},
+      {"SELECT '1' IS JSON", "IS JSON"},
+      {"CREATE TABLE t (a int) PARTITION BY RANGE (a)", "partitioning"},
+      {"ALTER TABLE t ENABLE ROW LEVEL SECURITY", "ROW LEVEL SECURITY"},
+      {"COPY t FROM PROGRAM 'true'", "PROGRAM"},
+  };
+  for (const auto& [sql, name] : refusals) {
+    const Error error = parse_error(sql);
+    EXPECT_EQ(error.code, "0A000") << sql;
+    EXPECT_THAT(error.message, testing::HasSubstr(name));
+  }
+}
+
+TEST(SqlParser, RefusesTextThatIsNotUtf8) {
+  EXPECT_EQ(parse_error("SELECT '\xC3('").code, "22021");
+  EXPECT_EQ(parse_error(std::string_view("SELECT 1\0 + 1", 13)).code, "22021");
+}
+
+TEST(StatementSplitter, PassesSemicolonsThatAreQuotedOrEnclosed) {
+  for (const std::string statement : {
+           "SELECT 'a;\n'';\n', \"b;\n\";",
+           "SELECT E'\\';\n\\';\n';",
+           "SELECT $x$;\n$$;\n$x$, a$b$;",
+           "SELECT /* ; /* \n ; */ ;\n */ 1 -- ;\n;",
+           "SELECT (1;\n2);",
+       }) {
+    EXPECT_THAT(split_by_lines(statement + "SELECT 2;\n"),
+                testing::ElementsAre(statement, "SELECT 2;"));
+  }
+}
+
+TEST(SqlQuoting, NamesReadBackAsThemselves) {
+  for (const std::string name : {"plain", "Mixed", "select", "between", "a\"b", "1st", "é"}) {
+    const syntax::Expr column = syntax::parse_expression(sql_name(name));
+    EXPECT_THAT(column.as<syntax::ColumnRef>()->names, testing::ElementsAre(name));
+  }
+  EXPECT_EQ(sql_name("plain"), "plain");
+}
+
+}  // namespace
+}  // namespace kleene::engine
