@@ -78,7 +78,7 @@ std::shared_ptr<const Table> Evaluation::result(std::size_t output) {
 void Evaluation::stream(std::size_t output, FunctionRef<void(Batch)> receive) {
   Relations& relations = graph_->relations;
   const RelationId id = relations.program.outputs[output].relation;
-  CallbackSink sink(relations.program[id].columns.size(), receive);
+  CallbackSink sink({relations.program[id].columns.size()}, receive);
   relations.produce(id, sink);
 }
 

@@ -51,6 +51,9 @@ class Relations {
   void start_profile();
   const Profile& profile() const { return profile_; }
 
+  // If set, it is told of the rows that each round adds to a relation.
+  std::function<void(RelationId, std::size_t round, const Rows& delta)> observe_round;
+
   const Program& program;
   Runtime& runtime;
   const Strata strata;

@@ -63,6 +63,8 @@ class Runtime {
   Context& context;
   Workers& workers;
   EvalOptions options;
+  // Lets a plan that outlives a connection tell whether it was made for this one.
+  const std::shared_ptr<const bool> identity = std::make_shared<const bool>();
 
  private:
   struct alignas(64) WorkerScratch {

@@ -186,7 +186,7 @@ void run_window(const Window& window, const Relation& input, const Rows& rows, S
            RowBuffer out(runtime.memory(), types.size() + window.calls.size());
            out.resize(ids.size());
            for (std::size_t c = 0; c < types.size(); ++c)
-             gather_column(table, c, ids, out.column(c));
+             gather_column(rows, c, ids, out.column(c));
            WindowPartition partition(window, table, types, runtime.memory());
            for (std::size_t p = begin; p < end; ++p) {
              partition.load({&sorted[starts[p]], starts[p + 1] - starts[p]});

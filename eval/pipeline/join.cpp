@@ -164,7 +164,7 @@ class Pipeline::Join {
   void gather(std::span<const ColumnRead> reads, Pairs pairs, Frame frame) const {
     for (const auto& [column, variable] : reads) {
       Word* words = scratch_.take(pairs.size);
-      gather_column(table_, column, {pairs.rows, pairs.size}, words);
+      gather_column(source_, column, {pairs.rows, pairs.size}, words);
       frame[variable] = words;
     }
   }
@@ -241,7 +241,7 @@ class Pipeline::Join {
     std::replace_copy(pairs.rows, pairs.rows + pairs.size, rows, no_row, RowId{0});
     for (const auto& [column, variable] : join_.access.reads) {
       Word* words = scratch_.take(pairs.size);
-      if (table_.end() > 0) gather_column(table_, column, {rows, pairs.size}, words);
+      if (table_.end() > 0) gather_column(source_, column, {rows, pairs.size}, words);
       for (std::size_t p = 0; p < pairs.size; ++p)
         words[p] = pairs.rows[p] == no_row ? null_word : words[p];
       frame[variable] = words;

@@ -7,7 +7,7 @@
 
 namespace kleene::engine {
 
-Pipeline::Pipeline(const Rule& rule, Plan plan, Runtime& runtime)
+Pipeline::Pipeline(const Rule& rule, RulePlan plan, Runtime& runtime)
     : rule_(rule),
       plan_(std::move(plan)),
       runtime_(runtime),
@@ -31,8 +31,10 @@ void Pipeline::bind(std::span<const Rows> sources) {
   for (std::size_t s = 0; s < plan_.steps.size(); ++s) {
     Attachment& attachment = attached_[s];
     if (const auto* join = std::get_if<JoinStep>(&plan_.steps[s].action)) {
-      attachment.rows = sources[join->access.atom];
-      if (join->access.keys.empty() || attachment.rows.failure != nullptr) continue;
+      attachment = {sources[join->access.atom]};
+      if (attachment.rows.failure != nullptr) continue;
+      attachment.skipped = join->mode == AtomMode::absent && attachment.rows.size() == 0;
+      if (join->access.keys.empty() || attachment.skipped) continue;
       attachment.index = &attachment.rows.table->index(join->access.key_columns, runtime_.workers);
     } else if (const auto* filter = std::get_if<FilterStep>(&plan_.steps[s].action)) {
       attachment.skipped =

@@ -1,5 +1,5 @@
-// Runs a Plan. A batch of rows is a frame: an array with a column of words for each variable. Each
-// step makes new frames from the one that it is given, and pushes them into the next step.
+// Runs a RulePlan. A batch of rows is a frame: an array with a column of words for each variable.
+// Each step makes new frames from the one that it is given, and pushes them into the next step.
 #pragma once
 
 #include <cstddef>
@@ -15,9 +15,9 @@ namespace kleene::engine {
 
 class Pipeline {
  public:
-  Pipeline(const Rule& rule, Plan plan, Runtime& runtime);
+  Pipeline(const Rule& rule, RulePlan plan, Runtime& runtime);
 
-  const Plan& plan() const { return plan_; }
+  const RulePlan& plan() const { return plan_; }
 
   // Attaches the joins to the rows that they will read, by atom, and brings their indexes up to
   // date.
@@ -80,7 +80,7 @@ class Pipeline {
                          Scratch& scratch) const;
 
   const Rule& rule_;
-  Plan plan_;
+  RulePlan plan_;
   Runtime& runtime_;
   bool is_volatile_;
   std::vector<Attachment> attached_;    // By step.

@@ -131,6 +131,7 @@ void RuleRunner::replan(const Sink& sink, std::optional<std::size_t> driver) {
       choose_plan(body_, {.sources = sources,
                           .driver = driver,
                           .searches_driver = !delta_,
+                          .few_rows = expects_few_rows_,
                           .reorder = runtime_.options.reorder_joins,
                           .duplicates_matter = is_volatile_ || !sink.traits.ignores_duplicates});
   if (profile_ != nullptr) {

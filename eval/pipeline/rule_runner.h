@@ -34,6 +34,8 @@ class RuleRunner {
   void remember_between_runs() { remembers_ = true; }
   void forget();
 
+  void expect_few_rows() { expects_few_rows_ = true; }
+
   void profile_into(RuleProfile* profile) { profile_ = profile; }
   // Adds the rows derived since the last call to the profile.
   void count_rows();
@@ -46,10 +48,11 @@ class RuleRunner {
 
   const Program& program_;
   Runtime& runtime_;
-  Body body_;
+  RuleBody body_;
   std::optional<std::size_t> delta_;
   bool is_volatile_;
   bool remembers_ = false;
+  bool expects_few_rows_ = false;
 
   std::unique_ptr<Pipeline> pipeline_;
   // What the plan was made for.

@@ -119,9 +119,11 @@ void read_rows(const Rows& rows, std::span<const ColumnRead> columns, std::size_
       Word* words = scratch.take(count);
       frame[variable] = words;
       if (ids != nullptr) {
-        gather_column(table, column, {ids, count}, words);
+        gather_column(rows, column, {ids, count}, words);
       } else if (column < table.width()) {
         table.read(column, first, count, words);
+      } else if (rows.labels != nullptr) {
+        std::copy_n(rows.labels + first, count, words);
       } else {
         std::iota(words, words + count, first);
       }

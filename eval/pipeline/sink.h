@@ -55,8 +55,7 @@ struct Outlet {
 // Passes rows to a function, on one thread at a time.
 class CallbackSink final : public Sink {
  public:
-  CallbackSink(std::size_t width, FunctionRef<void(Batch)> receive)
-      : Sink({width}), receive_(receive) {}
+  CallbackSink(Traits kind, FunctionRef<void(Batch)> receive) : Sink(kind), receive_(receive) {}
   void take(Batch rows, std::size_t /*worker*/) override { receive_(rows); }
 
  private:
@@ -66,8 +65,10 @@ class CallbackSink final : public Sink {
 // Appends rows to a table.
 class TableSink final : public Sink {
  public:
-  TableSink(Table& table, Workers& workers)
-      : Sink({table.width()}), table_(table), workers_(workers) {}
+  TableSink(Table& table, Workers& workers, bool ignores_duplicates = false)
+      : Sink({.staged_width = table.width(), .ignores_duplicates = ignores_duplicates}),
+        table_(table),
+        workers_(workers) {}
   void take(Batch rows, std::size_t /*worker*/) override { table_.append(rows); }
   void commit(std::span<RowBuffer> wave) override { table_.append(wave, workers_); }
 

@@ -39,7 +39,7 @@ std::vector<VariableId> outputs_of(const Generator& generator) {
   return outputs;
 }
 
-Body::Body(const Program& program, const Rule& analysed)
+RuleBody::RuleBody(const Program& program, const Rule& analysed)
     : rule(analysed),
       binding(rule.variables.size()),
       holders(rule.variables.size()),
@@ -86,7 +86,7 @@ Body::Body(const Program& program, const Rule& analysed)
   }
 }
 
-Needs Body::needs_of(const Expr& expr) const {
+Needs RuleBody::needs_of(const Expr& expr) const {
   Needs needs{.is_volatile = volatility_of(expr) == Volatility::volatile_};
   needs.risky = needs.is_volatile || failure_of(expr) == Failure::domain;
   for_each_expr(expr, [&](const Expr& part) {
@@ -99,8 +99,8 @@ Needs Body::needs_of(const Expr& expr) const {
   return needs;
 }
 
-void Body::add_keys(const Program& program, const Expr& condition, std::size_t place,
-                    std::optional<std::size_t> own_atom) {
+void RuleBody::add_keys(const Program& program, const Expr& condition, std::size_t place,
+                        std::optional<std::size_t> own_atom) {
   if (!is_equality(condition)) return;
   for (std::size_t side = 0; side < 2; ++side) {
     if (!condition.operands[side].is_variable()) continue;

@@ -26,8 +26,8 @@ struct KeyCandidate {
   std::size_t condition = 0;  // Its place in the rule's conditions, or in a non-positive atom's.
 };
 
-struct Body {
-  Body(const Program& program, const Rule& analysed);
+struct RuleBody {
+  RuleBody(const Program& program, const Rule& analysed);
 
   struct AtomFacts {
     std::vector<KeyCandidate> keys;

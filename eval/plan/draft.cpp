@@ -14,7 +14,7 @@ constexpr double index_cost_per_row = 4;
 
 class Drafter {
  public:
-  Drafter(const Body& body, const PlanRequest& request)
+  Drafter(const RuleBody& body, const PlanRequest& request)
       : body_(body),
         rule_(body.rule),
         request_(request),
@@ -65,7 +65,23 @@ class Drafter {
       lookup.candidates.push_back(is_set_[variable] ? nullptr : &*key);
     }
     lookup.fanout = rows_per_key(request_.sources[a], lookup.columns);
+    if (request_.few_rows)
+      use_near_index(lookup, [](const Index& index) { return index.longest() <= 64; });
     return lookup;
+  }
+
+  // Cuts the lookup's columns down to those of an index that exists, if one `serves`.
+  void use_near_index(Lookup& lookup, FunctionRef<bool(const Index&)> serves) const {
+    const Table* table = request_.sources[lookup.atom].table;
+    const Index* index = table != nullptr ? table->index_within(lookup.columns, serves) : nullptr;
+    if (index == nullptr) return;
+    Lookup near{.atom = lookup.atom, .fanout = lookup.fanout};
+    for (const ColumnId column : index->columns()) {
+      near.columns.push_back(column);
+      near.candidates.push_back(
+          lookup.candidates[std::ranges::find(lookup.columns, column) - lookup.columns.begin()]);
+    }
+    lookup = std::move(near);
   }
 
   void add_step(decltype(Step::action) action, double fanout) {
@@ -135,6 +151,9 @@ class Drafter {
         lookup.columns.erase(lookup.columns.begin() + k);
         lookup.candidates.erase(lookup.candidates.begin() + k);
       }
+      use_near_index(lookup, [&](const Index& index) {
+        return index.keys() * batch_capacity >= rows.size() && index.keys() >= 16;
+      });
       lookup.fanout = rows_per_key(rows, lookup.columns);
     }
     std::vector<Expr> repeats;
@@ -277,7 +296,7 @@ class Drafter {
     return false;
   }
 
-  const Body& body_;
+  const RuleBody& body_;
   const Rule& rule_;
   const PlanRequest& request_;
   std::vector<bool> is_set_;
@@ -290,8 +309,8 @@ class Drafter {
 
 }  // namespace
 
-Draft draft_plan(const Body& body, const PlanRequest& request, std::optional<std::size_t> driver,
-                 bool searches) {
+Draft draft_plan(const RuleBody& body, const PlanRequest& request,
+                 std::optional<std::size_t> driver, bool searches) {
   return Drafter(body, request).run(driver, searches);
 }
 

@@ -12,7 +12,7 @@ namespace kleene::engine {
 
 // Costs are in rows handled.
 struct Draft {
-  Plan plan;                    // It reads every column, and carries no variable yet.
+  RulePlan plan;                // It reads every column, and carries no variable yet.
   std::vector<double> fanouts;  // Per step: rows out per row in.
   double scanned = 1;
   double cost = 0;
@@ -21,7 +21,7 @@ struct Draft {
 };
 
 // If `searches`, an index finds the driver's rows from its constant keys.
-Draft draft_plan(const Body& body, const PlanRequest& request, std::optional<std::size_t> driver,
-                 bool searches);
+Draft draft_plan(const RuleBody& body, const PlanRequest& request,
+                 std::optional<std::size_t> driver, bool searches);
 
 }  // namespace kleene::engine

@@ -48,7 +48,7 @@ double rows_per_key(const Rows& rows, std::span<const ColumnId> columns) {
   return rows.size() / distinct_keys(*rows.table, columns) * std::pow(0.9, columns.size());
 }
 
-double share_passing(const Expr& condition, const Body& body, std::span<const Rows> sources) {
+double share_passing(const Expr& condition, const RuleBody& body, std::span<const Rows> sources) {
   if (tested_not_null(condition) || condition.kind == ExprKind::not_equal) return 1;
   const bool is_list = condition.kind == ExprKind::one_of;
   if (!is_list && !is_equality(condition)) return 0.4;

@@ -64,7 +64,7 @@ bool multiplies_rows(const Step& step) {
 
 }  // namespace
 
-void drop_dead_variables(Plan& plan, const Rule& rule, std::span<const double> fanouts,
+void drop_dead_variables(RulePlan& plan, const Rule& rule, std::span<const double> fanouts,
                          bool duplicates_matter) {
   LiveSet live;
   for (const Expr& column : rule.head) make_live(live, column);

@@ -10,7 +10,7 @@ namespace kleene::engine {
 // Drops the reads that nothing needs, and says what each step carries. If duplicates do not matter,
 // a join that sets nothing becomes a test, and a DistinctStep follows where variables have died and
 // more joins lie ahead. `fanouts` has each step's rows out per row in.
-void drop_dead_variables(Plan& plan, const Rule& rule, std::span<const double> fanouts,
+void drop_dead_variables(RulePlan& plan, const Rule& rule, std::span<const double> fanouts,
                          bool duplicates_matter);
 
 }  // namespace kleene::engine

@@ -16,7 +16,7 @@ std::string access_text(const AtomAccess& access, const Rule& rule, const Progra
 
 }  // namespace
 
-std::string join_order_text(const Plan& plan, const Rule& rule, const Program& program,
+std::string join_order_text(const RulePlan& plan, const Rule& rule, const Program& program,
                             bool driven_by_delta) {
   std::string text = driven_by_delta ? "new " : "";
   if (plan.scan) text += access_text(*plan.scan, rule, program);

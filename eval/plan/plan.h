@@ -24,7 +24,7 @@ struct Key {
 // Reads an atom's rows: those whose `key_columns` equal `keys`, through an index, or else all.
 struct AtomAccess {
   std::size_t atom = 0;
-  std::vector<ColumnId> key_columns;  // Ascending.
+  std::vector<ColumnId> key_columns;
   std::vector<Key> keys;
   std::vector<ColumnRead> reads;
 };
@@ -67,14 +67,14 @@ struct Step {
   std::vector<VariableId> carried;  // Set before this step, and needed after it.
 };
 
-struct Plan {
+struct RulePlan {
   std::optional<AtomAccess> scan;  // With none, the steps start from one empty row.
   std::vector<Step> steps;
   std::size_t variables = 0;  // The rule's, and then the plan's own.
 };
 
 // Such as "new t > edge[a] > not blocked[id]".
-std::string join_order_text(const Plan& plan, const Rule& rule, const Program& program,
+std::string join_order_text(const RulePlan& plan, const Rule& rule, const Program& program,
                             bool driven_by_delta);
 
 }  // namespace kleene::engine

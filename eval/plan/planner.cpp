@@ -26,7 +26,7 @@ std::vector<std::size_t> possible_drivers(const Rule& rule, const PlanRequest& r
   return atoms;
 }
 
-std::vector<Draft> draft_plans(const Body& body, const PlanRequest& request) {
+std::vector<Draft> draft_plans(const RuleBody& body, const PlanRequest& request) {
   std::vector<Draft> drafts;
   for (const std::size_t driver : possible_drivers(body.rule, request)) {
     drafts.push_back(draft_plan(body, request, driver, false));
@@ -54,7 +54,7 @@ bool deserves_its_indexes(const Draft& draft, const PlanRequest& request) {
 
 }  // namespace
 
-ChosenPlan choose_plan(const Body& body, const PlanRequest& request) {
+ChosenPlan choose_plan(const RuleBody& body, const PlanRequest& request) {
   std::vector<Draft> drafts = draft_plans(body, request);
   auto best = std::ranges::min_element(
       drafts, {}, [](const Draft& draft) { return draft.cost + draft.index_cost; });

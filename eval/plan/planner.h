@@ -14,17 +14,18 @@ struct PlanRequest {
   std::span<const Rows> sources;      // By atom.
   std::optional<std::size_t> driver;  // The atom that must come first, if one must.
   bool searches_driver = true;        // Whether an index may find its rows.
+  bool few_rows = false;  // The driver will have few rows, so a near index beats building another.
   bool reorder = true;
   bool duplicates_matter = true;  // If not, the plan may derive a row fewer times, though once.
 };
 
 struct ChosenPlan {
-  Plan plan;
+  RulePlan plan;
   double work_per_row = 1;  // The rows handled for each row of the driver, as estimated.
   // An index that is not yet worth building would give a much better plan, so ask again next time.
   bool provisional = false;
 };
 
-ChosenPlan choose_plan(const Body& body, const PlanRequest& request);
+ChosenPlan choose_plan(const RuleBody& body, const PlanRequest& request);
 
 }  // namespace kleene::engine

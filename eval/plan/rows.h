@@ -36,17 +36,18 @@ struct Rows {
   RowRange range;                // Of the table, or of `list`.
   const RowId* list = nullptr;
   Version version = Version::now;
-  bool with_row_id = false;  // One more column holds each row's id.
-  bool check_list = false;   // Listed rows must show in `version` too.
+  bool with_row_id = false;               // One more column holds each row's id.
+  const std::uint32_t* labels = nullptr;  // By row, what that column holds instead, if it is set.
+  bool check_list = false;                // Listed rows must show in `version` too.
   // Set if the rows could not be computed: the error to raise if any row needs them.
   const std::exception_ptr* failure = nullptr;
 };
 
 // The column past a table's last holds the row ids.
-inline void gather_column(const Table& table, std::size_t column, std::span<const RowId> rows,
+inline void gather_column(const Rows& source, std::size_t column, std::span<const RowId> rows,
                           Word* out) {
-  if (column < table.width()) return table.gather(column, rows, out);
-  std::ranges::copy(rows, out);
+  if (column < source.table->width()) return source.table->gather(column, rows, out);
+  for (const RowId row : rows) *out++ = source.labels != nullptr ? source.labels[row] : row;
 }
 
 }  // namespace kleene::engine

@@ -27,7 +27,7 @@ class alignas(64) RowStack final : public Sink {
 
 }  // namespace
 
-void run_depth_first(const Recursion& recursion, Sink& reader) {
+void run_depth_first(const LinearRecursion& recursion, Sink& reader) {
   Runtime& runtime = recursion.runtime;
   const std::vector<Pipeline*> pipelines = recursion.prepare_pipelines();
   const std::vector<Type>& types = recursion.store.table()->types();

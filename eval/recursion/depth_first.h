@@ -3,11 +3,11 @@
 // cache and no round is ever stored.
 #pragma once
 
-#include "eval/recursion/recursion.h"
+#include "eval/recursion/linear_recursion.h"
 
 namespace kleene::engine {
 
 // Sends the store's delta and all that follows from it to `reader`, which must be concurrent.
-void run_depth_first(const Recursion& recursion, Sink& reader);
+void run_depth_first(const LinearRecursion& recursion, Sink& reader);
 
 }  // namespace kleene::engine

@@ -165,8 +165,8 @@ bool Fixpoint::finish_in_parts(Sink* reader, RowId sent) {
     if (relations_.attach(*job.runner, job.delta)) runners.push_back(job.runner.get());
     job.runner->sources[job.delta] = {};
   }
-  const Recursion recursion{relations_.program[id], store, runners, runtime_,
-                            relations_.profile_of(id)};
+  const LinearRecursion recursion{relations_.program[id], store, runners, runtime_,
+                                  relations_.profile_of(id)};
   if (!is_wide_bag) return run_slices(recursion, reader);
   send_rows(Rows(*store.table(), {sent, delta.begin}), *reader, runtime_);
   run_depth_first(recursion, *reader);
@@ -198,6 +198,9 @@ void Fixpoint::record_round() {
   constexpr std::size_t rounds_per_report = 4096;
   for (std::size_t m = 0; m < members_.size(); ++m) {
     const std::size_t rows = stores_[m]->delta().size();
+    if (relations_.observe_round)
+      relations_.observe_round(members_[m], round_,
+                               Rows(*stores_[m]->table(), stores_[m]->delta()));
     if (RelationProfile* profile = relations_.profile_of(members_[m])) {
       if (rows > 0) add_round(*profile, round_, rows);
     }

@@ -13,7 +13,7 @@
 namespace kleene::engine {
 namespace {
 
-bool is_preserved(const Recursion& recursion, ColumnId column) {
+bool is_preserved(const LinearRecursion& recursion, ColumnId column) {
   const Derived& derived = *recursion.relation.as<Derived>();
   if (derived.keeps == Keeps::choice || derived.keeps == Keeps::classes) return false;
   if (derived.keeps == Keeps::best && column == derived.best.column) return false;
@@ -49,7 +49,7 @@ struct Seeds {
 
 class SliceRunner {
  public:
-  SliceRunner(const Recursion& recursion, const Seeds& seeds)
+  SliceRunner(const LinearRecursion& recursion, const Seeds& seeds)
       : recursion_(recursion),
         runtime_(recursion.runtime),
         seeds_(seeds),
@@ -92,7 +92,7 @@ class SliceRunner {
     return store;
   }
 
-  const Recursion& recursion_;
+  const LinearRecursion& recursion_;
   Runtime& runtime_;
   const Seeds& seeds_;
   std::vector<Pipeline*> pipelines_;
@@ -108,7 +108,7 @@ std::size_t least_slices(const Runtime& runtime) {
                   runtime.options.parallel_rows + 1);
 }
 
-bool run_slices(const Recursion& recursion, Sink* reader) {
+bool run_slices(const LinearRecursion& recursion, Sink* reader) {
   Runtime& runtime = recursion.runtime;
   for (ColumnId column = 0; column < recursion.relation.columns.size(); ++column) {
     if (!is_preserved(recursion, column)) continue;

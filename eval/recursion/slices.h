@@ -5,7 +5,7 @@
 
 #include <cstddef>
 
-#include "eval/recursion/recursion.h"
+#include "eval/recursion/linear_recursion.h"
 
 namespace kleene::engine {
 
@@ -14,6 +14,6 @@ std::size_t least_slices(const Runtime& runtime);
 
 // The store must hold just the seeds. All rows go to `reader` if there is one, or else to the
 // store. Returns false, having done nothing, if there are too few slices.
-bool run_slices(const Recursion& recursion, Sink* reader);
+bool run_slices(const LinearRecursion& recursion, Sink* reader);
 
 }  // namespace kleene::engine

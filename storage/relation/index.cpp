@@ -139,6 +139,7 @@ void Index::append_to(std::size_t slot, RowId row) {
     }
   }
   pool_[bucket.start + bucket.size++] = row;
+  longest_ = std::max<std::size_t>(longest_, bucket.size);
 }
 
 void Index::double_regions() {

@@ -26,6 +26,7 @@ class Index {
 
   std::span<const std::uint32_t> columns() const { return columns_; }
   std::size_t keys() const { return keys_; }
+  std::size_t longest() const { return longest_; }  // The most rows that a key has had.
   // Whether it depends on `key_of` words, which a heap collection frees.
   bool has_derived_keys() const { return has_derived_keys_; }
 
@@ -82,6 +83,7 @@ class Index {
   bool has_derived_keys_ = false;
   RowId end_ = 0;
   std::size_t keys_ = 0;
+  std::size_t longest_ = 0;
 
   Buffer<Bucket> buckets_;
   Buffer<RowId> pool_;

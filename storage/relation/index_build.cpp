@@ -24,6 +24,7 @@ struct Index::Partition {
 
   Buffer<RowId> rows;
   Buffer<std::uint32_t> slots;  // Per row, counted from the start of the region.
+  std::uint32_t longest = 1;
 };
 
 void Index::build(Workers& workers) {
@@ -64,6 +65,8 @@ void Index::build(Workers& workers) {
     if (!filled) region_size_ *= 2;
   }
   keys_ = std::reduce(region_keys_.begin(), region_keys_.end());
+  longest_ = 0;
+  for (const Partition& done : partitions) longest_ = std::max<std::size_t>(longest_, done.longest);
 }
 
 // Returns where each partition starts in the pool, and where the last ends.
@@ -168,10 +171,13 @@ bool Index::fill(std::size_t region, RowRange range, Partition& partition) {
     pool_[--buckets[partition.slots[i]].start] = partition.rows[i];
   }
   keys = 0;
+  std::uint32_t longest = partition.longest;
   for (Bucket& bucket : buckets) {
     keys += bucket.size != 0 ? 1 : 0;
+    longest = std::max(longest, bucket.size);
     if (bucket.size == 1) bucket.start = pool_[bucket.start];
   }
+  partition.longest = longest;
   region_keys_[region] = keys;
   return true;
 }

@@ -81,6 +81,21 @@ std::size_t Table::indexed_keys(std::span<const std::uint32_t> columns) const {
   return 0;
 }
 
+const Index* Table::index_within(std::span<const std::uint32_t> columns,
+                                 FunctionRef<bool(const Index&)> serves) const {
+  const auto is_wanted = [&](std::uint32_t column) {
+    return std::ranges::count(columns, column) > 0;
+  };
+  const std::lock_guard lock(mutex_);
+  const Index* best = nullptr;
+  for (const Search& search : searches_) {
+    if (!search.index || !std::ranges::all_of(search.columns, is_wanted) || !serves(*search.index))
+      continue;
+    if (best == nullptr || search.index->keys() > best->keys()) best = search.index.get();
+  }
+  return best;
+}
+
 bool Table::deserves_index(std::span<const std::uint32_t> columns) const {
   constexpr std::size_t scans_per_build = 3;
   const std::lock_guard lock(mutex_);
@@ -147,7 +162,7 @@ void Table::append(std::span<const RowBuffer> buffers, Workers& workers) {
 }
 
 void Table::remove(RowId row) {
-  if (row >= states_.size()) states_.resize(end_, 0);
+  reserve_states();
   unsettled_.push_back(row);
   states_[row] = static_cast<std::uint8_t>(Version::both);
   ++removed_;
@@ -158,15 +173,18 @@ void Table::restore(RowId row) {
   --removed_;
 }
 
-void Table::show_before(RowId row, bool shown) const {
-  constexpr auto hidden = static_cast<std::uint8_t>(Version::before);
-  if (row >= states_.size()) states_.resize(end_, 0);
-  states_[row] = shown ? states_[row] & ~hidden : states_[row] | hidden;
+void Table::show_change(std::span<const RowId> removed, std::span<const RowId> added,
+                        bool shown) const {
+  constexpr auto now = static_cast<std::uint8_t>(Version::now);
+  constexpr auto before = static_cast<std::uint8_t>(Version::before);
+  reserve_states();
+  for (const RowId row : removed) states_[row] = shown ? now : now | before;
+  for (const RowId row : added) states_[row] = shown ? before : 0;
+  shows_change_ = shown;
 }
 
 void Table::settle() {
-  constexpr std::size_t least_gaps = 64;
-  if (removed_ >= least_gaps && removed_ * 8 > size()) return compact();
+  if (is_due_for_compaction()) return compact();
   for (const RowId row : unsettled_) {
     if (!is_live(row)) states_[row] |= forgotten;
   }
@@ -191,6 +209,12 @@ void Table::clear() {
   for (StoredColumn& column : columns_) column.clear();
   for (Search& search : searches_) search.scans = 0;
   renumbered(0);
+}
+
+void Table::take_rows(Table& other) {
+  std::swap(columns_, other.columns_);
+  renumbered(other.end_);
+  other.clear();
 }
 
 void Table::drop_before(RowId first) {

@@ -41,7 +41,7 @@ class Table {
     return (state(row) & static_cast<std::uint8_t>(version)) == 0;
   }
   // Whether `shows` is true of every row, in every version.
-  bool shows_all() const { return states_.empty(); }
+  bool shows_all() const { return removed_ == 0 && !shows_change_; }
   bool has_removed_rows() const { return removed_ > 0; }
   // Removed, and past restoring.
   bool is_forgotten(RowId row) const { return (state(row) & forgotten) != 0; }
@@ -68,6 +68,10 @@ class Table {
   const Index& index(std::span<const std::uint32_t> columns, Workers& workers) const;
   // How many keys the index on `columns` has, or zero if there is none.
   std::size_t indexed_keys(std::span<const std::uint32_t> columns) const;
+  // Of the indexes that exist on some or all of `columns`, and that `serves`, the one with most
+  // keys.
+  const Index* index_within(std::span<const std::uint32_t> columns,
+                            FunctionRef<bool(const Index&)> serves) const;
   // Counts a search by `columns`, and says whether an index would by now serve it better than a
   // scan.
   bool deserves_index(std::span<const std::uint32_t> columns) const;
@@ -83,16 +87,21 @@ class Table {
   // Forgets removed rows. Once they are many it closes the gaps, keeping the order, which changes
   // row ids and `generation`. Amortised over the removals, it takes constant time.
   void settle();
+  bool is_due_for_compaction() const { return removed_ >= 64 && removed_ * 8 > size(); }
   // Settles, and closes every gap.
   void compact();
   std::uint64_t generation() const { return generation_; }
 
-  // Sets whether a row shows in Version::before. Only the one writer calls this.
-  void show_before(RowId row, bool shown) const;
+  // Makes Version::before differ from now by these rows, or stops doing so. Only the one writer
+  // calls this, and it cannot fail once `reserve_states` has been called.
+  void show_change(std::span<const RowId> removed, std::span<const RowId> added, bool shown) const;
+  void reserve_states() const { states_.resize(end_, 0); }
 
   // Removes every row at once, for good.
   void clear();
 
+  // Replaces the rows with those of `other`, which has the same types and no removed rows.
+  void take_rows(Table& other);
   // Removes the rows before `first` for good, in a table with no removed rows.
   void drop_before(RowId first);
 
@@ -120,8 +129,9 @@ class Table {
   std::size_t removed_ = 0;
   std::uint64_t generation_ = 0;
   mutable Buffer<std::uint8_t> states_;  // Rows past its end have state 0.
-  Buffer<RowId> unsettled_;              // Removed since the table last settled.
-  mutable std::mutex mutex_;             // Guards `searches_`.
+  mutable bool shows_change_ = false;
+  Buffer<RowId> unsettled_;   // Removed since the table last settled.
+  mutable std::mutex mutex_;  // Guards `searches_`.
   mutable std::vector<Search> searches_;
 };
 

@@ -9,7 +9,7 @@
 
 namespace kleene::engine {
 
-struct Recursion {
+struct LinearRecursion {
   const Relation& relation;
   Store& store;                          // Its delta has yet to be joined.
   std::span<RuleRunner* const> runners;  // The recursive rules, with their other atoms attached.

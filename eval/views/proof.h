@@ -1,0 +1,15 @@
+// Explains a row of a view, by running its rules backwards down to the rows of tables.
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "eval/views/upkeep.h"
+#include "eval/views/view.h"
+
+namespace kleene::engine {
+
+// Of a row's derivations it takes the one whose premises came first, which makes the proof shallow.
+std::optional<Proof> prove(ViewData& view, RelationId relation, std::span<const Word> row);
+
+}  // namespace kleene::engine

@@ -1,0 +1,32 @@
+// The forms of a recursive rule that repair by ranks runs.
+#pragma once
+
+#include "eval/views/upkeep.h"
+
+namespace kleene::engine {
+
+// A rule whose atoms in its own stratum read one more column: each row's rank.
+struct RankedRule {
+  RankedRule(ViewData& view, const Rule& original);
+
+  // The head has one more column: the highest rank among the premises, or -1.
+  Rule forward() const;
+  // A last atom gives rows of the head's relation, each with its rank and a number. The head is the
+  // number of each that has a derivation from rows of lower rank.
+  Rule support(RelationId suspects) const;
+  // With the same last atom, it derives each row
+  // that agrees with one of them in `columns`.
+  Rule rederive(RelationId suspects, std::span<const ColumnId> columns) const;
+
+  Rule rule;
+  std::span<const Field> head_columns;
+  std::vector<Expr> ranks;
+};
+
+// Adds a positive atom whose `columns` equal those of the head, and gives its variables. It has
+// `extra` bigint columns after the head's.
+std::vector<Expr> add_head_atom(Rule& rule, RelationId relation,
+                                std::span<const Field> head_columns,
+                                std::span<const ColumnId> columns, std::size_t extra);
+
+}  // namespace kleene::engine

@@ -1,0 +1,274 @@
+#include "eval/views/ranked_upkeep.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "eval/recursion/fixpoint.h"
+#include "eval/views/ranked_rules.h"
+
+namespace kleene::engine {
+namespace {
+
+std::vector<Field> with_bigints(std::vector<Field> columns, std::size_t count) {
+  columns.resize(columns.size() + count, {"", TypeId::int8});
+  return columns;
+}
+
+std::vector<Type> types_with_bigints(const Relation& relation, std::size_t count) {
+  return types_of({"", with_bigints(relation.columns, count)});
+}
+
+std::vector<ColumnId> identifying_columns(const Relation& relation) {
+  std::vector<ColumnId> columns = all_columns(relation.columns.size());
+  const Derived& derived = *relation.as<Derived>();
+  if (derived.keeps == Keeps::best) std::erase(columns, derived.best.column);
+  return columns;
+}
+
+}  // namespace
+
+RankedUpkeep::Member::Member(ViewData& view, RelationId member)
+    : id(member),
+      tracked(view.relations[id]),
+      key_columns(identifying_columns(view.program[id])),
+      locator(*tracked.table, key_columns, tracked.table->types()),
+      ranks(view.heap.memory()),
+      lost(view.heap, types_with_bigints(view.program[id], 1)),
+      suspects(view.heap, types_with_bigints(view.program[id], 2)) {
+  const Derived& derived = *view.program[id].as<Derived>();
+  if (derived.keeps != Keeps::best) return;
+  value_column = derived.best.column;
+  order.emplace(view.heap, tracked.table->types()[value_column], derived.best);
+}
+
+RankedUpkeep::RankedUpkeep(ViewData& view, const Stratum& stratum) : Upkeep(view, stratum) {
+  for (const RelationId member : stratum.relations) members_.emplace_back(view, member);
+}
+
+RankedUpkeep::Member& RankedUpkeep::member_for(RelationId relation) {
+  return *std::ranges::lower_bound(members_, relation, {}, &Member::id);
+}
+
+Rows RankedUpkeep::ranked(RelationId relation, Rows rows) {
+  if (members_.size() > 1) rows.labels = member_for(relation).ranks.data();
+  return rows;
+}
+
+void RankedUpkeep::build() {
+  for (Member& member : members_) member.ranks.clear();
+  view_.evaluator->observe_round = [this](RelationId relation, std::size_t round,
+                                          const Rows& delta) {
+    if (members_.size() == 1 || !view_.strata.together(relation, id())) return;
+    member_for(relation).ranks.resize(delta.range.end, round);
+    next_rank_ = round + 1;
+  };
+  Upkeep::build();
+}
+
+void RankedUpkeep::add_backward(std::deque<Backward>& list, Rule rule, const Rule& original) {
+  // If no column of the head is a plain variable, the given rows cannot lead to their premises.
+  const bool heads_drive =
+      original.atoms.empty() || std::ranges::any_of(original.head, &Expr::is_variable);
+  Backward& backward = list.emplace_back(Backward{std::move(rule), relations_read(original)});
+  backward.runner = std::make_unique<RuleRunner>(
+      view_.workshop, backward.rule, runtime(),
+      heads_drive ? std::optional(original.atoms.size()) : std::nullopt);
+  backward.runner->expect_few_rows();
+}
+
+void RankedUpkeep::attach(Backward& backward, const Rows& heads) {
+  for (std::size_t a = 0; a < backward.reads.size(); ++a) {
+    const RelationId read = backward.reads[a];
+    backward.runner->sources[a] =
+        view_.strata.together(read, id()) ? all_rows(read) : Rows(*view_.relations[read].table);
+  }
+  backward.runner->sources.back() = heads;
+}
+
+void RankedUpkeep::prepare() {
+  for (Member& member : members_) {
+    const Relation& defined = view_.program[member.id];
+    member.forward.clear();
+    member.support.clear();
+    member.rederive.clear();
+    member.candidates = make_store(defined, runtime());
+    member.locator.prepare(runtime().workers);
+    const RelationId suspects = view_.declare(with_bigints(defined.columns, 2));
+    for (const Rule& rule : defined.as<Derived>()->rules) {
+      const RankedRule forms(view_, rule);
+      member.forward.emplace_back(view_, forms.forward(), relations_read(rule))
+          .prepare([&](RelationId read) { return all_rows(read); }, *member.candidates);
+      add_backward(member.support, forms.support(suspects), rule);
+      add_backward(member.rederive, forms.rederive(suspects, member.key_columns), rule);
+      for (Backward* backward : {&member.support.back(), &member.rederive.back()}) {
+        attach(*backward, Rows(member.suspects, {0, 1}));
+        backward->runner->prepare(*member.candidates, std::nullopt);
+      }
+    }
+  }
+}
+
+void RankedUpkeep::repair() {
+  for (Member& member : members_) {
+    member.lost.clear();
+    for (DeltaRule& rule : member.forward) rule.find_changed_keys();
+  }
+  remove_unsupported();
+  add_derivable();
+}
+
+void RankedUpkeep::remove_unsupported() {
+  const auto members = [&](RelationId read) { return all_rows(read); };
+  for (Member& member : members_) {
+    TableSink sink(member.lost, runtime().workers, true);
+    for (DeltaRule& rule : member.forward) rule.derive_lost(members, sink);
+  }
+  while (
+      std::ranges::any_of(members_, [](const Member& member) { return member.lost.end() > 0; })) {
+    for (Member& member : members_) {
+      find_suspects(member);
+      check_suspects(member);
+    }
+    for (const Member& from : members_) {
+      if (from.unsupported.empty()) continue;
+      const Rows rows = ranked(from.id, Rows::listed(*from.tracked.table, from.unsupported));
+      for (Member& member : members_) {
+        TableSink sink(member.lost, runtime().workers, true);
+        for (DeltaRule& rule : member.forward)
+          rule.derive_from(from.id, rows, Version::now, members, sink);
+      }
+    }
+    for (Member& member : members_) {
+      for (const RowId row : member.unsupported) member.tracked.remove(row);
+    }
+  }
+}
+
+// Lists in `unsupported` the rows that may have rested on the lost derivations.
+void RankedUpkeep::find_suspects(Member& member) {
+  const Table& table = *member.tracked.table;
+  std::vector<RowId>& rows = member.unsupported;
+  rows.clear();
+  for_each_batch(member.lost, runtime(), [&](Batch lost) {
+    member.locator.find(lost, runtime(), [&](std::size_t row, RowId stored) {
+      // A keyed row may rest on a row that has since been bettered, and so has a higher rank.
+      const bool rested_on_it = member.order
+                                    ? !member.order->better(table.at(stored, member.value_column),
+                                                            lost.columns[member.value_column][row])
+                                    : lost.columns[table.width()][row] <
+                                          (members_.size() > 1 ? member.ranks[stored] : stored);
+      if (rested_on_it) rows.push_back(stored);
+      return false;
+    });
+  });
+  member.lost.clear();
+  std::ranges::sort(rows);
+  rows.erase(std::unique(rows.begin(), rows.end()), rows.end());
+}
+
+// Copies rows into `suspects`, each with its rank and its place in the list.
+void RankedUpkeep::load_suspects(Member& member, std::span<const RowId> rows) {
+  const std::size_t width = member.suspects.width();
+  member.suspects.clear();
+  Rows listed = ranked(member.id, Rows::listed(*member.tracked.table, rows));
+  listed.with_row_id = true;
+  for_each_batch(listed, runtime(), [&](Batch batch) {
+    Scratch& scratch = runtime().scratch(0);
+    const auto** columns = scratch.take<const Word*>(width);
+    Word* places = scratch.take(batch.size);
+    std::iota(places, places + batch.size, member.suspects.end());
+    *std::copy_n(batch.columns, width - 1, columns) = places;
+    member.suspects.append({columns, batch.size});
+  });
+}
+
+// Takes out of `unsupported` the rows that have a derivation from rows of lower rank.
+void RankedUpkeep::check_suspects(Member& member) {
+  constexpr RowId cleared = ~RowId{0};
+  std::vector<RowId>& rows = member.unsupported;
+  for (Backward& backward : member.support) {
+    if (rows.empty()) return;
+    load_suspects(member, rows);
+    attach(backward, member.suspects);
+    const auto clear = [&](Batch places) {
+      for (const Word place : std::span(places.columns[0], places.size)) rows[place] = cleared;
+    };
+    CallbackSink sink({.staged_width = 1, .ignores_duplicates = true}, clear);
+    backward.runner->run(sink);
+    std::erase(rows, cleared);
+  }
+}
+
+void RankedUpkeep::add_derivable() {
+  const auto members = [&](RelationId read) { return all_rows(read); };
+  for (Member& member : members_) {
+    member.candidates->clear();
+    for (DeltaRule& rule : member.forward) rule.derive_gained(members, *member.candidates);
+    if (member.tracked.removed.empty()) continue;
+    load_suspects(member, member.tracked.removed);
+    for (Backward& backward : member.rederive) {
+      attach(backward, member.suspects);
+      backward.runner->run(*member.candidates);
+    }
+    member.suspects.clear();
+  }
+  for (std::size_t round = 0;; ++round, ++next_rank_) {
+    for (Member& member : members_) enter_candidates(member);
+    if (std::ranges::all_of(members_, [](const Member& member) { return member.entered.empty(); }))
+      return;
+    check_round_limit(relation(), round, runtime().options);
+    for (const Member& from : members_) {
+      if (from.entered.empty()) continue;
+      const Rows rows = ranked(from.id, Rows(*from.tracked.table, from.entered));
+      for (Member& member : members_) {
+        for (DeltaRule& rule : member.forward)
+          rule.derive_from(from.id, rows, Version::now, members, *member.candidates);
+      }
+    }
+  }
+}
+
+// Appends the candidates that are new, or better than the row that they replace.
+void RankedUpkeep::enter_candidates(Member& member) {
+  const Table& table = *member.tracked.table;
+  member.entered = {table.end(), table.end()};
+  if (!member.candidates->advance()) return;
+  for_each_batch(*member.candidates->table(), runtime(), [&](Batch rows) {
+    Scratch& scratch = runtime().scratch(0);
+    auto* chosen = scratch.take<std::uint32_t>(rows.size);
+    std::fill_n(chosen, rows.size, 1);
+    member.locator.find(rows, runtime(), [&](std::size_t row, RowId stored) {
+      const ColumnId value = member.value_column;
+      chosen[row] =
+          member.order && member.order->better(rows.columns[value][row], table.at(stored, value))
+              ? 1
+              : 0;
+      if (chosen[row] == 1) member.tracked.remove(stored);
+      return false;
+    });
+    std::size_t count = 0;
+    for (std::uint32_t row = 0; row < rows.size; ++row) {
+      if (chosen[row] == 1) chosen[count++] = row;
+    }
+    if (count > 0) member.tracked.append(pick_rows(rows, table.width(), {chosen, count}, scratch));
+  });
+  member.candidates->clear();
+  member.entered.end = table.end();
+  if (members_.size() > 1) member.ranks.resize(table.end(), next_rank_);
+}
+
+void RankedUpkeep::settle() {
+  for (Member& member : members_) {
+    Table& table = *member.tracked.owned;
+    if (members_.size() > 1 && table.is_due_for_compaction()) {
+      std::size_t kept = 0;
+      for (RowId row = 0; row < table.end(); ++row) {
+        if (table.is_live(row)) member.ranks[kept++] = member.ranks[row];
+      }
+      member.ranks.resize(kept);
+    }
+    table.settle();
+  }
+}
+
+}  // namespace kleene::engine

@@ -1,0 +1,95 @@
+#include "eval/views/regrouping.h"
+
+#include <algorithm>
+
+#include "eval/operators/aggregate.h"
+#include "eval/operators/sort.h"
+#include "eval/operators/window.h"
+#include "storage/sets/row_set.h"
+
+namespace kleene::engine {
+
+Regrouping::Regrouping(ViewData& view, const Stratum& stratum)
+    : Upkeep(view, stratum),
+      input_(*operator_input(relation())),
+      input_keys_(grouping_columns(relation())),
+      output_keys_(relation().as<Aggregate>() != nullptr ? all_columns(input_keys_.size())
+                                                         : input_keys_) {
+  if (only_sorts()) output_keys_ = all_columns(relation().columns.size());
+}
+
+bool Regrouping::only_sorts() const {
+  const auto* sort = relation().as<Sort>();
+  return sort != nullptr && !sort->limit && !sort->offset;
+}
+
+void Regrouping::prepare() {
+  const Table& input = *view_.relations[input_].table;
+  Locator(input, input_keys_, input.types()).prepare(runtime().workers);
+  Locator(*tracked().table, output_keys_, tracked().table->types()).prepare(runtime().workers);
+}
+
+void Regrouping::copy_changes() {
+  const Tracked& input = view_.relations[input_];
+  const Locator locator(*tracked().table, output_keys_, exact_types(tracked().table->types()));
+  for_each_batch(input.removed_rows(), runtime(), [&](Batch rows) {
+    locator.find(rows, runtime(), [&](std::size_t, RowId stored) {
+      tracked().remove(stored);
+      return false;
+    });
+  });
+  tracked().append(input.added_rows(), runtime());
+}
+
+void Regrouping::repair() {
+  if (only_sorts()) return copy_changes();
+  const Tracked& input = view_.relations[input_];
+  const Table& table = *input.table;
+  const Locator members(table, input_keys_, table.types());
+  const Locator results(*tracked().table, output_keys_, tracked().table->types());
+  RowSet touched(runtime().memory(), input_keys_.size());
+  std::vector<RowId> rows;
+  const auto take_groups = [&](Batch changed) {
+    Scratch& scratch = runtime().scratch(0);
+    auto* fresh = scratch.take<std::uint32_t>(changed.size);
+    const std::size_t count =
+        touched.insert(keys_of(changed, input_keys_, table.types(), view_.heap, scratch), fresh);
+    const Batch groups = pick_rows(changed, table.width(), {fresh, count}, scratch);
+    members.find(groups, runtime(), [&](std::size_t, RowId row) {
+      rows.push_back(row);
+      return true;
+    });
+    const auto** keys = scratch.take<const Word*>(tracked().table->width());
+    for (std::size_t k = 0; k < input_keys_.size(); ++k)
+      keys[output_keys_[k]] = groups.columns[input_keys_[k]];
+    results.find({keys, count}, runtime(), [&](std::size_t, RowId row) {
+      tracked().remove(row);
+      return true;
+    });
+  };
+  for_each_batch(input.removed_rows(), runtime(), take_groups);
+  for_each_batch(input.added_rows(), runtime(), take_groups);
+
+  std::ranges::sort(rows);
+  Table copy(view_.heap, table.types());
+  TableSink sink(copy, runtime().workers);
+  send_rows(Rows::listed(table, rows), sink, runtime());
+  run_operator(copy);
+}
+
+void Regrouping::run_operator(const Table& rows) {
+  const Relation& input = view_.program[input_];
+  const auto append = [&](Batch batch) { tracked().append(batch); };
+  CallbackSink sink({relation().columns.size()}, append);
+  if (const auto* aggregate = relation().as<Aggregate>()) {
+    run_aggregate(
+        *aggregate, input, [&](Sink& entrance) { send_rows(rows, entrance, runtime()); }, false,
+        sink, runtime());
+  } else if (const auto* window = relation().as<Window>()) {
+    run_window(*window, input, rows, sink, runtime());
+  } else {
+    run_sort(*relation().as<Sort>(), input, rows, sink, runtime());
+  }
+}
+
+}  // namespace kleene::engine

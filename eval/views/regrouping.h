@@ -1,0 +1,27 @@
+// Keeps an operator's relation current by running it again on just the groups that a change
+// touches.
+#pragma once
+
+#include "eval/views/locate.h"
+#include "eval/views/upkeep.h"
+
+namespace kleene::engine {
+
+class Regrouping final : public Upkeep {
+ public:
+  Regrouping(ViewData& view, const Stratum& stratum);
+
+  void prepare() override;
+  void repair() override;
+
+ private:
+  bool only_sorts() const;
+  void copy_changes();
+  void run_operator(const Table& rows);
+
+  RelationId input_;
+  const std::vector<ColumnId>& input_keys_;
+  std::vector<ColumnId> output_keys_;
+};
+
+}  // namespace kleene::engine

@@ -1,0 +1,214 @@
+#include "eval/views/running_totals.h"
+
+#include <algorithm>
+
+namespace kleene::engine {
+
+RunningTotals::RunningTotals(ViewData& view, const Stratum& stratum)
+    : Upkeep(view, stratum),
+      aggregate_(*relation().as<Aggregate>()),
+      input_types_(types_of(view.program[aggregate_.input])),
+      results_(*tracked().table, all_columns(aggregate_.keys.size()), types_of(relation())),
+      keys_(view.heap.memory(), aggregate_.keys.size()),
+      spellings_(view.heap.memory(), aggregate_.keys.size()),
+      groups_(view.heap.memory()),
+      touched_(view.heap.memory()) {
+  for (std::size_t c = 0; c < aggregate_.calls.size(); ++c)
+    states_.emplace_back(view.heap.memory());
+}
+
+void RunningTotals::make_callers() {
+  callers_.clear();
+  for (const AggregateCall& call : aggregate_.calls)
+    callers_.emplace_back(call, input_types_, runtime().context);
+}
+
+void RunningTotals::build() {
+  make_callers();
+  keys_.clear();
+  spellings_.release();
+  groups_.recycle();
+  touched_.recycle();
+  for (Buffer<Word>& states : states_) states.recycle();
+  tracked().owned->clear();
+  if (aggregate_.keys.empty()) {
+    const Scratch::Scope scope(runtime().scratch(0));
+    touch_groups({nullptr, 1});
+  }
+  const auto add_rows = [&](Batch rows) { add(rows); };
+  CallbackSink sink({input_types_.size()}, add_rows);
+  view_.evaluator->produce(aggregate_.input, sink);
+  publish();
+  tracked().forget_change();
+  view_.evaluator->assume(id(), *tracked().table);
+}
+
+void RunningTotals::prepare() {
+  make_callers();
+  results_.prepare(runtime().workers);
+  if (std::ranges::all_of(callers_, [](const AggregateCaller& caller) {
+        return caller.accumulator().always_removes;
+      }))
+    return;
+  Locator(*view_.relations[aggregate_.input].table, aggregate_.keys, input_types_)
+      .prepare(runtime().workers);
+}
+
+void RunningTotals::repair() {
+  const Tracked& input = view_.relations[aggregate_.input];
+  for_each_batch(input.removed_rows(), runtime(), [&](Batch rows) { take_back(rows); });
+  for_each_batch(input.added_rows(), runtime(), [&](Batch rows) { add(rows); });
+  publish();
+  if (groups_.size() > tracked().table->size() * 5 / 4 + batch_capacity) drop_empty_groups();
+}
+
+// Gives each row's group, from the scratch.
+std::uint32_t* RunningTotals::touch_groups(Batch rows) {
+  Scratch& scratch = runtime().scratch(0);
+  auto* groups = scratch.take<std::uint32_t>(rows.size);
+  keys_.insert(keys_of(rows, aggregate_.keys, input_types_, view_.heap, scratch), groups);
+  groups_.resize(keys_.size(), {});
+  spellings_.resize(keys_.size());
+  for (std::size_t c = 0; c < callers_.size(); ++c)
+    states_[c].resize(keys_.size() * callers_[c].accumulator().words, 0);
+  for (std::size_t row = 0; row < rows.size; ++row) {
+    if (!std::exchange(groups_[groups[row]].is_touched, true)) touched_.push_back(groups[row]);
+  }
+  return groups;
+}
+
+void RunningTotals::add(Batch rows) {
+  Scratch& scratch = runtime().scratch(0);
+  const Scratch::Scope scope(scratch);
+  const std::uint32_t* groups = touch_groups(rows);
+  for (std::size_t row = 0; row < rows.size; ++row) {
+    if (groups_[groups[row]].rows++ > 0) continue;
+    for (std::size_t k = 0; k < aggregate_.keys.size(); ++k)
+      spellings_.column(k)[groups[row]] = rows.columns[aggregate_.keys[k]][row];
+  }
+  auto* chosen = scratch.take<std::uint32_t>(rows.size);
+  for (std::size_t c = 0; c < callers_.size(); ++c) {
+    const AggregateCaller& caller = callers_[c];
+    const std::size_t count = caller.filter(rows, chosen);
+    const Batch arguments = pick_rows(caller.arguments_in(rows, scratch),
+                                      caller.call().arguments.size(), {chosen, count}, scratch);
+    for (std::size_t i = 0; i < count; ++i) chosen[i] = groups[chosen[i]];
+    if (count > 0)
+      caller.accumulator().add(caller.on(arguments), aggregate_.keys.empty() ? nullptr : chosen,
+                               states_[c].data());
+  }
+}
+
+void RunningTotals::take_back(Batch rows) {
+  Scratch& scratch = runtime().scratch(0);
+  const std::uint32_t* groups = touch_groups(rows);
+  auto* chosen = scratch.take<std::uint32_t>(rows.size);
+  for (std::size_t row = 0; row < rows.size; ++row) --groups_[groups[row]].rows;
+  for (std::size_t c = 0; c < callers_.size(); ++c) {
+    const Accumulator& accumulator = callers_[c].accumulator();
+    const Call call = callers_[c].on(callers_[c].arguments_in(rows, scratch));
+    for (const std::uint32_t row : std::span(chosen, callers_[c].filter(rows, chosen))) {
+      bool& is_unsure = groups_[groups[row]].is_unsure;
+      is_unsure = is_unsure || accumulator.remove == nullptr ||
+                  !accumulator.remove(call, row, &states_[c][groups[row] * accumulator.words]);
+    }
+  }
+}
+
+void RunningTotals::reread(std::uint32_t group) {
+  for (std::size_t c = 0; c < callers_.size(); ++c) {
+    const std::size_t words = callers_[c].accumulator().words;
+    std::fill_n(&states_[c][group * words], words, 0);
+  }
+  const Table& input = *view_.relations[aggregate_.input].table;
+  std::vector<const Word*> key(input.width());
+  for (std::size_t k = 0; k < aggregate_.keys.size(); ++k)
+    key[aggregate_.keys[k]] = spellings_.column(k) + group;
+  std::vector<RowId> rows;
+  Locator(input, aggregate_.keys, input_types_)
+      .find({key.data(), 1}, runtime(), [&](std::size_t, RowId row) {
+        rows.push_back(row);
+        return true;
+      });
+  std::ranges::reverse(rows);
+  groups_[group].rows = 0;
+  for_each_batch(Rows::listed(input, rows), runtime(), [&](Batch batch) { add(batch); });
+}
+
+// Replaces the rows of the touched groups.
+void RunningTotals::publish() {
+  const std::size_t keys = aggregate_.keys.size();
+  const bool replaces = tracked().table->end() > 0;
+  RowBuffer rows(runtime().memory(), keys + callers_.size());
+  for (std::size_t first = 0; first < touched_.size(); first += batch_capacity) {
+    runtime().context.check_interrupt();
+    const std::span groups(&touched_[first], std::min(batch_capacity, touched_.size() - first));
+    rows.resize(groups.size());
+    for (std::size_t k = 0; k < keys; ++k) pick(spellings_.column(k), groups, rows.column(k));
+    if (replaces) {
+      results_.find(rows.rows(), runtime(), [&](std::size_t, RowId stored) {
+        tracked().remove(stored);
+        return false;
+      });
+    }
+    std::size_t count = 0;
+    for (const std::uint32_t group : groups) {
+      if (std::exchange(groups_[group].is_unsure, false)) reread(group);
+      groups_[group].is_touched = false;
+      if (groups_[group].rows == 0 && keys > 0) continue;
+      for (std::size_t k = 0; k < keys; ++k) rows.column(k)[count] = spellings_.at(group, k);
+      for (std::size_t c = 0; c < callers_.size(); ++c) {
+        rows.column(keys + c)[count] =
+            callers_[c].finish(&states_[c][group * callers_[c].accumulator().words]);
+      }
+      ++count;
+    }
+    rows.resize(count);
+    if (count > 0) tracked().append(rows.rows());
+  }
+  touched_.recycle();
+}
+
+void RunningTotals::drop_empty_groups() {
+  KeyMap kept(runtime().memory(), aggregate_.keys.size());
+  RowBuffer key(runtime().memory(), aggregate_.keys.size());
+  key.resize(1);
+  for (std::uint32_t group = 0; group < groups_.size(); ++group) {
+    if (groups_[group].rows == 0) continue;
+    std::uint32_t place = 0;
+    for (std::size_t k = 0; k < key.width(); ++k) key.column(k)[0] = keys_.at(group, k);
+    kept.insert(key.rows(), &place);
+    if (place == group) continue;
+    groups_[place] = groups_[group];
+    for (std::size_t k = 0; k < key.width(); ++k)
+      spellings_.column(k)[place] = spellings_.at(group, k);
+    for (std::size_t c = 0; c < callers_.size(); ++c) {
+      const std::size_t words = callers_[c].accumulator().words;
+      std::copy_n(&states_[c][group * words], words, &states_[c][place * words]);
+    }
+  }
+  keys_ = std::move(kept);
+  groups_.resize(keys_.size());
+  for (std::size_t c = 0; c < callers_.size(); ++c)
+    states_[c].resize(keys_.size() * callers_[c].accumulator().words);
+}
+
+void RunningTotals::mark(MarkValue mark) const {
+  for (std::size_t k = 0; k < aggregate_.keys.size(); ++k) {
+    const Type& type = input_types_[aggregate_.keys[k]];
+    for (std::size_t group = 0; group < groups_.size() && uses_heap(type.id); ++group) {
+      mark(type, keys_.at(group, k));
+      mark(type, spellings_.at(group, k));
+    }
+  }
+  for (std::size_t c = 0; c < aggregate_.calls.size(); ++c) {
+    const AggregateCall& call = aggregate_.calls[c];
+    const Accumulator& accumulator = call.function->accumulator;
+    for (std::size_t word = 0; word < states_[c].size() && accumulator.mark != nullptr;
+         word += accumulator.words) {
+      accumulator.mark(input_types_[call.arguments[0]], &states_[c][word], mark);
+    }
+  }
+}
+
+}  // namespace kleene::engine

@@ -1,0 +1,50 @@
+// Keeps an aggregate current by adding rows to its groups' states and taking them back. A group is
+// read again only if a function cannot take a row back, as when `min` loses its least value.
+#pragma once
+
+#include <vector>
+
+#include "eval/operators/aggregate_call.h"
+#include "eval/views/locate.h"
+#include "eval/views/upkeep.h"
+#include "storage/sets/key_map.h"
+
+namespace kleene::engine {
+
+class RunningTotals final : public Upkeep {
+ public:
+  RunningTotals(ViewData& view, const Stratum& stratum);
+
+  void build() override;
+  void prepare() override;
+  void repair() override;
+  void mark(MarkValue mark) const override;
+
+ private:
+  struct Group {
+    std::size_t rows = 0;
+    bool is_touched = false;
+    bool is_unsure = false;  // Its states must be made again from its rows.
+  };
+
+  void make_callers();
+  std::uint32_t* touch_groups(Batch rows);
+  void add(Batch rows);
+  void take_back(Batch rows);
+  void reread(std::uint32_t group);
+  void publish();
+  void drop_empty_groups();
+
+  const Aggregate& aggregate_;
+  std::vector<Type> input_types_;
+  std::vector<AggregateCaller> callers_;
+  Locator results_;
+
+  KeyMap keys_;
+  RowBuffer spellings_;  // By group, its keys as its first row had them.
+  Buffer<Group> groups_;
+  std::vector<Buffer<Word>> states_;  // By call.
+  Buffer<std::uint32_t> touched_;
+};
+
+}  // namespace kleene::engine

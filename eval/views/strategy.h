@@ -1,0 +1,33 @@
+// Decides how each relation of a view is kept current.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "datalog/strata.h"
+
+namespace kleene::engine {
+
+enum class Strategy : std::uint8_t {
+  given,        // A table, another view, or constants.
+  unstored,     // Computed afresh whenever its reader is.
+  recomputed,   // Stored, and computed afresh when anything that it reads changes.
+  delta_rules,  // A bag: each derivation that is lost takes a row away, and each one gained adds
+                // one.
+  passing,      // The same, but only its changes are kept, on their way to its one reader.
+  ranks,        // A recursive set or keyed relation.
+  running,      // An aggregate, whose states are updated in place.
+  regrouped,    // An operator, run again on the groups or partitions that the change touches.
+};
+
+// Makes each output a relation of its own, and each set that is not recursive an aggregate, which
+// counts the derivations of each row. Relations keep their ids.
+void prepare_for_maintenance(Program& program);
+
+// By relation. Those of one stratum have the same.
+std::vector<Strategy> choose_strategies(const Program& program, const Strata& strata);
+
+// The columns of an operator's input that divide its rows into independent groups.
+const std::vector<ColumnId>& grouping_columns(const Relation& relation);
+
+}  // namespace kleene::engine

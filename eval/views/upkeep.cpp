@@ -1,0 +1,94 @@
+#include "eval/views/upkeep.h"
+
+#include "eval/views/bag_upkeep.h"
+#include "eval/views/ranked_upkeep.h"
+#include "eval/views/regrouping.h"
+#include "eval/views/running_totals.h"
+
+namespace kleene::engine {
+namespace {
+
+class Recomputation final : public Upkeep {
+ public:
+  using Upkeep::Upkeep;
+
+  void repair() override {
+    view_.refresh_evaluator();
+    view_.compute(stratum_, [&](RelationId member, const Table& rows) {
+      Tracked& stored = view_.relations[member];
+      for (RowId row = 0; row < stored.table->end(); ++row) {
+        if (stored.table->is_live(row)) stored.remove(row);
+      }
+      stored.append(rows, runtime());
+    });
+    view_.evaluator->forget_all();
+  }
+};
+
+}  // namespace
+
+ViewData::ViewData(Program prepared, Heap& values)
+    : program(std::move(prepared)),
+      heap(values),
+      strata(program),
+      strategies(choose_strategies(program, strata)),
+      relations(program.relations.size()) {
+  for (RelationId id = 0; id < relations.size(); ++id) {
+    if (strategies[id] == Strategy::given || strategies[id] == Strategy::unstored) continue;
+    const auto table = std::make_shared<Table>(heap, types_of(program[id]));
+    relations[id].table = table;
+    relations[id].owned = table.get();
+  }
+}
+
+void ViewData::compute(const Stratum& stratum, FunctionRef<void(RelationId, Table&)> receive) {
+  for (const RelationId id : stratum.relations) evaluator->forget(id);
+  evaluator->rows_of(stratum.relations[0]);
+  for (const RelationId id : stratum.relations) {
+    receive(id, *evaluator->store_of(id).table());
+    evaluator->forget(id);
+    evaluator->assume(id, *relations[id].table);
+  }
+}
+
+void ViewData::refresh_evaluator() {
+  evaluator->forget_all();
+  for (RelationId id = 0; id < relations.size(); ++id) {
+    if (relations[id].table && strategies[id] != Strategy::passing)
+      evaluator->assume(id, *relations[id].table);
+  }
+}
+
+RelationId ViewData::declare(std::vector<Field> columns, bool with_row_id) {
+  return workshop.add({"", std::move(columns), Stored{.with_row_id = with_row_id}});
+}
+
+void Upkeep::build() {
+  view_.compute(stratum_, [&](RelationId member, Table& rows) {
+    view_.relations[member].owned->take_rows(rows);
+  });
+}
+
+void Upkeep::settle() {
+  for (const RelationId member : stratum_.relations) view_.relations[member].owned->settle();
+}
+
+std::unique_ptr<Upkeep> make_upkeep(ViewData& view, const Stratum& stratum) {
+  switch (view.strategies[stratum.relations[0]]) {
+    case Strategy::recomputed:
+      return std::make_unique<Recomputation>(view, stratum);
+    case Strategy::delta_rules:
+    case Strategy::passing:
+      return std::make_unique<BagUpkeep>(view, stratum);
+    case Strategy::ranks:
+      return std::make_unique<RankedUpkeep>(view, stratum);
+    case Strategy::running:
+      return std::make_unique<RunningTotals>(view, stratum);
+    case Strategy::regrouped:
+      return std::make_unique<Regrouping>(view, stratum);
+    default:
+      return nullptr;
+  }
+}
+
+}  // namespace kleene::engine

@@ -1,0 +1,66 @@
+// What keeps one stratum of a view current, and what all of them share.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "eval/relations.h"
+#include "eval/views/strategy.h"
+#include "eval/views/tracked.h"
+
+namespace kleene::engine {
+
+struct ViewData {
+  ViewData(Program prepared, Heap& values);
+
+  Runtime& runtime() const { return evaluator->runtime; }
+
+  // Computes a stratum from the current rows of what it reads, and passes each member's table on.
+  void compute(const Stratum& stratum, FunctionRef<void(RelationId, Table&)> receive);
+  // Lets the evaluator read the stored relations as they now are, and no others.
+  void refresh_evaluator();
+  // Adds a relation with no rules to `workshop`, for an upkeep's own rules to read.
+  RelationId declare(std::vector<Field> columns, bool with_row_id = false);
+
+  const Program program;
+  Heap& heap;
+  const Strata strata;
+  const std::vector<Strategy> strategies;
+  std::vector<Tracked> relations;
+  // The program's relations, without their rules, and then those declared. It is made anew along
+  // with the evaluator, which belongs to one connection.
+  Program workshop;
+  std::unique_ptr<Relations> evaluator;
+};
+
+class Upkeep {
+ public:
+  Upkeep(ViewData& view, const Stratum& stratum) : view_(view), stratum_(stratum) {}
+  Upkeep(const Upkeep&) = delete;
+  Upkeep& operator=(const Upkeep&) = delete;
+  virtual ~Upkeep() = default;
+
+  // Fills the stratum's tables from scratch.
+  virtual void build();
+  // Makes the plans and indexes that repairs will need, for the view's current evaluator.
+  virtual void prepare() {}
+  // Brings the tables up to date with the changes to what they read.
+  virtual void repair() = 0;
+  // Once no one needs the removed rows.
+  virtual void settle();
+  virtual void mark(MarkValue /*mark*/) const {}
+
+ protected:
+  RelationId id() const { return stratum_.relations[0]; }
+  const Relation& relation() const { return view_.program[id()]; }
+  Tracked& tracked() const { return view_.relations[id()]; }
+  Runtime& runtime() const { return view_.runtime(); }
+
+  ViewData& view_;
+  const Stratum& stratum_;
+};
+
+// Null for a stratum that is given or not stored.
+std::unique_ptr<Upkeep> make_upkeep(ViewData& view, const Stratum& stratum);
+
+}  // namespace kleene::engine

@@ -1,0 +1,113 @@
+#include "eval/views/view.h"
+
+#include <fmt/core.h>
+
+#include "eval/views/proof.h"
+#include "eval/views/view_state.h"
+#include "values/error.h"
+
+namespace kleene::engine {
+namespace {
+
+void require_immutable(const Function* function) {
+  if (function == nullptr || function->volatility == Volatility::immutable) return;
+  const char* why = function->volatility == Volatility::stable ? "reads the clock" : "is volatile";
+  throw Error(sqlstate::feature_not_supported,
+              fmt::format("a materialized view cannot call {}, which {}", function->name, why))
+      .with_hint("A materialized view is always current, so it must depend on its tables alone.");
+}
+
+Program checked_for_view(Program program) {
+  const auto check = [](const Expr& root) {
+    for_each_expr(root, [](const Expr& expr) { require_immutable(expr.function); });
+  };
+  for (const Relation& relation : program.relations) {
+    if (const auto* sort = relation.as<Sort>()) {
+      if (sort->limit) check(*sort->limit);
+      if (sort->offset) check(*sort->offset);
+    }
+    const auto* derived = relation.as<Derived>();
+    for (std::size_t r = 0; derived != nullptr && r < derived->rules.size(); ++r) {
+      for_each_root(derived->rules[r], check);
+      for (const Generator& generator : derived->rules[r].generators) {
+        for (const GeneratorCall& call : generator.calls) require_immutable(call.function);
+      }
+    }
+  }
+  return program;
+}
+
+// Runs `work`, and puts the view's name on any error.
+void naming_view(const std::string& name, FunctionRef<void()> work) {
+  try {
+    work();
+  } catch (Error& error) {
+    if (error.message.find(" (in view \"") == std::string::npos)
+      error.message += fmt::format(" (in view \"{}\")", name);
+    throw;
+  }
+}
+
+}  // namespace
+
+View::View(std::string name, Program program, Heap& heap, TableSource tables)
+    : state_(std::make_unique<State>(std::move(name), checked_for_view(std::move(program)), heap,
+                                     std::move(tables))) {}
+
+View::~View() = default;
+
+const Program& View::program() const { return state_->data.program; }
+
+std::shared_ptr<const Table> View::table(std::size_t output, Runtime& runtime) {
+  const std::lock_guard lock(state_->mutex);
+  naming_view(state_->name, [&] { state_->ensure_built(runtime); });
+  return state_->data.relations[program().outputs[output].relation].table;
+}
+
+void View::invalidate() { state_->is_built = false; }
+
+void View::watch(std::size_t output, bool watched, Runtime& runtime) {
+  if (!watched) return state_->feeds[output].reset();
+  const std::shared_ptr<const Table> rows = table(output, runtime);
+  if (!state_->feeds[output]) state_->feeds[output].emplace(*rows, runtime.memory());
+}
+
+NetChange View::take_change(std::size_t output, Runtime& runtime) {
+  const std::shared_ptr<const Table> rows = table(output, runtime);
+  std::optional<OutputFeed>& feed = state_->feeds[output];
+  return feed ? feed->take() : OutputFeed(*rows, runtime.memory()).take();
+}
+
+std::optional<Proof> View::why(std::size_t output, std::span<const Word> row, Runtime& runtime) {
+  table(output, runtime);
+  const std::lock_guard lock(state_->mutex);
+  state_->adopt(runtime);
+  state_->data.refresh_evaluator();
+  std::optional<Proof> proof = prove(state_->data, program().outputs[output].relation, row);
+  state_->data.evaluator->forget_all();
+  return proof;
+}
+
+void View::mark(MarkValue mark) const { state_->mark(mark); }
+
+void maintain_views(std::span<View* const> views, std::span<const TableChange> changes,
+                    Runtime& runtime) {
+  Changes known;
+  for (const TableChange& change : changes) known.listed.push_back(&change);
+  std::exception_ptr failure;
+  for (View* view : views) {
+    View::State& state = *view->state_;
+    if (!state.is_affected(known)) continue;
+    try {
+      if (!failure) naming_view(state.name, [&] { state.follow(known, runtime); });
+    } catch (...) {
+      failure = std::current_exception();
+    }
+    if (failure) state.abandon(known);
+  }
+  for (View* view : views) view->state_->settle();
+  runtime.release_waves();
+  if (failure) std::rethrow_exception(failure);
+}
+
+}  // namespace kleene::engine

@@ -1,0 +1,298 @@
+#include "eval/views/view_state.h"
+
+#include <algorithm>
+#include <map>
+
+#include "values/error.h"
+
+namespace kleene::engine {
+namespace {
+
+std::vector<std::vector<ColumnId>> find_read_columns(const Program& program) {
+  std::vector<std::vector<ColumnId>> columns(program.relations.size());
+  const auto read_all = [&](RelationId id) {
+    columns[id] = all_columns(program[id].columns.size());
+  };
+  for (const Relation& relation : program.relations) {
+    const auto* derived = relation.as<Derived>();
+    for (std::size_t r = 0; derived != nullptr && r < derived->rules.size(); ++r) {
+      for (const Atom& atom : derived->rules[r].atoms) {
+        std::vector<ColumnId>& read = columns[atom.relation];
+        for (ColumnId c = 0; c < atom.arguments.size(); ++c) {
+          if (atom.arguments[c] != wildcard && std::ranges::count(read, c) == 0) read.push_back(c);
+        }
+      }
+    }
+  }
+  for (const Relation& relation : program.relations) {
+    if (const auto input = operator_input(relation)) read_all(*input);
+  }
+  for (const Output& output : program.outputs) read_all(output.relation);
+  return columns;
+}
+
+// Two relations of one table would cancel out its changes differently, so they become one.
+Program with_one_relation_per_table(Program program) {
+  std::vector<RelationId> first(program.relations.size());
+  std::map<std::string, RelationId> by_name;
+  for (RelationId id = 0; id < first.size(); ++id) {
+    const auto* stored = program[id].as<Stored>();
+    first[id] = stored != nullptr ? by_name.emplace(stored->name, id).first->second : id;
+    if (first[id] != id) program[id].definition = Derived{};
+  }
+  for (Relation& relation : program.relations) {
+    std::visit(
+        [&](auto& definition) {
+          if constexpr (requires { definition.input; }) definition.input = first[definition.input];
+        },
+        relation.definition);
+    auto* derived = relation.as<Derived>();
+    for (std::size_t r = 0; derived != nullptr && r < derived->rules.size(); ++r) {
+      for (Atom& atom : derived->rules[r].atoms) atom.relation = first[atom.relation];
+    }
+  }
+  for (Output& output : program.outputs) output.relation = first[output.relation];
+  return program;
+}
+
+Program maintainable(Program program) {
+  program = with_one_relation_per_table(std::move(program));
+  prepare_for_maintenance(program);
+  return program;
+}
+
+}  // namespace
+
+View::State::State(std::string view_name, Program program, Heap& heap, TableSource tables)
+    : name(std::move(view_name)),
+      data(maintainable(std::move(program)), heap),
+      feeds(data.program.outputs.size()),
+      tables_(std::move(tables)),
+      read_columns_(find_read_columns(data.program)),
+      old_ends_(data.relations.size()),
+      published_(feeds.size()) {
+  for (const Stratum& stratum : data.strata.strata) {
+    upkeeps_.push_back(make_upkeep(data, stratum));
+    std::vector<RelationId>& reads = reads_.emplace_back();
+    for (const RelationId id : stratum.relations)
+      for_each_read(data.program[id], [&](RelationId read) { reads.push_back(read); });
+  }
+}
+
+void View::State::make_evaluator(Runtime& runtime) {
+  runtime_identity_.reset();
+  data.workshop.relations.clear();
+  for (const Relation& relation : data.program.relations)
+    data.workshop.add({relation.name, relation.columns});
+  data.evaluator = std::make_unique<Relations>(data.program, runtime, tables_);
+}
+
+void View::State::adopt(Runtime& runtime) {
+  if (runtime_identity_.lock() == runtime.identity) return;
+  make_evaluator(runtime);
+  for (const auto& upkeep : upkeeps_) {
+    if (upkeep) upkeep->prepare();
+  }
+  runtime_identity_ = runtime.identity;
+}
+
+void View::State::ensure_built(Runtime& runtime) {
+  if (!is_built) build(runtime);
+}
+
+void View::State::record_all_rows(int sign, Runtime& runtime) {
+  // A feed must not be left with half of a table's rows, so this cannot be cancelled.
+  Context context(runtime.heap());
+  Runtime uninterrupted(context, runtime.workers);
+  for (std::size_t output = 0; output < feeds.size(); ++output) {
+    if (feeds[output])
+      feeds[output]->record(*data.relations[data.program.outputs[output].relation].table, sign,
+                            uninterrupted);
+  }
+}
+
+void View::State::build(Runtime& runtime) {
+  is_built = false;
+  record_all_rows(-1, runtime);
+  const auto clear_tables = [&] {
+    for (const Tracked& relation : data.relations) {
+      if (relation.owned != nullptr) relation.owned->clear();
+    }
+  };
+  clear_tables();
+  try {
+    make_evaluator(runtime);
+    for (RelationId id = 0; id < data.relations.size(); ++id) {
+      if (data.strategies[id] == Strategy::given)
+        data.relations[id].table = data.evaluator->table_of(id);
+    }
+    const Clock::time_point start = Clock::now();
+    for (const auto& upkeep : upkeeps_) {
+      if (upkeep) upkeep->build();
+    }
+    adopt(runtime);
+    for (const Tracked& relation : data.relations) {
+      if (relation.owned != nullptr) relation.owned->reserve_states();
+    }
+    build_time_ = Clock::now() - start;
+  } catch (...) {
+    data.evaluator.reset();
+    runtime_identity_.reset();
+    clear_tables();
+    throw;
+  }
+  runtime.release_waves();
+  record_all_rows(1, runtime);
+  is_built = true;
+}
+
+bool View::State::is_affected(const Changes& changes) const {
+  return is_built && std::ranges::any_of(data.relations, [&](const Tracked& relation) {
+           const Table* table = relation.table.get();
+           return table != nullptr &&
+                  (std::ranges::count(changes.replaced, table) > 0 ||
+                   std::ranges::count(changes.listed, table, &TableChange::table) > 0);
+         });
+}
+
+void View::State::follow(Changes& changes, Runtime& runtime) {
+  needs_settling_ = true;
+  if (try_repair(changes, runtime)) return publish(changes, runtime);
+  build(runtime);
+  for (const Output& output : data.program.outputs)
+    changes.replaced.push_back(data.relations[output.relation].table.get());
+}
+
+// Returns false, having changed nothing, if the view is better built again.
+bool View::State::try_repair(const Changes& changes, Runtime& runtime) {
+  for (RelationId id = 0; id < data.relations.size(); ++id) {
+    const Table* table = data.relations[id].table.get();
+    if (table == nullptr) continue;
+    old_ends_[id] = table->end();
+    if (std::ranges::count(changes.replaced, table) > 0) return false;
+    for (const TableChange* change : changes.listed) {
+      const std::size_t rows = change->removed.size() + change->added.size();
+      if (change->table == table && rows > 4 * batch_capacity && rows * 4 > table->size())
+        return false;
+    }
+  }
+  if (!runtime.options.repair_views) return false;
+  adopt(runtime);
+
+  std::optional<Clock::time_point>& deadline = runtime.context.deadline;
+  const std::optional<Clock::time_point> hard_deadline = deadline;
+  const auto undo = [&] {
+    deadline = hard_deadline;
+    runtime_identity_.reset();
+    is_built = false;
+    for (RelationId id = 0; id < data.relations.size(); ++id)
+      data.relations[id].undo(old_ends_[id]);
+  };
+  try {
+    repair(changes, hard_deadline, runtime);
+    deadline = hard_deadline;
+    return true;
+  } catch (const Error& error) {
+    undo();
+    // An error in the data may come from a row that the finished view would not have.
+    if (error.code != sqlstate::query_canceled && !error.code.starts_with("22") &&
+        !error.code.starts_with("21"))
+      throw;
+  } catch (...) {
+    undo();
+    throw;
+  }
+  runtime.context.check_interrupt();
+  return false;
+}
+
+void View::State::repair(const Changes& changes, std::optional<Clock::time_point> hard_deadline,
+                         Runtime& runtime) {
+  constexpr std::chrono::milliseconds least_budget(5);
+  Clock::time_point budget =
+      Clock::now() + std::max<Clock::duration>(build_time_ * 3 / 4, least_budget);
+  for (std::size_t s = 0; s < upkeeps_.size(); ++s) {
+    const std::vector<RelationId>& members = data.strata.strata[s].relations;
+    const Strategy strategy = data.strategies[members[0]];
+    Tracked& first = data.relations[members[0]];
+    if (strategy == Strategy::given) {
+      const auto change = std::ranges::find(changes.listed, first.table.get(), &TableChange::table);
+      if (change == changes.listed.end()) continue;
+      first.removed = (*change)->removed;
+      first.added = (*change)->added;
+    } else if (std::ranges::none_of(reads_[s], [&](RelationId read) {
+                 return data.relations[read].has_changed();
+               })) {
+      continue;
+    } else if (strategy == Strategy::unstored) {
+      for (const RelationId id : members) data.relations[id].is_stale = true;
+      continue;
+    } else if (strategy == Strategy::recomputed || strategy == Strategy::regrouped) {
+      // Building the view again would do this work too, so it is not charged to the repair.
+      const Clock::time_point start = Clock::now();
+      runtime.context.deadline = hard_deadline;
+      upkeeps_[s]->repair();
+      budget += Clock::now() - start;
+    } else {
+      runtime.context.deadline = std::min(budget, hard_deadline.value_or(budget));
+      upkeeps_[s]->repair();
+    }
+    if (strategy == Strategy::passing) continue;
+    runtime.context.deadline = hard_deadline;
+    for (const RelationId id : members) {
+      data.relations[id].cancel_out(read_columns_[id], runtime);
+      data.relations[id].show_change();
+    }
+  }
+}
+
+void View::State::publish(Changes& changes, Runtime& runtime) {
+  for (std::size_t output = 0; output < feeds.size(); ++output) {
+    const Tracked& relation = data.relations[data.program.outputs[output].relation];
+    if (!relation.has_changed()) continue;
+    if (feeds[output]) {
+      Context context(runtime.heap());
+      Runtime uninterrupted(context, runtime.workers);
+      feeds[output]->record(relation.removed_rows(), -1, uninterrupted);
+      feeds[output]->record(relation.added_rows(), 1, uninterrupted);
+    }
+    TableChange& change = published_[output];
+    change.table = relation.table.get();
+    change.removed = relation.removed;
+    change.added = relation.added;
+    changes.listed.push_back(&change);
+  }
+  for (Tracked& relation : data.relations) relation.forget_change();
+}
+
+void View::State::settle() {
+  if (!std::exchange(needs_settling_, false) || !is_built) return;
+  for (const auto& upkeep : upkeeps_) {
+    if (upkeep) upkeep->settle();
+  }
+  for (TableChange& change : published_) {
+    if (change.removed.size() + change.added.size() > batch_capacity) change = {};
+  }
+}
+
+void View::State::abandon(Changes& changes) {
+  is_built = false;
+  for (Tracked& relation : data.relations) relation.forget_change();
+  for (const Output& output : data.program.outputs)
+    changes.replaced.push_back(data.relations[output.relation].table.get());
+}
+
+void View::State::mark(MarkValue mark) const {
+  mark_constants(data.program, mark);
+  for (const Tracked& relation : data.relations) {
+    if (relation.owned != nullptr) relation.owned->mark(mark);
+  }
+  for (const auto& upkeep : upkeeps_) {
+    if (upkeep && is_built) upkeep->mark(mark);
+  }
+  for (const std::optional<OutputFeed>& feed : feeds) {
+    if (feed) feed->mark(mark);
+  }
+}
+
+}  // namespace kleene::engine

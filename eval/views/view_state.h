@@ -1,0 +1,67 @@
+// A view's stored relations, and the course of building and repairing them.
+#pragma once
+
+#include <chrono>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "eval/views/feed.h"
+#include "eval/views/upkeep.h"
+#include "eval/views/view.h"
+
+namespace kleene::engine {
+
+// What the tables, and the views maintained so far, have undergone.
+struct Changes {
+  std::vector<const TableChange*> listed;
+  std::vector<const Table*> replaced;  // Their old rows are gone, so their readers must be rebuilt.
+};
+
+class View::State {
+ public:
+  State(std::string view_name, Program program, Heap& heap, TableSource tables);
+
+  void ensure_built(Runtime& runtime);
+  // Makes `data.evaluator`, and all plans, belong to this connection.
+  void adopt(Runtime& runtime);
+
+  bool is_affected(const Changes& changes) const;
+  // Adds what happens to the outputs to `changes`.
+  void follow(Changes& changes, Runtime& runtime);
+  void settle();
+  void abandon(Changes& changes);
+
+  void mark(MarkValue mark) const;
+
+  const std::string name;
+  ViewData data;
+  std::mutex mutex;  // For readers, who may build the view or ask for proofs at the same time.
+  bool is_built = false;
+  std::vector<std::optional<OutputFeed>> feeds;  // By output.
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  void make_evaluator(Runtime& runtime);
+  void build(Runtime& runtime);
+  void record_all_rows(int sign, Runtime& runtime);
+  bool try_repair(const Changes& changes, Runtime& runtime);
+  void repair(const Changes& changes, std::optional<Clock::time_point> hard_deadline,
+              Runtime& runtime);
+  void publish(Changes& changes, Runtime& runtime);
+
+  TableSource tables_;
+  std::vector<std::unique_ptr<Upkeep>> upkeeps_;     // By stratum.
+  std::vector<std::vector<RelationId>> reads_;       // By stratum.
+  std::vector<std::vector<ColumnId>> read_columns_;  // By relation: those that something reads.
+  std::vector<RowId> old_ends_;                      // By relation, as a repair began.
+  std::vector<TableChange> published_;               // By output.
+  std::weak_ptr<const bool> runtime_identity_;
+  Clock::duration build_time_{};
+  bool needs_settling_ = false;
+};
+
+}  // namespace kleene::engine
