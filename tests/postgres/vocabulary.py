@@ -47,7 +47,8 @@ SAFE_FORMS = {
 # Only for queries without a table, where every part is evaluated and errors must agree too.
 SCALAR_FORMS = {
     "int": ["(<int> * <int>)", "(<int> / <int>)", "(<int> << <int>)", "(<bigint>)::int",
-            "(<float8>)::int", "scale(<numeric>)", "gcd(<int>, <int>)", "(<date> - <date>)"],
+            "(<float8>)::int", "coalesce(scale(<numeric>), 0)", "gcd(<int>, <int>)",
+            "(<date> - <date>)"],
     "bigint": ["(<bigint> + <int>)", "(<bigint> * <bigint>)", "(<bigint> % <bigint>)",
                "(<bigint> / <int>)", "(<bigint> # <bigint>)", "(<numeric>)::bigint"],
     "numeric": ["(<numeric> + <numeric>)", "(<numeric> - <bigint>)", "(<numeric> * <numeric>)",

@@ -46,7 +46,7 @@ double cosine_to_90(double degrees) {
 // An angle, mirrored into the first quadrant.
 struct Quadrant {
   explicit Quadrant(double angle) : degrees(std::abs(std::fmod(angle, 360))) {
-    if (std::fmod(angle, 360) < 0) sine_sign = -1;
+    if (std::signbit(angle)) sine_sign = -1;
     if (degrees > 180) {
       degrees = 360 - degrees;
       sine_sign = -sine_sign;

@@ -48,7 +48,7 @@ class NumberWriter {
     const std::size_t point = std::min(number.find('.'), number.size());
     whole_ = number.substr(0, point);
     fraction_ = number.substr(std::min(point + 1, number.size()));
-    if (std::ssize(whole_) > format.whole_digits + (whole_ == "0" ? 1 : 0)) {
+    if (std::ssize(whole_) > format.whole_digits) {
       whole_.assign(format.whole_digits, '#');
       fraction_.assign(format.fraction_digits, '#');
     }
@@ -112,6 +112,7 @@ class NumberWriter {
       case zero:
         return write_digit();
       case point:
+        if (whole_.ends_with("NaN")) return;
         start_number();
         return write_or_pad(true, '.');
       case group:
