@@ -1,9 +1,9 @@
-#include "api/durability/dump.h"
-
+// Writes a database as a script that makes it again. Temporary objects are left out.
 #include <fmt/core.h>
 
 #include <vector>
 
+#include "api/host/boundary.h"
 #include "api/session/session.h"
 #include "sql/definition_text.h"
 #include "sql/text/quoting.h"
@@ -55,8 +55,6 @@ void dump_rows(const CatalogObject& object, Session& session, DumpSink write) {
   write("\\.\n");
 }
 
-}  // namespace
-
 // Rows load before foreign keys are added and views are built, so each is done once.
 void dump_database(Session& session, DumpSink write) {
   std::string after_rows;
@@ -76,4 +74,17 @@ void dump_database(Session& session, DumpSink write) {
   write(after_rows + views + "COMMIT;\n");
 }
 
+}  // namespace
 }  // namespace kleene::engine
+
+namespace kleene {
+
+void Connection::dump(const std::function<void(std::string_view)>& write) {
+  engine::perform(*session_, [&] {
+    session_->block.require_usable();
+    session_->read();
+    engine::dump_database(*session_, write);
+  });
+}
+
+}  // namespace kleene

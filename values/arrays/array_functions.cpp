@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "values/arrays/array.h"
+#include "values/arrays/membership.h"
 #include "values/builtins.h"
 #include "values/compare.h"
 #include "values/kernel.h"
@@ -37,7 +38,13 @@ Dimension only_dimension(const Heap& heap, Word array, std::string_view action) 
 }
 
 std::vector<Word> sought_subscripts(const Call& call, std::size_t row, Word array) {
-  const Heap& heap = call.context.heap;
+  Heap& heap = call.context.heap;
+  const Word sought = call.arguments[1][row];
+  // As a cycle check it mostly finds nothing, which the array's filters tell at once.
+  if (sought != null_word && flat_array(heap, array) == array &&
+      !array_contains(heap, ElementHasher(heap, call.types[0]->element), array, sought)) {
+    return {};
+  }
   Word subscript = only_dimension(heap, array, "searching for elements in").lower;
   const auto matches = is_sought(call, row);
   std::vector<Word> subscripts;

@@ -3,8 +3,8 @@
 #include "values/builtins.h"
 #include "values/kernel.h"
 #include "values/patterns/regex_syntax.h"
+#include "values/text/letter_case.h"
 #include "values/text/utf8.h"
-#include "values/text_form.h"
 
 namespace kleene::engine {
 namespace {
@@ -47,7 +47,7 @@ bool matches_like(std::string_view text, std::string_view pattern) {
 
 template <bool ignores_case, bool wanted>
 bool like(std::string_view text, std::string_view pattern) {
-  if (ignores_case) return matches_like(ascii_lower(text), ascii_lower(pattern)) == wanted;
+  if (ignores_case) return matches_like(to_lower_case(text), to_lower_case(pattern)) == wanted;
   return matches_like(text, pattern) == wanted;
 }
 

@@ -21,7 +21,8 @@ class Matches {
   Matches(std::shared_ptr<const RE2> regex, std::string_view text, Word start)
       : regex_(std::move(regex)),
         text_(text),
-        from_(start - 1 > utf8_length(text) ? text.size() + 1 : utf8_offset(text, start - 1)),
+        from_(start > 1 && start - 1 > utf8_length(text) ? text.size() + 1
+                                                         : utf8_offset(text, start - 1)),
         groups_(regex_->NumberOfCapturingGroups() + 1) {}
 
   bool next() {

@@ -107,7 +107,9 @@ class RegexTranslator {
     while (!accept("]")) {
       if (accept("[.") || accept("[=")) throw unsupported("a collating element in a pattern");
       if (accept("[:")) {
-        for (out_ += "[:"; out_.back() != ']';) out_ += take(unbalanced);
+        std::string name;
+        while (!accept(":]")) name += take(unbalanced);
+        out_ += class_members(name);
       } else if (accept("\\")) {
         translate_escape(true);
       } else {
@@ -141,6 +143,19 @@ class RegexTranslator {
     }
   }
 
+  // RE2's named classes hold ASCII only.
+  static std::string class_members(std::string_view name) {
+    constexpr std::pair<std::string_view, std::string_view> widened[] = {{"alpha", "\\pL"},
+                                                                         {"alnum", "\\pL\\p{Nd}"},
+                                                                         {"word", "_\\pL\\p{Nd}"},
+                                                                         {"upper", "\\p{Lu}"},
+                                                                         {"lower", "\\p{Ll}"}};
+    for (const auto& [from, to] : widened) {
+      if (name == from) return std::string(to);
+    }
+    return fmt::format("[:{}:]", name);
+  }
+
   static std::string letter_escape(char letter, bool in_bracket) {
     constexpr std::pair<char, std::string_view> renamed[] = {
         {'b', "\\x08"}, {'B', "\\\\"}, {'e', "\\x1b"}, {'m', "\\b"}, {'M', "\\b"},
@@ -148,9 +163,14 @@ class RegexTranslator {
     for (const auto& [from, to] : renamed) {
       if (letter == from) return std::string(to);
     }
-    if (letter == 's') return in_bracket ? "[:space:]" : "[[:space:]]";
-    if (letter == 'S') return in_bracket ? "[:^space:]" : "[[:^space:]]";
-    if (std::string_view("afnrtvdDwW").find(letter) == std::string_view::npos) {
+    if (letter == 's' || letter == 'w') {
+      const std::string members = class_members(letter == 's' ? "space" : "word");
+      return in_bracket ? members : '[' + members + ']';
+    }
+    if ((letter == 'S' || letter == 'W') && !in_bracket) {
+      return "[^" + class_members(letter == 'S' ? "space" : "word") + ']';
+    }
+    if (std::string_view("afnrtvdDSW").find(letter) == std::string_view::npos) {
       throw invalid_regex(bad_escape);
     }
     return {'\\', letter};

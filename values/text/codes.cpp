@@ -15,14 +15,7 @@
 namespace kleene::engine {
 namespace {
 
-const utf8proc_uint8_t* unsigned_bytes(std::string_view text) {
-  return reinterpret_cast<const utf8proc_uint8_t*>(text.data());
-}
-
-Word first_code_point(std::string_view text) {
-  utf8proc_int32_t code_point = 0;
-  return utf8proc_iterate(unsigned_bytes(text), std::ssize(text), &code_point) > 0 ? code_point : 0;
-}
+Word character_code(std::string_view text) { return first_code_point(text); }
 
 std::string character_of(Word code_point) {
   if (code_point < 0) {
@@ -48,8 +41,9 @@ std::string normalized(std::string_view text, std::string_view form) {
   const int options = UTF8PROC_STABLE | (name[2] == 'k' ? UTF8PROC_COMPAT : 0) |
                       (name.back() == 'c' ? UTF8PROC_COMPOSE : UTF8PROC_DECOMPOSE);
   utf8proc_uint8_t* mapped = nullptr;
-  const utf8proc_ssize_t size = utf8proc_map(unsigned_bytes(text), std::ssize(text), &mapped,
-                                             static_cast<utf8proc_option_t>(options));
+  const utf8proc_ssize_t size =
+      utf8proc_map(reinterpret_cast<const utf8proc_uint8_t*>(text.data()), std::ssize(text),
+                   &mapped, static_cast<utf8proc_option_t>(options));
   const std::unique_ptr<void, decltype(&std::free)> owner(mapped, std::free);
   if (size < 0) throw Error(sqlstate::character_not_in_repertoire, utf8proc_errmsg(size));
   return {mapped, mapped + size};
@@ -92,7 +86,7 @@ void add_radix(Registry& registry, std::string_view name) {
 
 void add_text_codes(Registry& registry) {
   using enum TypeId;
-  registry.scalar("ascii", {text}, int4, kernel<first_code_point>, Failure::never);
+  registry.scalar("ascii", {text}, int4, kernel<character_code>, Failure::never);
   registry.scalar("chr", {int4}, text, kernel<character_of>);
   registry.scalar("normalize", {text}, text, kernel<composed>);
   registry.scalar("normalize", {text, text}, text, kernel<normalized>);

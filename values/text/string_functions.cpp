@@ -1,5 +1,4 @@
-// Functions that measure, cut, search and rewrite text. Positions count characters from 1, and only
-// ASCII letters have a case, as in PostgreSQL's C collation.
+// Functions that measure, cut, search and rewrite text. Positions count characters from 1.
 #include <algorithm>
 #include <cstring>
 #include <unordered_map>
@@ -8,9 +7,8 @@
 #include "values/arrays/array.h"
 #include "values/builtins.h"
 #include "values/kernel.h"
-#include "values/text/quoting.h"
+#include "values/text/letter_case.h"
 #include "values/text/utf8.h"
-#include "values/text_form.h"
 
 namespace kleene::engine {
 namespace {
@@ -39,16 +37,6 @@ void for_each_piece(Text text, Text separator, FunctionRef<bool(Text)> visit) {
 Word character_count(Text text) { return utf8_length(text); }
 Word octet_count(Text text) { return std::ssize(text); }
 Word bit_count(Text text) { return 8 * std::ssize(text); }
-
-std::string initial_capitals(Text text) {
-  std::string result = ascii_lower(text);
-  bool in_word = false;
-  for (char& c : result) {
-    const bool is_word_character = (c >= 'a' && c <= 'z') || (c >= '0' && c <= '9');
-    if (!std::exchange(in_word, is_word_character)) c = upper_case({&c, 1}).front();
-  }
-  return result;
-}
 
 Text substring_from(Text text, Word start) { return text.substr(utf8_offset(text, start - 1)); }
 
@@ -219,10 +207,10 @@ void add_string_functions(Registry& registry) {
   registry.scalar("octet_length", {bpchar}, int4, kernel<octet_count>, never);
   registry.scalar("bit_length", {text}, int4, kernel<bit_count>, never);
 
-  registry.scalar("lower", {text}, text, kernel<ascii_lower>, never);
+  registry.scalar("lower", {text}, text, kernel<to_lower_case>, never);
   registry.alias("casefold", "lower");
-  registry.scalar("upper", {text}, text, kernel<upper_case>, never);
-  registry.scalar("initcap", {text}, text, kernel<initial_capitals>, never);
+  registry.scalar("upper", {text}, text, kernel<to_upper_case>, never);
+  registry.scalar("initcap", {text}, text, kernel<to_initial_capitals>, never);
 
   registry.scalar("substr", {text, int4}, text, kernel<substring_from>, never);
   registry.scalar("substr", {text, int4, int4}, text, kernel<substring_of>);

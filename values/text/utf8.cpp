@@ -18,6 +18,12 @@ std::size_t utf8_offset(std::string_view text, std::int64_t characters) {
   return offset;
 }
 
+std::int32_t first_code_point(std::string_view text) {
+  const auto* bytes = reinterpret_cast<const utf8proc_uint8_t*>(text.data());
+  utf8proc_int32_t code_point = 0;
+  return utf8proc_iterate(bytes, std::ssize(text), &code_point) > 0 ? code_point : 0;
+}
+
 void append_utf8(std::int32_t code_point, std::string& out) {
   utf8proc_uint8_t bytes[4];
   out.append(bytes, bytes + utf8proc_encode_char(code_point, bytes));

@@ -33,6 +33,9 @@ inline std::string_view take_character(std::string_view& text) {
 // The bytes that the first `characters` take: all of them if there are fewer, none if negative.
 std::size_t utf8_offset(std::string_view text, std::int64_t characters);
 
+// Zero if `text` does not start with a valid character.
+std::int32_t first_code_point(std::string_view text);
+
 // Appends a code point, which must be valid.
 void append_utf8(std::int32_t code_point, std::string& out);
 
