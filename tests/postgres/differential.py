@@ -12,7 +12,7 @@ import clients
 import server
 from clients import Answer
 from fragment import Sql, simplifications
-from statements import Statements
+from statements import LIVE_VIEW, SORTED, Statements
 from vocabulary import TABLES
 
 SKIPPED = 77  # The exit status that tells CTest so.
@@ -28,7 +28,7 @@ CONFIGURATIONS = [
 ]
 
 
-def verdict(expected: Answer, actual: Answer) -> str:
+def verdict(statement: str, expected: Answer, actual: Answer) -> str:
     """Is "rows", "empty", "error" or "skipped" if the answers agree; otherwise how they differ."""
     if actual.error == "crash":
         return "differs: crash"
@@ -43,7 +43,10 @@ def verdict(expected: Answer, actual: Answer) -> str:
         return f"differs: error {actual.error} for {expected.error}"
     if sorted(expected.text.splitlines()) != sorted(actual.text.splitlines()):
         return "differs: rows"
-    return "rows" if expected.text.count("\n") > 1 else "empty"
+    if statement.startswith(SORTED) and expected.text != actual.text:
+        return "differs: order"
+    first_rows = expected.text.splitlines()[1:2]
+    return "rows" if first_rows and not first_rows[0].startswith("c0") else "empty"
 
 
 @dataclass
@@ -57,7 +60,8 @@ class Batch:
 
     def expected(self, statements: list[str]) -> list[Answer]:
         preamble = ["SET statement_timeout = 500;", *self.setup, f"ANALYZE {', '.join(TABLES)};"]
-        return clients.run(self.postgres, preamble + statements)[len(preamble):]
+        plain = [statement.replace(LIVE_VIEW, "VIEW") for statement in statements]
+        return clients.run(self.postgres, preamble + plain)[len(preamble):]
 
     def actual(self, statements: list[str]) -> list[Answer]:
         """Starts Kleene again after each crash."""
@@ -76,7 +80,7 @@ class Batch:
         expected = self.expected(statements)
         asked = ["" if answer.error in NO_ANSWER else statement
                  for statement, answer in zip(statements, expected)]
-        return list(map(verdict, expected, self.actual(asked)))
+        return list(map(verdict, statements, expected, self.actual(asked)))
 
     def shrunk(self, tree: Sql, difference: str) -> Sql:
         """A statement that differs in the same way, and has no simplification that does."""

@@ -147,10 +147,10 @@ class Queries(Scalars):
                              f"ntile(3){by_all}") + "::int"
         return f"{self.pick('lag', 'lead', 'last_value')}({self.column(kind, columns)}){by_all}"
 
-    def values(self, types: list[str], scope: Scope, columns: Columns) -> list[Sql]:
+    def values(self, types: list[str], scope: Scope, columns: Columns, window: bool) -> list[Sql]:
         """A select list over `columns`, in which one value may come from a window."""
         values = [self.expression(kind, scope.seeing(columns)) for kind in types]
-        if self.chance(0.12):
+        if window and self.chance(0.12):
             values[-1] = sql(self.windowed(types[-1], scope.seeing_only(columns), columns),
                              simpler=[values[-1]])
         return values
@@ -160,8 +160,8 @@ class Queries(Scalars):
 
     def plain(self, types: list[str], scope: Scope) -> Sql:
         source, columns = self.sources(scope)
-        return sql("SELECT ", self.distinct(), named(self.values(types, scope, columns)), " FROM ",
-                   source, self.where(scope, columns))
+        values = named(self.values(types, scope, columns, window=True))
+        return sql("SELECT ", self.distinct(), values, " FROM ", source, self.where(scope, columns))
 
     def grouped(self, types: list[str], scope: Scope) -> Sql:
         source, columns = self.sources(scope)
@@ -204,12 +204,14 @@ class Queries(Scalars):
         types = self.types() + ["int"] if ending == "count" else ["int"] * self.random.randint(1, 3)
         columns, alias = numbered(types), self.name("t")
         search = self.chance(0.15) and ending != "union"
+        # PostgreSQL mishandles SEARCH and CYCLE over a step with DISTINCT or a window.
+        is_free = not search and ending != "cycle"
         own = qualified(alias, columns)
-        source: Sql = self.step_input(name, alias, columns, not search and ending == "count")
+        source: Sql = self.step_input(name, alias, columns, is_free)
         seen = own
         if self.chance(0.8):
             source, seen = self.joined(scope, source, own, self.pick("JOIN", "JOIN", "LEFT JOIN"))
-        values = self.values(types, scope, seen)
+        values = self.values(types, scope, seen, is_free)
         for index, column in enumerate(own):
             if self.chance(0.35):
                 values[index] = column
@@ -226,7 +228,8 @@ class Queries(Scalars):
             anchor = sql("SELECT * FROM (", anchor, ") a")
         union = "UNION" if ending == "union" else self.pick("UNION", "UNION ALL", "UNION ALL")
         text = sql(f"{name}({', '.join(columns)}) AS ((", anchor, f") {union} SELECT ",
-                   self.distinct(), listed(values), " FROM ", source, " WHERE ", condition, ")")
+                   self.distinct() if is_free else "", listed(values), " FROM ", source,
+                   " WHERE ", condition, ")")
         if search:
             text = sql(text, f" SEARCH {self.pick('DEPTH', 'BREADTH')} FIRST BY c0 SET place")
             columns = columns | {"place::text": "text"}

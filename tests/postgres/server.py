@@ -45,7 +45,7 @@ def temporary_server(binaries: Path) -> Iterator[str]:
 def temporary_database(server: str) -> Iterator[str]:
     """Yields the connection string of an empty database that sorts text as Kleene does."""
     name = f"kleene_{uuid.uuid4().hex}"
-    create = f"CREATE DATABASE {name} TEMPLATE template0 ENCODING 'UTF8' LOCALE 'C.UTF-8';"
+    create = f"CREATE DATABASE {name} TEMPLATE template0 ENCODING 'UTF8' LOCALE 'C';"
     [created] = clients.run(clients.psql(server), [create])
     if created.error:
         raise RuntimeError(created.text)

@@ -47,7 +47,7 @@ void optimistic_kernel(const Call& call, Word* __restrict out) {
 bool both_fit_uint32(Word left, Word right) { return ((left | right) >> 32) == 0; }
 
 Word negate_integer(const Call& call, Word value) {
-  return checked_integer(call.result.id, -Int128{value});
+  return checked_integer(call.function.result.id, -Int128{value});
 }
 
 Word divide_integers(const Call& call, Word left, Word right) {
@@ -79,11 +79,11 @@ Word invert_bits(Word value) { return from_int64(~value); }
 
 // A shift count wraps around at 32, or at 64 for a bigint, and bits that leave the type are lost.
 int shift_count(const Call& call, Word count) {
-  return static_cast<int>(count & (call.result.id == TypeId::int8 ? 63 : 31));
+  return static_cast<int>(count & (call.function.result.id == TypeId::int8 ? 63 : 31));
 }
 
 Word shift_bits_left(const Call& call, Word value, Word count) {
-  const int unused_bits = 64 - integer_bits(call.result.id);
+  const int unused_bits = 64 - integer_bits(call.function.result.id);
   return from_int64((value << shift_count(call, count) << unused_bits) >> unused_bits);
 }
 
@@ -96,7 +96,7 @@ std::uint64_t integer_magnitude(Word value) {
 }
 
 Word integer_gcd(const Call& call, Word left, Word right) {
-  return checked_integer(call.result.id,
+  return checked_integer(call.function.result.id,
                          std::gcd(integer_magnitude(left), integer_magnitude(right)));
 }
 
@@ -104,7 +104,7 @@ Word integer_lcm(const Call& call, Word left, Word right) {
   if (left == 0 || right == 0) return 0;
   const std::uint64_t a = integer_magnitude(left);
   const std::uint64_t b = integer_magnitude(right);
-  return checked_integer(call.result.id, Int128{a / std::gcd(a, b)} * b);
+  return checked_integer(call.function.result.id, Int128{a / std::gcd(a, b)} * b);
 }
 
 void integer_series(const Call& call, std::size_t row, Emit emit) {

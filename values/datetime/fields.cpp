@@ -130,7 +130,7 @@ TimeUnit truncation_unit(TypeId type, std::string_view name) {
 }
 
 Word truncate_timestamp(const Call& call, std::string_view name, Word timestamp) {
-  const TimeUnit unit = truncation_unit(call.result.id, name);
+  const TimeUnit unit = truncation_unit(call.function.result.id, name);
   if (infinite_sign(timestamp) != 0) return timestamp;
   const UnitLength length = length_of(unit);
   if (length.micros != 0) return timestamp - floor_modulo(timestamp, length.micros);
@@ -148,7 +148,8 @@ Word truncate_in_zone(const Call& call, std::string_view name, Word timestamp,
   const Zone& zone = find_zone(zone_name);
   const Word local = zone.local_time(timestamp);
   const Word truncated = truncate_timestamp(call, name, local);
-  if (infinite_sign(timestamp) != 0 || truncation_unit(call.result.id, name) >= TimeUnit::day) {
+  if (infinite_sign(timestamp) != 0 ||
+      truncation_unit(call.function.result.id, name) >= TimeUnit::day) {
     return zone.instant(truncated);
   }
   return timestamp - (local - truncated);

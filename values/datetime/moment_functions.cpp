@@ -161,13 +161,13 @@ Word shift_by_offset(const Call& call, Interval offset, Word timestamp) {
     throw Error(sqlstate::invalid_parameter_value,
                 "interval time zone must not include months or days");
   }
-  return (call.result.id == TypeId::timestamp ? timestamp_plus : timestamp_minus)(timestamp,
-                                                                                  offset);
+  return (call.function.result.id == TypeId::timestamp ? timestamp_plus : timestamp_minus)(
+      timestamp, offset);
 }
 
 Word shift_by_zone(const Call& call, std::string_view zone, Word timestamp) {
-  return call.result.id == TypeId::timestamp ? find_zone(zone).local_time(timestamp)
-                                             : find_zone(zone).instant(timestamp);
+  return call.function.result.id == TypeId::timestamp ? find_zone(zone).local_time(timestamp)
+                                                      : find_zone(zone).instant(timestamp);
 }
 
 // Months and days are counted on the zone's calendar.

@@ -100,7 +100,7 @@ class MomentReader {
     if (const std::optional<int> month = find_calendar_name(month_names, word)) {
       set_once(month_, *month + 1);
       skip_date_separator();
-    } else if (scanner_.peek() == '/' || (word == "utc" && is_ascii_digit(scanner_.peek(1)))) {
+    } else if (scanner_.peek() == '/' || scanner_.peek() == '+' || scanner_.peek() == '-') {
       const std::string_view name = start.substr(0, start.find(' '));
       scanner_.skip(name.size() - word.size());
       set_once(zone_, find_zone(name));

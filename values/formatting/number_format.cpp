@@ -25,7 +25,7 @@ constexpr std::pair<std::string_view, NumberSymbol> number_keywords[] = {
     {"SG", NumberSymbol::plus_or_minus}, {"S", NumberSymbol::sign},
     {"RN", NumberSymbol::roman},         {"TH", NumberSymbol::ordinal},
     {"V", NumberSymbol::shift},          {"EEEE", NumberSymbol::exponent},
-    {"FM", NumberSymbol::fill_mode},
+    {"FM", NumberSymbol::fill_mode},     {"B", NumberSymbol::blank},
 };
 
 NumberFormat::Item take_number_item(std::string_view& format) {

@@ -24,6 +24,7 @@ enum class NumberSymbol : std::uint8_t {
   ordinal,        // TH
   shift,          // V
   exponent,       // EEEE
+  blank,          // B, which PostgreSQL accepts and ignores
   fill_mode,      // FM
 };
 

@@ -1,8 +1,10 @@
 // Functions that take values of any type.
 #include <algorithm>
 
+#include "values/arrays/array.h"
 #include "values/builtins.h"
 #include "values/compare.h"
+#include "values/error.h"
 #include "values/kernel.h"
 
 namespace kleene::engine {
@@ -35,6 +37,21 @@ void count_arguments(const Call& call, Word* out) {
   }
 }
 
+// The number of sorted thresholds that `value` has reached.
+Word bucket_among_thresholds(const Call& call, Word value, Word array) {
+  const Heap& heap = call.context.heap;
+  if (array_dimensions(heap, array).size() > 1) {
+    throw Error(sqlstate::array_subscript_error, "thresholds must be one-dimensional array");
+  }
+  const std::vector<Word> thresholds = array_elements(heap, array);
+  if (std::ranges::count(thresholds, null_word) > 0) {
+    throw Error(sqlstate::null_value_not_allowed, "thresholds array must not contain NULLs");
+  }
+  return std::ranges::count_if(thresholds, [&](Word threshold) {
+    return compare_values(heap, *call.types[0], threshold, value) <= 0;
+  });
+}
+
 void name_argument_type(const Call& call, Word* out) {
   std::fill_n(out, call.rows, call.context.heap.intern(type_name(*call.types[0], false)));
 }
@@ -53,6 +70,8 @@ void add_any_type_functions(Registry& registry) {
   add_variadic("least", anycompatible, anycompatible, extreme_argument<-1>);
   add_variadic("num_nulls", any, int4, count_arguments<true>);
   add_variadic("num_nonnulls", any, int4, count_arguments<false>);
+  registry.scalar("width_bucket", {anycompatible, anycompatiblearray}, int4,
+                  kernel<bucket_among_thresholds>);
   registry.scalar("pg_typeof", {any}, text, name_argument_type, Failure::never).strict = false;
 }
 

@@ -72,6 +72,18 @@ Word uuid_version(std::string_view bytes) {
   return (bytes[8] & 0xC0) == 0x80 ? (bytes[6] >> 4) & 15 : null_word;
 }
 
+Word uuid_timestamp(std::string_view bytes) {
+  const auto number_at = [&](std::initializer_list<std::size_t> places) {
+    std::uint64_t number = 0;
+    for (const std::size_t i : places) number = number << 8 | static_cast<std::uint8_t>(bytes[i]);
+    return static_cast<Word>(number << 4 >> 4);
+  };
+  if (uuid_version(bytes) == 7) return number_at({0, 1, 2, 3, 4, 5}) * 1000 + unix_epoch_timestamp;
+  if (uuid_version(bytes) != 1) return null_word;
+  // Tenths of a microsecond, from the start of the Gregorian calendar.
+  return timestamp_at(date_from_civil({1582, 10, 15}), number_at({6, 7, 4, 5, 0, 1, 2, 3}) / 10);
+}
+
 }  // namespace
 
 void add_uuid_type(Registry& registry) {
@@ -81,6 +93,8 @@ void add_uuid_type(Registry& registry) {
   registry.scalar("uuidv7", {}, uuid, kernel<time_ordered_uuid>).volatility = Volatility::volatile_;
   registry.scalar("gen_random_uuid", {}, uuid, kernel<random_uuid>).volatility =
       Volatility::volatile_;
+  registry.scalar("uuid_extract_timestamp", {uuid}, timestamptz, kernel<uuid_timestamp>,
+                  Failure::never);
   registry.scalar("uuid_extract_version", {uuid}, int2, kernel<uuid_version>, Failure::never);
 }
 
