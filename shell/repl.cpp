@@ -3,11 +3,19 @@
 #include <fmt/core.h>
 
 #include "kleene/database.h"
+#include "kleene/script.h"
 #include "shell/completion.h"
 #include "shell/terminal/editor.h"
 
 namespace kleene::shell {
 namespace {
+
+// What a newcomer types is understood without its backslash.
+std::string as_command(const std::string& line) {
+  const std::string word = unquote_name(line.substr(0, line.find_last_not_of(" ;\n") + 1));
+  if (word == "exit" || word == "quit") return "\\q\n";
+  return word == "help" ? "\\?\n" : line;
+}
 
 class Keyboard : public Source {
  public:
@@ -37,6 +45,7 @@ class Keyboard : public Source {
     }
     shell_.console().watcher().forget_interrupt();
     if (!line && !is_data) throw Quit();
+    if (expected.kind == Expectation::Kind::statement) line = as_command(*line);
     out += line.value_or("\\.\n");
     if (!is_data) entry_ += *line;
     return true;

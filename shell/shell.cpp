@@ -179,10 +179,12 @@ void Shell::subscribe(const std::string& view) {
 void Shell::print_changes() {
   for (const auto& [view, change] : std::exchange(changes_, {})) {
     for (const Row row : change.removed) {
+      out().check_interrupt();
       out().write("- ", style::red);
       out().write(printable(fact_text(view, change.removed, row)) + '\n');
     }
     for (const Row row : change.added) {
+      out().check_interrupt();
       out().write("+ ", style::green);
       out().write(printable(fact_text(view, change.added, row)) + '\n');
     }

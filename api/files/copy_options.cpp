@@ -52,7 +52,8 @@ class CopyOptionChecker {
 
  private:
   static std::string in_capitals(std::string name) {
-    for (char& letter : name) letter = letter == '_' ? letter : static_cast<char>(letter - 'a' + 'A');
+    for (char& letter : name)
+      letter = letter == '_' ? letter : static_cast<char>(letter - 'a' + 'A');
     return name;
   }
 
@@ -63,7 +64,8 @@ class CopyOptionChecker {
     const std::string& name = option.name;
     if (std::ranges::find(known, name) != known.end()) return;
     if (name == "on_error" && option.values == std::vector<std::string>{"stop"}) return;
-    if (name == "default" || name == "on_error" || name == "reject_limit" || name == "log_verbosity") {
+    if (name == "default" || name == "on_error" || name == "reject_limit" ||
+        name == "log_verbosity") {
       throw unsupported("COPY option " + in_capitals(name)).at(option.offset);
     }
     throw Error(sqlstate::syntax_error, fmt::format("option \"{}\" not recognized", name))
@@ -85,7 +87,11 @@ class CopyOptionChecker {
     if (name == "csv") return copy_csv_dialect();
     const int offset = given_.at("format")->offset;
     if (name == "binary") throw unsupported("COPY in binary format").at(offset);
-    throw bad_copy_option(fmt::format("COPY format \"{}\" not recognized", name)).at(offset);
+    throw bad_copy_option(fmt::format("COPY format \"{}\" not recognized", name))
+        .at(offset)
+        .with_hint(is_from_
+                       ? "The formats are text, csv, auto, tsv, edges, json and jsonl."
+                       : "The formats are text and csv. The shell's -o and --format write others.");
   }
 
   CopyOptions::Header header() const {
@@ -153,8 +159,9 @@ class CopyOptionChecker {
       } else if (column != columns_.end()) {
         chosen[column - columns_.begin()] = true;
       } else {
-        throw Error(sqlstate::invalid_column_reference,
-                    fmt::format("{} column \"{}\" not referenced by COPY", in_capitals(name), wanted));
+        throw Error(
+            sqlstate::invalid_column_reference,
+            fmt::format("{} column \"{}\" not referenced by COPY", in_capitals(name), wanted));
       }
     }
     return chosen;

@@ -65,6 +65,7 @@ void Grid::draw(const GridRow& row) const {
   std::vector<std::string_view> rests;
   for (std::size_t i = 0; i < columns_.size(); ++i) rests.emplace_back(row[i].text);
   do {
+    out_.check_interrupt();
     draw_line(row, rests, false);
   } while (!std::ranges::all_of(rests, std::ranges::empty));
 }

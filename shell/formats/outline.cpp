@@ -8,6 +8,7 @@ void Outline::draw(std::size_t depth, bool is_last, std::string_view label,
                    std::string_view remark) {
   // Past this, a line gives its depth as a number, so that a long chain prints in linear space.
   constexpr std::size_t deepest_drawn = 32;
+  out_.check_interrupt();
   is_last_.resize(depth + 1);
   is_last_[depth] = is_last;
   std::string branches;

@@ -15,9 +15,10 @@ FilePosition Piece::position(std::size_t offset) const {
   const std::string_view before(lines.data(), text.data() + offset);
   const std::size_t start = before.rfind('\n') + 1;
   const auto starts_character = [](char unit) { return (unit & 0xC0) != 0x80; };
-  return {std::string(file), first_line + std::ranges::count(before, '\n'),
-          static_cast<std::size_t>(std::ranges::count_if(before.substr(start), starts_character)) + 1,
-          std::string(lines.substr(start, lines.find('\n', start) - start))};
+  return {
+      std::string(file), first_line + std::ranges::count(before, '\n'),
+      static_cast<std::size_t>(std::ranges::count_if(before.substr(start), starts_character)) + 1,
+      std::string(lines.substr(start, lines.find('\n', start) - start))};
 }
 
 std::optional<Piece> ScriptReader::next() {
@@ -31,7 +32,7 @@ std::optional<Piece> ScriptReader::next() {
     if (line.empty()) {
       if (!continues) return std::nullopt;
       splitter_ = Splitter();
-      return take(lines_.size() - start_);
+      return take(lines_.find_last_not_of(white_space) + 1 - start_);
     }
     if (continues && (open == '\0' || open == '(') && first_token(line) == "\\") {
       interrupting_command_ = line;

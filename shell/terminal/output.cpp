@@ -27,6 +27,10 @@ void Output::write(std::string_view text, std::string_view style) {
   }
 }
 
+void Output::check_interrupt() const {
+  if (watcher_.interrupted()) throw Error("57014", "canceling statement due to user request");
+}
+
 void Output::flush() {
   if (pending_.empty()) return;
   try {

@@ -24,6 +24,9 @@ class Output {
   // On a terminal, control characters other than line feeds and tabs are spelled out.
   void write(std::string_view text, std::string_view style = style::plain);
 
+  // Raises 57014 after Ctrl-C. For long printing that no statement is waiting on.
+  void check_interrupt() const;
+
   // Raises 53100 if the disk is full.
   void flush();
   // Flushes, and puts a file in its place.

@@ -25,6 +25,12 @@ bool names_a_descriptor(std::string_view path) {
          path.starts_with("/proc/self/fd/");
 }
 
+int open_directly(const std::string& path) {
+  // A copy shares the offset, so this text and the process's own do not overwrite each other.
+  if (path == "/dev/stdout") return fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0);
+  return open(path.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC);
+}
+
 }  // namespace
 
 struct OutputFile::State {
@@ -109,7 +115,7 @@ OutputFile::OutputFile(std::string path, bool gzip)
   struct stat old{};
   const bool exists = stat(name, &old) == 0;
   if (exists && (!S_ISREG(old.st_mode) || names_a_descriptor(name))) {
-    state_->descriptor = open(name, O_WRONLY | O_APPEND | O_CLOEXEC);
+    state_->descriptor = open_directly(state_->path);
     if (state_->descriptor < 0) throw file_error("open", name);
   } else {
     if (exists && access(name, W_OK) != 0) throw file_error("open", name);

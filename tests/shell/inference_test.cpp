@@ -72,6 +72,9 @@ TEST_F(Inference, FindsTheTableInAFile) {
            {"# Nodes: 3\n# From\tTo\n1\t2\n# more\n2\t3\n", "column1,column2\n1,2\n2,3\n"},
            {"a  b\n b c \n", "column1,column2\na,b\nb,c\n"},
            {"ada,bo\nbo,cy\n", "column1,column2\nada,bo\nbo,cy\n"},
+           {"part,type\nbolt,part\n", "part,type\nbolt,part\n"},
+           {"name,2023,2024\nada,1,2\n", "name,2023,2024\nada,1,2\n"},
+           {"a,b\n1,2\n\nx,y\n3,4\n", "a,b\n1,2\nx,y\n3,4\n"},
            {"from,to\nada,bo\n", "from,to\nada,bo\n"},
            {"full name\nAda B C\nBo\n", "full name\nAda B C\nBo\n"},
            {",a,A\n0,x,y\n", "column1,a,a_2\n0,x,y\n"},
@@ -155,13 +158,13 @@ TEST_F(Inference, ABadFileIsAnErrorWithItsLine) {
 }
 
 TEST_F(Inference, ReadsJsonAsAnArrayOrAsLines) {
-  const std::string first = R"({"ID": 1, "s": "12", "x": 1.10, "kids": [{"a": "\u00e9"}, 2], "any": 1})";
+  const std::string first =
+      R"({"ID": 1, "s": "12", "x": 1.10, "kids": [{"a": "\u00e9"}, 2], "any": 1})";
   const std::string second = R"({"id": 2, "x": 3, "any": "one", "day": "2024-01-31", "ok": true})";
   for (const std::string& data : {"[" + first + ",\n" + second + "]", first + "\n" + second}) {
     write("d", data);
-    EXPECT_EQ(
-        rows().out,
-        R"({"id":1,"s":"12","x":1.10,"kids":[{"a": "é"}, 2],"any":1,"day":null,"ok":null}
+    EXPECT_EQ(rows().out,
+              R"({"id":1,"s":"12","x":1.10,"kids":[{"a": "é"}, 2],"any":1,"day":null,"ok":null}
 {"id":2,"s":null,"x":3,"kids":null,"any":"one","day":"2024-01-31","ok":true}
 )");
     EXPECT_EQ(answer("SELECT max(day) + 1 AS next FROM read_json('d')"), "next\n2024-02-01\n");

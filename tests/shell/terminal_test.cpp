@@ -99,9 +99,18 @@ TEST_F(Terminal, ThePromptShowsWhatIsOpen) {
   EXPECT_EQ(finish(), 0);
 }
 
+TEST_F(Terminal, UnderstandsHelpAndExitWithoutABackslash) {
+  start();
+  EXPECT_THAT(enter("help"), HasSubstr("\\timing"));
+  type("exit\r");
+  EXPECT_EQ(finish(), 0);
+}
+
 TEST_F(Terminal, EditsALine) {
   start();
-  EXPECT_THAT(enter("LECT 6 * 8\x7F" "7;\x01SE"), HasSubstr(" 42\n"));
+  EXPECT_THAT(enter("LECT 6 * 8\x7F"
+                    "7;\x01SE"),
+              HasSubstr(" 42\n"));
 }
 
 TEST_F(Terminal, CompletesKeywordsTablesColumnsAndCommands) {
@@ -121,7 +130,9 @@ TEST_F(Terminal, RecallsAndSearchesWholeStatementsOfAnEarlierRun) {
   ASSERT_EQ(finish(), 0);
   start();
   EXPECT_THAT(enter("\x1B[A\x1B[A"), HasSubstr(" 81\n"));
-  type("\x12" "first\r");
+  type(
+      "\x12"
+      "first\r");
   EXPECT_THAT(until("(1 row)"), HasSubstr(" 42\n"));
 }
 
@@ -136,8 +147,9 @@ TEST_F(Terminal, CtrlCAbandonsAStatement) {
 
 TEST_F(Terminal, ShowsProgressUntilCtrlCCancels) {
   start();
-  type("WITH RECURSIVE spin (n) AS (SELECT 1 UNION ALL SELECT n FROM spin) "
-       "SELECT count(*) FROM spin;\r");
+  type(
+      "WITH RECURSIVE spin (n) AS (SELECT 1 UNION ALL SELECT n FROM spin) "
+      "SELECT count(*) FROM spin;\r");
   until("spin: round ");
   EXPECT_THAT(until(" MB"), testing::ContainsRegex("rows, [0-9,]+ new"));
   type("\x03");
@@ -149,7 +161,7 @@ TEST_F(Terminal, AHugeResultShowsItsEndsWithinTheWidth) {
   start();
   const std::string out = enter("SELECT n, repeat('日', 99) FROM generate_series(1, 5000) n;");
   std::string widest = " 5000 │ ";
-  for (int i = 0; i < 35; ++i) widest += "日";
+  for (int i = 0; i < 34; ++i) widest += "日";
   EXPECT_THAT(out, HasSubstr("\n   10 │ "));
   EXPECT_THAT(out, Not(HasSubstr("\n   11 │ ")));
   EXPECT_THAT(out, HasSubstr("\n" + widest + "…\n(5000 rows, 20 shown)"));

@@ -149,10 +149,9 @@ class DelimitedReader {
     }
     FileTable table = make_file_table(std::move(fields), context_.heap);
     load_rows(input_, layout, context_, workers_, *table.rows);
-    table.remarks = shape_.remarks;
-    for (const Survey& survey : surveys) {
-      if (std::string remark = survey.remark(); !remark.empty()) table.remarks.push_back(remark);
-    }
+    table.remarks = {shape_.remark};
+    for (const Survey& survey : surveys) table.remarks.push_back(survey.remark());
+    std::erase(table.remarks, "");
     return table;
   }
 

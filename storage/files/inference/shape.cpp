@@ -3,12 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <span>
 
 #include "storage/files/inference/dialect_guess.h"
 #include "storage/files/inference/sample.h"
 #include "storage/files/inference/survey.h"
-#include "values/error.h"
 
 namespace kleene::engine {
 namespace {
@@ -39,12 +39,25 @@ bool has_evident_header(Rows rows) {
 
 bool has_value(const SampleRow& row) { return std::ranges::any_of(row.fields, looks_like_value); }
 
-// Whether a field of the first row comes again below, as a node of an edge list does.
+// Whether one of the first two fields comes again below, as an end of an edge does.
 bool first_row_recurs(Rows rows) {
+  const auto ends = [](const SampleRow& row) {
+    return std::span(row.fields).first(std::min<std::size_t>(row.fields.size(), 2));
+  };
   return std::ranges::any_of(rows.subspan(1), [&](const SampleRow& row) {
-    return std::ranges::any_of(row.fields, [&](const std::string& field) {
-      return !field.empty() && std::ranges::find(rows[0].fields, field) != rows[0].fields.end();
+    return std::ranges::any_of(ends(row), [&](const std::string& field) {
+      return !field.empty() && std::ranges::count(ends(rows[0]), field) > 0;
     });
+  });
+}
+
+// Whether a field is one of the words that head the columns of most graphs and lists.
+bool has_usual_heading(const SampleRow& row) {
+  static constexpr std::array<std::string_view, 14> usual{
+      "id",     "name", "type", "kind",   "from",  "to",  "source",
+      "target", "src",  "dst",  "parent", "child", "key", "value"};
+  return std::ranges::any_of(row.fields, [](const std::string& field) {
+    return std::ranges::find(usual, column_name(field)) != usual.end();
   });
 }
 
@@ -57,7 +70,9 @@ bool guess_header(Rows rows, const Dialect& dialect, const ReadOptions& options)
     return 2 * std::ranges::count_if(rows[0].fields, is_target) > std::ssize(rows[0].fields) - 1;
   }
   if (has_evident_header(rows)) return true;
-  return !has_value(rows[0]) && dialect.syntax != Syntax::blanks && !first_row_recurs(rows);
+  if (has_value(rows[0])) return has_usual_heading(rows[0]) && !first_row_recurs(rows);
+  return has_usual_heading(rows[0]) ||
+         (dialect.syntax != Syntax::blanks && !first_row_recurs(rows));
 }
 
 // The rows above the header: a title, or notes. They are sparser than the header that follows them,
@@ -65,6 +80,9 @@ bool guess_header(Rows rows, const Dialect& dialect, const ReadOptions& options)
 std::size_t title_rows(Rows rows) {
   constexpr std::size_t most_title_rows = 20;
   const std::size_t width = agreement_of(rows).width;
+  if (rows[0].filled() >= width && rows.size() > 1 && !has_value(rows[0]) && has_value(rows[1])) {
+    return 0;
+  }
   std::size_t fullest = 0;
   for (std::size_t i = 1; i < std::min(rows.size(), most_title_rows + 1); ++i) {
     fullest = std::max(fullest, rows[i - 1].filled());
@@ -107,35 +125,41 @@ std::vector<std::string> target_names(const std::vector<std::string>& headings,
   return names;
 }
 
+// What to tell the user of a guess about the first row that could well be wrong.
+std::string header_remark(Rows rows, bool has_header, const Dialect& dialect,
+                          const ReadOptions& options) {
+  if (!options.targets.empty()) {
+    if (!has_header || target_named(rows[0].fields[0], options) != nullptr) return "";
+    return "the first line is taken for a header, and the columns go by position";
+  }
+  if (has_header != has_value(rows[0]) || dialect.syntax == Syntax::blanks) return "";
+  return has_header ? "the first line is read as names; header => false makes it data"
+                    : "the first line is read as data; header => true makes it names";
+}
+
 }  // namespace
 
 FileShape guess_shape(std::string_view head, std::string_view file, const ReadOptions& options) {
   FileShape shape{guess_dialect(head, file, options)};
   const std::vector<SampleRow> sample = sample_rows(head, shape.dialect);
   std::vector<std::string> headings;
-  bool has_header = false;
   if (!sample.empty()) {
     const std::size_t titles = options.skip || options.header == false ? 0 : title_rows(sample);
     const Rows rows = Rows(sample).subspan(titles);
-    has_header = options.header.value_or(titles > 0 || guess_header(rows, shape.dialect, options));
-    headings = rows[0].fields;
+    const bool has_header =
+        options.header.value_or(titles > 0 || guess_header(rows, shape.dialect, options));
+    if (has_header) headings = rows[0].fields;
     headings.resize(used_width(rows, has_header));
     shape.lines_before_rows = has_header ? rows[0].lines_through : 0;
     shape.quotes_everything = std::ranges::all_of(rows, &SampleRow::all_quoted);
     if (titles > 0) {
-      shape.remarks.push_back(fmt::format("the header is on line {}; the lines above are skipped",
-                                          rows[0].lines_before + 1));
-    }
-    if (!has_header && !options.header && !has_value(rows[0]) && options.targets.empty() &&
-        shape.dialect.syntax != Syntax::blanks) {
-      shape.remarks.emplace_back("the first line is read as data; header => true makes it names");
+      shape.remark = fmt::format("the header is on line {}; the lines above are skipped",
+                                 rows[0].lines_before + 1);
+    } else if (!options.header) {
+      shape.remark = header_remark(rows, has_header, shape.dialect, options);
     }
   }
-  if (!has_header) std::ranges::fill(headings, "");
   shape.names = options.targets.empty() ? column_names(headings) : target_names(headings, options);
-  if (has_header && !options.targets.empty() && target_named(headings[0], options) == nullptr) {
-    shape.remarks.emplace_back("the first line is taken for a header, and the columns go by position");
-  }
   rename_columns(shape.names, options);
   return shape;
 }

@@ -15,8 +15,8 @@ struct FileShape {
   Dialect dialect;
   std::size_t lines_before_rows = 0;  // The title and the header.
   std::vector<std::string> names;
-  bool quotes_everything = false;    // So "" says no more than an empty field does.
-  std::vector<std::string> remarks;  // Guesses that the user should hear of.
+  bool quotes_everything = false;  // So "" says no more than an empty field does.
+  std::string remark;              // A guess that the user should hear of, if there was one.
 };
 
 // `head` is the first whole lines of `file`, after any that `options` say to skip.
