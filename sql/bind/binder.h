@@ -44,7 +44,12 @@ struct Binder {
   };
   std::vector<Dependency> dependencies;
 
-  std::map<std::string, std::optional<PlanId>> views;  // None for one that is being bound.
+  struct BoundView {
+    PlanId plan = 0;  // The latest copy.
+    std::size_t copies = 0;
+    bool is_open = false;  // It is being bound.
+  };
+  std::map<std::string, BoundView> views;
   std::size_t view_depth = 0;                          // How many views' bodies are being bound.
   std::size_t depth = 0;                               // How many expressions and queries are.
 };

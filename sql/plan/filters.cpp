@@ -1,7 +1,6 @@
 #include "sql/plan/filters.h"
 
 #include <algorithm>
-#include <map>
 
 namespace kleene::engine {
 namespace {
@@ -29,11 +28,6 @@ Expr test_for(const Expr& expr, bool wanted) {
   return tests.size() == 1 ? tests[0] : lazy_expr(kind, std::move(tests), TypeId::boolean);
 }
 
-bool is_plain_filter(const Plans& plans, const Step& step) {
-  const auto* filter = std::get_if<step::Filter>(&step);
-  return filter != nullptr && !plans.reads_lazy_slot(filter->condition);
-}
-
 bool adds_relation(const Step& step) {
   const auto* join = std::get_if<step::Join>(&step);
   return std::holds_alternative<step::Scan>(step) || std::holds_alternative<step::Union>(step) ||
@@ -44,43 +38,16 @@ bool is_filter(const Step& step) { return std::holds_alternative<step::Filter>(s
 
 }  // namespace
 
-std::vector<const Step*> filters_first(const Plans& plans, std::span<const Step> steps) {
-  struct Placed {
-    std::size_t after = 0;  // How many of the written steps must come before it.
-    int rank = 0;
-    const Step* step = nullptr;
+bool is_plain_filter(const Plans& plans, const Step& step) {
+  const auto* filter = std::get_if<step::Filter>(&step);
+  return filter != nullptr && !plans.reads_lazy_slot(filter->condition);
+}
 
-    auto operator<=>(const Placed&) const = default;
-  };
-  std::vector<Placed> placed;
-  std::map<Slot, std::size_t> filled_after;
-  std::size_t barrier = 0;
-  for (const Step& step : steps) {
-    const std::size_t position = placed.size();
-    const auto* filter = std::get_if<step::Filter>(&step);
-    if (filter == nullptr || plans.is_volatile(filter->condition)) {
-      placed.push_back({position, 2, &step});
-      for (const Slot slot : filled_by(step)) filled_after[slot] = position + 1;
-      if (sees_all_rows(step)) barrier = position + 1;
-      continue;
-    }
-    std::size_t after = barrier;
-    for (const Slot slot : plans.inputs(step)) after = std::max(after, filled_after[slot]);
-    // A subquery may read a CTE of this very plan, so it stays behind the step that shares it.
-    const bool is_plain = is_plain_filter(plans, step);
-    for (std::size_t i = after; !is_plain && i < position; ++i) {
-      if (std::holds_alternative<step::Share>(steps[i]) ||
-          std::holds_alternative<step::Recursion>(steps[i])) {
-        after = i + 1;
-      }
-    }
-    placed.push_back({after, is_plain ? 0 : 1, &step});
-  }
-  std::sort(placed.begin(), placed.end());
-  std::vector<const Step*> ordered;
-  ordered.reserve(placed.size());
-  for (const Placed& entry : placed) ordered.push_back(entry.step);
-  return ordered;
+const Subquery* existence_test(const Plans& plans, const Expr& condition) {
+  const Expr& test = condition.kind == ExprKind::not_ ? condition.operands[0] : condition;
+  if (!test.is_variable()) return nullptr;
+  const auto* subquery = std::get_if<Subquery>(&plans.slot(test.variable()).definition);
+  return subquery != nullptr && subquery->kind == Subquery::Kind::exists ? subquery : nullptr;
 }
 
 std::vector<Expr> conjuncts_of(const Expr& condition) {

@@ -1,4 +1,4 @@
-// Moves a plan's filters, so that less is demanded of correlated plans, or nothing at all.
+// Takes filters apart, and out of correlated plans, so that those need no demand.
 #pragma once
 
 #include <optional>
@@ -9,9 +9,11 @@
 
 namespace kleene::engine {
 
-// The steps, with each Filter as early as its inputs allow. A filter that is listed after a LATERAL
-// subquery then narrows what is asked of it.
-std::vector<const Step*> filters_first(const Plans& plans, std::span<const Step> steps);
+// A Filter that reads no lazy slot.
+bool is_plain_filter(const Plans& plans, const Step& step);
+
+// The subquery, if `condition` is EXISTS or NOT EXISTS and nothing else.
+const Subquery* existence_test(const Plans& plans, const Expr& condition);
 
 // The conditions that all hold exactly when `condition` is true, with NOT moved inward.
 std::vector<Expr> conjuncts_of(const Expr& condition);

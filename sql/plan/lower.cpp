@@ -1,11 +1,20 @@
 #include "sql/plan/lower.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "sql/plan/fixpoint.h"
 #include "sql/plan/lowering.h"
+#include "sql/plan/schedule.h"
 
 namespace kleene::engine {
+namespace {
+
+// A shared plan is lowered as well as merged, so without a bound a chain of them would be quadratic.
+constexpr std::size_t most_merged_depth = 8;
+
+}  // namespace
 
 Program lower(Plans& plans, std::span<const PlanId> outputs) {
   return Lowering(plans).run(outputs);
@@ -65,21 +74,43 @@ OpenRule Lowering::run_plan(const QueryPlan& plan, Demand demand) {
   return body;
 }
 
-void Lowering::run_steps(OpenRule& body, std::span<const Step> steps) {
-  const auto run_step = [&](const Step& any_step) {
-    std::visit([&](const auto& step) { apply(body, step); }, any_step);
-  };
-  const bool may_demand = std::ranges::any_of(steps, [&](const Step& step) {
+// Whether the joined plan works row by row, and its steps would do better among its reader's. If it
+// is correlated it then needs no demand; if it has subqueries, its reader's filters narrow theirs.
+bool Lowering::can_merge(const step::Join& join) const {
+  const QueryPlan& plan = plans_[join.plan];
+  if (join.optional || std::ranges::any_of(plan.steps, sees_all_rows)) return false;
+  if (!expand(plan.outer).empty()) return !shared_.contains(join.plan);
+  return plan.has_subqueries && plan.readers == 1 && plan.folding != Folding::never &&
+         !plan.is_volatile && !in_recursion_;
+}
+
+void Lowering::merge_joins(std::span<const Step> steps, std::size_t depth, std::vector<Step>& merged) {
+  for (const Step& step : steps) {
     const auto* join = std::get_if<step::Join>(&step);
-    const auto* filter = std::get_if<step::Filter>(&step);
-    return (join != nullptr && !expand(plans_[join->plan].outer).empty()) ||
-           (filter != nullptr && plans_.reads_lazy_slot(filter->condition));
-  });
-  if (may_demand) {
-    for (const Step* step : filters_first(plans_, steps)) run_step(*step);
-  } else {
-    for (const Step& step : steps) run_step(step);
+    if (join == nullptr || depth == most_merged_depth || !can_merge(*join)) {
+      merged.push_back(step);
+      continue;
+    }
+    const QueryPlan& plan = plans_[join->plan];
+    merge_joins(plan.steps, depth + 1, merged);
+    for (std::size_t i = 0; i < join->slots.size(); ++i) {
+      merged.emplace_back(step::Define{join->slots[i], plan.outputs[i].value});
+    }
+    if (plan.is_cte && std::exchange(program_[shared_.at(join->plan).relation].is_cte, false)) {
+      program_.notes.push_back(fmt::format("CTE {} is folded into its reader", plan.name));
+    }
   }
+}
+
+void Lowering::run_steps(OpenRule& body, std::span<const Step> steps) {
+  std::vector<Step> merged;
+  merge_joins(steps, 0, merged);
+  const bool may_demand = std::ranges::any_of(merged, [&](const Step& step) {
+    const auto* join = std::get_if<step::Join>(&step);
+    return join != nullptr ? !expand(plans_[join->plan].outer).empty() : plans_.reads_lazy_slot(step);
+  });
+  if (may_demand) merged = schedule(plans_, merged);
+  for (const Step& next : merged) std::visit([&](const auto& step) { apply(body, step); }, next);
 }
 
 void Lowering::apply(OpenRule& body, const step::Scan& scan) {
@@ -104,17 +135,7 @@ void Lowering::apply(OpenRule& body, const step::Scan& scan) {
 
 void Lowering::apply(OpenRule& body, const step::Join& join) {
   if (join.optional) return join_optional(body, join);
-  const QueryPlan& plan = plans_[join.plan];
-  if (shared_.contains(join.plan) || expand(plan.outer).empty() ||
-      std::ranges::any_of(plan.steps, sees_all_rows)) {
-    body.join(lower_plan(body, join.plan), join.slots);
-    return;
-  }
-  // A correlated plan that works row by row needs no demand: its steps continue this body.
-  run_steps(body, plan.steps);
-  for (std::size_t i = 0; i < join.slots.size(); ++i) {
-    apply(body, step::Define{join.slots[i], plan.outputs[i].value});
-  }
+  body.join(lower_plan(body, join.plan), join.slots);
 }
 
 void Lowering::apply(OpenRule& body, const step::Union& all) {
@@ -172,13 +193,13 @@ void Lowering::apply(OpenRule& body, const step::Recursion& recursion) {
           program_, {"last_" + result.name, program_[relation].columns, LastRound{relation}});
     }
   }
-  ++open_recursions_;
+  const bool was_in_recursion = std::exchange(in_recursion_, true);
   for (const auto& member : recursion.members) {
     for (const PlanId term : member.terms) {
       run_plan(plans_[term], demand).emit(shared_[member.result].relation, plans_[term].outputs);
     }
   }
-  --open_recursions_;
+  in_recursion_ = was_in_recursion;
 }
 
 }  // namespace kleene::engine

@@ -23,7 +23,7 @@ class Lowering {
   Program run(std::span<const PlanId> outputs) &&;
 
  private:
-  // Conditions under which a lazy slot is read: those of the CASE branches around it.
+  // Conditions under which a lazy slot is read: those of the CASE, AND and OR around it.
   using Guards = std::vector<Expr>;
 
   // lower.cpp: pipelines, and the steps that add relations to them.
@@ -34,6 +34,8 @@ class Lowering {
   Demand demand_of(OpenRule& body, const QueryPlan& plan, const Guards& guards = {});
   Lowered lower_plan(OpenRule& reader, PlanId id, const Guards& guards = {});
   OpenRule run_plan(const QueryPlan& plan, Demand demand);
+  bool can_merge(const step::Join& join) const;
+  void merge_joins(std::span<const Step> steps, std::size_t depth, std::vector<Step>& merged);
   void run_steps(OpenRule& body, std::span<const Step> steps);
   void apply(OpenRule& body, const step::Scan& scan);
   void apply(OpenRule& body, const step::Join& join);
@@ -49,12 +51,16 @@ class Lowering {
   void apply(OpenRule& body, const step::Order& order);
   void apply(OpenRule& body, const step::Distinct& distinct);
 
-  // subqueries.cpp: lazy slots, and the atoms that are not positive.
-  void apply(OpenRule& body, const step::Filter& filter);
+  // lazy_slots.cpp
   void prepare(OpenRule& body, const Expr& expr);
   void prepare(OpenRule& body, const Expr& expr, Guards& guards);
-  void fill_lazy(OpenRule& body, Slot slot, Guards& guards);
-  void fill_arguments(OpenRule& body, const Subquery& subquery, Guards& guards);
+  bool is_filled(const OpenRule& body, Slot slot, Guards& guards);
+  void define_guarded(OpenRule& body, Slot slot, Expr value, Guards& guards);
+  void fill_arguments(OpenRule& body, const Subquery& subquery, const Guards& guards);
+  void fill_lazy(OpenRule& body, Slot slot, Guards guards);
+
+  // subqueries.cpp: the atoms that are not positive.
+  void apply(OpenRule& body, const step::Filter& filter);
   std::optional<Decorrelated> decorrelate(PlanId id) const;
   void join_decorrelated(OpenRule& body, Decorrelated inner, const std::string& name,
                          std::span<const step::Define> outputs, AtomMode mode);
@@ -70,7 +76,8 @@ class Lowering {
   std::map<PlanId, Lowered> shared_;  // Uncorrelated plans, and those of Share and Recursion steps.
   std::map<Slot, std::vector<Slot>> tokens_;  // What each recursion's token stands for.
   std::map<std::pair<std::string, bool>, RelationId> stored_;
-  std::size_t open_recursions_ = 0;
+  std::map<Slot, Guards> guards_of_;  // What each lazy slot was last filled under.
+  bool in_recursion_ = false;
   bool has_fixpoint_ = false;
 };
 

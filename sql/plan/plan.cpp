@@ -30,6 +30,7 @@ class Survey {
   std::set<Slot> filled;
   bool is_volatile = false;
   bool can_fail = false;
+  bool has_subqueries = false;
 
  private:
   void add_slot(Slot slot) {
@@ -49,7 +50,8 @@ class Survey {
     const QueryPlan& plan = plans_[id];
     read_.insert(plan.outer.begin(), plan.outer.end());
     is_volatile = is_volatile || plan.is_volatile;
-    can_fail = can_fail || plan.can_fail;
+    can_fail = can_fail || (plan.can_fail && !plan.outer.empty());
+    has_subqueries = has_subqueries || plan.has_subqueries || !plan.outer.empty();
   }
   template <typename Operator>
   void add_operator(Operator copy) {
@@ -117,12 +119,14 @@ PlanId Plans::add(QueryPlan plan) {
   Survey survey(*this);
   for (const Step& step : plan.steps) {
     survey.add(step);
+    if (const auto* join = std::get_if<step::Join>(&step)) ++plans_[join->plan].readers;
     for (const Slot slot : filled_by(step)) survey.filled.insert(slot);
   }
   for (const NamedExpr& output : plan.outputs) survey.add(output.value);
   plan.outer = survey.unfilled();
   plan.is_volatile = survey.is_volatile;
   plan.can_fail = survey.can_fail;
+  plan.has_subqueries = survey.has_subqueries;
   plans_.push_back(std::move(plan));
   return static_cast<PlanId>(plans_.size() - 1);
 }
@@ -164,6 +168,12 @@ bool Plans::reads_lazy_slot(const Expr& expr) const {
   return any_expr(expr, [&](const Expr& part) {
     return part.is_variable() && slot(part.variable()).is_lazy();
   });
+}
+
+bool Plans::reads_lazy_slot(const Step& step) const {
+  if (const auto* filter = std::get_if<step::Filter>(&step)) return reads_lazy_slot(filter->condition);
+  const auto* define = std::get_if<step::Define>(&step);
+  return define != nullptr && reads_lazy_slot(define->value);
 }
 
 Expr only_if(Expr condition, Expr value) {

@@ -118,7 +118,9 @@ struct QueryPlan {
   // Worked out by `Plans::add`.
   std::vector<Slot> outer;  // Read but not filled. Ascending.
   bool is_volatile = false;
-  bool can_fail = false;  // Other than by overflow.
+  bool can_fail = false;  // Other than by overflow, or in an uncorrelated plan that it reads.
+  bool has_subqueries = false;  // Correlated ones, in its own steps or in the plans that it joins.
+  std::size_t readers = 0;  // How many steps join it.
 
   // Adds one Filter per operand of an AND.
   void filter(Expr condition);
@@ -165,6 +167,7 @@ class Plans {
 
   bool is_volatile(const Expr& expr) const;
   bool reads_lazy_slot(const Expr& expr) const;
+  bool reads_lazy_slot(const Step& step) const;  // A Filter or a Define that does.
   bool can_fail(const Expr& expr) const {
     return failure_of(expr) != Failure::never || reads_lazy_slot(expr);
   }

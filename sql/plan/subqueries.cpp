@@ -5,30 +5,6 @@
 #include "sql/plan/lowering.h"
 
 namespace kleene::engine {
-namespace {
-
-// True for the rows that reach operand `index` of a CASE or a COALESCE.
-Expr reaches_operand(const Expr& expr, std::size_t index) {
-  std::vector<Expr> operands;
-  if (expr.kind == ExprKind::coalesce) {
-    operands.assign(expr.operands.begin(), expr.operands.begin() + static_cast<long>(index));
-    return unary_expr(ExprKind::is_null, lazy_expr(expr.kind, std::move(operands), expr.type));
-  }
-  for (std::size_t when = 0; when < index; when += 2) {
-    operands.push_back(expr.operands[when]);
-    operands.push_back(boolean_expr(when + 1 == index));
-  }
-  operands.push_back(boolean_expr(index % 2 == 0));
-  return lazy_expr(ExprKind::case_, std::move(operands), TypeId::boolean);
-}
-
-const Subquery* as_exists(const Plans& plans, const Expr& expr) {
-  if (!expr.is_variable()) return nullptr;
-  const auto* subquery = std::get_if<Subquery>(&plans.slot(expr.variable()).definition);
-  return subquery != nullptr && subquery->kind == Subquery::Kind::exists ? subquery : nullptr;
-}
-
-}  // namespace
 
 void Lowering::apply(OpenRule& body, const step::Filter& filter) {
   if (!plans_.reads_lazy_slot(filter.condition)) {
@@ -36,71 +12,13 @@ void Lowering::apply(OpenRule& body, const step::Filter& filter) {
     return;
   }
   for (const Expr& condition : conjuncts_of(filter.condition)) {
-    const bool negated = condition.kind == ExprKind::not_;
-    if (const Subquery* subquery = as_exists(plans_, negated ? condition.operands[0] : condition)) {
+    if (const Subquery* subquery = existence_test(plans_, condition)) {
+      const bool negated = condition.kind == ExprKind::not_;
       test_existence(body, *subquery, negated ? AtomMode::absent : AtomMode::exists);
     } else {
       prepare(body, condition);
       body.filter(condition);
     }
-  }
-}
-
-// Fills the lazy slots that `expr` reads. This may restart the body.
-void Lowering::prepare(OpenRule& body, const Expr& expr) {
-  Guards guards;
-  prepare(body, expr, guards);
-}
-
-void Lowering::prepare(OpenRule& body, const Expr& expr, Guards& guards) {
-  if (expr.is_variable() && !body.has(expr.variable())) fill_lazy(body, expr.variable(), guards);
-  const bool branches = expr.kind == ExprKind::case_ || expr.kind == ExprKind::coalesce;
-  for (std::size_t i = 0; i < expr.operands.size(); ++i) {
-    const Expr& operand = expr.operands[i];
-    const auto is_unfilled = [&](const Expr& part) {
-      return part.is_variable() && !body.has(part.variable());
-    };
-    const std::size_t depth = guards.size();
-    if (branches && i > 0 && any_expr(operand, is_unfilled)) {
-      // A guard is evaluated a second time, which a volatile one cannot be.
-      Expr guard = reaches_operand(expr, i);
-      if (volatility_of(guard) != Volatility::volatile_) guards.push_back(std::move(guard));
-    }
-    prepare(body, operand, guards);
-    guards.resize(depth);
-  }
-}
-
-void Lowering::fill_lazy(OpenRule& body, Slot slot, Guards& guards) {
-  const SlotInfo& info = plans_.slot(slot);
-  if (const auto* definition = std::get_if<Expr>(&info.definition)) {
-    prepare(body, *definition, guards);
-    Expr value = *definition;
-    for (auto guard = guards.rbegin(); guard != guards.rend(); ++guard) {
-      value = only_if(*guard, std::move(value));
-    }
-    body.define(slot, std::move(value));
-    return;
-  }
-  const auto& subquery = std::get<Subquery>(info.definition);
-  fill_arguments(body, subquery, guards);
-  // Guards only keep errors away, and an uncorrelated plan under them would run in every round.
-  const QueryPlan& plan = plans_[subquery.plan];
-  const bool is_guarded = plan.can_fail && (open_recursions_ == 0 || !expand(plan.outer).empty());
-  const Guards& needed = is_guarded ? guards : Guards{};
-  if (subquery.kind == Subquery::Kind::scalar) {
-    body.join(lower_plan(body, subquery.plan, needed), {&slot, 1}, AtomMode::optional, {}, true);
-  } else {
-    mark_existence(body, subquery.plan, slot, needed);
-    body.define(slot, not_null_expr(plans_.read(slot)));
-  }
-}
-
-void Lowering::fill_arguments(OpenRule& body, const Subquery& subquery, Guards& guards) {
-  for (const step::Define& argument : subquery.arguments) {
-    if (body.has(argument.slot)) continue;
-    prepare(body, argument.value, guards);
-    body.define(argument.slot, argument.value);
   }
 }
 
@@ -174,8 +92,7 @@ void Lowering::join_optional(OpenRule& body, const step::Join& join) {
 }
 
 void Lowering::test_existence(OpenRule& body, const Subquery& subquery, AtomMode mode) {
-  Guards guards;
-  fill_arguments(body, subquery, guards);
+  fill_arguments(body, subquery, {});
   if (std::optional<Decorrelated> inner = decorrelate(subquery.plan)) {
     join_decorrelated(body, std::move(*inner), plans_[subquery.plan].name, {}, mode);
   } else {

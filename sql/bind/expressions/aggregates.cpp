@@ -53,17 +53,18 @@ Expr add_aggregate(Scope& scope, AggregateUse use, const std::string& name, cons
 // The values that an ordered-set aggregate sorts are its last arguments.
 ResolvedCall resolve_aggregate(Scope& scope, const syntax::FunctionCall& call, AggregateUse& use) {
   const bool is_ordered_set = find_functions(call.name).empty();
-  if (is_ordered_set != call.within_group) {
-    throw Error(
-        sqlstate::wrong_object_type,
-        is_ordered_set
-            ? "WITHIN GROUP is required for ordered-set aggregate " + call.name
-            : call.name + " is not an ordered-set aggregate, so it cannot have WITHIN GROUP");
+  if (call.within_group && !is_ordered_set) {
+    throw Error(sqlstate::wrong_object_type,
+                call.name + " is not an ordered-set aggregate, so it cannot have WITHIN GROUP");
   }
-  if (!is_ordered_set) return resolve_function(scope.binder, call.name, use.arguments);
   std::vector<Expr> arguments = use.arguments;
-  arguments.insert(arguments.end(), use.order.begin(), use.order.end());
-  return resolve_function(scope.binder, "kleene." + call.name, std::move(arguments));
+  if (call.within_group) arguments.insert(arguments.end(), use.order.begin(), use.order.end());
+  ResolvedCall resolved = resolve_function(scope.binder, (is_ordered_set ? "kleene." : "") + call.name, std::move(arguments));
+  if (is_ordered_set && !call.within_group) {
+    throw Error(sqlstate::wrong_object_type,
+                "WITHIN GROUP is required for ordered-set aggregate " + call.name);
+  }
+  return resolved;
 }
 
 // With DISTINCT, rows can be sorted only by the arguments, which by now may have been cast.

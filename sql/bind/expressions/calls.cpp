@@ -78,7 +78,10 @@ Expr use_generator(Scope& scope, ResolvedCall call) {
   }
   const auto value_of = [&](const GeneratorUse& use) {
     std::vector<NamedExpr> columns = scope.read(use.call.outputs);
-    return columns.size() == 1 ? columns[0].value : row_expr(std::move(columns));
+    Expr first = columns[0].value;
+    if (columns.size() == 1) return first;
+    // The first column is NULL only where a longer call beside this one has padded it.
+    return only_if(not_null_expr(std::move(first)), row_expr(std::move(columns)));
   };
   std::vector<Slot> inputs;
   for (const Expr& argument : call.arguments) {

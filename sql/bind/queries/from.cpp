@@ -9,6 +9,8 @@
 namespace kleene::engine {
 namespace {
 
+constexpr std::size_t most_view_copies = 8;
+
 const CteBinding* find_cte(const Scope& scope, const syntax::TableName& table) {
   for (const Scope* level = &scope; level != nullptr && table.schema.empty();
        level = level->parent) {
@@ -35,14 +37,16 @@ Range read_cte(Scope& scope, const std::string& name, const CteBinding& cte, Que
   return range;
 }
 
-// A view is bound once per statement, and each reader may get a copy of its own.
+// Each reader gets a plan of its own, so that its filters can move into it. Past a few they share
+// one, since views that each read the last one twice would double the work at every level.
 PlanId bind_view(Binder& binder, const CatalogObject& view) {
-  if (const auto known = binder.views.find(view.name); known != binder.views.end()) {
-    if (known->second) return *known->second;
+  Binder::BoundView& bound = binder.views[view.name];
+  if (bound.copies == most_view_copies) return bound.plan;
+  if (bound.is_open) {
     throw Error(sqlstate::invalid_object_definition,
                 fmt::format("infinite recursion detected in view \"{}\"", view.name));
   }
-  binder.views[view.name] = std::nullopt;
+  const Override open(bound.is_open, true);
   const Override deeper(binder.view_depth, binder.view_depth + 1);
   Scope top(binder);
   QueryPlan plan;
@@ -55,9 +59,10 @@ PlanId bind_view(Binder& binder, const CatalogObject& view) {
   plan.name = view.name;
   plan.outputs.resize(std::min(plan.outputs.size(), view.columns.size()));
   for (std::size_t i = 0; i < plan.outputs.size(); ++i) plan.outputs[i].name = view.columns[i].name;
-  const PlanId id = binder.plans.add(std::move(plan));
-  binder.plans.prelude.emplace_back(step::Share{id});
-  return *(binder.views[view.name] = id);
+  bound.plan = binder.plans.add(std::move(plan));
+  ++bound.copies;
+  binder.plans.prelude.emplace_back(step::Share{bound.plan});
+  return bound.plan;
 }
 
 Error undefined_relation(const Scope& scope, const std::string& name) {

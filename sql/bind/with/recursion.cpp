@@ -42,6 +42,7 @@ class MemberBinder {
       });
     }
     if (terms.empty()) return false;
+    written_columns_ = own_columns_;
     for (Field& column : own_columns_) {
       if (column.type.id == TypeId::unknown) column.type = TypeId::text;
       if (member_.distinct) require_comparable(column.type, false, member_.cte->offset);
@@ -88,6 +89,7 @@ class MemberBinder {
 
   void require_same_types(const QueryPlan& term) const {
     std::vector<Field> overall = columns;
+    std::ranges::copy(written_columns_, overall.begin());
     widen_columns(overall, term, "UNION");
     for (std::size_t i = 0; i < columns.size(); ++i) {
       if (overall[i].type == columns[i].type) continue;
@@ -113,6 +115,7 @@ class MemberBinder {
   const RecursiveMember& member_;
   std::vector<bool> is_bound_;  // Per term.
   std::vector<Field> own_columns_;
+  std::vector<Field> written_columns_;  // The same, before untyped literals became texts.
   std::optional<SearchAndCycle> extras_;
 };
 

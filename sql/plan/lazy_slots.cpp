@@ -1,0 +1,102 @@
+// Fills the lazy slots that an expression reads. A subquery is joined before the expression runs, so
+// one that can fail is demanded only for the rows that would reach it.
+#include <algorithm>
+
+#include "sql/plan/lowering.h"
+
+namespace kleene::engine {
+namespace {
+
+// True for the rows that reach operand `index`. None if all rows do.
+std::optional<Expr> reaches_operand(const Expr& expr, std::size_t index) {
+  if (index == 0 || expr.kind < ExprKind::and_) return std::nullopt;
+  std::vector<Expr> operands;
+  if (expr.kind == ExprKind::case_) {
+    for (std::size_t when = 0; when < index; when += 2) {
+      operands.push_back(expr.operands[when]);
+      operands.push_back(boolean_expr(when + 1 == index));
+    }
+    operands.push_back(boolean_expr(index % 2 == 0));
+    return lazy_expr(ExprKind::case_, std::move(operands), TypeId::boolean);
+  }
+  operands.assign(expr.operands.begin(), expr.operands.begin() + static_cast<std::ptrdiff_t>(index));
+  Expr so_far = lazy_expr(expr.kind, std::move(operands), expr.type);
+  if (expr.kind == ExprKind::coalesce) return unary_expr(ExprKind::is_null, std::move(so_far));
+  const Expr decisive = boolean_expr(expr.kind == ExprKind::or_);
+  return unary_expr(ExprKind::not_, binary_expr(ExprKind::same, std::move(so_far), decisive));
+}
+
+}  // namespace
+
+// This may restart the body.
+void Lowering::prepare(OpenRule& body, const Expr& expr) {
+  Guards guards;
+  prepare(body, expr, guards);
+}
+
+void Lowering::prepare(OpenRule& body, const Expr& expr, Guards& guards) {
+  if (expr.is_variable() && plans_.slot(expr.variable()).is_lazy()) {
+    fill_lazy(body, expr.variable(), guards);
+  }
+  for (std::size_t i = 0; i < expr.operands.size(); ++i) {
+    if (!plans_.reads_lazy_slot(expr.operands[i])) continue;
+    const std::size_t depth = guards.size();
+    // A guard is evaluated a second time, which a volatile one cannot be.
+    std::optional<Expr> guard = reaches_operand(expr, i);
+    if (guard && volatility_of(*guard) != Volatility::volatile_) guards.push_back(std::move(*guard));
+    prepare(body, expr.operands[i], guards);
+    guards.resize(depth);
+  }
+}
+
+// Whether the slot is filled for all rows that pass `guards`. If not, the caller must fill it, under
+// `guards` as they are now: loosened, if need be, to cover the slot's earlier readers too.
+bool Lowering::is_filled(const OpenRule& body, Slot slot, Guards& guards) {
+  Guards& filled_under = guards_of_[slot];
+  if (body.has(slot)) {
+    const auto [earlier, now] = std::ranges::mismatch(filled_under, guards);
+    if (earlier == filled_under.end()) return true;
+    guards.erase(now, guards.end());
+  }
+  filled_under = guards;
+  return false;
+}
+
+void Lowering::define_guarded(OpenRule& body, Slot slot, Expr value, Guards& guards) {
+  prepare(body, value, guards);
+  if (failure_of(value) != Failure::never || volatility_of(value) == Volatility::volatile_) {
+    for (auto guard = guards.rbegin(); guard != guards.rend(); ++guard) {
+      value = only_if(*guard, std::move(value));
+    }
+  }
+  body.define(slot, std::move(value));
+}
+
+void Lowering::fill_arguments(OpenRule& body, const Subquery& subquery, const Guards& guards) {
+  for (const step::Define& argument : subquery.arguments) {
+    Guards own = guards;
+    if (!is_filled(body, argument.slot, own)) define_guarded(body, argument.slot, argument.value, own);
+  }
+}
+
+void Lowering::fill_lazy(OpenRule& body, Slot slot, Guards guards) {
+  if (is_filled(body, slot, guards)) return;
+  const auto& definition = plans_.slot(slot).definition;
+  if (const auto* value = std::get_if<Expr>(&definition)) {
+    return define_guarded(body, slot, *value, guards);
+  }
+  const auto& subquery = std::get<Subquery>(definition);
+  fill_arguments(body, subquery, guards);
+  // Under guards, even an uncorrelated plan would run in each round of a recursion, or wait for the
+  // end of one.
+  const QueryPlan& plan = plans_[subquery.plan];
+  if (!plan.can_fail || (!tokens_.empty() && expand(plan.outer).empty())) guards.clear();
+  if (subquery.kind == Subquery::Kind::scalar) {
+    body.join(lower_plan(body, subquery.plan, guards), {&slot, 1}, AtomMode::optional, {}, true);
+  } else {
+    mark_existence(body, subquery.plan, slot, guards);
+    body.define(slot, not_null_expr(plans_.read(slot)));
+  }
+}
+
+}  // namespace kleene::engine
