@@ -76,6 +76,7 @@ bool simplify(Rewriting& rewriting, RelationId relation) {
   auto* derived = rewriting.program[relation].as<Derived>();
   if (derived == nullptr) return false;
   const std::size_t atoms = count_atoms(*derived);
+  const std::size_t rules = derived->rules.size();
   for (Rule& rule : derived->rules) simplify(rewriting, rule);
   // Without its rule a round-local relation might look constant, and its readers would run once.
   if (rewriting.is_enabled("constants") && rewriting.strata().local_to[relation].empty()) {
@@ -83,7 +84,7 @@ bool simplify(Rewriting& rewriting, RelationId relation) {
       return std::ranges::any_of(rule.conditions, is_never_true);
     });
   }
-  return count_atoms(*derived) < atoms;
+  return derived->rules.size() < rules || count_atoms(*derived) < atoms;
 }
 
 }  // namespace kleene::engine

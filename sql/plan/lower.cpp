@@ -11,7 +11,8 @@
 namespace kleene::engine {
 namespace {
 
-// A shared plan is lowered as well as merged, so without a bound a chain of them would be quadratic.
+// A shared plan is lowered as well as merged, so without a bound a chain of them would be
+// quadratic.
 constexpr std::size_t most_merged_depth = 8;
 
 }  // namespace
@@ -79,12 +80,13 @@ OpenRule Lowering::run_plan(const QueryPlan& plan, Demand demand) {
 bool Lowering::can_merge(const step::Join& join) const {
   const QueryPlan& plan = plans_[join.plan];
   if (join.optional || std::ranges::any_of(plan.steps, sees_all_rows)) return false;
-  if (!expand(plan.outer).empty()) return !shared_.contains(join.plan);
+  if (!expand(plan.outer).empty()) return !plan.is_cte && !shared_.contains(join.plan);
   return plan.has_subqueries && plan.readers == 1 && plan.folding != Folding::never &&
          !plan.is_volatile && !in_recursion_;
 }
 
-void Lowering::merge_joins(std::span<const Step> steps, std::size_t depth, std::vector<Step>& merged) {
+void Lowering::merge_joins(std::span<const Step> steps, std::size_t depth,
+                           std::vector<Step>& merged) {
   for (const Step& step : steps) {
     const auto* join = std::get_if<step::Join>(&step);
     if (join == nullptr || depth == most_merged_depth || !can_merge(*join)) {
@@ -97,7 +99,7 @@ void Lowering::merge_joins(std::span<const Step> steps, std::size_t depth, std::
       merged.emplace_back(step::Define{join->slots[i], plan.outputs[i].value});
     }
     if (plan.is_cte && std::exchange(program_[shared_.at(join->plan).relation].is_cte, false)) {
-      program_.notes.push_back(fmt::format("CTE {} is folded into its reader", plan.name));
+      program_.notes.push_back(fmt::format("CTE {} is folded into what reads it", plan.name));
     }
   }
 }
@@ -107,7 +109,8 @@ void Lowering::run_steps(OpenRule& body, std::span<const Step> steps) {
   merge_joins(steps, 0, merged);
   const bool may_demand = std::ranges::any_of(merged, [&](const Step& step) {
     const auto* join = std::get_if<step::Join>(&step);
-    return join != nullptr ? !expand(plans_[join->plan].outer).empty() : plans_.reads_lazy_slot(step);
+    return join != nullptr ? !expand(plans_[join->plan].outer).empty()
+                           : plans_.reads_lazy_slot(step);
   });
   if (may_demand) merged = schedule(plans_, merged);
   for (const Step& next : merged) std::visit([&](const auto& step) { apply(body, step); }, next);
