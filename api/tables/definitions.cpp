@@ -1,5 +1,7 @@
 #include "api/tables/definitions.h"
 
+#include <fmt/core.h>
+
 #include "api/tables/definitions/names.h"
 #include "api/tables/definitions/statements.h"
 #include "sql/text/quoting.h"
@@ -48,7 +50,10 @@ struct DefinitionRunner {
   }
   // A materialized view is always current.
   std::string operator()(const syntax::RefreshView& refresh) const {
-    require_kind(*find_object(refresh.name, false, session), ObjectKind::materialized_view);
+    if (find_object(refresh.name, false, session)->kind() != ObjectKind::materialized_view) {
+      throw Error(sqlstate::feature_not_supported,
+                  fmt::format("\"{}\" is not a materialized view", refresh.name.name));
+    }
     return "REFRESH MATERIALIZED VIEW";
   }
   std::string operator()(const syntax::Skipped& skipped) const {

@@ -12,6 +12,13 @@ namespace {
 
 using syntax::MergeClause;
 
+// A CASE of the conditions and values in `cases`, which may be none.
+Expr first_of(std::vector<Expr> cases, const Expr& otherwise) {
+  if (cases.empty()) return otherwise;
+  cases.push_back(otherwise);
+  return lazy_expr(ExprKind::case_, std::move(cases), otherwise.type);
+}
+
 // Joins the source to the target, picks the first clause that applies to each joined row, and
 // computes the new row as one CASE per column.
 class MergeBinder {
@@ -24,16 +31,20 @@ class MergeBinder {
     const Expr chosen = choose_clause();
     effect_.plan.filter(not_null_expr(chosen));
     RowValues row = effect_.old_row->values;
-    Expr action = constant_expr(null_word, TypeId::text);
-    for (std::size_t i = merge_.clauses.size(); i-- > 0;) {
+    std::vector<std::vector<Expr>> cases(row.size());
+    std::vector<Expr> actions;
+    for (std::size_t i = 0; i < merge_.clauses.size(); ++i) {
       const MergeClause& clause = merge_.clauses[i];
-      if (clause.action == MergeClause::Action::nothing) continue;
       const Expr applies = binary_expr(ExprKind::equal, chosen, clause_number(i));
-      RowValues made = row_made_by(clause);
+      const RowValues made = row_made_by(clause);
       for (std::size_t column = 0; column < row.size(); ++column)
-        row[column] = choose(applies, std::move(made[column]), std::move(row[column]));
-      action = choose(applies, action_of(clause), std::move(action));
+        if (made[column] != row[column])
+          cases[column].insert(cases[column].end(), {applies, made[column]});
+      actions.insert(actions.end(), {applies, action_of(clause)});
     }
+    for (std::size_t column = 0; column < row.size(); ++column)
+      row[column] = first_of(std::move(cases[column]), row[column]);
+    const Expr action = first_of(std::move(actions), constant_expr(null_word, TypeId::text));
     effect_.new_row = target_.define(std::move(row), effect_.plan);
     effect_.action = scope_.plans().read(scope_.define(effect_.plan, action, "action"));
     return std::move(effect_);
@@ -120,9 +131,9 @@ class MergeBinder {
       cases.push_back(std::move(applies));
       cases.push_back(clause.action == MergeClause::Action::nothing ? none : clause_number(i));
     }
-    cases.push_back(none);
-    return scope_.plans().read(scope_.define(
-        effect_.plan, lazy_expr(ExprKind::case_, std::move(cases), TypeId::int4), "clause"));
+
+    return scope_.plans().read(
+        scope_.define(effect_.plan, first_of(std::move(cases), none), "clause"));
   }
 
   RowValues row_made_by(const MergeClause& clause) const {

@@ -8,6 +8,7 @@
 #include "sql/bind/expression.h"
 #include "sql/bind/overloads.h"
 #include "sql/change/row_expressions.h"
+#include "sql/syntax/parser.h"
 #include "storage/catalog/catalog.h"
 
 namespace kleene::engine {
@@ -20,6 +21,11 @@ class WrittenColumns {
 
   bool has(std::uint32_t place) const { return some_[place]; }
   bool add(std::uint32_t place, const syntax::TargetColumn& column) {
+    // Each element that is written wraps the column's value in one more call.
+    if (!column.subscripts.empty() && ++elements_ > syntax::max_depth) {
+      throw Error(sqlstate::statement_too_complex, "too many assignments to array elements")
+          .at(column.name.offset);
+    }
     const bool clashes = column.subscripts.empty() ? some_[place] : whole_[place];
     some_[place] = true;
     whole_[place] = column.subscripts.empty();
@@ -29,6 +35,7 @@ class WrittenColumns {
  private:
   std::vector<bool> some_;
   std::vector<bool> whole_;
+  std::size_t elements_ = 0;
 };
 
 }  // namespace

@@ -156,7 +156,8 @@ class Alteration {
     });
     std::erase_if(definition().foreign_keys,
                   [&](const ForeignKey& key) { return is_among(key.columns); });
-    column() = {column()};
+    column().source = ColumnSource::plain;
+    column().expression.clear();
 
     Dropping dropping(session_);
     if (const ObjectPointer owned = sequence()) dropping.add(owned);
@@ -250,7 +251,8 @@ class Alteration {
 
   void drop_identity() {
     if (!has_identity(action_.lenient)) return;
-    column() = {column(), true};
+    column().source = ColumnSource::plain;
+    column().expression.clear();
     store(table_, session_);
     Dropping dropping(session_);
     dropping.add(sequence());

@@ -26,9 +26,9 @@ bool claim_name(const std::string& name, bool if_not_exists, Session& session) {
 }
 
 ObjectPointer find_object(const syntax::TableName& name, bool if_exists, Session& session) {
-  if (session.catalog().has_name(name.name))
-    return session.catalog().require(name.name, name.offset);
-  fail_unless(if_exists, session.catalog().undefined_relation(name.name).at(name.offset), session);
+  const Catalog& catalog = session.catalog();
+  if (!if_exists || catalog.has_name(name.name)) return catalog.require(name.name, name.offset);
+  session.notice(fmt::format("relation \"{}\" does not exist, skipping", name.name));
   return nullptr;
 }
 

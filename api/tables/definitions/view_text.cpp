@@ -59,7 +59,7 @@ PlanId bind_view_query(Binder& binder, const CatalogObject& view) {
 }
 
 void edit_mentions(const CatalogObject& object, Session& session,
-                   FunctionRef<void(const TokenList&, Mention&)> edit) {
+                   FunctionRef<void(const CatalogObject& view, const TokenList&, Mention&)> edit) {
   std::vector<CatalogObject> edited;
   for (const ObjectPointer& reader : session.catalog().dependents(object.id)) {
     if (reader->kind() == ObjectKind::program) {
@@ -77,7 +77,7 @@ void edit_mentions(const CatalogObject& object, Session& session,
       if (dependency.object->id != object.id) continue;
       const Mention before = read_mention(tokens, dependency);
       Mention after = before;
-      edit(tokens, after);
+      edit(*reader, tokens, after);
       if (after != before) edits.push_back(write_mention(tokens, after));
     }
     if (edits.empty()) continue;
@@ -110,15 +110,14 @@ bool has_fixed_columns(const TokenList& tokens, const Mention& mention) {
   return tokens[place].is_name() && tokens.spells(place - 2, {"(", "select"});
 }
 
-bool reads_column(const CatalogObject& view, const CatalogObject& table, std::size_t column,
-                  Session& session) {
+// By column. All the columns of a plain view count as read.
+std::vector<bool> columns_read(const CatalogObject& reader, const CatalogObject& object,
+                               Session& session) {
   Binder binder(session);
-  const PlanId last = bind_view_query(binder, view);
-  std::vector<Slot> holders;
-  std::set<Slot> read;
-  const auto note = [&](const std::vector<Slot>& slots) {
-    read.insert(slots.begin(), slots.end());
-  };
+  const PlanId last = bind_view_query(binder, reader);
+  std::vector<const step::Scan*> scans;
+  std::set<Slot> slots;
+  const auto note = [&](const std::vector<Slot>& read) { slots.insert(read.begin(), read.end()); };
   for (PlanId id = 0; id <= last; ++id) {
     for (const NamedExpr& output : binder.plans[id].outputs)
       note(binder.plans.inputs(output.value));
@@ -126,23 +125,41 @@ bool reads_column(const CatalogObject& view, const CatalogObject& table, std::si
       note(binder.plans.inputs(step));
       const auto* scan = std::get_if<step::Scan>(&step);
       const auto* stored = scan != nullptr ? std::get_if<Stored>(&scan->source) : nullptr;
-      if (stored != nullptr && stored->name == table.name) holders.push_back(scan->slots[column]);
+      if (stored != nullptr && stored->name == object.name) scans.push_back(scan);
     }
   }
-  return std::ranges::any_of(holders, [&](Slot slot) { return read.contains(slot); });
+  std::vector<bool> read(object.columns.size(), scans.empty());
+  for (const step::Scan* scan : scans) {
+    for (std::size_t column = 0; column < read.size(); ++column)
+      if (slots.contains(scan->slots[column])) read[column] = true;
+  }
+  return read;
+}
+
+// Puts a subquery with just the columns that are read in place of the object.
+void fix_columns(Mention& mention, const CatalogObject& object, const std::vector<bool>& read) {
+  std::vector<std::string> names;
+  std::vector<std::string> aliases;
+  for (std::size_t column = 0; column < read.size(); ++column) {
+    if (!read[column]) continue;
+    names.push_back(object.columns[column].name);
+    if (column < mention.columns.size()) aliases.push_back(mention.columns[column]);
+  }
+  mention.source = fmt::format("(SELECT {} FROM {})", sql_names(names), mention.source);
+  mention.columns = std::move(aliases);
 }
 
 }  // namespace
 
 void before_renaming(const CatalogObject& object, const std::string& name, Session& session) {
-  edit_mentions(object, session, [&](const TokenList& tokens, Mention& mention) {
+  edit_mentions(object, session, [&](const auto&, const TokenList& tokens, Mention& mention) {
     const bool may_name_a_cte = has_name(tokens, {&name, 1});
     mention.source = (may_name_a_cte ? "public." : "") + sql_name(name);
   });
 }
 
 void before_renaming_column(const CatalogObject& object, std::size_t column, Session& session) {
-  edit_mentions(object, session, [&](const TokenList&, Mention& mention) {
+  edit_mentions(object, session, [&](const auto&, const auto&, Mention& mention) {
     while (mention.columns.size() <= column)
       mention.columns.push_back(object.columns[mention.columns.size()].name);
   });
@@ -150,17 +167,15 @@ void before_renaming_column(const CatalogObject& object, std::size_t column, Ses
 
 void before_adding_columns(const CatalogObject& object, std::span<const std::string> names,
                            Session& session) {
-  edit_mentions(object, session, [&](const TokenList& tokens, Mention& mention) {
+  edit_mentions(object, session, [&](const auto& view, const TokenList& tokens, Mention& mention) {
     if (has_fixed_columns(tokens, mention)) return;
-    if (takes_all_columns(tokens) || has_name(tokens, names)) {
-      mention.source =
-          fmt::format("(SELECT {} FROM {})", sql_names(object.column_names()), mention.source);
-    }
+    if (takes_all_columns(tokens) || has_name(tokens, names))
+      fix_columns(mention, object, columns_read(view, object, session));
   });
 }
 
 void before_dropping_column(const CatalogObject& table, std::size_t column, Session& session) {
-  edit_mentions(table, session, [&](const TokenList&, Mention& mention) {
+  edit_mentions(table, session, [&](const auto&, const auto&, Mention& mention) {
     if (column < mention.columns.size()) mention.columns.erase(mention.columns.begin() + column);
   });
 }
@@ -170,7 +185,7 @@ std::vector<ObjectPointer> readers_of_column(const CatalogObject& table, std::si
   std::vector<ObjectPointer> readers = session.catalog().dependents(table.id);
   std::erase_if(readers, [&](const ObjectPointer& reader) {
     const auto* view = reader->as<ViewDefinition>();
-    if (view != nullptr && !view->program) return !reads_column(*reader, table, column, session);
+    if (view != nullptr && !view->program) return !columns_read(*reader, table, session)[column];
     return reader->kind() != ObjectKind::program;
   });
   return readers;
