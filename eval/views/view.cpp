@@ -66,6 +66,10 @@ std::shared_ptr<const Table> View::table(std::size_t output, Runtime& runtime) {
 
 void View::invalidate() { state_->is_built = false; }
 
+void View::redefine(Program program) {
+  state_ = state_->successor(checked_for_view(std::move(program)));
+}
+
 void View::watch(std::size_t output, bool watched, Runtime& runtime) {
   if (!watched) return state_->feeds[output].reset();
   const std::shared_ptr<const Table> rows = table(output, runtime);

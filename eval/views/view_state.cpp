@@ -79,6 +79,16 @@ View::State::State(std::string view_name, Program program, Heap& heap, TableSour
   }
 }
 
+std::unique_ptr<View::State> View::State::successor(Program program) {
+  auto next = std::make_unique<State>(name, std::move(program), data.heap, tables_);
+  Context context(data.heap);
+  Workers workers(1);
+  Runtime runtime(context, workers);
+  record_all_rows(-1, runtime);
+  next->feeds = std::move(feeds);
+  return next;
+}
+
 void View::State::make_evaluator(Runtime& runtime) {
   runtime_identity_.reset();
   data.workshop.relations.clear();

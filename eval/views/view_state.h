@@ -24,6 +24,9 @@ class View::State {
  public:
   State(std::string view_name, Program program, Heap& heap, TableSource tables);
 
+  // The same view with another program. It takes the feeds, in which all rows have then gone.
+  std::unique_ptr<State> successor(Program program);
+
   void ensure_built(Runtime& runtime);
   // Makes `data.evaluator`, and all plans, belong to this connection.
   void adopt(Runtime& runtime);
