@@ -10,7 +10,7 @@ export CMAKE_GENERATOR ?= Ninja
 configure = cmake -S . -B $(BUILD) $(CMAKE_FLAGS)
 compile = cmake --build $(BUILD) --parallel $(JOBS)
 
-.PHONY: all run test lint sanitize package bench soak clean
+.PHONY: all run test lint sanitize package bench fuzz soak clean
 
 # Leaves an optimised shell at build/kleene.
 all:
@@ -39,6 +39,28 @@ sanitize:
 	CC=clang-19 CXX=clang++-19 $(MAKE) test BUILD=build-$(firstword $(subst $(comma), ,$(SANITIZE))) \
 	  CMAKE_FLAGS="-DKLEENE_SANITIZE=$(SANITIZE) -DCMAKE_BUILD_TYPE=Debug"
 comma = ,
+
+# For example: make bench BENCH_FLAGS="--scale 0.1 closure". See bench/run.py --help.
+bench: all
+	@tools/install-packages bench
+	python3 -B bench/run.py $(BUILD)/kleene $(BENCH_FLAGS)
+
+FUZZ_SECONDS ?= 600
+fuzz:
+	@tools/install-packages build sanitize
+	CC=clang-19 CXX=clang++-19 cmake -S . -B build-fuzz -DCMAKE_BUILD_TYPE=Debug \
+	  -DKLEENE_SANITIZE=address,undefined,fuzzer-no-link
+	cmake --build build-fuzz --parallel $(JOBS) --target kleene_fuzzer
+	tests/fuzz/run build-fuzz/tests/fuzz/kleene_fuzzer $(FUZZ_SECONDS)
+
+# Every search for faults, at length and on new seeds. It takes hours.
+soak: export KLEENE_SEED := $(shell date +%s)
+soak: test
+	python3 -B tests/postgres/differential.py $(BUILD)/kleene --queries 100000 --seed random
+	KLEENE_SEEDS=100000 $(BUILD)/tests/eval_tests --gtest_filter='Random*'
+	KLEENE_SEEDS=100000 $(BUILD)/tests/sql_tests --gtest_filter='Random*'
+	$(MAKE) fuzz
+	$(MAKE) sanitize
 
 package: all
 	@tools/install-packages package

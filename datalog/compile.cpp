@@ -21,9 +21,12 @@ bool shows_handles(const std::vector<Clause>& clauses) {
   return shows;
 }
 
+// Tokens and the tree are not in counted memory, so their sizes are estimated.
 SyntaxTree read_program(std::uint32_t file, const CompileOptions& options, Sources& sources,
-                        Diagnostics& diagnostics, Compiled& out) {
+                        Diagnostics& diagnostics, const Memory& memory, Compiled& out) {
+  memory.require(sources.bytes() * sizeof(Token) / 2);
   const std::vector<Token> tokens = preprocess(file, options.preprocessor, sources, diagnostics);
+  memory.require(tokens.size() * sizeof(Term));
   if (options.keeps_text) out.text = spelling_of(tokens);
   SyntaxTree tree = parse(tokens, diagnostics);
   // What was left out would cause errors that are not real.
@@ -70,8 +73,9 @@ Compiled compile(std::string name, std::string source, const CompileOptions& opt
   Compiled compiled;
   try {
     const std::uint32_t file = sources.add(std::move(name), std::move(source));
-    translate(read_program(file, options, sources, diagnostics, compiled), options, sources,
-              diagnostics, context, compiled);
+    SyntaxTree tree =
+        read_program(file, options, sources, diagnostics, context.heap.memory(), compiled);
+    translate(std::move(tree), options, sources, diagnostics, context, compiled);
   } catch (const Abandoned&) {
     compiled.errors = diagnostics.errors();
   }

@@ -22,6 +22,8 @@ foreach(folder IN LISTS test_folders)
   add_test(NAME ${folder} COMMAND ${target})
 endforeach()
 
+add_subdirectory(fuzz)
+
 # Compares generated queries with a PostgreSQL server that it starts. Skipped where there is none.
 add_test(NAME postgres COMMAND python3 ${CMAKE_CURRENT_SOURCE_DIR}/postgres/differential.py
   $<TARGET_FILE:kleene_shell> --queries 1500)

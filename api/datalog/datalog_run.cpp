@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <filesystem>
 #include <list>
 
 #include "api/datalog/fact_files.h"
@@ -168,10 +169,26 @@ void DatalogRun::require_access(const Transfer& transfer, bool writes) const {
   }
 }
 
+// Before the run, which may be long.
+void DatalogRun::check_outputs(const std::string& directory) const {
+  for (const DeclaredRelation& relation : compiled_.schema->relations()) {
+    for (const Transfer& output : relation.outputs) {
+      if (output.medium != Transfer::Medium::file) continue;
+      require_access(output, true);
+      const auto folder = std::filesystem::path(path_of(output, directory)).parent_path();
+      std::error_code ignored;
+      if (folder.empty() || std::filesystem::is_directory(folder, ignored)) continue;
+      throw Error(sqlstate::undefined_file,
+                  fmt::format("output directory \"{}\" does not exist", folder.string()));
+    }
+  }
+}
+
 void DatalogRun::run(DatalogFiles files) {
   if (files.fact_directory.empty()) files.fact_directory = compiled_.pragmas["fact-dir"];
   if (files.output_directory.empty()) files.output_directory = compiled_.pragmas["output-dir"];
   if (!files.print) files.print = [](std::string_view) {};
+  if (files.output_directory != "-") check_outputs(files.output_directory);
 
   const auto load = [&](const DeclaredRelation& relation, Table& rows) {
     for (const Transfer& input : relation.inputs) {
@@ -191,7 +208,6 @@ void DatalogRun::run(DatalogFiles files) {
     if (output.medium == Transfer::Medium::standard_stream) {
       return write_facts(relation, output, rows, runtime_, files.print);
     }
-    require_access(output, true);
     OutputFile& file =
         written.emplace_back(path_of(output, files.output_directory), output.compress);
     write_facts(relation, output, rows, runtime_, [&](std::string_view text) { file.write(text); });

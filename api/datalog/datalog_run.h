@@ -36,6 +36,7 @@ class DatalogRun {
   datalog::Compiled compile(std::string name, std::string source);
   void warn(const Error& warning);
   void require_access(const datalog::Transfer& transfer, bool writes) const;
+  void check_outputs(const std::string& directory) const;
   // With an output for each output directive, in order. A size is one row of one column.
   Program program_with_outputs() const;
   void compute(Load load, Deliver deliver);

@@ -132,7 +132,7 @@ class ScopeResolver {
     });
     if (!witnesses.empty() && stands_alone &&
         (aggregate.text == "min" || aggregate.text == "max")) {
-      split(aggregate, std::move(locals), witnesses, added);
+      split(aggregate, std::move(locals), witnesses, !between.empty(), added);
       return;
     }
     for (const std::string& name : witnesses) wanted.erase(name);
@@ -140,7 +140,7 @@ class ScopeResolver {
     for (Term* nested : inner.aggregates()) export_witnesses(*nested, wanted, between, added);
   }
 
-  void split(Term& aggregate, Names locals, const Names& witnesses, Body& added) {
+  void split(Term& aggregate, Names locals, const Names& witnesses, bool is_nested, Body& added) {
     diagnostics_.charge_copies(aggregate.position, size_of(aggregate));
     Term copy = aggregate;
     for (const std::string& name : witnesses) locals.erase(name);
@@ -148,10 +148,13 @@ class ScopeResolver {
     locals.insert(witnesses.begin(), witnesses.end());
     fresh_.rename(aggregate, locals);
 
-    const Term result = variable_term(fresh_.make(aggregate.text), aggregate.position);
-    added.push_back(equality(result, std::exchange(aggregate, result)));
+    // A nested aggregate stays where it is, since it affects which rows the outer one counts.
+    if (!is_nested) {
+      const Term result = variable_term(fresh_.make(aggregate.text), aggregate.position);
+      added.push_back(equality(result, std::exchange(aggregate, result)));
+    }
     std::ranges::move(copy.body, std::back_inserter(added));
-    added.push_back(equality(result, std::move(copy.target[0])));
+    added.push_back(equality(aggregate, std::move(copy.target[0])));
   }
 
   Scope scope_;

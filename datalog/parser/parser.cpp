@@ -53,18 +53,21 @@ class Parser {
     for (cursor_.skip_annotations(); !cursor_.at_end() && !(depth > 0 && cursor_.peek().is("}"));
          cursor_.skip_annotations()) {
       const Token* first = &cursor_.peek();
+      const bool is_directive = cursor_.at_directive();
       try {
         statement(into, depth);
       } catch (const SyntaxFault&) {
         if (&cursor_.peek() == first) cursor_.take();
-        skip_statement();
+        skip_statement(is_directive);
       }
     }
   }
 
-  // Up to the next directive, or past a dot that ends a clause.
-  void skip_statement() {
+  // A clause ends with a dot. A directive has no mark at its end, so a line that starts like a
+  // clause is taken to be one.
+  void skip_statement(bool is_directive) {
     while (!cursor_.at_end() && !cursor_.at_directive()) {
+      if (is_directive && cursor_.peek().starts_line && cursor_.peek(1).is("(")) return;
       if (cursor_.take().is(".") && cursor_.peek().after_space) return;
     }
   }

@@ -189,6 +189,7 @@ class Preprocessor {
     std::vector<std::string> directories = options_.include_directories;
     directories.insert(directories.begin(),
                        std::filesystem::path(sources_.name(from.id)).parent_path());
+    directories.emplace_back(".");
     for (const std::string& directory : directories) {
       const std::string path = std::filesystem::path(directory) / name.substr(1, name.size() - 2);
       if (auto text = options_.read_file(path)) {

@@ -13,7 +13,8 @@
 namespace kleene::engine::datalog {
 
 struct PreprocessorOptions {
-  std::vector<std::string> include_directories;  // Searched after the including file's own.
+  // Searched after the including file's own directory, and before the current one.
+  std::vector<std::string> include_directories;
   std::vector<std::string> macros;  // Each holds "NAME" or "NAME=TEXT", or several with spaces.
   // The text of a file, or nothing if there is no such file. If empty, including is forbidden.
   std::function<std::optional<std::string>(const std::string& path)> read_file;
