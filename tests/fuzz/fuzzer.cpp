@@ -8,9 +8,9 @@
 #include <cstdlib>
 #include <string_view>
 
-#include ""
 #include "api/datalog/fact_text.h"
 #include "api/host/boundary.h"
+#include "api/host/conversion.h"
 #include "datalog/compile.h"
 #include "datalog/rewrite/rewrite.h"
 #include "eval/evaluation.h"
@@ -89,8 +89,7 @@ void fuzz_csv(Engine& engine, std::string_view input) {
 // A value's text form must read back as a value with that same form.
 void fuzz_values(Engine& engine, std::string_view input) {
   const Type type = take_type(input);
-  require_valid_text(input);
-  const std::string text = value_text(engine.heap, type, parse_value(engine.heap, type, input));
+  const std::string text = value_text(engine.heap, type, to_word(engine.heap, type, input));
   try {
     if (value_text(engine.heap, type, parse_value(engine.heap, type, text)) == text) return;
   } catch (const Error& error) {
