@@ -90,6 +90,9 @@ Relations::Relations(const Program& evaluated, Runtime& shared, TableSource tabl
   for (RelationId id = 0; id < nodes_.size(); ++id) {
     for (const RelationId recursion : strata.local_to[id])
       nodes_[recursion].round_locals.push_back(id);
+    const auto* sort = program[id].as<Sort>();
+    if (sort == nullptr || !sort->limit || !sort->order.empty() || sort->partition.empty()) continue;
+    nodes_[id].retirement = find_retirement(program, strata, uses, sort->input, sort->partition);
   }
 }
 
@@ -323,20 +326,27 @@ void Relations::send_rounds(RelationId id, Sink& sink) {
 }
 
 void Relations::compute(RelationId id, Sink& sink) {
-  const Relation& relation = program[id];
-  if (const auto* derived = relation.as<Derived>()) {
-    auto& runners = nodes_[id].runners;
-    for (std::size_t r = 0; r < derived->rules.size() && !sink.satisfied(); ++r) {
-      if (r == runners.size()) runners.push_back(make_runner(id, r));
-      derive(*runners[r], sink);
-    }
-    return;
+  const auto* derived = program[id].as<Derived>();
+  if (derived == nullptr) return compute_operator(id, sink);
+  auto& runners = nodes_[id].runners;
+  for (std::size_t r = 0; r < derived->rules.size() && !sink.satisfied(); ++r) {
+    if (r == runners.size()) runners.push_back(make_runner(id, r));
+    derive(*runners[r], sink);
   }
+}
+
+void Relations::compute_operator(RelationId id, Sink& sink) {
+  const Relation& relation = program[id];
   const RelationId input = *operator_input(relation);
-  const auto produce_input = [&](Sink& entrance) { produce(input, entrance); };
+  const auto produce_input = [&](Sink& entrance) {
+    const std::optional<Retirement>& retirement = nodes_[id].retirement;
+    if (retirement) fixpoint_of(retirement->recursion).retire_by(retirement->columns, entrance);
+    produce(input, entrance);
+  };
   if (const auto* aggregate = relation.as<Aggregate>()) {
     run_aggregate(*aggregate, program[input], produce_input, uses[id].ordered, sink, runtime);
   } else if (const auto* window = relation.as<Window>()) {
+    if (sink.traits.limited && looks_only_back(*window)) return stream_window(*window, program[input], produce_input, sink, runtime);
     run_window(*window, program[input], rows_of(input), sink, runtime);
   } else if (const Sort& sort = *relation.as<Sort>(); sort.order.empty()) {
     run_limit(sort, program[input], produce_input, sink, runtime);

@@ -9,6 +9,7 @@
 #include "datalog/strata.h"
 #include "eval/pipeline/rule_runner.h"
 #include "eval/profile.h"
+#include "eval/recursion/retirement.h"
 #include "eval/stores/store.h"
 #include "eval/uses.h"
 
@@ -69,6 +70,7 @@ class Relations {
     std::unique_ptr<Store> store;
     std::vector<std::unique_ptr<RuleRunner>> runners;  // Unless it is recursive.
     std::exception_ptr failure;
+    std::optional<Retirement> retirement;  // Of a Sort with a limit per partition.
     std::vector<RelationId> round_locals;  // What must be forgotten when it begins a round.
   };
 
@@ -81,6 +83,7 @@ class Relations {
   bool can_stream(RelationId id, const Sink& sink) const;
   void stream(RelationId id, Sink& sink);
   void compute(RelationId id, Sink& sink);
+  void compute_operator(RelationId id, Sink& sink);
   void send_rounds(RelationId id, Sink& sink);
   Fixpoint& fixpoint_of(RelationId id);
   void done_reading(RelationId id);

@@ -6,6 +6,7 @@
 #include "eval/operators/aggregate_call.h"
 #include "eval/operators/frames.h"
 #include "eval/operators/ordering.h"
+#include "eval/operators/sort.h"
 #include "eval/stores/store.h"
 #include "values/error.h"
 
@@ -160,7 +161,50 @@ void compute_call(const WindowCall& call, const WindowPartition& partition,
   }
 }
 
+// Each time that its input has doubled, runs the window over all of it and sends on the new rows.
+class GrowingWindow final : public Sink {
+ public:
+  GrowingWindow(const Window& window, const Relation& input, Sink& next, Runtime& runtime)
+      : Sink({.limited = true}), window_(window), input_(input), next_(next), runtime_(runtime), rows_(runtime.heap(), types_of(input)) {}
+
+  void take(Batch rows, std::size_t /*worker*/) override {
+    rows_.append(rows);
+    if (rows_.end() < batch_capacity || rows_.end() >= 2 * sent_) send();
+  }
+  bool satisfied() const override { return next_.satisfied(); }
+
+  void send() {
+    const Sort new_rows{.offset = constant_expr(std::exchange(sent_, rows_.end()), TypeId::int8)};
+    Relation output{"", input_.columns};
+    for (const WindowCall& call : window_.calls) output.columns.push_back({"", call.call.result});
+    run_limit(new_rows, output, [&](Sink& entrance) { run_window(window_, input_, rows_, entrance, runtime_); }, next_, runtime_);
+  }
+
+ private:
+  const Window& window_;
+  const Relation& input_;
+  Sink& next_;
+  Runtime& runtime_;
+  Table rows_;
+  RowId sent_ = 0;
+};
+
 }  // namespace
+
+bool looks_only_back(const Window& window) {
+  return window.partition.empty() && window.order.empty() && std::ranges::all_of(window.calls, [](const WindowCall& call) {
+    if (call.kind == WindowKind::row_number || (call.kind == WindowKind::lag && call.call.arguments.size() == 1)) return true;
+    const FrameBound::Kind end = call.frame.end.kind;
+    return call.kind == WindowKind::aggregate && call.frame.unit == Frame::Unit::rows &&
+           (end == FrameBound::Kind::current || end == FrameBound::Kind::preceding);
+  });
+}
+
+void stream_window(const Window& window, const Relation& input, Producer produce, Sink& sink, Runtime& runtime) {
+  GrowingWindow growing(window, input, sink, runtime);
+  produce(growing);
+  if (!sink.satisfied()) growing.send();
+}
 
 void run_window(const Window& window, const Relation& input, const Rows& rows, Sink& sink,
                 Runtime& runtime) {

@@ -37,6 +37,9 @@ class Sink {
 
   virtual bool satisfied() const { return false; }
 
+  // For a sink with a limit per partition: lists the partitions that are full, and counts them.
+  virtual std::size_t find_full(Batch /*partitions*/, std::uint32_t* /*full*/) const { return 0; }
+
   const Traits traits;
 };
 

@@ -132,11 +132,12 @@ void Fixpoint::run_rounds(Sink* reader) {
   const auto send_new_rows = [&] {
     const RowId end = store.table()->end();
     if (echo_ == nullptr) send_rows(Rows(*store.table(), {sent, end}), *reader, runtime_);
-    if (is_linear_) store.drop_stable_rows();
+    if (is_linear_ && !store.table()->has_removed_rows()) store.drop_stable_rows();
     sent = store.table()->end();
   };
   while (step() && (echo_ == nullptr || !echo_->satisfied())) {
     if (finish_in_parts(reader, sent)) return;
+    if (echo_ != nullptr && retiring_.limit != nullptr) retire_rows();
     if (reader != nullptr && store.table()->end() - sent >= 8 * runtime_.options.parallel_rows)
       send_new_rows();
   }
@@ -194,6 +195,17 @@ void Fixpoint::remove_subsumed_rows() {
   }
 }
 
+void Fixpoint::retire_rows() {
+  Table& table = *stores_[0]->table();
+  std::vector<ColumnRead> reads{{static_cast<ColumnId>(table.width()), 0}};
+  for (const ColumnId column : retiring_.columns) reads.push_back({column, static_cast<VariableId>(reads.size())});
+  read_rows(Rows(table, stores_[0]->delta()), reads, reads.size(), runtime_, 0, [&](const Word** frame, std::size_t count) {
+    auto* full = runtime_.scratch(0).take<std::uint32_t>(count);
+    for (const std::uint32_t row : std::span(full, retiring_.limit->find_full({frame + 1, count}, full))) table.remove(frame[0][row]);
+    return true;
+  });
+}
+
 void Fixpoint::record_round() {
   constexpr std::size_t rounds_per_report = 4096;
   for (std::size_t m = 0; m < members_.size(); ++m) {
@@ -215,6 +227,7 @@ void Fixpoint::record_round() {
 void Fixpoint::reset() {
   round_ = 0;
   is_finished_ = false;
+  retiring_ = {};
   for (const std::vector<Job>* jobs : {&seeds_, &on_delta_, &each_round_, &removals_}) {
     for (const Job& job : *jobs) job.runner->forget();
   }

@@ -24,6 +24,10 @@ class Fixpoint {
   // Runs one round. Returns false if it found nothing new, and so was the last.
   bool step();
 
+  // In the next `run`, drops from each delta the rows whose `columns` are a partition that `limit` has
+  // filled.
+  void retire_by(std::span<const ColumnId> columns, const Sink& limit) { retiring_ = {columns, &limit}; }
+
   // Call when the stores are cleared.
   void reset();
 
@@ -34,6 +38,11 @@ class Fixpoint {
     std::size_t delta = 0;  // The atom that reads new rows.
   };
 
+  struct Retiring {
+    std::span<const ColumnId> columns;
+    const Sink* limit = nullptr;
+  };
+
   void add_jobs(RelationId id, std::size_t rule);
   void run_rounds(Sink* reader);
   void derive_round();
@@ -42,6 +51,7 @@ class Fixpoint {
   void remove_subsumed_rows();
   Sink& sink_of(const Job& job) { return echo_ != nullptr ? *echo_ : *job.store; }
   bool finish_in_parts(Sink* reader, RowId sent);
+  void retire_rows();
   void record_round();
 
   Relations& relations_;
@@ -59,6 +69,7 @@ class Fixpoint {
   std::size_t round_ = 0;  // How many have run. The seeds' is round 0.
   bool is_finished_ = false;
   Sink* echo_ = nullptr;
+  Retiring retiring_;
 };
 
 // Raises 54000 if a round past cte_max_recursions has found rows.

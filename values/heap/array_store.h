@@ -73,7 +73,7 @@ class ArrayStore {
       check_array_size(length);
       jump = ancestor(parent, jump_length(length));
     }
-    nodes_[node] = {.element = change.element,
+    nodes_[node] = ArrayNode{.element = change.element,
                     .filter = base.filter | change.filter_bits,
                     .parent = parent,
                     .jump = jump,
