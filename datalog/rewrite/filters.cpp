@@ -31,12 +31,18 @@ struct FilterTarget {
 
 bool takes_filters(const Rewriting& rewriting, RelationId id) {
   const Relation& relation = rewriting.program[id];
-  if (relation.folding == Folding::never || !is_plain(relation)) return false;
+  const std::span<const Read> reads = rewriting.reads(id);
+  const auto is_outside = [&](const Read& read) {
+    return read.by == Read::By::output || read.reader != id;
+  };
+  const auto first = std::ranges::find_if(reads, is_outside);
+  if (relation.folding == Folding::never || std::any_of(first + 1, reads.end(), is_outside))
+    return false;
   if (rewriting.strata().is_recursive(id) &&
       !(rewriting.is_enabled("demand") && rewriting.is_lone_fixpoint(id))) {
     return false;
   }
-  return rewriting.outside_reads(id).size() == 1 &&
+  return is_plain(relation) &&
          std::ranges::all_of(relation.as<Derived>()->rules, [](const Rule& rule) {
            return rule.conditions.size() < most_gathered_conditions;
          });

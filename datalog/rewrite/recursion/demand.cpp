@@ -7,7 +7,7 @@
 //   t(a, c) :- t(a, b), e(b, c).       ==>   t(a, c) :- t(a, b), e(b, c).
 //   out(b) :- few(a), t(a, b).               out(b) :- few(a), t(a, b).
 //
-// That serves a column that the recursion preserves; magic.h has the ways for other columns.
+// That serves a column that the recursion preserves; magic.h and reverse.h serve the others.
 // Unsound unless every reader has a seed, and when a rule is volatile or sees a round as a whole.
 #include <fmt/core.h>
 
@@ -18,6 +18,7 @@
 #include "datalog/expr_text.h"
 #include "datalog/rewrite/passes.h"
 #include "datalog/rewrite/recursion/magic.h"
+#include "datalog/rewrite/recursion/reverse.h"
 #include "datalog/rewrite/recursion/sideways.h"
 #include "datalog/rewrite/simplify.h"
 #include "datalog/variables.h"

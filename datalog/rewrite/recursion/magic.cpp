@@ -3,26 +3,9 @@
 #include <algorithm>
 
 #include "datalog/rewrite/recursion/sideways.h"
-#include "datalog/variables.h"
 
 namespace kleene::engine {
 namespace {
-
-std::vector<VariableId> arguments_at(const Atom& atom, std::span<const ColumnId> columns) {
-  std::vector<VariableId> arguments;
-  for (const ColumnId column : columns) arguments.push_back(atom.arguments[column]);
-  return arguments;
-}
-
-// An atom that holds the head's variables in `columns`.
-Atom head_atom(const Rule& rule, std::span<const ColumnId> columns, RelationId relation) {
-  Atom atom{relation};
-  for (const ColumnId column : columns) {
-    const Expr& value = rule.head[column];
-    atom.arguments.push_back(value.is_variable() ? value.variable() : wildcard);
-  }
-  return atom;
-}
 
 // Starts from what the head is asked for, and visits each recursive atom with what is known then.
 void pass_bindings(const Strata& strata, const Rule& rule, Atom asked,
@@ -53,30 +36,6 @@ bool is_linear(const Rewriting& rewriting, RelationId id) {
   return std::ranges::all_of(rewriting.program[id].as<Derived>()->rules, [&](const Rule& rule) {
     return recursive_atoms(rewriting.strata(), rule).size() < 2;
   });
-}
-
-bool can_step_backwards(const Rule& rule, const Atom& own, std::span<const ColumnId> bound) {
-  const std::vector<std::size_t> occurrences = count_occurrences(rule);
-  const std::vector<std::size_t> holders = count_positive_holders(rule);
-  const Atom head = head_atom(rule, bound, rule.relation);
-  for (ColumnId c = 0; c < rule.head.size(); ++c) {
-    const VariableId before = own.arguments[c];
-    if (before == wildcard || !rule.head[c].is_variable()) return false;
-    const VariableId after = rule.head[c].variable();
-    if (std::ranges::count(bound, c) == 0) {
-      if (after != before || occurrences[before] != 2) return false;
-      continue;
-    }
-    // Taken from the head or from a table, a value cannot make the search endless.
-    const bool is_stored =
-        std::cmp_greater(holders[before], std::ranges::count(own.arguments, before));
-    if (holders[after] == 0 || !(is_stored || column_holding(head, before))) return false;
-  }
-  // Going backwards it meets rows that it would not have met.
-  bool is_safe = rule.generators.empty();
-  for_each_root(rule,
-                [&](const Expr& root) { is_safe = is_safe && failure_of(root) == Failure::never; });
-  return is_safe;
 }
 
 }  // namespace
@@ -120,69 +79,19 @@ void guard_with_seeds(Rewriting& rewriting, const BoundColumns& bound, const See
   }
 }
 
-bool is_reversible(Rewriting& rewriting, RelationId relation, std::span<const ColumnId> bound) {
-  const Relation& closure = rewriting.program[relation];
-  if (!rewriting.is_lone_fixpoint(relation) || closure.as<Derived>()->keeps != Keeps::set)
-    return false;
-  if (bound.size() == closure.columns.size() || !has_word_equality(closure.columns)) return false;
-  return is_linear(rewriting, relation) &&
-         std::ranges::all_of(rewriting.rules(relation), [&](const Rule& rule) {
-           const auto own = std::ranges::find(rule.atoms, relation, &Atom::relation);
-           return own == rule.atoms.end() || can_step_backwards(rule, *own, bound);
-         });
+std::vector<VariableId> arguments_at(const Atom& atom, std::span<const ColumnId> columns) {
+  std::vector<VariableId> arguments;
+  for (const ColumnId column : columns) arguments.push_back(atom.arguments[column]);
+  return arguments;
 }
 
-void reverse_from_seed(Rewriting& rewriting, RelationId relation, std::span<const ColumnId> bound,
-                       RelationId seed) {
-  Program& program = rewriting.program;
-  // Each row of the search also holds the seed that it came from, unless there is only one.
-  const std::vector<Rule>& seeding = rewriting.rules(seed);
-  const bool is_single = seeding.size() == 1 && seeding[0].atoms.empty() &&
-                         std::ranges::none_of(seeding[0].head, has_variables);
-  std::vector<Expr> only_seed = is_single ? seeding[0].head : std::vector<Expr>{};
-  const std::vector<Field> fields = program[seed].columns;
-  const auto add_origin = [&](Rule& rule) {
-    std::vector<VariableId> origin;
-    for (std::size_t i = 0; i < fields.size() && !is_single; ++i) {
-      origin.push_back(rule.add_variable("seed", fields[i].type).variable());
-    }
-    return origin;
-  };
-  const auto with_origin = [](Rule& rule, std::span<const VariableId> place,
-                              std::span<const VariableId> origin) {
-    rule.head.clear();
-    for (const VariableId variable : place) rule.head.push_back(rule.variable(variable));
-    for (const VariableId variable : origin) rule.head.push_back(rule.variable(variable));
-  };
-
-  const RelationId back =
-      program.add({program[relation].name + "_back", fields, Derived{Keeps::set}});
-  Rule start{.relation = back, .atoms = {{seed}}};
-  for (const Field& field : fields) {
-    start.atoms[0].arguments.push_back(start.add_variable(field.name, field.type).variable());
-    if (!is_single) program[back].columns.push_back({"seed", field.type});
+Atom head_atom(const Rule& rule, std::span<const ColumnId> columns, RelationId relation) {
+  Atom atom{relation};
+  for (const ColumnId column : columns) {
+    const Expr& value = rule.head[column];
+    atom.arguments.push_back(value.is_variable() ? value.variable() : wildcard);
   }
-  const std::vector<VariableId> seeded = start.atoms[0].arguments;
-  with_origin(start, seeded, std::span(seeded).first(is_single ? 0 : seeded.size()));
-  program.add(std::move(start));
-
-  for (Rule& rule : std::exchange(rewriting.rules(relation), {})) {
-    const std::vector<VariableId> origin = add_origin(rule);
-    const auto own = std::ranges::find(rule.atoms, relation, &Atom::relation);
-    if (own == rule.atoms.end()) {
-      guard_head(rule, bound, back, AtomMode::positive, origin);
-      for (std::size_t i = 0; i < bound.size(); ++i) {
-        rule.head[bound[i]] = is_single ? only_seed[i] : rule.variable(origin[i]);
-      }
-    } else {
-      const std::vector<VariableId> before = arguments_at(*own, bound);
-      *own = head_atom(rule, bound, back);
-      own->arguments.insert(own->arguments.end(), origin.begin(), origin.end());
-      with_origin(rule, before, origin);
-      rule.relation = back;
-    }
-    program.add(std::move(rule));
-  }
+  return atom;
 }
 
 void guard_head(Rule& rule, std::span<const ColumnId> columns, RelationId relation, AtomMode mode,

@@ -1,5 +1,5 @@
-// The two ways to restrict a stratum to the rows that its readers can use, given seeds: sets of the
-// values that they look for. What is added is left for the caller to simplify.
+// Restricts a stratum to the rows that its readers can use, given seeds: sets of the values that
+// they look for. What is added is left for the caller to simplify.
 #pragma once
 
 #include <map>
@@ -26,16 +26,10 @@ bool settle_bound_columns(Rewriting& rewriting, BoundColumns& bound);
 //   d(b, k + 1) :- d(a, k), e(a, b).       d(b, k + 1) :- d(a, k), e(a, b), want(b).
 void guard_with_seeds(Rewriting& rewriting, const BoundColumns& bound, const Seeds& seeds);
 
-// Whether the relation is a linear set, whose steps can be taken backwards from the `bound`
-// columns and merely carry all the others.
-bool is_reversible(Rewriting& rewriting, RelationId relation, std::span<const ColumnId> bound);
+std::vector<VariableId> arguments_at(const Atom& atom, std::span<const ColumnId> columns);
 
-// Searches backwards from the seed, once, and then joins the rules that start the recursion.
-//
-//   t(a, b) :- e(a, b).                  back(7).    back(b) :- back(c), e(b, c).
-//   t(a, c) :- t(a, b), e(b, c).   ==>   t(a, 7) :- e(a, b), back(b).
-void reverse_from_seed(Rewriting& rewriting, RelationId relation, std::span<const ColumnId> bound,
-                       RelationId seed);
+// An atom of `relation` that holds the head's variables in `columns`, and else wildcards.
+Atom head_atom(const Rule& rule, std::span<const ColumnId> columns, RelationId relation);
 
 // Joins the rule with an atom of `relation` that holds the head's values in `columns`, and then
 // `more` variables.

@@ -96,16 +96,31 @@ class PathGuard {
     Relation& relation = rewriting_.program[id_];
     rewriting_.note(fmt::format("path_guards: {} visits each node once, without listing {}",
                                 relation.name, relation.columns[path_].name));
-    const auto drop_path = [&](auto& columns) { columns.erase(columns.begin() + path_); };
-    drop_path(relation.columns);
-    for (Rule& rule : rewriting_.rules(id_)) drop_path(rule.head);
-    for (const Read& read : rewriting_.reads(id_)) drop_path(rewriting_.atom(read).arguments);
+    const bool is_always_unmarked = mark_ && node_.type.id == TypeId::record;
+    if (is_always_unmarked) {
+      for (const Read& read : rewriting_.reads(id_)) {
+        Rule& rule = rewriting_.rule(read);
+        const VariableId mark = rule.atoms[read.atom].arguments[*mark_];
+        if (mark == wildcard) continue;
+        rule.conditions.push_back(binary_expr(ExprKind::same, rule.variable(mark), off_cycle_));
+      }
+      drop_column(std::max(*mark_, path_));
+    }
+    drop_column(is_always_unmarked ? std::min(*mark_, path_) : path_);
     relation.as<Derived>()->keeps = Keeps::set;
-    if (depth_) keep_best(rewriting_, id_, *depth_ - (*depth_ > path_ ? 1 : 0), false);
-    simplify(rewriting_, id_);
+    if (depth_) keep_best(rewriting_, id_, *depth_, false);
+    for (const Read& read : rewriting_.reads(id_)) simplify(rewriting_, read.reader);
   }
 
  private:
+  void drop_column(ColumnId column) {
+    const auto drop = [&](auto& columns) { columns.erase(columns.begin() + column); };
+    drop(rewriting_.program[id_].columns);
+    for (Rule& rule : rewriting_.rules(id_)) drop(rule.head);
+    for (const Read& read : rewriting_.reads(id_)) drop(rewriting_.atom(read).arguments);
+    if (depth_ > column) --*depth_;
+  }
+
   // The step must add the values of some of the head's columns to the path.
   bool find_node() {
     const Expr& extended = step_.head[path_];

@@ -11,6 +11,7 @@ namespace {
 constexpr double endless = std::numeric_limits<double>::infinity();
 constexpr double unknown_table_rows = 1e6;
 constexpr double rows_per_value = 4;
+constexpr double share_passing = 0.1;
 constexpr double rows_per_generator = 10;
 
 }  // namespace
@@ -61,11 +62,16 @@ double Sizes::estimate(const Relation& relation) const {
 
 double Sizes::rows(const Atom& atom, std::span<const Expr> conditions) const {
   double count = rows_[atom.relation];
+  if (count == endless) return count;
+  const auto is_own = [&](VariableId variable) {
+    return column_holding(atom, variable).has_value();
+  };
   for (const Expr& condition : conditions) {
-    const std::optional<Listing> listing =
-        count == endless ? std::nullopt : find_listing(condition);
-    if (listing && column_holding(atom, listing->variable)) {
+    if (!has_variables(condition) || !all_variables(condition, is_own)) continue;
+    if (const std::optional<Listing> listing = find_listing(condition)) {
       count = std::min(count, rows_per_value * static_cast<double>(listing->values.size()));
+    } else if (!tested_not_null(condition)) {
+      count = std::min(count, std::max(count * share_passing, smallest_table));
     }
   }
   return count;

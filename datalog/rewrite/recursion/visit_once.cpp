@@ -11,6 +11,7 @@
 
 #include "datalog/rewrite/passes.h"
 #include "datalog/rewrite/recursion/duplicates.h"
+#include "datalog/rewrite/recursion/trend.h"
 
 namespace kleene::engine {
 namespace {
@@ -21,6 +22,34 @@ bool joins_in_step(Rewriting& rewriting, RelationId id) {
     return rule.atoms.size() + rule.generators.size() > 1 &&
            !recursive_atoms(rewriting.strata(), rule).empty();
   });
+}
+
+// Whether it only counts up or down in some column, and so never comes back to a row.
+bool is_counter(Rewriting& rewriting, RelationId id) {
+  const std::vector<Rule>& rules = rewriting.rules(id);
+  if (rules.size() != 2 || rules[1].atoms.size() != 1 || rules[1].atoms[0].relation != id)
+    return false;
+  for (ColumnId c = 0; c < rules[1].head.size(); ++c) {
+    const Expr& next = rules[1].head[c];
+    if (operation_of(next) != "+" && operation_of(next) != "-") continue;
+    const Expr& last = next.operands.front();
+    const Expr& stride = next.operands.back();
+    if (last.is_variable() && last.variable() == rules[1].atoms[0].arguments[c] &&
+        stride.is_constant() && stride.value != 0 && orders_as_integer(stride.type.id)) {
+      return rules[1].generators.empty();
+    }
+  }
+  return false;
+}
+
+bool make_set(Rewriting& rewriting, RelationId id) {
+  Relation& relation = rewriting.program[id];
+  Keeps& keeps = relation.as<Derived>()->keeps;
+  if (keeps != Keeps::bag || !has_equality(relation.columns)) return false;
+  if (lists_paths(rewriting.program, id) || is_counter(rewriting, id)) return false;
+  keeps = Keeps::set;
+  rewriting.note(fmt::format("visit_once: {} runs as a set", relation.name));
+  return true;
 }
 
 }  // namespace
@@ -44,17 +73,10 @@ bool visit_once(Rewriting& rewriting) {
 
   bool changed = prune_columns(rewriting, merges);
   for (const auto& [id, width] : widths) {
-    Relation& relation = program[id];
-    Keeps& keeps = relation.as<Derived>()->keeps;
-    if (keeps == Keeps::bag && has_equality(relation.columns) && !lists_paths(program, id)) {
-      keeps = Keeps::set;
-      changed = true;
-      rewriting.note(fmt::format("visit_once: {} runs as a set", relation.name));
-    }
-    if (const std::size_t dropped = width - relation.columns.size(); dropped > 0) {
-      rewriting.note(fmt::format("visit_once: {} runs without {} of its {} columns", relation.name,
-                                 dropped, width));
-    }
+    changed = make_set(rewriting, id) || changed;
+    if (program[id].columns.size() == width) continue;
+    rewriting.note(
+        fmt::format("visit_once: {} drops the columns that nothing needs", program[id].name));
   }
   return changed;
 }

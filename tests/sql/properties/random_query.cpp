@@ -9,20 +9,44 @@ namespace {
 
 // In these, # stands for a node.
 constexpr const char* measures[] = {
-    "d + 1",       "d + 1",          "d + 1",
-    "d + w",       "w + d",          "d",
-    "d",           "least(d, w)",    "greatest(d, w)",
-    "d - w",       "(d + w) % 3",    "coalesce(d, 0) + w",
-    "w - d",       "d * w",          "d / 2 + w",
-    "w",           "abs(d - w)",     "CASE WHEN d < w THEN d ELSE w END",
-    "d + abs(w)",  "nullif(d, 1)",   "CASE WHEN e.b = # THEN 0 ELSE d + w END",
-    "(d + count(*) OVER ())::int",   "(rank() OVER (ORDER BY r.s, e.b))::int",
+    "d + 1",
+    "d + 1",
+    "d + 1",
+    "d + w",
+    "w + d",
+    "d",
+    "d",
+    "least(d, w)",
+    "greatest(d, w)",
+    "d - w",
+    "(d + w) % 3",
+    "coalesce(d, 0) + w",
+    "w - d",
+    "d * w",
+    "d / 2 + w",
+    "w",
+    "abs(d - w)",
+    "CASE WHEN d < w THEN d ELSE w END",
+    "d + abs(w)",
+    "nullif(d, 1)",
+    "CASE WHEN e.b = # THEN 0 ELSE d + w END",
+    "(d + count(*) OVER ())::int",
+    "(rank() OVER (ORDER BY r.s, e.b))::int",
 };
 
 constexpr const char* step_conditions[] = {
-    "d < 4",          "d + w <= 5",          "d > 0",        "d <> 2",      "w >= 0",
-    "e.b <> #",       "e.b <> r.s",          "d IS NOT NULL", "(e.b <> # OR d >= 2)",
-    "(d < 3 OR e.b = #)", "(d IS NULL OR d < 2)", "NOT EXISTS (SELECT FROM few WHERE x = e.b)",
+    "d < 4",
+    "d + w <= 5",
+    "d > 0",
+    "d <> 2",
+    "w >= 0",
+    "e.b <> #",
+    "e.b <> r.s",
+    "d IS NOT NULL",
+    "(e.b <> # OR d >= 2)",
+    "(d < 3 OR e.b = #)",
+    "(d IS NULL OR d < 2)",
+    "NOT EXISTS (SELECT FROM few WHERE x = e.b)",
     "EXISTS (SELECT FROM few WHERE x > d)",
 };
 
@@ -45,6 +69,8 @@ constexpr const char* readers[] = {
     "SELECT n, min(d) FROM @ GROUP BY n",
     "SELECT n, min(d) FROM @ GROUP BY n",
     "SELECT s, n, min(d) FROM @ GROUP BY s, n",
+    "SELECT s, min(d) FROM @ WHERE n = # GROUP BY s",
+    "SELECT s, n, max(d) FROM @ JOIN few ON x = n GROUP BY s, n",
     "SELECT n, max(d) FROM @ GROUP BY n",
     "SELECT n, min(s) FROM @ GROUP BY n",
     "SELECT n, max(9 - d), count(DISTINCT s) FROM @ GROUP BY n",
@@ -62,8 +88,8 @@ constexpr const char* readers[] = {
 };
 
 constexpr const char* reader_conditions[] = {
-    "s = #", "n = #", "n = #", "n IN (#, #)", "s = # AND n = #", "n IN (SELECT x FROM few)",
-    "s < #", "d < 3", "d > 1", "s = # OR n = #", "n IS NULL", "n = (SELECT min(x) FROM few)",
+    "s = #", "n = #", "n = #", "n IN (#, #)",    "s = # AND n = #", "n IN (SELECT x FROM few)",
+    "s < #", "d < 3", "d > 1", "s = # OR n = #", "n IS NULL",       "n = (SELECT min(x) FROM few)",
 };
 
 std::string replaced(std::string_view text, char mark, const std::function<std::string()>& value) {
@@ -76,6 +102,7 @@ std::string replaced(std::string_view text, char mark, const std::function<std::
 struct Recursion {
   std::string union_kind = "UNION";
   std::string measure;
+  std::string key;  // What an edge must start at.
   std::string condition = "true";
   std::string extra_columns;
   std::string extra_start;  // In terms of s and n.
@@ -103,8 +130,8 @@ void end_by_path(Chance& chance, Recursion& r) {
 }
 
 Recursion ending_recursion(Chance& chance) {
-  Recursion r{.measure = chance.pick(measures)};
-  const std::size_t ending = chance.below(10);
+  Recursion r{.measure = chance.pick(measures), .key = chance.percent(92) ? "r.n" : "r.s"};
+  const std::size_t ending = chance.below(13);
   if (ending >= 4) r.union_kind = chance.pick({"UNION ALL", "UNION ALL", "UNION"});
   if (ending < 4) {
     const bool is_finite = r.measure == "d" || r.measure.find("st(d, w)") != std::string::npos;
@@ -112,6 +139,10 @@ Recursion ending_recursion(Chance& chance) {
     r.condition = is_finite ? "true" : grows ? "d < 6" : "d BETWEEN -6 AND 6";
   } else if (ending < 8) {
     end_by_path(chance, r);
+  } else if (ending < 11) {
+    r.key = "r.n";
+    r.condition = "e.a < e.b";
+    if (chance.percent(40)) r.measure = "d + w";
   } else {
     r.extra_columns = ", hops";
     r.extra_start = ", 0";
@@ -175,11 +206,12 @@ std::string RandomGraph::change() {
 std::string RandomGraph::recursive_query() {
   Recursion r = ending_recursion(chance_);
   while (chance_.percent(25)) r.condition += std::string(" AND ") + chance_.pick(step_conditions);
-  const char* start = chance_.pick({"VALUES (#, #, 0)", "SELECT a, b, w FROM e", "SELECT a, b, 1 FROM e",
-                                    "SELECT a, a, 0 FROM e", "SELECT x, x, 9 FROM few"});
+  const char* start =
+      chance_.pick({"VALUES (#, #, 0)", "SELECT a, b, w FROM e", "SELECT a, b, 1 FROM e",
+                    "SELECT a, a, 0 FROM e", "SELECT x, x, 9 FROM few"});
   const char* distinct = chance_.percent(6) ? "DISTINCT " : "";
-  const char* source = chance_.percent(88) ? "r.s" : chance_.pick({"r.n", "e.a", "least(r.s, e.b)"});
-  const char* key = chance_.percent(92) ? "r.n" : "r.s";
+  const char* source =
+      chance_.percent(88) ? "r.s" : chance_.pick({"r.n", "e.a", "least(r.s, e.b)"});
 
   std::string filter = chance_.percent(45) ? chance_.pick(reader_conditions) : "";
   if (!r.unmarked.empty() && chance_.percent(50)) {
@@ -189,8 +221,9 @@ std::string RandomGraph::recursive_query() {
   const std::string query = fmt::format(
       "WITH RECURSIVE r(s, n, d{}) AS (\n  SELECT s, n, d{} FROM ({}) start(s, n, d)\n  {}\n"
       "  SELECT {}{}, e.b, {}{} FROM r JOIN e ON e.a = {} WHERE {}) {}\n{}",
-      r.extra_columns, r.extra_start, start, r.union_kind, distinct, source, r.measure, r.extra_step,
-      key, r.condition, r.clause, replaced(chance_.pick(readers), '@', [&] { return std::string(part); }));
+      r.extra_columns, r.extra_start, start, r.union_kind, distinct, source, r.measure,
+      r.extra_step, r.key, r.condition, r.clause,
+      replaced(chance_.pick(readers), '@', [&] { return std::string(part); }));
   return replaced(query, '#', [&] { return node(); });
 }
 

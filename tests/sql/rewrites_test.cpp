@@ -1,0 +1,139 @@
+// What EXPLAIN shows of each rewrite. That they keep the rows is for cases/ and properties/.
+#include <gmock/gmock.h>
+
+#include <string>
+
+#include "kleene/database.h"
+
+namespace kleene::test {
+namespace {
+
+using testing::ContainsRegex;
+using testing::HasSubstr;
+using testing::Not;
+
+class Explain : public testing::Test {
+ protected:
+  Explain() {
+    connection.execute(R"(
+        CREATE TABLE e (a int, b int, w int);
+        INSERT INTO e SELECT i, i + 1, 1 FROM generate_series(1, 1000) i;
+        CREATE TABLE few (x int);
+        CREATE RECURSIVE VIEW t(a, b) AS
+          SELECT a, b FROM e UNION SELECT t.a, e.b FROM t JOIN e ON e.a = t.b;
+        CREATE RECURSIVE VIEW p(s, n, d) AS
+          SELECT a, b, w FROM e UNION ALL SELECT s, b, d + w FROM p JOIN e ON a = n;)");
+  }
+
+  std::string explain(const std::string& query) {
+    std::string text;
+    for (const Row line : connection.execute("EXPLAIN " + query)) text += line.text(0) + "\n";
+    return text;
+  }
+
+  Connection connection = Database().connect();
+};
+
+struct Shown {
+  const char* rewrite;
+  const char* query;
+  const char* text;
+};
+
+constexpr Shown shown_rewrites[] = {
+    {"unify", "TABLE t", "t(a, b2) :- t(a, b), e(b, b2, _), b is not null."},
+    {"feedback", "TABLE t", ":- t(a, b), e("},
+    {"constants", "SELECT a + 2 * 3 FROM e", "a + 6"},
+    {"fold", "WITH q AS (SELECT a FROM e WHERE w > 0) SELECT * FROM q, few", "CTE q is folded"},
+    {"fold", "WITH q AS NOT MATERIALIZED (SELECT a + 1 FROM e) SELECT * FROM q, q r",
+     "CTE q is folded"},
+    {"prune", "SELECT a FROM (SELECT a, sum(w) FROM e GROUP BY a) q", "_groups(a) :-"},
+    {"filters", "SELECT * FROM (SELECT a, sum(w) FROM e GROUP BY a) q WHERE a = 7",
+     "e(a, _, w), a == 7"},
+    {"hoist", "SELECT count(*) FROM e JOIN few ON a + 1 = x * 2", "e_keyed"},
+    {"copies", "SELECT count(*) FROM t", "count()) :- t(a, b)."},
+    {"linearize",
+     "WITH RECURSIVE c(a, b) AS (SELECT a, b FROM e UNION SELECT x.a, y.b FROM c x, c y "
+     "WHERE x.b = y.a) TABLE c",
+     "linearize: c grows"},
+    {"demand", "SELECT * FROM t WHERE a < 7", "demand: t starts only from rows that pass"},
+    {"demand", "SELECT * FROM t JOIN few ON x = a",
+     "demand: t starts only from the wanted values of a"},
+    {"demand", "SELECT * FROM t WHERE b = 7", "demand: t is searched backwards"},
+    {"demand", "SELECT * FROM t WHERE b IN (7, 8)", "demand: t is searched backwards"},
+    {"demand", "SELECT * FROM t WHERE b IN (SELECT x FROM few)", "demand: t is searched backwards"},
+    {"demand", "SELECT * FROM t WHERE b = (SELECT max(x) FROM few)",
+     "demand: t is searched backwards"},
+    {"demand", "SELECT x, (SELECT count(*) FROM t WHERE a = x) FROM few", "demand: t starts only"},
+    {"demand", "SELECT * FROM few LEFT JOIN t ON b = x", "demand: t is searched backwards"},
+    {"demand", "SELECT * FROM p WHERE n = 7", "demand: p keeps only what leads to"},
+    {"demand", "SELECT * FROM (SELECT s, n, min(d) FROM p GROUP BY s, n) m JOIN few ON x = s",
+     "demand: p starts only"},
+    {"demand", "SELECT s, min(d) FROM p WHERE n = 7 GROUP BY s", "demand: p is searched backwards"},
+    {"demand", "SELECT * FROM t JOIN e ON e.a = t.a WHERE w > 1", "demand: t starts only"},
+    {"visit_once", "SELECT DISTINCT n FROM p", "visit_once: p drops the columns"},
+    {"visit_once", "SELECT * FROM few WHERE x IN (SELECT n FROM p)", "visit_once: p runs as a set"},
+    {"path_guards",
+     "WITH RECURSIVE r(n) AS (SELECT 0 UNION ALL SELECT b FROM r JOIN e ON a = n) "
+     "CYCLE n SET seen USING path SELECT DISTINCT n FROM r",
+     "path_guards: r visits each node once"},
+    {"min_max", "SELECT n, min(d) FROM p GROUP BY n", "min_max: min(d) moves into p"},
+    {"min_max", "SELECT DISTINCT ON (n) n, d FROM p ORDER BY n, d", "min_max: min(d) moves into p"},
+    {"min_max", "SELECT n, max(-d) FROM p WHERE d < 9 GROUP BY n", "min_max: min(d) moves into p"},
+    {"min_max", "SELECT n, min(d) FROM p WHERE d > 9 GROUP BY n", "stays outside p: a condition"},
+    {"min_max", "SELECT n, min(d), count(*) FROM p GROUP BY n",
+     "stays outside p: something counts"},
+    {"min_max", "SELECT n, min(d % 3) FROM p GROUP BY n", "not provably monotone"},
+};
+
+TEST_F(Explain, ShowsEachRewriteUnlessItIsSwitchedOff) {
+  for (const auto& [rewrite, query, text] : shown_rewrites) {
+    SCOPED_TRACE(query);
+    EXPECT_THAT(explain(query), HasSubstr(text));
+    connection.execute(std::string("SET enable_") + rewrite + " = off");
+    EXPECT_THAT(explain(query), Not(HasSubstr(text)));
+    connection.execute("RESET ALL");
+  }
+}
+
+TEST_F(Explain, ShowsNoDemandWhereAllRowsAreNeededOrTheStartIsAlreadySmall) {
+  for (const char* query : {
+           "SELECT * FROM t JOIN e USING (b)",
+           "WITH c AS MATERIALIZED (TABLE t) SELECT * FROM c WHERE a = 7",
+           "WITH c AS (TABLE t) SELECT * FROM c WHERE a = 7 UNION ALL TABLE c",
+           "SELECT * FROM (TABLE t LIMIT 5) c WHERE a = 7",
+           "WITH RECURSIVE r(n) AS (SELECT 1 UNION SELECT b FROM r, e WHERE a = n) SELECT * FROM r "
+           "WHERE n = 7",
+       }) {
+    EXPECT_THAT(explain(query), Not(HasSubstr("demand:"))) << query;
+  }
+}
+
+TEST_F(Explain, SaysWhichCtesAreComputedOnce) {
+  for (const char* query : {
+           "WITH q AS MATERIALIZED (SELECT a FROM e) TABLE q",
+           "WITH q AS (SELECT a + 1 FROM e) SELECT * FROM q, q r",
+           "WITH q AS NOT MATERIALIZED (SELECT random()) SELECT * FROM q, q r",
+       }) {
+    EXPECT_THAT(explain(query), HasSubstr("CTE q is materialized")) << query;
+  }
+}
+
+TEST_F(Explain, AnalyzeGivesRowsJoinOrdersAndRounds) {
+  const std::string text = explain("ANALYZE SELECT count(*) FROM t WHERE a = 991");
+  EXPECT_THAT(text, ContainsRegex("// 10 rows in [0-9.]+ ms"));
+  EXPECT_THAT(text, ContainsRegex("// derived 9 rows in [0-9.]+ ms"));
+  EXPECT_THAT(text, HasSubstr("// join order: "));
+  EXPECT_THAT(text, HasSubstr("// 10 rounds ██████████, at most 1 new row"));
+}
+
+TEST_F(Explain, DrawsWhichRelationReadsWhich) {
+  const std::string text =
+      explain("(FORMAT DOT) SELECT * FROM t WHERE NOT EXISTS (SELECT FROM few WHERE x = b)");
+  EXPECT_THAT(text, HasSubstr("\"e\" -> \"t\";"));
+  EXPECT_THAT(text, HasSubstr("\"t\" -> \"t\";"));
+  EXPECT_THAT(text, ContainsRegex("\"few\" -> \"[a-z]+\" \\[style=dashed\\];"));
+}
+
+}  // namespace
+}  // namespace kleene::test
