@@ -12,13 +12,13 @@ namespace {
 
 Expr settle_parameter(Binder& binder, Expr parameter, const Type& type) {
   Type& known = binder.parameters[parameter.value];
-  parameter.type = without_modifier(type);
-  if (known.id != TypeId::unknown && known != parameter.type) {
+  if (known.id == TypeId::unknown) known = without_modifier(type);
+  if (!casts_implicitly(known, type)) {
     throw Error(sqlstate::ambiguous_parameter,
                 fmt::format("inconsistent types deduced for parameter ${}", parameter.value + 1))
-        .with_detail(fmt::format("{} versus {}", type_name(known), type_name(parameter.type)));
+        .with_detail(fmt::format("{} versus {}", type_name(known), type_name(type)));
   }
-  known = parameter.type;
+  parameter.type = known;
   return parameter;
 }
 

@@ -16,9 +16,11 @@ Error no_fixpoint(const Program& program, const Stratum& stratum) {
   }
   return Error(sqlstate::invalid_recursion,
                "mutual or non-linear recursion must not pass through an aggregate, a window "
-               "function, ORDER BY, LIMIT or a negation")
+               "function, ORDER BY, LIMIT, a negation or a correlated subquery")
       .with_detail(fmt::format("The cycle runs through {}.", cycle))
-      .with_hint("Apply it in the query that reads the recursion, or in a CTE outside the cycle.");
+      .with_hint(
+          "Apply it in the query that reads the recursion, or join a CTE outside the cycle that "
+          "computes it.");
 }
 
 }  // namespace

@@ -1,5 +1,5 @@
-// Fills the lazy slots that an expression reads. A subquery is joined before the expression runs, so
-// one that can fail is demanded only for the rows that would reach it.
+// Fills the lazy slots that an expression reads. A subquery is joined before the expression runs,
+// so one that can fail is demanded only for the rows that would reach it.
 #include <algorithm>
 
 #include "sql/plan/lowering.h"
@@ -19,7 +19,8 @@ std::optional<Expr> reaches_operand(const Expr& expr, std::size_t index) {
     operands.push_back(boolean_expr(index % 2 == 0));
     return lazy_expr(ExprKind::case_, std::move(operands), TypeId::boolean);
   }
-  operands.assign(expr.operands.begin(), expr.operands.begin() + static_cast<std::ptrdiff_t>(index));
+  operands.assign(expr.operands.begin(),
+                  expr.operands.begin() + static_cast<std::ptrdiff_t>(index));
   Expr so_far = lazy_expr(expr.kind, std::move(operands), expr.type);
   if (expr.kind == ExprKind::coalesce) return unary_expr(ExprKind::is_null, std::move(so_far));
   const Expr decisive = boolean_expr(expr.kind == ExprKind::or_);
@@ -43,14 +44,15 @@ void Lowering::prepare(OpenRule& body, const Expr& expr, Guards& guards) {
     const std::size_t depth = guards.size();
     // A guard is evaluated a second time, which a volatile one cannot be.
     std::optional<Expr> guard = reaches_operand(expr, i);
-    if (guard && volatility_of(*guard) != Volatility::volatile_) guards.push_back(std::move(*guard));
+    if (guard && volatility_of(*guard) != Volatility::volatile_)
+      guards.push_back(std::move(*guard));
     prepare(body, expr.operands[i], guards);
     guards.resize(depth);
   }
 }
 
-// Whether the slot is filled for all rows that pass `guards`. If not, the caller must fill it, under
-// `guards` as they are now: loosened, if need be, to cover the slot's earlier readers too.
+// Whether the slot is filled for all rows that pass `guards`. If not, the caller must fill it,
+// under `guards` as they are now: loosened, if need be, to cover the slot's earlier readers too.
 bool Lowering::is_filled(const OpenRule& body, Slot slot, Guards& guards) {
   Guards& filled_under = guards_of_[slot];
   if (body.has(slot)) {
@@ -75,7 +77,8 @@ void Lowering::define_guarded(OpenRule& body, Slot slot, Expr value, Guards& gua
 void Lowering::fill_arguments(OpenRule& body, const Subquery& subquery, const Guards& guards) {
   for (const step::Define& argument : subquery.arguments) {
     Guards own = guards;
-    if (!is_filled(body, argument.slot, own)) define_guarded(body, argument.slot, argument.value, own);
+    if (!is_filled(body, argument.slot, own))
+      define_guarded(body, argument.slot, argument.value, own);
   }
 }
 
@@ -92,6 +95,9 @@ void Lowering::fill_lazy(OpenRule& body, Slot slot, Guards guards) {
   const QueryPlan& plan = plans_[subquery.plan];
   if (!plan.can_fail || (!tokens_.empty() && expand(plan.outer).empty())) guards.clear();
   if (subquery.kind == Subquery::Kind::scalar) {
+    if (guards.empty() && !plan.outer.empty() &&
+        join_optional_directly(body, {subquery.plan, {slot}}, true))
+      return;
     body.join(lower_plan(body, subquery.plan, guards), {&slot, 1}, AtomMode::optional, {}, true);
   } else {
     mark_existence(body, subquery.plan, slot, guards);

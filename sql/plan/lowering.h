@@ -63,9 +63,10 @@ class Lowering {
   void apply(OpenRule& body, const step::Filter& filter);
   std::optional<Decorrelated> decorrelate(PlanId id) const;
   void join_decorrelated(OpenRule& body, Decorrelated inner, const std::string& name,
-                         std::span<const step::Define> outputs, AtomMode mode);
+                         std::span<const step::Define> outputs, AtomMode mode,
+                         bool at_most_one = false);
   bool generate_optionally(OpenRule& body, const step::Join& join);
-  bool join_optional_directly(OpenRule& body, const step::Join& join);
+  bool join_optional_directly(OpenRule& body, const step::Join& join, bool at_most_one);
   void join_optional(OpenRule& body, const step::Join& join);
   void test_existence(OpenRule& body, const Subquery& subquery, AtomMode mode);
   bool mark_by_keys(OpenRule& body, PlanId id, Slot mark);

@@ -24,6 +24,7 @@ namespace step {
 struct Scan {
   std::variant<Stored, Facts> source;
   std::vector<Slot> slots;
+  std::vector<Slot> primary_key;  // Empty if it has none.
 };
 
 // Pairs each row with the rows of `plan`, which may read it.
@@ -118,9 +119,9 @@ struct QueryPlan {
   // Worked out by `Plans::add`.
   std::vector<Slot> outer;  // Read but not filled. Ascending.
   bool is_volatile = false;
-  bool can_fail = false;  // Other than by overflow, or in an uncorrelated plan that it reads.
+  bool can_fail = false;        // Other than by overflow, or in an uncorrelated plan that it reads.
   bool has_subqueries = false;  // Correlated ones, in its own steps or in the plans that it joins.
-  std::size_t readers = 0;  // How many steps join it.
+  std::size_t readers = 0;      // How many steps join it.
 
   // Adds one Filter per operand of an AND.
   void filter(Expr condition);

@@ -32,7 +32,8 @@ std::optional<Decorrelated> Lowering::decorrelate(PlanId id) const {
 
 // Adds one atom for `inner`, which fills the slots of `outputs`.
 void Lowering::join_decorrelated(OpenRule& body, Decorrelated inner, const std::string& name,
-                                 std::span<const step::Define> outputs, AtomMode mode) {
+                                 std::span<const step::Define> outputs, AtomMode mode,
+                                 bool at_most_one) {
   lift_filters(plans_, inner);
   OpenRule rows = start({}, name);
   run_steps(rows, inner.steps);
@@ -48,7 +49,7 @@ void Lowering::join_decorrelated(OpenRule& body, Decorrelated inner, const std::
   }
   std::optional<RelationId> relation = rows.as_relation(slots);
   if (!relation) relation = rows.save(slots);
-  body.join({*relation, {}}, slots, mode, std::move(inner.conditions));
+  body.join({*relation, {}}, slots, mode, std::move(inner.conditions), at_most_one);
 }
 
 // LEFT JOIN LATERAL unnest(...) ON true
@@ -65,7 +66,7 @@ bool Lowering::generate_optionally(OpenRule& body, const step::Join& join) {
   return true;
 }
 
-bool Lowering::join_optional_directly(OpenRule& body, const step::Join& join) {
+bool Lowering::join_optional_directly(OpenRule& body, const step::Join& join, bool at_most_one) {
   std::optional<Decorrelated> inner = decorrelate(join.plan);
   if (!inner) return false;
   const QueryPlan& plan = plans_[join.plan];
@@ -78,12 +79,12 @@ bool Lowering::join_optional_directly(OpenRule& body, const step::Join& join) {
     if (!is_own_slot && !value.is_constant()) return false;
     if (!plans_.slot(join.slots[i]).unread) outputs.push_back({join.slots[i], value});
   }
-  join_decorrelated(body, std::move(*inner), plan.name, outputs, AtomMode::optional);
+  join_decorrelated(body, std::move(*inner), plan.name, outputs, AtomMode::optional, at_most_one);
   return true;
 }
 
 void Lowering::join_optional(OpenRule& body, const step::Join& join) {
-  if (!generate_optionally(body, join) && !join_optional_directly(body, join)) {
+  if (!generate_optionally(body, join) && !join_optional_directly(body, join, false)) {
     body.join(lower_plan(body, join.plan), join.slots, AtomMode::optional);
   }
   for (const Slot slot : join.slots) {

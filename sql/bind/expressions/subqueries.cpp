@@ -29,6 +29,28 @@ bool is_limit_of(const Sort& sort, FunctionRef<bool(Word)> test) {
   return sort.limit && sort.limit->is_constant() && test(sort.limit->value);
 }
 
+// Whether the plan only filters one table, and fixes each column of its primary key.
+bool looks_up_by_key(const Plans& plans, const QueryPlan& plan) {
+  const auto* scan = plan.steps.empty() ? nullptr : std::get_if<step::Scan>(plan.steps.data());
+  if (scan == nullptr || scan->primary_key.empty()) return false;
+  std::vector<Slot> open = scan->primary_key;
+  const auto fix = [&](const Expr& column, const Expr& value) {
+    const std::vector<Slot> inputs = plans.inputs(value);
+    if (column.is_variable() && equal_by_word(column.type) && !plans.is_volatile(value) &&
+        std::ranges::find_first_of(inputs, scan->slots) == inputs.end()) {
+      std::erase(open, column.variable());
+    }
+  };
+  for (const Step& step : std::span(plan.steps).subspan(1)) {
+    const auto* filter = std::get_if<step::Filter>(&step);
+    if (filter == nullptr) return false;
+    if (filter->condition.kind != ExprKind::equal) continue;
+    fix(filter->condition.operands[0], filter->condition.operands[1]);
+    fix(filter->condition.operands[1], filter->condition.operands[0]);
+  }
+  return open.empty();
+}
+
 bool has_at_most_one_row(const QueryPlan& plan) {
   for (auto step = plan.steps.rbegin(); step != plan.steps.rend(); ++step) {
     if (const auto* group = std::get_if<step::Group>(&*step)) return group->aggregate.keys.empty();
@@ -56,7 +78,7 @@ void aggregate_output(Scope& scope, QueryPlan& plan, std::string_view function, 
 }
 
 Expr scalar_subquery(Scope& scope, QueryPlan plan) {
-  if (!has_at_most_one_row(plan)) {
+  if (!has_at_most_one_row(plan) && !looks_up_by_key(scope.plans(), plan)) {
     aggregate_output(scope, plan, "kleene.single", plan.columns()[0].type);
   }
   return add_subquery(scope, Subquery::Kind::scalar, std::move(plan));

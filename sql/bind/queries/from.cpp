@@ -97,7 +97,6 @@ Range read_relation(Scope& scope, const syntax::FromItem& item, QueryPlan& plan)
     throw unsupported(fmt::format("reading {} \"{}\" as a table", kind_name(kind), table.name));
   }
   const std::vector<Slot> slots = scope.add_slots(object->fields());
-  plan.steps.emplace_back(step::Scan{Stored{object->name}, slots});
   Range range{table.name, scope.read(slots)};
   if (const auto* definition = object->as<TableDefinition>()) {
     for (const IndexDefinition& index : definition->indexes) {
@@ -105,6 +104,7 @@ Range read_relation(Scope& scope, const syntax::FromItem& item, QueryPlan& plan)
       for (const std::uint32_t column : index.columns) range.primary_key.push_back(slots[column]);
     }
   }
+  plan.steps.emplace_back(step::Scan{Stored{object->name}, slots, range.primary_key});
   return range;
 }
 
