@@ -37,6 +37,7 @@ void BodyLowering::lower(const Body& body) {
     reads_recursion_ |= target_.strata.together(target_.schema.find(literal.name)->id, owner_.id);
     if (!add_unpacked(literal, body)) add_positive(literal);
   }
+  atom_variables_ = rule_.variables.size();
   // An aggregate goes as late as it can, since all before it narrows the groups that it needs.
   while (add_ready(waiting, false) || add_ready(waiting, true)) {
   }
@@ -173,11 +174,30 @@ void BodyLowering::match(const Term& term, Expr value) {
       match(term.operands[i], field(term, i, whole));
     }
   } else if (grounding_.is_ground(term)) {
-    Expr test = same_expr(std::move(value), this->value(term));
-    rule_.conditions.push_back(std::move(test));
+    require_same(value, this->value(term));
   } else {
     matches_.push_back({&term, std::move(value)});
   }
+}
+
+// In `a(i), b(i + 1)`, a join may start from either atom, so the offset is also stated in reverse.
+void BodyLowering::require_same(const Expr& left, const Expr& right) {
+  rule_.conditions.push_back(same_expr(left, right));
+  const Expr& column = left.is_variable() ? left : right;
+  const Expr& sum = left.is_variable() ? right : left;
+  const auto is_column = [&](const Expr& expr) {
+    return expr.is_variable() && expr.variable() < atom_variables_;
+  };
+  if (!is_column(column) || sum.function == nullptr || sum.type.id == TypeId::float8 ||
+      uses_heap(sum.type.id) || sum.operands.size() != 2 || !is_column(sum.operands[0]) ||
+      !sum.operands[1].is_constant()) {
+    return;
+  }
+  const bool adds = sum.function->name == "datalog.+";
+  if (!adds && sum.function->name != "datalog.-") return;
+  const Function& inverse = builtin(adds ? "datalog.-" : "datalog.+", {sum.type.id, sum.type.id});
+  rule_.conditions.push_back(
+      same_expr(sum.operands[0], call_expr(inverse, {column, sum.operands[1]}, sum.type)));
 }
 
 void BodyLowering::match_absent(const Term& term, Expr value, std::vector<Expr>& conditions) {

@@ -38,6 +38,7 @@ class BodyLowering {
   void add_negated(const Literal& atom);
   void add_equality(const Term& source, const Term& other);
   void match(const Term& term, Expr value);
+  void require_same(const Expr& left, const Expr& right);
   void match_absent(const Term& term, Expr value, std::vector<Expr>& conditions);
   void bind(const std::string& variable, Expr value);
   Expr named(const std::string& name, Expr value);
@@ -69,6 +70,7 @@ class BodyLowering {
   bool counts_rows_;
   bool reads_recursion_ = false;
   Rule rule_;
+  std::size_t atom_variables_ = 0;  // The first so many are held by positive atoms.
   Grounding grounding_;
   std::map<std::string, Expr> variables_;  // Each is a variable of the rule, or a constant.
   std::vector<Match> matches_;

@@ -10,6 +10,7 @@ bool fold_relations(Rewriting& rewriting);
 bool feed_back_rounds(Rewriting& rewriting);
 bool prune_columns(Rewriting& rewriting);
 bool push_filters(Rewriting& rewriting);
+bool detach_independent_parts(Rewriting& rewriting);
 bool hoist_keys(Rewriting& rewriting);
 bool skip_copies(Rewriting& rewriting);
 

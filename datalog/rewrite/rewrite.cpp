@@ -34,7 +34,8 @@ constexpr std::array<Pass, 6> main_passes = {{
 }};
 
 // Tidying would undo these.
-constexpr std::array<Pass, 2> final_passes = {{
+constexpr std::array<Pass, 3> final_passes = {{
+    {"detach", detach_independent_parts},
     {"hoist", hoist_keys},
     {"copies", skip_copies},
 }};

@@ -50,6 +50,7 @@ constexpr Shown shown_rewrites[] = {
     {"prune", "SELECT a FROM (SELECT a, sum(w) FROM e GROUP BY a) q", "_groups(a) :-"},
     {"filters", "SELECT * FROM (SELECT a, sum(w) FROM e GROUP BY a) q WHERE a = 7",
      "e(a, _, w), a == 7"},
+    {"detach", "SELECT DISTINCT a FROM e, few WHERE x > 0", "_if"},
     {"hoist", "SELECT count(*) FROM e JOIN few ON a + 1 = x * 2", "e_keyed"},
     {"copies", "SELECT count(*) FROM t", "count()) :- t(a, b)."},
     {"linearize",
