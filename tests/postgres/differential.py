@@ -3,6 +3,7 @@
 
 import argparse
 import random
+import signal
 import sys
 from collections import Counter
 from contextlib import ExitStack
@@ -128,6 +129,7 @@ def main() -> int:
     options = parser.parse_args()
     if options.seed == "random":
         options.seed = str(random.getrandbits(32))
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that the server is stopped.
     with ExitStack() as stack:
         if not options.server:
             binaries = server.find_binaries()

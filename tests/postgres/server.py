@@ -43,9 +43,10 @@ def temporary_server(binaries: Path) -> Iterator[str]:
 
 @contextmanager
 def temporary_database(server: str) -> Iterator[str]:
-    """Yields the connection string of an empty database that sorts text as Kleene does."""
+    """Yields the connection string of an empty database that sorts text and changes its case as Kleene does."""
     name = f"kleene_{uuid.uuid4().hex}"
-    create = f"CREATE DATABASE {name} TEMPLATE template0 ENCODING 'UTF8' LOCALE 'C';"
+    create = (f"CREATE DATABASE {name} TEMPLATE template0 ENCODING 'UTF8'"
+              " LC_COLLATE 'C' LC_CTYPE 'C.UTF-8';")
     [created] = clients.run(clients.psql(server), [create])
     if created.error:
         raise RuntimeError(created.text)
