@@ -16,6 +16,7 @@ bool skip_copies(Rewriting& rewriting);
 
 // In recursion/.
 bool linearize(Rewriting& rewriting);
+bool store_subjoins(Rewriting& rewriting);
 bool visit_once(Rewriting& rewriting);
 bool drop_path_guards(Rewriting& rewriting);
 bool move_min_max(Rewriting& rewriting);

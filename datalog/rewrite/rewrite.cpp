@@ -34,8 +34,9 @@ constexpr std::array<Pass, 6> main_passes = {{
 }};
 
 // Tidying would undo these.
-constexpr std::array<Pass, 3> final_passes = {{
+constexpr std::array<Pass, 4> final_passes = {{
     {"detach", detach_independent_parts},
+    {"subjoins", store_subjoins, true},
     {"hoist", hoist_keys},
     {"copies", skip_copies},
 }};

@@ -13,6 +13,7 @@ std::optional<std::size_t> DuplicateFilter::filter(Batch rows, std::uint32_t* ke
   checked_ += rows.size;
   dropped_ += rows.size - count;
   if (checked_ >= trial_rows) {
+    const bool pays = dropped_ * saving_ >= checked_ * seen_.insertion_cost();
     if (dropped_ * saving_ < checked_) {
       pause_ = next_pause_;
       next_pause_ = std::min(next_pause_ * 2, trial_rows * 64);
@@ -20,7 +21,7 @@ std::optional<std::size_t> DuplicateFilter::filter(Batch rows, std::uint32_t* ke
       next_pause_ = std::max(next_pause_ / 2, trial_rows / 4);
     }
     checked_ = dropped_ = 0;
-    if (seen_.size() > most_rows_) seen_.clear();
+    if (seen_.size() > most_rows_ || (!pays && seen_.insertion_cost() > 1)) seen_.clear();
   }
   return count;
 }

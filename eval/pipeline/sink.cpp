@@ -14,7 +14,7 @@ double task_rows(const EvalOptions& options) { return 8.0 * options.parallel_row
 // How many units to take next: they grow gradually, since later units may be heavier.
 std::size_t units_per_task(double unit_rows, std::size_t last, const EvalOptions& options) {
   const double fitting = task_rows(options) / std::max(unit_rows, 1.0);
-  return std::clamp<std::size_t>(static_cast<std::size_t>(fitting), 1, last * 4);
+  return std::clamp<std::size_t>(static_cast<std::size_t>(fitting), 1, last * 2);
 }
 
 std::size_t first_task_units(const Runtime& runtime, std::size_t units, double unit_rows) {
@@ -29,12 +29,14 @@ std::size_t spread_freely(Runtime& runtime, Sink& sink, std::size_t units, doubl
   std::atomic<std::size_t> handled = 0;
   runtime.workers.run(threads, [&](std::size_t worker) {
     std::size_t step = first_task_units(runtime, units, unit_rows);
+    double recent_rows = 0;
     try {
       for (std::size_t begin = 0; (begin = next.fetch_add(step)) < units;) {
         const std::size_t end = std::min(begin + step, units);
         const std::size_t rows = work(begin, end, {sink, worker});
         handled += rows;
-        step = units_per_task(static_cast<double>(rows) / (end - begin), step, runtime.options);
+        recent_rows = std::max(static_cast<double>(rows) / (end - begin), recent_rows * 0.8);
+        step = units_per_task(recent_rows, step, runtime.options);
         if (threads > 1) step = std::min(step, (units - end) / (threads * 2) + 1);
       }
     } catch (...) {

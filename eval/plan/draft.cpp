@@ -65,9 +65,25 @@ class Drafter {
       lookup.candidates.push_back(is_set_[variable] ? nullptr : &*key);
     }
     lookup.fanout = rows_per_key(request_.sources[a], lookup.columns);
+    drop_weak_constant_keys(lookup);
     if (request_.few_rows)
       use_near_index(lookup, [](const Index& index) { return index.longest() <= 64; });
     return lookup;
+  }
+
+  // If the other keys find few rows anyway, a test for a constant costs less than a wider key.
+  void drop_weak_constant_keys(Lookup& lookup) const {
+    constexpr double few_rows = 4;
+    Lookup narrow{lookup.atom};
+    for (std::size_t k = 0; k < lookup.columns.size(); ++k) {
+      if (lookup.candidates[k] != nullptr && lookup.candidates[k]->needs.variables.empty())
+        continue;
+      narrow.columns.push_back(lookup.columns[k]);
+      narrow.candidates.push_back(lookup.candidates[k]);
+    }
+    if (narrow.columns.size() != 1 || lookup.columns.size() == 1) return;
+    narrow.fanout = rows_per_key(request_.sources[lookup.atom], narrow.columns);
+    if (narrow.fanout <= few_rows) lookup = std::move(narrow);
   }
 
   // Cuts the lookup's columns down to those of an index that exists, if one `serves`.

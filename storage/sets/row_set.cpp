@@ -35,6 +35,14 @@ std::size_t RowSet::insert_unpacked(Batch rows, std::uint32_t* lacked) {
   return count;
 }
 
+double RowSet::insertion_cost() const {
+  constexpr std::size_t cached_rows = 65536;
+  constexpr int cached_bits = 23;
+  if (layout_ == Layout::bitmap) return packing_.bits() <= cached_bits ? 0.5 : 1.5;
+  if (size_ <= cached_rows) return 1;
+  return layout_ == Layout::blocks ? 2 : 4;
+}
+
 void RowSet::clear() {
   constexpr std::size_t few_rows = 1024;
   if (size_ > few_rows || layout_ == Layout::unpacked) {
@@ -49,14 +57,14 @@ void RowSet::clear() {
 void RowSet::restart(std::size_t column, const Extent& extent) {
   packing_.narrow(column, extent);
   unpacked_.clear();
-  start(std::exchange(size_, 0));
+  start(std::exchange(size_, 0) * 3 / 2);
 }
 
 RowSet::Layout RowSet::layout_for(int bits, std::size_t size) {
   if (bits > Packing::most_bits) return Layout::unpacked;
   const std::size_t codes = std::size_t{1} << bits;
   if (codes <= std::max<std::size_t>(8192, size * 128)) return Layout::bitmap;
-  if (size >= 131072 && codes >> CodeBlocks::low_bits <= size / 8) return Layout::blocks;
+  if (size >= 131072 && codes >> CodeBlocks::low_bits <= size) return Layout::blocks;
   return bits < 32 ? Layout::narrow_table : Layout::wide_table;
 }
 

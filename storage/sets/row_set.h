@@ -19,6 +19,8 @@ class RowSet {
   RowSet(Memory& memory, std::size_t width);
 
   std::size_t size() const { return size_; }
+  // Roughly what an insertion costs, where one that stays in cache costs 1.
+  double insertion_cost() const;
 
   // Takes at most `batch_capacity` rows. Lists, in order, the places of those that the set lacked,
   // and counts them.
