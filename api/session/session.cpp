@@ -54,6 +54,7 @@ void Session::start_statement() {
   busy_ = true;
   ++statement_number_;
   context_.cancelled = false;
+  context_.parameters.clear();
   context_.statement_time = clock_timestamp();
   if (block.state() == TransactionState::none) context_.transaction_time = context_.statement_time;
   if (settings.statement_timeout.count() != 0) {
@@ -83,7 +84,7 @@ void Session::end_statement(bool failed) {
   if (std::exchange(owes_delivery, false)) instance_->feed.deliver(*this);
 }
 
-void Session::read() { access_.read(); }
+void Session::read() { block.is_serializable() ? access_.write() : access_.read(); }
 
 void Session::read_alone() { access_.read_alone(); }
 

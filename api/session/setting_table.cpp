@@ -181,7 +181,10 @@ void add_postgres_settings(std::vector<Setting>& table) {
   table.insert(table.end(),
                {shown_setting("server_version", "The PostgreSQL whose SQL this is.", "18.0"),
                 shown_setting("server_encoding", "Has this one value.", "UTF8"),
-                shown_setting("transaction_isolation", "Has this one value.", "read committed"),
+                {"transaction_isolation", "The isolation level of the open transaction.",
+                 [](const Session& session) {
+                   return session.block.is_serializable() ? "serializable" : "read committed";
+                 }},
                 fixed_setting("client_encoding", "UTF8", {"utf8", "unicode", "sqlascii"}),
                 fixed_setting("DateStyle", "ISO, MDY", {"iso", "isomdy", "mdy", "isoymd"}),
                 fixed_setting("IntervalStyle", "postgres", {"postgres"}),

@@ -36,14 +36,19 @@ std::string TransactionBlock::run(const syntax::TransactionControl& control) {
       if (state_ == TransactionState::none) {
         session_.warn("SET TRANSACTION can only be used in transaction blocks");
       } else {
-        read_only_ = control.read_only.value_or(read_only_);
+        set_modes(control.modes);
       }
       return "SET";
     default:
       begin();
-      read_only_ = control.read_only.value_or(read_only_);
+      set_modes(control.modes);
       return control.kind == ControlKind::begin ? "BEGIN" : "START TRANSACTION";
   }
+}
+
+void TransactionBlock::set_modes(const Modes& modes) {
+  if (modes.read_only) modes_.read_only = modes.read_only;
+  if (modes.serializable) modes_.serializable = modes.serializable;
 }
 
 void TransactionBlock::require_usable() const {
@@ -74,7 +79,7 @@ std::string TransactionBlock::end(const syntax::TransactionControl& control) {
     session_.warn("there is no transaction in progress");
     return tag;
   }
-  const bool was_read_only = read_only_;
+  const Modes ended = modes_;
   try {
     if (commits) commit();
   } catch (...) {
@@ -86,7 +91,7 @@ std::string TransactionBlock::end(const syntax::TransactionControl& control) {
     access_.end_transaction();
     session_.context().transaction_time = session_.context().statement_time;
     begin();
-    read_only_ = was_read_only;
+    modes_ = ended;
   }
   return tag;
 }
@@ -112,14 +117,14 @@ void TransactionBlock::roll_back_all() {
 
 void TransactionBlock::leave_block() {
   state_ = TransactionState::none;
-  read_only_ = false;
+  modes_ = {};
   savepoints_.clear();
   lasting_settings_.reset();
 }
 
 void TransactionBlock::save(std::string name) {
   const Journal::Mark mark = access_.is_writer() ? session_.instance().journal.seal() : 0;
-  savepoints_.push_back({std::move(name), mark, session_.settings, lasting_settings_, read_only_});
+  savepoints_.push_back({std::move(name), mark, session_.settings, lasting_settings_, modes_});
 }
 
 void TransactionBlock::unwind_to(const std::string& name, std::string_view command) {
@@ -141,7 +146,7 @@ void TransactionBlock::restore(const Savepoint& savepoint) {
   }
   session_.settings = savepoint.settings;
   lasting_settings_ = savepoint.lasting_settings;
-  read_only_ = savepoint.read_only;
+  modes_ = savepoint.modes;
 }
 
 void TransactionBlock::begin_local_settings() {

@@ -19,7 +19,9 @@ class TransactionBlock {
   TransactionBlock(Session& session, Access& access) : session_(session), access_(access) {}
 
   TransactionState state() const { return state_; }
-  bool is_read_only() const { return read_only_; }
+  bool is_read_only() const { return modes_.read_only.value_or(false); }
+  // Such a transaction takes the writer's seat to read, so that nothing changes under it.
+  bool is_serializable() const { return modes_.serializable.value_or(false); }
 
   // Within `Session::perform`. Returns the command tag.
   std::string run(const syntax::TransactionControl& control);
@@ -40,15 +42,18 @@ class TransactionBlock {
   void roll_back_all();
 
  private:
+  using Modes = syntax::TransactionControl::Modes;
+
   struct Savepoint {
     std::string name;  // Empty for the start of the block.
     Journal::Mark mark = 0;
     Settings settings;
     std::optional<Settings> lasting_settings;
-    bool read_only = false;
+    Modes modes;
   };
 
   void begin();
+  void set_modes(const Modes& modes);
   std::string end(const syntax::TransactionControl& control);
   void commit();
   void leave_block();
@@ -61,7 +66,7 @@ class TransactionBlock {
   Session& session_;
   Access& access_;
   TransactionState state_ = TransactionState::none;
-  bool read_only_ = false;
+  Modes modes_;
   std::vector<Savepoint> savepoints_;
   std::optional<Settings> lasting_settings_;
 };

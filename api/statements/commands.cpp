@@ -19,7 +19,9 @@ struct CommandRunner {
   }
 
   std::string operator()(const syntax::Definition& definition) const {
-    if (std::holds_alternative<syntax::Skipped>(definition)) {
+    // All that a lock needs is the writer's seat.
+    const auto* skipped = std::get_if<syntax::Skipped>(&definition);
+    if (skipped != nullptr && skipped->tag != "LOCK TABLE") {
       session.read();
     } else {
       session.write();

@@ -46,7 +46,11 @@ struct TransactionControl {
   };
   Kind kind = Kind::begin;
   std::string savepoint;
-  std::optional<bool> read_only;  // Any isolation level is met, so none is kept.
+  struct Modes {
+    std::optional<bool> read_only;
+    std::optional<bool> serializable;  // Set by REPEATABLE READ too.
+  };
+  Modes modes;
   bool chain = false;
 };
 

@@ -34,7 +34,8 @@ TEST_F(Guards, LeaveTablesAndViewsAsTheyWere) {
       CREATE TABLE edge (a int, b int);
       INSERT INTO edge VALUES (1, 2);
       CREATE MATERIALIZED VIEW walks AS
-      WITH RECURSIVE w(n) AS (SELECT 1 UNION ALL SELECT b FROM w JOIN edge ON a = n) TABLE w)");
+      WITH RECURSIVE w(n, steps) AS (
+        SELECT 1, 0 UNION SELECT b, steps + 1 FROM w JOIN edge ON a = n) TABLE w)");
   for (const auto& [guard, expected] : {std::pair("cte_max_recursions = 50", "54000"),
                                         {"statement_timeout = 20", "57014"},
                                         {"memory_limit = '2MB'", "53200"}}) {

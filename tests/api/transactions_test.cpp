@@ -72,7 +72,9 @@ TEST_F(Transactions, RollBackWhileHidden) {
 
 TEST_F(Transactions, KeepOtherWritersWaiting) {
   other.execute("SET lock_timeout = '5ms'");
-  for (const char* first : {"DELETE FROM edge", "SELECT * FROM edge FOR UPDATE"}) {
+  for (const char* first :
+       {"DELETE FROM edge", "SELECT * FROM edge FOR UPDATE", "LOCK TABLE edge",
+        "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY; TABLE edge"}) {
     db.execute("BEGIN");
     db.execute(first);
     EXPECT_EQ(code_of([&] { other.execute("INSERT INTO edge VALUES (7, 8)"); }), "55P03");

@@ -39,7 +39,8 @@ class Database {
   Connection connect() const;
 
   // Makes the function callable on every connection. Raises 42723 if one has the same name and
-  // parameters. It is not kept in the file: define it again before reading a view that calls it.
+  // parameters. It is not kept in the file: define it again before using a view that calls it,
+  // or changing the tables under one.
   void define(HostFunction function);
 
  private:

@@ -32,11 +32,14 @@ std::vector<Option> system_parameters(std::string_view text) {
   return settings;
 }
 
-std::optional<bool> read_only_mode(const std::vector<Option>& modes) {
-  std::optional<bool> read_only;
-  for (const Option& mode : modes)
-    if (mode.name == "transaction_read_only") read_only = mode.values.front() == "1";
-  return read_only;
+TransactionControl::Modes transaction_modes(const std::vector<Option>& options) {
+  TransactionControl::Modes modes;
+  for (const Option& option : options) {
+    const std::string& value = option.values.front();
+    if (option.name == "transaction_read_only") modes.read_only = value == "1";
+    if (option.name == "transaction_isolation") modes.serializable = !value.starts_with("read ");
+  }
+  return modes;
 }
 
 // A dump makes a setting with `SELECT set_config('name', 'value', false)`, which is read as SET.
@@ -175,7 +178,7 @@ TransactionControl TreeReader::transaction(const PgQuery__TransactionStmt& contr
   const std::size_t kind = control.kind - PG_QUERY__TRANSACTION_STMT_KIND__TRANS_STMT_BEGIN;
   if (kind >= kinds.size()) refuse_statement();
   return {kinds[kind], control.savepoint_name,
-          read_only_mode(options(KLEENE_NODES(control, options))), control.chain != 0};
+          transaction_modes(options(KLEENE_NODES(control, options))), control.chain != 0};
 }
 
 Statement TreeReader::set(const PgQuery__VariableSetStmt& set) const {
@@ -184,7 +187,7 @@ Statement TreeReader::set(const PgQuery__VariableSetStmt& set) const {
   if (set.kind == PG_QUERY__VARIABLE_SET_KIND__VAR_SET_MULTI) {
     if (name != "TRANSACTION") refuse(fmt::format("SET {}", name));
     return {TransactionControl{.kind = TransactionControl::Kind::set_mode,
-                               .read_only = read_only_mode(options(arguments))}};
+                               .modes = transaction_modes(options(arguments))}};
   }
   if (set.kind == PG_QUERY__VARIABLE_SET_KIND__VAR_SET_CURRENT) refuse("SET ... FROM CURRENT");
   if (set.kind == PG_QUERY__VARIABLE_SET_KIND__VAR_RESET_ALL) return {Set{.is_reset = true}};
