@@ -106,6 +106,14 @@ TEST_F(Inference, ChoosesATypeThatLosesNothing) {
   }
 }
 
+TEST_F(Inference, ReadsTimesAndZones) {
+  write("d", "t\n2024-01-31 12:05 AM\n31 jan 2024 2:30:01.25 PM\n2024-01-31T01:00:00+0530\n"
+             "2024/01/31 23:00 -02\n");
+  EXPECT_EQ(answer("SELECT * FROM read_csv('d')"),
+            "t\n2024-01-31 00:05:00+00\n2024-01-31 14:30:01.25+00\n2024-01-30 19:30:00+00\n"
+            "2024-02-01 01:00:00+00\n");
+}
+
 TEST_F(Inference, TheLastRowCountsAsMuchAsTheFirst) {
   sh("(echo a,b,c,d,e; seq 60000 | sed 's|.*|&,&,&,,01/02/2024|';"
      " echo 1.5,007,3000000000,7,01/13/2024) > d");

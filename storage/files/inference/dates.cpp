@@ -1,85 +1,80 @@
 #include "storage/files/inference/dates.h"
 
-#include <fmt/core.h>
-
-#include <array>
-#include <chrono>
+#include "values/datetime/calendar.h"
+#include "values/text_form.h"
 
 namespace kleene::engine {
 namespace {
 
 class DateReader {
  public:
-  DateReader(std::string_view text, DateOrder order) : text_(text), rest_(text), order_(order) {}
+  DateReader(std::string_view text, DateOrder order) : rest_(text), order_(order) {}
 
-  std::optional<WrittenDate> read(std::string& scratch) {
-    if (!read_day() || year_ == 0 || !is_real_day()) return std::nullopt;
-    if (!rest_.empty() && !(take_any(" T") && read_time() && read_zone())) return std::nullopt;
-    if (!is_iso_) {
-      scratch = fmt::format("{:04}-{:02}-{:02}", year_, month_, day_);
-      if (date_.has_time) scratch += fmt::format(" {:02}{}{}", hour_, after_hour_, zone_);
-    }
-    date_.iso = is_iso_ ? text_ : scratch;
+  std::optional<WrittenDate> read() {
+    if (!read_day() || civil_.year == 0 || !is_valid_date(civil_)) return std::nullopt;
+    date_.day = date_from_civil(civil_);
+    if (rest_.empty()) return date_;
+    date_.has_time = true;
+    if (!(take(' ') || take('T')) || !read_time()) return std::nullopt;
+    date_.has_zone = !rest_.empty();
+    if (date_.has_zone && !(read_zone() && rest_.empty())) return std::nullopt;
     return date_;
   }
 
  private:
   bool read_day() {
-    if (take_month_name()) {
-      return take_any(" ") && take_number(day_, 1, 2) && (take(", ") || take(" ")) && take_year();
-    }
     if (take_year()) {
-      const char separator = rest_.empty() ? '\0' : rest_[0];
-      is_iso_ = separator == '-';
-      return take_any("-/.") && take_number(month_, 1, 2) && take_any({&separator, 1}) &&
-             take_number(day_, 1, 2);
+      const char separator = take_separator();
+      return separator != 0 && take_number(civil_.month, 1, 2) && take(separator) && take_day();
     }
-    if (!take_number(day_, 1, 2) || rest_.empty()) return false;
-    const char separator = rest_[0];
-    if (!take_any("-/. ")) return false;
-    if (take_month_name()) return take_any({&separator, 1}) && take_year();
-    if (separator == ' ' || !take_number(month_, 1, 2)) return false;
+    if (take_month_name()) {
+      return take(' ') && take_day() && (take(", ") || take(' ')) && take_year();
+    }
+    if (!take_day()) return false;
+    const char separator = take(' ') ? ' ' : take_separator();
+    if (separator == 0) return false;
+    if (take_month_name()) return take(separator) && take_year();
+    if (separator == ' ' || !take_number(civil_.month, 1, 2)) return false;
     // Where dates are written with points, the day comes first.
-    date_.depends_on_order = separator != '.' && day_ != month_;
-    if (date_.depends_on_order && order_ == DateOrder::month_first) std::swap(day_, month_);
-    return take_any({&separator, 1}) && take_year();
+    date_.depends_on_order = separator != '.' && civil_.day != civil_.month;
+    if (date_.depends_on_order && order_ == DateOrder::month_first) {
+      std::swap(civil_.day, civil_.month);
+    }
+    return take(separator) && take_year();
   }
 
-  bool is_real_day() const { return (std::chrono::year(year_) / month_ / day_).ok(); }
-
   bool read_time() {
-    date_.has_time = true;
-    int sixtieths = 0;
-    const auto take_sixtieths = [&] { return take_number(sixtieths, 2, 2) && sixtieths < 60; };
-    if (!take_number(hour_, 1, 2) || hour_ > 23) return false;
-    const char* const start = rest_.data();
-    if (!take(":") || !take_sixtieths()) return false;
-    if (take(":")) {
-      int fraction = 0;
-      if (!take_sixtieths() || (take(".") && !take_number(fraction, 1, 6))) return false;
+    std::int64_t hour = 0;
+    if (!take_number(hour, 1, 2) || hour > 23) return false;
+    if (!take(':') || !take_sixtieths(micros_per_minute)) return false;
+    if (take(':') && (!take_sixtieths(micros_per_second) || (take('.') && !take_fraction()))) {
+      return false;
     }
-    after_hour_ = {start, rest_.data()};
     const bool is_afternoon = take(" PM") || take(" pm");
-    if (!is_afternoon && !take(" AM") && !take(" am")) return true;
-    if (hour_ == 0 || hour_ > 12) return false;
-    hour_ = hour_ % 12 + (is_afternoon ? 12 : 0);
-    is_iso_ = false;
+    if (is_afternoon || take(" AM") || take(" am")) {
+      if (hour == 0 || hour > 12) return false;
+      hour = hour % 12 + (is_afternoon ? 12 : 0);
+    }
+    date_.time += hour * micros_per_hour;
     return true;
   }
 
   bool read_zone() {
+    if (take('Z') || take(" UTC")) return true;
+    take(' ');
+    const int to_utc = take('+') ? -1 : take('-') ? 1 : 0;
+    std::int64_t hours = 0;
+    if (to_utc == 0 || !take_digits(hours, 2) || hours > 15) return false;
+    date_.time += to_utc * hours * micros_per_hour;
     if (rest_.empty()) return true;
-    date_.has_zone = true;
-    zone_ = rest_;
-    if (rest_ == "Z" || rest_ == " UTC") return true;
-    take(" ");
-    int hours = 0;
-    int minutes = 0;
-    if (!take_any("+-")) return false;
-    if (take_number(hours, 4, 4)) return rest_.empty() && hours < 1600 && hours % 100 < 60;
-    return take_number(hours, 2, 2) && hours < 16 &&
-           (rest_.empty() ||
-            (take(":") && take_number(minutes, 2, 2) && minutes < 60 && rest_.empty()));
+    take(':');
+    return take_sixtieths(to_utc * micros_per_minute);
+  }
+
+  bool take(char byte) {
+    if (!rest_.starts_with(byte)) return false;
+    rest_.remove_prefix(1);
+    return true;
   }
 
   bool take(std::string_view prefix) {
@@ -88,63 +83,74 @@ class DateReader {
     return true;
   }
 
-  bool take_any(std::string_view bytes) {
-    if (rest_.empty() || bytes.find(rest_[0]) == std::string_view::npos) return false;
-    rest_.remove_prefix(1);
+  char take_separator() { return take('-') ? '-' : take('/') ? '/' : take('.') ? '.' : '\0'; }
+  bool take_year() { return take_number(civil_.year, 4, 4); }
+  bool take_day() { return take_number(civil_.day, 1, 2); }
+
+  bool take_sixtieths(std::int64_t unit) {
+    std::int64_t count = 0;
+    if (!take_digits(count, 2) || count >= 60) return false;
+    date_.time += count * unit;
     return true;
   }
 
-  bool take_year() { return take_number(year_, 4, 4); }
+  bool take_fraction() {
+    const std::size_t digits = digits_ahead();
+    std::int64_t fraction = 0;
+    if (!take_number(fraction, 1, 6)) return false;
+    date_.time += fraction * second_digit_unit(static_cast<int>(digits));
+    return true;
+  }
+
+  std::size_t digits_ahead() const {
+    std::size_t digits = 0;
+    while (digits < rest_.size() && rest_[digits] >= '0' && rest_[digits] <= '9') ++digits;
+    return digits;
+  }
 
   // Takes all the digits that come next, or none.
-  bool take_number(int& number, std::size_t least, std::size_t most) {
-    std::size_t digits = 0;
-    int value = 0;
-    for (; digits < rest_.size() && rest_[digits] >= '0' && rest_[digits] <= '9'; ++digits) {
-      if (digits == most) return false;
-      value = value * 10 + (rest_[digits] - '0');
+  bool take_number(std::int64_t& number, std::size_t least, std::size_t most) {
+    const std::size_t digits = digits_ahead();
+    return digits >= least && digits <= most && take_digits(number, digits);
+  }
+
+  bool take_digits(std::int64_t& number, std::size_t digits) {
+    if (rest_.size() < digits) return false;
+    number = 0;
+    for (const char digit : rest_.substr(0, digits)) {
+      if (digit < '0' || digit > '9') return false;
+      number = number * 10 + (digit - '0');
     }
-    if (digits < least) return false;
-    number = value;
     rest_.remove_prefix(digits);
     return true;
   }
 
   bool take_month_name() {
-    static constexpr std::array<std::string_view, 12> names{
-        "january", "february", "march",     "april",   "may",      "june",
-        "july",    "august",   "september", "october", "november", "december"};
+    constexpr std::size_t abbreviation = 3;
     std::size_t size = 0;
     while (size < rest_.size() && rest_[size] >= 'A' && rest_[size] <= 'z') ++size;
-    if (size < 3) return false;
-    const std::string word = column_name(rest_.substr(0, size));
-    for (std::size_t i = 0; i < names.size(); ++i) {
-      if (word != names[i] && word != names[i].substr(0, 3)) continue;
-      month_ = static_cast<int>(i) + 1;
+    if (size < abbreviation) return false;
+    const std::string word = ascii_lower(rest_.substr(0, size));
+    for (std::size_t i = 0; i < month_names.size(); ++i) {
+      const std::string name = ascii_lower(month_names[i]);
+      if (word != name && word != name.substr(0, abbreviation)) continue;
+      civil_.month = static_cast<std::int64_t>(i) + 1;
       rest_.remove_prefix(size);
       return true;
     }
     return false;
   }
 
-  std::string_view text_;
   std::string_view rest_;
   DateOrder order_;
+  CivilDate civil_;
   WrittenDate date_;
-  int year_ = 0;
-  int month_ = 0;
-  int day_ = 0;
-  int hour_ = 0;
-  std::string_view after_hour_;
-  std::string_view zone_;
-  bool is_iso_ = false;
 };
 
 }  // namespace
 
-std::optional<WrittenDate> respell_date(std::string_view text, DateOrder order,
-                                        std::string& scratch) {
-  return DateReader(text, order).read(scratch);
+std::optional<WrittenDate> read_written_date(std::string_view text, DateOrder order) {
+  return DateReader(text, order).read();
 }
 
 }  // namespace kleene::engine

@@ -2,23 +2,24 @@
 // and January 31, 2024, each with or without a time of day and a zone.
 #pragma once
 
+#include <cstdint>
 #include <optional>
-#include <string>
 #include <string_view>
 
 #include "storage/files/inference/options.h"
+#include "values/word.h"
 
 namespace kleene::engine {
 
 struct WrittenDate {
-  std::string_view iso;  // As SQL writes it.
+  Word day = 0;
+  std::int64_t time = 0;  // Microseconds from the start of that day in UTC.
   bool has_time = false;
   bool has_zone = false;
   bool depends_on_order = false;  // The other order gives another day, or none.
 };
 
-// Reads `text` if it is a date in this order. `iso` is `text` itself or lives in `scratch`.
-std::optional<WrittenDate> respell_date(std::string_view text, DateOrder order,
-                                        std::string& scratch);
+// Reads `text` if it is a date in this order.
+std::optional<WrittenDate> read_written_date(std::string_view text, DateOrder order);
 
 }  // namespace kleene::engine

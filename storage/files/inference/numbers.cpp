@@ -1,5 +1,7 @@
 #include "storage/files/inference/numbers.h"
 
+#include "values/numeric/numeric_word.h"
+
 namespace kleene::engine {
 namespace {
 
@@ -64,6 +66,28 @@ std::optional<std::string_view> respell_number(std::string_view text, char mark,
     if (separator.find(byte) == std::string_view::npos) scratch += byte == mark ? '.' : byte;
   }
   return scratch;
+}
+
+std::optional<Word> read_plain_decimal(std::string_view text, char mark) {
+  constexpr std::size_t most_inline_digits = 17;
+  const bool negative = text.starts_with('-');
+  if (negative) text.remove_prefix(1);
+  if (text.empty() || text.size() > most_inline_digits || text.back() == mark ||
+      (text.size() > 1 && text[0] == '0' && text[1] != mark)) {
+    return std::nullopt;
+  }
+  std::int64_t digits = 0;
+  int scale = 0;
+  for (const char& byte : text) {
+    if (byte >= '0' && byte <= '9') {
+      digits = digits * 10 + (byte - '0');
+    } else if (byte == mark && scale == 0) {
+      scale = static_cast<int>(&text.back() - &byte);
+    } else {
+      return std::nullopt;
+    }
+  }
+  return numeric_word(negative ? -digits : digits, scale);
 }
 
 }  // namespace kleene::engine

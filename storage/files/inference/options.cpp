@@ -8,6 +8,7 @@
 #include <unordered_map>
 
 #include "values/error.h"
+#include "values/text_form.h"
 
 namespace kleene::engine {
 namespace {
@@ -186,11 +187,7 @@ std::string column_name(std::string_view heading) {
       if (heading.ends_with(space)) heading.remove_suffix(space.size());
     }
   }
-  std::string name(heading);
-  for (char& byte : name) {
-    if (byte >= 'A' && byte <= 'Z') byte += 'a' - 'A';
-  }
-  return name;
+  return ascii_lower(heading);
 }
 
 const Field* target_named(const std::string& heading, const ReadOptions& options) {

@@ -9,6 +9,8 @@
 
 #include "storage/files/inference/dates.h"
 #include "storage/files/inference/numbers.h"
+#include "values/cast.h"
+#include "values/datetime/calendar.h"
 #include "values/error.h"
 #include "values/text_form.h"
 
@@ -67,7 +69,7 @@ Evidence examine(std::string_view text) {
   for (const auto& [order, spelling] :
        {std::pair{DateOrder::day_first, Spelling::day_first_date},
         std::pair{DateOrder::month_first, Spelling::month_first_date}}) {
-    if (const std::optional<WrittenDate> date = respell_date(text, order, scratch)) {
+    if (const std::optional<WrittenDate> date = read_written_date(text, order)) {
       evidence = {static_cast<std::uint8_t>(evidence.spellings | bit(spelling)),
                   date->depends_on_order, date->has_time, date->has_zone};
     }
@@ -93,23 +95,25 @@ std::uint8_t spellings_of(const Type& type) {
 std::optional<Word> read_date(Heap& heap, const Reading& reading, std::string_view text) {
   const Type& type = reading.field.type;
   const bool day_first = reading.spelling == Spelling::day_first_date;
-  std::string scratch;
-  const std::optional<WrittenDate> date =
-      respell_date(text, day_first ? DateOrder::day_first : DateOrder::month_first, scratch);
+  const std::optional<WrittenDate> date = read_written_date(text, day_first ? DateOrder::day_first : DateOrder::month_first);
   if (!date || (date->depends_on_order && !reading.is_settled) ||
       (date->has_time && type.id == TypeId::date) ||
       (date->has_zone && type.id != TypeId::timestamptz)) {
     return std::nullopt;
   }
-  return parse_value(heap, type, date->iso);
+  if (type.id == TypeId::date) return date->day;
+  return fit_modifier(heap, type, timestamp_at(date->day, date->time), CastContext::assignment);
 }
 
 std::optional<Word> read_number(Heap& heap, const Reading& reading, std::string_view text) {
   if (!reading.is_settled && text.find_first_of(".,") != std::string_view::npos)
     return std::nullopt;
+  const char mark = reading.spelling == Spelling::point_number ? '.' : ',';
+  if (reading.field.type == TypeId::numeric) {
+    if (const std::optional<Word> plain = read_plain_decimal(text, mark)) return plain;
+  }
   std::string scratch;
-  const std::optional<std::string_view> number =
-      respell_number(text, reading.spelling == Spelling::point_number ? '.' : ',', scratch);
+  const std::optional<std::string_view> number = respell_number(text, mark, scratch);
   if (!number) return std::nullopt;
   return parse_value(heap, reading.field.type, *number);
 }
