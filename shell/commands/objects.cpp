@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 
 #include "kleene/script.h"
 #include "shell/formats/grid.h"
@@ -49,6 +50,25 @@ std::vector<bool> last_premises(const Proof& proof) {
     has_later.back() = true;
   }
   return is_last;
+}
+
+// Rules are long and come up again and again, so the tree cites them by number.
+void draw_proof(const Proof& proof, Output& out) {
+  Outline outline(out);
+  const std::vector<bool> is_last = last_premises(proof);
+  std::map<std::string_view, std::size_t> numbers;
+  std::string legend;
+  for (std::size_t i = 0; i < proof.steps.size(); ++i) {
+    const Proof::Step& step = proof.steps[i];
+    std::string citation;
+    if (!step.reason.empty()) {
+      const auto [rule, is_new] = numbers.try_emplace(step.reason, numbers.size() + 1);
+      citation = fmt::format("[{}]", rule->second);
+      if (is_new) legend += fmt::format("{} {}\n", citation, printable(step.reason));
+    }
+    outline.draw(step.depth, is_last[i], step.fact, citation);
+  }
+  out.write(legend, style::faint);
 }
 
 }  // namespace
@@ -108,8 +128,8 @@ void copy_rows(Shell& shell, const CommandArguments& arguments) {
   } else if (word == "pstdout") {
     file = "stdout";
   }
-  shell.execute(
-      fmt::format("COPY {}{}{}", text.substr(0, text.size() - rest.size()), file, after(rest, name)));
+  shell.execute(fmt::format("COPY {}{}{}", text.substr(0, text.size() - rest.size()), file,
+                            after(rest, name)));
 }
 
 void load_datalog(Shell& shell, const CommandArguments& arguments) {
@@ -138,12 +158,7 @@ void explain_row(Shell& shell, const CommandArguments& arguments) {
     return shell.out().write(fmt::format("{}{} is not in the view.\n", name,
                                          list.substr(start, list.rfind(')') + 1 - start)));
   }
-  Outline outline(shell.out());
-  const std::vector<bool> is_last = last_premises(*proof);
-  for (std::size_t i = 0; i < proof->steps.size(); ++i) {
-    const Proof::Step& step = proof->steps[i];
-    outline.draw(step.depth, is_last[i], step.fact, step.reason);
-  }
+  draw_proof(*proof, shell.out());
 }
 
 }  // namespace kleene::shell

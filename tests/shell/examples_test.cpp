@@ -62,7 +62,7 @@ Bo leaves the frontend team, and loses nothing:
 The grant of the wiki moves from everyone to engineering:
 - access('everyone', 'wiki')
 Why may Ada open the source?
-access()"));
+)"));
   EXPECT_THAT(out, testing::HasSubstr("── grants("));
 }
 

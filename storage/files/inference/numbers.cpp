@@ -6,7 +6,7 @@ namespace kleene::engine {
 namespace {
 
 // Removes the digits at the start of `text` and returns them.
-std::string_view take_digits(std::string_view& text) {
+std::string_view take_numerals(std::string_view& text) {
   std::size_t size = 0;
   while (size < text.size() && text[size] >= '0' && text[size] <= '9') ++size;
   const std::string_view digits = text.substr(0, size);
@@ -30,7 +30,7 @@ bool is_exponent(std::string_view text, bool follows_fraction) {
   text.remove_prefix(1);
   const bool has_sign = text.starts_with('+') || text.starts_with('-');
   if (has_sign) text.remove_prefix(1);
-  const std::size_t digits = take_digits(text).size();
+  const std::size_t digits = take_numerals(text).size();
   return text.empty() && digits >= 1 && digits <= 3 && (has_sign || follows_fraction);
 }
 
@@ -43,7 +43,7 @@ std::optional<std::string_view> respell_number(std::string_view text, char mark,
   if (text.size() > longest_number) return std::nullopt;
   std::string_view rest = text.substr(text.starts_with('-') ? 1 : 0);
   if (text == "NaN" || rest == "Infinity" || rest == "inf") return text;
-  const std::string_view lead = take_digits(rest);
+  const std::string_view lead = take_numerals(rest);
   if (lead.size() > 1 && lead[0] == '0') return std::nullopt;
 
   const std::string_view separator = thousands_separator(rest, mark);
@@ -51,11 +51,11 @@ std::optional<std::string_view> respell_number(std::string_view text, char mark,
   int groups = 0;
   for (; !separator.empty() && rest.starts_with(separator); ++groups) {
     rest.remove_prefix(separator.size());
-    if (take_digits(rest).size() != 3) return std::nullopt;
+    if (take_numerals(rest).size() != 3) return std::nullopt;
   }
   const bool has_fraction = rest.starts_with(mark);
   if (has_fraction) rest.remove_prefix(1);
-  if (has_fraction ? take_digits(rest).empty() : lead.empty()) return std::nullopt;
+  if (has_fraction ? take_numerals(rest).empty() : lead.empty()) return std::nullopt;
   if (!rest.empty() && !is_exponent(rest, has_fraction)) return std::nullopt;
   // Such as 192.168.100.200.
   if (separator == "." && groups == 3 && !has_fraction) return std::nullopt;
