@@ -43,7 +43,7 @@ std::string_view infix_of(const Expr& expr) {
       return "or";
     case ExprKind::call: {
       const std::string_view name = expr.function->name;
-      const bool symbol = expr.operands.size() == 2 && !is_name_character(name.back());
+      const bool symbol = expr.operands.size() >= 2 && !is_name_character(name.back());
       return symbol ? name.substr(name.find('.') + 1) : "";
     }
     default:

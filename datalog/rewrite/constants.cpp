@@ -1,6 +1,7 @@
 #include "datalog/rewrite/constants.h"
 
 #include <algorithm>
+#include <iterator>
 
 #include "datalog/interpreter.h"
 #include "datalog/variables.h"
@@ -75,6 +76,18 @@ void fold_eager(Expr& expr, Context& context) {
   }
 }
 
+bool joins_texts(const Expr& expr) {
+  return expr.kind == ExprKind::call && expr.function->name == "||" && expr.type.id == TypeId::text;
+}
+
+// Text's || takes any number of operands. One call for a chain makes no text but the last.
+void merge_concatenations(Expr& expr) {
+  if (!joins_texts(expr) || !joins_texts(expr.operands[0])) return;
+  std::vector<Expr> operands = std::move(expr.operands[0].operands);
+  std::move(expr.operands.begin() + 1, expr.operands.end(), std::back_inserter(operands));
+  expr.operands = std::move(operands);
+}
+
 }  // namespace
 
 void fold_constants(Expr& expr, Context& context) {
@@ -89,7 +102,8 @@ void fold_constants(Expr& expr, Context& context) {
     case ExprKind::case_:
       return fold_case(expr);
     default:
-      return fold_eager(expr, context);
+      fold_eager(expr, context);
+      return merge_concatenations(expr);
   }
 }
 

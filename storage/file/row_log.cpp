@@ -1,6 +1,7 @@
 #include "storage/file/row_log.h"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include "storage/file/block.h"
@@ -29,10 +30,20 @@ bool RowLog::deserves_rewriting(const Table& table, CommittedRows change) const 
   return waste > table.size() + least_waste || rows >= no_place || table.size() == 0;
 }
 
-// A table closes its gaps only between transactions, so the rows that it kept are the committed.
-void RowLog::follow_renumbering(const Table& table) {
-  if (std::exchange(generation_, table.generation()) == table.generation()) return;
-  places_.resize(std::remove(places_.begin(), places_.end(), no_place) - places_.begin());
+bool RowLog::keeps_ids_as_places(const Table& table) const {
+  return !table.has_removed_rows() && (rewritten_ || places_.empty());
+}
+
+// Brings the places of the committed rows up to date. A table closes its gaps only between
+// transactions, so the rows that it kept then are just those.
+void RowLog::update_places(const Table& table) {
+  if (places_.empty()) {
+    places_.resize(totals_.rows);
+    std::iota(places_.begin(), places_.end(), 0);
+  } else if (generation_ != table.generation()) {
+    places_.resize(std::remove(places_.begin(), places_.end(), no_place) - places_.begin());
+  }
+  generation_ = table.generation();
 }
 
 void RowLog::put(Container& container, EntryKind kind, std::string_view body) {
@@ -84,11 +95,12 @@ void RowLog::put_all(Container& container, const Table& table, Workers& workers)
 
 void RowLog::write(Container& container, const std::shared_ptr<Table>& table, CommittedRows change,
                    Workers& workers) {
-  places_.reserve(table->end());
   rewritten_ = table != table_.lock() || deserves_rewriting(*table, change);
   written_ = rewritten_ ? Totals() : totals_;
+  const bool needs_places = !keeps_ids_as_places(*table);
+  if (needs_places) places_.reserve(table->end());
   if (rewritten_) return put_all(container, *table, workers);
-  follow_renumbering(*table);
+  if (needs_places) update_places(*table);
   put_removed(container, change.removed);
   put_added(container, *table, change.added, workers);
 }
@@ -96,6 +108,7 @@ void RowLog::write(Container& container, const std::shared_ptr<Table>& table, Co
 void RowLog::place_live_rows(const std::shared_ptr<Table>& table, bool counts_removed) noexcept {
   table_ = table;
   generation_ = table->generation();
+  if (!table->has_removed_rows()) return places_.release();
   places_.resize(table->end());
   RowId next = 0;
   for (RowId row = 0; row < table->end(); ++row) {
@@ -108,6 +121,7 @@ void RowLog::place_live_rows(const std::shared_ptr<Table>& table, bool counts_re
 void RowLog::confirm(const std::shared_ptr<Table>& table, CommittedRows change) noexcept {
   auto next = static_cast<RowId>(std::exchange(totals_, written_).rows);
   if (rewritten_) return place_live_rows(table, false);
+  if (keeps_ids_as_places(*table)) return;
   places_.resize(table->end(), no_place);
   for (const RowId row : change.removed) places_[row] = no_place;
   for (const RowId row : change.added) places_[row] = next++;
@@ -156,7 +170,7 @@ void RowLoader::remove_rows(std::string_view body) {
 void RowLoader::finish() {
   append_waiting();
   log_.totals_.rows = table_->end();
-  log_.places_.reserve(table_->end());
+  if (table_->has_removed_rows()) log_.places_.reserve(table_->end());
   log_.place_live_rows(table_, true);
   table_->settle();
 }

@@ -47,7 +47,8 @@ class RowLog {
   };
 
   bool deserves_rewriting(const Table& table, CommittedRows change) const;
-  void follow_renumbering(const Table& table);
+  bool keeps_ids_as_places(const Table& table) const;
+  void update_places(const Table& table);
   void place_live_rows(const std::shared_ptr<Table>& table, bool counts_removed) noexcept;
   void put(Container& container, EntryKind kind, std::string_view body);
   void put_removed(Container& container, std::span<const RowId> rows);
@@ -58,7 +59,8 @@ class RowLog {
   ObjectId object_;
   std::weak_ptr<Table> table_;
   std::uint64_t generation_ = 0;
-  Buffer<RowId> places_;  // By row id, in that generation of the table.
+  // By row id, in that generation of the table. It is empty while each row's id is its place.
+  Buffer<RowId> places_;
   Totals totals_;
   Totals written_;  // What `confirm` will make of the totals.
   bool rewritten_ = false;

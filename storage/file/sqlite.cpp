@@ -67,8 +67,8 @@ void SqliteConnection::check(int status) const {
       throw Error(sqlstate::program_limit_exceeded, "row is too big for the database file");
     default:
       const int cause = sqlite3_system_errno(handle_.get());
-      throw Error(sqlstate::io_error,
-                  fmt::format("could not use the database file: {}", sqlite3_errstr(status)))
+      throw Error(sqlstate::io_error, fmt::format("could not read or write the database file: {}",
+                                                  sqlite3_errstr(status)))
           .with_detail(cause == 0 ? "" : std::generic_category().message(cause) + ".");
   }
 }

@@ -1,6 +1,7 @@
 #include "values/arrays/membership.h"
 
 #include <algorithm>
+#include <array>
 
 #include "values/arrays/array.h"
 #include "values/builtins.h"
@@ -54,24 +55,57 @@ bool search_by_filters(ArrayStore& store, const ElementHasher& hasher, Handle no
 
 Word undecided_or_false(const ArrayNode& array) { return array.has_nulls ? null_word : 0; }
 
-void any_equal(const Call& call, Word* out) {
+struct PathSearch {
+  const ArrayNode* node;
+  Word key;
+  std::uint64_t bits;
+  Word* result;
+};
+
+// Takes all the searches one node further at a time, so that their cache misses overlap.
+void search_together(const ArrayStore& store, const ElementHasher& hasher,
+                     std::span<PathSearch> searches) {
+  while (!searches.empty()) {
+    std::size_t open = 0;
+    for (PathSearch search : searches) {
+      if ((search.bits & ~search.node->filter) != 0) continue;
+      if (hasher.key(search.node->element) == search.key) {
+        *search.result = 1;
+        continue;
+      }
+      search.node = &store[search.node->parent];
+      __builtin_prefetch(search.node);
+      searches[open++] = search;
+    }
+    searches = searches.first(open);
+  }
+}
+
+[[gnu::flatten]] void any_equal(const Call& call, Word* out) {
   Heap& heap = call.context.heap;
   const ArrayStore& store = heap.arrays();
-  const ElementHasher hasher(heap, element_of(*call.types[1]));
-  const Word* const values = call.arguments[0];
-  const Word* const arrays = call.arguments[1];
+  const ElementHasher hasher(heap, call.types[1]->element);
+  const bool has_filters = hasher.is_faithful();
+  std::array<PathSearch, batch_capacity> searches;
+  std::size_t open = 0;
   for (std::size_t row = 0; row < call.rows; ++row) {
-    if (arrays[row] != null_word) __builtin_prefetch(&store[arrays[row]]);
-  }
-  for (std::size_t row = 0; row < call.rows; ++row) {
-    const Word array = arrays[row];
-    if (array == null_word || values[row] == null_word) {
+    const Word value = call.arguments[0][row];
+    const Word array = call.arguments[1][row];
+    if (array == null_word || value == null_word) {
       out[row] = array == empty_array ? 0 : null_word;
-    } else {
-      const bool found = array_contains(heap, hasher, array, values[row]);
-      out[row] = found ? 1 : undecided_or_false(store[array]);
+      continue;
+    }
+    const ArrayNode& node = store[array];
+    out[row] = undecided_or_false(node);
+    if (has_filters && node.kind != NodeKind::reshape && node.length < least_summarised_length) {
+      const Word key = hasher.key(value);
+      searches[open] = {&node, key, ElementHasher::filter_bits(hash_word(key)), out + row};
+      open += (searches[open].bits & ~node.filter) == 0 ? 1 : 0;
+    } else if (array_contains(heap, hasher, array, value)) {
+      out[row] = 1;
     }
   }
+  search_together(store, hasher, std::span(searches).first(open));
 }
 
 template <bool if_less, bool if_equal, bool if_greater>
@@ -108,6 +142,14 @@ ElementHasher::ElementHasher(Heap& heap, const Type& element)
       type_(element.id),
       by_key_(element.id == TypeId::float4 || element.id == TypeId::float8 ||
               element.id == TypeId::numeric || element.id == TypeId::record) {}
+
+Word ElementHasher::find_key(Word value) const {
+  if (type_.id == TypeId::record && is_packed_record(value) &&
+      Record(heap_, value).shape().is_own_key()) {
+    own_key_shape_ = packed_shape_bits(value);
+  }
+  return key_of(heap_, type_, value);
+}
 
 bool array_contains(Heap& heap, const ElementHasher& hasher, Word array, Word value) {
   ArrayStore& store = heap.arrays();

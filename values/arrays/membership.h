@@ -9,10 +9,12 @@
 
 #include "values/compare.h"
 #include "values/function.h"
+#include "values/records/record.h"
 
 namespace kleene::engine {
 
-// Hashes elements so that equal ones hash alike, whether or not their type is exact.
+// Hashes elements so that equal ones hash alike, whether or not their type is exact. It is for one
+// thread.
 class ElementHasher {
  public:
   ElementHasher(Heap& heap, const Type& element);
@@ -21,7 +23,9 @@ class ElementHasher {
   bool is_faithful() const { return by_key_ || equal_by_word(type_); }
   const Type& type() const { return type_; }
 
-  Word key(Word value) const { return by_key_ ? key_of(heap_, type_, value) : value; }
+  Word key(Word value) const {
+    return by_key_ && packed_shape_bits(value) != own_key_shape_ ? find_key(value) : value;
+  }
   std::uint64_t hash(Word value) const { return hash_word(key(value)); }
 
   static std::uint64_t filter_bits(std::uint64_t hash) {
@@ -31,9 +35,14 @@ class ElementHasher {
   std::uint64_t filter_bits_of(Word value) const { return filter_bits(hash(value)); }
 
  private:
+  static Word packed_shape_bits(Word value) { return value >> packed_field_bits; }
+  Word find_key(Word value) const;
+
   Heap& heap_;
   Type type_;
   bool by_key_;
+  // The shape of the last packed record that was its own key, as all others of that shape are.
+  mutable Word own_key_shape_ = null_word;
 };
 
 // Whether some element equals `value`, which is not NULL.

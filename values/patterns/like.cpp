@@ -1,4 +1,6 @@
 // LIKE and ILIKE.
+#include <algorithm>
+
 #include "values/arrays/membership.h"
 #include "values/builtins.h"
 #include "values/kernel.h"
@@ -9,40 +11,42 @@
 namespace kleene::engine {
 namespace {
 
-// On a mismatch only the last % needs to take more, so no recursion is needed.
-bool matches_like(std::string_view text, std::string_view pattern) {
-  constexpr std::size_t none = std::string_view::npos;
-  std::size_t at = 0;
-  std::size_t step = 0;
-  std::size_t retry_at = 0;
-  std::size_t retry_step = none;
-  while (at < text.size()) {
-    const bool has_step = step < pattern.size();
-    if (has_step && pattern[step] == '%') {
-      retry_step = ++step;
-      retry_at = at;
-      if (step == pattern.size()) return true;
-      continue;
-    }
-    if (has_step && pattern[step] == '_') {
+// Matches the pattern from `step` to its next % or its end against the text from `at`, and moves
+// both past what matched.
+bool matches_segment(std::string_view text, std::size_t& at, std::string_view pattern,
+                     std::size_t& step) {
+  for (; step < pattern.size() && pattern[step] != '%'; ++step) {
+    if (at == text.size()) return false;
+    if (pattern[step] == '_') {
       at = utf8_next(text, at);
-      ++step;
       continue;
     }
-    if (has_step && pattern[step] == '\\' && ++step == pattern.size()) {
+    if (pattern[step] == '\\' && ++step == pattern.size()) {
       throw Error(sqlstate::invalid_escape_sequence,
                   "LIKE pattern must not end with escape character");
     }
-    if (has_step && pattern[step] == text[at]) {
-      ++at;
-      ++step;
-      continue;
-    }
-    if (retry_step == none) return false;
-    at = retry_at = utf8_next(text, retry_at);
-    step = retry_step;
+    if (pattern[step] != text[at++]) return false;
   }
-  return pattern.find_first_not_of('%', step) == none;
+  return step < pattern.size() || at == text.size();
+}
+
+// Each segment between two % takes the first place where it matches, so none is tried again.
+bool matches_like(std::string_view text, std::string_view pattern) {
+  std::size_t at = 0;
+  std::size_t step = 0;
+  if (!matches_segment(text, at, pattern, step)) return false;
+  while (++step < pattern.size()) {
+    const std::string_view rest = pattern.substr(step);
+    const auto is_special = [](char c) { return c == '%' || c == '_' || c == '\\'; };
+    const std::string_view literal(rest.begin(), std::ranges::find_if(rest, is_special));
+    for (std::size_t start = at;; start = utf8_next(text, start)) {
+      at = start = text.find(literal, start);
+      if (start == std::string_view::npos) return false;
+      step = pattern.size() - rest.size();
+      if (matches_segment(text, at, pattern, step)) break;
+    }
+  }
+  return true;
 }
 
 template <bool ignores_case, bool wanted>

@@ -15,7 +15,6 @@ namespace {
 
 // A packed record is a set sign bit, its shape, and its fields, which share the rest equally.
 // An interned one is its shape, its fields and, if it is nested, its extent.
-constexpr int packed_field_bits = 48;
 constexpr Handle packed_shape_mask = 0x7FFF;
 constexpr std::size_t most_packed_fields = 3;
 

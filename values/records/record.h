@@ -71,6 +71,9 @@ class Record {
   const char* fields_ = nullptr;  // Null if the record is packed.
 };
 
+// The low bits of a packed record, which hold its fields. The others tell its shape.
+inline constexpr int packed_field_bits = 48;
+
 // Whether the word holds the record itself, and not a handle.
 inline bool is_packed_record(Word record) { return record < 0; }
 

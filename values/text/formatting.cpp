@@ -54,7 +54,8 @@ void text_kernel(const Call& call, Word* out) {
   }
 }
 
-// Unlike concat, || converts by a cast, which spells booleans out.
+// Unlike concat, || converts by a cast, which spells booleans out. Rewrites rely on its taking any
+// number of operands.
 bool write_joined(const Call& call, std::size_t row, std::string& out) {
   if (has_null_argument(call, row)) return false;
   for (std::size_t argument = 0; argument < call.types.size(); ++argument) {
