@@ -11,13 +11,37 @@
 namespace kleene::engine {
 namespace {
 
-constexpr std::size_t unbounded = std::numeric_limits<std::size_t>::max();
 constexpr std::size_t cached_bytes = std::size_t{1} << 20;
 
-KLEENE_VECTORISED void hash_codes(const Code* codes, std::size_t count, int shift,
+KLEENE_VECTORISED void hash_codes(std::span<const Code> codes, int low_bits, int shift,
                                   std::uint64_t* __restrict homes) {
-  for (std::size_t i = 0; i < count; ++i)
-    homes[i] = hash_word(static_cast<Word>(codes[i])) >> shift;
+  for (std::size_t i = 0; i < codes.size(); ++i)
+    homes[i] = hash_word(static_cast<Word>(codes[i] >> low_bits)) >> shift;
+}
+
+// Counts the codes that were new, and the slots that were vacant.
+template <typename Slot>
+KLEENE_VECTORISED std::pair<std::size_t, std::size_t> set_slots(
+    std::span<const Code> codes, const std::uint64_t* homes, int low_bits, Slot* __restrict slots,
+    std::size_t mask, std::uint32_t* __restrict lacked) {
+  const int bitmap_bits = 1 << low_bits;
+  std::size_t added = 0;
+  std::size_t used = 0;
+  for (std::uint32_t i = 0; i < codes.size(); ++i) {
+    const std::uint64_t high = codes[i] >> low_bits;
+    const std::uint64_t bit = std::uint64_t{1} << (codes[i] & (bitmap_bits - 1));
+    std::size_t place = homes[i];
+    std::uint64_t slot = slots[place];
+    // One test for "neither this code's slot nor vacant", so that only a collision takes the
+    // branch.
+    while (std::min(slot, (slot >> bitmap_bits) ^ high) != 0)
+      slot = slots[place = (place + 1) & mask];
+    slots[place] = static_cast<Slot>(slot | high << bitmap_bits | bit);
+    lacked[added] = i;
+    added += (slot & bit) == 0 ? 1 : 0;
+    used += slot == 0 ? 1 : 0;
+  }
+  return {added, used};
 }
 
 KLEENE_VECTORISED std::size_t set_bits(std::span<const Code> codes, std::uint32_t* __restrict words,
@@ -34,9 +58,8 @@ KLEENE_VECTORISED std::size_t set_bits(std::span<const Code> codes, std::uint32_
 
 }  // namespace
 
-std::size_t CodeBitmap::reset(int bits, std::size_t /*expected*/) {
+void CodeBitmap::reset(int bits, std::size_t /*expected*/) {
   words_.assign((std::size_t{1} << bits) / 32 + 1, 0);
-  return unbounded;
 }
 
 std::size_t CodeBitmap::insert(std::span<const Code> codes, std::uint32_t* lacked) {
@@ -54,41 +77,59 @@ void CodeBitmap::for_each(FunctionRef<void(Code)> visit) const {
   }
 }
 
+template <typename Slot>
+void CodeTable<Slot>::reset(int bits, std::size_t expected) {
+  constexpr int slot_bits = sizeof(Slot) * 8;
+  low_bits_ = 5;
+  while (bits - low_bits_ + (1 << low_bits_) > slot_bits) --low_bits_;
+  // The last codes are the best guide to how many will share a slot.
+  const std::size_t slots = size_ > 0 ? expected * used_ / size_ : expected;
+  slots_.clear();
+  used_ = size_ = 0;
+  make_room(slots);
+}
+
 // A table that fits the cache is kept emptier, since a collision costs a mispredicted branch.
 template <typename Slot>
-std::size_t CodeTable<Slot>::reset(int /*bits*/, std::size_t expected) {
-  const std::size_t sparseness = expected * 4 * sizeof(Slot) <= cached_bytes / 2 ? 4 : 2;
-  slots_.assign(std::bit_ceil((expected + 8) * sparseness), vacant);
+void CodeTable<Slot>::make_room(std::size_t slots) {
+  Buffer<Slot> old(slots_.memory());
+  if (used_ > 0) old = std::move(slots_);
+  const bool is_cached = slots * 4 * sizeof(Slot) <= cached_bytes / 2;
+  slots_.assign(std::bit_ceil(slots * (is_cached ? 8 : 3) / 2 + 16), 0);
   shift_ = 64 - std::countr_zero(slots_.size());
-  return slots_.size() / 8 * 5;
+  const std::size_t mask = slots_.size() - 1;
+  old.resize(std::remove(old.begin(), old.end(), 0) - old.begin());
+  for (const Slot slot : old) {
+    std::size_t place =
+        hash_word(static_cast<Word>(std::uint64_t{slot} >> (1 << low_bits_))) >> shift_;
+    while (slots_[place] != 0) place = (place + 1) & mask;
+    slots_[place] = slot;
+  }
 }
 
 template <typename Slot>
 std::size_t CodeTable<Slot>::insert(std::span<const Code> codes, std::uint32_t* lacked) {
+  if ((used_ + codes.size()) * 3 > slots_.size() * 2) make_room(used_ + codes.size() + 1);
   std::array<std::uint64_t, batch_capacity> homes;
-  hash_codes(codes.data(), codes.size(), shift_, homes.data());
-  if (slots_.size() * sizeof(Slot) > cached_bytes / 2) {
+  hash_codes(codes, low_bits_, shift_, homes.data());
+  if (bytes() > cached_bytes / 2) {
     for (std::size_t i = 0; i < codes.size(); ++i) __builtin_prefetch(&slots_[homes[i]]);
   }
-  Slot* slots = slots_.data();
-  const std::size_t mask = slots_.size() - 1;
-  std::size_t count = 0;
-  for (std::uint32_t i = 0; i < codes.size(); ++i) {
-    const auto code = static_cast<Slot>(codes[i]);
-    std::size_t place = homes[i];
-    // One test for "neither this code nor vacant", so that only a collision takes the branch.
-    while (std::min<Slot>(slots[place] ^ code, ~slots[place]) != 0) place = (place + 1) & mask;
-    lacked[count] = i;
-    count += slots[place] == vacant ? 1 : 0;
-    slots[place] = code;
-  }
-  return count;
+  const auto [added, used] =
+      set_slots(codes, homes.data(), low_bits_, slots_.data(), slots_.size() - 1, lacked);
+  used_ += used;
+  size_ += added;
+  return added;
 }
 
 template <typename Slot>
 void CodeTable<Slot>::for_each(FunctionRef<void(Code)> visit) const {
-  for (const Slot slot : slots_) {
-    if (slot != vacant) visit(slot);
+  const int bitmap_bits = 1 << low_bits_;
+  for (const std::uint64_t slot : slots_) {
+    for (std::uint64_t bits = slot & ((std::uint64_t{1} << bitmap_bits) - 1); bits != 0;
+         bits &= bits - 1) {
+      visit((slot >> bitmap_bits << low_bits_) + std::countr_zero(bits));
+    }
   }
 }
 
@@ -97,11 +138,10 @@ template class CodeTable<std::uint64_t>;
 
 // A cell of a block's table holds its low bits plus one, or zero.
 
-std::size_t CodeBlocks::reset(int bits, std::size_t /*expected*/) {
+void CodeBlocks::reset(int bits, std::size_t /*expected*/) {
   blocks_.assign(std::size_t{1} << std::max(bits - low_bits, 0), {});
   pool_.assign(std::size_t{1} << unit_order, 0);
   free_ = {};
-  return unbounded;
 }
 
 std::size_t CodeBlocks::first_cell(const Block& block, std::uint32_t low) const {

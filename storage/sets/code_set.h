@@ -16,8 +16,9 @@ class CodeSet {
  public:
   virtual ~CodeSet() = default;
 
-  // Empties the set, for codes of `bits` bits. Returns how many it can take, at least `expected`.
-  virtual std::size_t reset(int bits, std::size_t expected) = 0;
+  // Empties the set, for codes of `bits` bits. It expects about that many.
+  virtual void reset(int bits, std::size_t expected) = 0;
+  virtual std::size_t bytes() const = 0;
 
   // Lists the places of the codes that the set lacked, and counts them.
   virtual std::size_t insert(std::span<const Code> codes, std::uint32_t* lacked) = 0;
@@ -30,7 +31,8 @@ class CodeBitmap final : public CodeSet {
  public:
   explicit CodeBitmap(Memory& memory) : words_(memory) {}
 
-  std::size_t reset(int bits, std::size_t expected) override;
+  void reset(int bits, std::size_t expected) override;
+  std::size_t bytes() const override { return words_.size() * 4; }
   std::size_t insert(std::span<const Code> codes, std::uint32_t* lacked) override;
   void for_each(FunctionRef<void(Code)> visit) const override;
 
@@ -38,21 +40,28 @@ class CodeBitmap final : public CodeSet {
   Buffer<std::uint32_t> words_;
 };
 
-// An open-addressing hash table. Every code is less than the greatest Slot.
+// An open-addressing hash table. The bits of a slot that the codes leave spare are a small bitmap,
+// so that neighbouring codes share a slot. Codes must be narrower than a Slot.
 template <typename Slot>
 class CodeTable final : public CodeSet {
  public:
   explicit CodeTable(Memory& memory) : slots_(memory) {}
 
-  std::size_t reset(int bits, std::size_t expected) override;
+  void reset(int bits, std::size_t expected) override;
+  std::size_t bytes() const override { return slots_.size() * sizeof(Slot); }
   std::size_t insert(std::span<const Code> codes, std::uint32_t* lacked) override;
   void for_each(FunctionRef<void(Code)> visit) const override;
 
  private:
-  static constexpr Slot vacant = ~Slot{0};
+  void make_room(std::size_t slots);
 
+  // A code's lowest `low_bits_` choose a bit of the bitmap, and the rest lie above it. Zero is
+  // vacant.
   Buffer<Slot> slots_;
+  int low_bits_ = 0;
   int shift_ = 0;
+  std::size_t used_ = 0;
+  std::size_t size_ = 0;
 };
 
 // A code's high bits choose a block, and the block holds its low bits: in a small hash table at
@@ -64,7 +73,8 @@ class CodeBlocks final : public CodeSet {
 
   explicit CodeBlocks(Memory& memory) : blocks_(memory), pool_(memory) {}
 
-  std::size_t reset(int bits, std::size_t expected) override;
+  void reset(int bits, std::size_t expected) override;
+  std::size_t bytes() const override { return blocks_.size() * sizeof(Block) + pool_.size() * 2; }
   std::size_t insert(std::span<const Code> codes, std::uint32_t* lacked) override;
   void for_each(FunctionRef<void(Code)> visit) const override;
 

@@ -13,12 +13,13 @@ std::size_t RowSet::insert(Batch rows, std::uint32_t* lacked) {
   if (rows.size == 0) return 0;
   std::array<Code, batch_capacity> codes;
   while (layout_ != Layout::unpacked) {
-    if (size_ + rows.size <= capacity_ && packing_.pack(rows, codes.data())) [[likely]] {
+    const bool is_covered = capacity_ > 0 && packing_.pack(rows, codes.data());
+    if (is_covered && size_ + rows.size <= capacity_) [[likely]] {
       const std::size_t count = codes_->insert({codes.data(), rows.size}, lacked);
       size_ += count;
       return count;
     }
-    rearrange(rows);
+    rearrange(rows, is_covered);
   }
   return insert_unpacked(rows, lacked);
 }
@@ -36,11 +37,9 @@ std::size_t RowSet::insert_unpacked(Batch rows, std::uint32_t* lacked) {
 }
 
 double RowSet::insertion_cost() const {
-  constexpr std::size_t cached_rows = 65536;
-  constexpr int cached_bits = 23;
-  if (layout_ == Layout::bitmap) return packing_.bits() <= cached_bits ? 0.5 : 1.5;
-  if (size_ <= cached_rows) return 1;
-  return layout_ == Layout::blocks ? 2 : 4;
+  constexpr std::size_t cached_bytes = std::size_t{1} << 20;
+  const std::size_t bytes = layout_ == Layout::unpacked || !codes_ ? size_ * 32 : codes_->bytes();
+  return (layout_ == Layout::bitmap ? 0.5 : 1) * (bytes <= cached_bytes ? 1 : 3);
 }
 
 void RowSet::clear() {
@@ -57,20 +56,22 @@ void RowSet::clear() {
 void RowSet::restart(std::size_t column, const Extent& extent) {
   packing_.narrow(column, extent);
   unpacked_.clear();
-  start(std::exchange(size_, 0) * 3 / 2);
+  const std::size_t expected = std::exchange(size_, 0) * 3 / 2;
+  start(layout_for(packing_.bits(), expected), expected);
 }
 
-RowSet::Layout RowSet::layout_for(int bits, std::size_t size) {
+RowSet::Layout RowSet::layout_for(int bits, std::size_t size) const {
   if (bits > Packing::most_bits) return Layout::unpacked;
   const std::size_t codes = std::size_t{1} << bits;
   if (codes <= std::max<std::size_t>(8192, size * 128)) return Layout::bitmap;
-  if (size >= 131072 && codes >> CodeBlocks::low_bits <= size) return Layout::blocks;
+  // Blocks take about 8 bytes each and 5 per row. A table takes less if its rows share slots.
+  const std::size_t in_blocks = (codes >> CodeBlocks::low_bits) * 8 + size * 5;
+  if (size_ >= 131072 && in_blocks < (layout_ == Layout::blocks ? size * 16 : codes_->bytes()))
+    return Layout::blocks;
   return bits < 32 ? Layout::narrow_table : Layout::wide_table;
 }
 
-// Chooses an empty layout.
-void RowSet::start(std::size_t expected) {
-  const Layout layout = layout_for(packing_.bits(), expected);
+void RowSet::start(Layout layout, std::size_t expected) {
   if (std::exchange(layout_, layout) != layout || !codes_) {
     if (layout == Layout::bitmap) codes_ = std::make_unique<CodeBitmap>(*memory_);
     if (layout == Layout::narrow_table)
@@ -78,19 +79,25 @@ void RowSet::start(std::size_t expected) {
     if (layout == Layout::wide_table) codes_ = std::make_unique<CodeTable<std::uint64_t>>(*memory_);
     if (layout == Layout::blocks) codes_ = std::make_unique<CodeBlocks>(*memory_);
   }
-  if (layout != Layout::unpacked) capacity_ = codes_->reset(packing_.bits(), expected);
+  if (layout != Layout::unpacked) codes_->reset(packing_.bits(), expected);
+  capacity_ = 2 * expected + 64;
 }
 
-// Moves to a layout with room for `rows`.
-void RowSet::rearrange(Batch rows) {
+// Moves to the layout that best suits the set with `rows` in it.
+void RowSet::rearrange(Batch rows, bool is_covered) {
+  const std::size_t size = size_ + rows.size;
+  if (is_covered && layout_for(packing_.bits(), size) == layout_) {
+    capacity_ = 2 * size;
+    return;
+  }
   if (size_ == 0) {
     packing_.cover(rows);
-    return start(rows.size);
+    return start(layout_for(packing_.bits(), size), size);
   }
   RowSet larger(*memory_, packing_.width());
   larger.packing_ = packing_;
   larger.packing_.cover(rows);
-  larger.start(size_ + rows.size);
+  larger.start(layout_for(larger.packing_.bits(), size), size);
   std::array<std::uint32_t, batch_capacity> lacked;
   for_each_batch([&](Batch moved) { larger.insert(moved, lacked.data()); });
   *this = std::move(larger);

@@ -35,9 +35,9 @@ class RowSet {
  private:
   enum class Layout : std::uint8_t { none, bitmap, narrow_table, wide_table, blocks, unpacked };
 
-  static Layout layout_for(int bits, std::size_t size);
-  void start(std::size_t expected);
-  void rearrange(Batch rows);
+  Layout layout_for(int bits, std::size_t size) const;
+  void start(Layout layout, std::size_t expected);
+  void rearrange(Batch rows, bool is_covered);
   std::size_t insert_unpacked(Batch rows, std::uint32_t* lacked);
 
   Memory* memory_;
