@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "sql/text/quoting.h"
+#include "sql/text/tokens.h"
 
 namespace kleene::engine {
 namespace {
@@ -14,6 +15,13 @@ std::string sequence_options(const SequenceDefinition& sequence) {
   return fmt::format("START WITH {} INCREMENT BY {} MINVALUE {} MAXVALUE {}{}", sequence.start,
                      sequence.increment, sequence.minimum, sequence.maximum,
                      sequence.cycles ? " CYCLE" : "");
+}
+
+// ALTER TABLE takes any expression for a default, but CREATE TABLE wants some in parentheses.
+std::string as_operand(const std::string& expression) {
+  const TokenList tokens(expression);
+  const bool is_call = !tokens[0].is("not") && tokens[1].is("(") && tokens.skip(1) == tokens.size();
+  return is_call || tokens.skip(0) == tokens.size() ? expression : "(" + expression + ")";
 }
 
 std::string column_text(const CatalogObject& table, const ColumnDefinition& column,
@@ -30,9 +38,7 @@ std::string column_text(const CatalogObject& table, const ColumnDefinition& colu
   if (column.source == ColumnSource::generated) {
     text += fmt::format(" GENERATED ALWAYS AS ({}) STORED", column.expression);
   } else if (!column.expression.empty()) {
-    // After ALTER TABLE a default may be any expression; here the grammar wants a plain one.
-    const bool is_plain = column.expression.find_first_of(" \t\n") == std::string::npos;
-    text += is_plain ? " DEFAULT " + column.expression : " DEFAULT (" + column.expression + ")";
+    text += " DEFAULT " + as_operand(column.expression);
   }
   return column.not_null ? text + " NOT NULL" : text;
 }

@@ -120,6 +120,11 @@ void settle_proposed_rows(Scope& scope, const Target& target, Effect& effect) {
 
 void update_conflicts(Scope& scope, const Target& target, const syntax::OnConflict& clause,
                       const Arbiter& arbiter, Effect& effect) {
+  if (target.name() == "excluded") {
+    throw Error(sqlstate::ambiguous_alias, "table reference \"excluded\" is ambiguous")
+        .at(clause.offset)
+        .with_hint("Give the table another alias.");
+  }
   const StoredRow existing = join_conflict(scope, target, arbiter, effect);
   const Expr is_new = unary_expr(ExprKind::is_null, existing.id);
   scope.ranges = {target.range(target.name(), existing.values),

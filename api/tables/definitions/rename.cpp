@@ -62,6 +62,10 @@ void rename_whole(CatalogObject object, const std::string& name, Session& sessio
   claim_name(name, false, session);
   before_renaming(object, name, session);
   const std::string old_name = std::exchange(object.name, name);
+  if (object.kind() == ObjectKind::table && !object.find_column(old_name)) {
+    for_each_stored_sql(object,
+                        [&](std::string& sql) { sql = with_column_renamed(sql, old_name, name); });
+  }
   const ObjectPointer renamed = store(std::move(object), session);
   if (renamed->kind() != ObjectKind::sequence) return;
   for (const ObjectPointer& dependent : session.catalog().dependents(renamed->id)) {

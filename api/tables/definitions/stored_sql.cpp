@@ -15,10 +15,10 @@ namespace {
 using Spellings = std::vector<TextEdit>;
 
 void find_columns(const syntax::Expr& expr, const TokenList& tokens, Spellings& found) {
-  if (const auto* column = expr.as<syntax::ColumnRef>(); column != nullptr && !column->star) {
+  if (const auto* column = expr.as<syntax::ColumnRef>(); column && !column->names.empty()) {
     const std::size_t start = expr.offset - syntax::expression_prefix.size();
     std::size_t last = tokens.place_of(start);
-    while (tokens[last + 1].is(".")) last += 2;
+    while (tokens[last + 1].is(".") && tokens[last + 2].is_name()) last += 2;
     found.push_back({start, tokens[last].end(), column->names.back()});
   }
   syntax::for_each_child(expr,

@@ -14,7 +14,8 @@ namespace kleene::engine {
 // Visits a view's query, or each of a table's expressions.
 void for_each_stored_sql(CatalogObject& object, FunctionRef<void(std::string&)> visit);
 
-// Of an expression over a table's row, which may be empty.
+// Of an expression over a table's row, which may be empty. A reference to the whole row counts as
+// a column with the table's name.
 std::set<std::string> columns_named(std::string_view expression);
 std::string with_column_renamed(std::string_view expression, std::string_view from,
                                 std::string_view to);

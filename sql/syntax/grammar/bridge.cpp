@@ -117,7 +117,7 @@ class Bridge {
       replace(place, place + 1,
               fmt::format("WHEN MATCHED THEN UPDATE SET \"{}\" = (SELECT", marker::returning));
       const std::size_t end = tokens_.find(place, ";");
-      if (end > place + 1) insert(end, ")");
+      if (end > place + 1) insert(end, "FROM t)");  // No clause of a SELECT may come before FROM.
     }
     if (!tokens_.spells(place + 1, {"with", "("})) return;
     const std::size_t close = tokens_.skip(place + 2) - 1;
@@ -161,7 +161,11 @@ class Bridge {
     refuse({"json_arrayagg", "("}, "JSON_ARRAYAGG");
     refuse({"without", "overlaps"}, "WITHOUT OVERLAPS");
     refuse({"set", "expression", "as"}, "SET EXPRESSION");
-    if (tokens_[0].is_any({"create", "alter"})) refuse({"not", "enforced"}, "NOT ENFORCED");
+    if (!tokens_[0].is_any({"create", "alter"}) || !tokens_[1].is("table")) return;
+    refuse({"not", "enforced"}, "NOT ENFORCED");
+    const std::size_t start = tokens_[place - 2].is("constraint") ? place - 2 : place;
+    if (tokens_[start - 1].is_any({"add", ","}))
+      refuse({"not", "null"}, "NOT NULL as a table constraint");
   }
 
   // Lifts the plain rows at the head of a VALUES list, if there are several.

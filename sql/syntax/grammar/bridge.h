@@ -17,7 +17,8 @@ inline constexpr std::string_view unnamed = "*unnamed*";
 // RETURNING WITH (OLD AS o) a           RETURNING "*old*" AS o, a
 inline constexpr std::string_view old_row = "*old*";
 inline constexpr std::string_view new_row = "*new*";
-// MERGE ... RETURNING a                 ... WHEN MATCHED THEN UPDATE SET "*returning*" = (SELECT a)
+// MERGE ... RETURNING a                 ... WHEN MATCHED THEN UPDATE
+//                                           SET "*returning*" = (SELECT a FROM t)
 inline constexpr std::string_view returning = "*returning*";
 // WHEN NOT MATCHED BY SOURCE            WHEN MATCHED THEN UPDATE SET "*by source*" = 1 WHEN MATCHED
 inline constexpr std::string_view by_source = "*by source*";

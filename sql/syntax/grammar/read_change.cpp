@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <array>
 #include <utility>
 
@@ -17,6 +18,16 @@ const PgNode* marked_value(const PgQuery__MergeWhenClause& clause, std::string_v
   if (clause.n_target_list != 1) return nullptr;
   const auto& target = *clause.target_list[0]->res_target;
   return target.name == marker ? target.val : nullptr;
+}
+
+bool is_star(const Expr& expr) { return expr.as<ColumnRef>() && expr.as<ColumnRef>()->star; }
+
+// ROW(t.*) as (SELECT t.*), since only the binder can count its columns.
+Expr as_subquery(Expr row) {
+  Select select;
+  for (Expr& field : row.operands) select.items.push_back({std::move(field)});
+  return {
+      Subquery{.query = std::make_shared<Query>(Query{.body = std::move(select)})}, {}, row.offset};
 }
 
 }  // namespace
@@ -83,10 +94,9 @@ Merge TreeReader::merge(const PgQuery__MergeStmt& merge) const {
     const auto& clause = *node->merge_when_clause;
     const PgNode* list = marked_value(clause, marker::returning);
     if (list != nullptr && list->node_case == PG_QUERY__NODE__NODE_SUB_LINK) {
-      const auto& select = *list->sub_link->subselect->select_stmt;
-      if (clauses.empty() || select.n_from_clause > 0 || is_present(select.where_clause))
-        reject("syntax error in RETURNING", list->sub_link->location);
-      returning = KLEENE_NODES(select, target_list);
+      returning = KLEENE_NODES(*list->sub_link->subselect->select_stmt, target_list);
+      if (clauses.empty() || returning.empty())
+        reject("syntax error at or near \"RETURNING\"", list->sub_link->location);
     } else if (marked_value(clause, marker::by_source) != nullptr) {
       by_source = true;
     } else {
@@ -150,6 +160,10 @@ std::vector<Assignment> TreeReader::assignments(PgNodes nodes) const {
     const auto* subquery = value.as<Subquery>();
     if (!is_multiple || (subquery != nullptr && subquery->kind == Subquery::Kind::scalar)) {
       result.push_back({std::move(columns), std::move(value), is_multiple});
+      continue;
+    }
+    if (value.is(Form::row) && std::ranges::any_of(value.operands, is_star)) {
+      result.push_back({std::move(columns), as_subquery(std::move(value)), true});
       continue;
     }
     if (!value.is(Form::row))

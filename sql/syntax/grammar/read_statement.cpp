@@ -185,9 +185,13 @@ Statement TreeReader::set(const PgQuery__VariableSetStmt& set) const {
   const PgNodes arguments = KLEENE_NODES(set, args);
   const std::string_view name = set.name;
   if (set.kind == PG_QUERY__VARIABLE_SET_KIND__VAR_SET_MULTI) {
-    if (name != "TRANSACTION") refuse(fmt::format("SET {}", name));
-    return {TransactionControl{.kind = TransactionControl::Kind::set_mode,
-                               .modes = transaction_modes(options(arguments))}};
+    if (name == "TRANSACTION SNAPSHOT") refuse("SET TRANSACTION SNAPSHOT");
+    const TransactionControl::Modes modes = transaction_modes(options(arguments));
+    if (name == "TRANSACTION")
+      return {TransactionControl{.kind = TransactionControl::Kind::set_mode, .modes = modes}};
+    if (modes.read_only == true || modes.serializable == true)
+      refuse("a transaction mode other than the default for a whole session");
+    return {Definition(Skipped{"SET"})};
   }
   if (set.kind == PG_QUERY__VARIABLE_SET_KIND__VAR_SET_CURRENT) refuse("SET ... FROM CURRENT");
   if (set.kind == PG_QUERY__VARIABLE_SET_KIND__VAR_RESET_ALL) return {Set{.is_reset = true}};

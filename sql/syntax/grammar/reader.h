@@ -63,6 +63,8 @@ class TreeReader {
   std::string builtin_name(PgNodes path, int location) const;
   std::string collation(PgNodes path, int location) const;
   TypeName type(const PgQuery__TypeName& type) const;
+
+  // read_window.cpp
   std::vector<SortItem> sort_items(PgNodes nodes) const;
   WindowSpec window(const PgQuery__WindowDef& window) const;
 
