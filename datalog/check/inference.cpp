@@ -6,15 +6,11 @@
 #include <bit>
 #include <unordered_map>
 
-#include "datalog/check/type_classes.h"
+#include "datalog/check/overloads.h"
 #include "values/functors/number_text.h"
 
 namespace kleene::engine::datalog {
 namespace {
-
-TypeId parameter_of(const Function& function, std::size_t index) {
-  return function.parameters[std::min(index, function.parameters.size() - 1)].id;
-}
 
 // It runs in three steps: `visit` gives each term a class and applies what is known at once;
 // `solve` applies overloads and record fields until nothing changes, and picks defaults; `finish`
@@ -226,7 +222,9 @@ class Inference {
 
   void step(const Node& node) {
     const TermKind kind = node.self.term->kind;
-    if (kind == TermKind::functor) choose_overloads(node);
+    if (kind == TermKind::functor) {
+      narrow_to_overloads(node.self, node.operands, node.overloads, classes_, diagnostics_);
+    }
     if (kind != TermKind::record && kind != TermKind::nil) return;
     const TypeClasses::Class& type = classes_.of(node.self);
     if (type.failed || type.bound.empty()) return;
@@ -252,48 +250,6 @@ class Inference {
       }
     }
     return classes_.changes() != before;
-  }
-
-  bool accepts(const Function& function, const std::vector<Typed>& operands) {
-    const std::size_t arity = function.parameters.size();
-    if (function.variadic ? operands.size() < arity : operands.size() != arity) return false;
-    for (std::size_t i = 0; i < operands.size(); ++i) {
-      if ((classes_.of(operands[i]).primitives & only(parameter_of(function, i))) == 0)
-        return false;
-    }
-    return true;
-  }
-
-  void choose_overloads(const Node& node) {
-    Term& call = *node.self.term;
-    if (classes_.of(node.self).failed) return;
-    Primitives results = 0;
-    for (const Function* function : node.overloads) {
-      if (accepts(*function, node.operands)) results |= only(function->result.id);
-    }
-    if (results == 0) return refuse_operands(node);
-    classes_.narrow(node.self, results);
-    if (classes_.of(node.self).failed) return;
-    std::vector<Primitives> allowed(node.operands.size());
-    for (const Function* function : node.overloads) {
-      const bool gives = (classes_.of(node.self).primitives & only(function->result.id)) != 0;
-      if (!gives || !accepts(*function, node.operands)) continue;
-      call.function = function;
-      for (std::size_t i = 0; i < allowed.size(); ++i)
-        allowed[i] |= only(parameter_of(*function, i));
-    }
-    for (std::size_t i = 0; i < allowed.size(); ++i) classes_.narrow(node.operands[i], allowed[i]);
-  }
-
-  void refuse_operands(const Node& node) {
-    classes_.mark_failed(node.self);
-    std::string types;
-    for (const Typed operand : node.operands) {
-      if (classes_.of(operand).failed) return;
-      types += (types.empty() ? "" : ", ") + classes_.of(operand).name();
-    }
-    diagnostics_.error(node.self.term->position, sqlstate::undefined_function,
-                       fmt::format("{} is not defined for ({})", node.self.term->text, types));
   }
 
   void finish(const Node& node) {

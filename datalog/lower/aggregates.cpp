@@ -1,9 +1,10 @@
 // BodyLowering's aggregates. The variables that an aggregate takes from outside are its keys:
 //
-//   d(x, n) :- v(x), n = count : e(x, _).   ==>   rows(x) :- e(x, _).
-//                                                 groups = Aggregate of rows by x
-//                                                 d(x, coalesce(n, 0)) :- v(x), optional groups(x,
-//                                                 n).
+//   d(x, n) :- v(x), n = count : e(x, _).
+//     ==>
+//   rows(x) :- e(x, _).
+//   groups(x, count()) :- rows(x).
+//   d(x, coalesce(n, 0)) :- v(x), optional groups(x, n).
 //
 // Where the body does not ground the keys itself, or is a join that might be large, `rows` also
 // reads a demand: the keys that the outer rule asks for.

@@ -1,9 +1,9 @@
 // Replaces the atoms of `inline` relations by their rules' bodies. It is more than a hint: an
 // inline relation may be infinite, or have variables that only its callers ground.
 //
-//   near(a, b) :- a - b < 3.                     p(x) :- q(x), x = a, 7 = b, a - b < 3.
-//   p(x) :- q(x), near(x, 7).            ==>     r(x) :- q(x), 0 = count : { x = a, 7 = b, a - b <
-//   3 }. r(x) :- q(x), !near(x, 7).
+//   near(a, b) :- a - b < 3.
+//   p(x) :- q(x), near(x, 7).    ==>   p(x) :- q(x), x = a, 7 = b, a - b < 3.
+//   r(x) :- q(x), !near(x, 7).         r(x) :- q(x), 0 = count : { x = a, 7 = b, a - b < 3 }.
 //
 // Inside an aggregate, where the number of rows matters, an inline relation is read like any other.
 #pragma once

@@ -5,6 +5,8 @@
 namespace kleene::engine::datalog {
 
 std::uint32_t Sources::add(std::string name, std::string text) {
+  constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
+  if (text.starts_with(byte_order_mark)) text.erase(0, byte_order_mark.size());
   std::vector<std::uint32_t> line_starts{0};
   for (auto end = text.find('\n'); end != std::string::npos; end = text.find('\n', end + 1)) {
     line_starts.push_back(end + 1);

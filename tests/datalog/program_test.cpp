@@ -204,6 +204,12 @@ TEST(DatalogInMemory, TakesFactsAndHostFunctors) {
   EXPECT_THROW(program.add_fact("said", {1}), Error);
 }
 
+TEST(DatalogInMemory, ReadsTextWithAByteOrderMarkAndCrlf) {
+  const std::string source =
+      "\xEF\xBB\xBF#define N \\\r\n 7\r\n.decl a(n: number)\r\na(N). .output a";
+  EXPECT_THAT(DatalogProgram::from_text(source).evaluate().at("a").integers(0), ElementsAre(7));
+}
+
 TEST(DatalogOverTables, KeepsItsOutputsCurrent) {
   Connection connection = Database().connect();
   connection.execute("CREATE TABLE edge (a int, b varchar(9))");
