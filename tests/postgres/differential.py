@@ -6,7 +6,7 @@ import random
 import signal
 import sys
 from collections import Counter
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 
 import clients
@@ -101,8 +101,7 @@ class Batch:
               f"-- PostgreSQL:\n{expected.text}-- Kleene:\n{actual.text}", sep="\n", flush=True)
 
 
-def compare(options: argparse.Namespace, database: str) -> Counter[str]:
-    totals: Counter[str] = Counter()
+def compare(options: argparse.Namespace, database: str, totals: Counter[str]) -> None:
     reports = 0
     for number, start in enumerate(range(0, options.queries, BATCH_SIZE)):
         generator = Statements(f"{options.seed}/{number}")
@@ -116,7 +115,6 @@ def compare(options: argparse.Namespace, database: str) -> Counter[str]:
             if outcome.startswith("differs") and reports < options.reports:
                 batch.report(tree, outcome)
                 reports += 1
-    return totals
 
 
 def main() -> int:
@@ -129,19 +127,22 @@ def main() -> int:
     options = parser.parse_args()
     if options.seed == "random":
         options.seed = str(random.getrandbits(32))
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that the server is stopped.
-    with ExitStack() as stack:
+    totals: Counter[str] = Counter()
+    # An interrupted run still stops its server, and reports what it has compared.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with suppress(KeyboardInterrupt), ExitStack() as stack:
         if not options.server:
             binaries = server.find_binaries()
             if not binaries:
                 print("PostgreSQL is not installed.")
                 return SKIPPED
             options.server = stack.enter_context(server.temporary_server(binaries))
-        totals = compare(options, stack.enter_context(server.temporary_database(options.server)))
-    print(f"{options.queries} queries from seed {options.seed}:")
+        compare(options, stack.enter_context(server.temporary_database(options.server)), totals)
+    print(f"{totals.total()} queries from seed {options.seed}:")
     for outcome, count in totals.most_common():
-        print(f"{count:8} {count / options.queries:6.1%}  {outcome}")
-    return int(any(outcome.startswith("differs") for outcome in totals))
+        print(f"{count:8} {count / totals.total():6.1%}  {outcome}")
+    differs = any(outcome.startswith("differs") for outcome in totals)
+    return int(differs or totals.total() < options.queries)
 
 
 if __name__ == "__main__":
