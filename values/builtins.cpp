@@ -53,6 +53,7 @@ Registry make_builtins() {
   add_text_formatting(registry);
   add_text_codes(registry);
   add_like_patterns(registry);
+  add_regex_operators(registry);
   add_regex_functions(registry);
   add_json_types(registry);
   add_json_extraction(registry);

@@ -55,6 +55,7 @@ void add_string_functions(Registry& registry);
 void add_text_formatting(Registry& registry);
 void add_text_codes(Registry& registry);
 void add_like_patterns(Registry& registry);
+void add_regex_operators(Registry& registry);
 void add_regex_functions(Registry& registry);
 void add_json_types(Registry& registry);
 void add_json_extraction(Registry& registry);

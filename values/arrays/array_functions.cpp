@@ -19,6 +19,7 @@ namespace {
 template <Word (*function)(const Call&, std::size_t, Word)>
 void for_each_array(const Call& call, Word* out) {
   for (std::size_t row = 0; row < call.rows; ++row) {
+    call.context.check_interrupt();
     const Word array = call.arguments[0][row];
     out[row] = array == null_word ? null_word : function(call, row, array);
   }

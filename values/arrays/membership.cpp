@@ -124,6 +124,7 @@ bool has_elements(const Call& call, Word whole, Word part) {
   Heap& heap = call.context.heap;
   const ElementHasher hasher(heap, element_of(*call.types[0]));
   const auto is_in_whole = [&](Word value) {
+    call.context.check_interrupt();
     return value != null_word && array_contains(heap, hasher, whole, value);
   };
   const std::vector<Word> elements = array_elements(heap, part);

@@ -16,14 +16,18 @@ namespace {
 
 std::uint64_t hash_bytes(std::string_view bytes) { return XXH3_64bits(bytes.data(), bytes.size()); }
 
+void refuse_if_too_large(std::size_t bytes) {
+  if (bytes <= most_value_bytes) return;
+  throw Error(sqlstate::program_limit_exceeded, "requested length too large")
+      .with_detail(fmt::format("A value holds at most {} bytes.", most_value_bytes));
+}
+
 }  // namespace
 
+// While a value is interned, the text that it was built in is there too.
 void check_value_size(const Memory& memory, std::size_t bytes) {
-  if (bytes > most_value_bytes) {
-    throw Error(sqlstate::program_limit_exceeded, "requested length too large")
-        .with_detail(fmt::format("A value holds at most {} bytes.", most_value_bytes));
-  }
-  memory.require(bytes);
+  refuse_if_too_large(bytes);
+  memory.require(2 * bytes);
 }
 
 struct alignas(64) InternPool::Shard {
@@ -36,7 +40,7 @@ struct alignas(64) InternPool::Shard {
 
 InternPool::InternPool(Memory& memory, std::size_t shard_count)
     : memory_(memory), shards_(shard_count), entries_(memory) {
-  for (auto& shard : shards_) shard = std::make_unique<Shard>(memory);
+  for (auto& shard : shards_) shard = std::make_unique<Shard>(memory_);
 }
 
 InternPool::~InternPool() = default;
@@ -50,7 +54,7 @@ Handle InternPool::intern_locked(Shard& shard, std::uint64_t hash, std::string_v
     if (bytes.size() <= sizeof entry.content) {
       std::ranges::copy(bytes, entry.content);
     } else {
-      check_value_size(memory_, bytes.size());
+      refuse_if_too_large(bytes.size());
       entry.point_at(shard.arena.add(handle, bytes));
       arena_bytes_.fetch_add(bytes.size(), std::memory_order_relaxed);
     }

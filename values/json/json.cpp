@@ -142,6 +142,13 @@ std::optional<Json> Json::element(std::int64_t index) const {
   return found;
 }
 
+Json take_json_scalar(std::string_view& rest) {
+  const std::size_t end = rest.starts_with('"') ? string_end(rest, 0) : rest.find_first_of(",]}");
+  const std::string_view scalar = rest.substr(0, end);
+  rest.remove_prefix(scalar.size());
+  return Json(scalar);
+}
+
 std::optional<std::int32_t> json_path_index(std::string_view step) {
   if (step.starts_with('+')) step.remove_prefix(1);
   std::int32_t index = 0;

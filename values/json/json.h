@@ -55,6 +55,9 @@ struct JsonMember {
   Json value;
 };
 
+// Takes the scalar at the start of `rest`, which is part of valid JSON.
+Json take_json_scalar(std::string_view& rest);
+
 // The array index that a step of a path spells, if it is an integer.
 std::optional<std::int32_t> json_path_index(std::string_view step);
 

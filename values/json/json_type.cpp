@@ -1,100 +1,18 @@
-// The types json and jsonb: jsonb's canonical text, its order and containment, and their casts.
+// The types json and jsonb: jsonb's order and containment, and their casts.
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <map>
 #include <unordered_set>
 
 #include "values/builtins.h"
 #include "values/compare.h"
+#include "values/json/canonical.h"
 #include "values/json/json.h"
 #include "values/kernel.h"
 #include "values/text_form.h"
 
 namespace kleene::engine {
 namespace {
-
-// A canonical number without the zeros that end its fraction.
-std::string_view shortest_number(std::string_view number) {
-  if (number.find('.') == std::string_view::npos) return number;
-  number = number.substr(0, number.find_last_not_of('0') + 1);
-  return number.substr(0, number.size() - (number.ends_with('.') ? 1 : 0));
-}
-
-struct ShorterFirst {
-  bool operator()(const std::string& left, const std::string& right) const {
-    return left.size() != right.size() ? left.size() < right.size() : left < right;
-  }
-};
-
-class JsonbWriter {
- public:
-  // With `shortens_numbers`, equal documents get equal texts.
-  JsonbWriter(Heap& heap, bool shortens_numbers) : heap_(heap), shortens_(shortens_numbers) {}
-
-  Word intern(Json json) {
-    write(json);
-    return heap_.intern(out_);
-  }
-
- private:
-  void write(Json json) {
-    switch (json.kind()) {
-      case JsonKind::object:
-        return write_object(json);
-      case JsonKind::array:
-        return write_elements(json);
-      case JsonKind::number:
-        return write_number(json.text());
-      default:
-        if (json.text().find('\\') != std::string_view::npos) {
-          return write_json_string(json.unquoted(), out_);
-        }
-        out_ += json.text();
-    }
-  }
-
-  void write_number(std::string_view number) {
-    if (number.starts_with("-0") || number.find_first_of("eE") != std::string_view::npos) {
-      const std::string plain =
-          value_text(heap_, TypeId::numeric, parse_value(heap_, TypeId::numeric, number));
-      out_ += shortens_ ? shortest_number(plain) : plain;
-      check_value_size(heap_.memory(), out_.size());
-    } else {
-      out_ += shortens_ ? shortest_number(number) : number;
-    }
-  }
-
-  void write_elements(Json array) {
-    std::string_view separator;
-    out_ += '[';
-    array.for_each([&](const JsonMember& member) {
-      out_ += std::exchange(separator, ", ");
-      write(member.value);
-      return true;
-    });
-    out_ += ']';
-  }
-
-  void write_object(Json object) {
-    std::map<std::string, Json, ShorterFirst> members;
-    for (const auto& [key, value] : object.members())
-      members.insert_or_assign(key.unquoted(), value);
-    std::string_view separator;
-    out_ += '{';
-    for (const auto& [name, value] : members) {
-      out_ += std::exchange(separator, ", ");
-      write_json_string(name, out_);
-      out_ += ": ";
-      write(value);
-    }
-    out_ += '}';
-  }
-
-  Heap& heap_;
-  bool shortens_;
-  std::string out_;
-};
 
 void write_document(const Heap& heap, const Type& /*type*/, Word value, std::string& out) {
   out += heap.bytes(value);
@@ -107,7 +25,7 @@ Word parse_document(Heap& heap, const Type& type, std::string_view text) {
 Word jsonb_key(Heap& heap, const Type& /*type*/, Word value) {
   const std::string_view text = heap.bytes(value);
   if (text.find('.') == std::string_view::npos) return value;
-  return JsonbWriter(heap, true).intern(Json(text));
+  return make_canonical(heap, text, JsonNumbers::shortest);
 }
 
 int compare_json_numbers(std::string_view left, std::string_view right) {
@@ -192,7 +110,7 @@ bool document_is_contained(std::string_view part, std::string_view whole) {
 }
 
 Word json_to_jsonb(Heap& heap, std::string_view text) {
-  return JsonbWriter(heap, false).intern(Json(text));
+  return make_canonical(heap, text, JsonNumbers::as_written);
 }
 
 Word jsonb_to_scalar(const Call& call, std::string_view text) {

@@ -1,12 +1,13 @@
-// The operators and functions on regular expressions.
+// The functions on regular expressions: regexp_match and its kin, substring and SIMILAR TO.
 #include <fmt/core.h>
 #include <re2/re2.h>
 
+#include <algorithm>
+#include <limits>
 #include <optional>
 #include <vector>
 
 #include "values/arrays/array.h"
-#include "values/arrays/membership.h"
 #include "values/builtins.h"
 #include "values/kernel.h"
 #include "values/patterns/regex_syntax.h"
@@ -92,6 +93,7 @@ class RegexCall {
   }
 
   Matches matches_allowing_global() const {
+    call_.context.check_interrupt();
     return {call_.context.regexes.compile(text(1), flags_), text(0), option(0, "start", 1, 1)};
   }
 
@@ -111,40 +113,6 @@ class RegexCall {
 Word text_or_null(const Call& call, std::optional<std::string_view> text) {
   return text ? call.context.heap.intern(*text) : null_word;
 }
-
-// Tests texts against patterns, looking a pattern up only when it changes.
-template <bool ignores_case, bool wanted>
-class RegexTest {
- public:
-  explicit RegexTest(Context& context) : context_(context) {}
-
-  bool operator()(Word text, Word pattern) {
-    if (pattern != pattern_) {
-      regex_ = context_.regexes.compile(context_.heap.bytes(pattern), ignores_case ? "i" : "");
-      pattern_ = pattern;
-    }
-    return RE2::PartialMatch(context_.heap.bytes(text), *regex_) == wanted;
-  }
-
-  static void each(const Call& call, Word* out) {
-    RegexTest test(call.context);
-    for (std::size_t row = 0; row < call.rows; ++row) {
-      out[row] = has_null_argument(call, row)
-                     ? null_word
-                     : Word{test(call.arguments[0][row], call.arguments[1][row])};
-    }
-  }
-
-  static void any(const Call& call, Word* out) {
-    RegexTest test(call.context);
-    any_element(call, out, [&](Word text, Word pattern) { return test(text, pattern); });
-  }
-
- private:
-  Context& context_;
-  Word pattern_ = null_word;
-  std::shared_ptr<const RE2> regex_;
-};
 
 Word regexp_like(const Call& call, std::size_t row) {
   return Word{RegexCall(call, row).matches().next()};
@@ -264,25 +232,10 @@ Word regexp_split_to_array(const Call& call, std::size_t row) {
   return generated_array(regexp_split_to_table, call, row);
 }
 
-template <bool ignores_case, bool wanted>
-void add_regex_operator(Registry& registry, std::string_view name, std::string_view any_name) {
-  using enum TypeId;
-  using Test = RegexTest<ignores_case, wanted>;
-  for (const TypeId subject : {text, bpchar}) {
-    registry.scalar(name, {subject, text}, boolean, Test::each);
-  }
-  registry.scalar(any_name, {text, {array, text}}, boolean, Test::any).strict = false;
-}
-
 }  // namespace
 
 void add_regex_functions(Registry& registry) {
   using enum TypeId;
-  add_regex_operator<false, true>(registry, "~", "kleene.any_~");
-  add_regex_operator<false, false>(registry, "!~", "kleene.any_!~");
-  add_regex_operator<true, true>(registry, "~*", "kleene.any_~*");
-  add_regex_operator<true, false>(registry, "!~*", "kleene.any_!~*");
-
   // Adds an overload for each prefix of `all` that has the required parameters.
   const auto add = [&](std::string_view name, std::size_t required, std::vector<Type> all,
                        SignatureType result, ScalarKernel function) {

@@ -20,7 +20,7 @@ constexpr std::size_t most_packed_fields = 3;
 
 constexpr std::size_t most_record_fields = 0xFFFF;
 constexpr std::size_t most_record_depth = 100;
-constexpr std::size_t most_nested_fields = std::size_t{1} << 26;
+constexpr std::size_t most_nested_fields = std::size_t{1} << 22;
 
 template <typename T>
 T load_unaligned(const char* place) {

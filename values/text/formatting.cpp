@@ -37,6 +37,7 @@ void text_kernel(const Call& call, Word* out) {
   std::vector<std::size_t> ends;
   std::vector<std::string_view> texts;
   for (std::size_t row = 0; row < call.rows;) {
+    call.context.check_interrupt();
     const std::size_t first = row;
     pending.clear();
     ends.assign(1, 0);

@@ -1,0 +1,123 @@
+#include "values/json/canonical.h"
+
+#include <algorithm>
+#include <functional>
+#include <map>
+#include <utility>
+
+#include "values/json/json.h"
+#include "values/text_form.h"
+
+namespace kleene::engine {
+namespace {
+
+// Works in one pass. Only objects whose keys are out of order move.
+class JsonbWriter {
+ public:
+  JsonbWriter(Heap& heap, std::string_view json, JsonNumbers numbers)
+      : heap_(heap), rest_(json), shortens_(numbers == JsonNumbers::shortest) {}
+
+  Word intern() {
+    write_next();
+    return heap_.intern(out_);
+  }
+
+ private:
+  struct WrittenMember {
+    std::string name;
+    std::size_t begin = 0;
+    std::size_t end = 0;
+
+    std::pair<std::size_t, std::string_view> order() const { return {name.size(), name}; }
+  };
+
+  bool accept(char c) {
+    rest_.remove_prefix(rest_.find_first_not_of(" \n\t\r"));
+    if (!rest_.starts_with(c)) return false;
+    rest_.remove_prefix(1);
+    return true;
+  }
+
+  void write_next() {
+    if (accept('[')) return write_elements();
+    if (accept('{')) return write_object();
+    const Json scalar = take_json_scalar(rest_);
+    if (scalar.kind() == JsonKind::number) return write_number(scalar.text());
+    if (scalar.text().find('\\') != std::string_view::npos) {
+      return write_json_string(scalar.unquoted(), out_);
+    }
+    out_ += scalar.text();
+  }
+
+  void write_number(std::string_view number) {
+    if (number.starts_with("-0") || number.find_first_of("eE") != std::string_view::npos) {
+      const std::string plain =
+          value_text(heap_, TypeId::numeric, parse_value(heap_, TypeId::numeric, number));
+      out_ += shortens_ ? shortest_number(plain) : plain;
+      check_value_size(heap_.memory(), out_.size());
+    } else {
+      out_ += shortens_ ? shortest_number(number) : number;
+    }
+  }
+
+  void write_elements() {
+    out_ += '[';
+    while (!accept(']')) {
+      if (accept(',')) out_ += ", ";
+      write_next();
+    }
+    out_ += ']';
+  }
+
+  void write_object() {
+    std::vector<WrittenMember> members;
+    out_ += '{';
+    while (!accept('}')) {
+      if (accept(',')) {
+        out_ += ", ";
+        continue;
+      }
+      WrittenMember member{take_json_scalar(rest_).unquoted(), out_.size()};
+      write_json_string(member.name, out_);
+      if (accept(':')) out_ += ": ";
+      write_next();
+      member.end = out_.size();
+      members.push_back(std::move(member));
+    }
+    const auto misplaced =
+        std::ranges::adjacent_find(members, std::greater_equal(), &WrittenMember::order);
+    if (misplaced != members.end()) reorder(members);
+    out_ += '}';
+  }
+
+  // Of members with one name, the last stays.
+  void reorder(std::span<const WrittenMember> members) {
+    std::map<std::pair<std::size_t, std::string_view>, const WrittenMember*> kept;
+    for (const WrittenMember& member : members) kept[member.order()] = &member;
+    std::string text;
+    for (const auto& [order, member] : kept) {
+      text.append(text.empty() ? "" : ", ")
+          .append(out_, member->begin, member->end - member->begin);
+    }
+    out_.replace(members.front().begin, std::string::npos, text);
+  }
+
+  Heap& heap_;
+  std::string_view rest_;
+  bool shortens_;
+  std::string out_;
+};
+
+}  // namespace
+
+Word make_canonical(Heap& heap, std::string_view json, JsonNumbers numbers) {
+  return JsonbWriter(heap, json, numbers).intern();
+}
+
+std::string_view shortest_number(std::string_view number) {
+  if (number.find('.') == std::string_view::npos) return number;
+  number = number.substr(0, number.find_last_not_of('0') + 1);
+  return number.substr(0, number.size() - (number.ends_with('.') ? 1 : 0));
+}
+
+}  // namespace kleene::engine
