@@ -33,6 +33,7 @@ Registry make_builtins() {
   add_datetime_fields(registry);
   add_datetime_writing(registry);
   add_datetime_reading(registry);
+  add_datetime_constructors(registry);
 
   // Aggregates.
   add_general_aggregates(registry);

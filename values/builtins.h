@@ -35,6 +35,7 @@ void add_interval_type(Registry& registry);
 void add_datetime_fields(Registry& registry);
 void add_datetime_writing(Registry& registry);
 void add_datetime_reading(Registry& registry);
+void add_datetime_constructors(Registry& registry);
 
 // Aggregates.
 void add_general_aggregates(Registry& registry);

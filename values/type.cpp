@@ -120,8 +120,9 @@ std::int32_t numeric_modifier_from(std::span<const int> written) {
 
 std::int32_t length_modifier_from(std::string_view name, std::span<const int> written) {
   if (written.size() != 1) throw bad_modifier("invalid type modifier");
-  if (written[0] < 1)
+  if (written[0] < 1) {
     throw bad_modifier(fmt::format("length for type {} must be at least 1", name));
+  }
   if (written[0] > max_string_length) {
     throw bad_modifier(fmt::format("length for type {} cannot exceed {}", name, max_string_length));
   }

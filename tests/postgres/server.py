@@ -43,7 +43,7 @@ def temporary_server(binaries: Path) -> Iterator[str]:
 
 @contextmanager
 def temporary_database(server: str) -> Iterator[str]:
-    """Yields the connection string of an empty database that sorts text and changes its case as Kleene does."""
+    """Yields the connection string of an empty database that treats text as Kleene does."""
     name = f"kleene_{uuid.uuid4().hex}"
     create = (f"CREATE DATABASE {name} TEMPLATE template0 ENCODING 'UTF8'"
               " LC_COLLATE 'C' LC_CTYPE 'C.UTF-8';")

@@ -45,8 +45,9 @@ struct Adapter<State, std::index_sequence<index...>> {
       if (((columns[index][row] != null_word) && ...)) state.add(call, columns[index][row]...);
     };
     if (groups != nullptr) {
-      for (std::size_t row = 0; row < rows; ++row)
+      for (std::size_t row = 0; row < rows; ++row) {
         add_row(row, (&state_at<State>(states))[groups[row]]);
+      }
       return;
     }
     State in_registers = state_at<State>(states);

@@ -15,10 +15,12 @@ namespace kleene::engine {
 
 // Raises 22003 for a result that has become infinite or zero when it should not have.
 inline double checked_float(double result, bool may_be_infinite, bool may_be_zero = true) {
-  if (std::isinf(result) && !may_be_infinite) [[unlikely]]
+  if (std::isinf(result) && !may_be_infinite) [[unlikely]] {
     throw_float_overflow();
-  if (result == 0 && !may_be_zero) [[unlikely]]
+  }
+  if (result == 0 && !may_be_zero) [[unlikely]] {
     throw_float_underflow();
+  }
   return result;
 }
 

@@ -29,8 +29,9 @@ constexpr std::int64_t integer_min(TypeId id) { return -integer_max(id) - 1; }
 
 // `value` as a word of the integer type `id`. Raises 22003 if it does not fit.
 inline Word checked_integer(TypeId id, Int128 value) {
-  if (value < integer_min(id) || value > integer_max(id)) [[unlikely]]
+  if (value < integer_min(id) || value > integer_max(id)) [[unlikely]] {
     throw_integer_out_of_range(id);
+  }
   return id == TypeId::int8 ? from_int64(static_cast<Word>(value)) : static_cast<Word>(value);
 }
 

@@ -17,8 +17,9 @@ class IntervalReader {
       : text_(text), scanner_(text), fields_(fields) {}
 
   Interval read() {
-    if (scanner_.rest() == "infinity" || scanner_.rest() == "+infinity")
+    if (scanner_.rest() == "infinity" || scanner_.rest() == "+infinity") {
       return infinite_interval(1);
+    }
     if (scanner_.rest() == "-infinity") return infinite_interval(-1);
     bool ago = false;
     if (scanner_.take("p")) {

@@ -99,7 +99,8 @@ class NumberWriter {
   }
 
   void write_ordinal(bool in_capitals) {
-    if (negative_ || format_.has(NumberSymbol::point) || !is_ascii_digit(whole_[0])) return;
+    const bool ends_in_digit = !whole_.empty() && is_ascii_digit(whole_.back());
+    if (negative_ || format_.has(NumberSymbol::point) || !ends_in_digit) return;
     const std::string_view suffix =
         ordinal_suffix(std::stoi(whole_.substr(whole_.size() - std::min(whole_.size(), 2UL))));
     out_ += in_capitals ? ascii_upper(suffix) : suffix;
