@@ -45,13 +45,14 @@ struct Binder {
   std::vector<Dependency> dependencies;
 
   struct BoundView {
+    syntax::Query query;
     PlanId plan = 0;  // The latest copy.
     std::size_t copies = 0;
     bool is_open = false;  // It is being bound.
   };
   std::map<std::string, BoundView> views;
-  std::size_t view_depth = 0;                          // How many views' bodies are being bound.
-  std::size_t depth = 0;                               // How many expressions and queries are.
+  std::size_t view_depth = 0;  // How many views' bodies are being bound.
+  std::size_t depth = 0;       // How many expressions and queries are.
 };
 
 // Counts one level of nesting while it lives. Raises 54001 when views stack too many of them.

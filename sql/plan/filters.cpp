@@ -79,7 +79,7 @@ std::optional<Decorrelated> lift_correlation(const Plans& plans, const QueryPlan
 
 void lift_filters(const Plans& plans, Decorrelated& plan) {
   const auto is_plain = [&](const Step& step) { return is_plain_filter(plans, step); };
-  if (plan.conditions.empty() || plan.steps.empty() ||
+  if (std::ranges::none_of(plan.conditions, is_equality) || plan.steps.empty() ||
       !std::all_of(plan.steps.begin() + 1, plan.steps.end(), is_plain)) {
     return;
   }

@@ -90,18 +90,18 @@ void Lowering::fill_lazy(OpenRule& body, Slot slot, Guards guards) {
   }
   const auto& subquery = std::get<Subquery>(definition);
   fill_arguments(body, subquery, guards);
-  // Under guards, even an uncorrelated plan would run in each round of a recursion, or wait for the
-  // end of one.
   const QueryPlan& plan = plans_[subquery.plan];
-  if (!plan.can_fail || (!tokens_.empty() && expand(plan.outer).empty())) guards.clear();
-  if (subquery.kind == Subquery::Kind::scalar) {
-    if (guards.empty() && !plan.outer.empty() &&
-        join_optional_directly(body, {subquery.plan, {slot}}, true))
-      return;
-    body.join(lower_plan(body, subquery.plan, guards), {&slot, 1}, AtomMode::optional, {}, true);
-  } else {
-    mark_existence(body, subquery.plan, slot, guards);
+  const bool is_correlated = !expand(plan.outer).empty();
+  // Under guards an uncorrelated plan would run in each round of a recursion, or wait for its end.
+  if (!is_correlated && (!plan.can_fail || !tokens_.empty())) guards.clear();
+  const bool needs_guards = plan.can_fail && !guards.empty();
+  if (subquery.kind == Subquery::Kind::exists) {
+    if (needs_guards || !mark_by_keys(body, subquery.plan, slot))
+      mark_by_demand(body, subquery.plan, slot, guards);
     body.define(slot, not_null_expr(plans_.read(slot)));
+  } else if (needs_guards || !is_correlated ||
+             !join_optional_directly(body, {subquery.plan, {slot}}, true)) {
+    body.join(lower_plan(body, subquery.plan, guards), {&slot, 1}, AtomMode::optional, {}, true);
   }
 }
 

@@ -70,7 +70,7 @@ class Lowering {
   void join_optional(OpenRule& body, const step::Join& join);
   void test_existence(OpenRule& body, const Subquery& subquery, AtomMode mode);
   bool mark_by_keys(OpenRule& body, PlanId id, Slot mark);
-  void mark_existence(OpenRule& body, PlanId id, Slot mark, const Guards& guards);
+  void mark_by_demand(OpenRule& body, PlanId id, Slot mark, const Guards& guards);
 
   Plans& plans_;
   Program program_;

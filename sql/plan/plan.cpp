@@ -171,9 +171,14 @@ bool Plans::reads_lazy_slot(const Expr& expr) const {
 }
 
 bool Plans::reads_lazy_slot(const Step& step) const {
-  if (const auto* filter = std::get_if<step::Filter>(&step)) return reads_lazy_slot(filter->condition);
+  if (const auto* filter = std::get_if<step::Filter>(&step))
+    return reads_lazy_slot(filter->condition);
   const auto* define = std::get_if<step::Define>(&step);
   return define != nullptr && reads_lazy_slot(define->value);
+}
+
+step::Order first_row(std::vector<SortKey> order) {
+  return {{.order = std::move(order), .limit = constant_expr(1, TypeId::int8)}};
 }
 
 Expr only_if(Expr condition, Expr value) {

@@ -183,6 +183,9 @@ class Plans {
 
 std::vector<Slot> filled_by(const Step& step);
 
+// Keeps the first row in that order.
+step::Order first_row(std::vector<SortKey> order = {});
+
 // `value` where `condition` is true, and elsewhere NULL without computing it.
 Expr only_if(Expr condition, Expr value);
 

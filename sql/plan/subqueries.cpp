@@ -95,12 +95,21 @@ void Lowering::join_optional(OpenRule& body, const step::Join& join) {
 void Lowering::test_existence(OpenRule& body, const Subquery& subquery, AtomMode mode) {
   fill_arguments(body, subquery, {});
   if (std::optional<Decorrelated> inner = decorrelate(subquery.plan)) {
-    join_decorrelated(body, std::move(*inner), plans_[subquery.plan].name, {}, mode);
+    const QueryPlan& plan = plans_[subquery.plan];
+    const auto reads_only_outer = [&](const Expr& condition) {
+      return std::ranges::includes(plan.outer, variables_of(condition));
+    };
+    if (!inner->conditions.empty() && std::ranges::all_of(inner->conditions, reads_only_outer)) {
+      inner->steps.emplace_back(first_row());
+    }
+    join_decorrelated(body, std::move(*inner), plan.name, {}, mode);
   } else {
     body.join(lower_plan(body, subquery.plan), {}, mode);
   }
 }
 
+// These fill `mark` with true where the plan has a row, and with NULL elsewhere.
+//
 // Where equalities alone tie the plan to the outer row, looks that row up in the set of its keys.
 bool Lowering::mark_by_keys(OpenRule& body, PlanId id, Slot mark) {
   const QueryPlan& plan = plans_[id];
@@ -109,7 +118,7 @@ bool Lowering::mark_by_keys(OpenRule& body, PlanId id, Slot mark) {
   const auto is_outer = [&](Slot slot) { return std::ranges::binary_search(plan.outer, slot); };
   step::Distinct keys{{mark}};
   for (Expr& condition : inner->conditions) {
-    if (condition.kind != ExprKind::equal && condition.kind != ExprKind::same) return false;
+    if (!is_equality(condition)) return false;
     const bool outer_first = std::ranges::any_of(variables_of(condition.operands[0]), is_outer);
     Expr& key = condition.operands[outer_first ? 1 : 0];
     if (std::ranges::any_of(variables_of(key), is_outer) ||
@@ -120,25 +129,17 @@ bool Lowering::mark_by_keys(OpenRule& body, PlanId id, Slot mark) {
     inner->steps.emplace_back(step::Define{slot, std::exchange(key, plans_.read(slot))});
     keys.slots.push_back(slot);
   }
+  // With no keys the first row settles it, so an endless recursion below can stop.
+  if (inner->conditions.empty()) inner->steps.emplace_back(first_row());
   OpenRule rows = start({}, plan.name);
   run_steps(rows, inner->steps);
   rows.define(mark, boolean_expr(true));
-  RelationId relation = 0;
-  if (inner->conditions.empty()) {
-    // The first row settles it, so an endless recursion below can stop.
-    const RelationId input = rows.save(keys.slots);
-    const Sort first{.input = input, .limit = constant_expr(1, TypeId::int8)};
-    relation = add_relation(program_, {plan.name + "_limited", program_[input].columns, first});
-  } else {
-    relation = rows.save(keys.slots, Keeps::set);
-  }
+  const RelationId relation = rows.save(keys.slots, Keeps::set);
   body.join({relation, {}}, keys.slots, AtomMode::optional, std::move(inner->conditions), true);
   return true;
 }
 
-// Fills `mark` with true where the plan has a row, and with NULL elsewhere.
-void Lowering::mark_existence(OpenRule& body, PlanId id, Slot mark, const Guards& guards) {
-  if (guards.empty() && mark_by_keys(body, id, mark)) return;
+void Lowering::mark_by_demand(OpenRule& body, PlanId id, Slot mark, const Guards& guards) {
   const Demand demand = demand_of(body, plans_[id], guards);
   OpenRule rows = run_plan(plans_[id], demand);
   rows.define(mark, boolean_expr(true));

@@ -68,25 +68,25 @@ bool has_at_most_one_row(const QueryPlan& plan) {
 }
 
 // Replaces the plan's one output by an aggregate of it over all rows.
-void aggregate_output(Scope& scope, QueryPlan& plan, std::string_view function, const Type& type) {
+void aggregate_output(Scope& scope, QueryPlan& plan, const Function& function, const Type& type) {
   NamedExpr& output = plan.outputs[0];
   const Slot value = scope.define(plan, output.value);
   const Slot result = scope.add_slot(output.name, type);
-  const AggregateCall call{find_functions(function).front(), {value}, type};
+  const AggregateCall call{&function, {value}, type};
   plan.steps.emplace_back(step::Group{{.calls = {call}}, {result}});
   output.value = scope.plans().read(result);
 }
 
 Expr scalar_subquery(Scope& scope, QueryPlan plan) {
   if (!has_at_most_one_row(plan) && !looks_up_by_key(scope.plans(), plan)) {
-    aggregate_output(scope, plan, "kleene.single", plan.columns()[0].type);
+    aggregate_output(scope, plan, *find_functions("kleene.single").front(), plan.columns()[0].type);
   }
   return add_subquery(scope, Subquery::Kind::scalar, std::move(plan));
 }
 
 Expr array_subquery(Scope& scope, QueryPlan plan) {
   const Type type = array_of(plan.outputs[0].value.type);
-  aggregate_output(scope, plan, "kleene.array_of_rows", type);
+  aggregate_output(scope, plan, *find_functions("kleene.array_of_rows").front(), type);
   return lazy_expr(ExprKind::coalesce,
                    {add_subquery(scope, Subquery::Kind::scalar, std::move(plan)),
                     constant_expr(empty_array, type)},
@@ -103,58 +103,108 @@ bool decides_existence(const Step& step) {
          !std::holds_alternative<step::Distinct>(step);
 }
 
+std::vector<Expr> values_of(std::span<const NamedExpr> outputs) {
+  std::vector<Expr> values;
+  values.reserve(outputs.size());
+  for (const NamedExpr& output : outputs) values.push_back(output.value);
+  return values;
+}
+
 Expr any_is_null(std::vector<Expr> values) {
   for (Expr& value : values) value = unary_expr(ExprKind::is_null, std::move(value));
   return disjunction(std::move(values));
 }
 
 // `x op ANY (rows)` is true if the test is true of some row, and otherwise NULL if it is NULL of
-// some row. That takes a NULL on one side or the other, and asking about each side apart keeps
-// NOT IN from comparing every pair.
+// some row.
+struct Quantified {
+  QueryPlan rows;                       // Its outputs are the right side.
+  std::vector<step::Define> arguments;  // The left side, computed once in the outer query.
+  Expr left_is_null;
+  Expr test;
+  bool is_correlated = false;
+
+  // If any row passes an inequality, the least or the greatest does.
+  QueryPlan passing_rows(Scope& scope) const {
+    QueryPlan plan = rows;
+    Expr condition = test;
+    if (!is_correlated && test.kind >= ExprKind::less && test.kind <= ExprKind::greater_equal) {
+      const Slot value = scope.define(plan, test.operands[1]);
+      condition.operands[1] = scope.plans().read(value);
+      plan.steps.emplace_back(
+          first_row({{.column = value, .descending = test.kind <= ExprKind::less_equal}}));
+    }
+    plan.filter(std::move(condition));
+    return plan;
+  }
+
+  // The test can be NULL only with a NULL on one side or the other, and asking about each side
+  // apart keeps NOT IN from comparing every pair.
+  Expr by_existence(Scope& scope) const {
+    const auto exists = [&](std::initializer_list<Expr> conditions) {
+      QueryPlan plan = rows;
+      for (const Expr& condition : conditions) plan.filter(condition);
+      return exists_subquery(scope, std::move(plan), arguments);
+    };
+    const Expr undecided =
+        rows.outputs.size() == 1 ? boolean_expr(true) : unary_expr(ExprKind::is_null, test);
+    Expr unknown = disjunction(
+        {exists({any_is_null(values_of(rows.outputs)), undecided}),
+         lazy_expr(ExprKind::case_, {left_is_null, exists({undecided}), boolean_expr(false)},
+                   TypeId::boolean)});
+    return disjunction(
+        {exists_subquery(scope, passing_rows(scope), arguments),
+         conjunction({std::move(unknown), constant_expr(null_word, TypeId::boolean)})});
+  }
+
+  // Needs one copy of the rows, where three would triple at each level of nesting.
+  Expr by_aggregate(Scope& scope) const {
+    const Expr yes = constant_expr(1, TypeId::int4);
+    const Expr maybe = constant_expr(0, TypeId::int4);
+    QueryPlan plan = rows;
+    const Expr outcome = scope.plans().read(scope.define(plan, test));
+    plan.outputs = {{"outcome", lazy_expr(ExprKind::case_,
+                                          {outcome, yes,
+                                           only_if(unary_expr(ExprKind::is_null, outcome), maybe)},
+                                          TypeId::int4)}};
+    aggregate_output(scope, plan, *resolve_function(scope.binder, "max", {yes}).function,
+                     TypeId::int4);
+    const Expr best = add_subquery(scope, Subquery::Kind::scalar, std::move(plan), arguments);
+    return conjunction({not_null_expr(best),
+                        only_if(binary_expr(ExprKind::equal, best, yes), boolean_expr(true))});
+  }
+};
+
 Expr quantified_subquery(Scope& scope, const syntax::Expr& expr) {
   const auto& written = *expr.as<syntax::Subquery>();
   std::vector<Expr> left = bind_fields(scope, expr.operands[0]);
-  QueryPlan rows = bind_query(scope, *written.query);
-  if (rows.outputs.size() != left.size()) {
-    throw Error(sqlstate::syntax_error, rows.outputs.size() > left.size()
+  Quantified any{.rows = bind_query(scope, *written.query)};
+  if (any.rows.outputs.size() != left.size()) {
+    throw Error(sqlstate::syntax_error, any.rows.outputs.size() > left.size()
                                             ? "subquery has too many columns"
                                             : "subquery has too few columns");
   }
-  if (const PlanId id = scope.plans().add(rows); scope.plans()[id].outer.empty()) {
-    rows = {};
-    rows.outputs = scope.read(join_plan(scope, id, rows));
+  const PlanId id = scope.plans().add(any.rows);
+  any.is_correlated = !scope.plans()[id].outer.empty();
+  if (!any.is_correlated) {
+    any.rows = {};
+    any.rows.outputs = scope.read(join_plan(scope, id, any.rows));
   }
-  std::vector<Expr> right;
-  for (NamedExpr& output : rows.outputs) right.push_back(std::move(output.value));
-
-  // The left side belongs to this query, and is computed once for all the tests.
   for (Expr& value : left) value = reusable(scope, std::move(value));
-  const Expr left_is_null = any_is_null(left);
-  std::vector<step::Define> arguments;
+  any.left_is_null = any_is_null(left);
   for (Expr& value : left) {
     if (value.is_constant() || value.kind == ExprKind::parameter) continue;
     const Slot slot = scope.add_slot("value", value.type);
-    arguments.push_back({slot, std::exchange(value, scope.plans().read(slot))});
+    any.arguments.push_back({slot, std::exchange(value, scope.plans().read(slot))});
   }
+  any.test = compare_fields(scope, written.comparison, left, values_of(any.rows.outputs));
 
+  // `x op ALL (rows)` holds unless the opposite does for some row.
   const bool is_all = written.kind == syntax::Subquery::Kind::all;
-  Expr test = compare_fields(scope, written.comparison, left, right);
-  if (is_all) test = negation(std::move(test));
-  const auto exists = [&](std::initializer_list<Expr> conditions) {
-    QueryPlan plan = rows;
-    for (const Expr& condition : conditions) plan.filter(condition);
-    return exists_subquery(scope, std::move(plan), arguments);
-  };
-  const Expr undecided =
-      left.size() == 1 ? boolean_expr(true) : unary_expr(ExprKind::is_null, test);
-  Expr unknown = disjunction(
-      {exists({any_is_null(right), undecided}),
-       lazy_expr(ExprKind::case_, {left_is_null, exists({undecided}), boolean_expr(false)},
-                 TypeId::boolean)});
-  Expr any =
-      disjunction({exists({test}),
-                   conjunction({std::move(unknown), constant_expr(null_word, TypeId::boolean)})});
-  return is_all ? unary_expr(ExprKind::not_, std::move(any)) : std::move(any);
+  if (is_all) any.test = negation(std::move(any.test));
+  const bool is_nested = any.is_correlated && scope.plans()[id].has_subqueries;
+  Expr result = is_nested ? any.by_aggregate(scope) : any.by_existence(scope);
+  return is_all ? unary_expr(ExprKind::not_, std::move(result)) : std::move(result);
 }
 
 void require_subqueries(const Scope& scope) {
@@ -190,11 +240,7 @@ std::vector<Expr> bind_row_subquery(Scope& scope, const syntax::Query& query) {
   require_subqueries(scope);
   QueryPlan plan = bind_query(scope, query);
   plan.outputs = {{"row", row_expr(std::move(plan.outputs))}};
-  std::vector<Expr> values;
-  for (NamedExpr& field : expand_record(scope, scalar_subquery(scope, std::move(plan)))) {
-    values.push_back(std::move(field.value));
-  }
-  return values;
+  return values_of(expand_record(scope, scalar_subquery(scope, std::move(plan))));
 }
 
 }  // namespace kleene::engine

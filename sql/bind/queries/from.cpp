@@ -51,7 +51,8 @@ PlanId bind_view(Binder& binder, const CatalogObject& view) {
   Scope top(binder);
   QueryPlan plan;
   try {
-    plan = bind_query(top, syntax::parse_query(view.as<ViewDefinition>()->query));
+    if (bound.copies == 0) bound.query = syntax::parse_query(view.as<ViewDefinition>()->query);
+    plan = bind_query(top, bound.query);
   } catch (Error& error) {
     error.offset = -1;  // It is a place in the view's text, not in the statement's.
     throw;

@@ -121,9 +121,9 @@ void Targets::finish(const syntax::Query& query, QueryPlan& plan) {
   Sort sort{.order = order_, .with_ties = query.with_ties};
   for (SortKey& key : sort.order) key.column = slot_of(key.column, plan);
   if (!distinct_on_.empty()) {
-    Sort first{.order = sort.order, .limit = constant_expr(1, TypeId::int8)};
-    for (const ColumnId place : distinct_on_) first.partition.push_back(slot_of(place, plan));
-    plan.steps.emplace_back(step::Order{std::move(first)});
+    step::Order first = first_row(sort.order);
+    for (const ColumnId place : distinct_on_) first.sort.partition.push_back(slot_of(place, plan));
+    plan.steps.emplace_back(std::move(first));
   }
   sort.offset = bind_count(query.offset, "OFFSET", plan);
   sort.limit = bind_count(query.limit, "LIMIT", plan);
