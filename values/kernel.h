@@ -81,13 +81,13 @@ concept Environment = std::is_same_v<T, const Call> || std::is_same_v<T, Context
                       std::is_same_v<std::remove_const_t<T>, Heap>;
 
 template <Environment T>
-T& environment(const Call& call) {
+T& environment(const Call* call) {
   if constexpr (std::is_same_v<T, const Call>) {
-    return call;
+    return *call;
   } else if constexpr (std::is_same_v<T, Context>) {
-    return call.context;
+    return call->context;
   } else {
-    return call.context.heap;
+    return call->context.heap;
   }
 }
 
@@ -100,7 +100,7 @@ void run(const Call& call, Word* out, Result (* /*signature*/)(Arguments...)) {
 
 template <auto function, typename Result, Environment First, typename... Arguments>
 void run(const Call& call, Word* out, Result (* /*signature*/)(First&, Arguments...)) {
-  First& first = environment<First>(call);
+  First& first = environment<First>(&call);
   for_each_row<Result, Arguments...>(
       call, out, [&first](Arguments... values) { return function(first, values...); },
       std::index_sequence_for<Arguments...>());

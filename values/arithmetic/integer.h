@@ -49,7 +49,7 @@ constexpr T floor_modulo(T dividend, std::type_identity_t<T> divisor) {
 // Division that rounds to the nearest, and halves away from zero.
 template <typename T>
 constexpr T rounded_divide(const T& dividend, const std::type_identity_t<T>& divisor) {
-  const T quotient = dividend / divisor;
+  T quotient = dividend / divisor;
   const T remainder = dividend - quotient * divisor;
   const T below = remainder < 0 ? -remainder : remainder;
   const T above = (divisor < 0 ? -divisor : divisor) - below;

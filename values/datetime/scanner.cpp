@@ -46,11 +46,11 @@ Digits Scanner::take_digits(std::size_t at_most) {
 }
 
 std::optional<double> Scanner::take_fraction() {
-  const char* start = rest().data();
+  const std::string_view start = rest();
   if (!take(".")) return std::nullopt;
   take_digits();
   double fraction = 0;
-  std::from_chars(start, rest().data(), fraction);
+  std::from_chars(start.begin(), start.end() - rest().size(), fraction);
   return fraction;
 }
 

@@ -35,7 +35,7 @@ Word parse_uuid(Heap& heap, const Type& type, std::string_view text) {
   for (std::size_t i = 0; i < bytes.size(); ++i) {
     if (i > 0 && i % 2 == 0 && rest.starts_with('-')) rest.remove_prefix(1);
     if (rest.size() < 2 ||
-        std::from_chars(rest.data(), rest.data() + 2, bytes[i], 16).ptr != rest.data() + 2) {
+        std::from_chars(rest.begin(), rest.begin() + 2, bytes[i], 16).ptr != rest.begin() + 2) {
       throw invalid_text_form(type, text);
     }
     rest.remove_prefix(2);
