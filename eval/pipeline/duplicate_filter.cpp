@@ -21,7 +21,7 @@ std::optional<std::size_t> DuplicateFilter::filter(Batch rows, std::uint32_t* ke
       next_pause_ = std::max(next_pause_ / 2, trial_rows / 4);
     }
     checked_ = dropped_ = 0;
-    if (seen_.size() > most_rows_ || (!pays && seen_.insertion_cost() > 1)) seen_.clear();
+    if (seen_.size() > most_rows_ || !pays) seen_.clear();
   }
   return count;
 }

@@ -9,7 +9,7 @@ namespace kleene::engine {
 namespace {
 
 // Rows per task: enough to outweigh the cost of starting it, and few enough to stay in cache.
-double task_rows(const EvalOptions& options) { return 8.0 * options.parallel_rows; }
+double task_rows(const EvalOptions& options) { return 4.0 * options.parallel_rows; }
 
 // How many units to take next: they grow gradually, since later units may be heavier.
 std::size_t units_per_task(double unit_rows, std::size_t last, const EvalOptions& options) {

@@ -105,7 +105,7 @@ bool Index::append(RowRange rows) {
   return true;
 }
 
-// A full bucket sheds the rows that are gone for good, and moves to the end of the pool if that
+// A full bucket sheds the rows that are gone for good, and moves to a larger place if that
 // leaves it more than half full.
 void Index::append_to(std::size_t slot, RowId row) {
   Bucket& bucket = buckets_[slot];
@@ -126,20 +126,33 @@ void Index::append_to(std::size_t slot, RowId row) {
         return;
       }
     }
-    if (bucket.size * std::size_t{2} > room) {
-      const std::size_t start = pool_.size() - overread;
-      const std::size_t larger = std::bit_ceil(std::size_t{bucket.size} + bucket.size / 2 + 2);
-      if (start + larger > std::numeric_limits<RowId>::max()) {
-        throw Error(sqlstate::program_limit_exceeded, "too many rows in one index");
-      }
-      pool_.extend(larger);
-      std::copy_n(rows_of(bucket), bucket.size, pool_.data() + start);
-      bucket.start = start;
-      room_[slot] = std::countr_zero(larger);
-    }
+    if (bucket.size * std::size_t{2} > room) relocate(slot);
   }
   pool_[bucket.start + bucket.size++] = row;
   longest_ = std::max<std::size_t>(longest_, bucket.size);
+}
+
+void Index::relocate(std::size_t slot) {
+  Bucket& bucket = buckets_[slot];
+  const std::size_t room = std::bit_ceil(std::size_t{bucket.size} + bucket.size / 4 + 2);
+  const int order = std::countr_zero(room);
+  if (pool_.size() + room > std::numeric_limits<std::int32_t>::max() * std::size_t{2}) {
+    throw Error(sqlstate::program_limit_exceeded, "too many rows in one index");
+  }
+  std::size_t start = vacated_[order];
+  if (start != 0) {
+    vacated_[order] = pool_[start];
+  } else {
+    start = pool_.size() - overread;
+    pool_.extend(room);
+  }
+  std::copy_n(rows_of(bucket), bucket.size, pool_.data() + start);
+  if (bucket.size > 1 && bucket.start != 0) {
+    const int old_order = std::max<int>(room_[slot], std::bit_width(bucket.size) - 1);
+    pool_[bucket.start] = std::exchange(vacated_[old_order], bucket.start);
+  }
+  bucket.start = start;
+  room_[slot] = order;
 }
 
 void Index::double_regions() {

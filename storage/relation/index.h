@@ -5,6 +5,7 @@
 // are compared with the bucket's first row.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -76,6 +77,7 @@ class Index {
 
   bool append(RowRange rows);
   void append_to(std::size_t slot, RowId row);
+  void relocate(std::size_t slot);
   void double_regions();
 
   const Table& table_;
@@ -89,6 +91,8 @@ class Index {
   Buffer<RowId> pool_;
   // Per bucket, log2 of the room that it has in `pool_`; zero if it has none to spare.
   Buffer<std::uint8_t> room_;
+  // Per log2 of their room, a list through `pool_` of the places that buckets have left.
+  std::array<std::uint32_t, 32> vacated_{};
 
   Word base_ = 0;
   std::size_t direct_keys_ = 0;

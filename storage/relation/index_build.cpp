@@ -35,6 +35,7 @@ void Index::build(Workers& workers) {
                       extent.least > -null_word / 2;
   regions_ = std::clamp<std::size_t>(rows / rows_per_partition, 1, most_partitions);
   room_.release();
+  vacated_ = {};
   hashes_.release();
   if (direct) {
     // Room below the least key spares a rebuild each time that a descending sequence grows.

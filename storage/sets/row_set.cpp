@@ -37,7 +37,7 @@ std::size_t RowSet::insert_unpacked(Batch rows, std::uint32_t* lacked) {
 }
 
 double RowSet::insertion_cost() const {
-  constexpr std::size_t cached_bytes = std::size_t{1} << 20;
+  constexpr std::size_t cached_bytes = std::size_t{512} << 10;
   const std::size_t bytes = layout_ == Layout::unpacked || !codes_ ? size_ * 32 : codes_->bytes();
   return (layout_ == Layout::bitmap ? 0.5 : 1) * (bytes <= cached_bytes ? 1 : 3);
 }
