@@ -66,7 +66,10 @@ std::optional<Proof> Connection::why(std::string_view view, Values row) {
     }
     const auto output = session_->instance().views.find(*object, *session_);
     auto tree = output.view.why(output.index, words, session_->runtime());
-    if (tree) proof = flatten(std::move(*tree));
+    if (!tree) return;
+    // The row is named for the view, whatever relation inside it holds the rows.
+    tree->fact.replace(0, tree->fact.find('('), object->name);
+    proof = flatten(std::move(*tree));
   });
   return proof;
 }
