@@ -102,8 +102,9 @@ DefinitionText table_text(const CatalogObject& object, const TableDefinition& ta
       indexes += index_text(object, index);
     }
   }
-  for (const ForeignKey& key : table.foreign_keys)
+  for (const ForeignKey& key : table.foreign_keys) {
     add_later(foreign_key_text(object, key, catalog));
+  }
   text.before = fmt::format("{} ({}\n);\n{}", create_text(object), elements, indexes);
   return text;
 }
@@ -140,8 +141,9 @@ DefinitionText sequence_text(const CatalogObject& object, const SequenceDefiniti
 DefinitionText definition_parts(const CatalogObject& object, const Catalog& catalog) {
   if (const auto* table = object.as<TableDefinition>()) return table_text(object, *table, catalog);
   if (const auto* view = object.as<ViewDefinition>()) return view_text(object, *view, catalog);
-  if (const auto* sequence = object.as<SequenceDefinition>())
+  if (const auto* sequence = object.as<SequenceDefinition>()) {
     return sequence_text(object, *sequence, catalog);
+  }
   return {fmt::format("CALL load_datalog({}, {});\n", sql_string(object.name),
                       sql_string(object.as<ProgramDefinition>()->source))};
 }

@@ -13,8 +13,9 @@ Batch select_rows(Batch rows, std::size_t width, std::span<const std::uint32_t> 
   Word** columns = scratch.take<Word*>(width);
   for (std::size_t column = 0; column < width; ++column) {
     columns[column] = scratch.take(places.size());
-    for (std::size_t i = 0; i < places.size(); ++i)
+    for (std::size_t i = 0; i < places.size(); ++i) {
       columns[column][i] = rows.columns[column][places[i]];
+    }
   }
   return {columns, places.size()};
 }
@@ -39,8 +40,9 @@ std::size_t ChangeApplier::apply(Evaluation& evaluation) {
       if (changes_[i].is_main) affected += count;
     });
   }
-  for (const LoweredChange& change : changes_)
+  for (const LoweredChange& change : changes_) {
     if (!change.arbiter.empty()) edits_.edit(change.table).check_unique_keys(change.arbiter);
+  }
   edits_.finish();
   return affected;
 }

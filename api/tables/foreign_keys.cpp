@@ -21,8 +21,9 @@ bool is_partly_null(KeyColumns key, RowId row) {
 }
 
 void in_batches(RowIds rows, FunctionRef<void(RowIds)> visit) {
-  for (std::size_t first = 0; first < rows.size(); first += batch_capacity)
+  for (std::size_t first = 0; first < rows.size(); first += batch_capacity) {
     visit(rows.subspan(first, std::min(batch_capacity, rows.size() - first)));
+  }
 }
 
 }  // namespace
@@ -36,8 +37,9 @@ void Reference::check_children(RowIds rows, Runtime& runtime) const {
         .with_detail(std::move(detail));
   };
   if (key->rules.match_full &&
-      std::ranges::any_of(rows, [&](RowId row) { return is_partly_null(child_key(), row); }))
+      std::ranges::any_of(rows, [&](RowId row) { return is_partly_null(child_key(), row); })) {
     throw violation("MATCH FULL does not allow mixing of null and nonnull key values.");
+  }
   match_keys(child_key(), rows, parent_key(), false, runtime, [&](std::size_t i, RowIds parents) {
     if (has_live_row(parent->rows(), parents)) return;
     throw violation(fmt::format("{} is not present in table \"{}\".",
@@ -70,15 +72,17 @@ void Reference::for_each_child(RowIds rows, Runtime& runtime,
   if (rows.empty()) return;
   const Table& children = child->rows();
   match_keys(parent_key(), rows, child_key(), false, runtime, [&](std::size_t i, RowIds matches) {
-    for (const RowId row : matches)
+    for (const RowId row : matches) {
       if (children.is_live(row)) visit(row, i);
+    }
   });
 }
 
 std::vector<Reference> references_from(const Catalog& catalog, const ObjectPointer& child) {
   std::vector<Reference> references;
-  for (const ForeignKey& key : child->as<TableDefinition>()->foreign_keys)
+  for (const ForeignKey& key : child->as<TableDefinition>()->foreign_keys) {
     references.push_back({child, &key, catalog.find(key.parent)});
+  }
   return references;
 }
 
@@ -89,8 +93,9 @@ std::vector<Reference> references_to(const Catalog& catalog, const ObjectPointer
   for (const ObjectPointer& child : children) {
     const auto* table = child->as<TableDefinition>();
     if (table == nullptr) continue;
-    for (const ForeignKey& key : table->foreign_keys)
+    for (const ForeignKey& key : table->foreign_keys) {
       if (key.parent == parent->id) references.push_back({child, &key, parent});
+    }
   }
   return references;
 }

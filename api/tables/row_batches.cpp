@@ -49,8 +49,9 @@ void for_each_live_batch(const Table& table, RowId first, Context& context,
   for (RowId row = first; row < table.end();) {
     context.check_interrupt();
     std::size_t count = 0;
-    for (; row < table.end() && count < ids.size(); ++row)
+    for (; row < table.end() && count < ids.size(); ++row) {
       if (table.is_live(row)) ids[count++] = row;
+    }
     if (count > 0) visit({ids.data(), count});
   }
 }
@@ -93,8 +94,9 @@ void match_keys(KeyColumns from, RowIds rows, KeyColumns in, bool nulls_match, R
   const RowId** matches = scratch.take<const RowId*>(rows.size());
   auto* counts = scratch.take<std::uint32_t>(rows.size());
   in.table.index(in.columns, runtime.workers).find({keys, rows.size()}, matches, counts);
-  for (std::size_t i = 0; i < rows.size(); ++i)
+  for (std::size_t i = 0; i < rows.size(); ++i) {
     if (nulls_match || !has_null[i]) visit(i, {matches[i], has_no_equal[i] ? 0 : counts[i]});
+  }
 }
 
 // The latest rows are the likeliest to be live.

@@ -11,8 +11,9 @@ namespace kleene::engine {
 
 RowRules::RowRules(const CatalogObject& table, Environment& environment)
     : table_(table), environment_(environment), values_(table.columns.size()) {
-  for (std::size_t column = 0; column < table.columns.size(); ++column)
+  for (std::size_t column = 0; column < table.columns.size(); ++column) {
     if (table.columns[column].not_null) required_.push_back(column);
+  }
 }
 
 void RowRules::check(Batch rows, Runtime& runtime) {

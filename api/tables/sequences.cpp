@@ -13,8 +13,9 @@ std::int64_t value_after(const CatalogObject& object, std::int64_t value) {
   const SequenceDefinition& sequence = *object.as<SequenceDefinition>();
   const bool ascends = sequence.increment > 0;
   if (!__builtin_add_overflow(value, sequence.increment, &value) && value >= sequence.minimum &&
-      value <= sequence.maximum)
+      value <= sequence.maximum) {
     return value;
+  }
   if (sequence.cycles) return ascends ? sequence.minimum : sequence.maximum;
   throw Error(sqlstate::sequence_generator_limit_exceeded,
               fmt::format("nextval: reached {} value of sequence \"{}\" ({})",

@@ -61,8 +61,9 @@ bool StatementEdits::cascade_once() {
     if (first == last) continue;
     session_.context().check_interrupt();
     acted = true;
-    for (const Reference& reference : parent.children())
+    for (const Reference& reference : parent.children()) {
       for (const bool updates : {false, true}) cascade(reference, parent, first, last, updates);
+    }
   }
   return acted;
 }
@@ -132,8 +133,9 @@ void StatementEdits::check_lost_parents(const TableEditor& parent) const {
     for (const bool updates : {false, true}) {
       const KeyAction action = action_on(reference, updates);
       if (action != KeyAction::restrict &&
-          (action != KeyAction::no_action || reference.key->rules.deferred))
+          (action != KeyAction::no_action || reference.key->rules.deferred)) {
         continue;
+      }
       for_each_loss(reference, parent.departures(), updates, [&](RowIds rows, RowIds) {
         reference.check_lost_parents(rows, action, session_.runtime());
       });

@@ -25,8 +25,9 @@ TableEditor::TableEditor(ObjectPointer table, Session& session)
   keeps_departures_ = !children_.empty();
   for (const Reference& reference : parents_) keeps_departures_ |= !reference.key->validated;
   Binder binder(session);
-  for (const IndexDefinition& index : table_->as<TableDefinition>()->indexes)
+  for (const IndexDefinition& index : table_->as<TableDefinition>()->indexes) {
     if (index.is_unique()) unique_keys_.emplace_back(binder, *table_, index);
+  }
 }
 
 void TableEditor::begin() {
@@ -47,8 +48,9 @@ void TableEditor::append(Batch rows) {
 
 void TableEditor::append(std::span<const RowBuffer> buffers) {
   if (rules_.has_checks()) {
-    for (const RowBuffer& buffer : buffers)
+    for (const RowBuffer& buffer : buffers) {
       buffer.for_each_batch([&](Batch rows) { rules_.check(rows, session_.runtime()); });
+    }
   }
   changes_->table().append(buffers, session_.runtime().workers);
 }
@@ -58,8 +60,9 @@ void TableEditor::check_unique_keys(std::string_view arbiter) {
   for (const UniqueKey& key : unique_keys_) {
     const auto duplicate = key.find_duplicate(first_unchecked_, runtime);
     if (!duplicate) continue;
-    if (key.name() == arbiter && duplicate->earlier >= first_added_)
+    if (key.name() == arbiter && duplicate->earlier >= first_added_) {
       throw reached_row_twice("ON CONFLICT DO UPDATE");
+    }
     throw Error(sqlstate::unique_violation,
                 fmt::format("duplicate key value violates unique constraint \"{}\"", key.name()))
         .with_detail(fmt::format("Key {} already exists.", key.describe(duplicate->row, runtime)));
@@ -83,8 +86,9 @@ void TableEditor::check_parents() const {
 void TableEditor::check_unvalidated(const Reference& reference) const {
   std::vector<bool> is_excused(table_->rows().end() - first_added_);
   for (const Departure departure : departures_) {
-    if (departure.is_update() && !departure.changes(reference.child_key()))
+    if (departure.is_update() && !departure.changes(reference.child_key())) {
       is_excused[departure.successor - first_added_] = true;
+    }
   }
   for_each_live_batch(table_->rows(), first_added_, session_.context(), [&](RowIds rows) {
     std::vector<RowId> checked(rows.begin(), rows.end());

@@ -15,8 +15,9 @@ TableWriter::TableWriter(const ObjectPointer& table, std::span<const std::string
       session_(session),
       places_(require_columns(*table_, columns)),
       edits_(session) {
-  for (std::uint32_t place = 0; columns.empty() && place < table_->columns.size(); ++place)
+  for (std::uint32_t place = 0; columns.empty() && place < table_->columns.size(); ++place) {
     if (table_->columns[place].source != ColumnSource::generated) places_.push_back(place);
+  }
   for (const std::uint32_t place : places_) {
     const ColumnDefinition& column = table_->columns[place];
     if (column.source == ColumnSource::generated) {

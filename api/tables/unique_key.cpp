@@ -101,20 +101,23 @@ void UniqueKey::compute_keys(RowIds rows, Runtime& runtime, VisitKey visit) cons
     const Word* holds = evaluate(*bound_.predicate, values, runtime.context, scratch);
     RowId* indexed = scratch.take<RowId>(rows.size());
     std::size_t count = 0;
-    for (std::size_t i = 0; i < rows.size(); ++i)
+    for (std::size_t i = 0; i < rows.size(); ++i) {
       if (holds[i] == 1) indexed[count++] = rows[i];
+    }
     if (count == 0) return;
     rows = {indexed, count};
     values = gather_rows(table_.rows(), rows, scratch);
   }
   std::vector<const Word*> keys;
   keys.reserve(bound_.keys.size());
-  for (const Expr& key : bound_.keys)
+  for (const Expr& key : bound_.keys) {
     keys.push_back(evaluate(key, values, runtime.context, scratch));
+  }
   for (std::size_t i = 0; i < rows.size(); ++i) {
     const auto is_null = [i](const Word* key) { return key[i] == null_word; };
-    if (!index_.nulls_distinct || std::ranges::none_of(keys, is_null))
+    if (!index_.nulls_distinct || std::ranges::none_of(keys, is_null)) {
       visit(rows[i], {keys.data(), rows.size()}, i);
+    }
   }
 }
 

@@ -34,17 +34,26 @@ LoweredChange lay_out(Heap& heap, const Target& target, Effect& effect) {
   return change;
 }
 
+QueryPlan column_of(Scope& scope, PlanId rows, std::size_t column) {
+  QueryPlan plan{"changed"};
+  const Slot slot = join_plan(scope, rows, plan)[column];
+  plan.outputs = scope.read({&slot, 1});
+  return plan;
+}
+
 }  // namespace
 
 StatementChanges::StatementChanges(const syntax::Query& statement) {
   const std::vector<syntax::Cte>& ctes = statement.with.ctes;
   CteNames changes;
-  for (std::size_t i = 0; i < ctes.size(); ++i)
+  for (std::size_t i = 0; i < ctes.size(); ++i) {
     if (ctes[i].query->change() != nullptr) changes.emplace(ctes[i].name, i);
+  }
   if (changes.empty()) return;
   const auto note_reads = [&](const syntax::Query& reader) {
-    for (const CteReference& reference : find_references(reader, changes).all)
+    for (const CteReference& reference : find_references(reader, changes).all) {
       read_.insert(ctes[reference.cte].query.get());
+    }
   };
   note_reads({.body = statement.body});
   for (const syntax::Cte& cte : ctes) note_reads(*cte.query);
@@ -69,6 +78,7 @@ std::optional<PlanId> StatementChanges::bind(Scope& outer, const syntax::Query& 
   } else {
     bound.rows = scope.plans().add(std::move(effect.plan));
   }
+  if (bound.is_read && bound.change.row_id) note_changed_rows(scope, bound);
   bound_.push_back(std::move(bound));
   return result;
 }
@@ -82,17 +92,21 @@ std::optional<PlanId> StatementChanges::bind_main(Scope& outer, const syntax::Qu
 // Applying the changes would skip those rows anyway, but RETURNING must not show them.
 void StatementChanges::skip_rows_changed_before(Scope& scope, const Target& target,
                                                 Effect& effect) const {
-  for (const Bound& earlier : bound_) {
-    if (!earlier.is_read || earlier.change.table != target.table() || !earlier.change.row_id)
-      continue;
-    QueryPlan changed{"changed"};
-    const Expr id =
-        scope.plans().read(join_plan(scope, earlier.rows, changed)[*earlier.change.row_id]);
-    changed.filter(binary_expr(ExprKind::equal, id, effect.old_row->id));
-    changed.outputs = {{"row_id", id}};
-    const Expr match = join_optionally(scope, std::move(changed), effect.plan).front().value;
-    effect.plan.filter(unary_expr(ExprKind::is_null, match));
-  }
+  const auto earlier = changed_ids_.find(target.table()->id);
+  if (earlier == changed_ids_.end()) return;
+  QueryPlan changed = column_of(scope, earlier->second, 0);
+  changed.filter(binary_expr(ExprKind::equal, changed.outputs[0].value, effect.old_row->id));
+  const Expr match = join_optionally(scope, std::move(changed), effect.plan).front().value;
+  effect.plan.filter(unary_expr(ExprKind::is_null, match));
+}
+
+void StatementChanges::note_changed_rows(Scope& scope, const Bound& bound) {
+  const PlanId ids = scope.plans().add(column_of(scope, bound.rows, *bound.change.row_id));
+  const auto [entry, is_first] = changed_ids_.try_emplace(bound.change.table->id, ids);
+  if (is_first) return;
+  const std::vector<Slot> slots{scope.add_slot("row_id", TypeId::int8)};
+  entry->second = scope.plans().add(
+      QueryPlan{"changed", {step::Union{{entry->second, ids}, slots}}, scope.read(slots)});
 }
 
 std::vector<LoweredChange> StatementChanges::add_outputs(std::vector<PlanId>& outputs) const {

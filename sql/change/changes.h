@@ -4,6 +4,7 @@
 // change in WITH whose rows are read comes first, then the main one, then the others.
 #pragma once
 
+#include <map>
 #include <optional>
 #include <set>
 #include <vector>
@@ -32,9 +33,11 @@ class StatementChanges {
   };
 
   void skip_rows_changed_before(Scope& scope, const Target& target, Effect& effect) const;
+  void note_changed_rows(Scope& scope, const Bound& bound);
 
   std::set<const syntax::Query*> read_;  // The changes in WITH that something names.
   std::vector<Bound> bound_;
+  std::map<ObjectId, PlanId> changed_ids_;  // By table, the rows that those have changed so far.
 };
 
 }  // namespace kleene::engine

@@ -21,8 +21,9 @@ const syntax::Values* bare_values(const syntax::Query& source) {
 
 std::vector<Expr> join_values(Scope& scope, QueryPlan rows, QueryPlan& plan) {
   std::vector<Expr> values;
-  for (const Slot slot : join_plan(scope, scope.plans().add(std::move(rows)), plan))
+  for (const Slot slot : join_plan(scope, scope.plans().add(std::move(rows)), plan)) {
     values.push_back(scope.plans().read(slot));
+  }
   return values;
 }
 
@@ -72,18 +73,22 @@ Given bind_source_values(Scope& scope, const Target& target, const syntax::Inser
     }
     std::vector<Expr>& row = rows.emplace_back();
     row.reserve(written.size());
-    for (std::size_t i = 0; i < written.size(); ++i)
+    for (std::size_t i = 0; i < written.size(); ++i) {
       row.push_back(target.bind_value(given.columns[i], written[i], clause, insert.overriding));
+    }
   }
-  if (!std::exchange(scope.generators, {}).empty())
+  if (!std::exchange(scope.generators, {}).empty()) {
     return bind_generating_row(scope, target, insert, given.columns, first, plan);
+  }
   if (rows.size() == 1) {
     given.values = std::move(rows.front());
     return given;
   }
   std::vector<Field> fields;
-  for (const syntax::TargetColumn& column : given.columns)
+  fields.reserve(given.columns.size());
+  for (const syntax::TargetColumn& column : given.columns) {
     fields.push_back(target.field_of(column));
+  }
   given.values = join_values(scope, values_plan(scope, fields, std::move(rows)), plan);
   return given;
 }

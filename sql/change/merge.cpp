@@ -37,13 +37,16 @@ class MergeBinder {
       const MergeClause& clause = merge_.clauses[i];
       const Expr applies = binary_expr(ExprKind::equal, chosen, clause_number(i));
       const RowValues made = row_made_by(clause);
-      for (std::size_t column = 0; column < row.size(); ++column)
-        if (made[column] != row[column])
+      for (std::size_t column = 0; column < row.size(); ++column) {
+        if (made[column] != row[column]) {
           cases[column].insert(cases[column].end(), {applies, made[column]});
+        }
+      }
       actions.insert(actions.end(), {applies, action_of(clause)});
     }
-    for (std::size_t column = 0; column < row.size(); ++column)
+    for (std::size_t column = 0; column < row.size(); ++column) {
       row[column] = first_of(std::move(cases[column]), row[column]);
+    }
     const Expr action = first_of(std::move(actions), constant_expr(null_word, TypeId::text));
     effect_.new_row = target_.define(std::move(row), effect_.plan);
     effect_.action = scope_.plans().read(scope_.define(effect_.plan, action, "action"));
@@ -96,8 +99,9 @@ class MergeBinder {
   Expr is_in_state(MergeClause::When when) const {
     const Expr has_target = not_null_expr(effect_.old_row->id);
     if (when == MergeClause::When::only_in_source) return unary_expr(ExprKind::not_, has_target);
-    if (when == MergeClause::When::only_in_target)
+    if (when == MergeClause::When::only_in_target) {
       return binary_expr(ExprKind::and_, has_target, unary_expr(ExprKind::not_, has_source()));
+    }
     return has_clause(MergeClause::When::only_in_target)
                ? binary_expr(ExprKind::and_, has_target, has_source())
                : has_target;
@@ -107,8 +111,9 @@ class MergeBinder {
   void show_ranges_to(const MergeClause& clause) const {
     scope_.ranges.clear();
     if (clause.when != MergeClause::When::only_in_target) scope_.ranges = effect_.sources;
-    if (clause.when != MergeClause::When::only_in_source)
+    if (clause.when != MergeClause::When::only_in_source) {
       scope_.ranges.push_back(target_.range(target_.name(), effect_.old_row->values));
+    }
   }
 
   static Expr clause_number(std::size_t place) {
@@ -138,15 +143,18 @@ class MergeBinder {
 
   RowValues row_made_by(const MergeClause& clause) const {
     show_ranges_to(clause);
-    if (clause.action != MergeClause::Action::insert)
+    if (clause.action != MergeClause::Action::insert) {
       return target_.updated_row(effect_.old_row->values, clause.assignments);
+    }
     const std::vector<syntax::TargetColumn> columns =
         target_.insert_columns(clause.columns, clause.values.size(),
                                clause.values.empty() ? -1 : syntax::start_of(clause.values.back()));
     std::vector<Expr> values;
-    for (std::size_t i = 0; i < columns.size(); ++i)
+    values.reserve(columns.size());
+    for (std::size_t i = 0; i < columns.size(); ++i) {
       values.push_back(
           target_.bind_value(columns[i], clause.values[i], {"VALUES"}, clause.overriding));
+    }
     return target_.inserted_row(columns, std::move(values), clause.overriding);
   }
 

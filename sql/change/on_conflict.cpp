@@ -29,6 +29,7 @@ bool all_among(std::span<const Expr> some, std::span<const Expr> all) {
 std::vector<Arbiter> find_arbiters(Binder& binder, const CatalogObject& table,
                                    const syntax::OnConflict& clause) {
   std::vector<Expr> keys;
+  keys.reserve(clause.keys.size());
   for (const syntax::Expr& key : clause.keys) keys.push_back(bind_index_key(binder, table, key));
   const Expr predicate =
       clause.key_predicate
@@ -37,8 +38,9 @@ std::vector<Arbiter> find_arbiters(Binder& binder, const CatalogObject& table,
   std::vector<Arbiter> arbiters;
   for (const IndexDefinition& index : table.as<TableDefinition>()->indexes) {
     if (!index.is_unique()) continue;
-    if (!clause.constraint.empty() && !(index.is_constraint() && index.name == clause.constraint))
+    if (!clause.constraint.empty() && !(index.is_constraint() && index.name == clause.constraint)) {
       continue;
+    }
     const BoundIndex bound = bind_index(binder, table, index);
     const bool is_inferred =
         all_among(keys, bound.keys) && all_among(bound.keys, keys) &&
@@ -90,9 +92,10 @@ void keep_first(Scope& scope, const Arbiter& arbiter, Slot position, Effect& eff
   std::vector<Expr> reasons_to_keep;
   for (const Expr& key : arbiter.keys) {
     partition.push_back(scope.define(effect.plan, on_row(key, *effect.new_row), "key"));
-    if (arbiter.index->nulls_distinct)
+    if (arbiter.index->nulls_distinct) {
       reasons_to_keep.push_back(
           unary_expr(ExprKind::is_null, scope.plans().read(partition.back())));
+    }
   }
   if (arbiter.predicate) {
     const Expr indexed = binary_expr(ExprKind::same, on_row(*arbiter.predicate, *effect.new_row),
@@ -114,8 +117,9 @@ void settle_proposed_rows(Scope& scope, const Target& target, Effect& effect) {
   proposed.outputs = target.range("", *effect.new_row).columns;
   effect.proposed = scope.plans().add(std::move(proposed));
   const std::vector<Slot> slots = join_plan(scope, *effect.proposed, effect.plan);
-  for (std::size_t i = 0; i < slots.size(); ++i)
+  for (std::size_t i = 0; i < slots.size(); ++i) {
     (*effect.new_row)[i] = scope.plans().read(slots[i]);
+  }
 }
 
 void update_conflicts(Scope& scope, const Target& target, const syntax::OnConflict& clause,
@@ -134,8 +138,9 @@ void update_conflicts(Scope& scope, const Target& target, const syntax::OnConfli
     effect.plan.filter(
         choose(is_new, boolean_expr(true), bind_condition(scope, *clause.where, {"WHERE"})));
   }
-  for (std::size_t i = 0; i < row.size(); ++i)
+  for (std::size_t i = 0; i < row.size(); ++i) {
     row[i] = choose(is_new, (*effect.new_row)[i], std::move(row[i]));
+  }
   effect.new_row = target.define(std::move(row), effect.plan);
   effect.old_row = existing;
   effect.once_only = "ON CONFLICT DO UPDATE";

@@ -74,14 +74,16 @@ Expr bind_index_key(Binder& binder, const CatalogObject& table, const syntax::Ex
 BoundIndex bind_index(Binder& binder, const CatalogObject& table, const IndexDefinition& index) {
   BoundIndex bound;
   if (index.columns.size() == index.keys.size()) {
-    for (const std::uint32_t column : index.columns)
+    for (const std::uint32_t column : index.columns) {
       bound.keys.push_back(variable_expr(column, table.columns[column].type));
+    }
   } else {
     const auto bind = [&](const syntax::Expr& key) { return bind_index_key(binder, table, key); };
     for (const std::string& key : index.keys) bound.keys.push_back(bind_stored(key, bind));
   }
-  if (!index.predicate.empty())
+  if (!index.predicate.empty()) {
     bound.predicate = bind_row_condition(binder, table, index.predicate);
+  }
   return bound;
 }
 

@@ -99,16 +99,18 @@ void Target::output(const StoredRow& row, QueryPlan& plan) const {
 
 StoredRow Target::row_in(std::span<const NamedExpr> columns) {
   StoredRow row{.id = columns.back().value};
-  for (const NamedExpr& column : columns.first(columns.size() - 1))
+  for (const NamedExpr& column : columns.first(columns.size() - 1)) {
     row.values.push_back(column.value);
+  }
   return row;
 }
 
 Range Target::range(std::string name, const RowValues& row) const {
   Range range{.name = std::move(name)};
   if (range.name == name_ && name_ != table_->name) range.table = table_->name;
-  for (std::size_t i = 0; i < row.size(); ++i)
+  for (std::size_t i = 0; i < row.size(); ++i) {
     range.columns.push_back({table_->columns[i].name, row[i]});
+  }
   return range;
 }
 
@@ -130,12 +132,14 @@ std::uint32_t Target::place_of(const syntax::TargetColumn& column) const {
 std::vector<syntax::TargetColumn> Target::insert_columns(
     std::span<const syntax::TargetColumn> listed, std::size_t count, int offset) const {
   std::vector<syntax::TargetColumn> columns(listed.begin(), listed.end());
-  for (std::size_t i = 0; listed.empty() && i < std::min(count, table_->columns.size()); ++i)
+  for (std::size_t i = 0; listed.empty() && i < std::min(count, table_->columns.size()); ++i) {
     columns.push_back({{table_->columns[i].name}});
+  }
   WrittenColumns written(table_->columns.size());
   for (const syntax::TargetColumn& column : listed) {
-    if (!written.add(place_of(column), column))
+    if (!written.add(place_of(column), column)) {
       throw repeated_column(column.name.text).at(column.name.offset);
+    }
   }
   if (count > columns.size()) {
     throw Error(sqlstate::syntax_error, "INSERT has more expressions than target columns")
@@ -152,8 +156,9 @@ Field Target::field_of(const syntax::TargetColumn& column) const {
   const Field& whole = table_->columns[place_of(column)];
   if (column.subscripts.empty()) return whole;
   if (whole.type.id == TypeId::array) return {whole.name, element_of(whole.type)};
-  if (whole.type.id == TypeId::jsonb)
+  if (whole.type.id == TypeId::jsonb) {
     throw unsupported("assignment to a subscript of jsonb").at(column.name.offset);
+  }
   throw Error(sqlstate::datatype_mismatch,
               fmt::format("cannot subscript type {} because it does not support subscripting",
                           type_name(whole.type, false)))
@@ -161,18 +166,21 @@ Field Target::field_of(const syntax::TargetColumn& column) const {
 }
 
 Expr Target::default_of(std::uint32_t column) const {
-  if (table_->columns[column].source == ColumnSource::generated)
+  if (table_->columns[column].source == ColumnSource::generated) {
     return constant_expr(null_word, table_->columns[column].type);
+  }
   if (!defaults_[column]) defaults_[column] = bind_column_value(scope_.binder, *table_, column);
   return *defaults_[column];
 }
 
 Expr Target::bind_value(const syntax::TargetColumn& column, const syntax::Expr& value,
                         const Clause& clause, syntax::Overriding overriding) const {
-  if (!value.as<syntax::Default>())
+  if (!value.as<syntax::Default>()) {
     return fit_value(column, bind_expr(scope_, value, clause), syntax::start_of(value), overriding);
-  if (!column.subscripts.empty())
+  }
+  if (!column.subscripts.empty()) {
     throw unsupported("DEFAULT for an array element").at(value.offset);
+  }
   return default_of(place_of(column));
 }
 
@@ -209,19 +217,22 @@ Expr Target::assign(const syntax::TargetColumn& column, Expr whole, Expr value) 
 RowValues Target::inserted_row(std::span<const syntax::TargetColumn> columns,
                                std::vector<Expr> values, syntax::Overriding overriding) const {
   RowValues row;
-  for (const ColumnDefinition& column : table_->columns)
+  for (const ColumnDefinition& column : table_->columns) {
     row.push_back(constant_expr(null_word, column.type));
+  }
   WrittenColumns written(row.size());
   for (std::size_t i = 0; i < columns.size(); ++i) {
     const std::uint32_t place = place_of(columns[i]);
     if (overriding == syntax::Overriding::user_value &&
-        table_->columns[place].source != ColumnSource::plain)
+        table_->columns[place].source != ColumnSource::plain) {
       continue;
+    }
     written.add(place, columns[i]);
     row[place] = assign(columns[i], std::move(row[place]), std::move(values[i]));
   }
-  for (std::uint32_t place = 0; place < row.size(); ++place)
+  for (std::uint32_t place = 0; place < row.size(); ++place) {
     if (!written.has(place)) row[place] = default_of(place);
+  }
   return row;
 }
 
@@ -248,8 +259,9 @@ RowValues Target::updated_row(RowValues row,
       throw Error(sqlstate::syntax_error, "number of columns does not match number of values")
           .at(value.offset);
     }
-    for (std::size_t i = 0; i < values.size(); ++i)
+    for (std::size_t i = 0; i < values.size(); ++i) {
       set(columns[i], fit_value(columns[i], std::move(values[i]), value.offset, plainly));
+    }
   }
   return row;
 }

@@ -6,8 +6,9 @@ void for_each_child(const WindowSpec& window, FunctionRef<void(const Expr&)> vis
   for (const Expr& key : window.partition) visit(key);
   for (const SortItem& item : window.order) visit(item.key);
   if (!window.frame) return;
-  for (const WindowBound* bound : {&window.frame->start, &window.frame->end})
+  for (const WindowBound* bound : {&window.frame->start, &window.frame->end}) {
     if (bound->distance) visit(*bound->distance);
+  }
 }
 
 void for_each_child(const Expr& expr, FunctionRef<void(const Expr&)> visit) {

@@ -20,9 +20,11 @@ constexpr std::string_view everyday_words =
 
 std::vector<std::string> sql_keywords() {
   std::vector<std::string> keywords;
-  for (const std::string_view words : {reserved_words(), everyday_words})
-    for (const SqlToken& token : tokenize(words))
+  for (const std::string_view words : {reserved_words(), everyday_words}) {
+    for (const SqlToken& token : tokenize(words)) {
       if (token.is_name()) keywords.push_back(token.name());
+    }
+  }
   std::ranges::sort(keywords);
   return keywords;
 }

@@ -58,16 +58,20 @@ class Scanner {
   std::pair<Kind, std::size_t> classify(std::size_t start) const {
     const char first = folded(at(start));
     const char second = at(start + 1);
-    if (is_digit(first) || (first == '.' && is_digit(second)))
+    if (is_digit(first) || (first == '.' && is_digit(second))) {
       return {Kind::number, number_end(start)};
+    }
     if (first == '\'') return {Kind::string, string_end(start, false)};
     if (first == '"') return {Kind::quoted_name, quoted_end(start, false)};
-    if (second == '\'' && (first == 'e' || first == 'b' || first == 'x' || first == 'n'))
+    if (second == '\'' && (first == 'e' || first == 'b' || first == 'x' || first == 'n')) {
       return {Kind::string, string_end(start + 1, first == 'e')};
-    if (first == 'u' && starts(start + 1, "&'"))
+    }
+    if (first == 'u' && starts(start + 1, "&'")) {
       return {Kind::string, string_end(start + 2, false)};
-    if (first == 'u' && starts(start + 1, "&\""))
+    }
+    if (first == 'u' && starts(start + 1, "&\"")) {
       return {Kind::quoted_name, quoted_end(start + 2, false)};
+    }
     if (starts_word(first)) return {Kind::word, skip(start, continues_word)};
     if (first == '$') return classify_dollar(start);
     if (starts(start, "/*")) return {Kind::unterminated, never_closed};
@@ -109,8 +113,9 @@ class Scanner {
     for (std::size_t next = start + 1; next < sql_.size(); ++next) {
       if (has_escapes && sql_[next] == '\\') {
         ++next;
-      } else if (sql_[next] == quote && at(++next) != quote) {
-        return next;
+      } else if (sql_[next] == quote) {
+        if (at(next + 1) != quote) return next + 1;
+        ++next;
       }
     }
     return never_closed;
@@ -123,8 +128,10 @@ class Scanner {
       if (end == never_closed) return end;
       start = skip(end, is_space);
       while (starts(start, "--")) start = skip(line_end(start), is_space);
-      if (at(start) != '\'' || sql_.substr(end, start - end).find_first_of("\r\n") == never_closed)
+      if (at(start) != '\'' ||
+          sql_.substr(end, start - end).find_first_of("\r\n") == never_closed) {
         return end;
+      }
     }
   }
 
@@ -141,8 +148,9 @@ class Scanner {
     constexpr std::size_t longest = max_name_bytes + 1;
     std::size_t end = start + 1;
     while (end - start < longest && is_operator_symbol(at(end)) && !starts(end, "--") &&
-           !starts(end, "/*"))
+           !starts(end, "/*")) {
       ++end;
+    }
     if (sql_.substr(start, end - start).find_first_of("~!@#%^&|`?") != never_closed) return end;
     while (end - start > 1 && (at(end - 1) == '+' || at(end - 1) == '-')) --end;
     return end;
@@ -167,8 +175,9 @@ bool SqlToken::is_any(std::initializer_list<std::string_view> spellings) const {
 std::string SqlToken::name() const {
   std::string name;
   if (kind == Kind::quoted_name) {
-    for (std::size_t i = text.find('"') + 1; i + 1 < text.size(); i += text[i] == '"' ? 2 : 1)
+    for (std::size_t i = text.find('"') + 1; i + 1 < text.size(); i += text[i] == '"' ? 2 : 1) {
       name += text[i];
+    }
   } else {
     for (const char c : text) name += folded(c);
   }
@@ -187,8 +196,9 @@ SqlToken next_token(std::string_view sql, std::size_t offset) { return Scanner(s
 
 std::vector<SqlToken> tokenize(std::string_view sql) {
   std::vector<SqlToken> tokens{next_token(sql, 0)};
-  while (tokens.back().kind != SqlToken::Kind::end)
+  while (tokens.back().kind != SqlToken::Kind::end) {
     tokens.push_back(next_token(sql, tokens.back().end()));
+  }
   return tokens;
 }
 

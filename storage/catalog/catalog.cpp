@@ -9,15 +9,17 @@ namespace {
 
 std::vector<std::string> names_taken_by(const CatalogObject& object) {
   std::vector<std::string> names{object.name};
-  if (const auto* table = object.as<TableDefinition>())
+  if (const auto* table = object.as<TableDefinition>()) {
     for (const IndexDefinition& index : table->indexes) names.push_back(index.name);
+  }
   return names;
 }
 
 std::vector<ObjectId> needs_and_owner(const CatalogObject& object) {
   std::vector<ObjectId> ids = object.needs;
-  if (const auto* sequence = object.as<SequenceDefinition>(); sequence && sequence->owner)
+  if (const auto* sequence = object.as<SequenceDefinition>(); sequence && sequence->owner) {
     ids.push_back(*sequence->owner);
+  }
   std::erase(ids, object.id);
   return ids;
 }
@@ -45,8 +47,9 @@ ObjectPointer Catalog::find_table_of_index(std::string_view index) const {
 
 ObjectPointer Catalog::require(std::string_view name, int offset) const {
   if (ObjectPointer object = find(name)) return object;
-  if (has_name(name))
+  if (has_name(name)) {
     throw Error(sqlstate::wrong_object_type, fmt::format("\"{}\" is an index", name)).at(offset);
+  }
   throw undefined_relation(name).at(offset);
 }
 
@@ -55,8 +58,9 @@ Error Catalog::undefined_relation(std::string_view name) const {
   std::vector<std::string> names;
   names.reserve(objects_.size());
   for (const auto& [id, object] : objects_) names.push_back(object->name);
-  if (const auto closest = closest_name(name, names))
+  if (const auto closest = closest_name(name, names)) {
     error.hint = fmt::format("Perhaps you meant \"{}\".", *closest);
+  }
   return error;
 }
 
@@ -89,8 +93,9 @@ std::vector<ObjectPointer> Catalog::objects_in_dependency_order() const {
 std::vector<ObjectPointer> Catalog::dependents(ObjectId id) const {
   std::vector<ObjectPointer> found;
   for (auto edge = dependents_.lower_bound({id, 0}); edge != dependents_.end() && edge->first == id;
-       ++edge)
+       ++edge) {
     found.push_back(objects_.at(edge->second));
+  }
   return found;
 }
 
@@ -127,8 +132,9 @@ void Catalog::enter(const CatalogObject& object) {
   for (std::string& name : names_taken_by(object)) names_.emplace(std::move(name), object.id);
   for (const ObjectId need : needs_and_owner(object)) dependents_.emplace(need, object.id);
   if (const auto* table = object.as<TableDefinition>()) {
-    for (const ForeignKey& key : table->foreign_keys)
+    for (const ForeignKey& key : table->foreign_keys) {
       if (key.rules.deferred) deferring_tables_.insert(object.id);
+    }
   }
 }
 

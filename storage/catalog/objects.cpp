@@ -11,15 +11,17 @@ std::string_view kind_name(ObjectKind kind) {
 }
 
 ObjectKind CatalogObject::kind() const {
-  if (const auto* view = as<ViewDefinition>())
+  if (const auto* view = as<ViewDefinition>()) {
     return view->materialized ? ObjectKind::materialized_view : ObjectKind::view;
+  }
   if (as<TableDefinition>()) return ObjectKind::table;
   return as<SequenceDefinition>() ? ObjectKind::sequence : ObjectKind::program;
 }
 
 std::optional<std::uint32_t> CatalogObject::find_column(std::string_view column) const {
-  for (std::uint32_t i = 0; i < columns.size(); ++i)
+  for (std::uint32_t i = 0; i < columns.size(); ++i) {
     if (columns[i].name == column) return i;
+  }
   return std::nullopt;
 }
 

@@ -56,8 +56,9 @@ class Alteration {
       case Kind::validate_constraint:
         return validate_constraint(table_, action_.constraint.name, session_);
       case Kind::drop_constraint:
-        if (has_constraint(table_, action_.constraint.name))
+        if (has_constraint(table_, action_.constraint.name)) {
           return drop_constraint(table_, action_.constraint.name, action_.cascade, session_);
+        }
         fail_unless(action_.lenient, undefined_constraint(table_, action_.constraint.name),
                     session_);
     }
@@ -91,8 +92,9 @@ class Alteration {
     rewrite_rows(table_, values, session_);
     validate_not_null(table_, place());
     store(table_, session_);
-    for (const syntax::TableConstraint& constraint : action_.column.constraints)
+    for (const syntax::TableConstraint& constraint : action_.column.constraints) {
       add_constraint(table_, constraint, session_);
+    }
   }
 
   void drop_column() {
@@ -117,16 +119,18 @@ class Alteration {
     for (const ObjectPointer& object : children) {
       if (object->kind() != ObjectKind::table) continue;
       CatalogObject child = *object;
-      for (ForeignKey& key : child.as<TableDefinition>()->foreign_keys)
+      for (ForeignKey& key : child.as<TableDefinition>()->foreign_keys) {
         if (key.parent == table_.id) close_gap(key.parent_columns, dropped);
+      }
       store(std::move(child), session_);
     }
   }
 
   std::vector<std::string> generated_from_column() const {
     std::vector<std::string> names;
-    for (const ColumnDefinition& other : table_.columns)
+    for (const ColumnDefinition& other : table_.columns) {
       if (is_named_in(other.expression)) names.push_back(other.name);
+    }
     return names;
   }
 
@@ -161,10 +165,12 @@ class Alteration {
 
     Dropping dropping(session_);
     if (const ObjectPointer owned = sequence()) dropping.add(owned);
-    for (const Reference& reference : references_to(session_.catalog(), store(table_, session_)))
+    for (const Reference& reference : references_to(session_.catalog(), store(table_, session_))) {
       if (is_among(reference.key->parent_columns)) dropping.add_dependent(reference);
-    for (const ObjectPointer& reader : readers_of_column(table_, place(), session_))
+    }
+    for (const ObjectPointer& reader : readers_of_column(table_, place(), session_)) {
       dropping.add_dependent(reader);
+    }
     dropping.run(fmt::format("column {} of table {}", name_, table_.name), action_.cascade);
     table_ = *session_.catalog().find(table_.id);
   }
@@ -177,9 +183,10 @@ class Alteration {
     Binder binder(session_);
     std::vector<Expr> values = same_columns(table_);
     Expr& value = values[place()];
-    if (const auto& given = action_.column.value)
+    if (const auto& given = action_.column.value) {
       value =
           bind_row_expr(binder, given->tree, "transform expressions", table_.name, table_.fields());
+    }
     column().type = bind_type(action_.column.type);
     require_storable(column());
     std::optional<Expr> converted = try_cast(binder, value, column().type, CastContext::assignment);
@@ -208,12 +215,14 @@ class Alteration {
   }
 
   void set_not_null(bool not_null) {
-    if (!not_null && column().is_identity())
+    if (!not_null && column().is_identity()) {
       throw column_error(sqlstate::syntax_error, "is an identity column");
+    }
     for (const IndexDefinition& index : definition().indexes) {
       if (!not_null && index.role == IndexDefinition::Role::primary_key &&
-          std::ranges::count(index.columns, place()) > 0)
+          std::ranges::count(index.columns, place()) > 0) {
         throw column_error(sqlstate::invalid_table_definition, "is in a primary key");
+      }
     }
     column().not_null = not_null;
     validate_not_null(table_, place());
@@ -279,9 +288,11 @@ void alter_table(const syntax::AlterTable& alter, Session& session) {
     return kind == Kind::add_constraint || kind == Kind::validate_constraint ? 2 : 1;
   };
   for (const int pass : {0, 1, 2}) {
-    for (const syntax::AlterAction& action : alter.actions)
-      if (pass_of(action.kind) == pass)
+    for (const syntax::AlterAction& action : alter.actions) {
+      if (pass_of(action.kind) == pass) {
         Alteration(*session.catalog().find(table->id), action, session).run();
+      }
+    }
   }
 }
 

@@ -80,8 +80,9 @@ void set_column_value(CatalogObject& table, std::size_t column, const syntax::Co
   } else if (clause.value) {
     Binder binder(session);
     const Expr value = bind_column_value(binder, table, column, clause.value->tree);
-    if (clause.source == ColumnSource::generated)
+    if (clause.source == ColumnSource::generated) {
       check_generating(table, value, syntax::start_of(clause.value->tree));
+    }
     definition.expression = without_qualifiers(clause.value->sql);
   }
 }
@@ -89,8 +90,9 @@ void set_column_value(CatalogObject& table, std::size_t column, const syntax::Co
 std::vector<Expr> same_columns(const CatalogObject& table) {
   std::vector<Expr> values;
   values.reserve(table.columns.size());
-  for (VariableId column = 0; column < table.columns.size(); ++column)
+  for (VariableId column = 0; column < table.columns.size(); ++column) {
     values.push_back(variable_expr(column, table.columns[column].type));
+  }
   return values;
 }
 
@@ -101,8 +103,9 @@ void rewrite_rows(CatalogObject& table, std::span<const Expr> values, Session& s
   table.rows().for_each_batch([&](Batch old_rows, const RowId*) {
     session.context().check_interrupt();
     const Scratch::Scope scope(scratch);
-    for (std::size_t i = 0; i < values.size(); ++i)
+    for (std::size_t i = 0; i < values.size(); ++i) {
       columns[i] = evaluate(values[i], old_rows, session.context(), scratch);
+    }
     rows->append({columns.data(), old_rows.size});
   });
   table.as<TableDefinition>()->rows = std::move(rows);

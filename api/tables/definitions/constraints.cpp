@@ -64,8 +64,9 @@ void validate_reference(const Reference& reference, Session& session) {
     const bool are_integers = std::min(child.type.id, parent.type.id) >= TypeId::int2 &&
                               std::max(child.type.id, parent.type.id) <= TypeId::int8;
     if (are_integers || (casts_implicitly(child.type, parent.type) &&
-                         find_cast(parent.type, child.type, CastContext::assignment)))
+                         find_cast(parent.type, child.type, CastContext::assignment))) {
       continue;
+    }
     throw Error(sqlstate::datatype_mismatch,
                 fmt::format("foreign key constraint \"{}\" cannot be implemented", key.name))
         .with_detail(fmt::format(
@@ -139,8 +140,9 @@ void add_check(CatalogObject& table, const syntax::TableConstraint& constraint, 
 }
 
 void add_key(CatalogObject& table, const syntax::TableConstraint& constraint, Session& session) {
-  if (constraint.rules.deferrable)
+  if (constraint.rules.deferrable) {
     throw unsupported("a DEFERRABLE primary key or unique constraint");
+  }
   const bool is_primary = constraint.kind == syntax::TableConstraint::Kind::primary_key;
   IndexDefinition index{.name = constraint.name,
                         .role = is_primary ? Role::primary_key : Role::unique_constraint,
@@ -178,8 +180,9 @@ void claim_constraint_name(const CatalogObject& table, const std::string& name) 
 void add_constraint(CatalogObject& table, const syntax::TableConstraint& constraint,
                     Session& session) {
   using Kind = syntax::TableConstraint::Kind;
-  if (constraint.kind == Kind::primary_key || constraint.kind == Kind::unique)
+  if (constraint.kind == Kind::primary_key || constraint.kind == Kind::unique) {
     return add_key(table, constraint, session);
+  }
   claim_constraint_name(table, constraint.name);
   if (constraint.kind == Kind::check) return add_check(table, constraint, session);
   add_foreign_key(table, constraint, session);
@@ -215,13 +218,16 @@ void validate_constraint(CatalogObject& table, const std::string& name, Session&
 void validate_all(const CatalogObject& table, Session& session) {
   const Catalog& catalog = session.catalog();
   const TableDefinition& definition = *table.as<TableDefinition>();
-  for (std::size_t column = 0; column < table.columns.size(); ++column)
+  for (std::size_t column = 0; column < table.columns.size(); ++column) {
     validate_not_null(table, column);
+  }
   for (const CheckConstraint& check : definition.checks) validate_check(table, check, session);
   for (const IndexDefinition& index : definition.indexes) validate_index(table, index, session);
-  for (const auto references : {references_from, references_to})
-    for (const Reference& reference : references(catalog, catalog.find(table.id)))
+  for (const auto references : {references_from, references_to}) {
+    for (const Reference& reference : references(catalog, catalog.find(table.id))) {
       validate_reference(reference, session);
+    }
+  }
 }
 
 void drop_constraint(CatalogObject& table, const std::string& name, bool cascade,
@@ -230,11 +236,13 @@ void drop_constraint(CatalogObject& table, const std::string& name, bool cascade
   const auto is_named = [&](const auto& constraint) { return constraint.name == name; };
   if (std::erase_if(definition.checks, is_named) +
           std::erase_if(definition.foreign_keys, is_named) ==
-      0)
+      0) {
     std::erase_if(definition.indexes, is_named);
+  }
   Dropping dropping(session);
-  for (const Reference& reference : references_to(session.catalog(), store(table, session)))
+  for (const Reference& reference : references_to(session.catalog(), store(table, session))) {
     if (!can_be_referenced(table, reference.key->parent_columns)) dropping.add_dependent(reference);
+  }
   dropping.run(fmt::format("{} on table {}", name, table.name), cascade);
   table = *session.catalog().find(table.id);
 }

@@ -37,16 +37,19 @@ class TableBuilder {
     table_.as<TableDefinition>()->rows = std::make_shared<Table>(session_.heap(), table_.types());
     store(table_, session_);
     for (std::size_t i = 0; i < first_columns.size(); ++i) {
-      if (const auto* column = std::get_if<syntax::ColumnClause>(&create_.elements[i]))
+      if (const auto* column = std::get_if<syntax::ColumnClause>(&create_.elements[i])) {
         set_column_value(table_, first_columns[i], *column, session_);
-      if (const auto* like = std::get_if<syntax::LikeClause>(&create_.elements[i]))
+      }
+      if (const auto* like = std::get_if<syntax::LikeClause>(&create_.elements[i])) {
         copy_rules(*like, first_columns[i]);
+      }
     }
     store(table_, session_);
     using Kind = TableConstraint::Kind;
     for (const Kind kind : {Kind::check, Kind::primary_key, Kind::unique, Kind::foreign_key}) {
-      for (const TableConstraint* constraint : constraints_)
+      for (const TableConstraint* constraint : constraints_) {
         if (constraint->kind == kind) add(*constraint);
+      }
     }
   }
 
@@ -73,8 +76,9 @@ class TableBuilder {
              index.nulls_distinct == constraint.nulls_distinct;
     };
     if (constraint.kind == TableConstraint::Kind::unique && constraint.name.empty() &&
-        std::ranges::any_of(table_.as<TableDefinition>()->indexes, is_same))
+        std::ranges::any_of(table_.as<TableDefinition>()->indexes, is_same)) {
       return;
+    }
     located(constraint.offset, [&] { add_constraint(table_, constraint, session_); });
   }
 
@@ -86,8 +90,11 @@ class TableBuilder {
       const ColumnDefinition& original = model->columns[i];
       ColumnDefinition& column = table_.columns[first_column + i];
       const bool is_generated = original.source == ColumnSource::generated;
-      if (!(original.is_identity() ? like.identity : is_generated ? like.generated : like.defaults))
+      if (!(original.is_identity() ? like.identity
+            : is_generated         ? like.generated
+                                   : like.defaults)) {
         continue;
+      }
       column = original;
       if (original.is_identity()) column.expression = copy_sequence(*model, column);
     }
@@ -133,8 +140,9 @@ std::string index_expression(const Expr& bound, const syntax::WrittenExpr& writt
 }  // namespace
 
 void create_table(const syntax::CreateTable& create, Session& session) {
-  if (claim_name(create.name.name, create.if_not_exists, session))
+  if (claim_name(create.name.name, create.if_not_exists, session)) {
     TableBuilder(create, session).build();
+  }
 }
 
 void create_index(const syntax::CreateIndex& create, Session& session) {

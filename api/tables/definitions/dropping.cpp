@@ -18,8 +18,9 @@ std::string described(const CatalogObject& object) {
 }
 
 void drop_index(const syntax::Drop& drop, const std::string& name, Session& session) {
-  if (const ObjectPointer other = session.catalog().find(name))
+  if (const ObjectPointer other = session.catalog().find(name)) {
     require_kind(*other, ObjectKind::index);
+  }
   const ObjectPointer owner = session.catalog().find_table_of_index(name);
   if (owner == nullptr) {
     fail_unless(drop.if_exists,
@@ -61,8 +62,9 @@ CatalogObject& Dropping::altered(const ObjectPointer& table) {
 
 // A table outlives what it needs: it loses the foreign key, the default or the check.
 void Dropping::detach(const ObjectPointer& table, const CatalogObject& dropped) {
-  for (const Reference& reference : references_from(session_.catalog(), table))
+  for (const Reference& reference : references_from(session_.catalog(), table)) {
     if (reference.parent->id == dropped.id) add_dependent(reference);
+  }
   const auto calls_it = [&](const std::string& sql) {
     return std::ranges::count(sequences_named(sql), dropped.name) > 0;
   };
@@ -118,8 +120,9 @@ void Dropping::drop_unused_programs() {
   for (const ObjectPointer& object : dropped_) {
     const auto* view = object->as<ViewDefinition>();
     if (view != nullptr && view->program && catalog.find(*view->program) != nullptr &&
-        catalog.dependents(*view->program).empty())
+        catalog.dependents(*view->program).empty()) {
       session_.journal().drop(*view->program);
+    }
   }
 }
 

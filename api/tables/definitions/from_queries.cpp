@@ -19,10 +19,12 @@ namespace {
 LoweredStatement lower_definition(const syntax::Query& query, std::span<const std::string> names,
                                   Session& session) {
   LoweredStatement lowered = lower_statement(query, session);
-  if (!lowered.parameters.empty())
+  if (!lowered.parameters.empty()) {
     throw Error(sqlstate::undefined_parameter, "a definition cannot have parameters");
-  if (names.size() > lowered.columns->size())
+  }
+  if (names.size() > lowered.columns->size()) {
     throw Error(sqlstate::syntax_error, "too many column names were specified");
+  }
   for (std::size_t i = 0; i < names.size(); ++i) (*lowered.columns)[i].name = names[i];
   return lowered;
 }
@@ -41,8 +43,9 @@ bool needs_itself(const CatalogObject& view, const Catalog& catalog) {
   while (!pending.empty()) {
     const ObjectPointer need = catalog.find(pending.back());
     pending.pop_back();
-    if (seen.insert(need->id).second)
+    if (seen.insert(need->id).second) {
       pending.insert(pending.end(), need->needs.begin(), need->needs.end());
+    }
   }
   return seen.contains(view.id);
 }
@@ -57,9 +60,10 @@ void take_place_of(const CatalogObject& old, CatalogObject& view, Session& sessi
   for (std::size_t i = 0; i < old.columns.size(); ++i) {
     const Field& before = old.columns[i];
     const Field& after = view.columns[i];
-    if (before.name != after.name)
+    if (before.name != after.name) {
       refuse(fmt::format("cannot change name of view column \"{}\" to \"{}\"", before.name,
                          after.name));
+    }
     if (before.type != after.type) {
       refuse(fmt::format("cannot change data type of view column \"{}\" from {} to {}", before.name,
                          type_name(before.type), type_name(after.type)));
@@ -73,28 +77,32 @@ void take_place_of(const CatalogObject& old, CatalogObject& view, Session& sessi
         .with_hint("Use CREATE RECURSIVE VIEW, or WITH RECURSIVE.");
   }
   const std::vector<std::string> names = view.column_names();
-  if (names.size() > old.columns.size())
+  if (names.size() > old.columns.size()) {
     before_adding_columns(old, std::span(names).subspan(old.columns.size()), session);
+  }
 }
 
 }  // namespace
 
 std::string create_view(const syntax::CreateView& create, Session& session) {
   const ObjectPointer old = create.or_replace ? session.catalog().find(create.name.name) : nullptr;
-  if (old == nullptr && !claim_name(create.name.name, create.if_not_exists, session))
+  if (old == nullptr && !claim_name(create.name.name, create.if_not_exists, session)) {
     return "CREATE MATERIALIZED VIEW";
+  }
   const LoweredStatement lowered = lower_definition(*create.query, create.columns, session);
   if (!lowered.changes.empty()) {
     throw Error(sqlstate::feature_not_supported,
                 "views must not contain data-modifying statements in WITH");
   }
-  if (create.materialized && session.has_read_files())
+  if (create.materialized && session.has_read_files()) {
     throw unsupported("a materialized view over a file").with_hint("Load the file into a table.");
+  }
 
   CatalogObject view = new_object(create, *lowered.columns, session);
   view.definition = ViewDefinition{create.sql, create.materialized};
-  for (const Binder::Dependency& dependency : lowered.dependencies)
+  for (const Binder::Dependency& dependency : lowered.dependencies) {
     view.needs.push_back(dependency.object->id);
+  }
   if (old != nullptr) take_place_of(*old, view, session);
   const ObjectPointer stored = store(std::move(view), session);
   if (!create.materialized) return "CREATE VIEW";

@@ -74,8 +74,9 @@ void check_column_names(const CatalogObject& object) {
                 fmt::format("tables can have at most {} columns", max_table_columns));
   }
   std::set<std::string_view> names;
-  for (const ColumnDefinition& column : object.columns)
+  for (const ColumnDefinition& column : object.columns) {
     if (!names.insert(column.name).second) throw repeated_column(column.name);
+  }
 }
 
 ObjectPointer store(CatalogObject object, Session& session) {
@@ -85,8 +86,9 @@ ObjectPointer store(CatalogObject object, Session& session) {
     for (const ForeignKey& key : table->foreign_keys) object.needs.push_back(key.parent);
   }
   for_each_stored_sql(object, [&](const std::string& sql) {
-    for (const std::string& sequence : sequences_named(sql))
+    for (const std::string& sequence : sequences_named(sql)) {
       object.needs.push_back(catalog.require(sequence)->id);
+    }
   });
   std::erase(object.needs, object.id);
   std::ranges::sort(object.needs);

@@ -25,14 +25,17 @@ void rename_constraint(CatalogObject table, const syntax::Rename& rename, Sessio
   const std::string& from = rename.old_name;
   if (!has_constraint(table, from)) throw undefined_constraint(table, from);
   TableDefinition& definition = *table.as<TableDefinition>();
-  if (std::ranges::count(definition.indexes, from, &IndexDefinition::name) > 0)
+  if (std::ranges::count(definition.indexes, from, &IndexDefinition::name) > 0) {
     return rename_index(std::move(table), from, rename.new_name, session);
+  }
   claim_constraint_name(table, rename.new_name);
-  for (CheckConstraint& check : definition.checks)
+  for (CheckConstraint& check : definition.checks) {
     if (check.name == from) check.name = rename.new_name;
+  }
   std::ranges::sort(definition.checks, {}, &CheckConstraint::name);
-  for (ForeignKey& key : definition.foreign_keys)
+  for (ForeignKey& key : definition.foreign_keys) {
     if (key.name == from) key.name = rename.new_name;
+  }
   store(std::move(table), session);
 }
 
@@ -81,15 +84,17 @@ void rename_whole(CatalogObject object, const std::string& name, Session& sessio
 void rename_object(const syntax::Rename& rename, Session& session) {
   using Part = syntax::Rename::Part;
   const ObjectPointer indexed = session.catalog().find_table_of_index(rename.object.name);
-  if (indexed != nullptr && rename.part == Part::object)
+  if (indexed != nullptr && rename.part == Part::object) {
     return rename_index(*indexed, rename.object.name, rename.new_name, session);
+  }
   const ObjectPointer object = find_object(rename.object, rename.if_exists, session);
   if (object == nullptr) return;
   // ALTER TABLE renames anything.
   if (rename.kind != ObjectKind::table) require_kind(*object, rename.kind);
   if (const auto* view = object->as<ViewDefinition>();
-      object->kind() == ObjectKind::program || (view != nullptr && view->program))
+      object->kind() == ObjectKind::program || (view != nullptr && view->program)) {
     throw unsupported("renaming a Datalog program or its output");
+  }
   if (rename.part == Part::column) return rename_column(*object, rename, session);
   if (rename.part == Part::constraint) return rename_constraint(*object, rename, session);
   rename_whole(*object, rename.new_name, session);

@@ -34,8 +34,9 @@ class SequenceOptions {
  public:
   explicit SequenceOptions(std::span<const syntax::Option> options) {
     for (const syntax::Option& option : options) {
-      if (!by_name_.emplace(option.name, &option).second)
+      if (!by_name_.emplace(option.name, &option).second) {
         throw Error(sqlstate::syntax_error, "conflicting or redundant options").at(option.offset);
+      }
     }
   }
 
@@ -66,8 +67,9 @@ void set_bounds(SequenceDefinition& sequence, const SequenceOptions& options, bo
   // A bound that was its type's own follows the type.
   const bool was_least = sequence.minimum == least_of(sequence.type);
   const bool was_greatest = sequence.maximum == greatest_of(sequence.type);
-  if (const syntax::Option* type = options.find("as"))
+  if (const syntax::Option* type = options.find("as")) {
     sequence.type = find_type(type->values.front()).value_or(Type()).id;
+  }
   const std::int64_t least = least_of(sequence.type);
   const std::int64_t greatest = greatest_of(sequence.type);
   if (was_least) sequence.minimum = least;
@@ -106,8 +108,9 @@ void set_counter(SequenceDefinition& sequence, const SequenceOptions& options, b
 }
 
 void set_owner(CatalogObject& object, const syntax::Option& option, Session& session) {
-  if (session.catalog().is_identity_sequence(object))
+  if (session.catalog().is_identity_sequence(object)) {
     throw unsupported("changing the owner of an identity sequence");
+  }
   SequenceDefinition& sequence = *object.as<SequenceDefinition>();
   const std::vector<std::string>& path = option.values;
   sequence.owner.reset();

@@ -27,8 +27,9 @@ void find_columns(const syntax::Expr& expr, const TokenList& tokens, Spellings& 
 
 Spellings find_columns(std::string_view expression) {
   Spellings found;
-  if (!expression.empty())
+  if (!expression.empty()) {
     find_columns(syntax::parse_expression(expression), TokenList(expression), found);
+  }
   return found;
 }
 
@@ -38,8 +39,9 @@ Spellings find_sequences(std::string_view sql) {
   for (std::size_t place = 0; place < tokens.size(); ++place) {
     const SqlToken& argument = tokens[place + 2];
     if (!tokens[place].is_any({"nextval", "currval", "setval"}) || !tokens[place + 1].is("(") ||
-        argument.kind != SqlToken::Kind::string || !tokens[place + 3].is_any({")", ",", "::"}))
+        argument.kind != SqlToken::Kind::string || !tokens[place + 3].is_any({")", ",", "::"})) {
       continue;
+    }
     const syntax::Expr literal = syntax::parse_expression(argument.text);
     if (!literal.as<syntax::Literal>()) continue;
     const TokenList path(literal.as<syntax::Literal>()->text);
@@ -108,8 +110,9 @@ std::string apply_edits(std::string_view sql, std::vector<TextEdit> edits) {
     if (sql[edit.start] == '"' && !edited.empty() && !edited.ends_with(' ')) edited += ' ';
     edited += edit.text;
     copied = edit.end;
-    if (const SqlToken next = next_token(sql, copied); next.is_name() && next.offset == copied)
+    if (const SqlToken next = next_token(sql, copied); next.is_name() && next.offset == copied) {
       edited += ' ';
+    }
   }
   return edited.append(sql.substr(copied));
 }

@@ -44,9 +44,11 @@ void truncate_tables(const syntax::Truncate& truncate, Session& session) {
     emptied.as<TableDefinition>()->rows = std::make_shared<Table>(session.heap(), table->types());
     store(std::move(emptied), session);
     if (!truncate.restart_identity) continue;
-    for (const ObjectPointer& dependent : session.catalog().dependents(table->id))
-      if (dependent->kind() == ObjectKind::sequence)
+    for (const ObjectPointer& dependent : session.catalog().dependents(table->id)) {
+      if (dependent->kind() == ObjectKind::sequence) {
         change_sequence(*dependent, {&restart, 1}, session);
+      }
+    }
   }
 }
 

@@ -36,8 +36,9 @@ Mention read_mention(const TokenList& tokens, const Binder::Dependency& dependen
     if (tokens[next].is("as")) ++next;
     mention.alias = tokens[next++].name();
     if (tokens[next].is("(")) {
-      for (const std::size_t end = tokens.skip(next++); next < end; next += 2)
+      for (const std::size_t end = tokens.skip(next++); next < end; next += 2) {
         mention.columns.push_back(tokens[next].name());
+      }
     }
   }
   mention.last = next;
@@ -87,8 +88,9 @@ void edit_mentions(const CatalogObject& object, Session& session,
 }
 
 bool has_name(const TokenList& tokens, std::span<const std::string> names) {
-  for (std::size_t place = 0; place < tokens.size(); ++place)
+  for (std::size_t place = 0; place < tokens.size(); ++place) {
     if (tokens[place].is_name() && std::ranges::count(names, tokens[place].name()) > 0) return true;
+  }
   return false;
 }
 
@@ -119,8 +121,9 @@ std::vector<bool> columns_read(const CatalogObject& reader, const CatalogObject&
   std::set<Slot> slots;
   const auto note = [&](const std::vector<Slot>& read) { slots.insert(read.begin(), read.end()); };
   for (PlanId id = 0; id <= last; ++id) {
-    for (const NamedExpr& output : binder.plans[id].outputs)
+    for (const NamedExpr& output : binder.plans[id].outputs) {
       note(binder.plans.inputs(output.value));
+    }
     for (const Step& step : binder.plans[id].steps) {
       note(binder.plans.inputs(step));
       const auto* scan = std::get_if<step::Scan>(&step);
@@ -130,8 +133,9 @@ std::vector<bool> columns_read(const CatalogObject& reader, const CatalogObject&
   }
   std::vector<bool> read(object.columns.size(), scans.empty());
   for (const step::Scan* scan : scans) {
-    for (std::size_t column = 0; column < read.size(); ++column)
+    for (std::size_t column = 0; column < read.size(); ++column) {
       if (slots.contains(scan->slots[column])) read[column] = true;
+    }
   }
   return read;
 }
@@ -160,8 +164,9 @@ void before_renaming(const CatalogObject& object, const std::string& name, Sessi
 
 void before_renaming_column(const CatalogObject& object, std::size_t column, Session& session) {
   edit_mentions(object, session, [&](const auto&, const auto&, Mention& mention) {
-    while (mention.columns.size() <= column)
+    while (mention.columns.size() <= column) {
       mention.columns.push_back(object.columns[mention.columns.size()].name);
+    }
   });
 }
 
@@ -169,8 +174,9 @@ void before_adding_columns(const CatalogObject& object, std::span<const std::str
                            Session& session) {
   edit_mentions(object, session, [&](const auto& view, const TokenList& tokens, Mention& mention) {
     if (has_fixed_columns(tokens, mention)) return;
-    if (takes_all_columns(tokens) || has_name(tokens, names))
+    if (takes_all_columns(tokens) || has_name(tokens, names)) {
       fix_columns(mention, object, columns_read(view, object, session));
+    }
   });
 }
 

@@ -32,8 +32,9 @@ class Bridge {
 
   Edits edits() {
     const std::vector<OperatorRun> runs = check_depth(tokens_);
-    if (tokens_.spells(0, {"set", "system", "parameters"}))
+    if (tokens_.spells(0, {"set", "system", "parameters"})) {
       replace(1, 3, sql_name(marker::system_parameters) + " =");
+    }
     for (std::size_t place = 0; place < tokens_.size();) place = pass(place);
     for (const OperatorRun& run : runs) list_operands(run);
     return std::move(edits_);
@@ -49,8 +50,9 @@ class Bridge {
   std::size_t pass(std::size_t place) {
     const SqlToken& token = tokens_[place];
     if (token.kind == SqlToken::Kind::number) {
-      if (std::string spelling = decimal_spelling(token); spelling != token.text)
+      if (std::string spelling = decimal_spelling(token); spelling != token.text) {
         replace(place, place + 1, std::move(spelling));
+      }
     } else if (token.is("(")) {
       open_parenthesis(place);
     } else if (token.is(")") && clauses_.size() > 1) {
@@ -80,12 +82,14 @@ class Bridge {
                             "offset", "returning", "conflict", "union", "intersect", "except"})) {
       clause.in_from = clause.takes_using = false;
     }
-    if (word.is("select") || tokens_.spells(place, {"delete", "from"}) || word.is("update"))
+    if (word.is("select") || tokens_.spells(place, {"delete", "from"}) || word.is("update")) {
       clause.in_statement = true;
+    }
     if (tokens_.spells(place, {"delete", "from"})) clause.takes_using = true;
     if (tokens_.spells(place, {"merge", "into"})) clause.in_merge = clause.takes_using = true;
-    if (opens_from || word.is("join") || (word.is("lateral") && table_start_ == place))
+    if (opens_from || word.is("join") || (word.is("lateral") && table_start_ == place)) {
       table_start_ = place + 1;
+    }
   }
 
   void open_parenthesis(std::size_t place) {
@@ -105,8 +109,9 @@ class Bridge {
   bool encloses_query(std::size_t place) const {
     for (++place; tokens_[place].is("("); ++place) {
       if (!tokens_[tokens_.skip(place)].is_any(
-              {")", "union", "intersect", "except", "order", "limit", "offset", "fetch", "for"}))
+              {")", "union", "intersect", "except", "order", "limit", "offset", "fetch", "for"})) {
         return false;
+      }
     }
     return tokens_[place].is_any({"select", "with", "table"}) ||
            tokens_.spells(place, {"values", "("});
@@ -123,8 +128,9 @@ class Bridge {
     const std::size_t close = tokens_.skip(place + 2) - 1;
     for (std::size_t option = place + 3; option < close; option += 4) {
       if (!tokens_[option].is_any({"old", "new"}) || !tokens_[option + 1].is("as") ||
-          !tokens_[option + 3].is_any({",", ")"}))
+          !tokens_[option + 3].is_any({",", ")"})) {
         return;
+      }
       if (option == place + 3) replace(place + 1, option, "");
       replace(option, option + 1,
               sql_name(tokens_[option].is("old") ? marker::old_row : marker::new_row));
@@ -148,8 +154,9 @@ class Bridge {
 
   void refuse_phrase(std::size_t place) const {
     const auto refuse = [&](std::initializer_list<std::string_view> phrase, const char* feature) {
-      if (tokens_.spells(place, phrase))
+      if (tokens_.spells(place, phrase)) {
         throw unsupported(feature).at(static_cast<int>(tokens_[place].offset));
+      }
     };
     refuse({"is", "json"}, "IS JSON");
     refuse({"is", "not", "json"}, "IS JSON");
@@ -164,8 +171,9 @@ class Bridge {
     if (!tokens_[0].is_any({"create", "alter"}) || !tokens_[1].is("table")) return;
     refuse({"not", "enforced"}, "NOT ENFORCED");
     const std::size_t start = tokens_[place - 2].is("constraint") ? place - 2 : place;
-    if (tokens_[start - 1].is_any({"add", ","}))
+    if (tokens_[start - 1].is_any({"add", ","})) {
       refuse({"not", "null"}, "NOT NULL as a table constraint");
+    }
   }
 
   // Lifts the plain rows at the head of a VALUES list, if there are several.

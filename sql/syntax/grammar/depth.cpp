@@ -105,8 +105,9 @@ class DepthCheck {
     const std::size_t depth = open_.back().set_operators + open_.back().deepest_operand;
     require_within_limit(depth);
     open_.pop_back();
-    if (!open_.empty())
+    if (!open_.empty()) {
       open_.back().deepest_bracket = std::max(open_.back().deepest_bracket, depth + 1);
+    }
   }
 
   void require_within_limit(std::size_t depth) const {

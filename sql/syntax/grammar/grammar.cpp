@@ -31,8 +31,9 @@ std::string_view state_of(std::string_view message) {
       {"not yet implemented", sqlstate::feature_not_supported},
       {"cannot be marked", sqlstate::feature_not_supported},
   }};
-  for (const auto& [words, state] : states)
+  for (const auto& [words, state] : states) {
     if (message.find(words) != std::string_view::npos) return state;
+  }
   return sqlstate::syntax_error;
 }
 
@@ -40,8 +41,9 @@ std::string_view state_of(std::string_view message) {
 int offset_of_character(std::string_view text, int character) {
   if (character <= 0) return -1;
   std::size_t offset = 0;
-  for (; offset < text.size(); ++offset)
+  for (; offset < text.size(); ++offset) {
     if ((text[offset] & 0xC0) != 0x80 && --character == 0) break;
+  }
   return static_cast<int>(offset);
 }
 

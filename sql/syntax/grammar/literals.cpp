@@ -62,8 +62,9 @@ int base_of(std::string_view number) {
 bool is_plain_string(const SqlToken& token) {
   if (token.kind != SqlToken::Kind::string || token.text.front() != '\'') return false;
   std::size_t quote = token.text.find('\'', 1);
-  while (quote + 1 < token.text.size() && token.text[quote + 1] == '\'')
+  while (quote + 1 < token.text.size() && token.text[quote + 1] == '\'') {
     quote = token.text.find('\'', quote + 2);
+  }
   return quote + 1 == token.text.size();
 }
 
@@ -71,8 +72,9 @@ Literal number_literal(const SqlToken& token, bool negative) {
   std::string text = decimal_spelling(token);
   std::int32_t value = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-  if (error == std::errc() && end == text.data() + text.size())
+  if (error == std::errc() && end == text.data() + text.size()) {
     return {Literal::Kind::integer, std::to_string(negative ? -value : value)};
+  }
   return {Literal::Kind::number, negative ? "-" + text : text};
 }
 
@@ -81,8 +83,9 @@ Literal literal_of(const SqlToken& token, bool negative) {
   if (token.is("null")) return {};
   if (token.kind == SqlToken::Kind::word) return {Literal::Kind::boolean, token.name()};
   std::string text;
-  for (std::size_t i = 1; i + 1 < token.text.size(); i += token.text[i] == '\'' ? 2 : 1)
+  for (std::size_t i = 1; i + 1 < token.text.size(); i += token.text[i] == '\'' ? 2 : 1) {
     text += token.text[i];
+  }
   return {Literal::Kind::string, std::move(text)};
 }
 
@@ -92,8 +95,9 @@ bool is_literal_row(const TokenList& tokens, std::size_t place) {
     const bool negative = tokens[++place].is("-");
     const SqlToken& value = tokens[negative ? ++place : place];
     if (value.kind != SqlToken::Kind::number &&
-        (negative || !(is_plain_string(value) || value.is_any({"null", "true", "false"}))))
+        (negative || !(is_plain_string(value) || value.is_any({"null", "true", "false"})))) {
       return false;
+    }
   } while (tokens[++place].is(","));
   return tokens[place].is(")");
 }
@@ -108,8 +112,9 @@ std::string decimal_spelling(const SqlToken& number) {
   if (const int base = base_of(rest); base != 10) {
     rest.remove_prefix(rest.substr(2).starts_with('_') ? 3 : 2);
     complete = take_digits(rest, base, digits);
-    if (digits.size() > max_based_digits)
+    if (digits.size() > max_based_digits) {
       throw Error(sqlstate::program_limit_exceeded, "number has too many digits").at(offset);
+    }
     digits = in_base_ten(digits, base);
   } else {
     take_digits(rest, 10, digits);

@@ -39,9 +39,10 @@ Change TreeReader::change(const PgQuery__RangeVar& table, PgNodes returning) con
     const bool is_old = is_marker(*item.val, marker::old_row);
     if (!is_old && !is_marker(*item.val, marker::new_row)) break;
     std::string& alias = is_old ? result.returning.old_alias : result.returning.new_alias;
-    if (!std::exchange(alias, item.name).empty())
+    if (!std::exchange(alias, item.name).empty()) {
       reject(std::string(is_old ? "OLD" : "NEW") + " cannot be specified multiple times",
              item.location);
+    }
   }
   result.returning.items = select_items(returning);
   return result;
@@ -51,8 +52,9 @@ Insert TreeReader::insert(const PgQuery__InsertStmt& insert) const {
   Insert result{change(*insert.relation, KLEENE_NODES(insert, returning_list)),
                 target_columns(KLEENE_NODES(insert, cols)), read_overriding(insert.override)};
   if (is_present(insert.select_stmt)) result.source = shared_query(*insert.select_stmt);
-  if (insert.on_conflict_clause != nullptr)
+  if (insert.on_conflict_clause != nullptr) {
     result.on_conflict = std::make_shared<OnConflict>(on_conflict(*insert.on_conflict_clause));
+  }
   return result;
 }
 
@@ -61,8 +63,9 @@ OnConflict TreeReader::on_conflict(const PgQuery__OnConflictClause& clause) cons
                     .where = optional_expr(clause.where_clause),
                     .offset = offset(clause.location)};
   if (const auto* infer = clause.infer) {
-    for (const PgNode* key : KLEENE_NODES(*infer, index_elems))
+    for (const PgNode* key : KLEENE_NODES(*infer, index_elems)) {
       result.keys.push_back(index_key(*key->index_elem, infer->location));
+    }
     result.key_predicate = optional_expr(infer->where_clause);
     result.constraint = infer->conname;
   } else if (!result.assignments.empty()) {
@@ -95,15 +98,17 @@ Merge TreeReader::merge(const PgQuery__MergeStmt& merge) const {
     const PgNode* list = marked_value(clause, marker::returning);
     if (list != nullptr && list->node_case == PG_QUERY__NODE__NODE_SUB_LINK) {
       returning = KLEENE_NODES(*list->sub_link->subselect->select_stmt, target_list);
-      if (clauses.empty() || returning.empty())
+      if (clauses.empty() || returning.empty()) {
         reject("syntax error at or near \"RETURNING\"", list->sub_link->location);
+      }
     } else if (marked_value(clause, marker::by_source) != nullptr) {
       by_source = true;
     } else {
       MergeClause& read = clauses.emplace_back(merge_clause(clause));
       if (std::exchange(by_source, false)) read.when = MergeClause::When::only_in_target;
-      if (std::exchange(is_covered.at(static_cast<std::size_t>(read.when)), !read.condition))
+      if (std::exchange(is_covered.at(static_cast<std::size_t>(read.when)), !read.condition)) {
         reject("unreachable WHEN clause specified after unconditional WHEN clause");
+      }
     }
   }
   return {change(*merge.relation, returning),
@@ -166,12 +171,15 @@ std::vector<Assignment> TreeReader::assignments(PgNodes nodes) const {
       result.push_back({std::move(columns), as_subquery(std::move(value)), true});
       continue;
     }
-    if (!value.is(Form::row))
+    if (!value.is(Form::row)) {
       refuse("a source for several columns other than a subquery or ROW()", target.location);
-    if (value.operands.size() != count)
+    }
+    if (value.operands.size() != count) {
       reject("number of columns does not match number of values", target.location);
-    for (std::size_t i = 0; i < count; ++i)
+    }
+    for (std::size_t i = 0; i < count; ++i) {
       result.push_back({{std::move(columns[i])}, std::move(value.operands[i])});
+    }
   }
   return result;
 }

@@ -34,8 +34,9 @@ std::optional<Skipped> skipped(const PgNode& node) {
       return Skipped{"ALTER SCHEMA", for_roles("OWNER TO").notice};
     case PG_QUERY__NODE__NODE_CREATE_SCHEMA_STMT:
       if (node.create_schema_stmt->schemaname != std::string_view("public") ||
-          node.create_schema_stmt->n_schema_elts > 0)
+          node.create_schema_stmt->n_schema_elts > 0) {
         break;
+      }
       return Skipped{"CREATE SCHEMA", "schema \"public\" already exists, skipping"};
     default:
       break;
@@ -55,8 +56,9 @@ std::optional<Definition> TreeReader::definition(const PgNode& node) const {
                        create.objtype == PG_QUERY__OBJECT_TYPE__OBJECT_MATVIEW);
     }
     case PG_QUERY__NODE__NODE_SELECT_STMT:
-      if (const auto* into = into_clause(*node.select_stmt))
+      if (const auto* into = into_clause(*node.select_stmt)) {
         return create_as(*into, select_query(*node.select_stmt), false, false);
+      }
       return std::nullopt;
     case PG_QUERY__NODE__NODE_VIEW_STMT:
       return create_view(*node.view_stmt);
@@ -82,8 +84,9 @@ std::optional<Definition> TreeReader::definition(const PgNode& node) const {
       const auto& truncate = *node.truncate_stmt;
       Truncate result{.restart_identity = truncate.restart_seqs != 0,
                       .cascade = truncate.behavior == PG_QUERY__DROP_BEHAVIOR__DROP_CASCADE};
-      for (const PgNode* table : KLEENE_NODES(truncate, relations))
+      for (const PgNode* table : KLEENE_NODES(truncate, relations)) {
         result.tables.push_back(table_name(*table->range_var));
+      }
       return result;
     }
     case PG_QUERY__NODE__NODE_REFRESH_MAT_VIEW_STMT:
@@ -106,14 +109,16 @@ Definition TreeReader::create_as(const PgQuery__IntoClause& into, Query source, 
   Creation created = creation(*into.rel, if_not_exists);
   std::vector<std::string> columns = read_strings(KLEENE_NODES(into, col_names));
   auto query = std::make_shared<const Query>(std::move(source));
-  if (materialized)
+  if (materialized) {
     return CreateView{created, true, false, std::move(columns), query, view_sql(*into.rel)};
+  }
   return CreateTableAs{created, std::move(columns), query, into.skip_data == 0};
 }
 
 CreateView TreeReader::create_view(const PgQuery__ViewStmt& view) const {
-  if (view.with_check_option != PG_QUERY__VIEW_CHECK_OPTION__NO_CHECK_OPTION)
+  if (view.with_check_option != PG_QUERY__VIEW_CHECK_OPTION__NO_CHECK_OPTION) {
     refuse("WITH CHECK OPTION");
+  }
   CreateView result{creation(*view.view, false), false,
                     view.replace != 0,           read_strings(KLEENE_NODES(view, aliases)),
                     shared_query(*view.query),   view_sql(*view.view)};
@@ -136,8 +141,9 @@ Drop TreeReader::drop(const PgQuery__DropStmt& drop) const {
   Drop result{.kind = object_kind(drop.remove_type),
               .if_exists = drop.missing_ok != 0,
               .cascade = drop.behavior == PG_QUERY__DROP_BEHAVIOR__DROP_CASCADE};
-  for (const PgNode* path : KLEENE_NODES(drop, objects))
+  for (const PgNode* path : KLEENE_NODES(drop, objects)) {
     result.names.push_back(table_name(read_strings(KLEENE_NODES(*path->list, items)), -1));
+  }
   return result;
 }
 
@@ -180,8 +186,9 @@ void TreeReader::refuse_statement() const {
   std::string name = tokens_[first].name();
   if (tokens_[first].is_any({"create", "alter", "drop", "set", "prepare", "commit", "rollback"})) {
     std::size_t last = tokens_.spells(first + 1, {"or", "replace"}) ? first + 3 : first + 1;
-    while (tokens_[last].is_any({"constraint", "event", "foreign", "text", "access", "data"}))
+    while (tokens_[last].is_any({"constraint", "event", "foreign", "text", "access", "data"})) {
       name += " " + tokens_[last++].name();
+    }
     name += " " + tokens_[last].name();
   }
   throw unsupported(upper_case(name)).at(static_cast<int>(tokens_[first].offset));

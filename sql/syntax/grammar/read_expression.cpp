@@ -128,22 +128,27 @@ Expr TreeReader::make(decltype(Expr::node) node, std::initializer_list<const PgN
       made.operands.push_back(expr(*operand));
       continue;
     }
-    for (const PgNode* item : KLEENE_NODES(*operand->list, items))
+    for (const PgNode* item : KLEENE_NODES(*operand->list, items)) {
       made.operands.push_back(expr(*item));
+    }
   }
   return made;
 }
 
 Expr TreeReader::constant(const PgQuery__AConst& constant) const {
   Literal literal;
-  if (constant.val_case == PG_QUERY__A__CONST__VAL_IVAL)
+  if (constant.val_case == PG_QUERY__A__CONST__VAL_IVAL) {
     literal = {Literal::Kind::integer, std::to_string(constant.ival->ival)};
-  if (constant.val_case == PG_QUERY__A__CONST__VAL_FVAL)
+  }
+  if (constant.val_case == PG_QUERY__A__CONST__VAL_FVAL) {
     literal = {Literal::Kind::number, constant.fval->fval};
-  if (constant.val_case == PG_QUERY__A__CONST__VAL_BOOLVAL)
+  }
+  if (constant.val_case == PG_QUERY__A__CONST__VAL_BOOLVAL) {
     literal = {Literal::Kind::boolean, constant.boolval->boolval ? "true" : "false"};
-  if (constant.val_case == PG_QUERY__A__CONST__VAL_SVAL)
+  }
+  if (constant.val_case == PG_QUERY__A__CONST__VAL_SVAL) {
     literal = {Literal::Kind::string, constant.sval->sval};
+  }
   if (constant.val_case == PG_QUERY__A__CONST__VAL_BSVAL) refuse("a bit string", constant.location);
   return make(std::move(literal), {}, constant.location);
 }
@@ -246,8 +251,9 @@ Expr TreeReader::indirection(const PgQuery__AIndirection& path) const {
     std::get<Subscript>(result.node)
         .dimensions.push_back(
             {bounds.is_slice != 0, is_present(bounds.lidx), is_present(bounds.uidx)});
-    for (const PgNode* bound : {bounds.lidx, bounds.uidx})
+    for (const PgNode* bound : {bounds.lidx, bounds.uidx}) {
       if (is_present(bound)) result.operands.push_back(expr(*bound));
+    }
   }
   return result;
 }
@@ -266,8 +272,9 @@ std::string TreeReader::builtin_name(PgNodes path, int location) const {
 
 std::string TreeReader::collation(PgNodes path, int location) const {
   std::string name = builtin_name(path, location);
-  for (const char* by_bytes : {"C", "POSIX", "default", "ucs_basic", "pg_c_utf8"})
+  for (const char* by_bytes : {"C", "POSIX", "default", "ucs_basic", "pg_c_utf8"}) {
     if (name == by_bytes) return name;
+  }
   throw unsupported(fmt::format("collation \"{}\"", name))
       .at(offset(location))
       .with_hint("Text always sorts by bytes, as in the collation \"C\".");
@@ -280,8 +287,9 @@ TypeName TreeReader::type(const PgQuery__TypeName& type) const {
                   .offset = offset(type.location)};
   for (const Expr& modifier : exprs(KLEENE_NODES(type, typmods))) {
     const auto* literal = modifier.as<Literal>();
-    if (literal == nullptr || literal->kind != Literal::Kind::integer)
+    if (literal == nullptr || literal->kind != Literal::Kind::integer) {
       reject("type modifiers must be integer constants", type.location);
+    }
     result.modifiers.push_back(std::stoi(literal->text));
   }
   return result;

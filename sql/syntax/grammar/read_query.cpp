@@ -41,8 +41,9 @@ const PgQuery__IntoClause* into_clause(const PgQuery__SelectStmt& select) {
 Query TreeReader::query(const PgNode& node) const {
   switch (node.node_case) {
     case PG_QUERY__NODE__NODE_SELECT_STMT:
-      if (const auto* into = into_clause(*node.select_stmt))
+      if (const auto* into = into_clause(*node.select_stmt)) {
         reject("SELECT ... INTO is not allowed here", into->rel->location);
+      }
       return select_query(*node.select_stmt);
     case PG_QUERY__NODE__NODE_INSERT_STMT:
       return {with(node.insert_stmt->with_clause), insert(*node.insert_stmt)};
@@ -51,8 +52,9 @@ Query TreeReader::query(const PgNode& node) const {
     case PG_QUERY__NODE__NODE_DELETE_STMT:
       return {with(node.delete_stmt->with_clause), deletion(*node.delete_stmt)};
     case PG_QUERY__NODE__NODE_MERGE_STMT:
-      if (const auto* clause = node.merge_stmt->with_clause; clause && clause->recursive)
+      if (const auto* clause = node.merge_stmt->with_clause; clause && clause->recursive) {
         reject("WITH RECURSIVE is not supported for MERGE statement", clause->location);
+      }
       return {with(node.merge_stmt->with_clause), merge(*node.merge_stmt)};
     default:
       refuse("EXECUTE in place of a query");
@@ -90,8 +92,9 @@ Select TreeReader::select(const PgQuery__SelectStmt& select) const {
   const PgNodes distinct = KLEENE_NODES(select, distinct_clause);
   result.distinct = !distinct.empty() && !is_present(distinct.front());
   if (!result.distinct) result.distinct_on = exprs(distinct);
-  for (const PgNode* node : KLEENE_NODES(select, window_clause))
+  for (const PgNode* node : KLEENE_NODES(select, window_clause)) {
     result.windows.push_back(window(*node->window_def));
+  }
   return result;
 }
 
@@ -104,19 +107,22 @@ Values TreeReader::values(PgNodes rows) const {
                                   : tokens_.size();
     const std::size_t last = end_of_literal_rows(tokens_, first);
     if (last == first) result.rows.push_back(exprs(items));
-    for (std::size_t next = first; next < last; next = tokens_.skip(next) + 1)
+    for (std::size_t next = first; next < last; next = tokens_.skip(next) + 1) {
       result.rows.push_back(read_literal_row(tokens_, next));
+    }
   }
   return result;
 }
 
 SetOperation TreeReader::set_operation(const PgQuery__SelectStmt& select) const {
   SetOperation result{.all = select.all != 0};
-  if (select.op == PG_QUERY__SET_OPERATION__SETOP_INTERSECT)
+  if (select.op == PG_QUERY__SET_OPERATION__SETOP_INTERSECT) {
     result.kind = SetOperation::Kind::intersect;
+  }
   if (select.op == PG_QUERY__SET_OPERATION__SETOP_EXCEPT) result.kind = SetOperation::Kind::except;
-  if (const auto* into = into_clause(*select.rarg))
+  if (const auto* into = into_clause(*select.rarg)) {
     reject("INTO is only allowed on first SELECT of UNION/INTERSECT/EXCEPT", into->rel->location);
+  }
 
   const auto& left = *select.larg;
   if (left.op == select.op && left.all == select.all && is_bare(left)) {
@@ -125,8 +131,9 @@ SetOperation TreeReader::set_operation(const PgQuery__SelectStmt& select) const 
     result.operands.push_back(select_query(left));
   }
   const PgNodes listed = listed_operands(*select.rarg);
-  for (const PgNode* operand : listed)
+  for (const PgNode* operand : listed) {
     result.operands.push_back(query(*operand->sub_link->subselect));
+  }
   if (listed.empty()) result.operands.push_back(select_query(*select.rarg));
   return result;
 }
@@ -134,16 +141,18 @@ SetOperation TreeReader::set_operation(const PgQuery__SelectStmt& select) const 
 std::vector<SelectItem> TreeReader::select_items(PgNodes nodes) const {
   std::vector<SelectItem> items;
   items.reserve(nodes.size());
-  for (const PgNode* node : nodes)
+  for (const PgNode* node : nodes) {
     items.push_back({expr(*node->res_target->val), node->res_target->name});
+  }
   return items;
 }
 
 With TreeReader::with(const PgQuery__WithClause* clause) const {
   if (clause == nullptr) return {};
   With result{.recursive = clause->recursive != 0, .offset = offset(clause->location)};
-  for (const PgNode* node : KLEENE_NODES(*clause, ctes))
+  for (const PgNode* node : KLEENE_NODES(*clause, ctes)) {
     result.ctes.push_back(cte(*node->common_table_expr));
+  }
   return result;
 }
 
@@ -152,10 +161,12 @@ Cte TreeReader::cte(const PgQuery__CommonTableExpr& cte) const {
              .columns = read_strings(KLEENE_NODES(cte, aliascolnames)),
              .query = shared_query(*cte.ctequery),
              .offset = offset(cte.location)};
-  if (cte.ctematerialized == PG_QUERY__CTEMATERIALIZE__CTEMaterializeAlways)
+  if (cte.ctematerialized == PG_QUERY__CTEMATERIALIZE__CTEMaterializeAlways) {
     result.materialized = Cte::Materialized::always;
-  if (cte.ctematerialized == PG_QUERY__CTEMATERIALIZE__CTEMaterializeNever)
+  }
+  if (cte.ctematerialized == PG_QUERY__CTEMATERIALIZE__CTEMaterializeNever) {
     result.materialized = Cte::Materialized::never;
+  }
   if (const auto* search = cte.search_clause) {
     result.search = SearchClause{search->search_breadth_first != 0,
                                  read_strings(KLEENE_NODES(*search, search_col_list)),
@@ -174,8 +185,9 @@ Cte TreeReader::cte(const PgQuery__CommonTableExpr& cte) const {
 
 TableName TreeReader::table_name(const PgQuery__RangeVar& table) const {
   std::vector<std::string> path;
-  for (const std::string_view part : {table.catalogname, table.schemaname, table.relname})
+  for (const std::string_view part : {table.catalogname, table.schemaname, table.relname}) {
     if (!part.empty()) path.emplace_back(part);
+  }
   return table_name(path, table.location);
 }
 
@@ -236,8 +248,9 @@ TableFunction TreeReader::table_function(const PgQuery__RangeFunction& range) co
     result.calls.push_back(expr(*call_and_columns.front()));
     if (is_present(call_and_columns.back())) refuse("a column definition list in ROWS FROM");
   }
-  for (const PgNode* node : KLEENE_NODES(range, coldeflist))
+  for (const PgNode* node : KLEENE_NODES(range, coldeflist)) {
     result.columns.push_back({node->column_def->colname, type(*node->column_def->type_name)});
+  }
   return result;
 }
 

@@ -46,12 +46,14 @@ TransactionControl::Modes transaction_modes(const std::vector<Option>& options) 
 std::optional<Set> as_set_config(const Query& query) {
   const auto* select = query.as<Select>();
   if (select == nullptr || select->items.size() != 1 || !select->from.empty() || select->where ||
-      !query.with.ctes.empty() || query.limit)
+      !query.with.ctes.empty() || query.limit) {
     return std::nullopt;
+  }
   const Expr& value = select->items.front().value;
   const auto* call = value.as<FunctionCall>();
-  if (call == nullptr || call->name != "set_config" || value.operands.size() != 3)
+  if (call == nullptr || call->name != "set_config" || value.operands.size() != 3) {
     return std::nullopt;
+  }
   std::vector<std::string> arguments;
   for (const Expr& operand : value.operands) {
     if (!operand.as<Literal>()) throw unsupported("set_config of an expression").at(operand.offset);
@@ -66,8 +68,9 @@ std::vector<std::string> read_strings(PgNodes nodes) {
   std::vector<std::string> strings;
   strings.reserve(nodes.size());
   for (const PgNode* node : nodes) {
-    if (node->node_case != PG_QUERY__NODE__NODE_STRING)
+    if (node->node_case != PG_QUERY__NODE__NODE_STRING) {
       throw Error(sqlstate::syntax_error, "improper use of \"*\"");
+    }
     strings.emplace_back(node->string->sval);
   }
   return strings;
@@ -187,18 +190,21 @@ Statement TreeReader::set(const PgQuery__VariableSetStmt& set) const {
   if (set.kind == PG_QUERY__VARIABLE_SET_KIND__VAR_SET_MULTI) {
     if (name == "TRANSACTION SNAPSHOT") refuse("SET TRANSACTION SNAPSHOT");
     const TransactionControl::Modes modes = transaction_modes(options(arguments));
-    if (name == "TRANSACTION")
+    if (name == "TRANSACTION") {
       return {TransactionControl{.kind = TransactionControl::Kind::set_mode, .modes = modes}};
-    if (modes.read_only == true || modes.serializable == true)
+    }
+    if (modes.read_only == true || modes.serializable == true) {
       refuse("a transaction mode other than the default for a whole session");
+    }
     return {Definition(Skipped{"SET"})};
   }
   if (set.kind == PG_QUERY__VARIABLE_SET_KIND__VAR_SET_CURRENT) refuse("SET ... FROM CURRENT");
   if (set.kind == PG_QUERY__VARIABLE_SET_KIND__VAR_RESET_ALL) return {Set{.is_reset = true}};
   Option setting{set.name};
   for (const PgNode* argument : arguments) setting.values.push_back(option_values(*argument)[0]);
-  if (name == marker::system_parameters && setting.values.size() == 1)
+  if (name == marker::system_parameters && setting.values.size() == 1) {
     return {Set{system_parameters(setting.values.front())}};
+  }
   return {Set{{setting}, set.is_local != 0, set.kind == PG_QUERY__VARIABLE_SET_KIND__VAR_RESET}};
 }
 
@@ -208,15 +214,17 @@ LoadProgram TreeReader::procedure(const PgQuery__FuncCall& call) const {
   const auto is_string = [](const Expr& argument) {
     return argument.as<Literal>() && argument.as<Literal>()->kind == Literal::Kind::string;
   };
-  if (arguments.size() != 2 || !std::ranges::all_of(arguments, is_string))
+  if (arguments.size() != 2 || !std::ranges::all_of(arguments, is_string)) {
     reject("load_datalog takes two string constants: a name and a program", call.location);
+  }
   return {arguments[0].as<Literal>()->text, arguments[1].as<Literal>()->text};
 }
 
 Prepare TreeReader::prepare(const PgQuery__PrepareStmt& prepare) const {
   Prepare result{.name = prepare.name, .query = shared_query(*prepare.query)};
-  for (const PgNode* node : KLEENE_NODES(prepare, argtypes))
+  for (const PgNode* node : KLEENE_NODES(prepare, argtypes)) {
     result.parameter_types.push_back(type(*node->type_name));
+  }
   return result;
 }
 

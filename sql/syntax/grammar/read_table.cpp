@@ -84,8 +84,9 @@ CreateTable TreeReader::create_table(const PgQuery__CreateStmt& create) const {
 
 ColumnClause TreeReader::column_clause(const PgQuery__ColumnDef& column) const {
   ColumnClause result{{column.colname, offset(column.location)}, type(*column.type_name)};
-  if (const auto* clause = column.coll_clause)
+  if (const auto* clause = column.coll_clause) {
     collation(KLEENE_NODES(*clause, collname), clause->location);
+  }
   const PgNodes clauses = KLEENE_NODES(column, constraints);
   bool says_null = false;
   for (std::size_t i = 0; i < clauses.size(); ++i) {
@@ -160,8 +161,9 @@ TableConstraint TreeReader::constraint(const PgQuery__Constraint& constraint) co
                   *constraint.fk_matchtype == 'f', constraint.deferrable != 0,
                   constraint.initdeferred != 0};
   if (*constraint.indexname != '\0') refuse("USING INDEX", constraint.location);
-  if (constraint.n_fk_del_set_cols > 0)
+  if (constraint.n_fk_del_set_cols > 0) {
     refuse("a column list in ON DELETE SET", constraint.location);
+  }
   switch (constraint.contype) {
     case PG_QUERY__CONSTR_TYPE__CONSTR_PRIMARY:
       result.kind = TableConstraint::Kind::primary_key;
@@ -217,8 +219,9 @@ AlterAction TreeReader::alter_action(const PgQuery__AlterTableCmd& command,
   };
   const std::size_t last_token = tokens_.find(first_token, ",");
   const auto read_value = [&](const PgNode* node, std::string_view keyword) {
-    if (is_present(node))
+    if (is_present(node)) {
       action.column.value = written(*node, tokens_.find(first_token, keyword) + 1, last_token);
+    }
   };
   switch (command.subtype) {
     case PG_QUERY__ALTER_TABLE_TYPE__AT_AddColumn:
