@@ -25,6 +25,7 @@ if(KLEENE_SANITIZE)
 endif()
 
 include(cmake/dependencies.cmake)
+include(cmake/optimisation.cmake)
 include(cmake/layers.cmake)
 
 foreach(folder values storage datalog sql eval api)

@@ -7,6 +7,7 @@ function(kleene_sources target folder)
     cmake_path(GET source PARENT_PATH directory)
     cmake_path(GET directory FILENAME group)
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+    kleene_optimise(${target} ${directory} ${group})
   endforeach()
   set_target_properties(${target} PROPERTIES
     UNITY_BUILD ${KLEENE_UNITY} UNITY_BUILD_MODE GROUP CXX_EXTENSIONS OFF
