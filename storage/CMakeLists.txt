@@ -1,1 +1,1 @@
-kleene_layer(storage kleene_values TBB::tbb SQLite::SQLite3 PkgConfig::XXHASH ZLIB::ZLIB PkgConfig::UTF8PROC PkgConfig::HIGHWAY)
+kleene_layer(storage kleene_values TBB::tbb SQLite::SQLite3 PkgConfig::XXHASH ZLIB::ZLIB PkgConfig::UTF8PROC)

@@ -63,7 +63,7 @@ TEST_F(Guards, DenyFilesForGood) {
 }
 
 TEST(HostLimits, CannotBeLiftedBySql) {
-  Connection db = Database({.memory_limit = 50 << 20, .file_access = false}).connect();
+  Connection db = Database(Options{.memory_limit = 50 << 20, .file_access = false}).connect();
   EXPECT_EQ(text_of(db.execute("SHOW memory_limit")), "50MB");
   EXPECT_EQ(code_of([&] { db.execute("SET memory_limit = '1GB'"); }), "42501");
   EXPECT_EQ(code_of([&] { db.execute("SET file_access = on"); }), "42501");

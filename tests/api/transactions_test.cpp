@@ -102,7 +102,7 @@ TEST(Databases, AreIndependent) {
 }
 
 TEST(Databases, AllowOnlyTemporaryObjectsWhenReadOnly) {
-  Connection db = Database({.read_only = true}).connect();
+  Connection db = Database(Options{.read_only = true}).connect();
   EXPECT_EQ(code_of([&] { db.execute("CREATE TABLE t (a int)"); }), "25006");
   EXPECT_EQ(db.execute("CREATE TEMP TABLE t (a serial); INSERT INTO t DEFAULT VALUES").count(), 1);
 }

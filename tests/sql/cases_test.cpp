@@ -100,7 +100,8 @@ TEST_P(Cases, GiveTheExpectedAnswers) {
   const CaseRun& run = GetParam();
   const std::vector<CaseBlock> blocks = read_case_file(run.file);
   ASSERT_FALSE(blocks.empty());
-  Connection connection = Database({.threads = run.threads, .memory_limit = 1 << 30}).connect();
+  Connection connection =
+      Database(Options{.threads = run.threads, .memory_limit = 1 << 30}).connect();
   connection.execute("SET statement_timeout = '1min';" + run.settings);
   for (const CaseBlock& block : blocks) {
     const testing::ScopedTrace trace(run.file.c_str(), static_cast<int>(block.line), block.sql);

@@ -153,7 +153,8 @@ Recursion ending_recursion(Chance& chance) {
 }
 
 Connection random_connection(Chance& chance) {
-  Connection connection = Database({.threads = chance.pick<std::size_t>({1, 2, 8})}).connect();
+  Connection connection =
+      Database(Options{.threads = chance.pick<std::size_t>({1, 2, 8})}).connect();
   if (chance.percent(40)) connection.execute("SET batch_rows = 3; SET parallel_rows = 2");
   return connection;
 }
