@@ -61,6 +61,7 @@ std::optional<Proof> Connection::why(std::string_view view, Values row) {
                                       object->columns.size(), row.size()));
     }
     std::vector<engine::Word> words;
+    words.reserve(row.size());
     for (std::size_t c = 0; c < row.size(); ++c) {
       words.push_back(engine::to_word(session_->heap(), object->columns[c].type, row[c]));
     }

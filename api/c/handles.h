@@ -2,7 +2,7 @@
 #pragma once
 
 #include <map>
-#include <optional>
+#include <memory>
 #include <string>
 #include <utility>
 #include <vector>
@@ -44,7 +44,7 @@ kleene_error* make_handle(Handle** made, const Make& make) noexcept {
   if (made != nullptr) *made = nullptr;
   return guarded([&] {
     auto object = make();
-    if (made != nullptr) *made = new Handle{std::move(object)};
+    if (made != nullptr) *made = std::make_unique<Handle>(Handle{std::move(object)}).release();
   });
 }
 

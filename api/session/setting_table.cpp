@@ -24,7 +24,7 @@ std::string switch_text(bool on) { return on ? "on" : "off"; }
 
 // `place` gives the member of any Settings, const or not.
 template <typename Place, typename Read, typename Write>
-Setting member_setting(std::string name, std::string description, Place place, Read read,
+Setting member_setting(const std::string& name, std::string description, Place place, Read read,
                        Write write) {
   return {name, std::move(description),
           [=](const Session& session) { return write(place(session.settings)); },
@@ -34,28 +34,30 @@ Setting member_setting(std::string name, std::string description, Place place, R
           }};
 }
 
-Setting evaluator_switch(std::string name, std::string description, bool EvalOptions::* option) {
+Setting evaluator_switch(const std::string& name, std::string description,
+                         bool EvalOptions::* option) {
   return member_setting(
-      std::move(name), std::move(description),
+      name, std::move(description),
       [=](auto& settings) -> auto& { return settings.compilation.evaluation.*option; },
       read_boolean_setting, switch_text);
 }
 
-Setting evaluator_count(std::string name, std::string description,
+Setting evaluator_count(const std::string& name, std::string description,
                         std::size_t EvalOptions::* option, std::size_t least, std::size_t most) {
   return member_setting(
-      std::move(name), std::move(description),
+      name, std::move(description),
       [=](auto& settings) -> auto& { return settings.compilation.evaluation.*option; },
-      [=](auto setting, auto text) { return read_count_setting(setting, text, least, most); },
+      [=](std::string_view setting, std::string_view text) {
+        return read_count_setting(setting, text, least, most);
+      },
       [](std::size_t count) { return std::to_string(count); });
 }
 
-Setting timeout_setting(std::string name, std::string description,
+Setting timeout_setting(const std::string& name, std::string description,
                         std::chrono::milliseconds Settings::* timeout) {
   return member_setting(
-      std::move(name), std::move(description),
-      [=](auto& settings) -> auto& { return settings.*timeout; }, read_duration_setting,
-      duration_text);
+      name, std::move(description), [=](auto& settings) -> auto& { return settings.*timeout; },
+      read_duration_setting, duration_text);
 }
 
 Setting rewrite_switch(const std::string& rewrite) {
