@@ -27,7 +27,7 @@ void fold_junction(Expr& expr, bool decisive) {
     if (volatility_of(expr) != Volatility::volatile_) expr = boolean_expr(decisive);
   } else if (expr.operands.empty()) {
     expr = boolean_expr(!decisive);
-  } else if (expr.operands.size() == 1) {
+  } else if (expr.operands.size() == 1 || std::ranges::all_of(expr.operands, is_null_constant)) {
     become_operand(expr, 0);
   }
 }
@@ -105,6 +105,12 @@ void fold_constants(Expr& expr, Context& context) {
       fold_eager(expr, context);
       return merge_concatenations(expr);
   }
+}
+
+Expr folded_with(Expr expr, VariableId variable, const Expr& value, Context& context) {
+  substitute(expr, [&](VariableId other) { return other == variable ? &value : nullptr; });
+  fold_constants(expr, context);
+  return expr;
 }
 
 bool is_never_true(const Expr& condition) {

@@ -11,6 +11,9 @@ namespace kleene::engine {
 // clock or are volatile stay too, since a program may run many times.
 void fold_constants(Expr& expr, Context& context);
 
+// `expr` with its constants folded, given the value of one variable.
+Expr folded_with(Expr expr, VariableId variable, const Expr& value, Context& context);
+
 // Whether the expression is the constant false, or NULL.
 bool is_never_true(const Expr& condition);
 

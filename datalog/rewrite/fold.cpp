@@ -191,9 +191,8 @@ class Folder {
   static bool suits_join(const Rule& reader, const Rule& definition, Keeps keeps) {
     if (reader.atoms.size() == 1 && reader.generators.empty()) return true;
     if (keeps == Keeps::set || has_failing_condition(definition)) return false;
-    if (reader.atoms.size() == 1) return true;
     return definition.generators.empty() &&
-           (definition.atoms.size() <= 1 ||
+           (definition.atoms.size() <= 1 || reader.atoms.size() == 1 ||
             reader.atoms.size() + definition.atoms.size() <= most_folded_atoms);
   }
 

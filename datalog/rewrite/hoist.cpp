@@ -80,7 +80,7 @@ class KeyHoister {
         Expr& key = condition.operands[side];
         const Expr& value = condition.operands[1 - side];
         if (!is_over(atom, key) || !has_variables(value)) continue;
-        if (!all_variables(value, [&](VariableId v) { return !column_holding(atom, v); })) continue;
+        if (mentions(value, atom)) continue;
         if (value.is_variable() && std::ranges::count(bound_, value.variable()) > 0) continue;
         if (key.is_variable() || is_lookup_from(atom, value)) return {};
         keys.push_back(&key);

@@ -1,4 +1,4 @@
-// The rewrites of whole programs. Each has a file of its name, which shows what it does and says
+// The rewrites of whole programs. Each has a file of its own, which shows what it does and says
 // when that is unsound. Each returns whether it changed the program.
 #pragma once
 
@@ -11,6 +11,8 @@ bool feed_back_rounds(Rewriting& rewriting);
 bool prune_columns(Rewriting& rewriting);
 bool push_filters(Rewriting& rewriting);
 bool detach_independent_parts(Rewriting& rewriting);
+bool split_disjunctions(Rewriting& rewriting);
+bool hoist_generators(Rewriting& rewriting);
 bool hoist_keys(Rewriting& rewriting);
 bool skip_copies(Rewriting& rewriting);
 

@@ -24,12 +24,15 @@ constexpr std::array<Pass, 3> tidying_passes = {{
     {"prune", prune_columns},
 }};
 
-constexpr std::array<Pass, 6> main_passes = {{
+constexpr std::array<Pass, 9> main_passes = {{
+    {"hoist", hoist_generators},
     {"linearize", linearize, true},
     {"filters", push_filters},
     {"visit_once", visit_once, true},
+    {"visit_once", visit_once, true},  // A set may now read itself, and so lose columns.
     {"path_guards", drop_path_guards, true},
     {"min_max", move_min_max, true},
+    {"disjunctions", split_disjunctions},
     {"demand", pass_demand, true},
 }};
 

@@ -143,6 +143,10 @@ bool has_word_equality(std::span<const Field> columns) {
   return std::ranges::all_of(columns, [](const Field& field) { return equal_by_word(field.type); });
 }
 
+bool mentions(const Expr& expr, const Atom& atom) {
+  return !all_variables(expr, [&](VariableId variable) { return !column_holding(atom, variable); });
+}
+
 bool reads_one_atom(const Rule& rule) {
   if (rule.atoms.size() != 1 || !rule.atoms[0].is_positive() || !rule.generators.empty()) {
     return false;

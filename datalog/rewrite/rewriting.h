@@ -72,6 +72,8 @@ bool has_equality(std::span<const Field> columns);
 // Whether all equal rows are the same words, so that it cannot matter which of them a set keeps.
 bool has_word_equality(std::span<const Field> columns);
 
+bool mentions(const Expr& expr, const Atom& atom);
+
 // Whether the rule reads one atom, which holds each of its variables once.
 bool reads_one_atom(const Rule& rule);
 // Whether it also has no conditions, and only variables in its head.

@@ -48,8 +48,10 @@ bool may_feed_on_itself(const Derived& derived) {
   };
   return std::ranges::any_of(derived.rules, [&](const Rule& rule) {
     const Expr& value = rule.head[derived.best.column];
-    if (std::ranges::count(rule.atoms, rule.relation, &Atom::relation) == 0 || worsens(value))
-      return false;
+    const auto own = std::ranges::find(rule.atoms, rule.relation, &Atom::relation);
+    if (own == rule.atoms.end()) return false;
+    if (!mentions(value, own->arguments[derived.best.column])) return true;
+    if (worsens(value)) return false;
     return any_expr(value, clamps) ||
            std::ranges::any_of(find_bindings(rule), [&](const Binding& binding) {
              return mentions(value, binding.variable);

@@ -96,11 +96,11 @@ bool Dominance::revise(RelationId id) {
 
 Verdict Dominance::of_read(const Read& read, ColumnId column, bool greatest) const {
   const Relation& reader = rewriting_.program[read.reader];
-  if (read.by == Read::By::output || reader.as<Window>() != nullptr) return {wants_other_values};
+  if (read.by == Read::By::output) return {wants_other_values};
   if (const auto* aggregate = reader.as<Aggregate>()) {
     return of_aggregate(*aggregate, column, greatest);
   }
-  if (reader.as<Sort>() != nullptr) return of_sort(read.reader, column, greatest);
+  if (read.by == Read::By::operator_) return of_ordering(read.reader, column, greatest);
   const Rule& rule = rewriting_.rule(read);
   const Atom& atom = rule.atoms[read.atom];
   const VariableId variable = atom.arguments[column];
@@ -111,14 +111,13 @@ Verdict Dominance::of_read(const Read& read, ColumnId column, bool greatest) con
   return verdict;
 }
 
-Verdict Dominance::of_sort(RelationId id, ColumnId column, bool greatest) const {
-  const Sort& sort = *rewriting_.program[id].as<Sort>();
-  if (!sort.limit && !sort.offset) return verdict(id, column, greatest);
-  const auto key = std::ranges::find(sort.order, column, &SortKey::column);
-  if (!takes_first_row(sort) || key == sort.order.end() || key->descending != greatest ||
-      std::ranges::count(sort.partition, column) > 0) {
-    return {wants_other_values};
-  }
+Verdict Dominance::of_ordering(RelationId id, ColumnId column, bool greatest) const {
+  const auto* sort = rewriting_.program[id].as<Sort>();
+  if (sort != nullptr && !sort->limit && !sort->offset) return verdict(id, column, greatest);
+  const std::optional<FirstRow> first = first_row_of(rewriting_, id);
+  if (!first || std::ranges::count(first->partition, column) > 0) return {wants_other_values};
+  const auto key = std::ranges::find(first->order, column, &SortKey::column);
+  if (key == first->order.end() || key->descending != greatest) return {wants_other_values};
   return {.asked = true, .nulls_apart = key->nulls_first};
 }
 

@@ -33,7 +33,7 @@ class Dominance {
  private:
   bool revise(RelationId id);
   Verdict of_read(const Read& read, ColumnId column, bool greatest) const;
-  Verdict of_sort(RelationId id, ColumnId column, bool greatest) const;
+  Verdict of_ordering(RelationId id, ColumnId column, bool greatest) const;
   Verdict of_head(const Rule& rule, VariableId variable, bool greatest) const;
   Verdict of_body(const Rule& rule, const Atom& atom, VariableId variable, bool greatest) const;
 

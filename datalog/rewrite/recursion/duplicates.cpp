@@ -41,13 +41,14 @@ enum class Counts : std::uint8_t { never, always, as_its_readers_do };
 
 Counts how_read_counts(Rewriting& rewriting, const Read& read) {
   const Relation& reader = rewriting.program[read.reader];
-  if (read.by == Read::By::output || reader.as<Window>() != nullptr) return Counts::always;
+  if (read.by == Read::By::output) return Counts::always;
+  if (first_row_of(rewriting, read.reader)) return Counts::never;
+  if (reader.as<Window>() != nullptr) return Counts::always;
   if (const auto* aggregate = reader.as<Aggregate>()) {
     return std::ranges::all_of(aggregate->calls, is_idempotent) ? Counts::never : Counts::always;
   }
   if (const auto* sort = reader.as<Sort>()) {
-    if (!sort->limit && !sort->offset) return Counts::as_its_readers_do;
-    return takes_first_row(*sort) ? Counts::never : Counts::always;
+    return sort->limit || sort->offset ? Counts::always : Counts::as_its_readers_do;
   }
   const Atom& atom = rewriting.atom(read);
   if (!respects_equality(rewriting.program, rewriting.rule(read), atom)) return Counts::always;
@@ -61,10 +62,11 @@ std::vector<bool> find_counted_relations(Rewriting& rewriting) {
   const std::size_t count = rewriting.program.relations.size();
   std::vector<bool> counted(count);
   std::vector<std::vector<RelationId>> sources(count);
+  const std::vector<bool> row_by_row = find_row_by_row_recursions(rewriting);
   std::vector<RelationId> pending;
   for (RelationId id = 0; id < count; ++id) {
     // A row that comes again in a later round changes what that round holds.
-    if (rewriting.strata().reads_last_round[id]) pending.push_back(id);
+    if (rewriting.strata().reads_last_round[id] && !row_by_row[id]) pending.push_back(id);
     for (const Read& read : rewriting.reads(id)) {
       const Counts counts = how_read_counts(rewriting, read);
       if (counts == Counts::always) pending.push_back(id);
@@ -80,9 +82,56 @@ std::vector<bool> find_counted_relations(Rewriting& rewriting) {
   return counted;
 }
 
-bool takes_first_row(const Sort& sort) {
-  return !sort.offset && !sort.with_ties && sort.limit && sort.limit->is_constant() &&
-         sort.limit->value == 1;
+std::optional<FirstRow> first_row_of(Rewriting& rewriting, RelationId relation) {
+  const auto is_one = [](const Expr& expr) { return expr.is_constant() && expr.value == 1; };
+  if (const auto* sort = rewriting.program[relation].as<Sort>()) {
+    if (sort->offset || sort->with_ties || !sort->limit || !is_one(*sort->limit)) return std::nullopt;
+    return FirstRow{sort->partition, sort->order};
+  }
+  const auto* window = rewriting.program[relation].as<Window>();
+  if (window == nullptr || window->calls.size() != 1 || window->calls[0].kind != WindowKind::row_number) {
+    return std::nullopt;
+  }
+  for (const Read& read : rewriting.reads(relation)) {
+    if (read.by != Read::By::atom) return std::nullopt;
+    const Atom& atom = rewriting.atom(read);
+    const auto asks_for_first = [&](const Expr& condition) {
+      return condition.kind == ExprKind::equal && condition.operands[0].is_variable() &&
+             condition.operands[0].variable() == atom.arguments.back() && is_one(condition.operands[1]);
+    };
+    const Rule& rule = rewriting.rule(read);
+    if (std::ranges::none_of(atom.is_positive() ? rule.conditions : atom.conditions, asks_for_first)) {
+      return std::nullopt;
+    }
+  }
+  return FirstRow{window->partition, window->order};
+}
+
+std::vector<bool> find_row_by_row_recursions(const Rewriting& rewriting) {
+  const Strata& strata = rewriting.strata();
+  std::vector<bool> row_by_row = strata.reads_last_round;
+  const auto passes_rows_singly = [&](RelationId id, RelationId recursion) {
+    const Relation& relation = rewriting.program[id];
+    if (relation.as<LastRound>() != nullptr) return true;
+    if (!is_plain(relation) || (id != recursion && strata.is_recursive(id))) return false;
+    return std::ranges::all_of(relation.as<Derived>()->rules, [&](const Rule& rule) {
+      std::size_t local_atoms = 0;
+      for (const Atom& atom : rule.atoms) {
+        if (!std::ranges::binary_search(strata.local_to[atom.relation], recursion)) continue;
+        if (!atom.is_positive()) return false;
+        ++local_atoms;
+      }
+      return local_atoms == 1 || (local_atoms == 0 && id == recursion);
+    });
+  };
+  for (RelationId id = 0; id < row_by_row.size(); ++id) {
+    if (strata.strata[strata.stratum_of[id]].cyclic) row_by_row[id] = false;
+    row_by_row[id] = row_by_row[id] && passes_rows_singly(id, id);
+    for (const RelationId recursion : strata.local_to[id]) {
+      row_by_row[recursion] = row_by_row[recursion] && passes_rows_singly(id, recursion);
+    }
+  }
+  return row_by_row;
 }
 
 bool lists_paths(const Program& program, RelationId relation) {

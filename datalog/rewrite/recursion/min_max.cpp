@@ -17,8 +17,8 @@
 namespace kleene::engine {
 namespace {
 
-bool takes_extremes(const Relation& relation) {
-  if (const auto* sort = relation.as<Sort>()) return takes_first_row(*sort) && !sort->order.empty();
+bool may_take_extremes(const Relation& relation) {
+  if (relation.as<Sort>() != nullptr || relation.as<Window>() != nullptr) return true;
   const auto* aggregate = relation.as<Aggregate>();
   return aggregate != nullptr &&
          std::ranges::any_of(aggregate->calls, [](const AggregateCall& call) {
@@ -60,7 +60,8 @@ void keep_nulls_apart(Rewriting& rewriting, RelationId id, ColumnId column) {
 // What stands in the way besides the verdicts on its columns.
 std::string_view obstacle_in(Rewriting& rewriting, RelationId id) {
   const Program& program = rewriting.program;
-  const auto is_sort = [&](const Read& read) { return program[read.reader].as<Sort>() != nullptr; };
+  const auto is_sort = [&](const Read& read) {
+ return read.by == Read::By::operator_ && program[read.reader].as<Aggregate>() == nullptr; };
   if (!rewriting.is_fixpoint(id)) return "the step is volatile, or picks rows";
   if (std::ranges::any_of(rewriting.reads(id), is_sort)) return "it is sorted as it stands";
   if (lists_paths(program, id)) return "each of its rows has a path of its own";
@@ -118,7 +119,7 @@ bool move_extreme(Rewriting& rewriting, const Dominance& dominance, RelationId i
 
 bool move_min_max(Rewriting& rewriting) {
   Program& program = rewriting.program;
-  if (std::ranges::none_of(program.relations, takes_extremes)) return false;
+  if (std::ranges::none_of(program.relations, may_take_extremes)) return false;
   const Dominance dominance(rewriting);
   bool changed = false;
   for (RelationId id = 0; id < program.relations.size(); ++id) {

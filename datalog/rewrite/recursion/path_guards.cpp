@@ -16,55 +16,13 @@
 #include "datalog/rewrite/passes.h"
 #include "datalog/rewrite/recursion/dominance.h"
 #include "datalog/rewrite/recursion/duplicates.h"
+#include "datalog/rewrite/recursion/paths.h"
 #include "datalog/rewrite/recursion/trend.h"
 #include "datalog/rewrite/simplify.h"
 #include "datalog/variables.h"
-#include "values/arrays/array.h"
-#include "values/records/record.h"
 
 namespace kleene::engine {
 namespace {
-
-bool is_same_word(const Expr& a, const Expr& b) {
-  return a.kind == b.kind && a.kind < ExprKind::call ? a.value == b.value : a == b;
-}
-
-// The elements of an array that the rule spells out.
-std::vector<Expr> spelled_elements(const Expr& array, const Heap& heap) {
-  if (operation_of(array) == "kleene.array") return array.operands;
-  std::vector<Expr> elements;
-  if (!array.is_constant() || array.value == null_word) return elements;
-  for (const Word element : array_elements(heap, array.value)) {
-    elements.push_back(constant_expr(element, element_of(array.type)));
-  }
-  return elements;
-}
-
-// The fields of a row that the rule spells out, or else the value itself.
-std::vector<Expr> spelled_fields(const Expr& node, const Heap& heap) {
-  if (operation_of(node) == "kleene.row") return node.operands;
-  if (node.type.id != TypeId::record || !node.is_constant() || node.value == null_word)
-    return {node};
-  const Record record(heap, node.value);
-  std::vector<Expr> fields;
-  fields.reserve(record.size());
-  for (std::size_t f = 0; f < record.size(); ++f) {
-    fields.push_back(constant_expr(record[f], record.shape().type(f)));
-  }
-  return fields;
-}
-
-// The one place in `expr` that asks whether a node is on the path.
-Expr* find_path_test(Expr& expr, VariableId path) {
-  if (operation_of(expr) == "kleene.any_equal" && expr.operands[1].is_variable() &&
-      expr.operands[1].variable() == path) {
-    return &expr;
-  }
-  for (Expr& operand : expr.operands) {
-    if (Expr* test = find_path_test(operand, path)) return test;
-  }
-  return nullptr;
-}
 
 // Checks one array column of a linear recursion, part by part, and then removes it.
 class PathGuard {
@@ -86,33 +44,46 @@ class PathGuard {
   }
 
   void remove() {
-    // What is left of the test: its answer for NULL, and for the node that a path began before.
-    Expr rest = boolean_expr(false);
-    if (node_.type.id != TypeId::record) {
-      rest = binary_expr(ExprKind::not_equal, node_, node_);
-      if (origin_) rest = binary_expr(ExprKind::equal, node_, step_.head[*origin_]);
-    }
-    *test_ = std::move(rest);
     Relation& relation = rewriting_.program[id_];
     rewriting_.note(fmt::format("path_guards: {} visits each node once, without listing {}",
                                 relation.name, relation.columns[path_].name));
-    const bool is_always_unmarked = mark_ && node_.type.id == TypeId::record;
-    if (is_always_unmarked) {
-      for (const Read& read : rewriting_.reads(id_)) {
-        Rule& rule = rewriting_.rule(read);
-        const VariableId mark = rule.atoms[read.atom].arguments[*mark_];
-        if (mark == wildcard) continue;
-        rule.conditions.push_back(binary_expr(ExprKind::same, rule.variable(mark), off_cycle_));
-      }
-      drop_column(std::max(*mark_, path_));
+    std::vector<ColumnId> dropped;
+    if (origins_.empty()) {
+      *test_->place = test_->on_fresh_path(std::nullopt);
+      dropped.push_back(path_);
+    } else {
+      carry_origin();
     }
-    drop_column(is_always_unmarked ? std::min(*mark_, path_) : path_);
+    if (mark_ && origins_.empty() && node_.type.id == TypeId::record) {
+      for (const Read& read : rewriting_.reads(id_)) bind_mark(rewriting_.rule(read), read.atom);
+      dropped.push_back(*mark_);
+    }
+    std::ranges::sort(dropped, std::greater());
+    for (const ColumnId column : dropped) drop_column(column);
     relation.as<Derived>()->keeps = Keeps::set;
     if (depth_) keep_best(rewriting_, id_, *depth_, false);
     for (const Read& read : rewriting_.reads(id_)) simplify(rewriting_, read.reader);
   }
 
  private:
+  // The column holds, in place of the path, the one value that the path must still avoid.
+  void carry_origin() {
+    const Field origin{"origin", node_.type};
+    rewriting_.program[id_].columns[path_] = step_.variables[carried_[path_]] = origin;
+    step_.head[path_] = step_.variable(carried_[path_]);
+    *test_->place = test_->on_fresh_path(step_.head[path_]);
+    auto next = origins_.begin();
+    for (Rule& rule : rewriting_.rules(id_)) {
+      if (&rule != &step_) rule.head[path_] = relabel(std::move(*next++), origin.type);
+    }
+  }
+
+  void bind_mark(Rule& rule, std::size_t atom) const {
+    const VariableId mark = rule.atoms[atom].arguments[*mark_];
+    if (mark == wildcard) return;
+    rule.conditions.push_back(binary_expr(ExprKind::same, rule.variable(mark), off_cycle_));
+  }
+
   void drop_column(ColumnId column) {
     const auto drop = [&](auto& columns) { columns.erase(columns.begin() + column); };
     drop(rewriting_.program[id_].columns);
@@ -123,13 +94,9 @@ class PathGuard {
 
   // The step must add the values of some of the head's columns to the path.
   bool find_node() {
-    const Expr& extended = step_.head[path_];
-    const std::string_view name = operation_of(extended);
-    if (name != "array_append" && name != "array_prepend") return false;
-    const std::size_t side = name == "array_append" ? 0 : 1;
-    const Expr& old_path = extended.operands[side];
-    if (!old_path.is_variable() || old_path.variable() != carried_[path_]) return false;
-    node_ = extended.operands[1 - side];
+    std::optional<Expr> added = added_node(step_.head[path_], carried_[path_]);
+    if (!added) return false;
+    node_ = std::move(*added);
     for (const Expr& field : spelled_fields(node_, heap_)) {
       const auto column = std::ranges::find_if(
           step_.head, [&](const Expr& value) { return is_same_word(value, field); });
@@ -139,7 +106,8 @@ class PathGuard {
     // A NULL on the path would change the test for every later node.
     return node_.type.id == TypeId::record ||
            std::ranges::any_of(step_.conditions, [&](const Expr& condition) {
-             return tested_not_null(condition) == carried_[node_columns_[0]];
+             const VariableId last = carried_[node_columns_[0]];
+             return is_never_true(folded_with(condition, last, constant_expr(null_word, node_.type), rewriting_.context));
            });
   }
 
@@ -161,10 +129,10 @@ class PathGuard {
 
   bool take_test(Expr& root) {
     test_ = find_path_test(root, carried_[path_]);
-    if (test_ == nullptr || !is_same_word(test_->operands[0], node_)) return false;
+    if (!test_ || !is_same_word(test_->node, node_)) return false;
     const auto outcome = [&](bool found) {
       Expr value = root;
-      *find_path_test(value, carried_[path_]) = boolean_expr(found);
+      *find_path_test(value, carried_[path_])->place = test_->answer(found);
       fold_constants(value, rewriting_.context);
       return value;
     };
@@ -177,19 +145,15 @@ class PathGuard {
   bool keeps_only_unmarked(const Rule& rule, VariableId mark) const {
     const auto tests_mark = [&](const Expr& condition) {
       const auto outcome = [&](const Expr& value) {
-        Expr result = condition;
-        substitute(result, [&](VariableId v) { return v == mark ? &value : nullptr; });
-        fold_constants(result, rewriting_.context);
-        return result;
+        return folded_with(condition, mark, value, rewriting_.context);
       };
       return is_never_true(outcome(on_cycle_)) && outcome(off_cycle_) == boolean_expr(true);
     };
     return count_occurrences(rule)[mark] == 2 && std::ranges::any_of(rule.conditions, tests_mark);
   }
 
-  // Each path must begin as its row's node, perhaps with the value of one preserved column.
+  // Each path must begin as its row's node, and either all or none with one more value.
   bool starts_at_node() {
-    std::vector<std::optional<ColumnId>> origins;
     for (const Rule& rule : rewriting_.rules(id_)) {
       if (&rule == &step_) continue;
       if (mark_ && !is_same_word(rule.head[*mark_], off_cycle_)) return false;
@@ -199,16 +163,10 @@ class PathGuard {
                                   [&](ColumnId c) -> const Expr& { return rule.head[c]; });
       };
       if (std::erase_if(elements, is_node) == 0 || elements.size() > 1) return false;
-      origins.emplace_back();
-      if (elements.empty()) continue;
-      for (ColumnId c = 0; c < preserved_.size(); ++c) {
-        if (preserved_[c] && is_same_word(rule.head[c], elements[0])) origins.back() = c;
-      }
-      if (!origins.back() || node_.type.id == TypeId::record) return false;
+      if (!elements.empty()) origins_.push_back(std::move(elements[0]));
     }
-    if (origins.empty()) return false;
-    origin_ = origins[0];
-    return std::ranges::all_of(origins, [&](const auto& origin) { return origin == origin_; });
+    return origins_.empty() ||
+           (origins_.size() + 1 == rewriting_.rules(id_).size() && node_.type.id != TypeId::record);
   }
 
   // Any other column must be preserved, or be the one depth.
@@ -253,11 +211,11 @@ class PathGuard {
 
   Expr node_;
   std::vector<ColumnId> node_columns_;
-  Expr* test_ = nullptr;
+  std::optional<PathTest> test_;
   Expr on_cycle_;  // The value of the condition or the mark when the node is on the path.
   Expr off_cycle_;
   std::optional<ColumnId> mark_;
-  std::optional<ColumnId> origin_;
+  std::vector<Expr> origins_;  // Per rule that starts a path: its other value.
   std::optional<ColumnId> depth_;
 };
 

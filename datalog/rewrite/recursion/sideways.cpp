@@ -7,26 +7,15 @@
 namespace kleene::engine {
 namespace {
 
-bool mentions_atom(const Expr& expr, const Atom& atom) {
-  return !all_variables(expr, [&](VariableId variable) { return !column_holding(atom, variable); });
-}
-
 // Whether every row of the rule has a match in the atom.
 bool must_match(const Rule& rule, const Atom& atom) {
   if (atom.mode != AtomMode::optional) return atom.mode != AtomMode::absent;
   const auto is_own = [&](const Expr& side) {
-    return side.is_variable() && mentions_atom(side, atom);
+    return side.is_variable() && mentions(side, atom);
   };
   return std::ranges::any_of(rule.conditions, [&](const Expr& condition) {
     return condition.kind == ExprKind::equal && std::ranges::any_of(condition.operands, is_own);
   });
-}
-
-// A listing that fails would fail in the rule too. Anything else might meet rows that it did not.
-bool is_safe_anywhere(const Expr& condition) {
-  return volatility_of(condition) != Volatility::volatile_ &&
-         (failure_of(condition) == Failure::never ||
-          (failure_of(condition) == Failure::overflow && find_listing(condition)));
 }
 
 // Gives the listed variable its values in `rule`.
@@ -57,10 +46,13 @@ Sideways::Sideways(const Rule& rule, std::optional<std::size_t> target)
   // Conditions on the NULLs of a target that may not match say nothing about its rows.
   const Atom* padded =
       target && !must_match(rule, rule.atoms[*target]) ? &rule.atoms[*target] : nullptr;
+  // A reader may meet an overflow on any row of its atoms. A search meets rows that no rule would.
+  const Failure tolerated = target ? Failure::overflow : Failure::never;
   const auto take = [&](std::span<const Expr> conditions, bool are_targets) {
     for (const Expr& condition : conditions) {
-      if (padded != nullptr && !are_targets && mentions_atom(condition, *padded)) continue;
-      if (is_safe_anywhere(condition)) rule_.conditions.push_back(condition);
+      if (padded != nullptr && !are_targets && mentions(condition, *padded)) continue;
+      if (volatility_of(condition) == Volatility::volatile_) continue;
+      if (failure_of(condition) <= tolerated) rule_.conditions.push_back(condition);
     }
   };
   take(rule.conditions, false);

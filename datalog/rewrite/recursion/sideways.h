@@ -45,7 +45,7 @@ class Sideways {
 
   void learn(VariableId variable, Source source);
 
-  Rule rule_;  // With every condition in `Rule::conditions`, and none that can fail.
+  Rule rule_;  // With every condition in `Rule::conditions`, but for unsafe ones.
   std::vector<bool> open_;
   std::vector<Source> sources_;
   std::vector<std::vector<VariableId>> entered_by_;  // Per atom: its variables known before it.

@@ -57,6 +57,7 @@ bool make_set(Rewriting& rewriting, RelationId id) {
 bool visit_once(Rewriting& rewriting) {
   Program& program = rewriting.program;
   const std::vector<bool> counted = find_counted_relations(rewriting);
+  const std::vector<bool> row_by_row = find_row_by_row_recursions(rewriting);
   std::vector<bool> merges(counted.size());
   std::vector<std::pair<RelationId, std::size_t>> widths;
   for (const Stratum& stratum : rewriting.strata().strata) {
@@ -65,7 +66,7 @@ bool visit_once(Rewriting& rewriting) {
       const Relation& relation = program[id];
       if (counted[id] || !is_plain(relation) || relation.as<Derived>()->keeps == Keeps::best)
         continue;
-      if (is_fixpoint) widths.emplace_back(id, relation.columns.size());
+      if (is_fixpoint || row_by_row[id]) widths.emplace_back(id, relation.columns.size());
       merges[id] = is_fixpoint ? joins_in_step(rewriting, id) : !stratum.cyclic && !relation.is_cte;
     }
   }

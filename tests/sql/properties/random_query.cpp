@@ -83,6 +83,9 @@ constexpr const char* readers[] = {
     "SELECT DISTINCT ON (n) n, d FROM @ ORDER BY n, d",
     "SELECT d FROM @ ORDER BY d DESC LIMIT 1",
     "SELECT d FROM @ ORDER BY d LIMIT 2",
+    "SELECT n, d FROM (SELECT *, row_number() OVER (PARTITION BY n ORDER BY d) k FROM @) m WHERE k = 1",
+    "SELECT n, d FROM (SELECT *, row_number() OVER (PARTITION BY n ORDER BY d) k FROM @) m WHERE k = 2",
+    "SELECT n, x FROM @ JOIN generate_series(#, 4) x ON x = s",
     "SELECT n FROM r WHERE s = # UNION SELECT s FROM r WHERE n = #",
     "SELECT min(d) FROM @ UNION ALL SELECT count(*) FROM r WHERE s = #",
 };
@@ -102,7 +105,7 @@ std::string replaced(std::string_view text, char mark, const std::function<std::
 struct Recursion {
   std::string union_kind = "UNION";
   std::string measure;
-  std::string key;  // What an edge must start at.
+  std::string key;  // Which edges a row follows.
   std::string condition = "true";
   std::string extra_columns;
   std::string extra_start;  // In terms of s and n.
@@ -120,17 +123,19 @@ void end_by_path(Chance& chance, Recursion& r) {
   }
   r.extra_columns = ", path";
   r.extra_start = chance.pick({", ARRAY[n]", ", ARRAY[n]", ", ARRAY[s, n]", ", ARRAY[s]"});
-  r.extra_step = chance.pick({", path || e.b", ", e.b || path"});
-  r.condition = chance.pick({"e.b <> ALL(path)", "NOT e.b = ANY(path)"});
+  r.extra_step = chance.pick({", path || e.b", ", e.b || path", ", path || ARRAY[e.b]"});
+  const std::string test = chance.pick({"e.b = ANY(path)", "e.b = ANY(path)", "path @> ARRAY[e.b]",
+                                        "array_position(path, e.b) IS NOT NULL"});
+  r.condition = chance.percent(30) ? "e.b <> ALL(path)" : "NOT " + test;
   if (form == 1) return;
   r.extra_columns += ", seen";
   r.extra_start += ", false";
-  r.extra_step += ", e.b = ANY(path)";
+  r.extra_step += ", " + test;
   r.condition = r.unmarked = "NOT seen";
 }
 
 Recursion ending_recursion(Chance& chance) {
-  Recursion r{.measure = chance.pick(measures), .key = chance.percent(92) ? "r.n" : "r.s"};
+  Recursion r{.measure = chance.pick(measures), .key = chance.percent(88) ? "e.a = r.n" : chance.pick({"e.a = r.s", "e.a = r.n OR e.w = r.n"})};
   const std::size_t ending = chance.below(13);
   if (ending >= 4) r.union_kind = chance.pick({"UNION ALL", "UNION ALL", "UNION"});
   if (ending < 4) {
@@ -140,7 +145,7 @@ Recursion ending_recursion(Chance& chance) {
   } else if (ending < 8) {
     end_by_path(chance, r);
   } else if (ending < 11) {
-    r.key = "r.n";
+    r.key = "e.a = r.n";
     r.condition = "e.a < e.b";
     if (chance.percent(40)) r.measure = "d + w";
   } else {
@@ -221,7 +226,7 @@ std::string RandomGraph::recursive_query() {
   const std::string part = filter.empty() ? "r" : "(SELECT * FROM r WHERE " + filter + ") r";
   const std::string query = fmt::format(
       "WITH RECURSIVE r(s, n, d{}) AS (\n  SELECT s, n, d{} FROM ({}) start(s, n, d)\n  {}\n"
-      "  SELECT {}{}, e.b, {}{} FROM r JOIN e ON e.a = {} WHERE {}) {}\n{}",
+      "  SELECT {}{}, e.b, {}{} FROM r JOIN e ON {} WHERE {}) {}\n{}",
       r.extra_columns, r.extra_start, start, r.union_kind, distinct, source, r.measure,
       r.extra_step, r.key, r.condition, r.clause,
       replaced(chance_.pick(readers), '@', [&] { return std::string(part); }));
