@@ -126,6 +126,8 @@ void end_by_path(Chance& chance, Recursion& r) {
   r.extra_step = chance.pick({", path || e.b", ", e.b || path", ", path || ARRAY[e.b]"});
   const std::string test = chance.pick({"e.b = ANY(path)", "e.b = ANY(path)", "path @> ARRAY[e.b]",
                                         "array_position(path, e.b) IS NOT NULL"});
+  // No array contains NULL, so there the join has to stop it.
+  if (test.starts_with("path @>")) r.key = "e.a = r.n";
   r.condition = chance.percent(30) ? "e.b <> ALL(path)" : "NOT " + test;
   if (form == 1) return;
   r.extra_columns += ", seen";
@@ -160,6 +162,7 @@ Recursion ending_recursion(Chance& chance) {
 Connection random_connection(Chance& chance) {
   Connection connection =
       Database(Options{.threads = chance.pick<std::size_t>({1, 2, 8})}).connect();
+  connection.execute("SET statement_timeout = '1min'; SET memory_limit = '1GB'");
   if (chance.percent(40)) connection.execute("SET batch_rows = 3; SET parallel_rows = 2");
   return connection;
 }
