@@ -42,10 +42,7 @@ bool takes_filters(const Rewriting& rewriting, RelationId id) {
       !(rewriting.is_enabled("demand") && rewriting.is_lone_fixpoint(id))) {
     return false;
   }
-  return is_plain(relation) &&
-         std::ranges::all_of(relation.as<Derived>()->rules, [](const Rule& rule) {
-           return rule.conditions.size() < most_gathered_conditions;
-         });
+  return is_plain(relation);
 }
 
 std::optional<FilterTarget> find_filter_target(const Rewriting& rewriting, RelationId read) {
@@ -86,6 +83,7 @@ class FilterPusher {
     std::vector<std::pair<Rule*, Expr>> additions;
     for (Rule& rule : rewriting_.rules(target_.relation)) {
       if (!recursive_atoms(rewriting_.strata(), rule).empty()) continue;
+      if (rule.conditions.size() >= most_gathered_conditions) return false;
       Expr moved = condition;
       substitute(moved, [&](VariableId variable) { return &rule.head[*column_of(variable)]; });
       if (size_of(moved) > largest_pushed) return false;
