@@ -25,8 +25,8 @@ class BodyParts {
         head_(variables_ + rule.atoms.size()),
         sets_(head_ + 1 + rule.conditions.size()) {
     for (const Expr& expr : rule.head) link(head_, expr);
-    for (std::size_t i = 0; i < rule.conditions.size(); ++i)
-      link(head_ + 1 + i, rule.conditions[i]);
+    for (std::size_t i = 0; i < rule.conditions.size(); ++i) {
+      link(head_ + 1 + i, rule.conditions[i]); }
     for (std::size_t i = 0; i < rule.atoms.size(); ++i) {
       const Atom& atom = rule.atoms[i];
       for (const Expr& condition : atom.conditions) link(variables_ + i, condition);

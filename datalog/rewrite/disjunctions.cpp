@@ -20,13 +20,16 @@ constexpr std::size_t most_disjuncts = 4;
 // Whether the condition has a key that ties a variable of one positive atom to the others.
 bool joins_on_key(const Rule& rule, const Expr& condition) {
   if (condition.kind == ExprKind::and_) {
-    return std::ranges::any_of(condition.operands, [&](const Expr& part) { return joins_on_key(rule, part); });
+    return std::ranges::any_of(condition.operands,
+                               [&](const Expr& part) { return joins_on_key(rule, part); });
   }
   if (!is_equality(condition)) return false;
   const auto looks_up = [&](const Expr& key, const Expr& value) {
-    return key.is_variable() && has_variables(value) && std::ranges::any_of(rule.atoms, [&](const Atom& atom) {
-      return atom.is_positive() && column_holding(atom, key.variable()) && !mentions(value, atom);
-    });
+    return key.is_variable() && has_variables(value) &&
+           std::ranges::any_of(rule.atoms, [&](const Atom& atom) {
+             return atom.is_positive() && column_holding(atom, key.variable()) &&
+                    !mentions(value, atom);
+           });
   };
   const std::vector<Expr>& sides = condition.operands;
   return looks_up(sides[0], sides[1]) || looks_up(sides[1], sides[0]);
@@ -50,8 +53,8 @@ std::optional<std::size_t> find_split(const Rule& rule) {
     const Expr& condition = rule.conditions[i];
     if (condition.kind != ExprKind::or_ || condition.operands.size() > most_disjuncts) continue;
     const auto has_key = [&](const Expr& disjunct) { return joins_on_key(rule, disjunct); };
-    if (std::ranges::all_of(condition.operands, has_key) && failure_of(condition) != Failure::domain &&
-        links_unjoined_atoms(rule, condition)) {
+    if (std::ranges::all_of(condition.operands, has_key) &&
+        failure_of(condition) != Failure::domain && links_unjoined_atoms(rule, condition)) {
       return i;
     }
   }
@@ -63,7 +66,8 @@ void append_split(Rule rule, std::size_t index, std::vector<Rule>& rules) {
   for (Expr& disjunct : std::exchange(rule.conditions[index].operands, {})) {
     rules.push_back(rule);
     rules.back().conditions[index] = disjunct;
-    Expr holds = lazy_expr(ExprKind::coalesce, {std::move(disjunct), boolean_expr(false)}, TypeId::boolean);
+    Expr holds =
+        lazy_expr(ExprKind::coalesce, {std::move(disjunct), boolean_expr(false)}, TypeId::boolean);
     rule.conditions.push_back(unary_expr(ExprKind::not_, std::move(holds)));
   }
 }
@@ -76,14 +80,18 @@ bool split_disjunctions(Rewriting& rewriting) {
   bool changed = false;
   for (RelationId id = 0; id < program.relations.size(); ++id) {
     const auto* derived = program[id].as<Derived>();
-    if (derived == nullptr || std::ranges::none_of(derived->rules, [](const Rule& rule) { return find_split(rule).has_value(); })) continue;
+    if (derived == nullptr || std::ranges::none_of(derived->rules, [](const Rule& rule) {
+          return find_split(rule).has_value();
+        })) {
+      continue; }
     if (!is_plain(program[id])) continue;
     const auto surely_ends = [&](const Atom& atom) {
       return !above_recursion[atom.relation] || rewriting.strata().together(atom.relation, id) ||
              program[atom.relation].as<LastRound>() != nullptr;
     };
     for (Rule& rule : std::exchange(rewriting.rules(id), {})) {
-      const auto index = std::ranges::all_of(rule.atoms, surely_ends) ? find_split(rule) : std::nullopt;
+      const auto index =
+          std::ranges::all_of(rule.atoms, surely_ends) ? find_split(rule) : std::nullopt;
       changed = changed || index;
       if (index) {
         append_split(std::move(rule), *index, rewriting.rules(id));

@@ -36,8 +36,8 @@ bool takes_filters(const Rewriting& rewriting, RelationId id) {
     return read.by == Read::By::output || read.reader != id;
   };
   const auto first = std::ranges::find_if(reads, is_outside);
-  if (relation.folding == Folding::never || std::any_of(first + 1, reads.end(), is_outside))
-    return false;
+  if (relation.folding == Folding::never || std::any_of(first + 1, reads.end(), is_outside)) {
+    return false; }
   if (rewriting.strata().is_recursive(id) &&
       !(rewriting.is_enabled("demand") && rewriting.is_lone_fixpoint(id))) {
     return false;
@@ -149,8 +149,8 @@ bool push_from_rule(Rewriting& rewriting, Rule& rule) {
 bool push_filters(Rewriting& rewriting) {
   bool changed = false;
   const std::vector<Stratum>& strata = rewriting.strata().strata;
-  for (auto stratum = strata.rbegin(); stratum != strata.rend(); ++stratum) {
-    for (const RelationId id : stratum->relations) {
+  for (std::size_t s = strata.size(); s-- > 0;) {
+    for (const RelationId id : strata[s].relations) {
       if (rewriting.program[id].as<Derived>() == nullptr) continue;
       for (Rule& rule : rewriting.rules(id)) changed = push_from_rule(rewriting, rule) || changed;
     }

@@ -158,8 +158,8 @@ class Folder {
   void splice(const Rule& reader, std::vector<Rule>& pending) {
     const RelationId id = reader.atoms[0].relation;
     const std::vector<Rule>& branches = rewriting_.rules(id);
-    for (auto branch = branches.rbegin(); branch != branches.rend(); ++branch) {
-      pending.push_back(with_body(reader, 0, *branch));
+    for (std::size_t b = branches.size(); b-- > 0;) {
+      pending.push_back(with_body(reader, 0, branches[b]));
     }
     count_fold(id);
   }

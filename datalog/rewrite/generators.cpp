@@ -19,7 +19,8 @@ bool stands_alone(const Generator& generator) {
     return !has_variables(argument) && volatility_of(argument) != Volatility::volatile_;
   };
   return std::ranges::all_of(generator.calls, [&](const GeneratorCall& call) {
-    return call.function->volatility != Volatility::volatile_ && std::ranges::all_of(call.arguments, is_fixed);
+    return call.function->volatility != Volatility::volatile_ &&
+           std::ranges::all_of(call.arguments, is_fixed);
   });
 }
 
@@ -36,7 +37,8 @@ Atom outputs_atom(const Generator& generator) {
 
 bool is_joined(const Rule& rule, const Atom& atom) {
   return std::ranges::any_of(rule.conditions, [&](const Expr& condition) {
-    return condition.kind == ExprKind::equal && std::ranges::all_of(condition.operands, has_variables) &&
+    return condition.kind == ExprKind::equal &&
+           std::ranges::all_of(condition.operands, has_variables) &&
            mentions(condition.operands[0], atom) != mentions(condition.operands[1], atom);
   });
 }

@@ -85,8 +85,8 @@ void rewrite(Program& program, Context& context, const RewriteOptions& options) 
   for (const Pass& pass : final_passes) run_pass(rewriting, pass);
 
   for (const Relation& relation : program.relations) {
-    if (relation.is_cte)
-      program.notes.push_back(fmt::format("CTE {} is materialized", relation.name));
+    if (relation.is_cte) {
+      program.notes.push_back(fmt::format("CTE {} is materialized", relation.name)); }
   }
 }
 

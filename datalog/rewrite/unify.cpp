@@ -59,10 +59,11 @@ void inline_bindings(Rule& rule) {
   };
   std::vector<std::size_t> occurrences = count_occurrences(rule);
   std::vector<bool> erased(rule.conditions.size());
-  for (auto binding = bindings.rbegin(); binding != bindings.rend(); ++binding) {
-    if (occurrences[binding->variable] > 1) continue;
-    erased[binding->condition] = true;
-    for_each_variable(value_in(*binding), [&](Expr& read) { --occurrences[read.variable()]; });
+  for (std::size_t b = bindings.size(); b-- > 0;) {
+    const Binding& binding = bindings[b];
+    if (occurrences[binding.variable] > 1) continue;
+    erased[binding.condition] = true;
+    for_each_variable(value_in(binding), [&](Expr& read) { --occurrences[read.variable()]; });
   }
 
   std::vector<std::optional<Expr>> values(rule.variables.size());

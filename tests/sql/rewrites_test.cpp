@@ -52,7 +52,8 @@ constexpr Shown shown_rewrites[] = {
      "e(a, _, w), a == 7"},
     {"detach", "SELECT DISTINCT a FROM e, few WHERE x > 0", "_if"},
     {"hoist", "SELECT count(*) FROM e JOIN few ON a + 1 = x * 2", "e_keyed"},
-    {"hoist", "SELECT * FROM generate_series(1, 9) x JOIN generate_series(1, 9) y ON x = y", ".decl generate_series("},
+    {"hoist", "SELECT * FROM generate_series(1, 9) x JOIN generate_series(1, 9) y ON x = y",
+     ".decl generate_series("},
     {"disjunctions", "SELECT w FROM e JOIN few ON a = x OR b = x", "few(b)"},
     {"copies", "SELECT count(*) FROM t", "count()) :- t(a, b)."},
     {"linearize",
@@ -76,10 +77,15 @@ constexpr Shown shown_rewrites[] = {
     {"demand", "SELECT * FROM t JOIN e ON e.a = t.a WHERE w > 1", "demand: t starts only"},
     {"visit_once", "SELECT DISTINCT n FROM p", "visit_once: p drops the columns"},
     {"visit_once", "SELECT * FROM few WHERE x IN (SELECT n FROM p)", "visit_once: p runs as a set"},
-    {"visit_once", "WITH RECURSIVE r(n) AS (SELECT 0 UNION ALL SELECT DISTINCT b FROM r JOIN e ON a = n) "
-     "SELECT DISTINCT n FROM r", "visit_once: r runs as a set"},
-    {"path_guards", "WITH RECURSIVE r(n, path) AS (SELECT b, ARRAY[a, b] FROM e UNION ALL SELECT b, path || ARRAY[b] "
-     "FROM r JOIN e ON a = n WHERE NOT path @> ARRAY[b]) SELECT DISTINCT n FROM r", "r(n: integer, origin: integer) set"},
+    {"visit_once",
+     "WITH RECURSIVE r(n) AS (SELECT 0 UNION ALL SELECT DISTINCT b FROM r JOIN e ON a = n) "
+     "SELECT DISTINCT n FROM r",
+     "visit_once: r runs as a set"},
+    {"path_guards",
+     "WITH RECURSIVE r(n, path) AS (SELECT b, ARRAY[a, b] FROM e UNION ALL SELECT b, path || "
+     "ARRAY[b] "
+     "FROM r JOIN e ON a = n WHERE NOT path @> ARRAY[b]) SELECT DISTINCT n FROM r",
+     "r(n: integer, origin: integer) set"},
     {"path_guards",
      "WITH RECURSIVE r(n) AS (SELECT 0 UNION ALL SELECT b FROM r JOIN e ON a = n) "
      "CYCLE n SET seen USING path SELECT DISTINCT n FROM r",

@@ -47,8 +47,8 @@ class Demander {
         has_new_readers_(original_count_) {}
 
   bool run() {
-    for (auto stratum = strata_.strata.rbegin(); stratum != strata_.strata.rend(); ++stratum) {
-      if (may_restrict(*stratum)) restrict(*stratum);
+    for (std::size_t s = strata_.strata.size(); s-- > 0;) {
+      if (may_restrict(strata_.strata[s])) restrict(strata_.strata[s]);
     }
     for (const RelationId id : restricted_) simplify(rewriting_, id);
     simplify_added(original_count_);
@@ -121,8 +121,8 @@ class Demander {
     const double most = std::max(Sizes::smallest_table, sizes_.largest_input(id) / least_saving);
     std::vector<std::pair<double, std::size_t>> small;
     for (std::size_t a = 0; a < sideways.atoms().size(); ++a) {
-      if (const double count = rows(sideways.atoms()[a]); count <= most)
-        small.emplace_back(count, a);
+      if (const double count = rows(sideways.atoms()[a]); count <= most) {
+        small.emplace_back(count, a); }
     }
     std::ranges::sort(small);
     const auto is_finite = [&](const Atom& atom) { return std::isfinite(rows(atom)); };
@@ -164,8 +164,8 @@ class Demander {
       sideways.take_listings();
       for (ColumnId c = 0; c < preserved.size(); ++c) {
         const Expr& value = rule.head[c];
-        if (preserved[c] && value.is_variable() && !sideways.is_known(value.variable()))
-          return false;
+        if (preserved[c] && value.is_variable() && !sideways.is_known(value.variable())) {
+          return false; }
       }
       return true;
     };

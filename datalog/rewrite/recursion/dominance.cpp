@@ -71,11 +71,11 @@ Dominance::Dominance(Rewriting& rewriting)
   }
   const std::vector<bool> above_recursion = rewriting.reads_recursion();
   const std::vector<Stratum>& strata = rewriting.strata().strata;
-  for (auto stratum = strata.rbegin(); stratum != strata.rend(); ++stratum) {
-    for (bool again = above_recursion[stratum->relations.front()]; again;) {
+  for (std::size_t s = strata.size(); s-- > 0;) {
+    const Stratum& stratum = strata[s];
+    for (bool again = above_recursion[stratum.relations.front()]; again;) {
       again = false;
-      for (const RelationId id : stratum->relations)
-        again = (revise(id) && stratum->cyclic) || again;
+      for (const RelationId id : stratum.relations) again = (revise(id) && stratum.cyclic) || again;
     }
   }
 }
@@ -86,8 +86,8 @@ bool Dominance::revise(RelationId id) {
     for (const bool greatest : {false, true}) {
       Verdict& verdict = verdicts_[id][column][greatest ? 1 : 0];
       if (rewriting_.strata().reads_last_round[id]) combine(verdict, {sees_whole_rounds});
-      for (const Read& read : rewriting_.reads(id))
-        combine(verdict, of_read(read, column, greatest));
+      for (const Read& read : rewriting_.reads(id)) {
+        combine(verdict, of_read(read, column, greatest)); }
       if (counted_[id]) combine(verdict, {"something counts or lists its rows"});
     }
   }

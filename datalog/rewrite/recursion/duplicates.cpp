@@ -85,11 +85,13 @@ std::vector<bool> find_counted_relations(Rewriting& rewriting) {
 std::optional<FirstRow> first_row_of(Rewriting& rewriting, RelationId relation) {
   const auto is_one = [](const Expr& expr) { return expr.is_constant() && expr.value == 1; };
   if (const auto* sort = rewriting.program[relation].as<Sort>()) {
-    if (sort->offset || sort->with_ties || !sort->limit || !is_one(*sort->limit)) return std::nullopt;
+    if (sort->offset || sort->with_ties || !sort->limit || !is_one(*sort->limit)) {
+      return std::nullopt; }
     return FirstRow{sort->partition, sort->order};
   }
   const auto* window = rewriting.program[relation].as<Window>();
-  if (window == nullptr || window->calls.size() != 1 || window->calls[0].kind != WindowKind::row_number) {
+  if (window == nullptr || window->calls.size() != 1 ||
+      window->calls[0].kind != WindowKind::row_number) {
     return std::nullopt;
   }
   for (const Read& read : rewriting.reads(relation)) {
@@ -97,10 +99,12 @@ std::optional<FirstRow> first_row_of(Rewriting& rewriting, RelationId relation) 
     const Atom& atom = rewriting.atom(read);
     const auto asks_for_first = [&](const Expr& condition) {
       return condition.kind == ExprKind::equal && condition.operands[0].is_variable() &&
-             condition.operands[0].variable() == atom.arguments.back() && is_one(condition.operands[1]);
+             condition.operands[0].variable() == atom.arguments.back() &&
+             is_one(condition.operands[1]);
     };
     const Rule& rule = rewriting.rule(read);
-    if (std::ranges::none_of(atom.is_positive() ? rule.conditions : atom.conditions, asks_for_first)) {
+    if (std::ranges::none_of(atom.is_positive() ? rule.conditions : atom.conditions,
+                             asks_for_first)) {
       return std::nullopt;
     }
   }

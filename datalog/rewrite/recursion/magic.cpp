@@ -46,8 +46,8 @@ bool settle_bound_columns(Rewriting& rewriting, BoundColumns& bound) {
     return rewriting.program[entry.first].template as<Derived>()->keeps == Keeps::set;
   };
   const auto is_linear_entry = [&](const auto& entry) { return is_linear(rewriting, entry.first); };
-  if (!std::ranges::all_of(bound, is_set) && !std::ranges::all_of(bound, is_linear_entry))
-    return false;
+  if (!std::ranges::all_of(bound, is_set) && !std::ranges::all_of(bound, is_linear_entry)) {
+    return false; }
 
   for (bool narrowed = true; narrowed;) {
     narrowed = false;

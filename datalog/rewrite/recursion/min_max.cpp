@@ -61,7 +61,8 @@ void keep_nulls_apart(Rewriting& rewriting, RelationId id, ColumnId column) {
 std::string_view obstacle_in(Rewriting& rewriting, RelationId id) {
   const Program& program = rewriting.program;
   const auto is_sort = [&](const Read& read) {
- return read.by == Read::By::operator_ && program[read.reader].as<Aggregate>() == nullptr; };
+    return read.by == Read::By::operator_ && program[read.reader].as<Aggregate>() == nullptr;
+  };
   if (!rewriting.is_fixpoint(id)) return "the step is volatile, or picks rows";
   if (std::ranges::any_of(rewriting.reads(id), is_sort)) return "it is sorted as it stands";
   if (lists_paths(program, id)) return "each of its rows has a path of its own";

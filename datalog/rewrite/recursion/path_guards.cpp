@@ -107,7 +107,8 @@ class PathGuard {
     return node_.type.id == TypeId::record ||
            std::ranges::any_of(step_.conditions, [&](const Expr& condition) {
              const VariableId last = carried_[node_columns_[0]];
-             return is_never_true(folded_with(condition, last, constant_expr(null_word, node_.type), rewriting_.context));
+             return is_never_true(folded_with(condition, last, constant_expr(null_word, node_.type),
+                                              rewriting_.context));
            });
   }
 
@@ -175,8 +176,8 @@ class PathGuard {
       if (c == path_ || c == mark_ || std::ranges::count(node_columns_, c) > 0) continue;
       if (preserved_[c]) continue;
       const Verdict& verdict = dominance_.verdict(id_, c, false);
-      if (depth_ || !verdict.obstacle.empty() || verdict.nulls_apart || !never_shrinks(c))
-        return false;
+      if (depth_ || !verdict.obstacle.empty() || verdict.nulls_apart || !never_shrinks(c)) {
+        return false; }
       depth_ = c;
     }
     return true;

@@ -8,15 +8,16 @@ namespace kleene::engine {
 namespace {
 
 // The call's other operand, if it has two and the one at `side` is the path.
-const Expr* beside_path(const Expr& call, std::string_view name, std::size_t side, VariableId path) {
+const Expr* beside_path(const Expr& call, std::string_view name, std::size_t side,
+                        VariableId path) {
   if (operation_of(call) != name || call.operands.size() != 2) return nullptr;
   const Expr& operand = call.operands[side];
   return operand.is_variable() && operand.variable() == path ? &call.operands[1 - side] : nullptr;
 }
 
 const Expr* only_element(const Expr* array) {
-  const bool is_single = array != nullptr && operation_of(*array) == "kleene.array" &&
-                         array->operands.size() == 1;
+  const bool is_single =
+      array != nullptr && operation_of(*array) == "kleene.array" && array->operands.size() == 1;
   return is_single ? array->operands.data() : nullptr;
 }
 
@@ -38,7 +39,8 @@ std::vector<Expr> spelled_elements(const Expr& array, const Heap& heap) {
 
 std::vector<Expr> spelled_fields(const Expr& node, const Heap& heap) {
   if (operation_of(node) == "kleene.row") return node.operands;
-  if (node.type.id != TypeId::record || !node.is_constant() || node.value == null_word) return {node};
+  if (node.type.id != TypeId::record || !node.is_constant() || node.value == null_word) {
+    return {node}; }
   const Record record(heap, node.value);
   std::vector<Expr> fields;
   fields.reserve(record.size());

@@ -10,9 +10,7 @@ namespace {
 // Whether every row of the rule has a match in the atom.
 bool must_match(const Rule& rule, const Atom& atom) {
   if (atom.mode != AtomMode::optional) return atom.mode != AtomMode::absent;
-  const auto is_own = [&](const Expr& side) {
-    return side.is_variable() && mentions(side, atom);
-  };
+  const auto is_own = [&](const Expr& side) { return side.is_variable() && mentions(side, atom); };
   return std::ranges::any_of(rule.conditions, [&](const Expr& condition) {
     return condition.kind == ExprKind::equal && std::ranges::any_of(condition.operands, is_own);
   });
@@ -33,8 +31,8 @@ void bind_listing(Program& program, Rule& rule, Listing listing) {
     program[listed].definition = Facts{words->size(), words};
     return;
   }
-  for (Expr& value : listing.values)
-    program.add(Rule{.relation = listed, .head = {std::move(value)}});
+  for (Expr& value : listing.values) {
+    program.add(Rule{.relation = listed, .head = {std::move(value)}}); }
 }
 
 }  // namespace
@@ -164,8 +162,8 @@ void Sideways::derive(Program& program, RelationId head,
           sources_[v].kind == Source::Kind::listing && sources_[v].index == i;
       return holders[v] > 0 || (needed[v] && !is_its_own_listing);
     };
-    if (all_variables(rule_.conditions[i], can_test))
-      rule.conditions.push_back(rule_.conditions[i]);
+    if (all_variables(rule_.conditions[i], can_test)) {
+      rule.conditions.push_back(rule_.conditions[i]); }
   }
   program.add(std::move(rule));
 }

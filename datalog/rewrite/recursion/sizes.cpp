@@ -109,8 +109,8 @@ std::optional<Listing> find_listing(const Expr& condition) {
   if (!listed.is_variable() || !equal_by_word(condition.operands[0].type)) return std::nullopt;
   Listing listing{listed.variable()};
   if (condition.keys) {
-    for (const Word key : *condition.keys)
-      listing.values.push_back(constant_expr(key, listed.type));
+    for (const Word key : *condition.keys) {
+      listing.values.push_back(constant_expr(key, listed.type)); }
     return listing;
   }
   const Expr& value = condition.operands[1 - side];

@@ -198,8 +198,8 @@ class Reference {
       extend([&](Tuple& variables) { return generate(generator, bind(variables)); });
     }
     for (const Atom& atom : rule.atoms) {
-      if (!atom.is_positive())
-        extend([&](Tuple& variables) { return join(rule, atom, bind(variables)); });
+      if (!atom.is_positive()) {
+        extend([&](Tuple& variables) { return join(rule, atom, bind(variables)); }); }
     }
     Tuples heads;
     for (Tuple& variables : assignments) {

@@ -1,7 +1,6 @@
 // Ways of asking one question that must give one answer.
 #include <gtest/gtest.h>
 
-
 #include "datalog/rewrite/rewrite.h"
 #include "kleene/datalog.h"
 #include "tests/sql/properties/random_query.h"
@@ -30,7 +29,8 @@ TEST(RandomQueries, GiveTheSameRowsWithAnyRewritesOnOrOff) {
     const std::vector<std::string> as_written = sorted_lines(graph.connection.execute(query));
     EXPECT_EQ(rewritten, as_written);
     switch_rewrites(graph.connection, [&] { return chance.percent(80); });
-    EXPECT_EQ(sorted_lines(graph.connection.execute(query)), as_written) << "with some rewrites off";
+    EXPECT_EQ(sorted_lines(graph.connection.execute(query)), as_written)
+        << "with some rewrites off";
     return !as_written.empty();
   });
   if (std::getenv("KLEENE_SEEDS") != nullptr) return;
@@ -49,7 +49,8 @@ TEST(RandomRules, GiveTheSameRowsAsSqlAndAsDatalog) {
     for (const Row row : graph.connection.execute("TABLE e")) {
       program.add_fact("e", {row.value(0), row.value(1), row.value(2)});
     }
-    for (const Row row : graph.connection.execute("TABLE few")) program.add_fact("few", {row.value(0)});
+    for (const Row row : graph.connection.execute("TABLE few")) {
+      program.add_fact("few", {row.value(0)}); }
     const std::vector<std::string> rows = sorted_lines(program.evaluate().at("answer"));
     EXPECT_EQ(sorted_lines(graph.connection.execute(twins.sql)), rows);
     switch_rewrites(graph.connection, [] { return false; });

@@ -83,8 +83,10 @@ constexpr const char* readers[] = {
     "SELECT DISTINCT ON (n) n, d FROM @ ORDER BY n, d",
     "SELECT d FROM @ ORDER BY d DESC LIMIT 1",
     "SELECT d FROM @ ORDER BY d LIMIT 2",
-    "SELECT n, d FROM (SELECT *, row_number() OVER (PARTITION BY n ORDER BY d) k FROM @) m WHERE k = 1",
-    "SELECT n, d FROM (SELECT *, row_number() OVER (PARTITION BY n ORDER BY d) k FROM @) m WHERE k = 2",
+    "SELECT n, d FROM (SELECT *, row_number() OVER (PARTITION BY n ORDER BY d) k FROM @) m WHERE k "
+    "= 1",
+    "SELECT n, d FROM (SELECT *, row_number() OVER (PARTITION BY n ORDER BY d) k FROM @) m WHERE k "
+    "= 2",
     "SELECT n, x FROM @ JOIN generate_series(#, 4) x ON x = s",
     "SELECT n FROM r WHERE s = # UNION SELECT s FROM r WHERE n = #",
     "SELECT min(d) FROM @ UNION ALL SELECT count(*) FROM r WHERE s = #",
@@ -137,7 +139,9 @@ void end_by_path(Chance& chance, Recursion& r) {
 }
 
 Recursion ending_recursion(Chance& chance) {
-  Recursion r{.measure = chance.pick(measures), .key = chance.percent(88) ? "e.a = r.n" : chance.pick({"e.a = r.s", "e.a = r.n OR e.w = r.n"})};
+  Recursion r{.measure = chance.pick(measures),
+              .key = chance.percent(88) ? "e.a = r.n"
+                                        : chance.pick({"e.a = r.s", "e.a = r.n OR e.w = r.n"})};
   const std::size_t ending = chance.below(13);
   if (ending >= 4) r.union_kind = chance.pick({"UNION ALL", "UNION ALL", "UNION"});
   if (ending < 4) {
@@ -197,6 +201,9 @@ std::string RandomGraph::edge() {
 std::string RandomGraph::change() {
   if (chance_.percent(35)) return "INSERT INTO e VALUES " + edge();
   if (chance_.percent(2)) return "TRUNCATE e";
+  const std::string_view merge =
+      "MERGE INTO e USING (VALUES (#, #)) v(a, b) ON e.a = v.a AND e.b = v.b "
+      "WHEN MATCHED THEN DELETE WHEN NOT MATCHED THEN INSERT VALUES (v.a, v.b, 1)";
   const std::string_view statement = chance_.pick<std::string_view>({
       "DELETE FROM e WHERE a = #",
       "DELETE FROM e WHERE b = # AND a <> #",
@@ -206,8 +213,7 @@ std::string RandomGraph::change() {
       "INSERT INTO few VALUES (#)",
       "DELETE FROM few WHERE x = #",
       "WITH gone AS (DELETE FROM e WHERE b = # RETURNING a) INSERT INTO few SELECT a FROM gone",
-      "MERGE INTO e USING (VALUES (#, #)) v(a, b) ON e.a = v.a AND e.b = v.b "
-      "WHEN MATCHED THEN DELETE WHEN NOT MATCHED THEN INSERT VALUES (v.a, v.b, 1)",
+      merge,
   });
   return replaced(statement, '#', [&] { return node(); });
 }

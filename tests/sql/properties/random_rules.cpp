@@ -21,7 +21,8 @@ class TwinRule {
     for (const std::size_t column : {0, 1}) {
       const std::string place = alias + (column == 0 ? ".a" : ".b");
       if ((known > 0 && column == key) || chance_.percent(8)) {
-        const Term term = known > 0 && chance_.percent(92) ? terms_[chance_.below(known)] : constant();
+        const Term term =
+            known > 0 && chance_.percent(92) ? terms_[chance_.below(known)] : constant();
         where_ += " AND " + place + " = " + term.sql;
         arguments.push_back(term.datalog);
       } else {
@@ -45,7 +46,8 @@ class TwinRule {
       where_ += fmt::format(" AND {} {} {}", left.sql, comparison, right.sql);
     } else {
       body_ += fmt::format(", {}few({})", kind == 3 ? "!" : "", left.datalog);
-      where_ += fmt::format(" AND {}EXISTS (SELECT FROM few WHERE x = {})", kind == 3 ? "NOT " : "", left.sql);
+      where_ += fmt::format(" AND {}EXISTS (SELECT FROM few WHERE x = {})", kind == 3 ? "NOT " : "",
+                            left.sql);
     }
   }
 
@@ -53,7 +55,8 @@ class TwinRule {
   std::string finish(const std::string& relation, std::string& program) {
     const Term first = terms_.empty() || chance_.percent(30) ? some_term() : terms_.front();
     Term second = terms_.empty() || chance_.percent(30) ? some_term() : terms_.back();
-    if (chance_.percent(10)) second = {"(" + second.datalog + " + 1) % 5", "(" + second.sql + " + 1) % 5"};
+    if (chance_.percent(10)) {
+      second = {"(" + second.datalog + " + 1) % 5", "(" + second.sql + " + 1) % 5"}; }
     program += fmt::format("{}({}, {}) :- {}.\n", relation, first.datalog, second.datalog, body_);
     return fmt::format("SELECT {}, {} FROM {} WHERE {}", first.sql, second.sql, from_, where_);
   }
@@ -97,7 +100,8 @@ TwinRules random_twin_rules(Chance& chance) {
     twins.sql += add_rule(head, "e", 1, 20);
     for (std::size_t steps = chance.between(1, 2); steps > 0; --steps) {
       const std::string read = chance.percent(75) ? head : head == "p" ? "q" : "p";
-      twins.sql += "\n  UNION " + add_rule(head, read, chance.pick<std::size_t>({1, 2, 2, 2, 3}), 20);
+      twins.sql +=
+          "\n  UNION " + add_rule(head, read, chance.pick<std::size_t>({1, 2, 2, 2, 3}), 20);
     }
     twins.sql += ")";
   }
