@@ -49,6 +49,7 @@ class GroupingSink final : public Sink {
 
   std::vector<Type> output_types() const {
     std::vector<Type> types;
+    types.reserve(aggregate_.keys.size() + aggregate_.calls.size());
     for (const ColumnId key : aggregate_.keys) types.push_back(types_[key]);
     for (const AggregateCall& call : aggregate_.calls) types.push_back(call.result);
     return types;

@@ -51,7 +51,8 @@ class LimitSink final : public Sink {
  public:
   LimitSink(const Sort& sort, const Relation& input, Sink& next, Runtime& runtime)
       : Sink({.staged_width = input.columns.size(),
-              .limited = next.traits.limited || (sort.limit && (sort.partition.empty() || sort.order.empty()))}),
+              .limited = next.traits.limited ||
+                         (sort.limit && (sort.partition.empty() || sort.order.empty()))}),
         sort_(sort),
         types_(types_of(input)),
         next_(next),
@@ -88,8 +89,11 @@ class LimitSink final : public Sink {
 
   std::size_t find_full(Batch partitions, std::uint32_t* full) const override {
     std::vector<Type> types;
+    types.reserve(sort_.partition.size());
     for (const ColumnId column : sort_.partition) types.push_back(types_[column]);
-    partitions_.find(keys_of(partitions, all_columns(types.size()), types, runtime_.heap(), runtime_.scratch(0)), full);
+    partitions_.find(
+        keys_of(partitions, all_columns(types.size()), types, runtime_.heap(), runtime_.scratch(0)),
+        full);
     std::size_t count = 0;
     for (std::uint32_t row = 0; row < partitions.size; ++row) {
       if (full[row] != KeyMap::absent && quotas_[full[row]].take == 0) full[count++] = row;

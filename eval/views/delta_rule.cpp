@@ -9,6 +9,7 @@ namespace kleene::engine {
 
 std::vector<RelationId> relations_read(const Rule& rule) {
   std::vector<RelationId> reads;
+  reads.reserve(rule.atoms.size());
   for (const Atom& atom : rule.atoms) reads.push_back(atom.relation);
   return reads;
 }

@@ -32,8 +32,8 @@ std::vector<bool> steering_variables(const Rule& rule, const std::vector<bool>& 
   const std::vector<Binding> bindings = find_bindings(rule);
   for (const Binding& binding : bindings) body.conditions[binding.condition] = boolean_expr(true);
   for_each_root(std::as_const(body), include);
-  for (auto binding = bindings.rbegin(); binding != bindings.rend(); ++binding) {
-    if (found[binding->variable]) include(rule.conditions[binding->condition]);
+  for (std::size_t b = bindings.size(); b-- > 0;) {
+    if (found[bindings[b].variable]) include(rule.conditions[bindings[b].condition]);
   }
   return found;
 }

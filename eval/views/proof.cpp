@@ -66,6 +66,7 @@ class Prover {
 
   std::string fact(RelationId id, const Values& row) const {
     std::vector<std::string> values;
+    values.reserve(row.size());
     for (std::size_t c = 0; c < row.size(); ++c)
       values.push_back(constant_text(view_.heap, program_[id].columns[c].type, row[c]));
     return fmt::format("{}({})", program_[id].name, comma_separated(values));
@@ -91,6 +92,7 @@ class Prover {
       expose(rule, a);
     }
     std::vector<Type> types;
+    types.reserve(rule.head.size());
     for (const Expr& column : rule.head) types.push_back(column.type);
     found.table = std::make_unique<Table>(view_.heap, std::move(types));
     Table wanted(view_.heap, types_of(relation));
@@ -193,6 +195,7 @@ class Prover {
 
   Proof explain_test(const Atom& atom, const Values& key) const {
     std::vector<std::string> values;
+    values.reserve(key.size());
     for (std::size_t c = 0; c < key.size(); ++c) {
       values.push_back(
           key[c] == null_word

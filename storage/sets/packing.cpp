@@ -83,9 +83,9 @@ void Packing::narrow(std::size_t column, const Extent& extent) {
 // The last column takes the lowest bits.
 void Packing::place_parts() {
   bits_ = 0;
-  for (auto part = parts_.rbegin(); part != parts_.rend(); ++part) {
-    part->shift = bits_;
-    bits_ += part->bits;
+  for (std::size_t c = parts_.size(); c-- > 0;) {
+    parts_[c].shift = bits_;
+    bits_ += parts_[c].bits;
   }
 }
 

@@ -22,7 +22,8 @@ TEST(RowSet, TellsNewRowsFromDuplicatesInEveryLayout) {
     RowSource source(chance, width);
     std::set<Row> expected;
     for (std::size_t batch = chance.between(1, 12); batch > 0; --batch) {
-      const std::vector<Row> rows = source.fill(buffer, chance.pick<std::size_t>({1, 30, batch_capacity}));
+      const std::vector<Row> rows =
+          source.fill(buffer, chance.pick<std::size_t>({1, 30, batch_capacity}));
       std::vector<std::uint32_t> lacked(batch_capacity);
       lacked.resize(set.insert(buffer.rows(), lacked.data()));
       std::vector<std::uint32_t> fresh;
@@ -51,7 +52,8 @@ TEST(RowSet, KeepsLargeSparseSetsWhole) {
     for (Word a = 0; a < 20000; ++a) {
       buffer.clear();
       const Word partners = a % 100 == 0 ? 1000 : 1 + a % 20;
-      for (Word b = 0; b < partners; ++b) buffer.append_row(std::array{a, (a * 7 + b * 13) % 30011});
+      for (Word b = 0; b < partners; ++b)
+        buffer.append_row(std::array{a, (a * 7 + b * 13) % 30011});
       fresh += set.insert(buffer.rows(), lacked.data());
     }
     return fresh;
@@ -74,14 +76,18 @@ TEST(KeyMap, NumbersKeysInTheOrderThatTheyCome) {
     RowSource source(chance, width);
     std::map<Row, std::uint32_t> expected;
     for (std::size_t batch = chance.between(1, 12); batch > 0; --batch) {
-      const std::vector<Row> rows = source.fill(buffer, chance.pick<std::size_t>({1, 30, batch_capacity}));
+      const std::vector<Row> rows =
+          source.fill(buffer, chance.pick<std::size_t>({1, 30, batch_capacity}));
       std::vector<std::uint32_t> ids(rows.size());
       std::vector<std::uint32_t> wanted;
+      wanted.reserve(rows.size());
       keys.find(buffer.rows(), ids.data());
-      for (const Row& row : rows) wanted.push_back(expected.contains(row) ? expected[row] : engine::KeyMap::absent);
+      for (const Row& row : rows)
+        wanted.push_back(expected.contains(row) ? expected[row] : engine::KeyMap::absent);
       EXPECT_EQ(ids, wanted);
       keys.insert(buffer.rows(), ids.data());
-      for (std::size_t i = 0; i < rows.size(); ++i) wanted[i] = expected.emplace(rows[i], expected.size()).first->second;
+      for (std::size_t i = 0; i < rows.size(); ++i)
+        wanted[i] = expected.emplace(rows[i], expected.size()).first->second;
       EXPECT_EQ(ids, wanted);
     }
     return true;
