@@ -116,8 +116,9 @@ class ComponentExpander {
     Frame frame{&component, &caller, caller.depth + 1};
     diagnostics_.check_depth(use.name.position, frame.depth);
     const Frame* outer = &caller;
-    while (outer != nullptr && outer->component != index_.enclosing(component))
+    while (outer != nullptr && outer->component != index_.enclosing(component)) {
       outer = outer->caller;
+    }
     if (outer != nullptr) frame.arguments = outer->arguments;
     for (std::size_t i = 0; i < use.parameters.size(); ++i) {
       frame.arguments[component.signature.parameters[i].text] =

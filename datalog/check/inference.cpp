@@ -55,8 +55,9 @@ class Inference {
       constrain_atom(literal, terms, !literal.negated);
     } else if (literal.kind == LiteralKind::comparison) {
       classes_.merge(terms[0], terms[1], literal.position);
-      if (literal.name != "=" && literal.name != "!=")
+      if (literal.name != "=" && literal.name != "!=") {
         classes_.narrow(terms[0], ordered_primitives);
+      }
     } else if (literal.kind == LiteralKind::predicate &&
                has_arity(literal.position, literal.name, 2, terms)) {
       for (const Typed term : terms) classes_.narrow(term, only(TypeId::text));
@@ -158,8 +159,9 @@ class Inference {
   void constrain_fields(const Node& node, const Constructor& constructor) {
     const std::string name =
         constructor.label.empty() ? "record " + constructor.type->name : "$" + constructor.label;
-    if (!has_arity(node.self.term->position, name, constructor.fields.size(), node.operands))
+    if (!has_arity(node.self.term->position, name, constructor.fields.size(), node.operands)) {
       return;
+    }
     for (std::size_t i = 0; i < node.operands.size(); ++i) {
       classes_.narrow(node.operands[i], constructor.fields[i]);
     }
@@ -175,8 +177,9 @@ class Inference {
                              .with_hint("A program that embeds Kleene can define it."));
     }
     classes_.narrow(node.self, functor->result);
-    if (!has_arity(call.position, "@" + call.text, functor->parameters.size(), node.operands))
+    if (!has_arity(call.position, "@" + call.text, functor->parameters.size(), node.operands)) {
       return;
+    }
     for (std::size_t i = 0; i < node.operands.size(); ++i) {
       const DeclaredType* type = functor->parameters[i];
       if (type != nullptr) classes_.narrow(node.operands[i], only(type->primitive));
@@ -240,8 +243,9 @@ class Inference {
     const std::size_t before = classes_.changes();
     std::unordered_map<std::size_t, const Node*> firsts;
     for (const Node& node : nodes_) {
-      if (node.self.term->kind != TermKind::record || !classes_.of(node.self).bound.empty())
+      if (node.self.term->kind != TermKind::record || !classes_.of(node.self).bound.empty()) {
         continue;
+      }
       const Node& first = *firsts.try_emplace(classes_.root(node.self.slot), &node).first->second;
       const Position position = node.self.term->position;
       if (!has_arity(position, "this record", first.operands.size(), node.operands)) continue;

@@ -30,8 +30,9 @@ std::vector<ColumnId> choice_key(const std::vector<Name>& domain,
 
 template <typename Element>
 void add_once(std::vector<Element>& elements, Element element) {
-  if (std::ranges::find(elements, element) == elements.end())
+  if (std::ranges::find(elements, element) == elements.end()) {
     elements.push_back(std::move(element));
+  }
 }
 
 void apply_directive(const Directive& directive, DeclaredRelation& relation,
@@ -85,6 +86,7 @@ bool host_type_fits(const Type& host, const DeclaredType* declared) {
 
 std::vector<Field> DeclaredRelation::columns() const {
   std::vector<Field> fields;
+  fields.reserve(types.size());
   for (std::size_t i = 0; i < types.size(); ++i) {
     fields.push_back({declaration.attributes[i].name.text, engine_type(types[i]->primitive)});
   }
@@ -158,6 +160,7 @@ const DeclaredRelation* Schema::find(const std::string& name) const {
 const DeclaredRelation* Schema::resolve(const Name& name, Diagnostics& diagnostics) const {
   if (const DeclaredRelation* relation = find(name.text)) return relation;
   std::vector<std::string> names;
+  names.reserve(relations_.size());
   for (const DeclaredRelation& relation : relations_) names.push_back(relation.name());
   diagnostics.undeclared(name.position, sqlstate::undefined_table, "relation", name.text, names);
   return nullptr;

@@ -54,8 +54,9 @@ bool needs_distinct_rows(const Term& aggregate) {
 AggregateCall aggregate_call(const Term& aggregate, ColumnId target) {
   const Type type = engine_type(aggregate.type);
   if (aggregate.text == "count") return {&builtin("count", {}), {}, type};
-  if (is_extreme(aggregate))
+  if (is_extreme(aggregate)) {
     return {&builtin(aggregate.text, {TypeId::anyelement}), {target}, type};
+  }
   if (type.id != TypeId::float8) return {&builtin("datalog.sum", {type.id}), {target}, type};
   // Floats are added in order of value, so that the sum is the same with any number of threads.
   return {.function = &builtin(aggregate.text == "mean" ? "avg" : "sum", {TypeId::float8}),

@@ -19,8 +19,8 @@ class BodyLowering {
   BodyLowering(Target& target, const DeclaredRelation& owner, std::string origin, bool counts_rows);
 
   void lower(const Body& body);
-  // All of the term's variables have values.
-  Expr value(const Term& term);
+  // All of the terms' variables have values.
+  std::vector<Expr> values(const std::vector<Term>& terms);
   Rule& rule() { return rule_; }
 
  private:
@@ -47,7 +47,7 @@ class BodyLowering {
   bool add_unpacked(const Literal& atom, const Body& body);
 
   // terms.cpp
-  std::vector<Expr> values(const std::vector<Term>& terms);
+  Expr value(const Term& term);
   Expr call(const Term& functor);
   Expr cast(const Term& cast);
   Expr label(const Term& constructor);

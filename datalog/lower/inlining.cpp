@@ -117,8 +117,9 @@ class Inliner {
         conjoin(bodies, alternatives(std::move(literal)), clause.head.position, diagnostics_);
       }
       for (Body& body : bodies) {
-        if (bodies.size() > 1)
+        if (bodies.size() > 1) {
           diagnostics_.charge_copies(clause.head.position, size_of(clause.head));
+        }
         expanded.push_back({clause.head, std::move(body), clause.subsumes});
       }
     }

@@ -90,8 +90,9 @@ class ClauseLowering {
   // If the only subsumption keeps a least or greatest value, the relation does that by itself.
   void keep_extreme(std::vector<const Clause*>& clauses) {
     Derived& derived = *target_.program[id_].as<Derived>();
-    if (derived.keeps != Keeps::set || std::ranges::count_if(clauses, &Clause::subsumes) != 1)
+    if (derived.keeps != Keeps::set || std::ranges::count_if(clauses, &Clause::subsumes) != 1) {
       return;
+    }
     const auto subsumption = std::ranges::find_if(clauses, &Clause::subsumes);
     if (const std::optional<Best> best = kept_extreme(**subsumption)) {
       derived.keeps = Keeps::best;
@@ -112,9 +113,7 @@ class ClauseLowering {
     if (clause.subsumes) {
       make_removing(body.rule());
     } else {
-      std::vector<Expr> head;
-      for (const Term& term : clause.head.terms) head.push_back(body.value(term));
-      body.rule().head = std::move(head);
+      body.rule().head = body.values(clause.head.terms);
     }
     body.rule().relation = id_;
     return std::move(body.rule());
@@ -130,6 +129,7 @@ class ClauseLowering {
 RelationId add_aggregate(Program& program, RelationId input, std::vector<ColumnId> keys,
                          AggregateCall call) {
   std::vector<Field> columns;
+  columns.reserve(keys.size() + 1);
   for (const ColumnId key : keys) columns.push_back(program[input].columns[key]);
   columns.push_back({"size", TypeId::int8});
   return program.add(Relation{program[input].name + "_size", std::move(columns),

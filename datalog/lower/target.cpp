@@ -8,6 +8,7 @@ RelationId Target::add_derived(std::string name, std::vector<Field> columns, Kee
 
 RelationId Target::define(std::string name, Rule rule, Keeps keeps) {
   std::vector<Field> columns;
+  columns.reserve(rule.head.size());
   for (const Expr& expr : rule.head) {
     columns.push_back(
         {expr.is_variable() ? rule.variables[expr.variable()].name : "value", expr.type});

@@ -41,8 +41,9 @@ class GeneralAtom {
       for (std::size_t side = 0; side < 2 && literal.is_equality(); ++side) {
         const Term& term = literal.terms[side];
         const Term& other = literal.terms[1 - side];
-        if (term.is_variable() && term.text == variable.text && other.is_constructor())
+        if (term.is_variable() && term.text == variable.text && other.is_constructor()) {
           return &other;
+        }
       }
     }
     return nullptr;

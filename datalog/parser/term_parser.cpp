@@ -123,8 +123,9 @@ Term ClauseParser::primary() {
     return inner;
   }
   if (cursor_.accept("@")) {
-    if (cursor_.peek().is("@"))
+    if (cursor_.peek().is("@")) {
       cursor_.fail(token.position, unsupported("a user-defined aggregate"));
+    }
     return {TermKind::host_functor, token.position, cursor_.name("a functor").text, arguments()};
   }
   if (!cursor_.accept("$")) cursor_.expected("a value");

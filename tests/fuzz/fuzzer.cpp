@@ -110,8 +110,9 @@ void fuzz_blocks(Engine& engine, std::string_view input) {
   RowBuffer rows(engine.memory, types.size());
   decode_block(engine.heap, types, input, rows);
   for (std::size_t row = 0; row < rows.size(); ++row) {
-    for (std::size_t i = 0; i < types.size(); ++i)
+    for (std::size_t i = 0; i < types.size(); ++i) {
       value_text(engine.heap, types[i], rows.at(row, i));
+    }
   }
 }
 

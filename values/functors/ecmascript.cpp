@@ -34,8 +34,9 @@ class PatternTranslator {
       throw unsupported("lookahead in a match pattern");
     }
     if (rest_.starts_with("(?")) return turn("(?:", "(?:");
-    if (turn("[^]", "(?s:.)") || turn("[]", "[^\\x00-\\xff]") || turn(".", "[^\\n\\r]"))
+    if (turn("[^]", "(?s:.)") || turn("[]", "[^\\x00-\\xff]") || turn(".", "[^\\n\\r]")) {
       return true;
+    }
     if (rest_[0] == '\\') return escape();
     if (rest_[0] == '{') return repetition();
     in_class_ = rest_[0] == '[';

@@ -116,8 +116,9 @@ const Accumulator wrapping_sum{
         [](const Call& call, const std::uint32_t* groups, Word* states) {
           for (std::size_t row = 0; row < call.rows; ++row) {
             Word& sum = states[groups == nullptr ? 0 : groups[row]];
-            if (call.arguments[0][row] != null_word)
+            if (call.arguments[0][row] != null_word) {
               sum = wrapping::add(sum, call.arguments[0][row]);
+            }
           }
         },
     .merge = [](const Call&, Word* sum, const Word* other) { *sum = wrapping::add(*sum, *other); },
