@@ -52,7 +52,7 @@ Type take_type(std::string_view& input) {
 }
 
 // A program that compiles is also run, over empty inputs. What follows a zero byte is read as a
-// value of each attribute.
+// value of each relation's first attribute.
 void fuzz_datalog(Engine& engine, std::string_view input) {
   const std::string_view source = input.substr(0, input.find('\0'));
   datalog::Compiled compiled = datalog::compile("fuzz.dl", std::string(source), {}, engine.context);
