@@ -26,7 +26,8 @@ class BodyParts {
         sets_(head_ + 1 + rule.conditions.size()) {
     for (const Expr& expr : rule.head) link(head_, expr);
     for (std::size_t i = 0; i < rule.conditions.size(); ++i) {
-      link(head_ + 1 + i, rule.conditions[i]); }
+      link(head_ + 1 + i, rule.conditions[i]);
+    }
     for (std::size_t i = 0; i < rule.atoms.size(); ++i) {
       const Atom& atom = rule.atoms[i];
       for (const Expr& condition : atom.conditions) link(variables_ + i, condition);
