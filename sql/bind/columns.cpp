@@ -176,6 +176,7 @@ Expr bind_column(Scope& scope, const syntax::ColumnRef& reference, int offset) {
   find_in_range(*found.range, names[1], value);
   if (value != nullptr) return note_read(*found.owner, *value, offset);
   std::vector<std::string> candidates;
+  candidates.reserve(found.range->columns.size());
   for (const NamedExpr& column : found.range->columns) candidates.push_back(column.name);
   throw with_suggestion(Error(sqlstate::undefined_column,
                               fmt::format("column {}.{} does not exist", names[0], names[1])),

@@ -11,8 +11,9 @@ namespace {
 Error no_fixpoint(const Program& program, const Stratum& stratum) {
   std::string cycle;
   for (const RelationId id : stratum.relations) {
-    if (program[id].is_cte)
+    if (program[id].is_cte) {
       cycle += fmt::format("{}\"{}\"", cycle.empty() ? "" : ", ", program[id].name);
+    }
   }
   return Error(sqlstate::invalid_recursion,
                "mutual or non-linear recursion must not pass through an aggregate, a window "

@@ -44,8 +44,9 @@ void Lowering::prepare(OpenRule& body, const Expr& expr, Guards& guards) {
     const std::size_t depth = guards.size();
     // A guard is evaluated a second time, which a volatile one cannot be.
     std::optional<Expr> guard = reaches_operand(expr, i);
-    if (guard && volatility_of(*guard) != Volatility::volatile_)
+    if (guard && volatility_of(*guard) != Volatility::volatile_) {
       guards.push_back(std::move(*guard));
+    }
     prepare(body, expr.operands[i], guards);
     guards.resize(depth);
   }
@@ -67,9 +68,7 @@ bool Lowering::is_filled(const OpenRule& body, Slot slot, Guards& guards) {
 void Lowering::define_guarded(OpenRule& body, Slot slot, Expr value, Guards& guards) {
   prepare(body, value, guards);
   if (failure_of(value) != Failure::never || volatility_of(value) == Volatility::volatile_) {
-    for (auto guard = guards.rbegin(); guard != guards.rend(); ++guard) {
-      value = only_if(*guard, std::move(value));
-    }
+    for (std::size_t i = guards.size(); i-- > 0;) value = only_if(guards[i], std::move(value));
   }
   body.define(slot, std::move(value));
 }
@@ -77,8 +76,9 @@ void Lowering::define_guarded(OpenRule& body, Slot slot, Expr value, Guards& gua
 void Lowering::fill_arguments(OpenRule& body, const Subquery& subquery, const Guards& guards) {
   for (const step::Define& argument : subquery.arguments) {
     Guards own = guards;
-    if (!is_filled(body, argument.slot, own))
+    if (!is_filled(body, argument.slot, own)) {
       define_guarded(body, argument.slot, argument.value, own);
+    }
   }
 }
 
@@ -96,8 +96,9 @@ void Lowering::fill_lazy(OpenRule& body, Slot slot, Guards guards) {
   if (!is_correlated && (!plan.can_fail || !tokens_.empty())) guards.clear();
   const bool needs_guards = plan.can_fail && !guards.empty();
   if (subquery.kind == Subquery::Kind::exists) {
-    if (needs_guards || !mark_by_keys(body, subquery.plan, slot))
+    if (needs_guards || !mark_by_keys(body, subquery.plan, slot)) {
       mark_by_demand(body, subquery.plan, slot, guards);
+    }
     body.define(slot, not_null_expr(plans_.read(slot)));
   } else if (needs_guards || !is_correlated ||
              !join_optional_directly(body, {subquery.plan, {slot}}, true)) {

@@ -104,15 +104,17 @@ void OpenRule::join(const Lowered& source, std::span<const Slot> slots, AtomMode
 
 std::vector<Field> OpenRule::fields(std::span<const Slot> slots) const {
   std::vector<Field> columns;
-  for (const Slot slot : slots)
+  for (const Slot slot : slots) {
     columns.push_back({plans_->slot(slot).name, plans_->slot(slot).type});
+  }
   return columns;
 }
 
 RelationId OpenRule::declare(std::span<const Field> columns, Keeps keeps) const {
   Relation relation{.name = name_, .definition = Derived{.keeps = keeps}};
-  for (const Slot slot : demand_.slots)
+  for (const Slot slot : demand_.slots) {
     relation.columns.push_back(demand_column(plans_->slot(slot)));
+  }
   relation.columns.insert(relation.columns.end(), columns.begin(), columns.end());
   return add_relation(*program_, std::move(relation));
 }

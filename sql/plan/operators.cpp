@@ -42,8 +42,9 @@ void Lowering::apply(OpenRule& body, const step::Group& group) {
   std::vector<Slot> slots = aggregate.keys;
   aggregate = over_columns(std::move(aggregate), input, inputs);
   Relation relation{.name = body.name() + "_groups"};
-  for (const ColumnId key : aggregate.keys)
+  for (const ColumnId key : aggregate.keys) {
     relation.columns.push_back(program_[input].columns[key]);
+  }
   for (const Slot result : group.results) {
     relation.columns.push_back({plans_.slot(result).name, plans_.slot(result).type});
     slots.push_back(result);

@@ -171,8 +171,9 @@ bool Plans::reads_lazy_slot(const Expr& expr) const {
 }
 
 bool Plans::reads_lazy_slot(const Step& step) const {
-  if (const auto* filter = std::get_if<step::Filter>(&step))
+  if (const auto* filter = std::get_if<step::Filter>(&step)) {
     return reads_lazy_slot(filter->condition);
+  }
   const auto* define = std::get_if<step::Define>(&step);
   return define != nullptr && reads_lazy_slot(define->value);
 }

@@ -47,7 +47,8 @@ std::vector<const Step*> hoist_filters(const Plans& plans, std::span<const Step>
     placed.push_back({placed.size(), 2, &step});
     for (const Slot slot : filled_by(step)) filled_after[slot] = placed.size();
     if (is_barrier(plans, step)) barrier = placed.size();
-    if (std::holds_alternative<step::Share>(step) || std::holds_alternative<step::Recursion>(step)) {
+    if (std::holds_alternative<step::Share>(step) ||
+        std::holds_alternative<step::Recursion>(step)) {
       last_shared = placed.size();
     }
   }
@@ -61,7 +62,9 @@ std::vector<const Step*> hoist_filters(const Plans& plans, std::span<const Step>
 // Whether the step costs little, and raises no error, for rows that should have been dropped first.
 bool can_run_early(const Plans& plans, const Step& step) {
   if (is_barrier(plans, step)) return false;
-  if (const auto* define = std::get_if<step::Define>(&step)) return !plans.is_volatile(define->value);
+  if (const auto* define = std::get_if<step::Define>(&step)) {
+    return !plans.is_volatile(define->value);
+  }
   return std::holds_alternative<step::Filter>(step) || plans.inputs(step).empty();
 }
 

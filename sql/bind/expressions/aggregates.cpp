@@ -59,7 +59,8 @@ ResolvedCall resolve_aggregate(Scope& scope, const syntax::FunctionCall& call, A
   }
   std::vector<Expr> arguments = use.arguments;
   if (call.within_group) arguments.insert(arguments.end(), use.order.begin(), use.order.end());
-  ResolvedCall resolved = resolve_function(scope.binder, (is_ordered_set ? "kleene." : "") + call.name, std::move(arguments));
+  ResolvedCall resolved = resolve_function(
+      scope.binder, (is_ordered_set ? "kleene." : "") + call.name, std::move(arguments));
   if (is_ordered_set && !call.within_group) {
     throw Error(sqlstate::wrong_object_type,
                 "WITHIN GROUP is required for ordered-set aggregate " + call.name);

@@ -120,8 +120,9 @@ std::vector<Expr> bind_arguments(Scope& scope, const syntax::Expr& call) {
                 fmt::format("cannot pass more than {} arguments to a function", max_arguments));
   }
   std::vector<Expr> arguments = bind_values(scope, call.operands);
-  if (written.name == "make_interval")
+  if (written.name == "make_interval") {
     return make_interval_arguments(written, std::move(arguments));
+  }
   if (!written.argument_names.empty()) {
     throw unsupported(fmt::format("calling {} with named arguments", written.name));
   }

@@ -90,6 +90,7 @@ Expr anonymous_row(Scope& scope, std::vector<Expr> fields) {
 Expr bind_array(Scope& scope, const syntax::Expr& expr, const Type& element) {
   const NestingGuard guard(scope.binder);
   std::vector<Expr> elements;
+  elements.reserve(expr.operands.size());
   for (const syntax::Expr& operand : expr.operands) {
     elements.push_back(operand.is(syntax::Form::array) ? bind_array(scope, operand, element)
                                                        : bind_value(scope, operand));

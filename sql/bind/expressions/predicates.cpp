@@ -160,8 +160,9 @@ Expr bind_in_list(Scope& scope, const syntax::Expr& expr) {
   unify_list(scope.binder, subject, items);
   std::vector<Expr> equalities;
   equalities.reserve(items.size());
-  for (Side& item : items)
+  for (Side& item : items) {
     equalities.push_back(compare_sides(scope, "=", subject, std::move(item)));
+  }
   Expr test = any_equality(scope.heap(), std::move(equalities));
   return expr.as<syntax::InList>()->negated ? negation(std::move(test)) : std::move(test);
 }

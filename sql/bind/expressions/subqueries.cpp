@@ -52,15 +52,16 @@ bool looks_up_by_key(const Plans& plans, const QueryPlan& plan) {
 }
 
 bool has_at_most_one_row(const QueryPlan& plan) {
-  for (auto step = plan.steps.rbegin(); step != plan.steps.rend(); ++step) {
-    if (const auto* group = std::get_if<step::Group>(&*step)) return group->aggregate.keys.empty();
-    const auto* order = std::get_if<step::Order>(&*step);
+  for (std::size_t i = plan.steps.size(); i-- > 0;) {
+    const Step& step = plan.steps[i];
+    if (const auto* group = std::get_if<step::Group>(&step)) return group->aggregate.keys.empty();
+    const auto* order = std::get_if<step::Order>(&step);
     if (order != nullptr && order->sort.partition.empty() && !order->sort.with_ties &&
         is_limit_of(order->sort, [](Word limit) { return limit == 1; })) {
       return true;
     }
-    if (!sees_all_rows(*step) && !std::holds_alternative<step::Define>(*step) &&
-        !filled_by(*step).empty()) {
+    if (!sees_all_rows(step) && !std::holds_alternative<step::Define>(step) &&
+        !filled_by(step).empty()) {
       return false;
     }
   }
@@ -225,8 +226,9 @@ Expr bind_subquery(Scope& scope, const syntax::Expr& expr) {
   using Kind = syntax::Subquery::Kind;
   require_subqueries(scope);
   const auto& written = *expr.as<syntax::Subquery>();
-  if (written.kind == Kind::any || written.kind == Kind::all)
+  if (written.kind == Kind::any || written.kind == Kind::all) {
     return quantified_subquery(scope, expr);
+  }
   QueryPlan plan = bind_query(scope, *written.query);
   if (written.kind == Kind::exists) return exists_subquery(scope, std::move(plan));
   if (plan.outputs.size() != 1) {

@@ -110,8 +110,9 @@ std::pair<Type, Type> range_types(const Type& key) {
   if (category_of(key) == TypeCategory::number) return {key.id, key.id};
   if (key.id == TypeId::date) return {TypeId::interval, TypeId::timestamp};
   // As an interval, a time does not wrap round at midnight.
-  if (key.id == TypeId::time || key.id == TypeId::interval)
+  if (key.id == TypeId::time || key.id == TypeId::interval) {
     return {TypeId::interval, TypeId::interval};
+  }
   if (category_of(key) == TypeCategory::datetime) return {TypeId::interval, key.id};
   throw unsupported("RANGE with offset PRECEDING/FOLLOWING for column type " +
                     type_name(key, false));
@@ -175,8 +176,9 @@ WindowUse bind_window(Scope& scope, const WindowParts& parts) {
     require_comparable(key.type, for_ordering, written.offset);
     return add_input(use, settle_type(scope.binder, std::move(key)));
   };
-  for (const syntax::Expr& key : parts.partition)
+  for (const syntax::Expr& key : parts.partition) {
     use.window.partition.push_back(add_key(key, false));
+  }
   for (const syntax::SortItem& item : parts.order) {
     use.window.order.push_back({add_key(item.key, true), item.descending, item.nulls_first});
   }
@@ -213,8 +215,9 @@ void bind_window_function(Scope& scope, const syntax::Expr& expr, WindowUse& use
       if (scope.plans().can_fail(argument)) argument = only_if(filter, std::move(argument));
     }
   }
-  for (Expr& argument : arguments)
+  for (Expr& argument : arguments) {
     call.call.arguments.push_back(add_input(use, std::move(argument)));
+  }
 }
 
 }  // namespace

@@ -82,8 +82,9 @@ Error undefined_relation(const Scope& scope, const std::string& name) {
 
 Range read_relation(Scope& scope, const syntax::FromItem& item, QueryPlan& plan) {
   const auto& table = *item.as<syntax::TableName>();
-  if (const CteBinding* cte = find_cte(scope, table))
+  if (const CteBinding* cte = find_cte(scope, table)) {
     return read_cte(scope, table.name, *cte, plan);
+  }
   Binder& binder = scope.binder;
   const ObjectPointer object = binder.environment.catalog().find(table.name);
   if (!object) throw undefined_relation(scope, table.name);

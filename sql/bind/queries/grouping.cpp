@@ -66,8 +66,9 @@ class Grouper {
     std::vector<GeneratorUse> early;
     for (std::size_t i = scope_.generators.size(); i-- > 0;) {
       const GeneratorCall& call = scope_.generators[i].call;
-      if (std::ranges::none_of(call.outputs, [&](Slot slot) { return needed.contains(slot); }))
+      if (std::ranges::none_of(call.outputs, [&](Slot slot) { return needed.contains(slot); })) {
         continue;
+      }
       std::ranges::for_each(call.arguments, need);
       early.push_back(std::move(scope_.generators[i]));
       scope_.generators.erase(scope_.generators.begin() + static_cast<std::ptrdiff_t>(i));
@@ -168,8 +169,9 @@ class Grouper {
       plan.steps.emplace_back(step::Define{slot, constant_expr(null_word, plans_.slot(slot).type)});
     }
     for (const AggregateUse& use : scope_.aggregates) {
-      if (use.function == nullptr)
+      if (use.function == nullptr) {
         plan.steps.emplace_back(step::Define{use.result, grouping_bits(use, set)});
+      }
     }
   }
 

@@ -102,8 +102,9 @@ QueryPlan bind_set_operation(Scope& scope, const syntax::Query& query) {
     plan.steps.emplace_back(step::Union{ids, slots, !operation.all});
   } else {
     plan.steps.emplace_back(step::Union{{ids[0]}, slots, !operation.all});
-    for (std::size_t i = 1; i < ids.size(); ++i)
+    for (std::size_t i = 1; i < ids.size(); ++i) {
       filter_by_operand(scope, operation, ids[i], slots, plan);
+    }
   }
 
   scope.ranges.push_back({.columns = scope.read(slots)});

@@ -101,8 +101,9 @@ QueryPlan bind_values_query(Scope& scope, const syntax::Query& query) {
           .at(syntax::start_of(row[0]));
     }
     rows.emplace_back();
-    for (const syntax::Expr& value : row)
+    for (const syntax::Expr& value : row) {
       rows.back().push_back(bind_expr(scope, value, {"VALUES"}));
+    }
   }
   std::vector<Field> columns;
   for (std::size_t column = 0; column < written[0].size(); ++column) {
