@@ -74,6 +74,8 @@ std::optional<Template> make_template(std::string_view sql) {
     if (token.kind == TokenKind::parameter || token.is("read_csv") || token.is("read_json")) {
       return std::nullopt;
     }
+    // Rewrites must see the values that a row number or a cycle mark is compared with.
+    if (is_any_of(token, {"row_number", "cycle"})) return std::nullopt;
     if (token.is("(") || token.is("[")) ++depth;
     if (token.is(")") || token.is("]")) --depth;
     if (depth == 0 && token.kind == TokenKind::word) {
