@@ -100,7 +100,11 @@ void Shell::run_statement(const Piece& piece) {
   try {
     execute(sql.text());
   } catch (Error& error) {
-    if (error.offset) error.offset = sql.original_offset(*error.offset);
+    if (!error.offset) throw;
+    if (error.message.ends_with("at or near \":\"")) {
+      error.hint = "If this is a variable, set it with -v NAME=VALUE or \\set.";
+    }
+    error.offset = sql.original_offset(*error.offset);
     throw;
   }
 }

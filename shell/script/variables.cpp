@@ -72,7 +72,7 @@ bool is_variable_name(std::string_view name) {
 }
 
 Substitution::Substitution(std::string_view sql, const Variables& variables) : original_(sql) {
-  if (sql.find(':') == std::string_view::npos) return;
+  if (variables.empty() || sql.find(':') == std::string_view::npos) return;
   std::size_t copied = 0;
   std::size_t next = 0;
   for (std::string_view token; !(token = first_token(sql.substr(next))).empty();) {
@@ -81,12 +81,6 @@ Substitution::Substitution(std::string_view sql, const Variables& variables) : o
     const auto reference = token == ":" ? read_reference(sql.substr(start)) : std::nullopt;
     if (!reference) continue;
     std::optional<std::string> value = expand(*reference, variables);
-    if (!value && reference->quote != 0 && !std::isdigit(reference->name[0] & 0x7F)) {
-      Error error("42704", fmt::format("variable \"{}\" is not set", reference->name));
-      error.hint = fmt::format("Set it with -v {0}=VALUE or \\set {0} VALUE.", reference->name);
-      error.offset = start;
-      throw error;
-    }
     if (!value) continue;
     // The spaces keep a neighbour, such as a prefix E, from changing how the quotes are read.
     if (reference->quote != 0) value = fmt::format(" {} ", *value);

@@ -14,10 +14,9 @@ using Variables = std::map<std::string, std::string, std::less<>>;
 
 bool is_variable_name(std::string_view name);
 
-// SQL with its variables replaced. Those in strings and comments, and an undefined :name, stay.
+// SQL with its variables replaced. Those in strings and comments, and undefined ones, stay.
 class Substitution {
  public:
-  // Raises 42704 for an undefined :'name' or :"name".
   Substitution(std::string_view sql, const Variables& variables);
 
   std::string_view text() const { return edits_.empty() ? original_ : text_; }

@@ -68,8 +68,9 @@ std::string shortened(std::string_view text, std::size_t width) {
 }
 
 std::string printable(std::string_view text, std::string_view kept) {
-  std::string shown;
-  shown.reserve(text.size());
+  const auto is_plain = [](char byte) { return byte >= ' ' && byte <= '~'; };
+  std::string shown(text.begin(), std::ranges::find_if_not(text, is_plain));
+  text.remove_prefix(shown.size());
   while (!text.empty()) {
     const auto [code, size] = first_character(text);
     if (!is_control(code) || kept.find(text[0]) != std::string_view::npos) {

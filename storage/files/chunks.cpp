@@ -8,6 +8,8 @@
 #include <optional>
 #include <vector>
 
+#include "values/text/utf8.h"
+
 namespace kleene::engine {
 namespace {
 
@@ -108,7 +110,12 @@ class Cutter {
       bytes.extend(count);
       ended_ = count == 0;
     }
-    if (ended_ && !bytes.empty() && bytes.back() != '\n') bytes.push_back('\n');
+    if (!ended_ || bytes.empty()) return;
+    const std::string_view text(bytes.data(), bytes.size());
+    const bool is_closed = dialect_.syntax == Syntax::escaped
+                               ? whole_escaped_records(text) == text.size()
+                               : text.ends_with('\n');
+    if (!is_closed) bytes.push_back('\n');
   }
 
   static Error too_long(const Chunk& chunk) {
@@ -133,7 +140,7 @@ FilePosition Chunk::position(const char* byte) const {
   const std::size_t start = line_start(text, offset);
   const std::string_view line = text.substr(start, text.find_first_of("\r\n", offset) - start);
   return {std::string(file), first_line + std::count(text.data(), byte, '\n'),
-          character_count({line.data(), byte}) + 1,
+          static_cast<std::size_t>(utf8_length({line.data(), byte})) + 1,
           std::string(line.size() <= longest_shown ? line : "")};
 }
 

@@ -10,6 +10,7 @@
 #include <cstdint>
 
 #include "values/error.h"
+#include "values/text/utf8.h"
 
 namespace kleene::engine {
 namespace {
@@ -92,8 +93,9 @@ ValidPrefix valid_utf8_prefix(std::string_view bytes) {
   return valid;
 }
 
-std::size_t character_count(std::string_view text) {
-  return std::ranges::count_if(text, [](char unit) { return (unit & 0xC0) != 0x80; });
+std::string_view clipped_text(std::string_view text, std::size_t size) {
+  while (size > 0 && size < text.size() && !starts_character(text[size])) --size;
+  return text.substr(0, size);
 }
 
 Transcoder::Transcoder(std::string_view from, std::string_view to)

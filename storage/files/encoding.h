@@ -34,8 +34,8 @@ struct ValidPrefix {
 
 ValidPrefix valid_utf8_prefix(std::string_view bytes);
 
-// The characters in valid UTF-8.
-std::size_t character_count(std::string_view text);
+// The longest prefix of whole characters that has at most `size` bytes.
+std::string_view clipped_text(std::string_view text, std::size_t size);
 
 // Converts between two encodings that `encoding_named` gave.
 class Transcoder {

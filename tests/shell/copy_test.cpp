@@ -31,7 +31,8 @@ TEST_F(Copy, ReadsAsPostgresDoes) {
            {"a;b\n1;'x\\'y'\n-;-\n", "(FORMAT csv, HEADER match, DELIMITER ';', QUOTE '''', "
             "ESCAPE '\\', NULL '-')", "1,x'y\nNULL,NULL\n"},
            {"\"\",\n", "(FORMAT csv, FORCE_NULL (a), FORCE_NOT_NULL (b))", "NULL,\n"},
-           {"1,\xE9\n", "(FORMAT csv, ENCODING 'LATIN1')", "1,é\n"},
+           {"1\tx\\\n", "", "1,\"x\n\"\n"},
+{"1,\xE9\n", "(FORMAT csv, ENCODING 'LATIN1')", "1,é\n"},
            {"1\tx\n2\ty\n3\tz\n", "WHERE a <> 2", "1,x\n3,z\n"},
            {"", "", ""}}) {
     const Outcome outcome = load(data, options);

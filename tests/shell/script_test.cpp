@@ -80,7 +80,7 @@ TEST_F(Script, AQuotedVariableIsAlwaysOneLiteral) {
 
 TEST_F(Script, PositionsStayTrueAfterAVariable) {
   EXPECT_THAT(script("\\set v 'a long value'\nSELECT :'v', nope;").err, StartsWith("s.sql:2:14:"));
-  EXPECT_THAT(script("SELECT :'v';").err, StartsWith("s.sql:1:8: error 42704"));
+  EXPECT_THAT(script("SELECT :'v';").err, HasSubstr("-v NAME=VALUE"));
 }
 
 TEST_F(Script, EchoesWordsAndVariables) {

@@ -7,6 +7,8 @@
 #include <nlohmann/json.hpp>
 #include <vector>
 
+#include "values/text/utf8.h"
+
 namespace kleene::engine {
 namespace {
 
@@ -30,7 +32,7 @@ class JsonStream : public std::streambuf {
     const std::string_view line(eback() + start, std::find(eback() + start, egptr(), '\n'));
     const std::size_t lead = start == 0 ? first_column_ : 0;
     return {input_.name(), first_line_ + std::ranges::count(before, '\n'),
-            lead + character_count(before.substr(start)) + 1, std::string(lead == 0 ? line : "")};
+            lead + utf8_length(before.substr(start)) + 1, std::string(lead == 0 ? line : "")};
   }
 
   void start_record() { record_bytes_ = 0; }
@@ -42,7 +44,7 @@ class JsonStream : public std::streambuf {
     if (input_.peek(1).empty()) return traits_type::eof();
     const std::string_view old(eback(), egptr());
     const std::size_t start = old.rfind('\n') + 1;
-    first_column_ = (start == 0 ? first_column_ : 0) + character_count(old.substr(start));
+    first_column_ = (start == 0 ? first_column_ : 0) + utf8_length(old.substr(start));
     first_line_ = input_.line();
     const std::size_t count = input_.read(block_.data(), block_.size());
     setg(block_.data(), block_.data(), block_.data() + count);

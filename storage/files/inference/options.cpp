@@ -6,9 +6,11 @@
 #include <array>
 #include <charconv>
 #include <unordered_map>
+#include <unordered_set>
 
+#include "storage/files/encoding.h"
 #include "values/error.h"
-#include "values/text_form.h"
+#include "values/text/letter_case.h"
 
 namespace kleene::engine {
 namespace {
@@ -187,7 +189,7 @@ std::string column_name(std::string_view heading) {
       if (heading.ends_with(space)) heading.remove_suffix(space.size());
     }
   }
-  return ascii_lower(heading);
+  return to_lower_case(heading);
 }
 
 const Field* target_named(const std::string& heading, const ReadOptions& options) {
@@ -198,13 +200,18 @@ const Field* target_named(const std::string& heading, const ReadOptions& options
 }
 
 std::vector<std::string> column_names(const std::vector<std::string>& headings) {
+  constexpr std::size_t longest_sql_name = 63;
   std::vector<std::string> names;
-  std::unordered_map<std::string, int> uses;
+  std::unordered_set<std::string> taken;
+  std::unordered_map<std::string, int> repeats;
   for (const std::string& heading : headings) {
     std::string stem = column_name(heading);
     if (stem.empty()) stem = fmt::format("column{}", names.size() + 1);
-    std::string name = stem;
-    while (!uses.try_emplace(name, 1).second) name = fmt::format("{}_{}", stem, ++uses[stem]);
+    std::string name(clipped_text(stem, longest_sql_name));
+    while (!taken.insert(name).second) {
+      const std::string suffix = fmt::format("_{}", ++repeats[stem] + 1);
+      name = fmt::format("{}{}", clipped_text(stem, longest_sql_name - suffix.size()), suffix);
+    }
     names.push_back(std::move(name));
   }
   return names;

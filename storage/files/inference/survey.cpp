@@ -7,6 +7,7 @@
 #include <charconv>
 #include <utility>
 
+#include "storage/files/encoding.h"
 #include "storage/files/inference/dates.h"
 #include "storage/files/inference/numbers.h"
 #include "values/cast.h"
@@ -120,10 +121,8 @@ std::optional<Word> read_number(Heap& heap, const Reading& reading, std::string_
 
 // The start of a value, for a message.
 std::string excerpt(std::string_view text) {
-  std::size_t size = 40;
-  if (text.size() <= size) return std::string(text);
-  while ((text[size] & 0xC0) == 0x80) --size;
-  return fmt::format("{}...", text.substr(0, size));
+  constexpr std::size_t longest = 40;
+  return fmt::format("{}{}", clipped_text(text, longest), text.size() > longest ? "..." : "");
 }
 
 }  // namespace
