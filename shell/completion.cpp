@@ -30,9 +30,8 @@ std::string_view last_word(std::string_view text) {
 
 Completions matching(std::string_view word, Words choices) {
   const std::string wanted = in_capitals(word);
-  std::erase_if(choices, [&](const std::string& choice) {
-    return !in_capitals(choice).starts_with(wanted);
-  });
+  std::erase_if(
+      choices, [&](const std::string& choice) { return !in_capitals(choice).starts_with(wanted); });
   std::ranges::sort(choices);
   choices.erase(std::unique(choices.begin(), choices.end()), choices.end());
   return {word.size(), std::move(choices)};
@@ -55,7 +54,9 @@ Completions complete_path(std::string_view path) {
 Words object_names(std::span<const ObjectInfo> objects) {
   Words names;
   for (const ObjectInfo& object : objects) {
-    if (object.kind != "index" && object.kind != "program") names.push_back(quote_name(object.name));
+    if (object.kind != "index" && object.kind != "program") {
+      names.push_back(quote_name(object.name));
+    }
   }
   return names;
 }
@@ -80,7 +81,8 @@ Completions complete_sql(std::string_view text, std::span<const ObjectInfo> obje
   text = text.substr(0, text.find_last_not_of(" \t\n") + 1);
   const std::string previous = in_capitals(last_word(text));
   Words choices = object_names(objects);
-  for (const char* keyword : {"FROM", "JOIN", "INTO", "UPDATE", "TABLE", "COPY", "\\COPY", "\\WHY"}) {
+  for (const char* keyword :
+       {"FROM", "JOIN", "INTO", "UPDATE", "TABLE", "COPY", "\\COPY", "\\WHY"}) {
     if (previous == keyword) return matching(word, std::move(choices));
   }
   // A statement starts with a keyword. Elsewhere the user's own names come first.

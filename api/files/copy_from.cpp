@@ -31,8 +31,9 @@ bool needs_inference(Input& input, const ReadOptions& options) {
   if (tabs + 1 != options.targets.size()) return tabs == 0;
   for (std::size_t start = 0; start <= line.size();) {
     const std::size_t end = std::min(line.find('\t', start), line.size());
-    if (target_named(std::string(line.substr(start, end - start)), options) == nullptr)
+    if (target_named(std::string(line.substr(start, end - start)), options) == nullptr) {
       return false;
+    }
     start = end + 1;
   }
   return true;

@@ -52,8 +52,9 @@ class CopyOptionChecker {
 
  private:
   static std::string in_capitals(std::string name) {
-    for (char& letter : name)
+    for (char& letter : name) {
       letter = letter == '_' ? letter : static_cast<char>(letter - 'a' + 'A');
+    }
     return name;
   }
 

@@ -24,9 +24,12 @@ syntax::Query copied_query(const syntax::Copy& copy, Session& session) {
   require_columns(*table, copy.columns);
   std::vector<std::string> names = copy.columns;
   for (const ColumnDefinition& column : table->columns) {
-    if (copy.columns.empty() && column.source != ColumnSource::generated) names.push_back(column.name);
+    if (copy.columns.empty() && column.source != ColumnSource::generated) {
+      names.push_back(column.name);
+    }
   }
-  return syntax::parse_query(fmt::format("SELECT {} FROM {}", sql_names(names), sql_name(table->name)));
+  return syntax::parse_query(
+      fmt::format("SELECT {} FROM {}", sql_names(names), sql_name(table->name)));
 }
 
 // The file or the host, in the encoding that was asked for.
@@ -74,7 +77,8 @@ std::size_t copy_to(const syntax::Copy& copy, Session& session) {
   }
   const std::vector<Field>& fields = query.heading()->fields;
   const CopyOptions options = check_copy_options(copy, fields);
-  WrittenLayout layout{.dialect = options.dialect, .header = options.header != CopyOptions::Header::none};
+  WrittenLayout layout{.dialect = options.dialect,
+                       .header = options.header != CopyOptions::Header::none};
   std::vector<Type> types;
   for (std::size_t i = 0; i < fields.size(); ++i) {
     layout.columns.push_back({.field = fields[i], .force_quote = options.force_quote[i]});

@@ -45,8 +45,8 @@ void set_expanded(Shell& shell, Arguments arguments) {
 
 void set_format(Shell& shell, Arguments arguments) {
   if (arguments.words.empty()) {
-    return shell.console().out().write(
-        fmt::format("Output format is {}. The formats are:\n{}.\n", shell.format().name, format_names()));
+    return shell.console().out().write(fmt::format("Output format is {}. The formats are:\n{}.\n",
+                                                   shell.format().name, format_names()));
   }
   const Format* format = format_named(arguments.words[0]);
   if (format == nullptr) {

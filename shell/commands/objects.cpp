@@ -148,8 +148,8 @@ void explain_row(Shell& shell, const CommandArguments& arguments) {
   }
   const std::string_view list = after(substituted.text(), name);
   const Result given = shell.connection().execute(fmt::format("VALUES {}", list));
-  std::vector<Value> row;
-  for (std::size_t i = 0; i < given.columns().size(); ++i) row.push_back(given[0].value(i));
+  std::vector<Value> row(given.columns().size());
+  for (std::size_t i = 0; i < row.size(); ++i) row[i] = given[0].value(i);
 
   std::optional<Proof> proof;
   shell.watch([&] { proof = shell.connection().why(unquote_name(name), row); });

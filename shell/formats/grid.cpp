@@ -62,8 +62,8 @@ void Grid::draw_header() const {
 }
 
 void Grid::draw(const GridRow& row) const {
-  std::vector<std::string_view> rests;
-  for (std::size_t i = 0; i < columns_.size(); ++i) rests.emplace_back(row[i].text);
+  std::vector<std::string_view> rests(columns_.size());
+  for (std::size_t i = 0; i < rests.size(); ++i) rests[i] = row[i].text;
   do {
     out_.check_interrupt();
     draw_line(row, rests, false);

@@ -45,8 +45,9 @@ class ScreenTable : public Printer {
   void print(const Result& batch) override {
     for (std::size_t row = 0; row < batch.size(); ++row) {
       const bool may_show = count_ + row < most_rows || batch.size() - row <= end_rows;
-      if (may_show)
+      if (may_show) {
         rows_.push_back(cells_of(batch[row], headings_.size(), options_, out_.screen()));
+      }
     }
     count_ += batch.size();
     if (count_ > most_rows) rows_.erase(rows_.begin() + end_rows, rows_.end() - end_rows);

@@ -12,7 +12,7 @@ constexpr std::string_view white_space = " \t\n\r\f\v";
 FilePosition Piece::position(std::size_t offset) const {
   // The end of the input is shown just after its last word.
   offset = std::min(offset, text.find_last_not_of(white_space) + 1);
-  const std::string_view before(lines.data(), text.data() + offset);
+  const std::string_view before = lines.substr(0, text.data() - lines.data() + offset);
   const std::size_t start = before.rfind('\n') + 1;
   const auto starts_character = [](char unit) { return (unit & 0xC0) != 0x80; };
   return {

@@ -12,7 +12,9 @@
 namespace kleene::shell {
 namespace {
 
-bool is_name_byte(unsigned char byte) { return std::isalnum(byte) != 0 || byte == '_' || byte > 127; }
+bool is_name_byte(unsigned char byte) {
+  return std::isalnum(byte) != 0 || byte == '_' || byte > 127;
+}
 
 struct Reference {
   std::size_t size = 0;  // With the colon and any quotes.
@@ -44,10 +46,12 @@ std::size_t read_quoted_word(std::string_view text, std::string& word) {
     if (text[i] == '\\' && i + 1 < text.size()) {
       const char escaped = text[++i];
       word += escaped == 'n' ? '\n' : escaped == 't' ? '\t' : escaped;
-    } else if (text[i] != '\'' || text.substr(i++).starts_with("''")) {
+    } else if (text[i] != '\'') {
       word += text[i];
+    } else if (text.substr(i).starts_with("''")) {
+      word += text[++i];
     } else {
-      return i;
+      return i + 1;
     }
   }
   throw Error("42601", "unterminated quoted string");

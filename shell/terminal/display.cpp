@@ -74,7 +74,7 @@ std::string printable(std::string_view text, std::string_view kept) {
   while (!text.empty()) {
     const auto [code, size] = first_character(text);
     if (!is_control(code) || kept.find(text[0]) != std::string_view::npos) {
-      shown.append(text.data(), size);
+      shown += text.substr(0, size);
     } else if (const std::size_t named = std::string_view("\n\r\t").find(text[0]);
                named != std::string_view::npos) {
       shown += {'\\', "nrt"[named]};

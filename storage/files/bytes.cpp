@@ -24,9 +24,7 @@ int open_for_reading(const std::string& path) {
 class DescriptorReader {
  public:
   DescriptorReader(std::string path, const Context* context)
-      : path_(std::move(path)),
-        context_(context),
-        descriptor_(open_for_reading(path_)) {
+      : path_(std::move(path)), context_(context), descriptor_(open_for_reading(path_)) {
     if (descriptor_ < 0) throw file_error("open", path_);
   }
   DescriptorReader(const DescriptorReader&) = delete;

@@ -139,8 +139,8 @@ FilePosition Chunk::position(const char* byte) const {
   const std::size_t offset = byte - text.data();
   const std::size_t start = line_start(text, offset);
   const std::string_view line = text.substr(start, text.find_first_of("\r\n", offset) - start);
-  return {std::string(file), first_line + std::count(text.data(), byte, '\n'),
-          static_cast<std::size_t>(utf8_length({line.data(), byte})) + 1,
+  return {std::string(file), first_line + std::ranges::count(text.substr(0, offset), '\n'),
+          static_cast<std::size_t>(utf8_length(line.substr(0, offset - start))) + 1,
           std::string(line.size() <= longest_shown ? line : "")};
 }
 

@@ -39,6 +39,15 @@ Decoder::Decoder(std::string name, ReadBytes source, std::string encoding,
 bool Decoder::decode(std::string& out) {
   if (!started_) start();
   const std::size_t before = out.size();
+  if (!decode_block(out)) return false;
+  // What follows the first CR shows which kind of line end it is.
+  if (!ends_lines_with_cr_.has_value() && out.back() == '\r') decode_block(out);
+  replace_carriage_returns(out, before);
+  return true;
+}
+
+bool Decoder::decode_block(std::string& out) {
+  const std::size_t before = out.size();
   for (convert(out); out.size() == before; convert(out)) {
     if (undecoded_.size() < longest_character && !ended_) {
       read_block();
@@ -51,7 +60,6 @@ bool Decoder::decode(std::string& out) {
       throw invalid_bytes();
     }
   }
-  replace_carriage_returns(out, before);
   return true;
 }
 

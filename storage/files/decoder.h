@@ -31,6 +31,7 @@ class Decoder {
   std::size_t line_feeds() const { return line_feeds_; }
 
  private:
+  bool decode_block(std::string& out);
   void read_block();
   void start();
   void use_encoding(std::string_view encoding);

@@ -53,9 +53,9 @@ Input::Input(std::string name, ReadBytes source, const InputOptions& options)
 
 void Input::open_stream(ReadBytes source) {
   if (!options_.rewindable) return start(std::move(source));
-  reopen_ = std::bind_front(replay, std::make_shared<Recording>(Recording{
-                                        std::move(source),
-                                        Buffer<char>(options_.context->heap.memory())}));
+  reopen_ = std::bind_front(
+      replay, std::make_shared<Recording>(
+                  Recording{std::move(source), Buffer<char>(options_.context->heap.memory())}));
   rewind();
 }
 

@@ -28,7 +28,7 @@ struct FileColumn {
 struct FileLayout {
   Dialect dialect;
   std::vector<FileColumn> columns;
-  bool header = false;  // The first record is skipped.
+  bool header = false;               // The first record is skipped.
   bool allows_extra_fields = false;  // After the last that a column reads.
 };
 

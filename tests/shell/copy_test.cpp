@@ -28,11 +28,13 @@ TEST_F(Copy, ReadsAsPostgresDoes) {
            {"1\t\\101\\x42\\q\\\nz\r\n\\.\nignored", "", "1,\"ABq\nz\"\n"},
            {"1,\"a \"\"b\"\"\r\nc\"\r\n,\"\"\r\n\"3\", x\"y,\"z", "CSV",
             "1,\"a \"\"b\"\"\r\nc\"\nNULL,\n3,\" xy,z\"\n"},
-           {"a;b\n1;'x\\'y'\n-;-\n", "(FORMAT csv, HEADER match, DELIMITER ';', QUOTE '''', "
-            "ESCAPE '\\', NULL '-')", "1,x'y\nNULL,NULL\n"},
+           {"a;b\n1;'x\\'y'\n-;-\n",
+            "(FORMAT csv, HEADER match, DELIMITER ';', QUOTE '''', "
+            "ESCAPE '\\', NULL '-')",
+            "1,x'y\nNULL,NULL\n"},
            {"\"\",\n", "(FORMAT csv, FORCE_NULL (a), FORCE_NOT_NULL (b))", "NULL,\n"},
            {"1\tx\\\n", "", "1,\"x\n\"\n"},
-{"1,\xE9\n", "(FORMAT csv, ENCODING 'LATIN1')", "1,é\n"},
+           {"1,\xE9\n", "(FORMAT csv, ENCODING 'LATIN1')", "1,é\n"},
            {"1\tx\n2\ty\n3\tz\n", "WHERE a <> 2", "1,x\n3,z\n"},
            {"", "", ""}}) {
     const Outcome outcome = load(data, options);
@@ -41,8 +43,8 @@ TEST_F(Copy, ReadsAsPostgresDoes) {
 }
 
 TEST_F(Copy, WithNoOptionsReadsOtherFilesToo) {
-  for (const char* data : {"1,x\n", "B;A\nx;1\n", "a\tb\n1\tx\n", "# edges\n1   x\n",
-                           "{\"b\": \"x\", \"a\": 1}"}) {
+  for (const char* data :
+       {"1,x\n", "B;A\nx;1\n", "a\tb\n1\tx\n", "# edges\n1   x\n", "{\"b\": \"x\", \"a\": 1}"}) {
     const Outcome outcome = load(data, "");
     EXPECT_EQ(outcome.out + outcome.err, "a,b\n1,x\n") << data;
   }
@@ -106,7 +108,8 @@ TEST_F(Copy, WritesAsPostgresDoes) {
 
 TEST_F(Copy, AFailedCopyLeavesTheOldFile) {
   write("out", "old");
-  EXPECT_EQ(script("COPY (SELECT 1 / (9000 - n) FROM generate_series(1, 9000) n) TO 'out'").status, 1);
+  EXPECT_EQ(script("COPY (SELECT 1 / (9000 - n) FROM generate_series(1, 9000) n) TO 'out'").status,
+            1);
   EXPECT_EQ(read("out"), "old");
 }
 

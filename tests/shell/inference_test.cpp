@@ -78,7 +78,7 @@ TEST_F(Inference, FindsTheTableInAFile) {
            {"from,to\nada,bo\n", "from,to\nada,bo\n"},
            {"full name\nAda B C\nBo\n", "full name\nAda B C\nBo\n"},
            {"ÉTAT,b\nx,y\n", "état,b\nx,y\n"},
-{",a,A\n0,x,y\n", "column1,a,a_2\n0,x,y\n"},
+           {",a,A\n0,x,y\n", "column1,a,a_2\n0,x,y\n"},
            {"#,colour\n1,#fff\n", "#,colour\n1,#fff\n"},
            {"#fff,1\n#000,2\n", "column1,column2\n#fff,1\n#000,2\n"},
            {"size,n\n5\" pipe,1\n\"a\" b,2\n", "size,n\n\"5\"\" pipe\",1\n\"\"\"a\"\" b\",2\n"},
@@ -108,8 +108,9 @@ TEST_F(Inference, ChoosesATypeThatLosesNothing) {
 }
 
 TEST_F(Inference, ReadsTimesAndZones) {
-  write("d", "t\n2024-01-31 12:05 AM\n31 jan 2024 2:30:01.25 PM\n2024-01-31T01:00:00+0530\n"
-             "2024/01/31 23:00 -02\n");
+  write("d",
+        "t\n2024-01-31 12:05 AM\n31 jan 2024 2:30:01.25 PM\n2024-01-31T01:00:00+0530\n"
+        "2024/01/31 23:00 -02\n");
   EXPECT_EQ(answer("SELECT * FROM read_csv('d')"),
             "t\n2024-01-31 00:05:00+00\n2024-01-31 14:30:01.25+00\n2024-01-30 19:30:00+00\n"
             "2024-02-01 01:00:00+00\n");
@@ -170,7 +171,9 @@ TEST_F(Inference, ReadsJsonAsAnArrayOrAsLines) {
   const std::string first =
       R"({"ID": 1, "s": "12", "x": 1.10, "kids": [{"a": "\u00e9"}, 2], "any": 1})";
   const std::string second = R"({"id": 2, "x": 3, "any": "one", "day": "2024-01-31", "ok": true})";
-  for (const std::string& data : {"[" + first + ",\n" + second + "]", first + "\n" + second}) {
+  const std::string array = "[" + first + ",\n" + second + "]";
+  const std::string lines = first + "\n" + second;
+  for (const std::string& data : {array, lines}) {
     write("d", data);
     EXPECT_EQ(rows().out,
               R"({"id":1,"s":"12","x":1.10,"kids":[{"a": "é"}, 2],"any":1,"day":null,"ok":null}

@@ -21,8 +21,9 @@ TEST_F(Script, ReadsStandardInputWhenGivenNothingElse) {
 }
 
 TEST_F(Script, SplitsOnlyAtRealSemicolons) {
-  EXPECT_EQ(answer("SELECT ';' AS \"a;\" /* ; */; SELECT $$\n\\echo ;$$ -- ;\n AS b; \\echo end\n;;"),
-            "a;\n;\nb\n\"\n\\echo ;\"\nend\n");
+  EXPECT_EQ(
+      answer("SELECT ';' AS \"a;\" /* ; */; SELECT $$\n\\echo ;$$ -- ;\n AS b; \\echo end\n;;"),
+      "a;\n;\nb\n\"\n\\echo ;\"\nend\n");
 }
 
 TEST_F(Script, PrintsTagsAsPsqlDoes) {
@@ -166,7 +167,8 @@ TEST_F(Script, SubscribesToAViewAndExplainsItsRows) {
 }
 
 TEST_F(Script, LoadsDatalogAndDumpsADatabaseThatLoadsAgain) {
-  write("p.dl", ".decl t(a: number) .input t .decl next(a: number) .output next next(a + 1) :- t(a).");
+  write("p.dl",
+        ".decl t(a: number) .input t .decl next(a: number) .output next next(a + 1) :- t(a).");
   answer("CREATE TABLE t (a bigint); INSERT INTO t VALUES (1);\n\\datalog p.dl\n\\dump d.sql");
   EXPECT_THAT(answer("\\i d.sql\nINSERT INTO t VALUES (5); SELECT * FROM next ORDER BY a;"),
               testing::EndsWith("a\n2\n6\n"));

@@ -41,8 +41,8 @@ std::string loaded(std::string_view bytes, const Dialect& dialect, const std::ve
 }
 
 TEST(Files, ACharacterOrALineEndMaySpanTwoReads) {
-  for (const std::string& bytes : {"é€\nb\n"s, "\xEF\xBB\xBFé€\r\nb\r\n"s, "\xE9\x80\nb"s, "é€\rb\r"s,
-                                   "\xFF\xFE\xE9\0\xAC\x20\r\0\n\0b\0"s}) {
+  for (const std::string& bytes : {"é€\nb\n"s, "\xEF\xBB\xBFé€\r\nb\r\n"s, "\xE9\x80\nb"s,
+                                   "é€\rb\r"s, "\xFF\xFE\xE9\0\xAC\x20\r\0\n\0b\0"s}) {
     for (std::size_t piece = 1; piece <= 8; ++piece) {
       EXPECT_EQ(loaded(bytes, {}, {TypeId::text}, piece), "é€|\nb|\n") << bytes << piece;
     }
@@ -81,7 +81,8 @@ TEST(Files, ChunksNeverEndInsideQuotes) {
     bytes += std::to_string(row) + ',' + source + '\n';
     rows += std::to_string(row) + '|' + value + "|\n";
   }
-  const Dialect dialect{.syntax = Syntax::quoted, .delimiter = ",", .comment = "#", .forgiving = true};
+  const Dialect dialect{
+      .syntax = Syntax::quoted, .delimiter = ",", .comment = "#", .forgiving = true};
   EXPECT_TRUE(loaded(bytes, dialect, {TypeId::int4, TypeId::text}) == rows);
 }
 

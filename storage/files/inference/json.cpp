@@ -24,10 +24,12 @@ struct KeySurvey {
     const auto only = [&](const std::set<JsonKind>& allowed) {
       return std::ranges::includes(allowed, kinds);
     };
-    if (only({JsonKind::string}))
+    if (only({JsonKind::string})) {
       return texts.is_dates() ? texts.reading(file).field.type : TypeId::text;
-    if (only({JsonKind::boolean}) || only({JsonKind::integer}))
+    }
+    if (only({JsonKind::boolean}) || only({JsonKind::integer})) {
       return texts.reading(file).field.type;
+    }
     return only({JsonKind::integer, JsonKind::fraction}) ? TypeId::numeric : TypeId::jsonb;
   }
 

@@ -48,7 +48,8 @@ class JsonStream : public std::streambuf {
     first_line_ = input_.line();
     const std::size_t count = input_.read(block_.data(), block_.size());
     setg(block_.data(), block_.data(), block_.data() + count);
-    if ((record_bytes_ += count) > most_record_megabytes << 20) {
+    record_bytes_ += count;
+    if (record_bytes_ > most_record_megabytes << 20) {
       throw Error(sqlstate::program_limit_exceeded,
                   fmt::format("a record is longer than {} MB", most_record_megabytes));
     }
@@ -159,8 +160,9 @@ class RecordBuilder : public nlohmann::json_sax<nlohmann::json> {
 
   bool append_nested(std::string_view json) {
     std::string& text = member().text;
-    if (!text.empty() && text.back() != '[' && text.back() != '{' && text.back() != ':')
+    if (!text.empty() && text.back() != '[' && text.back() != '{' && text.back() != ':') {
       text += ',';
+    }
     text += json;
     return true;
   }

@@ -96,7 +96,8 @@ std::uint8_t spellings_of(const Type& type) {
 std::optional<Word> read_date(Heap& heap, const Reading& reading, std::string_view text) {
   const Type& type = reading.field.type;
   const bool day_first = reading.spelling == Spelling::day_first_date;
-  const std::optional<WrittenDate> date = read_written_date(text, day_first ? DateOrder::day_first : DateOrder::month_first);
+  const std::optional<WrittenDate> date =
+      read_written_date(text, day_first ? DateOrder::day_first : DateOrder::month_first);
   if (!date || (date->depends_on_order && !reading.is_settled) ||
       (date->has_time && type.id == TypeId::date) ||
       (date->has_zone && type.id != TypeId::timestamptz)) {
@@ -107,8 +108,9 @@ std::optional<Word> read_date(Heap& heap, const Reading& reading, std::string_vi
 }
 
 std::optional<Word> read_number(Heap& heap, const Reading& reading, std::string_view text) {
-  if (!reading.is_settled && text.find_first_of(".,") != std::string_view::npos)
+  if (!reading.is_settled && text.find_first_of(".,") != std::string_view::npos) {
     return std::nullopt;
+  }
   const char mark = reading.spelling == Spelling::point_number ? '.' : ',';
   if (reading.field.type == TypeId::numeric) {
     if (const std::optional<Word> plain = read_plain_decimal(text, mark)) return plain;
