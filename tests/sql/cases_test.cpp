@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <ostream>
+#include <set>
 
 #include "datalog/rewrite/rewrite.h"
 #include "kleene/database.h"
@@ -23,9 +24,12 @@ void PrintTo(const CaseRun& run, std::ostream* out) {
 }
 
 std::vector<CaseRun> all_case_runs() {
-  std::string unoptimised =
+  // Some queries in these files end only because of a rewrite.
+  const std::set<std::string> needs_rewrites{"beyond", "endless_as_written", "laziness", "views"};
+  const std::string plain_evaluation =
       "SET enable_slices = off; SET enable_streaming = off; SET enable_join_reordering = off;"
       "SET enable_view_repair = off;";
+  std::string unoptimised = plain_evaluation;
   for (const std::string_view rewrite : engine::rewrite_names()) {
     unoptimised += "SET enable_" + std::string(rewrite) + " = off;";
   }
@@ -38,7 +42,8 @@ std::vector<CaseRun> all_case_runs() {
   std::vector<CaseRun> runs;
   for (const std::filesystem::path& file : files) {
     runs.push_back({file, "default", 2, ""});
-    runs.push_back({file, "unoptimised", 1, unoptimised});
+    const bool keeps_rewrites = needs_rewrites.contains(file.stem().string());
+    runs.push_back({file, "unoptimised", 1, keeps_rewrites ? plain_evaluation : unoptimised});
     runs.push_back({file, "tiny_batches", 8, "SET batch_rows = 3; SET parallel_rows = 2;"});
   }
   return runs;
