@@ -160,7 +160,8 @@ std::size_t size_of(const Rule& rule) {
 void substitute(Expr& expr, FunctionRef<const Expr*(VariableId)> value_of) {
   for_each_variable(expr, [&](Expr& variable) {
     if (const Expr* value = value_of(variable.variable())) {
-      variable = relabel(*value, variable.type); }
+      variable = relabel(*value, variable.type);
+    }
   });
 }
 

@@ -13,7 +13,9 @@ namespace {
 struct SplitTest {
   explicit SplitTest(const Atom& atom) {
     for (const Expr& condition : atom.conditions) {
-      const auto is_own = [&](VariableId variable) { return column_holding(atom, variable).has_value(); };
+      const auto is_own = [&](VariableId variable) {
+        return column_holding(atom, variable).has_value();
+      };
       if (all_variables(condition, is_own)) {
         own.push_back(condition);
         continue;
@@ -21,7 +23,8 @@ struct SplitTest {
       ties.push_back(condition);
       for (const VariableId variable : variables_of(condition)) {
         const auto column = column_holding(atom, variable);
-        if (column && std::ranges::count(tied_columns, *column) == 0) tied_columns.push_back(*column);
+        if (column && std::ranges::count(tied_columns, *column) == 0)
+          tied_columns.push_back(*column);
       }
     }
   }
@@ -32,7 +35,9 @@ struct SplitTest {
 };
 
 Atom limited_test(Program& program, const Rule& rule, const Atom& atom, SplitTest test) {
-  Rule matches{.atoms = {{atom.relation, atom.arguments}}, .conditions = std::move(test.own), .variables = rule.variables};
+  Rule matches{.atoms = {{atom.relation, atom.arguments}},
+               .conditions = std::move(test.own),
+               .variables = rule.variables};
   Relation relation{program[atom.relation].name};
   Atom limited{.mode = atom.mode, .conditions = std::move(test.ties)};
   for (const ColumnId column : test.tied_columns) {
@@ -41,7 +46,9 @@ Atom limited_test(Program& program, const Rule& rule, const Atom& atom, SplitTes
     limited.arguments.push_back(atom.arguments[column]);
   }
   matches.relation = program.add(relation);
-  relation.definition = Sort{.input = matches.relation, .partition = all_columns(relation.columns.size()), .limit = constant_expr(1, TypeId::int8)};
+  relation.definition = Sort{.input = matches.relation,
+                             .partition = all_columns(relation.columns.size()),
+                             .limit = constant_expr(1, TypeId::int8)};
   program.add(std::move(matches));
   limited.relation = program.add(std::move(relation));
   return limited;
@@ -56,12 +63,16 @@ std::shared_ptr<const Program> with_limited_tests(std::shared_ptr<const Program>
   const auto may_stop_early = [&](const Atom& atom, const SplitTest& test) {
     if (test.ties.empty()) return true;
     if (!strata) uses = find_uses(*program, strata.emplace(*program));
-    const auto retirement = find_retirement(*program, *strata, uses, atom.relation, test.tied_columns);
+    const auto retirement =
+        find_retirement(*program, *strata, uses, atom.relation, test.tied_columns);
     // One thread would run it, which is a poor trade if it is a plain closure, and so is finite.
-    return retirement && std::ranges::any_of((*program)[retirement->recursion].as<Derived>()->rules, [&](const Rule& rule) {
-      return (*program)[rule.relation].as<Derived>()->keeps == Keeps::bag || !find_bindings(rule).empty() ||
-             !std::ranges::all_of(rule.head, &Expr::is_variable);
-    });
+    return retirement &&
+           std::ranges::any_of(
+               (*program)[retirement->recursion].as<Derived>()->rules, [&](const Rule& rule) {
+                 return (*program)[rule.relation].as<Derived>()->keeps == Keeps::bag ||
+                        !find_bindings(rule).empty() ||
+                        !std::ranges::all_of(rule.head, &Expr::is_variable);
+               });
   };
   for (RelationId id = 0; id < program->relations.size(); ++id) {
     const auto* derived = (*program)[id].as<Derived>();
@@ -70,7 +81,9 @@ std::shared_ptr<const Program> with_limited_tests(std::shared_ptr<const Program>
       for (std::size_t a = 0; a < rule.atoms.size(); ++a) {
         const Atom& atom = rule.atoms[a];
         const Relation& read = (*program)[atom.relation];
-        if (atom.is_positive() || atom.mode == AtomMode::optional || read.as<Stored>() != nullptr || read.as<Facts>() != nullptr) continue;
+        if (atom.is_positive() || atom.mode == AtomMode::optional || read.as<Stored>() != nullptr ||
+            read.as<Facts>() != nullptr)
+          continue;
         SplitTest test(atom);
         if (!may_stop_early(atom, test)) continue;
         if (!changed) changed = std::make_shared<Program>(*program);

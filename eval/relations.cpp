@@ -88,10 +88,12 @@ Relations::Relations(const Program& evaluated, Runtime& shared, TableSource tabl
       nodes_(program.relations.size()),
       fixpoints_(strata.strata.size()) {
   for (RelationId id = 0; id < nodes_.size(); ++id) {
-    for (const RelationId recursion : strata.local_to[id])
+    for (const RelationId recursion : strata.local_to[id]) {
       nodes_[recursion].round_locals.push_back(id);
+    }
     const auto* sort = program[id].as<Sort>();
-    if (sort == nullptr || !sort->limit || !sort->order.empty() || sort->partition.empty()) continue;
+    if (sort == nullptr || !sort->limit || !sort->order.empty() || sort->partition.empty())
+      continue;
     nodes_[id].retirement = find_retirement(program, strata, uses, sort->input, sort->partition);
   }
 }
@@ -116,8 +118,9 @@ Store& Relations::store_of(RelationId id) {
 
 Fixpoint& Relations::fixpoint_of(RelationId id) {
   const std::size_t stratum = strata.stratum_of[id];
-  if (!fixpoints_[stratum])
+  if (!fixpoints_[stratum]) {
     fixpoints_[stratum] = std::make_unique<Fixpoint>(*this, strata.strata[stratum]);
+  }
   return *fixpoints_[stratum];
 }
 
@@ -176,8 +179,9 @@ Rows Relations::complete(RelationId id) {
     Node& node = nodes_[member];
     if (!node.given) node.store->finish();
     assume(member, node.given ? *node.given : *node.store->table());
-    if (const auto* stored = program[member].as<Stored>())
+    if (const auto* stored = program[member].as<Stored>()) {
       node.rows.with_row_id = stored->with_row_id;
+    }
     if (RelationProfile* profile = profile_of(member)) {
       profile->computed = true;
       profile->rows += node.rows.table->size();
@@ -217,8 +221,9 @@ void Relations::complete_inputs(RelationId id) {
   const Visit visit(*this, id);
   for (const RelationId read : found) {
     if (strata.together(read, id) ||
-        !std::ranges::includes(strata.local_to[id], strata.local_to[read]))
+        !std::ranges::includes(strata.local_to[id], strata.local_to[read])) {
       continue;
+    }
     rows_or_failure(read);
   }
 }
@@ -346,7 +351,8 @@ void Relations::compute_operator(RelationId id, Sink& sink) {
   if (const auto* aggregate = relation.as<Aggregate>()) {
     run_aggregate(*aggregate, program[input], produce_input, uses[id].ordered, sink, runtime);
   } else if (const auto* window = relation.as<Window>()) {
-    if (sink.traits.limited && looks_only_back(*window)) return stream_window(*window, program[input], produce_input, sink, runtime);
+    if (sink.traits.limited && looks_only_back(*window))
+      return stream_window(*window, program[input], produce_input, sink, runtime);
     run_window(*window, program[input], rows_of(input), sink, runtime);
   } else if (const Sort& sort = *relation.as<Sort>(); sort.order.empty()) {
     run_limit(sort, program[input], produce_input, sink, runtime);
@@ -359,8 +365,9 @@ void Relations::compute_operator(RelationId id, Sink& sink) {
 void Relations::start_profile() {
   profile_.assign(nodes_.size(), {});
   for (RelationId id = 0; id < nodes_.size(); ++id) {
-    if (const auto* derived = program[id].as<Derived>())
+    if (const auto* derived = program[id].as<Derived>()) {
       profile_[id].rules.resize(derived->rules.size());
+    }
     nodes_[id].runners.clear();
   }
   for (auto& fixpoint : fixpoints_) fixpoint.reset();

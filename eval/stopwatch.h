@@ -13,8 +13,9 @@ class Stopwatch {
   Stopwatch(const Stopwatch&) = delete;
   Stopwatch& operator=(const Stopwatch&) = delete;
   ~Stopwatch() {
-    if (seconds_ != nullptr)
+    if (seconds_ != nullptr) {
       *seconds_ += std::chrono::duration<double>(Clock::now() - start_).count();
+    }
   }
 
  private:

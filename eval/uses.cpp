@@ -18,8 +18,9 @@ void for_each_order_source(const Program& program, const Relation& reader, bool 
     visit(*input);
   } else if (const auto* derived = reader.as<Derived>()) {
     for (const Rule& rule : derived->rules) {
-      if (!reader_is_ordered && derived->keeps != Keeps::choice && !is_volatile_rule(rule))
+      if (!reader_is_ordered && derived->keeps != Keeps::choice && !is_volatile_rule(rule)) {
         continue;
+      }
       for (const Atom& atom : rule.atoms) {
         if (atom.is_positive() || atom.mode == AtomMode::optional) visit(atom.relation);
       }
@@ -35,8 +36,9 @@ void find_ordered(const Program& program, std::vector<Use>& uses) {
   for (const Output& output : program.outputs) {
     if (output.ordered) order(output.relation);
   }
-  for (const Relation& relation : program.relations)
+  for (const Relation& relation : program.relations) {
     for_each_order_source(program, relation, false, order);
+  }
   while (!pending.empty()) {
     const RelationId id = pending.back();
     pending.pop_back();

@@ -19,8 +19,9 @@ int compare_values(const Heap& heap, const Type& type, Word left, Word right);
 
 // The same, where NULL equals NULL and follows every value.
 inline int compare_nulls_last(const Heap& heap, const Type& type, Word left, Word right) {
-  if (left == null_word || right == null_word)
+  if (left == null_word || right == null_word) {
     return three_way(left == null_word, right == null_word);
+  }
   return compare_values(heap, type, left, right);
 }
 

@@ -10,8 +10,9 @@ namespace kleene::c {
 namespace {
 
 Kind kind_from_c(kleene_kind kind) {
-  if (kind >= KLEENE_BOOLEAN && kind <= KLEENE_TEXT)
+  if (kind >= KLEENE_BOOLEAN && kind <= KLEENE_TEXT) {
     return static_cast<Kind>(kind - KLEENE_BOOLEAN);
+  }
   throw Error(std::string(engine::sqlstate::invalid_parameter_value),
               "a function's parameter or result has no valid kind");
 }

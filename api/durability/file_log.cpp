@@ -25,8 +25,9 @@ class FileLog final : public CommitLog {
     for (const auto& [before, after] : journal.changed_objects()) {
       if (!is_lasting(before) && !is_lasting(after)) continue;
       commit.redefined.insert(after != nullptr ? after->id : before->id);
-      if (after != nullptr && stored_rows(after) != stored_rows(before))
+      if (after != nullptr && stored_rows(after) != stored_rows(before)) {
         commit.rows[after->id] = {};
+      }
     }
     for (const ObjectId sequence : journal.advanced_sequences()) {
       if (is_lasting(catalog_.find(sequence))) commit.redefined.insert(sequence);

@@ -90,8 +90,9 @@ std::size_t CompiledQuery::evaluate(Evaluation& evaluation, Session& session,
   const auto returned = heading_ != nullptr ? evaluation.result(0) : nullptr;
   const std::size_t changed = applier_->apply(evaluation);
   session.instance().maintain_views(session);
-  if (returned != nullptr)
+  if (returned != nullptr) {
     returned->for_each_batch([&](Batch rows, const RowId*) { receive(rows); });
+  }
   return changed;
 }
 

@@ -83,7 +83,8 @@ bool split_disjunctions(Rewriting& rewriting) {
     if (derived == nullptr || std::ranges::none_of(derived->rules, [](const Rule& rule) {
           return find_split(rule).has_value();
         })) {
-      continue; }
+      continue;
+    }
     if (!is_plain(program[id])) continue;
     const auto surely_ends = [&](const Atom& atom) {
       return !above_recursion[atom.relation] || rewriting.strata().together(atom.relation, id) ||

@@ -37,7 +37,8 @@ bool takes_filters(const Rewriting& rewriting, RelationId id) {
   };
   const auto first = std::ranges::find_if(reads, is_outside);
   if (relation.folding == Folding::never || std::any_of(first + 1, reads.end(), is_outside)) {
-    return false; }
+    return false;
+  }
   if (rewriting.strata().is_recursive(id) &&
       !(rewriting.is_enabled("demand") && rewriting.is_lone_fixpoint(id))) {
     return false;

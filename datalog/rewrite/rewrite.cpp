@@ -86,7 +86,8 @@ void rewrite(Program& program, Context& context, const RewriteOptions& options) 
 
   for (const Relation& relation : program.relations) {
     if (relation.is_cte) {
-      program.notes.push_back(fmt::format("CTE {} is materialized", relation.name)); }
+      program.notes.push_back(fmt::format("CTE {} is materialized", relation.name));
+    }
   }
 }
 

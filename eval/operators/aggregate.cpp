@@ -39,8 +39,9 @@ class GroupingSink final : public Sink {
            [&](std::size_t begin, std::size_t end, const Outlet& outlet) {
              for (std::size_t part = begin; part < end; ++part) {
                const std::unique_ptr<Groups> merged = make_groups();
-               for (const auto& groups : groups_)
+               for (const auto& groups : groups_) {
                  merged->merge(*groups, part, parts, outlet.worker);
+               }
                merged->send(outlet);
              }
              return size;

@@ -18,8 +18,9 @@ Batch with_groups(Batch rows, const std::uint32_t* groups, std::span<const std::
                   std::size_t width, Scratch& scratch) {
   const auto** columns = scratch.take<const Word*>(1 + width);
   Word* numbers = scratch.take(chosen.size());
-  for (std::size_t i = 0; i < chosen.size(); ++i)
+  for (std::size_t i = 0; i < chosen.size(); ++i) {
     numbers[i] = groups != nullptr ? groups[chosen[i]] : 0;
+  }
   columns[0] = numbers;
   std::copy_n(pick_rows(rows, width, chosen, scratch).columns, width, columns + 1);
   return {columns, chosen.size()};
@@ -33,8 +34,9 @@ Groups::Groups(const Aggregate& aggregate, std::span<const Type> input, Runtime&
       runtime_(runtime),
       keys_(runtime.memory(), aggregate.keys.size()) {
   const auto by_word = [&](ColumnId key) { return equal_by_word(input[key]); };
-  if (!std::ranges::all_of(aggregate.keys, by_word))
+  if (!std::ranges::all_of(aggregate.keys, by_word)) {
     spellings_.emplace(runtime.memory(), aggregate.keys.size());
+  }
   calls_.reserve(aggregate.calls.size());
   for (const AggregateCall& call : aggregate.calls) {
     calls_.push_back(
@@ -128,8 +130,9 @@ void Groups::merge(const Groups& other, std::size_t part, std::size_t parts, std
     std::size_t count = 0;
     for (; next < other.size() && count < batch_capacity; ++next) {
       std::uint64_t hash = 0;
-      for (std::size_t k = 0; k < keys.width(); ++k)
+      for (std::size_t k = 0; k < keys.width(); ++k) {
         hash = hash_word(other.keys_.at(next, k), hash);
+      }
       theirs[count] = next;
       count += static_cast<std::uint32_t>(hash) % parts == part ? 1 : 0;
     }
@@ -170,8 +173,9 @@ void Groups::reduce_kept_rows(CallState& state, Scratch& scratch) {
     const std::size_t begin = end;
     while (end < sorted.size() && kept.at(sorted[end], 0) == static_cast<Word>(group)) ++end;
     arguments.resize(end - begin);
-    for (ColumnId a = 0; a < arity; ++a)
+    for (ColumnId a = 0; a < arity; ++a) {
       kept.gather(1 + a, {sorted.data() + begin, end - begin}, arguments.column(a));
+    }
     state.states.push_back(state.caller.reduce(arguments.rows(), scratch));
   }
 }

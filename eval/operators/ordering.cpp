@@ -54,8 +54,9 @@ class PrefixCode {
       const Word value = table_.at(row, part.key.column);
       const std::uint64_t all = ~std::uint64_t{0} >> (64 - part.bits);
       std::uint64_t code = part.key.nulls_first ? 0 : all;
-      if (value != null_word)
+      if (value != null_word) {
         code = part.key.descending ? all - ascending(part, value) : ascending(part, value);
+      }
       prefix |= code >> part.dropped << part.shift;
     }
     return prefix;
@@ -73,8 +74,9 @@ class PrefixCode {
 
   std::uint64_t ascending(const Part& part, Word value) const {
     constexpr std::uint64_t sign = std::uint64_t{1} << 63;
-    if (orders_as_integer(part.type))
+    if (orders_as_integer(part.type)) {
       return Extent::distance(part.least, value) + (part.bits < 64 ? 1 : 0);
+    }
     if (part.type == TypeId::float8 || part.type == TypeId::float4) {
       const auto bits = static_cast<std::uint64_t>(from_double(to_double(value) + 0.0));
       return (bits & sign) != 0 ? ~bits : bits | sign;
@@ -83,8 +85,9 @@ class PrefixCode {
     if (part.type != TypeId::text && part.type != TypeId::varchar) return sign;
     const std::string_view bytes = table_.heap().bytes(value);
     std::uint64_t code = 0;
-    for (std::size_t i = 0; i < 8; ++i)
+    for (std::size_t i = 0; i < 8; ++i) {
       code = code << 8 | (i < bytes.size() ? static_cast<unsigned char>(bytes[i]) : 0);
+    }
     return code;
   }
 
@@ -122,8 +125,9 @@ void sort_in_ranges(Buffer<SortEntry>& entries, const EntryOrder& order, Runtime
       std::min<std::size_t>(size / (2 * runtime.options.parallel_rows), 1024);
   if (ranges < 2) return std::sort(entries.begin(), entries.end(), order);
   std::vector<SortEntry> bounds(ranges * samples_per_range);
-  for (std::size_t i = 0; i < bounds.size(); ++i)
+  for (std::size_t i = 0; i < bounds.size(); ++i) {
     bounds[i] = entries[hash_word(static_cast<Word>(i)) % size];
+  }
   std::ranges::sort(bounds, order);
   for (std::size_t r = 1; r < ranges; ++r) bounds[r - 1] = bounds[r * samples_per_range];
   bounds.resize(ranges - 1);
@@ -162,8 +166,9 @@ void sort_in_ranges(Buffer<SortEntry>& entries, const EntryOrder& order, Runtime
 int compare_in_order(const Heap& heap, const Type& type, const SortKey& key, Word left,
                      Word right) {
   if (left == right) return 0;
-  if (left == null_word || right == null_word)
+  if (left == null_word || right == null_word) {
     return (left == null_word) == key.nulls_first ? -1 : 1;
+  }
   if (key.descending) std::swap(left, right);
   if (orders_as_integer(type.id)) return left < right ? -1 : 1;
   return compare_values(heap, type, left, right);
@@ -197,8 +202,9 @@ Buffer<RowId> sorted_rows(const Rows& rows, std::span<const Type> types,
                            [&](std::size_t task, std::size_t) {
                              runtime.context.check_interrupt();
                              const std::size_t end = std::min(entries.size(), (task + 1) * chunk);
-                             for (std::size_t i = task * chunk; i < end; ++i)
+                             for (std::size_t i = task * chunk; i < end; ++i) {
                                entries[i].prefix = code.of(entries[i].row);
+                             }
                            });
 
   const EntryOrder order(table, types, keys.subspan(code.exact_keys()), runtime.context);

@@ -23,15 +23,17 @@ Quota quota_for(const Sort& sort, Batch first_row, Context& context, Scratch& sc
   Quota quota;
   if (sort.offset) {
     const Word offset = *evaluate(*sort.offset, first_row, context, scratch);
-    if (offset < 0)
+    if (offset < 0) {
       throw Error(sqlstate::invalid_row_count_in_result_offset_clause,
                   "OFFSET must not be negative");
+    }
     if (offset != null_word) quota.skip = offset;
   }
   if (sort.limit) {
     const Word limit = *evaluate(*sort.limit, first_row, context, scratch);
-    if (limit < 0)
+    if (limit < 0) {
       throw Error(sqlstate::invalid_row_count_in_limit_clause, "LIMIT must not be negative");
+    }
     if (limit != null_word) quota.take = limit;
   }
   return quota;
@@ -113,8 +115,9 @@ class LimitSink final : public Sink {
       if (--quota.take > 0 || !sort_.with_ties) return true;
       quota.has_ties = true;
       last_taken_.resize(quotas_.size() * keys);
-      for (std::size_t k = 0; k < keys; ++k)
+      for (std::size_t k = 0; k < keys; ++k) {
         last_taken_[partition * keys + k] = rows.columns[sort_.order[k].column][row];
+      }
       return true;
     }
     for (std::size_t k = 0; k < keys && quota.has_ties; ++k) {

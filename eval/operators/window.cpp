@@ -43,8 +43,9 @@ class FramedAggregate {
     const WindowPartition::Pieces pieces = partition_.frame_of(row, frame_);
     if (frame_.exclude != Frame::Exclude::none) {
       joined_.clear();
-      for (const RowRange piece : pieces)
+      for (const RowRange piece : pieces) {
         joined_.append(arguments(places_[piece.begin], places_[piece.end]));
+      }
       return caller_.reduce(joined_.rows(), scratch_);
     }
     const RowRange wanted{places_[pieces[0].begin], places_[pieces[0].end]};
@@ -90,9 +91,10 @@ class FramedAggregate {
 
 Word ntile_of(const WindowPartition& partition, RowId row, Word tiles) {
   if (tiles == null_word) return null_word;
-  if (tiles <= 0)
+  if (tiles <= 0) {
     throw Error(sqlstate::invalid_argument_for_ntile,
                 "argument of ntile must be greater than zero");
+  }
   const Word size = partition.size() / tiles;
   const Word in_larger_tiles = partition.size() % tiles * (size + 1);
   return 1 + (row < in_larger_tiles ? row / (size + 1)
@@ -115,13 +117,15 @@ Word value_in_frame(const WindowPartition& partition, RowId row, const WindowCal
     nth = std::max<Word>(1, pieces[0].size() + pieces[1].size() + pieces[2].size());
   } else if (call.kind == WindowKind::nth_value) {
     nth = partition.at(row, call.call.arguments[1]);
-    if (nth <= 0)
+    if (nth <= 0) {
       throw Error(sqlstate::invalid_argument_for_nth_value,
                   "argument of nth_value must be greater than zero");
+    }
   }
   for (const RowRange piece : pieces) {
-    if (nth <= static_cast<Word>(piece.size()))
+    if (nth <= static_cast<Word>(piece.size())) {
       return partition.at(piece.begin + nth - 1, call.call.arguments[0]);
+    }
     nth -= static_cast<Word>(piece.size());
   }
   return null_word;
@@ -153,8 +157,9 @@ Word window_value(const WindowPartition& partition, RowId row, const WindowCall&
 void compute_call(const WindowCall& call, const WindowPartition& partition,
                   std::span<const Type> types, Runtime& runtime, std::size_t worker, Word* out) {
   std::optional<FramedAggregate> aggregate;
-  if (call.kind == WindowKind::aggregate)
+  if (call.kind == WindowKind::aggregate) {
     aggregate.emplace(call, partition, types, runtime, runtime.scratch(worker));
+  }
   for (RowId row = 0; row < partition.size(); ++row) {
     if (row % 64 == 0) runtime.context.check_interrupt();
     out[row] = aggregate ? aggregate->value_for(row) : window_value(partition, row, call);
@@ -165,7 +170,12 @@ void compute_call(const WindowCall& call, const WindowPartition& partition,
 class GrowingWindow final : public Sink {
  public:
   GrowingWindow(const Window& window, const Relation& input, Sink& next, Runtime& runtime)
-      : Sink({.limited = true}), window_(window), input_(input), next_(next), runtime_(runtime), rows_(runtime.heap(), types_of(input)) {}
+      : Sink({.limited = true}),
+        window_(window),
+        input_(input),
+        next_(next),
+        runtime_(runtime),
+        rows_(runtime.heap(), types_of(input)) {}
 
   void take(Batch rows, std::size_t /*worker*/) override {
     rows_.append(rows);
@@ -177,7 +187,10 @@ class GrowingWindow final : public Sink {
     const Sort new_rows{.offset = constant_expr(std::exchange(sent_, rows_.end()), TypeId::int8)};
     Relation output{"", input_.columns};
     for (const WindowCall& call : window_.calls) output.columns.push_back({"", call.call.result});
-    run_limit(new_rows, output, [&](Sink& entrance) { run_window(window_, input_, rows_, entrance, runtime_); }, next_, runtime_);
+    run_limit(
+        new_rows, output,
+        [&](Sink& entrance) { run_window(window_, input_, rows_, entrance, runtime_); }, next_,
+        runtime_);
   }
 
  private:
@@ -192,15 +205,19 @@ class GrowingWindow final : public Sink {
 }  // namespace
 
 bool looks_only_back(const Window& window) {
-  return window.partition.empty() && window.order.empty() && std::ranges::all_of(window.calls, [](const WindowCall& call) {
-    if (call.kind == WindowKind::row_number || (call.kind == WindowKind::lag && call.call.arguments.size() == 1)) return true;
-    const FrameBound::Kind end = call.frame.end.kind;
-    return call.kind == WindowKind::aggregate && call.frame.unit == Frame::Unit::rows &&
-           (end == FrameBound::Kind::current || end == FrameBound::Kind::preceding);
-  });
+  return window.partition.empty() && window.order.empty() &&
+         std::ranges::all_of(window.calls, [](const WindowCall& call) {
+           if (call.kind == WindowKind::row_number ||
+               (call.kind == WindowKind::lag && call.call.arguments.size() == 1))
+             return true;
+           const FrameBound::Kind end = call.frame.end.kind;
+           return call.kind == WindowKind::aggregate && call.frame.unit == Frame::Unit::rows &&
+                  (end == FrameBound::Kind::current || end == FrameBound::Kind::preceding);
+         });
 }
 
-void stream_window(const Window& window, const Relation& input, Producer produce, Sink& sink, Runtime& runtime) {
+void stream_window(const Window& window, const Relation& input, Producer produce, Sink& sink,
+                   Runtime& runtime) {
   GrowingWindow growing(window, input, sink, runtime);
   produce(growing);
   if (!sink.satisfied()) growing.send();
@@ -217,8 +234,9 @@ void run_window(const Window& window, const Relation& input, const Rows& rows, S
   if (sorted.empty()) return;
   Buffer<RowId> starts(runtime.memory());
   for (RowId i = 0; i < sorted.size(); ++i) {
-    if (i == 0 || compare_rows(table, types, partition_keys, sorted[i - 1], sorted[i]) != 0)
+    if (i == 0 || compare_rows(table, types, partition_keys, sorted[i - 1], sorted[i]) != 0) {
       starts.push_back(i);
+    }
   }
   const std::size_t partitions = starts.size();
   starts.push_back(sorted.size());
@@ -229,8 +247,9 @@ void run_window(const Window& window, const Relation& input, const Rows& rows, S
            const std::span<const RowId> ids(&sorted[starts[begin]], starts[end] - starts[begin]);
            RowBuffer out(runtime.memory(), types.size() + window.calls.size());
            out.resize(ids.size());
-           for (std::size_t c = 0; c < types.size(); ++c)
+           for (std::size_t c = 0; c < types.size(); ++c) {
              gather_column(rows, c, ids, out.column(c));
+           }
            WindowPartition partition(window, table, types, runtime.memory());
            for (std::size_t p = begin; p < end; ++p) {
              partition.load({&sorted[starts[p]], starts[p + 1] - starts[p]});

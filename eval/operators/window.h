@@ -12,6 +12,7 @@ void run_window(const Window& window, const Relation& input, const Rows& rows, S
 bool looks_only_back(const Window& window);
 
 // Runs such a window on an input that may be endless, until `sink` is satisfied.
-void stream_window(const Window& window, const Relation& input, Producer produce, Sink& sink, Runtime& runtime);
+void stream_window(const Window& window, const Relation& input, Producer produce, Sink& sink,
+                   Runtime& runtime);
 
 }  // namespace kleene::engine

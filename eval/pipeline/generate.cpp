@@ -29,8 +29,9 @@ class Pipeline::Generation {
       variables_.insert(variables_.end(), call.outputs.begin(), call.outputs.end());
     }
     variables_.push_back(generator.ordinal);
-    for (std::size_t c = 0; c < variables_.size(); ++c)
+    for (std::size_t c = 0; c < variables_.size(); ++c) {
       columns_.push_back(pass.scratch.take(capacity_));
+    }
   }
 
   void run(std::size_t count) {
@@ -65,8 +66,9 @@ class Pipeline::Generation {
       });
       first_column += outputs;
     }
-    for (std::size_t start = 0; start < rows.size() && add(&rows[start], ++ordinal_);)
+    for (std::size_t start = 0; start < rows.size() && add(&rows[start], ++ordinal_);) {
       start += width;
+    }
   }
 
   // Returns whether more rows are wanted.

@@ -25,8 +25,9 @@ class Pipeline::Join {
 
   void run() {
     look_up();
-    if (join_.mode == AtomMode::positive)
+    if (join_.mode == AtomMode::positive) {
       return for_each_match([&](Pairs pairs) { pass_on(pairs); });
+    }
     if (join_.mode == AtomMode::optional) return run_optional();
     if (!join_.tests.empty() || !table_.shows_all()) confirm_matches();
     auto* chosen = scratch_.take<std::uint32_t>(count_);
@@ -63,10 +64,12 @@ class Pipeline::Join {
     lists_ = scratch_.take<const RowId*>(count_);
     pipeline_.attached_[step_].index->find({keys, count_}, lists_, counts_);
     for (std::size_t k = 0; k < access.keys.size(); ++k) {
-      if (access.keys[k].null_matches || !table_.column(access.key_columns[k]).extent().has_null)
+      if (access.keys[k].null_matches || !table_.column(access.key_columns[k]).extent().has_null) {
         continue;
-      for (std::size_t i = 0; i < count_; ++i)
+      }
+      for (std::size_t i = 0; i < count_; ++i) {
         counts_[i] = keys[k][i] == null_word ? 0 : counts_[i];
+      }
     }
     if (source_.size() != table_.end()) trim_lists();
   }
@@ -99,8 +102,9 @@ class Pipeline::Join {
       }
       pass_.handled += pairs.size;
       const Scratch::Scope scope(scratch_);
-      if (!table_.shows_all())
+      if (!table_.shows_all()) {
         keep_if(pairs, [&](std::size_t p) { return table_.shows(pairs.rows[p], source_.version); });
+      }
       if (!join_.tests.empty()) test(pairs);
       if (pairs.size > 0) visit(pairs);
       if (total > capacity) pipeline_.runtime_.context.check_interrupt();
@@ -242,8 +246,9 @@ class Pipeline::Join {
     for (const auto& [column, variable] : join_.access.reads) {
       Word* words = scratch_.take(pairs.size);
       if (table_.end() > 0) gather_column(source_, column, {rows, pairs.size}, words);
-      for (std::size_t p = 0; p < pairs.size; ++p)
+      for (std::size_t p = 0; p < pairs.size; ++p) {
         words[p] = pairs.rows[p] == no_row ? null_word : words[p];
+      }
       frame[variable] = words;
     }
     pipeline_.advance(step_ + 1, frame, std::exchange(pairs.size, 0), pass_);
@@ -264,8 +269,9 @@ class Pipeline::Join {
 
 void Pipeline::run(const JoinStep& join, std::size_t step, Frame frame, std::size_t count,
                    Pass& pass) {
-  if (const std::exception_ptr* failure = attached_[step].rows.failure)
+  if (const std::exception_ptr* failure = attached_[step].rows.failure) {
     std::rethrow_exception(*failure);
+  }
   Join(*this, join, step, frame, count, pass).run();
 }
 

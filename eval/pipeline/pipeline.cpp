@@ -54,8 +54,9 @@ const Word** Pipeline::key_words(const AtomAccess& access, const Table& table, B
     const Type& type = table.types()[access.key_columns[k]];
     if (equal_by_word(type)) continue;
     Word* words = scratch.take(rows.size);
-    for (std::size_t i = 0; i < rows.size; ++i)
+    for (std::size_t i = 0; i < rows.size; ++i) {
       words[i] = key_of(runtime_.heap(), type, keys[k][i]);
+    }
     keys[k] = words;
   }
   return keys;
@@ -95,8 +96,9 @@ std::size_t Pipeline::push(Batch driver_rows, const Outlet& outlet) {
   const Scratch::Scope scope(pass.scratch);
   const Frame frame = pass.scratch.take<const Word*>(plan_.variables);
   if (plan_.scan) {
-    for (const auto& [column, variable] : plan_.scan->reads)
+    for (const auto& [column, variable] : plan_.scan->reads) {
       frame[variable] = driver_rows.columns[column];
+    }
   }
   advance(0, frame, driver_rows.size, pass);
   return pass.handled;

@@ -100,8 +100,9 @@ Pipeline& RuleRunner::prepare(const Sink& sink, std::optional<std::size_t> drive
 
 void RuleRunner::forget() {
   if (!pipeline_) return;
-  for (std::size_t worker = 0; worker < runtime_.workers.size(); ++worker)
+  for (std::size_t worker = 0; worker < runtime_.workers.size(); ++worker) {
     pipeline_->forget(worker);
+  }
 }
 
 void RuleRunner::count_rows() {
@@ -116,8 +117,9 @@ bool RuleRunner::plan_is_stale(const Sink& sink, std::optional<std::size_t> driv
   for (std::size_t a = 0; a < sources.size(); ++a) {
     const Rows& now = sources[a];
     const Rows& then = planned_[a];
-    if ((now.table == nullptr) != (then.table == nullptr) || now.failure != then.failure)
+    if ((now.table == nullptr) != (then.table == nullptr) || now.failure != then.failure) {
       return true;
+    }
     // The delta drives whatever its size.
     if (a == delta_) continue;
     const auto [less, more] = std::minmax({now.size() + 8, then.size() + 8});
@@ -137,8 +139,9 @@ void RuleRunner::replan(const Sink& sink, std::optional<std::size_t> driver) {
   if (profile_ != nullptr) {
     std::string order = join_order_text(chosen.plan, rule(), program_, delta_.has_value());
     std::vector<std::string>& orders = profile_->join_orders;
-    if (!order.empty() && std::ranges::find(orders, order) == orders.end())
+    if (!order.empty() && std::ranges::find(orders, order) == orders.end()) {
       orders.push_back(std::move(order));
+    }
   }
   count_rows();
   counted_rows_ = 0;

@@ -49,8 +49,9 @@ RuleBody::RuleBody(const Program& program, const Rule& analysed)
   for (std::size_t a = 0; a < rule.atoms.size(); ++a) {
     const Atom& atom = rule.atoms[a];
     const auto* stored = program[atom.relation].as<Stored>();
-    if (stored != nullptr && stored->with_row_id)
+    if (stored != nullptr && stored->with_row_id) {
       atoms[a].row_id_column = atom.arguments.size() - 1;
+    }
     for (ColumnId c = 0; c < atom.arguments.size() && atom.is_positive(); ++c) {
       if (atom.arguments[c] == wildcard || c == atoms[a].row_id_column) continue;
       holders[atom.arguments[c]].push_back({a, c});
@@ -91,8 +92,9 @@ Needs RuleBody::needs_of(const Expr& expr) const {
   needs.risky = needs.is_volatile || failure_of(expr) == Failure::domain;
   for_each_expr(expr, [&](const Expr& part) {
     if (!part.is_variable()) return;
-    if (binding[part.variable()] != nullptr)
+    if (binding[part.variable()] != nullptr) {
       return add_needs(needs, binding_needs_[part.variable()]);
+    }
     needs.variables.push_back(part.variable());
   });
   tidy_needs(needs);
@@ -110,8 +112,9 @@ void RuleBody::add_keys(const Program& program, const Expr& condition, std::size
     const auto offer = [&](AtomColumn held) {
       const Relation& relation = program[rule.atoms[held.atom].relation];
       if (needs.is_volatile ||
-          !index_serves(relation.columns[held.column].type, condition.operands[0].type))
+          !index_serves(relation.columns[held.column].type, condition.operands[0].type)) {
         return;
+      }
       if (held.column == atoms[held.atom].row_id_column) return;
       atoms[held.atom].keys.push_back(
           {held.column, &value, condition.kind == ExprKind::same, needs, place});
@@ -120,8 +123,9 @@ void RuleBody::add_keys(const Program& program, const Expr& condition, std::size
       std::ranges::for_each(holders[variable], offer);
       continue;
     }
-    if (const auto column = column_holding(rule.atoms[*own_atom], variable))
+    if (const auto column = column_holding(rule.atoms[*own_atom], variable)) {
       offer({*own_atom, *column});
+    }
   }
 }
 

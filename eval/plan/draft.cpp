@@ -66,8 +66,9 @@ class Drafter {
     }
     lookup.fanout = rows_per_key(request_.sources[a], lookup.columns);
     drop_weak_constant_keys(lookup);
-    if (request_.few_rows)
+    if (request_.few_rows) {
       use_near_index(lookup, [](const Index& index) { return index.longest() <= 64; });
+    }
     return lookup;
   }
 
@@ -76,8 +77,9 @@ class Drafter {
     constexpr double few_rows = 4;
     Lookup narrow{lookup.atom};
     for (std::size_t k = 0; k < lookup.columns.size(); ++k) {
-      if (lookup.candidates[k] != nullptr && lookup.candidates[k]->needs.variables.empty())
+      if (lookup.candidates[k] != nullptr && lookup.candidates[k]->needs.variables.empty()) {
         continue;
+      }
       narrow.columns.push_back(lookup.columns[k]);
       narrow.candidates.push_back(lookup.candidates[k]);
     }
@@ -198,8 +200,9 @@ class Drafter {
       const AtomMode mode = rule_.atoms[a].mode;
       if (atom_done_[a] || (mode != AtomMode::exists && mode != AtomMode::absent)) continue;
       const Needs& needs = body_.atoms[a].needs;
-      if (!needs.risky && is_ready(needs) && request_.sources[a].failure == nullptr)
+      if (!needs.risky && is_ready(needs) && request_.sources[a].failure == nullptr) {
         place_tested_atom(a);
+      }
     }
   }
 
@@ -233,8 +236,9 @@ class Drafter {
       // Before resorting to a cross product, try whatever might yield a key.
       lookup = best_lookup(true);
       if (!lookup->columns.empty() && place_risky_guard(*lookup)) return true;
-      if (lookup->columns.empty() && (place_other_atom(true, true) || place_generator(true)))
+      if (lookup->columns.empty() && (place_other_atom(true, true) || place_generator(true))) {
         return true;
+      }
     }
     std::vector<Expr> repeats;
     JoinStep join{access_for(*lookup, condition_done_, repeats)};
@@ -248,8 +252,9 @@ class Drafter {
     for (const KeyCandidate* key : lookup.candidates) {
       for (std::size_t i = 0; key != nullptr && i < key->condition; ++i) {
         if (condition_done_[i] || !is_ready(*body_.conditions[i]) ||
-            body_.conditions[i]->is_volatile)
+            body_.conditions[i]->is_volatile) {
           continue;
+        }
         place_condition(i);
         return true;
       }

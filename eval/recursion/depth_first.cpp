@@ -67,8 +67,9 @@ void run_depth_first(const LinearRecursion& recursion, Sink& reader) {
     frontier = handed_back;
   }
   for (RuleRunner* rule : recursion.runners) rule->count_rows();
-  if (recursion.profile != nullptr)
+  if (recursion.profile != nullptr) {
     recursion.profile->method = "depth first after the rounds shown";
+  }
 }
 
 }  // namespace kleene::engine

@@ -105,8 +105,9 @@ void Fixpoint::add_jobs(RelationId id, std::size_t r) {
 
 void Fixpoint::run(Sink* reader) {
   std::optional<Echo> echo;
-  if (reader != nullptr && reader->traits.limited)
+  if (reader != nullptr && reader->traits.limited) {
     echo_ = &echo.emplace(*stores_[0], *reader, runtime_);
+  }
   try {
     run_rounds(reader);
   } catch (Error& error) {
@@ -138,8 +139,9 @@ void Fixpoint::run_rounds(Sink* reader) {
   while (step() && (echo_ == nullptr || !echo_->satisfied())) {
     if (finish_in_parts(reader, sent)) return;
     if (echo_ != nullptr && retiring_.limit != nullptr) retire_rows();
-    if (reader != nullptr && store.table()->end() - sent >= 8 * runtime_.options.parallel_rows)
+    if (reader != nullptr && store.table()->end() - sent >= 8 * runtime_.options.parallel_rows) {
       send_new_rows();
+    }
   }
   if (reader != nullptr) send_new_rows();
 }
@@ -154,8 +156,9 @@ bool Fixpoint::finish_in_parts(Sink* reader, RowId sent) {
   const bool is_wide_bag = derived.keeps == Keeps::bag &&
                            delta.size() >= runtime_.options.parallel_rows && reader != nullptr &&
                            reader->traits.concurrent && runtime_.options.max_rounds == 0;
-  if (!is_wide_bag && (round_ > 1 || (only_grows_ && delta.size() < least_slices(runtime_))))
+  if (!is_wide_bag && (round_ > 1 || (only_grows_ && delta.size() < least_slices(runtime_)))) {
     return false;
+  }
   if (!runtime_.options.slices || members_.size() > 1 || !is_linear_ || !each_round_.empty() ||
       echo_ != nullptr || relations_.uses[id].ordered || derived.size_limit) {
     return false;
@@ -176,8 +179,9 @@ bool Fixpoint::finish_in_parts(Sink* reader, RowId sent) {
 
 void Fixpoint::remove_subsumed_rows() {
   if (removals_.empty()) return;
-  for (std::size_t m = 0; m < members_.size(); ++m)
+  for (std::size_t m = 0; m < members_.size(); ++m) {
     relations_.assume(members_[m], *stores_[m]->table());
+  }
   for (const Job& job : removals_) {
     Table& table = *job.store->table();
     Table subsumed(runtime_.heap(), table.types());
@@ -198,21 +202,26 @@ void Fixpoint::remove_subsumed_rows() {
 void Fixpoint::retire_rows() {
   Table& table = *stores_[0]->table();
   std::vector<ColumnRead> reads{{static_cast<ColumnId>(table.width()), 0}};
-  for (const ColumnId column : retiring_.columns) reads.push_back({column, static_cast<VariableId>(reads.size())});
-  read_rows(Rows(table, stores_[0]->delta()), reads, reads.size(), runtime_, 0, [&](const Word** frame, std::size_t count) {
-    auto* full = runtime_.scratch(0).take<std::uint32_t>(count);
-    for (const std::uint32_t row : std::span(full, retiring_.limit->find_full({frame + 1, count}, full))) table.remove(frame[0][row]);
-    return true;
-  });
+  for (const ColumnId column : retiring_.columns)
+    reads.push_back({column, static_cast<VariableId>(reads.size())});
+  read_rows(Rows(table, stores_[0]->delta()), reads, reads.size(), runtime_, 0,
+            [&](const Word** frame, std::size_t count) {
+              auto* full = runtime_.scratch(0).take<std::uint32_t>(count);
+              for (const std::uint32_t row :
+                   std::span(full, retiring_.limit->find_full({frame + 1, count}, full)))
+                table.remove(frame[0][row]);
+              return true;
+            });
 }
 
 void Fixpoint::record_round() {
   constexpr std::size_t rounds_per_report = 4096;
   for (std::size_t m = 0; m < members_.size(); ++m) {
     const std::size_t rows = stores_[m]->delta().size();
-    if (relations_.observe_round)
+    if (relations_.observe_round) {
       relations_.observe_round(members_[m], round_,
                                Rows(*stores_[m]->table(), stores_[m]->delta()));
+    }
     if (RelationProfile* profile = relations_.profile_of(members_[m])) {
       if (rows > 0) add_round(*profile, round_, rows);
     }

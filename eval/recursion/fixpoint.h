@@ -24,9 +24,11 @@ class Fixpoint {
   // Runs one round. Returns false if it found nothing new, and so was the last.
   bool step();
 
-  // In the next `run`, drops from each delta the rows whose `columns` are a partition that `limit` has
-  // filled.
-  void retire_by(std::span<const ColumnId> columns, const Sink& limit) { retiring_ = {columns, &limit}; }
+  // In the next `run`, drops from each delta the rows whose `columns` are a partition that `limit`
+  // has filled.
+  void retire_by(std::span<const ColumnId> columns, const Sink& limit) {
+    retiring_ = {columns, &limit};
+  }
 
   // Call when the stores are cleared.
   void reset();

@@ -7,8 +7,10 @@
 namespace kleene::engine {
 namespace {
 
-// The columns of a positive atom that the rule copies to `columns` of its head, if it copies them all.
-std::optional<std::vector<ColumnId>> copied_from(const Rule& rule, const Atom& atom, std::vector<ColumnId> columns) {
+// The columns of a positive atom that the rule copies to `columns` of its head, if it copies them
+// all.
+std::optional<std::vector<ColumnId>> copied_from(const Rule& rule, const Atom& atom,
+                                                 std::vector<ColumnId> columns) {
   if (!atom.is_positive()) return std::nullopt;
   for (ColumnId& column : columns) {
     const Expr& value = rule.head[column];
@@ -24,9 +26,11 @@ std::optional<std::vector<ColumnId>> copied_from(const Rule& rule, const Atom& a
 bool carries(const Program& program, const Strata& strata, const Retirement& wanted, RelationId id,
              const std::vector<ColumnId>& columns) {
   const auto* derived = program[id].as<Derived>();
-  if (derived == nullptr) return program[id].as<LastRound>() != nullptr && columns == wanted.columns;
+  if (derived == nullptr)
+    return program[id].as<LastRound>() != nullptr && columns == wanted.columns;
   const auto is_recursive = [&](const Atom& atom) {
-    return atom.relation == wanted.recursion || std::ranges::count(strata.local_to[atom.relation], wanted.recursion) > 0;
+    return atom.relation == wanted.recursion ||
+           std::ranges::count(strata.local_to[atom.relation], wanted.recursion) > 0;
   };
   return std::ranges::all_of(derived->rules, [&](const Rule& rule) {
     const auto passes_on = [&](const Atom& atom) {
@@ -41,10 +45,12 @@ bool carries(const Program& program, const Strata& strata, const Retirement& wan
 
 }  // namespace
 
-std::optional<Retirement> find_retirement(const Program& program, const Strata& strata, const std::vector<Use>& uses,
-                                          RelationId input, std::vector<ColumnId> partition) {
+std::optional<Retirement> find_retirement(const Program& program, const Strata& strata,
+                                          const std::vector<Use>& uses, RelationId input,
+                                          std::vector<ColumnId> partition) {
   const auto* derived = program[input].as<Derived>();
-  if (derived == nullptr || !uses[input].read_once || !uses[input].reaches_recursion) return std::nullopt;
+  if (derived == nullptr || !uses[input].read_once || !uses[input].reaches_recursion)
+    return std::nullopt;
   if (strata.is_recursive(input)) {
     Retirement found{input, std::move(partition)};
     if (!carries(program, strata, found, input, found.columns)) return std::nullopt;

@@ -17,7 +17,8 @@ struct Retirement {
 };
 
 // Follows `partition`, columns of `input`, back to a recursion that nothing else reads.
-std::optional<Retirement> find_retirement(const Program& program, const Strata& strata, const std::vector<Use>& uses,
-                                          RelationId input, std::vector<ColumnId> partition);
+std::optional<Retirement> find_retirement(const Program& program, const Strata& strata,
+                                          const std::vector<Use>& uses, RelationId input,
+                                          std::vector<ColumnId> partition);
 
 }  // namespace kleene::engine

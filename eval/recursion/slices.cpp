@@ -33,8 +33,9 @@ struct Seeds {
     rows = sorted_rows(*table, std::vector<Type>(table->width(), TypeId::int8),
                        std::array{SortKey{column}}, runtime);
     for (std::uint32_t i = 0; i < rows.size(); ++i) {
-      if (i == 0 || table->at(rows[i], column) != table->at(rows[i - 1], column))
+      if (i == 0 || table->at(rows[i], column) != table->at(rows[i - 1], column)) {
         starts.push_back(i);
+      }
     }
     starts.push_back(rows.size());
   }
@@ -78,8 +79,9 @@ class SliceRunner {
 
  private:
   Store& start(std::size_t begin, std::size_t end, std::size_t worker) {
-    if (!stores_[worker])
+    if (!stores_[worker]) {
       stores_[worker] = make_store(recursion_.relation, runtime_, runtime_.options.max_rounds == 0);
+    }
     Store& store = *stores_[worker];
     Extent extent;
     for (std::size_t slice = begin; slice < end; ++slice) {

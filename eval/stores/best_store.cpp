@@ -27,8 +27,9 @@ BestStore::BestStore(const Relation& relation, Runtime& runtime, bool best_first
   const auto by_word = [&](ColumnId column) {
     return equal_by_word(relation.columns[column].type);
   };
-  if (!std::ranges::all_of(key_columns_, by_word))
+  if (!std::ranges::all_of(key_columns_, by_word)) {
     spellings_.emplace(runtime.memory(), relation.columns.size());
+  }
 }
 
 void BestStore::stage(Batch rows, RowBuffer& staged, std::size_t worker) {
@@ -37,8 +38,9 @@ void BestStore::stage(Batch rows, RowBuffer& staged, std::size_t worker) {
   auto* keys = scratch.take<std::uint32_t>(rows.size);
   keys_.find(keys_of(rows, key_columns_, table_->types(), runtime_.heap(), scratch), keys);
   Word* known = scratch.take(rows.size);
-  for (std::size_t i = 0; i < rows.size; ++i)
+  for (std::size_t i = 0; i < rows.size; ++i) {
     known[i] = keys[i] == KeyMap::absent ? 0 : values_[keys[i]];
+  }
   const Word* values = rows.columns[value_column_];
   std::size_t count = 0;
   for (std::uint32_t i = 0; i < rows.size; ++i) {
@@ -88,8 +90,9 @@ void BestStore::release() {
 
   round_best_.reset();
   if (!best_first_) return release_all();
-  for (const RowId end = table_->end(); table_->end() == end && !piles_.empty();)
+  for (const RowId end = table_->end(); table_->end() == end && !piles_.empty();) {
     release_top_pile(true);
+  }
 }
 
 void BestStore::release_all() {
@@ -149,8 +152,9 @@ void BestStore::enter(std::span<const Improvement> improvements) {
     entering_.resize(part.size());
     for (std::size_t k = 0; k < key_columns_.size(); ++k) {
       Word* words = entering_.column(key_columns_[k]);
-      for (const auto& [value, key] : part)
+      for (const auto& [value, key] : part) {
         *words++ = spellings_ ? spellings_->at(key, key_columns_[k]) : keys_.at(key, k);
+      }
     }
     for (const auto& [value, key] : part) __builtin_prefetch(&rows_[key]);
     for (std::size_t i = 0; i < part.size(); ++i) {

@@ -26,8 +26,9 @@ void ChoiceStore::take(Batch rows, std::size_t worker) {
   std::size_t count = 0;
   for (std::uint32_t row = 0; row < rows.size; ++row) {
     bool clashes = false;
-    for (std::size_t d = 0; d < domains_.size(); ++d)
+    for (std::size_t d = 0; d < domains_.size(); ++d) {
       clashes = clashes || domains_[d].is_taken[keys[d][row]];
+    }
     if (clashes) continue;
     for (std::size_t d = 0; d < domains_.size(); ++d) domains_[d].is_taken[keys[d][row]] = true;
     chosen[count++] = row;

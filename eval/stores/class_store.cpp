@@ -12,14 +12,16 @@ ClassStore::ClassStore(const Relation& relation, Runtime& runtime)
 
 void ClassStore::take(Batch rows, std::size_t /*worker*/) {
   std::array<std::array<std::uint32_t, batch_capacity>, 2> ids;
-  for (std::size_t side = 0; side < 2; ++side)
+  for (std::size_t side = 0; side < 2; ++side) {
     ids_.insert({rows.columns + side, rows.size}, ids[side].data());
+  }
   for (std::uint32_t id = members_.size(); id < ids_.size(); ++id) {
     members_.push_back({.leader = id, .next = id});
     moved_.push_back(id);
   }
-  for (std::size_t i = 0; i < rows.size; ++i)
+  for (std::size_t i = 0; i < rows.size; ++i) {
     join(members_[ids[0][i]].leader, members_[ids[1][i]].leader);
+  }
 }
 
 void ClassStore::join(std::uint32_t one, std::uint32_t other) {

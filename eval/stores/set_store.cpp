@@ -103,16 +103,18 @@ void SetStore::split(std::span<const RowBuffer> wave) {
   for (ColumnId c = 0; c < columns_.size() && most_values < count * 32; ++c) {
     std::bitset<4096> seen;
     for (const RowBuffer& staged : wave) {
-      for (const Word word : std::span(staged.column(c), staged.size()))
+      for (const Word word : std::span(staged.column(c), staged.size())) {
         seen.set(hash_word(word) % seen.size());
+      }
     }
     if (seen.count() > most_values) split_column_ = c;
     most_values = std::max(most_values, seen.count());
   }
   const RowSet whole = std::move(partitions_[0].rows);
   partitions_.clear();
-  for (std::size_t p = 0; p < count; ++p)
+  for (std::size_t p = 0; p < count; ++p) {
     partitions_.push_back({RowSet(runtime_.memory(), columns_.size())});
+  }
   whole.for_each_batch([&](Batch keys) {
     deal(keys, dealt_[0]);
     for (std::size_t p = 0; p < count; ++p) mark_new(p, dealt_[0], 0);

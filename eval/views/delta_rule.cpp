@@ -50,8 +50,9 @@ Atom DeltaRule::add_key_atom(Rule& rule, Variant& variant) {
     for (std::size_t side = 0; side < 2 && is_equality(condition); ++side) {
       const Expr& own = condition.operands[side];
       if (!own.is_variable() || is_outer(own.variable()) ||
-          !all_variables(condition.operands[1 - side], is_outer))
+          !all_variables(condition.operands[1 - side], is_outer)) {
         continue;
+      }
       const ColumnId column = *column_holding(atom, own.variable());
       const Type& stored = view_.workshop[atom.relation].columns[column].type;
       // Two keys that the store keeps apart must not both match one row.

@@ -23,8 +23,9 @@ std::vector<bool> steering_variables(const Rule& rule, const std::vector<bool>& 
     for (const VariableId variable : variables_of(expr)) found[variable] = true;
   };
   const std::vector<std::size_t> holders = count_positive_holders(rule);
-  for (VariableId variable = 0; variable < found.size(); ++variable)
+  for (VariableId variable = 0; variable < found.size(); ++variable) {
     found[variable] = holders[variable] > 1;
+  }
   Rule body = rule;
   for (std::size_t c = 0; c < steers.size(); ++c) {
     if (!steers[c]) body.head[c] = boolean_expr(true);

@@ -26,8 +26,9 @@ NetChange OutputFeed::take() {
   std::vector<Word> row(types_.size());
   for (std::size_t id = 0; id < counts_.size(); ++id) {
     for (std::size_t c = 0; c < row.size(); ++c) row[c] = rows_.at(id, c);
-    for (std::int64_t i = 0; i < std::abs(counts_[id]); ++i)
+    for (std::int64_t i = 0; i < std::abs(counts_[id]); ++i) {
       (counts_[id] < 0 ? change.removed : change.added).append_row(row);
+    }
   }
   rows_.clear();
   counts_.recycle();

@@ -41,8 +41,9 @@ void Locator::find(Batch rows, Runtime& runtime,
   }
   for (std::size_t row = 0; row < rows.size; ++row) {
     // A run of equal rows is often removed one by one: there is no need to pass the gaps again.
-    if (row > 0 && (index == nullptr || lists[row] == lists[row - 1]))
+    if (row > 0 && (index == nullptr || lists[row] == lists[row - 1])) {
       counts[row] = counts[row - 1];
+    }
     const auto stored_at = [&](std::size_t i) {
       return index != nullptr ? lists[row][i] : static_cast<RowId>(i);
     };
@@ -52,8 +53,9 @@ void Locator::find(Batch rows, Runtime& runtime,
       const auto agrees = [&](ColumnId c) {
         return same_value(runtime.heap(), types_[c], table_.at(stored, c), rows.columns[c][row]);
       };
-      if (table_.is_live(stored) && std::ranges::all_of(columns_, agrees) && !visit(row, stored))
+      if (table_.is_live(stored) && std::ranges::all_of(columns_, agrees) && !visit(row, stored)) {
         break;
+      }
     }
   }
 }

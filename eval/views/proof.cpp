@@ -51,24 +51,27 @@ class Prover {
   std::optional<Proof> prove(RelationId id, const Values& row) {
     Proof proof{fact(id, row)};
     if (view_.strategies[id] == Strategy::given) return proof;
-    if (path_.size() >= most_proof_depth || ++rows_ >= most_proof_rows)
+    if (path_.size() >= most_proof_depth || ++rows_ >= most_proof_rows) {
       return Proof{proof.fact, "(the proof goes on)"};
+    }
     if (!path_.emplace(id, row).second) return std::nullopt;
     const auto* derived = program_[id].as<Derived>();
     const bool proved =
         derived != nullptr ? explain_rules(*derived, row, proof) : explain_operator(id, row, proof);
     path_.erase({id, row});
     if (!proved) return std::nullopt;
-    if (proof.premises.size() == 1 && proof.premises[0].fact == proof.fact)
+    if (proof.premises.size() == 1 && proof.premises[0].fact == proof.fact) {
       return std::move(proof.premises[0]);
+    }
     return proof;
   }
 
   std::string fact(RelationId id, const Values& row) const {
     std::vector<std::string> values;
     values.reserve(row.size());
-    for (std::size_t c = 0; c < row.size(); ++c)
+    for (std::size_t c = 0; c < row.size(); ++c) {
       values.push_back(constant_text(view_.heap, program_[id].columns[c].type, row[c]));
+    }
     return fmt::format("{}({})", program_[id].name, comma_separated(values));
   }
 
@@ -110,8 +113,9 @@ class Prover {
     const auto is_outer = [&](VariableId variable) { return !column_holding(atom, variable); };
     for (std::size_t c = 0; c < atom.arguments.size(); ++c) {
       const Field& column = program_[atom.relation].columns[c];
-      if (atom.arguments[c] == wildcard)
+      if (atom.arguments[c] == wildcard) {
         atom.arguments[c] = rule.add_variable(column.name, column.type).variable();
+      }
       if (atom.is_positive() || atom.mode == AtomMode::optional) {
         rule.head.push_back(rule.variable(atom.arguments[c]));
         continue;
@@ -122,8 +126,9 @@ class Prover {
           const Expr& own = condition.operands[side];
           const Expr& outer = condition.operands[1 - side];
           if (own.is_variable() && own.variable() == atom.arguments[c] &&
-              all_variables(outer, is_outer))
+              all_variables(outer, is_outer)) {
             rule.head.back() = outer;
+          }
         }
       }
     }
@@ -158,8 +163,9 @@ class Prover {
       reads_rounds = reads_rounds || std::ranges::any_of(rule.atoms, is_local);
       if (rule.removes || std::ranges::any_of(rule.atoms, is_local)) continue;
       found.push_back(derive(rule, row));
-      for (RowId d = 0; d < found.back().table->end(); ++d)
+      for (RowId d = 0; d < found.back().table->end(); ++d) {
         choices.emplace_back(lateness(found.back(), d), found.size() - 1, d);
+      }
     }
     if (choices.empty()) {
       proof.reason = reads_rounds ? "derived from a whole round of the recursion"

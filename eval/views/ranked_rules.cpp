@@ -30,8 +30,9 @@ Rule RankedRule::support(RelationId suspects) const {
   Rule derived = rule;
   const std::vector<Expr> suspect =
       add_head_atom(derived, suspects, head_columns, all_columns(head_columns.size()), 2);
-  for (const Expr& rank : ranks)
+  for (const Expr& rank : ranks) {
     derived.conditions.push_back(binary_expr(ExprKind::less, rank, suspect[head_columns.size()]));
+  }
   derived.head = {suspect.back()};
   return derived;
 }
@@ -46,12 +47,15 @@ std::vector<Expr> add_head_atom(Rule& rule, RelationId relation,
                                 std::span<const Field> head_columns,
                                 std::span<const ColumnId> columns, std::size_t extra) {
   std::vector<Expr> variables;
-  for (const Field& column : head_columns)
+  for (const Field& column : head_columns) {
     variables.push_back(rule.add_variable(column.name, column.type));
-  for (std::size_t i = 0; i < extra; ++i)
+  }
+  for (std::size_t i = 0; i < extra; ++i) {
     variables.push_back(rule.add_variable("extra", TypeId::int8));
-  for (const ColumnId c : columns)
+  }
+  for (const ColumnId c : columns) {
     rule.conditions.push_back(binary_expr(ExprKind::same, variables[c], rule.head[c]));
+  }
   Atom& atom = rule.atoms.emplace_back(Atom{relation});
   for (const Expr& variable : variables) atom.arguments.push_back(variable.variable());
   return variables;

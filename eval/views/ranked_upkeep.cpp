@@ -134,8 +134,9 @@ void RankedUpkeep::remove_unsupported() {
       const Rows rows = ranked(from.id, Rows::listed(*from.tracked.table, from.unsupported));
       for (Member& member : members_) {
         TableSink sink(member.lost, runtime().workers, true);
-        for (DeltaRule& rule : member.forward)
+        for (DeltaRule& rule : member.forward) {
           rule.derive_from(from.id, rows, Version::now, members, sink);
+        }
       }
     }
     for (Member& member : members_) {
@@ -214,15 +215,18 @@ void RankedUpkeep::add_derivable() {
   }
   for (std::size_t round = 0;; ++round, ++next_rank_) {
     for (Member& member : members_) enter_candidates(member);
-    if (std::ranges::all_of(members_, [](const Member& member) { return member.entered.empty(); }))
+    if (std::ranges::all_of(members_,
+                            [](const Member& member) { return member.entered.empty(); })) {
       return;
+    }
     check_round_limit(relation(), round, runtime().options);
     for (const Member& from : members_) {
       if (from.entered.empty()) continue;
       const Rows rows = ranked(from.id, Rows(*from.tracked.table, from.entered));
       for (Member& member : members_) {
-        for (DeltaRule& rule : member.forward)
+        for (DeltaRule& rule : member.forward) {
           rule.derive_from(from.id, rows, Version::now, members, *member.candidates);
+        }
       }
     }
   }

@@ -60,8 +60,9 @@ void Regrouping::repair() {
       return true;
     });
     const auto** keys = scratch.take<const Word*>(tracked().table->width());
-    for (std::size_t k = 0; k < input_keys_.size(); ++k)
+    for (std::size_t k = 0; k < input_keys_.size(); ++k) {
       keys[output_keys_[k]] = groups.columns[input_keys_[k]];
+    }
     results.find({keys, count}, runtime(), [&](std::size_t, RowId row) {
       tracked().remove(row);
       return true;

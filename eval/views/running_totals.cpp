@@ -13,14 +13,16 @@ RunningTotals::RunningTotals(ViewData& view, const Stratum& stratum)
       spellings_(view.heap.memory(), aggregate_.keys.size()),
       groups_(view.heap.memory()),
       touched_(view.heap.memory()) {
-  for (std::size_t c = 0; c < aggregate_.calls.size(); ++c)
+  for (std::size_t c = 0; c < aggregate_.calls.size(); ++c) {
     states_.emplace_back(view.heap.memory());
+  }
 }
 
 void RunningTotals::make_callers() {
   callers_.clear();
-  for (const AggregateCall& call : aggregate_.calls)
+  for (const AggregateCall& call : aggregate_.calls) {
     callers_.emplace_back(call, input_types_, runtime().context);
+  }
 }
 
 void RunningTotals::build() {
@@ -48,8 +50,9 @@ void RunningTotals::prepare() {
   results_.prepare(runtime().workers);
   if (std::ranges::all_of(callers_, [](const AggregateCaller& caller) {
         return caller.accumulator().always_removes;
-      }))
+      })) {
     return;
+  }
   Locator(*view_.relations[aggregate_.input].table, aggregate_.keys, input_types_)
       .prepare(runtime().workers);
 }
@@ -69,8 +72,9 @@ std::uint32_t* RunningTotals::touch_groups(Batch rows) {
   keys_.insert(keys_of(rows, aggregate_.keys, input_types_, view_.heap, scratch), groups);
   groups_.resize(keys_.size(), {});
   spellings_.resize(keys_.size());
-  for (std::size_t c = 0; c < callers_.size(); ++c)
+  for (std::size_t c = 0; c < callers_.size(); ++c) {
     states_[c].resize(keys_.size() * callers_[c].accumulator().words, 0);
+  }
   for (std::size_t row = 0; row < rows.size; ++row) {
     if (!std::exchange(groups_[groups[row]].is_touched, true)) touched_.push_back(groups[row]);
   }
@@ -83,8 +87,9 @@ void RunningTotals::add(Batch rows) {
   const std::uint32_t* groups = touch_groups(rows);
   for (std::size_t row = 0; row < rows.size; ++row) {
     if (groups_[groups[row]].rows++ > 0) continue;
-    for (std::size_t k = 0; k < aggregate_.keys.size(); ++k)
+    for (std::size_t k = 0; k < aggregate_.keys.size(); ++k) {
       spellings_.column(k)[groups[row]] = rows.columns[aggregate_.keys[k]][row];
+    }
   }
   auto* chosen = scratch.take<std::uint32_t>(rows.size);
   for (std::size_t c = 0; c < callers_.size(); ++c) {
@@ -93,9 +98,10 @@ void RunningTotals::add(Batch rows) {
     const Batch arguments = pick_rows(caller.arguments_in(rows, scratch),
                                       caller.call().arguments.size(), {chosen, count}, scratch);
     for (std::size_t i = 0; i < count; ++i) chosen[i] = groups[chosen[i]];
-    if (count > 0)
+    if (count > 0) {
       caller.accumulator().add(caller.on(arguments), aggregate_.keys.empty() ? nullptr : chosen,
                                states_[c].data());
+    }
   }
 }
 
@@ -122,8 +128,9 @@ void RunningTotals::reread(std::uint32_t group) {
   }
   const Table& input = *view_.relations[aggregate_.input].table;
   std::vector<const Word*> key(input.width());
-  for (std::size_t k = 0; k < aggregate_.keys.size(); ++k)
+  for (std::size_t k = 0; k < aggregate_.keys.size(); ++k) {
     key[aggregate_.keys[k]] = spellings_.column(k) + group;
+  }
   std::vector<RowId> rows;
   Locator(input, aggregate_.keys, input_types_)
       .find({key.data(), 1}, runtime(), [&](std::size_t, RowId row) {
@@ -180,8 +187,9 @@ void RunningTotals::drop_empty_groups() {
     kept.insert(key.rows(), &place);
     if (place == group) continue;
     groups_[place] = groups_[group];
-    for (std::size_t k = 0; k < key.width(); ++k)
+    for (std::size_t k = 0; k < key.width(); ++k) {
       spellings_.column(k)[place] = spellings_.at(group, k);
+    }
     for (std::size_t c = 0; c < callers_.size(); ++c) {
       const std::size_t words = callers_[c].accumulator().words;
       std::copy_n(&states_[c][group * words], words, &states_[c][place * words]);
@@ -189,8 +197,9 @@ void RunningTotals::drop_empty_groups() {
   }
   keys_ = std::move(kept);
   groups_.resize(keys_.size());
-  for (std::size_t c = 0; c < callers_.size(); ++c)
+  for (std::size_t c = 0; c < callers_.size(); ++c) {
     states_[c].resize(keys_.size() * callers_[c].accumulator().words);
+  }
 }
 
 void RunningTotals::mark(MarkValue mark) const {

@@ -32,8 +32,9 @@ RelationId add_copy(Program& program, RelationId of) {
 bool may_feed_on_itself(const Derived& derived) {
   if (derived.keeps != Keeps::best || derived.best.strict) return false;
   const auto clamps = [&](const Expr& expr) {
-    if (expr.kind != ExprKind::call)
+    if (expr.kind != ExprKind::call) {
       return !expr.operands.empty() && expr.kind != ExprKind::coalesce;
+    }
     const std::string& name = expr.function->name;
     return expr.operands.size() > 1 && !name.ends_with('+') && !name.ends_with('-');
   };
@@ -173,8 +174,9 @@ void prepare_for_maintenance(Program& program) {
     program.add(std::move(derivations));
     program[id].definition = Aggregate{bag, all_columns(program[id].columns.size())};
     // With no keys, an aggregate would have a row even when the set has none.
-    if (program[id].columns.empty())
+    if (program[id].columns.empty()) {
       program[id].definition = Sort{.input = bag, .limit = constant_expr(1, TypeId::int8)};
+    }
   }
 }
 
@@ -182,8 +184,9 @@ std::vector<Strategy> choose_strategies(const Program& program, const Strata& st
   const std::vector<Use> uses = find_uses(program, strata);
   std::vector<bool> unstored = find_unstored(program, strata, uses);
   for (const Output& output : program.outputs) {
-    for (const RelationId id : strata.strata[strata.stratum_of[output.relation]].relations)
+    for (const RelationId id : strata.strata[strata.stratum_of[output.relation]].relations) {
       unstored[id] = false;
+    }
   }
   std::vector<Strategy> strategies(program.relations.size());
   for (const Stratum& stratum : strata.strata) {

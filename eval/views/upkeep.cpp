@@ -54,8 +54,9 @@ void ViewData::compute(const Stratum& stratum, FunctionRef<void(RelationId, Tabl
 void ViewData::refresh_evaluator() {
   evaluator->forget_all();
   for (RelationId id = 0; id < relations.size(); ++id) {
-    if (relations[id].table && strategies[id] != Strategy::passing)
+    if (relations[id].table && strategies[id] != Strategy::passing) {
       evaluator->assume(id, *relations[id].table);
+    }
   }
 }
 

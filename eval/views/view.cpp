@@ -42,8 +42,9 @@ void naming_view(const std::string& name, FunctionRef<void()> work) {
   try {
     work();
   } catch (Error& error) {
-    if (error.message.find(" (in view \"") == std::string::npos)
+    if (error.message.find(" (in view \"") == std::string::npos) {
       error.message += fmt::format(" (in view \"{}\")", name);
+    }
     throw;
   }
 }

@@ -74,8 +74,9 @@ View::State::State(std::string view_name, Program program, Heap& heap, TableSour
   for (const Stratum& stratum : data.strata.strata) {
     upkeeps_.push_back(make_upkeep(data, stratum));
     std::vector<RelationId>& reads = reads_.emplace_back();
-    for (const RelationId id : stratum.relations)
+    for (const RelationId id : stratum.relations) {
       for_each_read(data.program[id], [&](RelationId read) { reads.push_back(read); });
+    }
   }
 }
 
@@ -92,8 +93,9 @@ std::unique_ptr<View::State> View::State::successor(Program program) {
 void View::State::make_evaluator(Runtime& runtime) {
   runtime_identity_.reset();
   data.workshop.relations.clear();
-  for (const Relation& relation : data.program.relations)
+  for (const Relation& relation : data.program.relations) {
     data.workshop.add({relation.name, relation.columns});
+  }
   data.evaluator = std::make_unique<Relations>(data.program, runtime, tables_);
 }
 
@@ -115,9 +117,10 @@ void View::State::record_all_rows(int sign, Runtime& runtime) {
   Context context(runtime.heap());
   Runtime uninterrupted(context, runtime.workers);
   for (std::size_t output = 0; output < feeds.size(); ++output) {
-    if (feeds[output])
+    if (feeds[output]) {
       feeds[output]->record(*data.relations[data.program.outputs[output].relation].table, sign,
                             uninterrupted);
+    }
   }
 }
 
@@ -133,8 +136,9 @@ void View::State::build(Runtime& runtime) {
   try {
     make_evaluator(runtime);
     for (RelationId id = 0; id < data.relations.size(); ++id) {
-      if (data.strategies[id] == Strategy::given)
+      if (data.strategies[id] == Strategy::given) {
         data.relations[id].table = data.evaluator->table_of(id);
+      }
     }
     const Clock::time_point start = Clock::now();
     for (const auto& upkeep : upkeeps_) {
@@ -169,8 +173,9 @@ void View::State::follow(Changes& changes, Runtime& runtime) {
   needs_settling_ = true;
   if (try_repair(changes, runtime)) return publish(changes, runtime);
   build(runtime);
-  for (const Output& output : data.program.outputs)
+  for (const Output& output : data.program.outputs) {
     changes.replaced.push_back(data.relations[output.relation].table.get());
+  }
 }
 
 // Returns false, having changed nothing, if the view is better built again.
@@ -182,8 +187,9 @@ bool View::State::try_repair(const Changes& changes, Runtime& runtime) {
     if (std::ranges::count(changes.replaced, table) > 0) return false;
     for (const TableChange* change : changes.listed) {
       const std::size_t rows = change->removed.size() + change->added.size();
-      if (change->table == table && rows > 4 * batch_capacity && rows * 4 > table->size())
+      if (change->table == table && rows > 4 * batch_capacity && rows * 4 > table->size()) {
         return false;
+      }
     }
   }
   if (!runtime.options.repair_views) return false;
@@ -195,8 +201,9 @@ bool View::State::try_repair(const Changes& changes, Runtime& runtime) {
     deadline = hard_deadline;
     runtime_identity_.reset();
     is_built = false;
-    for (RelationId id = 0; id < data.relations.size(); ++id)
+    for (RelationId id = 0; id < data.relations.size(); ++id) {
       data.relations[id].undo(old_ends_[id]);
+    }
   };
   try {
     repair(changes, hard_deadline, runtime);
@@ -206,8 +213,9 @@ bool View::State::try_repair(const Changes& changes, Runtime& runtime) {
     undo();
     // An error in the data may come from a row that the finished view would not have.
     if (error.code != sqlstate::query_canceled && !error.code.starts_with("22") &&
-        !error.code.starts_with("21"))
+        !error.code.starts_with("21")) {
       throw;
+    }
   } catch (...) {
     undo();
     throw;
@@ -288,8 +296,9 @@ void View::State::settle() {
 void View::State::abandon(Changes& changes) {
   is_built = false;
   for (Tracked& relation : data.relations) relation.forget_change();
-  for (const Output& output : data.program.outputs)
+  for (const Output& output : data.program.outputs) {
     changes.replaced.push_back(data.relations[output.relation].table.get());
+  }
 }
 
 void View::State::mark(MarkValue mark) const {

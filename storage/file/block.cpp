@@ -121,8 +121,9 @@ std::optional<std::string> encode_block(const Table& table, std::span<const RowI
   for (std::size_t column = 0; column < table.width(); ++column) {
     const Type& type = table.types()[column];
     table.gather(column, rows, words.data());
-    if (uses_heap(type.id) && !write_dictionary(table.heap(), type, words, out))
+    if (uses_heap(type.id) && !write_dictionary(table.heap(), type, words, out)) {
       return std::nullopt;
+    }
     write_words(words, out);
   }
   return out.take();

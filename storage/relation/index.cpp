@@ -167,8 +167,9 @@ void Index::double_regions() {
     if (buckets_[old].size == 0) continue;
     const std::size_t region_end = (region_of(hashes_[old]) + 1) * region_size_;
     std::size_t slot = home_of(hashes_[old]);
-    while (buckets[slot].size != 0)
+    while (buckets[slot].size != 0) {
       slot = slot + 1 == region_end ? slot + 1 - region_size_ : slot + 1;
+    }
     buckets[slot] = buckets_[old];
     room[slot] = room_[old];
     hashes[slot] = hashes_[old];

@@ -95,8 +95,9 @@ std::vector<RowId> Index::partition_rows(std::size_t partitions, Workers& worker
           }
         } else {
           const std::uint64_t* hashes = reader.hashes();
-          for (std::size_t i = 0; i < keys.size; ++i)
+          for (std::size_t i = 0; i < keys.size; ++i) {
             place(cursor[region_of(hashes[i])]++, first + i);
+          }
         }
       }
     });
@@ -148,8 +149,9 @@ bool Index::fill(std::size_t region, RowRange range, Partition& partition) {
     std::uint32_t* slots = &partition.slots[first];
     const Batch batch = reader.gather({rows, std::min(batch_capacity, range.size() - first)});
     if (is_direct()) {
-      for (std::size_t i = 0; i < batch.size; ++i)
+      for (std::size_t i = 0; i < batch.size; ++i) {
         slots[i] = direct_slot(batch.columns[0][i]) - first_slot;
+      }
       continue;
     }
     // Until the sizes are known, a hashed bucket holds just its first row.

@@ -89,8 +89,10 @@ const Index* Table::index_within(std::span<const std::uint32_t> columns,
   const std::lock_guard lock(mutex_);
   const Index* best = nullptr;
   for (const Search& search : searches_) {
-    if (!search.index || !std::ranges::all_of(search.columns, is_wanted) || !serves(*search.index))
+    if (!search.index || !std::ranges::all_of(search.columns, is_wanted) ||
+        !serves(*search.index)) {
       continue;
+    }
     if (best == nullptr || search.index->keys() > best->keys()) best = search.index.get();
   }
   return best;

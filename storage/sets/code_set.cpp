@@ -15,8 +15,9 @@ constexpr std::size_t cached_bytes = std::size_t{1} << 20;
 
 KLEENE_VECTORISED void hash_codes(std::span<const Code> codes, int low_bits, int shift,
                                   std::uint64_t* __restrict homes) {
-  for (std::size_t i = 0; i < codes.size(); ++i)
+  for (std::size_t i = 0; i < codes.size(); ++i) {
     homes[i] = hash_word(static_cast<Word>(codes[i] >> low_bits)) >> shift;
+  }
 }
 
 // Counts the codes that were new, and the slots that were vacant.
@@ -34,8 +35,9 @@ KLEENE_VECTORISED std::pair<std::size_t, std::size_t> set_slots(
     std::uint64_t slot = slots[place];
     // One test for "neither this code's slot nor vacant", so that only a collision takes the
     // branch.
-    while (std::min(slot, (slot >> bitmap_bits) ^ high) != 0)
+    while (std::min(slot, (slot >> bitmap_bits) ^ high) != 0) {
       slot = slots[place = (place + 1) & mask];
+    }
     slots[place] = static_cast<Slot>(slot | high << bitmap_bits | bit);
     lacked[added] = i;
     added += (slot & bit) == 0 ? 1 : 0;

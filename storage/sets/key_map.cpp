@@ -88,8 +88,9 @@ std::size_t KeyMap::hashed_slot(std::uint64_t hash, Batch keys, std::size_t row)
 
 std::uint32_t KeyMap::add(Batch keys, std::size_t row) {
   Word* stored = keys_.extend(width_);
-  for (std::size_t column = 0; column < width_; ++column)
+  for (std::size_t column = 0; column < width_; ++column) {
     stored[column] = keys.columns[column][row];
+  }
   return static_cast<std::uint32_t>(size_++);
 }
 
@@ -111,8 +112,9 @@ void KeyMap::rebuild(std::size_t size) {
   Buffer<std::uint64_t> old(slots_.memory());
   if (size_ > 0) old = std::move(slots_);
   if (is_direct()) {
-    for (std::uint32_t id = 0; id < size_; ++id)
+    for (std::uint32_t id = 0; id < size_; ++id) {
       old.push_back((hash_word(keys_[id]) & upper_half) | id);
+    }
     direct_.recycle();
   }
   slots_.assign(std::bit_ceil(size * 3 / 2 + 8), empty_slot);

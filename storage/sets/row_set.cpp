@@ -66,16 +66,18 @@ RowSet::Layout RowSet::layout_for(int bits, std::size_t size) const {
   if (codes <= std::max<std::size_t>(8192, size * 128)) return Layout::bitmap;
   // Blocks take about 8 bytes each and 5 per row. A table takes less if its rows share slots.
   const std::size_t in_blocks = (codes >> CodeBlocks::low_bits) * 8 + size * 5;
-  if (size_ >= 131072 && in_blocks < (layout_ == Layout::blocks ? size * 16 : codes_->bytes()))
+  if (size_ >= 131072 && in_blocks < (layout_ == Layout::blocks ? size * 16 : codes_->bytes())) {
     return Layout::blocks;
+  }
   return bits < 32 ? Layout::narrow_table : Layout::wide_table;
 }
 
 void RowSet::start(Layout layout, std::size_t expected) {
   if (std::exchange(layout_, layout) != layout || !codes_) {
     if (layout == Layout::bitmap) codes_ = std::make_unique<CodeBitmap>(*memory_);
-    if (layout == Layout::narrow_table)
+    if (layout == Layout::narrow_table) {
       codes_ = std::make_unique<CodeTable<std::uint32_t>>(*memory_);
+    }
     if (layout == Layout::wide_table) codes_ = std::make_unique<CodeTable<std::uint64_t>>(*memory_);
     if (layout == Layout::blocks) codes_ = std::make_unique<CodeBlocks>(*memory_);
   }
@@ -108,8 +110,9 @@ void RowSet::for_each_batch(FunctionRef<void(Batch)> visit) const {
   if (layout_ == Layout::unpacked || size_ == 0) {
     for (std::size_t first = 0; first < size_; first += batch_capacity) {
       rows.resize(std::min(batch_capacity, size_ - first));
-      for (std::size_t c = 0; c < rows.width(); ++c)
+      for (std::size_t c = 0; c < rows.width(); ++c) {
         unpacked_.read(c, first, rows.size(), rows.column(c));
+      }
       visit(rows.rows());
     }
     return;

@@ -52,8 +52,9 @@ TEST(RowSet, KeepsLargeSparseSetsWhole) {
     for (Word a = 0; a < 20000; ++a) {
       buffer.clear();
       const Word partners = a % 100 == 0 ? 1000 : 1 + a % 20;
-      for (Word b = 0; b < partners; ++b)
+      for (Word b = 0; b < partners; ++b) {
         buffer.append_row(std::array{a, (a * 7 + b * 13) % 30011});
+      }
       fresh += set.insert(buffer.rows(), lacked.data());
     }
     return fresh;
@@ -82,12 +83,14 @@ TEST(KeyMap, NumbersKeysInTheOrderThatTheyCome) {
       std::vector<std::uint32_t> wanted;
       wanted.reserve(rows.size());
       keys.find(buffer.rows(), ids.data());
-      for (const Row& row : rows)
+      for (const Row& row : rows) {
         wanted.push_back(expected.contains(row) ? expected[row] : engine::KeyMap::absent);
+      }
       EXPECT_EQ(ids, wanted);
       keys.insert(buffer.rows(), ids.data());
-      for (std::size_t i = 0; i < rows.size(); ++i)
+      for (std::size_t i = 0; i < rows.size(); ++i) {
         wanted[i] = expected.emplace(rows[i], expected.size()).first->second;
+      }
       EXPECT_EQ(ids, wanted);
     }
     return true;

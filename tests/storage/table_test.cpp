@@ -55,7 +55,8 @@ TEST_F(Tables, IndexesFollowAppendsRemovalsAndCompaction) {
     buffers.emplace_back(memory, 2);
     for (std::size_t step = 0; step < 10; ++step) {
       const bool is_large = step == 0 && chance.percent(15);
-      for (Row& row : source.fill(buffers[0], is_large ? 70000 : chance.pick<std::size_t>({1, 20, 500}))) {
+      for (Row& row :
+           source.fill(buffers[0], is_large ? 70000 : chance.pick<std::size_t>({1, 20, 500}))) {
         model.push_back(std::move(row));
       }
       table.append(buffers, workers);

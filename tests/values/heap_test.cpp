@@ -55,8 +55,9 @@ TEST_F(HeapTest, ThreadsAgreeOnDenseHandles) {
   {
     std::vector<std::jthread> threads;
     threads.reserve(handles.size());
-    for (std::vector<Word>& out : handles)
+    for (std::vector<Word>& out : handles) {
       threads.emplace_back([&] { heap.intern(views, out.data()); });
+    }
   }
   EXPECT_THAT(handles, testing::Each(handles[0]));
   EXPECT_EQ(std::ranges::max(handles[0]), count - 1);

@@ -163,8 +163,9 @@ void add_array_construction(Registry& registry) {
   add("array_prepend", {anycompatible, anycompatiblearray}, anycompatiblearray, prepend_to_arrays);
   add("array_cat", {anycompatiblearray, anycompatiblearray}, anycompatiblearray,
       concatenate_arrays);
-  for (const char* name : {"array_append", "array_prepend", "array_cat"})
+  for (const char* name : {"array_append", "array_prepend", "array_cat"}) {
     registry.alias("||", name);
+  }
   add("array_fill", {anyelement, {array, int4}}, anyarray, fill_arrays, Failure::domain);
   add("array_fill", {anyelement, {array, int4}, {array, int4}}, anyarray, fill_arrays,
       Failure::domain);

@@ -74,14 +74,14 @@ class ArrayStore {
       jump = ancestor(parent, jump_length(length));
     }
     nodes_[node] = ArrayNode{.element = change.element,
-                    .filter = base.filter | change.filter_bits,
-                    .parent = parent,
-                    .jump = jump,
-                    .length = length,
-                    .kind = change.kind,
-                    .has_prepends = base.has_prepends || change.kind == NodeKind::prepend,
-                    .has_nulls = base.has_nulls || change.element == null_word,
-                    .key = 0};
+                             .filter = base.filter | change.filter_bits,
+                             .parent = parent,
+                             .jump = jump,
+                             .length = length,
+                             .kind = change.kind,
+                             .has_prepends = base.has_prepends || change.kind == NodeKind::prepend,
+                             .has_nulls = base.has_nulls || change.element == null_word,
+                             .key = 0};
   }
 
   // The one interned node that makes this change to `parent`.

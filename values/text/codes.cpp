@@ -21,8 +21,9 @@ std::string character_of(Word code_point) {
   if (code_point < 0) {
     throw Error(sqlstate::invalid_parameter_value, "character number must be positive");
   }
-  if (code_point == 0)
+  if (code_point == 0) {
     throw Error(sqlstate::program_limit_exceeded, "null character not permitted");
+  }
   if (!utf8proc_codepoint_valid(static_cast<std::int32_t>(code_point))) {
     throw Error(sqlstate::program_limit_exceeded,
                 fmt::format("requested character not valid for encoding: {}", code_point));

@@ -105,8 +105,9 @@ template <bool at_start>
 std::string pad_with(const Heap& heap, Text text, Word length, Text fill) {
   const Word missing = length - utf8_length(text);
   const Word fill_length = utf8_length(fill);
-  if (missing <= 0 || fill_length == 0)
+  if (missing <= 0 || fill_length == 0) {
     return std::string(text.substr(0, utf8_offset(text, length)));
+  }
   std::string padding = repeated(heap, fill, missing / fill_length);
   padding += left_part(fill, missing % fill_length);
   return padding.insert(at_start ? padding.size() : 0, text);
@@ -151,8 +152,9 @@ std::string translated(Text text, Text from, Text to) {
 }
 
 Text split_part(Text text, Text separator, Word number) {
-  if (number == 0)
+  if (number == 0) {
     throw Error(sqlstate::invalid_parameter_value, "field position must not be zero");
+  }
   if (number < 0) {
     ++number;
     for_each_piece(text, separator, [&](Text /*piece*/) {

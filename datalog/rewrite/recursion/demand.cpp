@@ -122,7 +122,8 @@ class Demander {
     std::vector<std::pair<double, std::size_t>> small;
     for (std::size_t a = 0; a < sideways.atoms().size(); ++a) {
       if (const double count = rows(sideways.atoms()[a]); count <= most) {
-        small.emplace_back(count, a); }
+        small.emplace_back(count, a);
+      }
     }
     std::ranges::sort(small);
     const auto is_finite = [&](const Atom& atom) { return std::isfinite(rows(atom)); };
@@ -165,7 +166,8 @@ class Demander {
       for (ColumnId c = 0; c < preserved.size(); ++c) {
         const Expr& value = rule.head[c];
         if (preserved[c] && value.is_variable() && !sideways.is_known(value.variable())) {
-          return false; }
+          return false;
+        }
       }
       return true;
     };

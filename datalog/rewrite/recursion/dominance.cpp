@@ -87,7 +87,8 @@ bool Dominance::revise(RelationId id) {
       Verdict& verdict = verdicts_[id][column][greatest ? 1 : 0];
       if (rewriting_.strata().reads_last_round[id]) combine(verdict, {sees_whole_rounds});
       for (const Read& read : rewriting_.reads(id)) {
-        combine(verdict, of_read(read, column, greatest)); }
+        combine(verdict, of_read(read, column, greatest));
+      }
       if (counted_[id]) combine(verdict, {"something counts or lists its rows"});
     }
   }

@@ -86,7 +86,8 @@ std::optional<FirstRow> first_row_of(Rewriting& rewriting, RelationId relation) 
   const auto is_one = [](const Expr& expr) { return expr.is_constant() && expr.value == 1; };
   if (const auto* sort = rewriting.program[relation].as<Sort>()) {
     if (sort->offset || sort->with_ties || !sort->limit || !is_one(*sort->limit)) {
-      return std::nullopt; }
+      return std::nullopt;
+    }
     return FirstRow{sort->partition, sort->order};
   }
   const auto* window = rewriting.program[relation].as<Window>();

@@ -47,7 +47,8 @@ bool settle_bound_columns(Rewriting& rewriting, BoundColumns& bound) {
   };
   const auto is_linear_entry = [&](const auto& entry) { return is_linear(rewriting, entry.first); };
   if (!std::ranges::all_of(bound, is_set) && !std::ranges::all_of(bound, is_linear_entry)) {
-    return false; }
+    return false;
+  }
 
   for (bool narrowed = true; narrowed;) {
     narrowed = false;

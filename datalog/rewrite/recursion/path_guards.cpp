@@ -177,7 +177,8 @@ class PathGuard {
       if (preserved_[c]) continue;
       const Verdict& verdict = dominance_.verdict(id_, c, false);
       if (depth_ || !verdict.obstacle.empty() || verdict.nulls_apart || !never_shrinks(c)) {
-        return false; }
+        return false;
+      }
       depth_ = c;
     }
     return true;

@@ -40,7 +40,8 @@ std::vector<Expr> spelled_elements(const Expr& array, const Heap& heap) {
 std::vector<Expr> spelled_fields(const Expr& node, const Heap& heap) {
   if (operation_of(node) == "kleene.row") return node.operands;
   if (node.type.id != TypeId::record || !node.is_constant() || node.value == null_word) {
-    return {node}; }
+    return {node};
+  }
   const Record record(heap, node.value);
   std::vector<Expr> fields;
   fields.reserve(record.size());

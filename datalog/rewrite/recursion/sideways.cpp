@@ -32,7 +32,8 @@ void bind_listing(Program& program, Rule& rule, Listing listing) {
     return;
   }
   for (Expr& value : listing.values) {
-    program.add(Rule{.relation = listed, .head = {std::move(value)}}); }
+    program.add(Rule{.relation = listed, .head = {std::move(value)}});
+  }
 }
 
 }  // namespace
@@ -163,7 +164,8 @@ void Sideways::derive(Program& program, RelationId head,
       return holders[v] > 0 || (needed[v] && !is_its_own_listing);
     };
     if (all_variables(rule_.conditions[i], can_test)) {
-      rule.conditions.push_back(rule_.conditions[i]); }
+      rule.conditions.push_back(rule_.conditions[i]);
+    }
   }
   program.add(std::move(rule));
 }

@@ -110,7 +110,8 @@ std::optional<Listing> find_listing(const Expr& condition) {
   Listing listing{listed.variable()};
   if (condition.keys) {
     for (const Word key : *condition.keys) {
-      listing.values.push_back(constant_expr(key, listed.type)); }
+      listing.values.push_back(constant_expr(key, listed.type));
+    }
     return listing;
   }
   const Expr& value = condition.operands[1 - side];

@@ -44,7 +44,8 @@ Rule take_subjoin(Rule& rule, std::size_t fixed, std::size_t recursive) {
   };
   std::erase_if(rule.conditions, [&](const Expr& condition) {
     if (failure_of(condition) != Failure::never || !all_variables(condition, is_joined)) {
-      return false; }
+      return false;
+    }
     subjoin.conditions.push_back(condition);
     return true;
   });
@@ -64,8 +65,10 @@ bool store_subjoin(Rewriting& rewriting, RelationId id, std::size_t r) {
   };
   for (std::size_t a = 0; a < rule.atoms.size() && recursive.size() >= 2; ++a) {
     const auto neighbour = only_neighbour(rule, a);
-    if (is_recursive(a) || !rule.atoms[a].is_positive() || !neighbour || !is_recursive(*neighbour)) {
-      continue; }
+    if (is_recursive(a) || !rule.atoms[a].is_positive() || !neighbour ||
+        !is_recursive(*neighbour)) {
+      continue;
+    }
     Rule rest = rule;
     Rule subjoin = take_subjoin(rest, a, *neighbour);
     Relation stored{program[id].name + "_join", {}, Derived{.keeps = Keeps::set}};
@@ -76,7 +79,8 @@ bool store_subjoin(Rewriting& rewriting, RelationId id, std::size_t r) {
     }
     if (stored.columns.size() > rule.atoms[*neighbour].arguments.size() ||
         !has_word_equality(stored.columns)) {
-      continue; }
+      continue;
+    }
     rewriting.note(fmt::format("subjoins: {} holds a join with {}", stored.name,
                                program[rule.atoms[a].relation].name));
     atom.relation = subjoin.relation = program.add(std::move(stored));
@@ -101,7 +105,8 @@ bool store_subjoins(Rewriting& rewriting) {
     if (!stratum.cyclic || !std::ranges::all_of(stratum.relations, is_plain_set)) continue;
     for (const RelationId id : stratum.relations) {
       for (std::size_t r = 0; r < rewriting.rules(id).size(); ++r) {
-        changed = store_subjoin(rewriting, id, r) || changed; }
+        changed = store_subjoin(rewriting, id, r) || changed;
+      }
     }
   }
   return changed;

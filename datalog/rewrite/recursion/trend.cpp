@@ -171,7 +171,8 @@ bool is_non_negative(const Expr& expr, const Rule& rule, const Heap& heap) {
   }
   return expr.is_variable() && std::ranges::any_of(rule.conditions, [&](const Expr& condition) {
            if (condition.kind < ExprKind::less || condition.kind > ExprKind::greater_equal) {
-             return false; }
+             return false;
+           }
            const std::size_t larger = condition.kind >= ExprKind::greater ? 0 : 1;
            const Expr& bounded = condition.operands[larger];
            return bounded.is_variable() && bounded.variable() == expr.variable() &&

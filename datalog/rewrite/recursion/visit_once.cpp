@@ -28,7 +28,8 @@ bool joins_in_step(Rewriting& rewriting, RelationId id) {
 bool is_counter(Rewriting& rewriting, RelationId id) {
   const std::vector<Rule>& rules = rewriting.rules(id);
   if (rules.size() != 2 || rules[1].atoms.size() != 1 || rules[1].atoms[0].relation != id) {
-    return false; }
+    return false;
+  }
   for (ColumnId c = 0; c < rules[1].head.size(); ++c) {
     const Expr& next = rules[1].head[c];
     if (operation_of(next) != "+" && operation_of(next) != "-") continue;
@@ -65,7 +66,8 @@ bool visit_once(Rewriting& rewriting) {
     for (const RelationId id : stratum.relations) {
       const Relation& relation = program[id];
       if (counted[id] || !is_plain(relation) || relation.as<Derived>()->keeps == Keeps::best) {
-        continue; }
+        continue;
+      }
       if (is_fixpoint || row_by_row[id]) widths.emplace_back(id, relation.columns.size());
       merges[id] = is_fixpoint ? joins_in_step(rewriting, id) : !stratum.cyclic && !relation.is_cte;
     }

@@ -78,7 +78,8 @@ class ProgramMaker {
     RandomRule rule = start_rule(id);
     std::vector<Expr> head = rule.join(first);
     for (int more = 0; more < 3 && chance_.percent(join_percent); ++more) {
-      rule.join(some_relation()); }
+      rule.join(some_relation());
+    }
     rule.decorate(readable_);
     if (head.size() != width_of(id) || chance_.percent(40)) head = some_head(rule, width_of(id));
     program_.add(std::move(rule).finish(std::move(head)));
@@ -191,7 +192,8 @@ class ProgramMaker {
     Sort sort{.input = input, .partition = keys, .with_ties = chance_.percent(20)};
     sort.order = some_order(input, !sort.with_ties);
     if (sort.with_ties || chance_.percent(80)) {
-      sort.limit = bigint(chance_.pick<Word>({1, 1, 2, 5})); }
+      sort.limit = bigint(chance_.pick<Word>({1, 1, 2, 5}));
+    }
     if (!sort.with_ties && chance_.percent(15)) sort.offset = bigint(1);
     return declare(width_of(input), sort);
   }
@@ -204,7 +206,8 @@ class ProgramMaker {
     if (chance_.percent(25)) {
       RelationId round = declare(width_of(id), LastRound{id});
       while (chance_.percent(45)) {
-        round = chance_.percent(50) ? add_operator(round, true) : add_reader(round); }
+        round = chance_.percent(50) ? add_operator(round, true) : add_reader(round);
+      }
       add_step(id, {round});
       return id;
     }
@@ -300,7 +303,8 @@ std::string describe_case(const Program& program, const StoredTuples& tables) {
   std::string text;
   for (const std::string& line : Printer(program, heap).lines()) text += line + "\n";
   for (const auto& [name, rows] : tables) {
-    text += name + " = " + testing::PrintToString(rows) + "\n"; }
+    text += name + " = " + testing::PrintToString(rows) + "\n";
+  }
   return text;
 }
 

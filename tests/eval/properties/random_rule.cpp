@@ -88,7 +88,8 @@ void RandomRule::add_other_atom(RelationId relation) {
     atom.conditions.push_back(binary_expr(kind, std::move(inner), std::move(outer)));
   };
   if (chance_.percent(85)) {
-    compare(chance_.percent(60) ? ExprKind::equal : ExprKind::same, some_variable()); }
+    compare(chance_.percent(60) ? ExprKind::equal : ExprKind::same, some_variable());
+  }
   if (chance_.percent(40)) {
     const ExprKind kind = chance_.pick({ExprKind::equal, ExprKind::less, ExprKind::not_equal});
     compare(kind, some_value());

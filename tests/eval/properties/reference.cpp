@@ -199,7 +199,8 @@ class Reference {
     }
     for (const Atom& atom : rule.atoms) {
       if (!atom.is_positive()) {
-        extend([&](Tuple& variables) { return join(rule, atom, bind(variables)); }); }
+        extend([&](Tuple& variables) { return join(rule, atom, bind(variables)); });
+      }
     }
     Tuples heads;
     for (Tuple& variables : assignments) {

@@ -53,7 +53,8 @@ std::map<Tuple, Tuples> sorted_groups(const Tuples& rows, const std::vector<Colu
 Word aggregate_value(const AggregateCall& call, const Tuples& group) {
   Tuple values;
   for (const Tuple& row : group) {
-    values.push_back(call.arguments.empty() ? 0 : row[call.arguments[0]]); }
+    values.push_back(call.arguments.empty() ? 0 : row[call.arguments[0]]);
+  }
   std::erase(values, null_word);
   std::ranges::sort(values);
   if (call.distinct) values.erase(std::unique(values.begin(), values.end()), values.end());
@@ -69,7 +70,8 @@ Tuples aggregate_rows(const Aggregate& aggregate, const Tuples& input) {
   for (const auto& [key, group] : groups) {
     rows.push_back(key);
     for (const AggregateCall& call : aggregate.calls) {
-      rows.back().push_back(aggregate_value(call, group)); }
+      rows.back().push_back(aggregate_value(call, group));
+    }
   }
   return rows;
 }
@@ -102,7 +104,8 @@ Tuples sort_rows(const Sort& sort, const Tuples& input) {
     const Word end = sort.limit ? first + reference_value(*sort.limit, {}) : std::ssize(group);
     for (Word i = first; i < std::ssize(group); ++i) {
       if (i >= end && (!sort.with_ties || sorts_before(group[end - 1], group[i], sort.order))) {
-        break; }
+        break;
+      }
       rows.push_back(group[i]);
     }
   }

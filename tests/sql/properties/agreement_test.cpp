@@ -50,7 +50,8 @@ TEST(RandomRules, GiveTheSameRowsAsSqlAndAsDatalog) {
       program.add_fact("e", {row.value(0), row.value(1), row.value(2)});
     }
     for (const Row row : graph.connection.execute("TABLE few")) {
-      program.add_fact("few", {row.value(0)}); }
+      program.add_fact("few", {row.value(0)});
+    }
     const std::vector<std::string> rows = sorted_lines(program.evaluate().at("answer"));
     EXPECT_EQ(sorted_lines(graph.connection.execute(twins.sql)), rows);
     switch_rewrites(graph.connection, [] { return false; });

@@ -20,7 +20,8 @@ Lines lines_without(const Lines& lines, const Lines& others) {
 std::string next_statement(Chance& chance, RandomGraph& graph) {
   if (chance.percent(75)) return graph.change();
   if (graph.connection.transaction_state() == TransactionState::none) {
-    return "BEGIN; SAVEPOINT mark"; }
+    return "BEGIN; SAVEPOINT mark";
+  }
   return chance.pick({"COMMIT", "COMMIT", "ROLLBACK", "ROLLBACK TO mark", "SAVEPOINT mark"});
 }
 

@@ -56,7 +56,8 @@ class TwinRule {
     const Term first = terms_.empty() || chance_.percent(30) ? some_term() : terms_.front();
     Term second = terms_.empty() || chance_.percent(30) ? some_term() : terms_.back();
     if (chance_.percent(10)) {
-      second = {"(" + second.datalog + " + 1) % 5", "(" + second.sql + " + 1) % 5"}; }
+      second = {"(" + second.datalog + " + 1) % 5", "(" + second.sql + " + 1) % 5"};
+    }
     program += fmt::format("{}({}, {}) :- {}.\n", relation, first.datalog, second.datalog, body_);
     return fmt::format("SELECT {}, {} FROM {} WHERE {}", first.sql, second.sql, from_, where_);
   }
