@@ -40,7 +40,7 @@ Json take_json_value(std::string_view& rest) {
 std::int32_t take_code_point(std::string_view& rest) {
   const auto take_unit = [&] {
     std::int32_t unit = 0;
-    std::from_chars(rest.data(), rest.data() + 4, unit, 16);
+    std::from_chars(rest.begin(), rest.begin() + 4, unit, 16);
     rest.remove_prefix(4);
     return unit;
   };

@@ -21,7 +21,8 @@ bool matches_segment(std::string_view text, std::size_t& at, std::string_view pa
       at = utf8_next(text, at);
       continue;
     }
-    if (pattern[step] == '\\' && ++step == pattern.size()) {
+    if (pattern[step] == '\\') ++step;
+    if (step == pattern.size()) {
       throw Error(sqlstate::invalid_escape_sequence,
                   "LIKE pattern must not end with escape character");
     }
