@@ -191,6 +191,21 @@ Error no_operator(std::string_view name, std::span<const Type> types) {
       .with_hint("No operator takes these types. You might need to add explicit type casts.");
 }
 
+// Whether PostgreSQL has a function of this name, given that Kleene has none.
+bool is_missing_builtin(std::string_view name) {
+  static constexpr std::string_view families[] = {
+      "pg_", "json_populate_", "json_to_", "jsonb_path_", "jsonb_populate_", "jsonb_to_", "to_ts",
+      "ts_", "txid_",          "xml",      "xpath"};
+  static constexpr std::string_view names =
+      " array_sample array_shuffle bit_count convert convert_from convert_to crc32 crc32c"
+      " current_database current_setting decode encode format_type get_bit get_byte"
+      " json_agg_strict jsonb_agg_strict jsonb_set_lax parse_ident set_bit set_byte timeofday"
+      " to_ascii unistr version ";
+  return names.find(fmt::format(" {} ", name)) != std::string_view::npos ||
+         std::ranges::any_of(families,
+                             [&](std::string_view prefix) { return name.starts_with(prefix); });
+}
+
 constexpr std::string_view ambiguity_hint =
     "Several fit equally well. You might need to add explicit type casts.";
 
@@ -214,6 +229,7 @@ ResolvedCall resolve_function(Binder& binder, std::string_view name, std::vector
     throw Error(sqlstate::ambiguous_function, fmt::format("function {} is not unique", call))
         .with_hint(std::string(ambiguity_hint));
   }
+  if (overloads.empty() && is_missing_builtin(name)) throw unsupported("function " + call);
   Error error(sqlstate::undefined_function, fmt::format("function {} does not exist", call));
   if (overloads.empty()) throw with_suggestion(std::move(error), name, function_names());
   throw std::move(error).with_hint(
