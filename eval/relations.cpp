@@ -153,12 +153,17 @@ void Relations::forget(RelationId id) {
   if (const auto& fixpoint = fixpoints_[strata.stratum_of[id]]) fixpoint->reset();
 }
 
+void Relations::forget_stratum(RelationId id) {
+  for (const RelationId member : strata.strata[strata.stratum_of[id]].relations) forget(member);
+}
+
 void Relations::forget_all() {
   for (RelationId id = 0; id < nodes_.size(); ++id) forget(id);
 }
 
 void Relations::done_reading(RelationId id) {
-  if (uses[id].read_once && nodes_[id].store && nodes_[id].state == State::complete) forget(id);
+  if (uses[id].read_once && nodes_[id].store && nodes_[id].state == State::complete)
+    forget_stratum(id);
 }
 
 Rows Relations::complete(RelationId id) {
@@ -198,7 +203,7 @@ void Relations::store_rows(RelationId id) {
   } else if (const auto* facts = program[id].as<Facts>()) {
     if (!node.given) node.given = table_of_facts(program[id], *facts, runtime.heap());
   } else if (strata.is_recursive(id)) {
-    fixpoint_of(id).run(nullptr);
+    fixpoint_of(id).run(id, nullptr);
   } else {
     compute(id, store_of(id));
     store_of(id).advance();
@@ -269,7 +274,9 @@ void Relations::derive(RuleRunner& runner, Sink& sink) {
   } else if (attach(runner)) {
     runner.run(sink, driver);
   }
-  for (const Atom& atom : rule.atoms) done_reading(atom.relation);
+  for (const Atom& atom : rule.atoms) {
+    if (!strata.together(atom.relation, rule.relation)) done_reading(atom.relation);
+  }
 }
 
 bool Relations::can_stream(RelationId id, const Sink& sink) const {
@@ -304,17 +311,18 @@ void Relations::produce(RelationId id, Sink& sink) {
 void Relations::stream(RelationId id, Sink& sink) {
   const Visit visit(*this, id);
   if (strata.is_recursive(id) && !uses[id].read_once) return send_rounds(id, sink);
-  nodes_[id].state = State::started;
+  for (const RelationId member : strata.strata[strata.stratum_of[id]].relations)
+    nodes_[member].state = State::started;
   const auto* derived = program[id].as<Derived>();
   if (strata.is_recursive(id)) {
-    fixpoint_of(id).run(&sink);
+    fixpoint_of(id).run(id, &sink);
   } else if (derived != nullptr && derived->keeps != Keeps::bag) {
     Echo echo(store_of(id), sink, runtime);
     compute(id, echo);
   } else {
     compute(id, sink);
   }
-  forget(id);
+  forget_stratum(id);
 }
 
 // Runs a recursion no further than this reader needs, and leaves it for the next to take further.

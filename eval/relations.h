@@ -87,6 +87,7 @@ class Relations {
   void send_rounds(RelationId id, Sink& sink);
   Fixpoint& fixpoint_of(RelationId id);
   void done_reading(RelationId id);
+  void forget_stratum(RelationId id);
 
   TableSource tables_;
   std::vector<Node> nodes_;

@@ -6,13 +6,15 @@ namespace kleene::engine {
 
 Runtime::Wave Runtime::lend_wave(std::size_t buffers, std::size_t width) {
   const auto is_spare = [](const Wave& wave) { return wave.use_count() == 1; };
-  for (const Wave& wave : waves_) {
-    if (is_spare(wave) && wave->size() == buffers && wave->front().width() == width) return wave;
+  auto found = std::ranges::find_if(waves_, [&](const Wave& wave) {
+    return is_spare(wave) && !wave->empty() && wave->front().width() == width;
+  });
+  if (found == waves_.end()) {
+    if (waves_.size() >= 4) std::erase_if(waves_, is_spare);
+    found = waves_.insert(waves_.end(), std::make_shared<std::vector<RowBuffer>>());
   }
-  if (waves_.size() >= 3) std::erase_if(waves_, is_spare);
-  const Wave wave = std::make_shared<std::vector<RowBuffer>>();
-  for (std::size_t i = 0; i < buffers; ++i) wave->emplace_back(memory(), width);
-  return waves_.emplace_back(wave);
+  while ((*found)->size() < buffers) (*found)->emplace_back(memory(), width);
+  return *found;
 }
 
 }  // namespace kleene::engine

@@ -58,7 +58,7 @@ void find_read_once(const Program& program, const Strata& strata, std::vector<Us
     if (derived == nullptr) continue;
     for (const Rule& rule : derived->rules) {
       for (const Atom& atom : rule.atoms) {
-        if (atom.relation == reader) continue;
+        if (strata.together(atom.relation, reader)) continue;
         const bool repeats = lasts_less_than(reader, atom.relation) ||
                              std::ranges::any_of(rule.atoms, [&](const Atom& other) {
                                return strata.together(other.relation, reader) ||
@@ -68,7 +68,11 @@ void find_read_once(const Program& program, const Strata& strata, std::vector<Us
       }
     }
   }
-  for (RelationId id = 0; id < uses.size(); ++id) uses[id].read_once = reads[id] == 1;
+  for (const Stratum& stratum : strata.strata) {
+    std::size_t total = 0;
+    for (const RelationId id : stratum.relations) total += reads[id];
+    for (const RelationId id : stratum.relations) uses[id].read_once = total == 1 && reads[id] == 1;
+  }
 }
 
 void find_origins(const Program& program, const Strata& strata, std::vector<Use>& uses) {

@@ -8,8 +8,10 @@
 namespace kleene::engine {
 
 struct Use {
-  bool ordered = false;    // The order of its rows can show in an output.
-  bool read_once = false;  // One atom, operator or output reads it, once each time it is computed.
+  bool ordered = false;  // The order of its rows can show in an output.
+  // Outside its stratum, one atom, operator or output reads it, once each time that it is computed,
+  // and nothing reads the rest of the stratum.
+  bool read_once = false;
   bool has_order = false;  // Its rows come from a recursion or a sort, in an order worth keeping.
   bool reaches_recursion = false;
   bool reaches_volatile = false;

@@ -13,7 +13,7 @@ namespace {
 
 constexpr std::size_t huge_page = std::size_t{2} << 20;
 constexpr std::size_t least_mapped = huge_page / 2;
-constexpr std::size_t most_spare_bytes = std::size_t{16} << 20;
+constexpr std::size_t most_spare_bytes = std::size_t{8} << 20;
 
 bool is_mapped(std::size_t bytes) { return bytes >= least_mapped; }
 

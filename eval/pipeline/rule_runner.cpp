@@ -77,6 +77,13 @@ void RuleRunner::run(Sink& sink, std::optional<std::size_t> driver) {
   count_rows();
 }
 
+bool RuleRunner::run_again_if_small(const Rows& delta, Sink& sink) {
+  if (profile_ != nullptr || delta.size() * unit_rows_ >= runtime_.options.parallel_rows)
+    return false;
+  unit_rows_ = static_cast<double>(pipeline_->scan(delta, {sink})) / delta.size();
+  return true;
+}
+
 void RuleRunner::run_streamed(Sink& sink, std::size_t driver, Producer produce) {
   sources[driver] = {};
   Pipeline& pipeline = prepare(sink, driver);
@@ -141,6 +148,13 @@ void RuleRunner::replan(const Sink& sink, std::optional<std::size_t> driver) {
     std::vector<std::string>& orders = profile_->join_orders;
     if (!order.empty() && std::ranges::find(orders, order) == orders.end()) {
       orders.push_back(std::move(order));
+    }
+  }
+  // The delta may gain NULLs while the pipeline stays bound.
+  for (Step& step : chosen.plan.steps) {
+    if (auto* filter = std::get_if<FilterStep>(&step.action)) {
+      std::erase_if(filter->needless_without_nulls,
+                    [&](AtomColumn held) { return held.atom == delta_; });
     }
   }
   count_rows();

@@ -26,6 +26,8 @@ class RuleRunner {
   void run(Sink& sink, std::optional<std::size_t> driver = std::nullopt);
   // The same, where `produce` sends the driver's rows to the sink that it is given.
   void run_streamed(Sink& sink, std::size_t driver, Producer produce);
+  // Runs on another delta with the other sources as they last were, unless that is much work.
+  bool run_again_if_small(const Rows& delta, Sink& sink);
   // Plans and binds, for a caller that feeds the pipeline itself.
   Pipeline& prepare(const Sink& sink, std::optional<std::size_t> driver);
 

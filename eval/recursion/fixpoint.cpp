@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "eval/recursion/clustering.h"
 #include "eval/recursion/depth_first.h"
 #include "eval/recursion/slices.h"
 #include "eval/stores/echo.h"
@@ -32,21 +33,37 @@ void Fixpoint::derive_round() {
   }
   for (std::size_t m = 0; m < members_.size(); ++m) {
     const Table& table = *stores_[m]->table();
+    deltas_[m] = delta_to_join(m);
     relations_.assume(members_[m], Rows(table, {0, stores_[m]->delta().end}));
     if (!each_round_.empty()) relations_.begin_round(members_[m], Rows(table, stores_[m]->delta()));
   }
-  for (const Job& job : on_delta_) run_on_delta(job, sink_of(job));
+  for (Job& job : on_delta_) run_on_delta(job, sink_of(job));
   for (const Job& job : each_round_) {
     if (!sink_of(job).satisfied()) relations_.derive(*job.runner, sink_of(job));
   }
 }
 
-void Fixpoint::run_on_delta(const Job& job, Sink& sink) {
+Rows Fixpoint::delta_to_join(std::size_t member) {
+  const Table& table = *stores_[member]->table();
+  const RowRange delta = stores_[member]->delta();
+  if (on_delta_.size() < 2 || delta.size() < 4 * runtime_.options.parallel_rows ||
+      table.width() < 2 || !only_grows_ || echo_ != nullptr ||
+      relations_.uses[members_[member]].ordered) {
+    return {table, delta};
+  }
+  cluster_rows(table, delta, clustered_[member], runtime_);
+  return Rows::listed(table, {clustered_[member].data(), delta.size()});
+}
+
+void Fixpoint::run_on_delta(Job& job, Sink& sink) {
   RuleRunner& runner = *job.runner;
   const Rule& rule = runner.rule();
-  const Store& changed = relations_.store_of(rule.atoms[job.delta].relation);
-  if (changed.delta().empty() || sink.satisfied() || !relations_.attach(runner, job.delta)) return;
-  runner.sources[job.delta] = Rows(*changed.table(), changed.delta());
+  const Rows& delta = deltas_[job.changed];
+  if (delta.size() == 0 || sink.satisfied()) return;
+  if (job.is_attached && is_linear_ && runner.run_again_if_small(delta, sink)) return;
+  if (!relations_.attach(runner, job.delta)) return;
+  job.is_attached = true;
+  runner.sources[job.delta] = delta;
   for (std::size_t a = job.delta + 1; a < rule.atoms.size() && !is_linear_; ++a) {
     const RelationId read = rule.atoms[a].relation;
     if (!relations_.strata.together(read, rule.relation)) continue;
@@ -72,6 +89,8 @@ Fixpoint::Fixpoint(Relations& relations, const Stratum& stratum)
     : relations_(relations), runtime_(relations.runtime), members_(stratum.relations) {
   for (const RelationId id : members_) {
     stores_.push_back(&relations.store_of(id));
+    deltas_.emplace_back();
+    clustered_.emplace_back(runtime_.memory());
     const Derived& derived = *relations.program[id].as<Derived>();
     only_grows_ = only_grows_ && only_grows(derived);
     for (std::size_t rule = 0; rule < derived.rules.size(); ++rule) add_jobs(id, rule);
@@ -89,7 +108,12 @@ void Fixpoint::add_jobs(RelationId id, std::size_t r) {
     return std::ranges::any_of(strata.local_to[atom.relation], is_member);
   };
   const auto recursive_atoms = std::ranges::count_if(rule.atoms, is_recursive);
-  if (std::ranges::any_of(rule.atoms, is_round_local)) {
+  const bool reads_round = std::ranges::any_of(rule.atoms, is_round_local);
+  for (const Atom& atom : rule.atoms) {
+    if (is_recursive(atom) && (recursive_atoms > 1 || reads_round || rule.removes))
+      rejoined_.push_back(&relations_.store_of(atom.relation));
+  }
+  if (reads_round) {
     each_round_.push_back({relations_.make_runner(id, r), stores_.back()});
     is_linear_ = is_linear_ && recursive_atoms == 0;
     return;
@@ -98,15 +122,18 @@ void Fixpoint::add_jobs(RelationId id, std::size_t r) {
   is_linear_ = is_linear_ && recursive_atoms <= 1 && !rule.removes;
   for (std::size_t a = 0; a < rule.atoms.size(); ++a) {
     if (!is_recursive(rule.atoms[a])) continue;
+    const std::size_t changed =
+        std::ranges::lower_bound(members_, rule.atoms[a].relation) - members_.begin();
     (rule.removes ? removals_ : on_delta_)
-        .push_back({relations_.make_runner(id, r, a), stores_.back(), a});
+        .push_back({relations_.make_runner(id, r, a), stores_.back(), a, changed});
   }
 }
 
-void Fixpoint::run(Sink* reader) {
+void Fixpoint::run(RelationId wanted, Sink* reader) {
+  wanted_ = &relations_.store_of(wanted);
   std::optional<Echo> echo;
   if (reader != nullptr && reader->traits.limited) {
-    echo_ = &echo.emplace(*stores_[0], *reader, runtime_);
+    echo_ = &echo.emplace(*wanted_, *reader, runtime_);
   }
   try {
     run_rounds(reader);
@@ -125,15 +152,17 @@ void Fixpoint::run(Sink* reader) {
   }
   echo_ = nullptr;
   for (const Job& job : on_delta_) job.runner->forget();
+  for (Buffer<RowId>& rows : clustered_) rows.release();
 }
 
 void Fixpoint::run_rounds(Sink* reader) {
-  Store& store = *stores_[0];
+  Store& store = *wanted_;
+  const bool is_rejoined = std::ranges::count(rejoined_, &store) > 0;
   RowId sent = 0;
   const auto send_new_rows = [&] {
     const RowId end = store.table()->end();
     if (echo_ == nullptr) send_rows(Rows(*store.table(), {sent, end}), *reader, runtime_);
-    if (is_linear_ && !store.table()->has_removed_rows()) store.drop_stable_rows();
+    if (!is_rejoined && !store.table()->has_removed_rows()) store.drop_stable_rows();
     sent = store.table()->end();
   };
   while (step() && (echo_ == nullptr || !echo_->satisfied())) {
@@ -181,8 +210,9 @@ void Fixpoint::remove_subsumed_rows() {
   if (removals_.empty()) return;
   for (std::size_t m = 0; m < members_.size(); ++m) {
     relations_.assume(members_[m], *stores_[m]->table());
+    deltas_[m] = Rows(*stores_[m]->table(), stores_[m]->delta());
   }
-  for (const Job& job : removals_) {
+  for (Job& job : removals_) {
     Table& table = *job.store->table();
     Table subsumed(runtime_.heap(), table.types());
     TableSink sink(subsumed, runtime_.workers);
@@ -200,11 +230,11 @@ void Fixpoint::remove_subsumed_rows() {
 }
 
 void Fixpoint::retire_rows() {
-  Table& table = *stores_[0]->table();
+  Table& table = *wanted_->table();
   std::vector<ColumnRead> reads{{static_cast<ColumnId>(table.width()), 0}};
   for (const ColumnId column : retiring_.columns)
     reads.push_back({column, static_cast<VariableId>(reads.size())});
-  read_rows(Rows(table, stores_[0]->delta()), reads, reads.size(), runtime_, 0,
+  read_rows(Rows(table, wanted_->delta()), reads, reads.size(), runtime_, 0,
             [&](const Word** frame, std::size_t count) {
               auto* full = runtime_.scratch(0).take<std::uint32_t>(count);
               for (const std::uint32_t row :
@@ -237,6 +267,7 @@ void Fixpoint::reset() {
   round_ = 0;
   is_finished_ = false;
   retiring_ = {};
+  for (Job& job : on_delta_) job.is_attached = false;
   for (const std::vector<Job>* jobs : {&seeds_, &on_delta_, &each_round_, &removals_}) {
     for (const Job& job : *jobs) job.runner->forget();
   }

@@ -18,9 +18,9 @@ class Fixpoint {
  public:
   Fixpoint(Relations& relations, const Stratum& stratum);
 
-  // Runs to the end, from wherever it is. With a `reader`, the stratum has one relation, which only
-  // grows; its rows are sent there, and need not stay in its store.
-  void run(Sink* reader);
+  // Runs to the end, from wherever it is. If there is a `reader`, the rows of `wanted` are sent
+  // there, and need not stay in its store. That relation must only grow.
+  void run(RelationId wanted, Sink* reader);
   // Runs one round. Returns false if it found nothing new, and so was the last.
   bool step();
 
@@ -37,7 +37,9 @@ class Fixpoint {
   struct Job {
     std::unique_ptr<RuleRunner> runner;
     Store* store = nullptr;
-    std::size_t delta = 0;  // The atom that reads new rows.
+    std::size_t delta = 0;     // The atom that reads new rows.
+    std::size_t changed = 0;   // The member that it reads.
+    bool is_attached = false;  // In this run.
   };
 
   struct Retiring {
@@ -48,10 +50,13 @@ class Fixpoint {
   void add_jobs(RelationId id, std::size_t rule);
   void run_rounds(Sink* reader);
   void derive_round();
+  Rows delta_to_join(std::size_t member);
   bool advance();
-  void run_on_delta(const Job& job, Sink& sink);
+  void run_on_delta(Job& job, Sink& sink);
   void remove_subsumed_rows();
-  Sink& sink_of(const Job& job) { return echo_ != nullptr ? *echo_ : *job.store; }
+  Sink& sink_of(const Job& job) {
+    return echo_ != nullptr && job.store == wanted_ ? *echo_ : *job.store;
+  }
   bool finish_in_parts(Sink* reader, RowId sent);
   void retire_rows();
   void record_round();
@@ -59,17 +64,21 @@ class Fixpoint {
   Relations& relations_;
   Runtime& runtime_;
   const std::vector<RelationId>& members_;
-  std::vector<Store*> stores_;  // By member.
+  std::vector<Store*> stores_;            // By member.
+  std::vector<Rows> deltas_;              // By member.
+  std::vector<Buffer<RowId>> clustered_;  // By member.
 
-  std::vector<Job> seeds_;       // Rules that read nothing recursive.
-  std::vector<Job> on_delta_;    // One for each recursive atom of a rule.
-  std::vector<Job> each_round_;  // Rules that read a LastRound.
-  std::vector<Job> removals_;    // As `on_delta_`, for subsumption.
-  bool is_linear_ = true;        // No rule joins stable rows.
+  std::vector<Job> seeds_;              // Rules that read nothing recursive.
+  std::vector<Job> on_delta_;           // One for each recursive atom of a rule.
+  std::vector<Job> each_round_;         // Rules that read a LastRound.
+  std::vector<Job> removals_;           // As `on_delta_`, for subsumption.
+  bool is_linear_ = true;               // No rule joins stable rows.
+  std::vector<const Store*> rejoined_;  // The stores whose stable rows some rule joins.
   bool only_grows_ = true;
 
   std::size_t round_ = 0;  // How many have run. The seeds' is round 0.
   bool is_finished_ = false;
+  Store* wanted_ = nullptr;
   Sink* echo_ = nullptr;
   Retiring retiring_;
 };

@@ -53,7 +53,8 @@ std::optional<Retirement> find_retirement(const Program& program, const Strata& 
     return std::nullopt;
   if (strata.is_recursive(input)) {
     Retirement found{input, std::move(partition)};
-    if (!carries(program, strata, found, input, found.columns)) return std::nullopt;
+    const bool is_alone = strata.strata[strata.stratum_of[input]].relations.size() == 1;
+    if (!is_alone || !carries(program, strata, found, input, found.columns)) return std::nullopt;
     return found;
   }
   if (derived->rules.size() != 1) return std::nullopt;

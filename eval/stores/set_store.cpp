@@ -33,7 +33,7 @@ SetStore::SetStore(const Relation& relation, Runtime& runtime)
   constexpr std::size_t most_remembered_rows = std::size_t{8} << 20;
   const std::size_t workers = runtime.workers.size();
   for (std::size_t worker = 0; worker < workers; ++worker) {
-    filters_.emplace_back(runtime.memory(), columns_.size(), 2.5, most_remembered_rows / workers);
+    filters_.emplace_back(runtime.memory(), columns_.size(), 3.5, most_remembered_rows / workers);
   }
 }
 
@@ -68,6 +68,12 @@ void SetStore::commit(std::span<RowBuffer> wave) {
   while (dealt_.size() < wave.size()) dealt_.emplace_back(runtime_.memory(), columns_.size());
   if (partitions_.size() == 1) split(wave);
 
+  // The keys are dealt into borrowed buffers, which the other relations' stores use too.
+  const Runtime::Wave borrowed = runtime_.lend_wave(wave.size(), columns_.size());
+  const auto swap_buffers = [&] {
+    for (std::size_t b = 0; b < wave.size(); ++b) std::swap(dealt_[b].keys, (*borrowed)[b]);
+  };
+  swap_buffers();
   Workers& workers = runtime_.workers;
   workers.for_each(wave.size(), [&](std::size_t b, std::size_t worker) {
     deal_rows(wave[b].rows(), dealt_[b], worker);
@@ -81,6 +87,7 @@ void SetStore::commit(std::span<RowBuffer> wave) {
     for (const ColumnId c : columns_) pick(wave[b].column(c), fresh, wave[b].column(c));
     wave[b].resize(fresh.size());
   });
+  swap_buffers();
   table_->append(wave, workers);
 }
 

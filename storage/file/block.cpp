@@ -29,15 +29,17 @@ void pack_offsets(std::span<const Word> words, std::uint64_t base, char* out) {
 
 template <std::size_t width>
 void unpack_offsets(const char* in, std::uint64_t base, std::span<Word> words) {
-  for (std::size_t i = 0; i < words.size(); ++i) {
+  // Whole words load faster, where there are enough bytes left.
+  constexpr std::uint64_t mask = ~std::uint64_t{0} >> (64 - 8 * std::max<std::size_t>(width, 1));
+  const std::size_t whole = width == 0 ? 0 : words.size() - std::min(words.size(), sizeof(Word));
+  for (std::size_t i = 0; i < whole; ++i) {
     std::uint64_t offset = 0;
-    // Whole words load faster, where there are enough bytes left.
-    if ((words.size() - i) * width >= sizeof offset) {
-      std::memcpy(&offset, in + i * width, sizeof offset);
-      offset &= ~std::uint64_t{0} >> (64 - 8 * std::max<std::size_t>(width, 1));
-    } else {
-      std::memcpy(&offset, in + i * width, width);
-    }
+    std::memcpy(&offset, in + i * width, sizeof offset);
+    words[i] = static_cast<Word>(base + (offset & mask));
+  }
+  for (std::size_t i = whole; i < words.size(); ++i) {
+    std::uint64_t offset = 0;
+    std::memcpy(&offset, in + i * width, width);
     words[i] = static_cast<Word>(base + offset);
   }
 }

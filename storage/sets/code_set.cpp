@@ -11,6 +11,7 @@
 namespace kleene::engine {
 namespace {
 
+constexpr std::size_t prefetch_distance = 32;
 constexpr std::size_t cached_bytes = std::size_t{1} << 20;
 
 KLEENE_VECTORISED void hash_codes(std::span<const Code> codes, int low_bits, int shift,
@@ -29,6 +30,7 @@ KLEENE_VECTORISED std::pair<std::size_t, std::size_t> set_slots(
   std::size_t added = 0;
   std::size_t used = 0;
   for (std::uint32_t i = 0; i < codes.size(); ++i) {
+    __builtin_prefetch(&slots[homes[i + prefetch_distance]]);
     const std::uint64_t high = codes[i] >> low_bits;
     const std::uint64_t bit = std::uint64_t{1} << (codes[i] & (bitmap_bits - 1));
     std::size_t place = homes[i];
@@ -111,12 +113,13 @@ void CodeTable<Slot>::make_room(std::size_t slots) {
 
 template <typename Slot>
 std::size_t CodeTable<Slot>::insert(std::span<const Code> codes, std::uint32_t* lacked) {
-  if ((used_ + codes.size()) * 3 > slots_.size() * 2) make_room(used_ + codes.size() + 1);
-  std::array<std::uint64_t, batch_capacity> homes;
+  const std::size_t most_used = slots_.size() / 3 * (bytes() < cached_bytes / 2 ? 1 : 2);
+  if (used_ + codes.size() > most_used) make_room(used_ + codes.size() + 1);
+  std::array<std::uint64_t, batch_capacity + prefetch_distance> homes;
   hash_codes(codes, low_bits_, shift_, homes.data());
-  if (bytes() > cached_bytes / 2) {
-    for (std::size_t i = 0; i < codes.size(); ++i) __builtin_prefetch(&slots_[homes[i]]);
-  }
+  std::fill_n(homes.begin() + codes.size(), prefetch_distance, 0);
+  for (std::size_t i = 0; i < std::min(codes.size(), prefetch_distance); ++i)
+    __builtin_prefetch(&slots_[homes[i]]);
   const auto [added, used] =
       set_slots(codes, homes.data(), low_bits_, slots_.data(), slots_.size() - 1, lacked);
   used_ += used;
