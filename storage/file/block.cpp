@@ -28,7 +28,8 @@ void pack_offsets(std::span<const Word> words, std::uint64_t base, char* out) {
 }
 
 template <std::size_t width>
-void unpack_offsets(const char* in, std::uint64_t base, std::span<Word> words) {
+void unpack_offsets(std::string_view bytes, std::uint64_t base, std::span<Word> words) {
+  const char* const in = bytes.data();
   // Whole words load faster, where there are enough bytes left.
   constexpr std::uint64_t mask = ~std::uint64_t{0} >> (64 - 8 * std::max<std::size_t>(width, 1));
   const std::size_t whole = width == 0 ? 0 : words.size() - std::min(words.size(), sizeof(Word));
@@ -46,7 +47,7 @@ void unpack_offsets(const char* in, std::uint64_t base, std::span<Word> words) {
 
 struct OffsetCodec {
   void (*pack)(std::span<const Word>, std::uint64_t, char*);
-  void (*unpack)(const char*, std::uint64_t, std::span<Word>);
+  void (*unpack)(std::string_view, std::uint64_t, std::span<Word>);
 };
 
 template <std::size_t... width>
@@ -78,7 +79,7 @@ void read_words(WireReader& in, std::span<Word> words) {
   const std::string_view nulls = in.bytes(in.number_up_to(1) * ((words.size() + 7) / 8));
   const Word least = in.signed_number();
   const std::size_t width = in.number_up_to(sizeof(Word));
-  offset_codecs[width].unpack(in.bytes(words.size() * width).data(), least, words);
+  offset_codecs[width].unpack(in.bytes(words.size() * width), least, words);
   for (std::size_t i = 0; !nulls.empty() && i < words.size(); ++i) {
     if ((nulls[i / 8] >> i % 8 & 1) != 0) words[i] = null_word;
   }

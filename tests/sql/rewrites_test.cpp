@@ -115,8 +115,8 @@ TEST_F(Explain, ShowsNoDemandWhereAllRowsAreNeededOrTheStartIsAlreadySmall) {
            "WITH c AS MATERIALIZED (TABLE t) SELECT * FROM c WHERE a = 7",
            "WITH c AS (TABLE t) SELECT * FROM c WHERE a = 7 UNION ALL TABLE c",
            "SELECT * FROM (TABLE t LIMIT 5) c WHERE a = 7",
-           "WITH RECURSIVE r(n) AS (SELECT 1 UNION SELECT b FROM r, e WHERE a = n) SELECT * FROM r "
-           "WHERE n = 7",
+           ("WITH RECURSIVE r(n) AS (SELECT 1 UNION SELECT b FROM r, e WHERE a = n) "
+            "SELECT * FROM r WHERE n = 7"),
        }) {
     EXPECT_THAT(explain(query), Not(HasSubstr("demand:"))) << query;
   }

@@ -53,8 +53,8 @@ TEST(Files, IntegersOfEveryLengthAreReadExactly) {
   std::string bytes = "0\t-0\n007\t+7\n9223372036854775807\t-9223372036854775808\n";
   std::string rows = "0|0|\n7|7|\n9223372036854775807|-9223372036854775808|\n";
   for (std::string digits = "9"; digits.size() <= 18; digits += '0' + digits.size() % 10) {
-    bytes += digits + "\t-" + digits + "\r\n";
-    rows += digits + "|-" + digits + "|\n";
+    bytes.append(digits).append("\t-").append(digits).append("\r\n");
+    rows.append(digits).append("|-").append(digits).append("|\n");
   }
   EXPECT_EQ(loaded(bytes, copy_text_dialect(), {TypeId::int8, TypeId::int8}), rows);
   EXPECT_EQ(loaded("-32768\n", {}, {TypeId::int2}), "-32768|\n");

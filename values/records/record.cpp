@@ -106,7 +106,8 @@ std::string default_field_name(std::size_t field) { return fmt::format("f{}", fi
 
 Handle shape_handle_of(const Heap& heap, Word record) {
   if (is_packed_record(record)) return (record >> packed_field_bits) & packed_shape_mask;
-  return load_unaligned<Handle>(heap.records()[record].data());
+  const char* const start = heap.records()[record].data();
+  return load_unaligned<Handle>(start);
 }
 
 }  // namespace

@@ -83,10 +83,8 @@ constexpr const char* readers[] = {
     "SELECT DISTINCT ON (n) n, d FROM @ ORDER BY n, d",
     "SELECT d FROM @ ORDER BY d DESC LIMIT 1",
     "SELECT d FROM @ ORDER BY d LIMIT 2",
-    "SELECT n, d FROM (SELECT *, row_number() OVER (PARTITION BY n ORDER BY d) k FROM @) m WHERE k "
-    "= 1",
-    "SELECT n, d FROM (SELECT *, row_number() OVER (PARTITION BY n ORDER BY d) k FROM @) m WHERE k "
-    "= 2",
+    "SELECT n,d FROM (SELECT *,row_number() OVER (PARTITION BY n ORDER BY d) k FROM @) m WHERE k=1",
+    "SELECT n,d FROM (SELECT *,row_number() OVER (PARTITION BY n ORDER BY d) k FROM @) m WHERE k=2",
     "SELECT n, x FROM @ JOIN generate_series(#, 4) x ON x = s",
     "SELECT n FROM r WHERE s = # UNION SELECT s FROM r WHERE n = #",
     "SELECT min(d) FROM @ UNION ALL SELECT count(*) FROM r WHERE s = #",
