@@ -212,7 +212,11 @@ class Drafter {
       if (atom_done_[a] || !rule_.atoms[a].is_positive()) continue;
       Lookup lookup = lookup_for(a, risky_keys);
       if (!request_.reorder) return lookup;
-      if (!best || lookup.fanout < best->fanout) best = std::move(lookup);
+      // A plan that lasts should not rest on a cross product with what is small for now.
+      const auto cost = [&](const Lookup& of) {
+        return std::pair(request_.few_rows && of.columns.empty(), of.fanout);
+      };
+      if (!best || cost(lookup) < cost(*best)) best = std::move(lookup);
     }
     return best;
   }

@@ -228,7 +228,7 @@ void View::State::repair(const Changes& changes, std::optional<Clock::time_point
                          Runtime& runtime) {
   constexpr std::chrono::milliseconds least_budget(5);
   Clock::time_point budget =
-      Clock::now() + std::max<Clock::duration>(build_time_ * 3 / 4, least_budget);
+      Clock::now() + std::max<Clock::duration>(build_time_ / 2, least_budget);
   for (std::size_t s = 0; s < upkeeps_.size(); ++s) {
     const std::vector<RelationId>& members = data.strata.strata[s].relations;
     const Strategy strategy = data.strategies[members[0]];

@@ -109,6 +109,8 @@ RowId Table::end_after(std::size_t added) const {
   if (added >= std::numeric_limits<RowId>::max() - batch_capacity - end_) [[unlikely]] {
     throw Error(sqlstate::program_limit_exceeded, "a relation cannot hold over 4 billion rows");
   }
+  // Rows with no columns take no room, but a runaway recursion of them must meet the limit too.
+  if (columns_.empty()) memory().require((end_ + added) * sizeof(RowId));
   return static_cast<RowId>(end_ + added);
 }
 

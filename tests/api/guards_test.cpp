@@ -23,6 +23,13 @@ TEST_F(Guards, StopRunawaysAndGiveTheMemoryBack) {
   }
 }
 
+TEST_F(Guards, StopARunawayWhoseColumnsNobodyReads) {
+  db.execute("SET memory_limit = '20MB'");
+  EXPECT_EQ(code("WITH RECURSIVE grows(n) AS (SELECT 1 UNION ALL "
+                 "SELECT n FROM grows, (VALUES (1), (2)) v) SELECT count(*) FROM grows"),
+            "53200");
+}
+
 TEST_F(Guards, CountAResultThatIsKept) {
   db.execute("SET memory_limit = '10MB'");
   EXPECT_EQ(code("SELECT generate_series(1, 100000000)"), "53200");
