@@ -44,7 +44,7 @@ class View {
 
   const Program& program() const;
 
-  // The rows of an output; the same Table for as long as the view lives. It has removed rows, as
+  // The rows of an output; the same Table until the view is redefined. It has removed rows, as
   // any table does. Threads may call this at once, if nothing is changing.
   std::shared_ptr<const Table> table(std::size_t output, Runtime& runtime);
 
@@ -52,6 +52,7 @@ class View {
   // The views over it must be invalidated too.
   void invalidate();
   // The same, and from now on the view has this program, whose outputs are of the same types.
+  // Its outputs get new Tables.
   void redefine(Program program);
 
   // While an output is watched, the view sums up its changes; `take_change` gives the net change
