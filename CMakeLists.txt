@@ -20,7 +20,7 @@ if(PROJECT_IS_TOP_LEVEL)
 endif()
 
 if(KLEENE_SANITIZE)
-  add_compile_options(-O1 -fsanitize=${KLEENE_SANITIZE} -fno-sanitize-recover=undefined)
+  add_compile_options(-O1 -g1 -fsanitize=${KLEENE_SANITIZE} -fno-sanitize-recover=undefined)
   add_link_options(-fsanitize=${KLEENE_SANITIZE})
 endif()
 
