@@ -3,7 +3,6 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <unistd.h>
-#include <xxhash.h>
 
 #include <array>
 #include <cerrno>
@@ -51,11 +50,12 @@ std::int64_t entry_key(ObjectId object, std::uint32_t number) {
   return static_cast<std::int64_t>(object << 32 | number);
 }
 
-// It covers the entry's place and kind too.
-std::int64_t entry_checksum(std::int64_t key, std::int64_t kind, std::string_view body) {
-  const std::uint64_t seed = static_cast<std::uint64_t>(key) ^ static_cast<std::uint64_t>(kind)
-                                                                   << 62;
-  return static_cast<std::int64_t>(XXH64(body.data(), body.size(), seed));
+// Checksums show that each entry is whole, and this that none has been lost from its page.
+void check_pages(const std::string& path) {
+  SqliteConnection connection(path, false);
+  connection.execute("PRAGMA cache_size = 64");
+  SqliteStatement check(connection, "PRAGMA quick_check(1)");
+  if (!check.step() || check.bytes(0) != "ok") throw damaged("its pages do not fit together");
 }
 
 std::int64_t integer_pragma(SqliteConnection& connection, const char* sql) {
@@ -142,28 +142,22 @@ void Container::create() {
                           std::generic_category().message(cause)));
 }
 
-void Container::read(FunctionRef<void(const FileEntry&)> visit) {
+void Container::read(Workers& workers, VisitEntries visit) {
+  constexpr std::int64_t least_parallel_pages = 512;
   const std::lock_guard unchanging(lock_);
   if (lseek(lock_.descriptor(), 0, SEEK_END) == 0) return;
   SqliteConnection connection(path_, false);
   check_format_version(path_, integer_pragma(connection, "PRAGMA user_version"));
-  // Checksums show that each entry is whole, and this that none has been lost from its page.
-  SqliteStatement check(connection, "PRAGMA quick_check(1)");
-  if (!check.step() || check.bytes(0) != "ok") throw damaged("its pages do not fit together");
-  if (integer_pragma(connection, "PRAGMA page_count") == 1) return;
-
-  SqliteStatement rows(connection, "SELECT key, kind, checksum, body FROM entries ORDER BY key");
-  for (std::int64_t last = -1; rows.step(); last = rows.integer(0)) {
-    const std::int64_t key = rows.integer(0);
-    const std::int64_t kind = rows.integer(1);
-    const FileEntry entry{static_cast<ObjectId>(key >> 32), static_cast<std::uint32_t>(key),
-                          static_cast<EntryKind>(kind), rows.bytes(3)};
-    if (rows.integer(2) != entry_checksum(key, kind, entry.body)) {
-      throw damaged("an entry does not match its checksum");
-    }
-    if (key <= last || (entry.number != 0 && key != last + 1)) throw damaged("an entry is missing");
-    visit(entry);
+  const std::int64_t pages = integer_pragma(connection, "PRAGMA page_count");
+  if (pages < least_parallel_pages) {
+    check_pages(path_);
+    Workers alone(1);
+    if (pages > 1) read_entries(connection, path_, alone, visit);
+    return;
   }
+  workers.run(2, [&](std::size_t job) {
+    job == 0 ? read_entries(connection, path_, workers, visit) : check_pages(path_);
+  });
 }
 
 void Container::change(FunctionRef<void()> work) {

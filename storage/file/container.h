@@ -5,23 +5,12 @@
 #include <cstdint>
 #include <memory>
 #include <string>
-#include <string_view>
 
-#include "storage/catalog/objects.h"
+#include "storage/file/entry_reader.h"
 #include "storage/file/file_lock.h"
 #include "values/function_ref.h"
 
 namespace kleene::engine {
-
-enum class EntryKind : std::uint8_t { definition, added_rows, removed_rows };
-
-// An object's entry 0 is its definition. A table's later ones are its changes, in order.
-struct FileEntry {
-  ObjectId object = 0;
-  std::uint32_t number = 0;
-  EntryKind kind = EntryKind::definition;
-  std::string_view body;
-};
 
 class Container {
  public:
@@ -30,7 +19,7 @@ class Container {
   ~Container();
 
   // Passes every entry to `visit`, by object and number. Raises `damaged` for any fault.
-  void read(FunctionRef<void(const FileEntry&)> visit);
+  void read(Workers& workers, VisitEntries visit);
 
   // When this returns, the changes that `work` made are on disk. If it throws, none is.
   void change(FunctionRef<void()> work);

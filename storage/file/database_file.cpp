@@ -64,7 +64,7 @@ DatabaseFile::DatabaseFile(const std::string& path, bool read_only, Catalog& cat
 
 void DatabaseFile::load(Catalog& catalog) {
   std::optional<RowLoader> loader;
-  container_.read([&](const FileEntry& entry) {
+  const auto read = [&](const FileEntry& entry) {
     if (entry.number > 0) {
       if (!loader) throw damaged("rows belong to no table");
       return loader->read(entry);
@@ -78,6 +78,10 @@ void DatabaseFile::load(Catalog& catalog) {
       loader.emplace(log, table->rows, workers_);
     }
     catalog.replace(entry.object, std::move(object));
+  };
+  container_.read(workers_, [&](std::span<const FileEntry> entries) {
+    std::ranges::for_each(entries, read);
+    if (loader) loader->append_waiting();
   });
   if (loader) loader->finish();
   for (const ObjectPointer& object : catalog.objects()) {

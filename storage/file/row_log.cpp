@@ -128,10 +128,7 @@ void RowLog::confirm(const std::shared_ptr<Table>& table, CommittedRows change) 
 }
 
 RowLoader::RowLoader(RowLog& log, std::shared_ptr<Table> table, Workers& workers)
-    : log_(log),
-      table_(std::move(table)),
-      workers_(workers),
-      blocks_(workers.size() * blocks_per_worker) {}
+    : log_(log), table_(std::move(table)), workers_(workers) {}
 
 void RowLoader::read(const FileEntry& entry) {
   log_.totals_.count_entry(entry.body.size());
@@ -140,16 +137,19 @@ void RowLoader::read(const FileEntry& entry) {
     return remove_rows(entry.body);
   }
   if (entry.kind != EntryKind::added_rows) throw damaged("an entry is of an unknown kind");
-  blocks_[waiting_++] = entry.body;
-  if (waiting_ == blocks_.size() || entry.body.size() < small_entry_bytes) append_waiting();
+  waiting_.push_back(entry.body);
+  if (waiting_.size() == workers_.size() * blocks_per_worker ||
+      entry.body.size() < small_entry_bytes)
+    append_waiting();
 }
 
 void RowLoader::append_waiting() {
-  const std::size_t count = std::exchange(waiting_, 0);
+  const std::size_t count = waiting_.size();
   while (buffers_.size() < count) buffers_.emplace_back(table_->memory(), table_->width());
   workers_.for_each(count, [&](std::size_t block, std::size_t /*worker*/) {
-    decode_block(table_->heap(), table_->types(), blocks_[block], buffers_[block]);
+    decode_block(table_->heap(), table_->types(), waiting_[block], buffers_[block]);
   });
+  waiting_.clear();
   table_->append(std::span(buffers_).first(count), workers_);
 }
 

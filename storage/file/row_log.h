@@ -9,7 +9,7 @@
 #include <cstdint>
 #include <memory>
 #include <span>
-#include <string>
+#include <string_view>
 #include <vector>
 
 #include "storage/file/container.h"
@@ -71,19 +71,19 @@ class RowLoader {
  public:
   RowLoader(RowLog& log, std::shared_ptr<Table> table, Workers& workers);
 
+  // The entry's body must last until `append_waiting` or `finish`.
   void read(const FileEntry& entry);
+  void append_waiting();
   void finish();
 
  private:
-  void append_waiting();
   void remove_rows(std::string_view body);
 
   RowLog& log_;
   std::shared_ptr<Table> table_;
   Workers& workers_;
-  std::vector<std::string> blocks_;  // The first `waiting_` are to be decoded together.
+  std::vector<std::string_view> waiting_;  // Blocks, to be decoded together.
   std::vector<RowBuffer> buffers_;
-  std::size_t waiting_ = 0;
 };
 
 }  // namespace kleene::engine
