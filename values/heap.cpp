@@ -10,7 +10,8 @@
 namespace kleene::engine {
 namespace {
 
-constexpr std::size_t heap_shards = 32;
+// How many threads can intern at once.
+constexpr std::size_t heap_lanes = 48;
 
 // Finds what is reachable. It keeps its own stack, since terms nest without limit.
 class Marker {
@@ -81,9 +82,9 @@ class Marker {
 
 Heap::Heap(Memory& memory)
     : memory_(memory),
-      arrays_(std::make_unique<ArrayStore>(memory)),
-      strings_(memory, heap_shards),
-      records_(memory, heap_shards),
+      arrays_(std::make_unique<ArrayStore>(memory, heap_lanes)),
+      strings_(memory, heap_lanes),
+      records_(memory, heap_lanes),
       shapes_(memory, 1) {}
 
 Heap::~Heap() = default;

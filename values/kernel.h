@@ -16,6 +16,7 @@
 #include <utility>
 
 #include "values/function.h"
+#include "values/heap/text_batch.h"
 
 namespace kleene::engine {
 
@@ -61,17 +62,30 @@ struct Codec<std::optional<T>> {
 
 namespace kernel_detail {
 
+template <typename T>
+inline constexpr bool is_text =
+    std::is_same_v<T, std::string_view> || std::is_same_v<T, std::string>;
+
 template <typename Result, typename... Arguments, typename Apply, std::size_t... index>
 void for_each_row(const Call& call, Word* __restrict out, Apply apply,
                   std::index_sequence<index...> /*indexes*/) {
   Heap& heap = call.context.heap;
   [[maybe_unused]] const Word* const columns[] = {call.arguments[index]..., nullptr};
-  for (std::size_t row = 0, rows = call.rows; row < rows; ++row) {
-    if (((columns[index][row] == null_word) || ...)) {
-      out[row] = null_word;
-    } else {
-      out[row] = Codec<Result>::encode(
-          heap, apply(Codec<std::remove_cvref_t<Arguments>>::decode(heap, columns[index][row])...));
+  ((is_text<Arguments> ? heap.strings().prefetch({columns[index], call.rows}) : void()), ...);
+  const auto is_null = [&]([[maybe_unused]] std::size_t row) {
+    return ((columns[index][row] == null_word) || ...);
+  };
+  const auto result = [&]([[maybe_unused]] std::size_t row) {
+    return apply(Codec<std::remove_cvref_t<Arguments>>::decode(heap, columns[index][row])...);
+  };
+  if constexpr (is_text<Result>) {
+    TextBatch texts(heap, out, call.rows);
+    for (std::size_t row = 0; row < call.rows; ++row) {
+      is_null(row) ? texts.add_null() : texts.add(result(row));
+    }
+  } else {
+    for (std::size_t row = 0, rows = call.rows; row < rows; ++row) {
+      out[row] = is_null(row) ? null_word : Codec<Result>::encode(heap, result(row));
     }
   }
 }

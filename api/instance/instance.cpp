@@ -110,6 +110,26 @@ bool Instance::heap_needs_collecting(bool statement_failed) const {
   return bytes > least_garbage_bytes && memory.used() < bytes + other_bytes_ / 4;
 }
 
+// New rows bring new values, which are no garbage. So a load is not followed by a collection.
+bool Instance::new_rows_explain_heap() {
+  constexpr std::size_t bytes_per_value = 32;
+  std::size_t values = 0;
+  for (const ObjectPointer& object : catalog.objects()) {
+    const auto* table = object->as<TableDefinition>();
+    if (table == nullptr) continue;
+    values +=
+        table->rows->size() * std::ranges::count_if(table->rows->types(), uses_heap, &Type::id);
+  }
+  const std::size_t added = values - std::min(values, stored_values_);
+  stored_values_ = values;
+  const std::size_t bytes = heap.bytes_used();
+  const std::size_t room = memory.limit() - std::min(memory.limit(), memory.used());
+  if (bytes <= collect_at_ || bytes - collect_at_ > added * bytes_per_value || bytes > room / 4)
+    return false;
+  collect_at_ = bytes + least_garbage_bytes;
+  return true;
+}
+
 void Instance::try_to_collect_heap() {
   using std::chrono::steady_clock;
   const auto give_up = steady_clock::now() + std::chrono::milliseconds(20);
@@ -118,7 +138,7 @@ void Instance::try_to_collect_heap() {
     return;
   }
   try {
-    collect_heap();
+    if (!new_rows_explain_heap()) collect_heap();
   } catch (const std::exception&) {
     collect_at_ += least_garbage_bytes;  // There was no memory to mark with.
   }

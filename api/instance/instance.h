@@ -68,6 +68,7 @@ class Instance {
   // Takes the views along as the tables go back to `mark`.
   void undo(Journal::Mark mark, Runtime& runtime);
 
+  bool new_rows_explain_heap();
   void collect_heap();
 
   Journal::Mark statement_start_ = 0;
@@ -77,6 +78,7 @@ class Instance {
   std::atomic<std::size_t> collect_at_;  // In bytes of the heap.
   std::size_t live_heap_bytes_ = 0;      // After the last collection,
   std::size_t other_bytes_ = 0;          // and all else that was in memory then.
+  std::size_t stored_values_ = 0;        // In tables, when a collection was last considered.
 };
 
 }  // namespace kleene::engine

@@ -6,6 +6,7 @@
 #include <limits>
 
 #include "storage/files/decimal_digits.h"
+#include "storage/files/plain_text.h"
 #include "storage/files/scanner.h"
 #include "values/text_form.h"
 
@@ -32,15 +33,16 @@ bool is_stored_as_written(const FileColumn& column) {
          (type.id == TypeId::text || type.id == TypeId::varchar);
 }
 
-// Whether a record can be nothing but plain integers, one per column, with one byte between them.
-bool has_integer_records(const FileLayout& layout) {
+// Whether a record can be just plain integers and texts, one per column, with a byte between them.
+bool has_plain_records(const FileLayout& layout) {
   const Dialect& dialect = layout.dialect;
   const auto could_be_number = [](std::string_view text) {
     return !text.empty() && text.find_first_not_of("-0123456789") == std::string_view::npos;
   };
   for (std::size_t i = 0; i < layout.columns.size(); ++i) {
     const FileColumn& column = layout.columns[i];
-    if (column.source != i || greatest_integer(column.field.type) == 0) return false;
+    if (column.source != i) return false;
+    if (greatest_integer(column.field.type) == 0 && !is_stored_as_written(column)) return false;
   }
   return !layout.columns.empty() && dialect.delimiter.size() == 1 &&
          !could_be_number(dialect.delimiter) && !could_be_number(dialect.null.value_or("")) &&
@@ -66,12 +68,16 @@ class ChunkParser {
         heap_(heap),
         scanner_(chunk, layout.dialect),
         names_(field_names(layout)),
-        integer_records_(has_integer_records(layout)),
+        plain_records_(has_plain_records(layout)),
+        plain_text_(layout.dialect),
         batch_rows_(std::clamp<std::size_t>(batch_cells / (names_.size() + 1), 1, batch_capacity)) {
     for (const FileColumn& column : layout.columns) {
       targets_.push_back({.column = &column,
                           .greatest = greatest_integer(column.field.type),
                           .is_text = is_stored_as_written(column)});
+      if (!targets_.back().is_text) continue;
+      targets_.back().texts.resize(batch_rows_);
+      has_texts_ = true;
     }
   }
 
@@ -96,13 +102,14 @@ class ChunkParser {
     Word* words = nullptr;
     Word greatest = 0;
     bool is_text = false;
-    std::vector<std::string_view> texts;  // Of the rows that are not NULL, until they are interned.
+    std::vector<std::string_view> texts;  // By row, until they are interned.
   };
 
   std::size_t parse_batch() {
     std::size_t row = 0;
     while (row < batch_rows_) {
-      if (integer_records_) row = read_integer_records(row);
+      if (plain_records_)
+        row = has_texts_ ? read_plain_records<true>(row) : read_plain_records<false>(row);
       if (row == batch_rows_ || !scanner_.next()) break;
       read_record(row++);
     }
@@ -111,15 +118,18 @@ class ChunkParser {
   }
 
   // The fast path. It stops at the first record that is anything but plain, and returns its row.
-  std::size_t read_integer_records(std::size_t row) {
+  template <bool has_texts>
+  std::size_t read_plain_records(std::size_t row) {
     const char delimiter = layout_.dialect.delimiter[0];
-    const std::span<const Target> targets = targets_;
+    const std::span<Target> targets = targets_;
     const char* record = scanner_.position();
-    for (const std::size_t end = batch_rows_; row < end; ++row) {
+    const char* const last = chunk_.text.data() + chunk_.text.size();
+    for (const std::size_t end = batch_rows_; row < end && record != last; ++row) {
       const char* next = record;
-      for (const Target& target : targets) {
+      for (Target& target : targets) {
         Word value = 0;
-        next = read_plain_integer(next, value);
+        next = has_texts && target.is_text ? plain_text_.read(next, target.texts[row])
+                                           : read_plain_integer(next, value);
         if (next == nullptr || std::abs(value) > target.greatest) return stop_at(record, row);
         target.words[row] = value;
         if (&target != &targets.back() && *next++ != delimiter) return stop_at(record, row);
@@ -145,9 +155,10 @@ class ChunkParser {
       const Cell& cell = cells[target.column->source];
       if (reads_as_null(*target.column, cell)) {
         target.words[row] = null_word;
+        if (target.is_text) target.texts[row] = {};
       } else if (target.is_text) {
         target.words[row] = 0;
-        target.texts.push_back(cell.text);
+        target.texts[row] = cell.text;
       } else if (target.greatest == 0 || !read_integer(cell, target.greatest, target.words[row])) {
         target.words[row] = parse_cell(*target.column, cell);
       }
@@ -181,13 +192,11 @@ class ChunkParser {
   }
 
   void intern_texts(Target& target, std::size_t rows) {
-    if (target.texts.empty()) return;
-    handles_.resize(target.texts.size());
-    heap_.intern(target.texts, handles_.data());
-    target.texts.clear();
-    const Word* handle = handles_.data();
-    for (Word& word : std::span(target.words, rows)) {
-      if (word != null_word) word = *handle++;
+    if (!target.is_text) return;
+    handles_.resize(rows);
+    heap_.intern({target.texts.data(), rows}, handles_.data());
+    for (std::size_t row = 0; row < rows; ++row) {
+      if (target.words[row] != null_word) target.words[row] = handles_[row];
     }
   }
 
@@ -196,7 +205,9 @@ class ChunkParser {
   Heap& heap_;
   RecordScanner scanner_;
   std::vector<std::string> names_;
-  bool integer_records_;
+  bool plain_records_;
+  PlainText plain_text_;
+  bool has_texts_ = false;
   std::size_t batch_rows_;
   std::vector<Target> targets_;
   std::vector<Word> handles_;

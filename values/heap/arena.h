@@ -13,7 +13,7 @@
 
 namespace kleene::engine {
 
-class Arena {
+class alignas(64) Arena {
  public:
   explicit Arena(Memory& memory) : memory_(memory) {}
 

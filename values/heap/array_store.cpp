@@ -5,7 +5,6 @@
 #include <mutex>
 
 #include "values/error.h"
-#include "values/heap/handle_set.h"
 
 namespace kleene::engine {
 
@@ -15,37 +14,21 @@ void check_array_size(std::size_t elements) {
               fmt::format("array size exceeds the maximum allowed ({})", most_array_elements));
 }
 
-struct alignas(64) ArrayStore::Shard {
-  explicit Shard(Memory& memory) : nodes(memory) {}
-
-  std::mutex mutex;
-  HandleSet nodes;
-};
-
-ArrayStore::ArrayStore(Memory& memory) : nodes_(memory), memory_(memory) {
-  for (auto& shard : shards_) shard = std::make_unique<Shard>(memory);
+ArrayStore::ArrayStore(Memory& memory, std::size_t lanes)
+    : nodes_(memory), memory_(memory), interned_(memory, nodes_, lanes) {
   std::array<Handle, root_count> roots;
   nodes_.allocate(roots);
   for (const Handle root : roots) nodes_[root] = {};
 }
-
-ArrayStore::~ArrayStore() = default;
 
 Handle ArrayStore::intern(Handle parent, ArrayChange change) {
   const auto matches = [&](Handle handle) {
     const ArrayNode& node = nodes_[handle];
     return node.parent == parent && node.element == change.element && node.kind == change.kind;
   };
-  const auto create = [&] {
-    Handle node = 0;
-    nodes_.allocate({&node, 1});
-    link(node, parent, change);
-    return node;
-  };
-  const std::uint64_t hash = hash_word(change.element, hash_word(parent));
-  Shard& shard = *shards_[(hash >> 32) % shards_.size()];
-  const std::lock_guard lock(shard.mutex);
-  return shard.nodes.find_or_add(static_cast<std::uint32_t>(hash), matches, create);
+  const auto hash = static_cast<std::uint32_t>(hash_word(change.element, hash_word(parent)));
+  return HandleSet::Access(interned_).find_or_add(hash, matches,
+                                                  [&](Handle node) { link(node, parent, change); });
 }
 
 Handle ArrayStore::ancestor(Handle node, std::size_t length) const {
@@ -75,7 +58,7 @@ void ArrayStore::sweep(const Marks& live) {
   for (std::size_t node = root_count; node < live.size(); ++node) {
     if (live[node] && !live[nodes_[node].key & ~key_by_value_flag]) nodes_[node].key = 0;
   }
-  for (const auto& shard : shards_) shard->nodes.sweep(live);
+  interned_.sweep(live);
   nodes_.sweep(live);
 }
 

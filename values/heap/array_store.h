@@ -3,15 +3,14 @@
 // time, with no lock and no lookup.
 #pragma once
 
-#include <array>
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <shared_mutex>
 #include <span>
 #include <unordered_map>
 
 #include "values/function_ref.h"
+#include "values/heap/handle_set.h"
 #include "values/heap/slots.h"
 #include "values/word.h"
 
@@ -57,8 +56,7 @@ class ArrayStore {
   static constexpr Handle root_count = 32;
   static constexpr std::size_t jump_stride = 32;
 
-  explicit ArrayStore(Memory& memory);
-  ~ArrayStore();
+  ArrayStore(Memory& memory, std::size_t lanes);
 
   ArrayNode& operator[](std::size_t node) const { return nodes_[node]; }
 
@@ -108,11 +106,9 @@ class ArrayStore {
   void sweep(const Marks& live);
 
  private:
-  struct Shard;
-
   Slots<ArrayNode> nodes_;
   Memory& memory_;
-  std::array<std::unique_ptr<Shard>, 16> shards_;
+  HandleSet interned_;
   std::shared_mutex summaries_mutex_;
   std::unordered_map<Handle, Buffer<std::uint64_t>> summaries_;
 };

@@ -2,9 +2,44 @@
 
 #include <algorithm>
 #include <bit>
+#include <thread>
 #include <utility>
 
+#include "values/word.h"
+
 namespace kleene::engine {
+
+HandleSet::Access::Access(HandleSet& set) : set_(set) {
+  // A thread keeps to one lane if it can, so that the lane stays in its cache.
+  const std::size_t lanes = set.lanes_.size();
+  const std::uint64_t thread = hash_word(std::bit_cast<Word>(std::this_thread::get_id()));
+  const std::size_t home = (thread >> 32) * lanes >> 32;
+  for (std::size_t step = 0; !lock_; ++step) {
+    lane_ = &set.lanes_[step == 0 ? home : (home + step) % lanes];
+    lock_ = step < lanes ? std::unique_lock(lane_->mutex, std::try_to_lock)
+                         : std::unique_lock(lane_->mutex);
+  }
+  if (lane_->stocked == 0) restock();
+}
+
+void HandleSet::Access::restock() {
+  while (!set_.has_room_for(set_.count_.fetch_add(stock_size) + stock_size)) {
+    set_.count_ -= stock_size;
+    lock_.unlock();
+    set_.grow();
+    lock_.lock();
+    if (lane_->stocked > 0) return;
+  }
+  set_.slots_.allocate(lane_->stock);
+  lane_->stocked = stock_size;
+}
+
+void HandleSet::grow() {
+  std::vector<std::unique_lock<std::mutex>> locks;
+  locks.reserve(lanes_.size());
+  for (Lane& lane : lanes_) locks.emplace_back(lane.mutex);
+  if (!has_room_for(count_ + stock_size)) rebuild(count_ + stock_size);
+}
 
 void HandleSet::place(Entry entry) {
   const std::size_t mask = entries_.size() - 1;
@@ -23,17 +58,17 @@ void HandleSet::rebuild(std::size_t count) {
 }
 
 void HandleSet::sweep(const Marks& live) {
+  for (Lane& lane : lanes_) lane.stocked = 0;
+  std::size_t kept = 0;
   // Going round from a vacant place, an entry can only move to where the pass has already been.
   const std::size_t start = std::ranges::find(entries_, vacant, &Entry::handle) - entries_.begin();
   for (std::size_t step = 0; step < entries_.size(); ++step) {
     const Entry entry = std::exchange(entries_[(start + step) & (entries_.size() - 1)], Entry{});
-    if (entry.handle == vacant) continue;
-    if (live[entry.handle]) {
-      place(entry);
-    } else {
-      --count_;
-    }
+    if (entry.handle == vacant || !live[entry.handle]) continue;
+    place(entry);
+    ++kept;
   }
+  count_ = kept;
   const Memory& memory = entries_.memory();
   const bool has_room = memory.used() + entries_.size() * sizeof(Entry) < memory.limit();
   if (count_ == 0) {

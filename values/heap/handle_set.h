@@ -1,9 +1,14 @@
-// A hash set of handles, whose owner knows what they stand for. It is not thread-safe.
+// A hash set of handles, whose owner knows what they stand for. Threads search it and add to it at
+// once. Each holds one of several lanes meanwhile, and the set grows only with all of them held.
 #pragma once
 
+#include <array>
+#include <atomic>
 #include <cstddef>
 #include <cstdint>
+#include <mutex>
 #include <optional>
+#include <vector>
 
 #include "values/heap/slots.h"
 #include "values/memory.h"
@@ -11,54 +16,90 @@
 namespace kleene::engine {
 
 class HandleSet {
+  struct Lane;
+
  public:
-  explicit HandleSet(Memory& memory) : entries_(memory) {}
+  // New handles come from `slots`.
+  HandleSet(Memory& memory, SlotSpace& slots, std::size_t lanes)
+      : slots_(slots), entries_(memory), lanes_(lanes) {}
 
-  // The handle with this hash that `matches`. If there is none, adds the one that `create` returns.
-  template <typename Matches, typename Create>
-  Handle find_or_add(std::uint32_t hash, const Matches& matches, const Create& create) {
-    if (count_ * 4 >= entries_.size() * 3) rebuild(count_ + 1);
-    for (std::size_t place = hash;; ++place) {
-      Entry& entry = entries_[place & (entries_.size() - 1)];
-      if (entry.handle == vacant) {
-        entry = {hash, create()};
-        ++count_;
-        return entry.handle;
+  // One thread's use of the set.
+  class Access {
+   public:
+    explicit Access(HandleSet& set);
+
+    // No other Access has the same one.
+    std::size_t lane() const { return lane_ - set_.lanes_.data(); }
+
+    // The handle with this hash that `matches`. If there is none, adds a new one, for which it
+    // calls `fill`. A filled handle is left as garbage if another thread adds an equal one first.
+    template <typename Matches, typename Fill>
+    Handle find_or_add(std::uint32_t hash, const Matches& matches, const Fill& fill) {
+      if (lane_->stocked == 0) [[unlikely]] {
+        restock();
       }
-      if (entry.hash == hash && matches(entry.handle)) return entry.handle;
+      std::optional<Handle> made;
+      for (std::size_t place = hash;; ++place) {
+        Entry entry = set_.at(place).load(std::memory_order_acquire);
+        if (entry.handle == vacant) {
+          if (!made) fill(made.emplace(lane_->stock[stock_size - lane_->stocked--]));
+          if (set_.at(place).compare_exchange_strong(entry, {hash, *made})) return *made;
+        }
+        if (entry.hash == hash && matches(entry.handle)) return entry.handle;
+      }
     }
-  }
 
-  void prefetch(std::uint32_t hash) const {
-    if (count_ > 0) __builtin_prefetch(&entries_[hash & (entries_.size() - 1)]);
-  }
-
-  // The handle that `find_or_add` would try first, so that what it stands for can be prefetched.
-  std::optional<Handle> first_with(std::uint32_t hash) const {
-    if (count_ == 0) return std::nullopt;
-    for (std::size_t place = hash;; ++place) {
-      const Entry entry = entries_[place & (entries_.size() - 1)];
-      if (entry.handle == vacant) return std::nullopt;
-      if (entry.hash == hash) return entry.handle;
+    void prefetch(std::uint32_t hash) const {
+      __builtin_prefetch(&set_.entries_[hash & (set_.entries_.size() - 1)]);
     }
-  }
 
-  // Keeps only the marked handles. It works even when no memory is left.
+    // The handle that `find_or_add` would try first, so that what it stands for can be prefetched.
+    std::optional<Handle> first_with(std::uint32_t hash) const {
+      for (std::size_t place = hash;; ++place) {
+        const Entry entry = set_.at(place).load(std::memory_order_acquire);
+        if (entry.handle == vacant) return std::nullopt;
+        if (entry.hash == hash) return entry.handle;
+      }
+    }
+
+   private:
+    void restock();
+
+    HandleSet& set_;
+    Lane* lane_ = nullptr;
+    std::unique_lock<std::mutex> lock_;
+  };
+
+  // Keeps only the marked handles. It works even when no memory is left. No Access may exist.
   void sweep(const Marks& live);
 
  private:
   static constexpr Handle vacant = ~Handle{0};
+  static constexpr std::size_t stock_size = 16;
 
-  struct Entry {
+  struct alignas(8) Entry {
     std::uint32_t hash = 0;
     Handle handle = vacant;
   };
 
+  struct alignas(64) Lane {
+    std::mutex mutex;
+    std::array<Handle, stock_size> stock{};  // The last `stocked` are unused, and have room kept.
+    std::size_t stocked = 0;
+  };
+
+  std::atomic_ref<Entry> at(std::size_t place) {
+    return std::atomic_ref(entries_[place & (entries_.size() - 1)]);
+  }
+  bool has_room_for(std::size_t count) const { return count * 4 <= entries_.size() * 3; }
+  void grow();
   void rebuild(std::size_t count);
   void place(Entry entry);
 
+  SlotSpace& slots_;
   Buffer<Entry> entries_;  // Open addressing; the size is zero or a power of two.
-  std::size_t count_ = 0;
+  std::vector<Lane> lanes_;
+  alignas(64) std::atomic<std::size_t> count_ = 0;  // With the handles in stock.
 };
 
 }  // namespace kleene::engine

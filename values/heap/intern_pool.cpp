@@ -5,7 +5,8 @@
 
 #include <algorithm>
 #include <array>
-#include <mutex>
+#include <bit>
+#include <vector>
 
 #include "values/error.h"
 #include "values/heap/arena.h"
@@ -14,7 +15,24 @@
 namespace kleene::engine {
 namespace {
 
-std::uint64_t hash_bytes(std::string_view bytes) { return XXH3_64bits(bytes.data(), bytes.size()); }
+template <typename Number>
+std::uint64_t load_number(const char* bytes) {
+  Number number = 0;
+  std::memcpy(&number, bytes, sizeof number);
+  return number;
+}
+
+// Up to eight bytes as a number, the first lowest. It reads no others.
+std::uint64_t load_bytes(const char* bytes, std::size_t size) {
+  static_assert(std::endian::native == std::endian::little);
+  if (size >= 4) {
+    return load_number<std::uint32_t>(bytes) | load_number<std::uint32_t>(bytes + size - 4)
+                                                   << 8 * (size - 4);
+  }
+  if (size == 0) return 0;
+  const auto byte = [&](std::size_t i) { return load_number<std::uint8_t>(bytes + i) << 8 * i; };
+  return byte(0) | byte(size / 2) | byte(size - 1);
+}
 
 void refuse_if_too_large(std::size_t bytes) {
   if (bytes <= most_value_bytes) return;
@@ -30,90 +48,115 @@ void check_value_size(const Memory& memory, std::size_t bytes) {
   memory.require(2 * bytes);
 }
 
-struct alignas(64) InternPool::Shard {
-  explicit Shard(Memory& memory) : handles(memory), arena(memory) {}
+struct InternPool::Search {
+  Search(Memory& memory, SlotSpace& slots, std::size_t lanes) : handles(memory, slots, lanes) {
+    arenas.reserve(lanes);
+    while (arenas.size() < lanes) arenas.emplace_back(memory);
+  }
 
-  std::mutex mutex;
   HandleSet handles;
-  Arena arena;
+  std::vector<Arena> arenas;  // By lane.
 };
 
-InternPool::InternPool(Memory& memory, std::size_t shard_count)
-    : memory_(memory), shards_(shard_count), entries_(memory) {
-  for (auto& shard : shards_) shard = std::make_unique<Shard>(memory_);
-}
+class InternPool::Finder {
+ public:
+  // A short string is hashed and compared as the two words of its Entry.
+  struct Sought {
+    std::array<std::uint64_t, 2> words;
+    std::uint32_t hash;
+  };
+
+  explicit Finder(InternPool& pool) : pool_(pool), set_(pool.search_->handles) {}
+
+  static bool is_short(std::string_view bytes) { return bytes.size() <= sizeof(Entry::content); }
+
+  static Sought sought(std::string_view bytes) {
+    const std::size_t size = bytes.size();
+    if (!is_short(bytes)) return {{}, static_cast<std::uint32_t>(XXH3_64bits(bytes.data(), size))};
+    const std::uint64_t head = size | load_bytes(bytes.data(), std::min<std::size_t>(size, 4))
+                                          << 32;
+    const std::uint64_t tail =
+        size >= 8  ? load_number<std::uint64_t>(bytes.data() + size - 8) >> 8 * (12 - size)
+        : size > 4 ? load_bytes(bytes.data() + 4, size - 4)
+                   : 0;
+    const std::uint64_t seed = hash_word(static_cast<Word>(head));
+    return {{head, tail}, static_cast<std::uint32_t>(hash_word(static_cast<Word>(tail), seed))};
+  }
+
+  Handle find_or_add(std::string_view bytes, const Sought& key) {
+    const auto matches = [&](Handle handle) {
+      return is_short(bytes) ? holds(handle, key) : pool_[handle] == bytes;
+    };
+    return set_.find_or_add(key.hash, matches, [&](Handle handle) { fill(handle, bytes, key); });
+  }
+
+  // Each pass fetches what the next will read, so that the cache misses overlap.
+  void find_or_add_all(std::span<const std::string_view> strings, Word* out) {
+    std::array<Sought, most_together> keys;
+    bool has_long = false;
+    for (std::size_t i = 0; i < strings.size(); ++i) {
+      keys[i] = sought(strings[i]);
+      has_long |= !is_short(strings[i]);
+      set_.prefetch(keys[i].hash);
+    }
+    for (std::size_t i = 0; i < strings.size(); ++i) {
+      const std::optional<Handle> candidate = set_.first_with(keys[i].hash);
+      out[i] = candidate ? Word{*candidate} : null_word;
+      if (candidate) __builtin_prefetch(&pool_.entries_[*candidate]);
+    }
+    for (std::size_t i = 0; has_long && i < strings.size(); ++i) {
+      if (out[i] != null_word) __builtin_prefetch(pool_[out[i]].data());
+    }
+    for (std::size_t i = 0; i < strings.size(); ++i) {
+      if (out[i] != null_word && is_short(strings[i]) && holds(out[i], keys[i])) continue;
+      out[i] = find_or_add(strings[i], keys[i]);
+    }
+  }
+
+  static constexpr std::size_t most_together = 256;
+
+ private:
+  bool holds(Handle handle, const Sought& key) const {
+    const auto words = std::bit_cast<std::array<std::uint64_t, 2>>(pool_.entries_[handle]);
+    return words[0] == key.words[0] && words[1] == key.words[1];
+  }
+
+  void fill(Handle handle, std::string_view bytes, const Sought& key) {
+    Entry& entry = pool_.entries_[handle];
+    entry = std::bit_cast<Entry>(key.words);
+    if (is_short(bytes)) return;
+    refuse_if_too_large(bytes.size());
+    entry.point_at(pool_.search_->arenas[set_.lane()].add(handle, bytes));
+    entry.size = static_cast<std::uint32_t>(bytes.size());
+    pool_.arena_bytes_.fetch_add(bytes.size(), std::memory_order_relaxed);
+  }
+
+  InternPool& pool_;
+  HandleSet::Access set_;
+};
+
+InternPool::InternPool(Memory& memory, std::size_t lanes)
+    : entries_(memory), search_(std::make_unique<Search>(memory, entries_, lanes)) {}
 
 InternPool::~InternPool() = default;
 
-Handle InternPool::intern_locked(Shard& shard, std::uint64_t hash, std::string_view bytes) {
-  const auto matches = [&](Handle handle) { return (*this)[handle] == bytes; };
-  const auto create = [&] {
-    Handle handle = 0;
-    entries_.allocate({&handle, 1});
-    Entry& entry = entries_[handle];
-    if (bytes.size() <= sizeof entry.content) {
-      std::ranges::copy(bytes, entry.content);
-    } else {
-      refuse_if_too_large(bytes.size());
-      entry.point_at(shard.arena.add(handle, bytes));
-      arena_bytes_.fetch_add(bytes.size(), std::memory_order_relaxed);
-    }
-    entry.size = static_cast<std::uint32_t>(bytes.size());
-    return handle;
-  };
-  return shard.handles.find_or_add(static_cast<std::uint32_t>(hash), matches, create);
-}
-
 Handle InternPool::intern(std::string_view bytes) {
-  const std::uint64_t hash = hash_bytes(bytes);
-  Shard& shard = *shards_[shard_of(hash)];
-  const std::lock_guard lock(shard.mutex);
-  return intern_locked(shard, hash, bytes);
+  const Finder::Sought key = Finder::sought(bytes);
+  return Finder(*this).find_or_add(bytes, key);
 }
 
 void InternPool::intern(std::span<const std::string_view> strings, Word* out) {
-  if (strings.size() <= shards_.size()) {
-    for (const std::string_view bytes : strings) *out++ = intern(bytes);
-    return;
-  }
-  for (std::size_t first = 0; first < strings.size(); first += batch_capacity) {
-    intern_chunk(strings.subspan(first, std::min(batch_capacity, strings.size() - first)),
-                 out + first);
+  for (std::size_t first = 0; first < strings.size(); first += Finder::most_together) {
+    const std::size_t count = std::min(Finder::most_together, strings.size() - first);
+    Finder(*this).find_or_add_all(strings.subspan(first, count), out + first);
   }
 }
 
-// Groups the strings by shard, so that each lock is taken once and cache misses overlap.
-void InternPool::intern_chunk(std::span<const std::string_view> strings, Word* out) {
-  constexpr std::uint16_t none = batch_capacity;
-  std::array<std::uint64_t, batch_capacity> hashes;
-  std::array<std::uint16_t, batch_capacity> next;
-  std::vector<std::uint16_t> heads(shards_.size(), none);
-  for (std::size_t i = strings.size(); i-- > 0;) {
-    hashes[i] = hash_bytes(strings[i]);
-    next[i] = std::exchange(heads[shard_of(hashes[i])], static_cast<std::uint16_t>(i));
-  }
-  // Threads start at different shards, and pass over busy ones at first.
-  const std::size_t start = shard_of(hashes[0]);
-  for (const bool waits : {false, true}) {
-    for (std::size_t step = 0; step < shards_.size(); ++step) {
-      const std::size_t index = (start + step) % shards_.size();
-      if (heads[index] == none) continue;
-      Shard& shard = *shards_[index];
-      const auto lock =
-          waits ? std::unique_lock(shard.mutex) : std::unique_lock(shard.mutex, std::try_to_lock);
-      if (!lock) continue;
-      const std::size_t head = std::exchange(heads[index], none);
-      for (std::size_t i = head; i != none; i = next[i]) {
-        shard.handles.prefetch(static_cast<std::uint32_t>(hashes[i]));
-      }
-      for (std::size_t i = head; i != none; i = next[i]) {
-        const auto candidate = shard.handles.first_with(static_cast<std::uint32_t>(hashes[i]));
-        if (candidate) __builtin_prefetch(&entries_[*candidate]);
-      }
-      for (std::size_t i = head; i != none; i = next[i]) {
-        out[i] = intern_locked(shard, hashes[i], strings[i]);
-      }
-    }
+void InternPool::prefetch(std::span<const Word> handles) const {
+  constexpr std::size_t most_cached = 32768;
+  if (end() <= most_cached) return;
+  for (const Word handle : handles) {
+    if (handle != null_word) __builtin_prefetch(&entries_[handle]);
   }
 }
 
@@ -123,11 +166,10 @@ std::size_t InternPool::bytes_in_use() const {
 
 void InternPool::sweep(const Marks& live) {
   arena_bytes_ = 0;
-  for (const auto& shard : shards_) {
-    shard->handles.sweep(live);
-    shard->arena.sweep(live,
-                       [&](Handle handle, const char* data) { entries_[handle].point_at(data); });
-    arena_bytes_ += shard->arena.bytes_in_use();
+  search_->handles.sweep(live);
+  for (Arena& arena : search_->arenas) {
+    arena.sweep(live, [&](Handle handle, const char* data) { entries_[handle].point_at(data); });
+    arena_bytes_ += arena.bytes_in_use();
   }
   entries_.sweep(live);
 }

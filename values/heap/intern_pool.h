@@ -1,5 +1,5 @@
-// Gives each distinct string of bytes one small number. Reading takes no lock; interning locks one
-// of several shards.
+// Gives each distinct string of bytes one small number. Any number of threads may read and intern
+// at once.
 #pragma once
 
 #include <atomic>
@@ -9,7 +9,6 @@
 #include <memory>
 #include <span>
 #include <string_view>
-#include <vector>
 
 #include "values/heap/slots.h"
 #include "values/word.h"
@@ -24,13 +23,15 @@ void check_value_size(const Memory& memory, std::size_t bytes);
 
 class InternPool {
  public:
-  InternPool(Memory& memory, std::size_t shard_count);
+  InternPool(Memory& memory, std::size_t lanes);
   ~InternPool();
 
   Handle intern(std::string_view bytes);
   void intern(std::span<const std::string_view> strings, Word* out);
 
   std::string_view operator[](std::size_t handle) const { return entries_[handle].view(); }
+  // Starts to bring these strings into the cache. They may include NULLs.
+  void prefetch(std::span<const Word> handles) const;
 
   std::size_t end() const { return entries_.end(); }
   std::size_t bytes_in_use() const;
@@ -41,7 +42,7 @@ class InternPool {
  private:
   struct Entry {
     std::uint32_t size;
-    char content[12];  // The bytes if they fit, otherwise their address in an arena.
+    char content[12];  // The bytes and then zeros if they fit, otherwise their address in an arena.
 
     std::string_view view() const {
       const char* data = content;
@@ -52,15 +53,11 @@ class InternPool {
       std::memcpy(content, static_cast<const void*>(&data), sizeof data);
     }
   };
-  struct Shard;
+  struct Search;
+  class Finder;
 
-  std::size_t shard_of(std::uint64_t hash) const { return ((hash >> 32) * shards_.size()) >> 32; }
-  void intern_chunk(std::span<const std::string_view> strings, Word* out);
-  Handle intern_locked(Shard& shard, std::uint64_t hash, std::string_view bytes);
-
-  Memory& memory_;
-  std::vector<std::unique_ptr<Shard>> shards_;
   Slots<Entry> entries_;
+  std::unique_ptr<Search> search_;
   std::atomic<std::size_t> arena_bytes_ = 0;
 };
 

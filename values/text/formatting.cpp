@@ -28,30 +28,17 @@ void append_argument(const Call& call, std::size_t argument, std::size_t row, st
   check_value_size(heap.memory(), out.size());
 }
 
-// The kernel of a function that appends a row's text to a string, or returns false for NULL. The
-// texts are interned many at a time.
+// The kernel of a function that appends a row's text to a string, or returns false for NULL.
 template <bool (*write)(const Call&, std::size_t, std::string&)>
 void text_kernel(const Call& call, Word* out) {
-  constexpr std::size_t most_pending_bytes = std::size_t{1} << 18;
-  std::string pending;
-  std::vector<std::size_t> ends;
-  std::vector<std::string_view> texts;
-  for (std::size_t row = 0; row < call.rows;) {
-    call.context.check_interrupt();
-    const std::size_t first = row;
-    pending.clear();
-    ends.assign(1, 0);
-    bool is_null = false;
-    while (row < call.rows && pending.size() < most_pending_bytes && !is_null) {
-      is_null = !write(call, row++, pending);
-      if (!is_null) ends.push_back(pending.size());
-    }
-    if (is_null) out[row - 1] = null_word;
-    texts.clear();
-    for (std::size_t i = 1; i < ends.size(); ++i) {
-      texts.emplace_back(pending.data() + ends[i - 1], ends[i] - ends[i - 1]);
-    }
-    call.context.heap.intern(texts, out + first);
+  Heap& heap = call.context.heap;
+  for (std::size_t a = 0; a < call.types.size(); ++a) {
+    if (call.types[a]->id == TypeId::text) heap.strings().prefetch({call.arguments[a], call.rows});
+  }
+  TextBatch texts(heap, out, call.rows);
+  for (std::size_t row = 0; row < call.rows; ++row) {
+    if (row % 16 == 0) call.context.check_interrupt();
+    write(call, row, texts.bytes()) ? texts.add_written() : texts.add_null();
   }
 }
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <string>
 #include <string_view>
 
@@ -13,7 +14,19 @@ namespace kleene::engine {
 inline bool starts_character(char byte) { return (byte & 0xC0) != 0x80; }
 
 inline std::int64_t utf8_length(std::string_view text) {
-  return std::ranges::count_if(text, starts_character);
+  constexpr std::uint64_t each_byte = 0x0101'0101'0101'0101;
+  const std::size_t size = text.size();
+  if (size < 8) return std::ranges::count_if(text, starts_character);
+  const auto continuations = [&](std::size_t offset, std::size_t skipped) {
+    std::uint64_t bytes = 0;
+    std::memcpy(&bytes, text.data() + offset, sizeof bytes);
+    bytes >>= 8 * skipped;
+    return (bytes >> 7 & ~bytes >> 6 & each_byte) * each_byte >> 56;
+  };
+  std::size_t length = size;
+  std::size_t offset = 0;
+  for (; offset + 8 < size; offset += 8) length -= continuations(offset, 0);
+  return static_cast<std::int64_t>(length - continuations(size - 8, offset + 8 - size));
 }
 
 // Where the character after the one at `offset` starts.

@@ -1,0 +1,36 @@
+// Interns a kernel's texts many at a time, which is several times as fast as one by one.
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "values/heap.h"
+
+namespace kleene::engine {
+
+// It fills a column of `rows` words from the start, and has done so once the last is added.
+class TextBatch {
+ public:
+  TextBatch(Heap& heap, Word* out, std::size_t rows) : heap_(heap), out_(out), left_(rows) {}
+
+  void add(std::string_view text);
+  void add_null();
+
+  // For a caller that writes in place: `add_written` adds what was appended since the last text.
+  std::string& bytes() { return bytes_; }
+  void add_written() { end_row(0); }
+
+ private:
+  void end_row(Word mark);
+  void flush();
+
+  Heap& heap_;
+  Word* out_;         // Of the first row that is not yet interned.
+  std::size_t left_;  // The rows still to come.
+  std::string bytes_;
+  std::vector<std::size_t> ends_;  // By waiting row.
+};
+
+}  // namespace kleene::engine
