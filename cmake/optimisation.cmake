@@ -2,10 +2,10 @@
 # gains little from more than -O1, and compiles in half the time.
 set(KLEENE_HOT_DIRECTORIES
   datalog eval/operators eval/pipeline eval/recursion eval/stores storage/files storage/relation
-  storage/sets values/aggregates values/arithmetic values/functors)
+  storage/sets values/aggregates values/arithmetic values/functors values/heap)
 set(KLEENE_WARM_DIRECTORIES
-  api api/host api/tables eval eval/views shell/formats sql/text storage storage/file
-  storage/files/inference values values/arrays values/heap values/numeric values/records values/text)
+  api api/host api/tables eval eval/laziness eval/views shell/formats sql/text storage storage/file
+  storage/files/inference values values/arrays values/numeric values/records values/text)
 
 # Sets the level of the unity source that CMake generates for `directory`.
 function(kleene_optimise target directory group)

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "eval/laziness/pieces.h"
 #include "eval/operators/aggregate.h"
 #include "eval/operators/sort.h"
 #include "eval/operators/window.h"
@@ -27,28 +28,6 @@ std::shared_ptr<const Table> table_of_facts(const Relation& relation, const Fact
   }
   return table;
 }
-
-// Counts the rows on their way to another sink.
-class CountingSink final : public Sink {
- public:
-  explicit CountingSink(Sink& next) : Sink(next.traits), next_(next) {}
-
-  void take(Batch batch, std::size_t worker) override {
-    rows += batch.size;
-    next_.take(batch, worker);
-  }
-  void stage(Batch batch, RowBuffer& staged, std::size_t worker) override {
-    rows += batch.size;
-    next_.stage(batch, staged, worker);
-  }
-  void commit(std::span<RowBuffer> wave) override { next_.commit(wave); }
-  bool satisfied() const override { return next_.satisfied(); }
-
-  std::atomic<std::size_t> rows = 0;
-
- private:
-  Sink& next_;
-};
 
 }  // namespace
 
@@ -233,19 +212,37 @@ void Relations::complete_inputs(RelationId id) {
   }
 }
 
+bool is_error_in_data(const Error& error) {
+  return error.code.starts_with("21") || error.code.starts_with("22");
+}
+
+Rows Relations::pending_rows(RelationId id) {
+  std::function<Rows()>& compute_now = nodes_[id].compute_now;
+  if (!compute_now) compute_now = [this, id] { return rows_of(id); };
+  Rows rows;
+  rows.pending = &compute_now;
+  return rows;
+}
+
 // An error in the data waits until some row needs the relation, since none may.
 Rows Relations::rows_or_failure(RelationId id) {
   try {
     return rows_of(id);
   } catch (const Error& error) {
-    if (!error.code.starts_with("21") && !error.code.starts_with("22")) throw;
+    if (!is_error_in_data(error)) throw;
   }
-  Rows rows;
-  rows.failure = &nodes_[id].failure;
-  return rows;
+  return pending_rows(id);
 }
 
-bool Relations::attach(RuleRunner& runner, std::optional<std::size_t> except) {
+// A subquery that may never end waits too, unless it is joined like a table.
+bool Relations::should_wait(const Atom& atom) const {
+  return runtime.options.laziness && uses[atom.relation].may_not_end &&
+         nodes_[atom.relation].state != State::complete &&
+         (atom.conditions.empty() || has_gate(atom));
+}
+
+bool Relations::attach(RuleRunner& runner, std::optional<std::size_t> except,
+                       FunctionRef<bool(RelationId)> may_wait) {
   const std::vector<Atom>& atoms = runner.rule().atoms;
   for (std::size_t a = 0; a < atoms.size(); ++a) {
     if (a == except || !atoms[a].is_positive()) continue;
@@ -253,7 +250,10 @@ bool Relations::attach(RuleRunner& runner, std::optional<std::size_t> except) {
     if (runner.sources[a].size() == 0) return false;
   }
   for (std::size_t a = 0; a < atoms.size(); ++a) {
-    if (!atoms[a].is_positive()) runner.sources[a] = rows_or_failure(atoms[a].relation);
+    if (atoms[a].is_positive()) continue;
+    const RelationId id = atoms[a].relation;
+    runner.sources[a] =
+        should_wait(atoms[a]) && may_wait(id) ? pending_rows(id) : rows_or_failure(id);
   }
   return true;
 }
@@ -268,10 +268,13 @@ void Relations::derive(RuleRunner& runner, Sink& sink) {
     if (rule.atoms[a].is_positive() && (has_one_atom || leads)) driver = a;
   }
   if (driver && can_stream(rule.atoms[*driver].relation, sink)) {
-    if (!attach(runner, driver)) return;
-    runner.run_streamed(sink, *driver,
-                        [&](Sink& entrance) { produce(rule.atoms[*driver].relation, entrance); });
-  } else if (attach(runner)) {
+    const RelationId streamed = rule.atoms[*driver].relation;
+    const auto may_wait = [&](RelationId id) {
+      return can_interleave(program, strata, uses, streamed, id);
+    };
+    if (!attach(runner, driver, may_wait)) return;
+    runner.run_streamed(sink, *driver, [&](Sink& entrance) { produce(streamed, entrance); });
+  } else if (attach(runner, std::nullopt, [](RelationId) { return true; })) {
     runner.run(sink, driver);
   }
   for (const Atom& atom : rule.atoms) {
@@ -281,7 +284,8 @@ void Relations::derive(RuleRunner& runner, Sink& sink) {
 
 bool Relations::can_stream(RelationId id, const Sink& sink) const {
   const auto* derived = program[id].as<Derived>();
-  if (derived != nullptr ? !only_grows(*derived) : !operator_input(program[id])) return false;
+  const bool is_operator = operator_input(program[id]) || program[id].as<Piecewise>() != nullptr;
+  if (derived != nullptr ? !only_grows(*derived) : !is_operator) return false;
   if (nodes_[id].state == State::complete || nodes_[id].state == State::failed) return false;
   const Use& use = uses[id];
   if (!sink.traits.limited) {
@@ -332,6 +336,11 @@ void Relations::send_rounds(RelationId id, Sink& sink) {
     const Table& table = *store_of(id).table();
     send_rows(Rows(table, {std::exchange(sent, table.end()), table.end()}), sink, runtime);
     if (sink.satisfied()) return;
+    if (nodes_[id].state == State::failed) std::rethrow_exception(nodes_[id].failure);
+    // The sink itself may have had the recursion completed.
+    if (nodes_[id].state == State::complete) {
+      return send_rows(Rows(table, {sent, table.end()}), sink, runtime);
+    }
     const bool goes_on = fixpoint_of(id).step();
     for (const RelationId member : members) nodes_[member].state = State::started;
     if (!goes_on && sent == table.end()) return;
@@ -340,6 +349,7 @@ void Relations::send_rounds(RelationId id, Sink& sink) {
 
 void Relations::compute(RelationId id, Sink& sink) {
   const auto* derived = program[id].as<Derived>();
+  if (program[id].as<Piecewise>() != nullptr) return run_piecewise(*this, id, sink);
   if (derived == nullptr) return compute_operator(id, sink);
   auto& runners = nodes_[id].runners;
   for (std::size_t r = 0; r < derived->rules.size() && !sink.satisfied(); ++r) {

@@ -12,10 +12,14 @@
 #include "eval/recursion/retirement.h"
 #include "eval/stores/store.h"
 #include "eval/uses.h"
+#include "values/error.h"
 
 namespace kleene::engine {
 
 class Fixpoint;
+
+// Whether the error comes from the values in some row, rather than from a limit.
+bool is_error_in_data(const Error& error);
 
 class Relations {
  public:
@@ -33,7 +37,10 @@ class Relations {
   // Runs a rule over whole relations.
   void derive(RuleRunner& runner, Sink& sink);
   // Sets a runner's sources, but for one. Returns false if a positive atom has no rows.
-  bool attach(RuleRunner& runner, std::optional<std::size_t> except = std::nullopt);
+  // `may_wait` says which relations may be left pending, and so be computed in the middle of the
+  // run.
+  bool attach(RuleRunner& runner, std::optional<std::size_t> except,
+              FunctionRef<bool(RelationId)> may_wait);
 
   // Makes a relation complete with these rows, until it is forgotten.
   void assume(RelationId id, const Rows& rows);
@@ -70,6 +77,7 @@ class Relations {
     std::unique_ptr<Store> store;
     std::vector<std::unique_ptr<RuleRunner>> runners;  // Unless it is recursive.
     std::exception_ptr failure;
+    std::function<Rows()> compute_now;     // For pending rows.
     std::optional<Retirement> retirement;  // Of a Sort with a limit per partition.
     std::vector<RelationId> round_locals;  // What must be forgotten when it begins a round.
   };
@@ -79,7 +87,9 @@ class Relations {
   Rows complete(RelationId id);
   void store_rows(RelationId id);
   void complete_inputs(RelationId id);
+  Rows pending_rows(RelationId id);
   Rows rows_or_failure(RelationId id);
+  bool should_wait(const Atom& atom) const;
   bool can_stream(RelationId id, const Sink& sink) const;
   void stream(RelationId id, Sink& sink);
   void compute(RelationId id, Sink& sink);

@@ -19,6 +19,7 @@ namespace kleene::engine {
 struct EvalOptions {
   bool slices = true;         // Run independent parts of a recursion as separate tasks.
   bool streaming = true;      // Pass a relation's rows to its one reader without storing them.
+  bool laziness = true;       // Compute no more of a subquery than its outer rows need.
   bool reorder_joins = true;  // Order joins by size rather than as written.
   bool repair_views = true;   // Repair a view rather than compute it again.
   std::size_t batch_rows = batch_capacity;  // From 1 to `batch_capacity`.

@@ -1,11 +1,34 @@
 #include "eval/uses.h"
 
 #include <algorithm>
+#include <set>
+
+#include "datalog/variables.h"
 
 namespace kleene::engine {
 namespace {
 
 bool is_volatile_rule(const Rule& rule) { return volatility_of(rule) == Volatility::volatile_; }
+
+bool may_grow_for_ever(const Derived& derived) {
+  return derived.keeps == Keeps::bag || std::ranges::any_of(derived.rules, [](const Rule& rule) {
+           return !find_bindings(rule).empty() || !rule.generators.empty() ||
+                  !std::ranges::all_of(rule.head, &Expr::is_variable);
+         });
+}
+
+// `start` and what it reads, without going past a relation that `stops`.
+std::set<RelationId> relations_below(const Program& program, RelationId start,
+                                     FunctionRef<bool(RelationId)> stops) {
+  std::set<RelationId> found;
+  for (std::vector<RelationId> pending{start}; !pending.empty();) {
+    const RelationId id = pending.back();
+    pending.pop_back();
+    if (stops(id) || !found.insert(id).second) continue;
+    for_each_read(program[id], [&](RelationId read) { pending.push_back(read); });
+  }
+  return found;
+}
 
 // Calls `visit` for each relation whose order can show through `reader`.
 void for_each_order_source(const Program& program, const Relation& reader, bool reader_is_ordered,
@@ -14,6 +37,8 @@ void for_each_order_source(const Program& program, const Relation& reader, bool 
     if (is_order_sensitive(*aggregate, program[aggregate->input])) visit(aggregate->input);
   } else if (const auto* last_round = reader.as<LastRound>()) {
     if (reader_is_ordered) visit(last_round->of);
+  } else if (reader.as<Piecewise>() != nullptr) {
+    if (reader_is_ordered) for_each_read(reader, visit);
   } else if (const auto input = operator_input(reader)) {
     visit(*input);
   } else if (const auto* derived = reader.as<Derived>()) {
@@ -53,9 +78,11 @@ void find_read_once(const Program& program, const Strata& strata, std::vector<Us
   };
   for (const Output& output : program.outputs) ++reads[output.relation];
   for (RelationId reader = 0; reader < uses.size(); ++reader) {
-    if (const auto input = operator_input(program[reader])) ++reads[*input];
     const auto* derived = program[reader].as<Derived>();
-    if (derived == nullptr) continue;
+    if (derived == nullptr) {
+      for_each_read(program[reader], [&](RelationId read) { ++reads[read]; });
+      continue;
+    }
     for (const Rule& rule : derived->rules) {
       for (const Atom& atom : rule.atoms) {
         if (strata.together(atom.relation, reader)) continue;
@@ -85,10 +112,17 @@ void find_origins(const Program& program, const Strata& strata, std::vector<Use>
       found.reaches_recursion |= strata.is_recursive(id);
       found.reaches_volatile |=
           derived != nullptr && std::ranges::any_of(derived->rules, is_volatile_rule);
+      const auto* last_round = relation.as<LastRound>();
+      // A round-local relation may make the new values.
+      found.may_not_end |= strata.reads_last_round[id] ||
+                           (stratum.cyclic && derived != nullptr && may_grow_for_ever(*derived));
+      found.has_order |=
+          last_round != nullptr && program[last_round->of].as<Piecewise>() != nullptr;
       found.has_order |= strata.is_recursive(id) || (sort != nullptr && !sort->order.empty());
       for_each_read(relation, [&](RelationId read) {
         found.reaches_recursion |= uses[read].reaches_recursion;
         found.reaches_volatile |= uses[read].reaches_volatile;
+        found.may_not_end |= uses[read].may_not_end;
       });
       if (relation.as<Aggregate>() != nullptr) continue;
       for_each_order_source(program, relation, true,
@@ -106,6 +140,18 @@ bool is_order_sensitive(const Aggregate& aggregate, const Relation& input) {
          std::ranges::any_of(aggregate.calls, [](const AggregateCall& call) {
            return call.function->accumulator.merge == nullptr;
          });
+}
+
+// A shared recursion sends its rows between its rounds. Any other shared relation that streams is
+// part way through its rules, and cannot be started again.
+bool can_interleave(const Program& program, const Strata& strata, const std::vector<Use>& uses,
+                    RelationId streamed, RelationId other) {
+  const std::set<RelationId> running = relations_below(program, streamed, [&](RelationId id) {
+    return !uses[id].reaches_recursion || (strata.is_recursive(id) && !uses[id].read_once);
+  });
+  const std::set<RelationId> needed =
+      relations_below(program, other, [&](RelationId id) { return !uses[id].reaches_recursion; });
+  return std::ranges::none_of(needed, [&](RelationId id) { return running.contains(id); });
 }
 
 std::vector<Use> find_uses(const Program& program, const Strata& strata) {

@@ -15,9 +15,14 @@ struct Use {
   bool has_order = false;  // Its rows come from a recursion or a sort, in an order worth keeping.
   bool reaches_recursion = false;
   bool reaches_volatile = false;
+  bool may_not_end = false;  // It reaches a recursion that keeps duplicates or makes new values.
 };
 
 std::vector<Use> find_uses(const Program& program, const Strata& strata);
+
+// Whether `other` may be computed while `streamed` is in the middle of sending its rows.
+bool can_interleave(const Program& program, const Strata& strata, const std::vector<Use>& uses,
+                    RelationId streamed, RelationId other);
 
 // Whether the aggregate's results can depend on the order of its input.
 bool is_order_sensitive(const Aggregate& aggregate, const Relation& input);

@@ -160,6 +160,8 @@ std::vector<Setting> own_settings() {
                        &EvalOptions::slices),
       evaluator_switch("enable_streaming", "Passes rows to their one reader without storing them.",
                        &EvalOptions::streaming),
+      evaluator_switch("enable_laziness", "Computes no more of a subquery than is needed.",
+                       &EvalOptions::laziness),
       evaluator_switch("enable_join_reordering", "Orders joins by size rather than as written.",
                        &EvalOptions::reorder_joins),
       evaluator_switch("enable_view_repair", "Repairs a view rather than computing it again.",

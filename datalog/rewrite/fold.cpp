@@ -69,7 +69,10 @@ void look_through(Rule& reader, std::size_t index, const Rule& definition) {
 class Folder {
  public:
   explicit Folder(Rewriting& rewriting)
-      : rewriting_(rewriting), program_(rewriting.program), strata_(rewriting.strata()) {
+      : rewriting_(rewriting),
+        program_(rewriting.program),
+        strata_(rewriting.strata()),
+        has_recursion_(rewriting.has_recursion()) {
     for (RelationId id = 0; id < program_.relations.size(); ++id) {
       readers_.push_back(rewriting.reads(id).size());
     }
@@ -110,6 +113,8 @@ class Folder {
     const Relation& relation = program_[id];
     const auto* derived = relation.as<Derived>();
     if (derived == nullptr || derived->keeps > Keeps::set || id == reader.relation) return nullptr;
+    // The evaluator may want to fill it a piece at a time, if the outer rows are a recursion's.
+    if (relation.is_demand && has_recursion_ && strata_.local_to[id].empty()) return nullptr;
     if (relation.folding == Folding::never || derived->rules.size() > most_spliced_rules) {
       return nullptr;
     }
@@ -221,6 +226,7 @@ class Folder {
   Rewriting& rewriting_;
   Program& program_;
   const Strata& strata_;
+  bool has_recursion_;
   std::vector<std::size_t> readers_;
   std::size_t folds_ = 0;
 };

@@ -269,10 +269,34 @@ class Pipeline::Join {
 
 void Pipeline::run(const JoinStep& join, std::size_t step, Frame frame, std::size_t count,
                    Pass& pass) {
-  if (const std::exception_ptr* failure = attached_[step].rows.failure) {
-    std::rethrow_exception(*failure);
-  }
+  if (attached_[step].rows.pending != nullptr) return run_pending(join, step, frame, count, pass);
   Join(*this, join, step, frame, count, pass).run();
+}
+
+// The rows before the first that passes the gate match nothing, and may satisfy a limit.
+void Pipeline::run_pending(const JoinStep& join, std::size_t step, Frame frame, std::size_t count,
+                           Pass& pass) {
+  std::size_t unmatched = 0;
+  if (join.has_gate && join.mode == AtomMode::optional) {
+    const Word* passes = evaluate(join.tests[0], {frame, count}, runtime_.context, pass.scratch);
+    unmatched = std::find(passes, passes + count, 1) - passes;
+  }
+  if (unmatched > 0) {
+    Word* nulls = pass.scratch.take(unmatched);
+    std::fill_n(nulls, unmatched, null_word);
+    const Frame padded = pass.scratch.take<const Word*>(plan_.variables);
+    for (const VariableId variable : plan_.steps[step].carried) padded[variable] = frame[variable];
+    for (const ColumnRead& read : join.access.reads) padded[read.variable] = nulls;
+    advance(step + 1, padded, unmatched, pass);
+  }
+  if (unmatched == count || pass.outlet.satisfied()) return;
+  attached_[step] = attach(join, (*attached_[step].rows.pending)());
+  const Frame rest = pass.scratch.take<const Word*>(plan_.variables);
+  const auto skip = [&](VariableId variable) { rest[variable] = frame[variable] + unmatched; };
+  std::ranges::for_each(plan_.steps[step].carried, skip);
+  std::ranges::for_each(join.test_variables, skip);
+  for (const Key& key : join.access.keys) std::ranges::for_each(variables_of(key.value), skip);
+  advance(step, rest, count - unmatched, pass);
 }
 
 }  // namespace kleene::engine

@@ -27,15 +27,23 @@ Pipeline::Pipeline(const Rule& rule, RulePlan plan, Runtime& runtime)
   }
 }
 
+Pipeline::Attachment Pipeline::attach(const JoinStep& join, const Rows& rows) const {
+  if (rows.pending != nullptr) return {rows};
+  if (join.mode == AtomMode::absent && rows.size() == 0) return {.rows = rows, .skipped = true};
+  if (join.access.keys.empty()) return {rows};
+  return {rows, &rows.table->index(join.access.key_columns, runtime_.workers)};
+}
+
+bool Pipeline::has_pending_rows() const {
+  return std::ranges::any_of(
+      attached_, [](const Attachment& attachment) { return attachment.rows.pending != nullptr; });
+}
+
 void Pipeline::bind(std::span<const Rows> sources) {
   for (std::size_t s = 0; s < plan_.steps.size(); ++s) {
     Attachment& attachment = attached_[s];
     if (const auto* join = std::get_if<JoinStep>(&plan_.steps[s].action)) {
-      attachment = {sources[join->access.atom]};
-      if (attachment.rows.failure != nullptr) continue;
-      attachment.skipped = join->mode == AtomMode::absent && attachment.rows.size() == 0;
-      if (join->access.keys.empty() || attachment.skipped) continue;
-      attachment.index = &attachment.rows.table->index(join->access.key_columns, runtime_.workers);
+      attachment = attach(*join, sources[join->access.atom]);
     } else if (const auto* filter = std::get_if<FilterStep>(&plan_.steps[s].action)) {
       attachment.skipped =
           std::ranges::any_of(filter->needless_without_nulls, [&](AtomColumn held) {

@@ -3,7 +3,6 @@
 #pragma once
 
 #include <cstddef>
-#include <exception>
 #include <span>
 #include <vector>
 
@@ -22,6 +21,8 @@ class Pipeline {
   // Attaches the joins to the rows that they will read, by atom, and brings their indexes up to
   // date.
   void bind(std::span<const Rows> sources);
+  // While it has, only the thread that runs the evaluator may feed it.
+  bool has_pending_rows() const;
   // The driver's rows, narrowed by the plan's constant keys.
   Rows rows_to_scan(const Rows& driver) const;
 
@@ -57,6 +58,9 @@ class Pipeline {
   class Join;
   class Generation;
 
+  Attachment attach(const JoinStep& join, const Rows& rows) const;
+  void run_pending(const JoinStep& join, std::size_t step, Frame frame, std::size_t count,
+                   Pass& pass);
   void advance(std::size_t step, Frame frame, std::size_t count, Pass& pass);
   void advance_singly(std::size_t step, Frame frame, std::size_t count, Pass& pass);
   // A new frame with the chosen rows of the variables that the step carries.

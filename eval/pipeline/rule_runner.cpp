@@ -29,7 +29,7 @@ class PipelineSink final : public Sink {
   Sink& next_;
 };
 
-// The same for a volatile rule, which sees every row, in order, on one thread.
+// The same for a pipeline that must see every row, in order, on one thread.
 class SerialPipelineSink final : public Sink {
  public:
   SerialPipelineSink(Pipeline& pipeline, std::size_t width, Sink& next)
@@ -64,10 +64,13 @@ void RuleRunner::run(Sink& sink, std::optional<std::size_t> driver) {
   Pipeline& pipeline = prepare(sink, driver);
   if (!pipeline.plan().scan) {
     pipeline.push({nullptr, 1}, {sink});
-  } else if (const Rows rows = pipeline.rows_to_scan(sources[pipeline.plan().scan->atom]);
-             is_volatile_) {
-    pipeline.scan(rows, {sink});
   } else {
+    Rows rows = pipeline.rows_to_scan(sources[pipeline.plan().scan->atom]);
+    while (rows.size() > 0 && needs_one_thread() && !sink.satisfied()) {
+      const std::size_t count = std::min(rows.size(), batch_capacity);
+      pipeline.scan(rows.part(0, count), {sink});
+      rows = rows.part(count, rows.size());
+    }
     spread(runtime_, sink, rows.size(), unit_rows_,
            [&](std::size_t begin, std::size_t end, const Outlet& outlet) {
              return pipeline.scan(rows.part(begin, end), outlet);
@@ -87,7 +90,7 @@ bool RuleRunner::run_again_if_small(const Rows& delta, Sink& sink) {
 void RuleRunner::run_streamed(Sink& sink, std::size_t driver, Producer produce) {
   sources[driver] = {};
   Pipeline& pipeline = prepare(sink, driver);
-  if (is_volatile_) {
+  if (needs_one_thread()) {
     SerialPipelineSink entrance(pipeline, rule().atoms[driver].arguments.size(), sink);
     produce(entrance);
   } else {
@@ -124,7 +127,7 @@ bool RuleRunner::plan_is_stale(const Sink& sink, std::optional<std::size_t> driv
   for (std::size_t a = 0; a < sources.size(); ++a) {
     const Rows& now = sources[a];
     const Rows& then = planned_[a];
-    if ((now.table == nullptr) != (then.table == nullptr) || now.failure != then.failure) {
+    if ((now.table == nullptr) != (then.table == nullptr) || now.pending != then.pending) {
       return true;
     }
     // The delta drives whatever its size.

@@ -45,6 +45,7 @@ class RuleRunner {
   std::vector<Rows> sources;  // By atom. The caller sets them before each run.
 
  private:
+  bool needs_one_thread() const { return is_volatile_ || pipeline_->has_pending_rows(); }
   bool plan_is_stale(const Sink& sink, std::optional<std::size_t> driver) const;
   void replan(const Sink& sink, std::optional<std::size_t> driver);
 

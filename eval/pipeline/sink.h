@@ -5,6 +5,7 @@
 // in a buffer of its own, and the sink commits the buffers in order.
 #pragma once
 
+#include <atomic>
 #include <cstddef>
 #include <span>
 
@@ -63,6 +64,28 @@ class CallbackSink final : public Sink {
 
  private:
   FunctionRef<void(Batch)> receive_;
+};
+
+// Counts the rows on their way to another sink.
+class CountingSink final : public Sink {
+ public:
+  explicit CountingSink(Sink& next) : Sink(next.traits), next_(next) {}
+
+  void take(Batch batch, std::size_t worker) override {
+    rows += batch.size;
+    next_.take(batch, worker);
+  }
+  void stage(Batch batch, RowBuffer& staged, std::size_t worker) override {
+    rows += batch.size;
+    next_.stage(batch, staged, worker);
+  }
+  void commit(std::span<RowBuffer> wave) override { next_.commit(wave); }
+  bool satisfied() const override { return next_.satisfied(); }
+
+  std::atomic<std::size_t> rows = 0;
+
+ private:
+  Sink& next_;
 };
 
 // Appends rows to a table.

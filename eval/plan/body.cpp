@@ -30,6 +30,12 @@ bool index_serves(const Type& stored, const Type& compared) {
 
 }  // namespace
 
+bool has_gate(const Atom& atom) {
+  const auto is_outer = [&](VariableId variable) { return !column_holding(atom, variable); };
+  return !atom.conditions.empty() && all_variables(atom.conditions[0], is_outer) &&
+         volatility_of(atom.conditions[0]) != Volatility::volatile_;
+}
+
 std::vector<VariableId> outputs_of(const Generator& generator) {
   std::vector<VariableId> outputs{generator.ordinal};
   for (const GeneratorCall& call : generator.calls) {

@@ -51,6 +51,10 @@ struct RuleBody {
   std::vector<Needs> binding_needs_;
 };
 
+// Whether the first condition of an atom that is not positive depends on the rest of the rule
+// alone.
+bool has_gate(const Atom& atom);
+
 // The variables that a generator sets.
 std::vector<VariableId> outputs_of(const Generator& generator);
 

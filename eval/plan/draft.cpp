@@ -28,14 +28,23 @@ class Drafter {
     if (driver) scan(*driver, searches);
     do {
       place_safe_filters();
-    } while (place_positive_atom() || place_other_atom(false) || place_risky_condition(true) ||
-             place_other_atom(true) || place_generator() || place_risky_condition(false));
+    } while (place_positive_atom() || place_other_atom(Risk::none) || place_risky_condition(true) ||
+             place_other_atom(Risk::failing) || place_generator() || place_risky_condition(false) ||
+             place_other_atom(Risk::pending));
     for (const Expr& column : rule_.head) place_bindings(column);
     draft_.plan.variables = is_set_.size();
     return std::move(draft_);
   }
 
  private:
+  // Why an atom that is not positive should wait: its conditions may fail, or its rows are pending.
+  enum class Risk : std::uint8_t { none, failing, pending };
+
+  Risk risk_of(std::size_t atom) const {
+    if (request_.sources[atom].pending != nullptr) return Risk::pending;
+    return body_.atoms[atom].needs.risky ? Risk::failing : Risk::none;
+  }
+
   // How an index could find an atom's rows now: per column, a candidate or else a set variable.
   struct Lookup {
     std::size_t atom = 0;
@@ -199,10 +208,7 @@ class Drafter {
     for (std::size_t a = 0; a < atom_done_.size(); ++a) {
       const AtomMode mode = rule_.atoms[a].mode;
       if (atom_done_[a] || (mode != AtomMode::exists && mode != AtomMode::absent)) continue;
-      const Needs& needs = body_.atoms[a].needs;
-      if (!needs.risky && is_ready(needs) && request_.sources[a].failure == nullptr) {
-        place_tested_atom(a);
-      }
+      if (risk_of(a) == Risk::none && is_ready(body_.atoms[a].needs)) place_tested_atom(a);
     }
   }
 
@@ -240,7 +246,8 @@ class Drafter {
       // Before resorting to a cross product, try whatever might yield a key.
       lookup = best_lookup(true);
       if (!lookup->columns.empty() && place_risky_guard(*lookup)) return true;
-      if (lookup->columns.empty() && (place_other_atom(true, true) || place_generator(true))) {
+      if (lookup->columns.empty() &&
+          (place_other_atom(Risk::pending, true) || place_generator(true))) {
         return true;
       }
     }
@@ -271,7 +278,7 @@ class Drafter {
     for (const Expr& condition : atom.conditions) place_bindings(condition);
     const Lookup lookup = lookup_for(a, true);
     std::vector<bool> used(atom.conditions.size());
-    JoinStep join{.mode = atom.mode};
+    JoinStep join{.mode = atom.mode, .has_gate = has_gate(atom)};
     join.access = access_for(lookup, used, join.tests);
     for (std::size_t i = 0; i < used.size(); ++i) {
       if (!used[i]) join.tests.push_back(atom.conditions[i]);
@@ -279,11 +286,11 @@ class Drafter {
     add_step(std::move(join), atom.mode == AtomMode::optional ? std::max(lookup.fanout, 1.0) : 0.5);
   }
 
-  bool place_other_atom(bool risky, bool for_a_key = false) {
+  bool place_other_atom(Risk most, bool for_a_key = false) {
     for (std::size_t a = 0; a < atom_done_.size(); ++a) {
       const Needs& needs = body_.atoms[a].needs;
       if (atom_done_[a] || rule_.atoms[a].is_positive() || !is_ready(needs)) continue;
-      if (!risky && (needs.risky || request_.sources[a].failure != nullptr)) continue;
+      if (risk_of(a) > most) continue;
       if (for_a_key && !gives_a_key(rule_.atoms[a].arguments)) continue;
       place_tested_atom(a);
       return true;

@@ -36,6 +36,7 @@ struct JoinStep {
   std::vector<Expr> tests;
   std::vector<ColumnRead> test_reads;
   std::vector<VariableId> test_variables;
+  bool has_gate = false;  // The first test reads nothing of the atom.
 };
 
 struct AtomColumn {

@@ -3,7 +3,7 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <exception>
+#include <functional>
 #include <span>
 
 #include "storage/relation/table.h"
@@ -39,8 +39,9 @@ struct Rows {
   bool with_row_id = false;               // One more column holds each row's id.
   const std::uint32_t* labels = nullptr;  // By row, what that column holds instead, if it is set.
   bool check_list = false;                // Listed rows must show in `version` too.
-  // Set if the rows could not be computed: the error to raise if any row needs them.
-  const std::exception_ptr* failure = nullptr;
+  // If set, the rows are not there, and this computes them or raises their error. It is called only
+  // if a row needs them, on the thread that runs the evaluator.
+  const std::function<Rows()>* pending = nullptr;
 };
 
 // The column past a table's last holds the row ids.

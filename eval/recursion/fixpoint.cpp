@@ -61,7 +61,7 @@ void Fixpoint::run_on_delta(Job& job, Sink& sink) {
   const Rows& delta = deltas_[job.changed];
   if (delta.size() == 0 || sink.satisfied()) return;
   if (job.is_attached && is_linear_ && runner.run_again_if_small(delta, sink)) return;
-  if (!relations_.attach(runner, job.delta)) return;
+  if (!relations_.attach(runner, job.delta, [](RelationId) { return true; })) return;
   job.is_attached = true;
   runner.sources[job.delta] = delta;
   for (std::size_t a = job.delta + 1; a < rule.atoms.size() && !is_linear_; ++a) {
@@ -195,7 +195,9 @@ bool Fixpoint::finish_in_parts(Sink* reader, RowId sent) {
   std::vector<RuleRunner*> runners;
   for (const Job& job : on_delta_) {
     if (job.runner->is_volatile()) return false;
-    if (relations_.attach(*job.runner, job.delta)) runners.push_back(job.runner.get());
+    if (relations_.attach(*job.runner, job.delta, [](RelationId) { return false; })) {
+      runners.push_back(job.runner.get());
+    }
     job.runner->sources[job.delta] = {};
   }
   const LinearRecursion recursion{relations_.program[id], store, runners, runtime_,

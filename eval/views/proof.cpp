@@ -104,7 +104,8 @@ class Prover {
     runner.expect_few_rows();
     runner.sources.back() = wanted;
     TableSink sink(*found.table, view_.runtime().workers);
-    if (view_.evaluator->attach(runner, original.atoms.size())) runner.run(sink);
+    if (view_.evaluator->attach(runner, original.atoms.size(), [](RelationId) { return false; }))
+      runner.run(sink);
     return found;
   }
 

@@ -27,6 +27,18 @@ std::optional<Expr> reaches_operand(const Expr& expr, std::size_t index) {
   return unary_expr(ExprKind::not_, binary_expr(ExprKind::same, std::move(so_far), decisive));
 }
 
+// At most one condition, which is cheap to test before the subquery's atom and holds wherever the
+// guards do. The evaluator runs a recursion behind that atom only once some row has passed it.
+std::vector<Expr> gate_of(std::span<const Expr> guards) {
+  std::optional<Expr> gate;
+  for (const Expr& guard : guards) {
+    if (failure_of(guard) == Failure::domain) break;
+    gate = gate ? only_if(std::move(*gate), guard) : guard;
+  }
+  if (!gate) return {};
+  return {std::move(*gate)};
+}
+
 }  // namespace
 
 // This may restart the body.
@@ -92,17 +104,19 @@ void Lowering::fill_lazy(OpenRule& body, Slot slot, Guards guards) {
   fill_arguments(body, subquery, guards);
   const QueryPlan& plan = plans_[subquery.plan];
   const bool is_correlated = !expand(plan.outer).empty();
+  const std::vector<Expr> gate = tokens_.empty() ? std::vector<Expr>() : gate_of(guards);
   // Under guards an uncorrelated plan would run in each round of a recursion, or wait for its end.
   if (!is_correlated && (!plan.can_fail || !tokens_.empty())) guards.clear();
   const bool needs_guards = plan.can_fail && !guards.empty();
   if (subquery.kind == Subquery::Kind::exists) {
-    if (needs_guards || !mark_by_keys(body, subquery.plan, slot)) {
+    if (needs_guards || !mark_by_keys(body, subquery.plan, slot, gate)) {
       mark_by_demand(body, subquery.plan, slot, guards);
     }
     body.define(slot, not_null_expr(plans_.read(slot)));
   } else if (needs_guards || !is_correlated ||
              !join_optional_directly(body, {subquery.plan, {slot}}, true)) {
-    body.join(lower_plan(body, subquery.plan, guards), {&slot, 1}, AtomMode::optional, {}, true);
+    body.join(lower_plan(body, subquery.plan, guards), {&slot, 1}, AtomMode::optional,
+              guards.empty() ? gate : std::vector<Expr>(), true);
   }
 }
 

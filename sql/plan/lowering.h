@@ -69,7 +69,7 @@ class Lowering {
   bool join_optional_directly(OpenRule& body, const step::Join& join, bool at_most_one);
   void join_optional(OpenRule& body, const step::Join& join);
   void test_existence(OpenRule& body, const Subquery& subquery, AtomMode mode);
-  bool mark_by_keys(OpenRule& body, PlanId id, Slot mark);
+  bool mark_by_keys(OpenRule& body, PlanId id, Slot mark, const std::vector<Expr>& gate);
   void mark_by_demand(OpenRule& body, PlanId id, Slot mark, const Guards& guards);
 
   Plans& plans_;

@@ -163,6 +163,7 @@ Demand OpenRule::demand_for(std::vector<Slot> slots, std::span<const Expr> guard
   for (const Expr& guard : guards) rows.filter(guard);
   const RelationId relation = rows.declare({}, Keeps::set);
   rows.emit(relation, {});
+  (*program_)[relation].is_demand = true;
   return {relation, std::move(slots)};
 }
 

@@ -111,7 +111,7 @@ void Lowering::test_existence(OpenRule& body, const Subquery& subquery, AtomMode
 // These fill `mark` with true where the plan has a row, and with NULL elsewhere.
 //
 // Where equalities alone tie the plan to the outer row, looks that row up in the set of its keys.
-bool Lowering::mark_by_keys(OpenRule& body, PlanId id, Slot mark) {
+bool Lowering::mark_by_keys(OpenRule& body, PlanId id, Slot mark, const std::vector<Expr>& gate) {
   const QueryPlan& plan = plans_[id];
   std::optional<Decorrelated> inner = decorrelate(id);
   if (!inner) return false;
@@ -135,6 +135,7 @@ bool Lowering::mark_by_keys(OpenRule& body, PlanId id, Slot mark) {
   run_steps(rows, inner->steps);
   rows.define(mark, boolean_expr(true));
   const RelationId relation = rows.save(keys.slots, Keeps::set);
+  inner->conditions.insert(inner->conditions.begin(), gate.begin(), gate.end());
   body.join({relation, {}}, keys.slots, AtomMode::optional, std::move(inner->conditions), true);
   return true;
 }

@@ -1,4 +1,4 @@
-#include "eval/limited_tests.h"
+#include "eval/laziness/limited_tests.h"
 
 #include <algorithm>
 
@@ -56,43 +56,37 @@ Atom limited_test(Program& program, const Rule& rule, const Atom& atom, SplitTes
 
 }  // namespace
 
-std::shared_ptr<const Program> with_limited_tests(std::shared_ptr<const Program> program) {
-  std::shared_ptr<Program> changed;
+std::optional<Program> with_limited_tests(const Program& program) {
+  std::optional<Program> changed;
   std::optional<Strata> strata;
   std::vector<Use> uses;
   const auto may_stop_early = [&](const Atom& atom, const SplitTest& test) {
     if (test.ties.empty()) return true;
-    if (!strata) uses = find_uses(*program, strata.emplace(*program));
+    if (!strata) uses = find_uses(program, strata.emplace(program));
     const auto retirement =
-        find_retirement(*program, *strata, uses, atom.relation, test.tied_columns);
+        find_retirement(program, *strata, uses, atom.relation, test.tied_columns);
     // One thread would run it, which is a poor trade if it is a plain closure, and so is finite.
-    return retirement &&
-           std::ranges::any_of(
-               (*program)[retirement->recursion].as<Derived>()->rules, [&](const Rule& rule) {
-                 return (*program)[rule.relation].as<Derived>()->keeps == Keeps::bag ||
-                        !find_bindings(rule).empty() ||
-                        !std::ranges::all_of(rule.head, &Expr::is_variable);
-               });
+    return retirement && uses[retirement->recursion].may_not_end;
   };
-  for (RelationId id = 0; id < program->relations.size(); ++id) {
-    const auto* derived = (*program)[id].as<Derived>();
+  for (RelationId id = 0; id < program.relations.size(); ++id) {
+    const auto* derived = program[id].as<Derived>();
     for (std::size_t r = 0; derived != nullptr && r < derived->rules.size(); ++r) {
       const Rule& rule = derived->rules[r];
       for (std::size_t a = 0; a < rule.atoms.size(); ++a) {
         const Atom& atom = rule.atoms[a];
-        const Relation& read = (*program)[atom.relation];
+        const Relation& read = program[atom.relation];
         if (atom.is_positive() || atom.mode == AtomMode::optional || read.as<Stored>() != nullptr ||
             read.as<Facts>() != nullptr)
           continue;
         SplitTest test(atom);
         if (!may_stop_early(atom, test)) continue;
-        if (!changed) changed = std::make_shared<Program>(*program);
+        if (!changed) changed = program;
         Atom limited = limited_test(*changed, rule, atom, std::move(test));
         (*changed)[id].as<Derived>()->rules[r].atoms[a] = std::move(limited);
       }
     }
   }
-  return changed ? changed : program;
+  return changed;
 }
 
 }  // namespace kleene::engine
