@@ -121,6 +121,14 @@ std::optional<std::uint32_t> column_holding(const Atom& atom, VariableId variabl
   return static_cast<std::uint32_t>(found - atom.arguments.begin());
 }
 
+bool preserves(const Rule& rule, std::size_t column) {
+  const Expr& value = rule.head[column];
+  return std::ranges::all_of(rule.atoms, [&](const Atom& atom) {
+    return atom.relation != rule.relation ||
+           (value.is_variable() && value.variable() == atom.arguments[column]);
+  });
+}
+
 bool mentions(const Expr& expr, VariableId variable) {
   return !all_variables(expr, [&](VariableId other) { return other != variable; });
 }

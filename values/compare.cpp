@@ -12,6 +12,8 @@ bool is_comparable(const Type& type) {
 
 int compare_values(const Heap& heap, const Type& type, Word left, Word right) {
   if (orders_as_integer(type.id)) return three_way(left, right);
+  if (type.id == TypeId::text)
+    return left == right ? 0 : heap.bytes(left).compare(heap.bytes(right));
   const auto compare = builtins().operations(type.id).compare;
   if (compare == nullptr) {
     throw Error(sqlstate::undefined_function,

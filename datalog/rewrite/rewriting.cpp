@@ -186,13 +186,8 @@ std::vector<std::size_t> recursive_atoms(const Strata& strata, const Rule& rule)
 std::vector<bool> preserved_columns(const Program& program, RelationId relation) {
   std::vector<bool> preserved(program[relation].columns.size(), true);
   for (const Rule& rule : program[relation].as<Derived>()->rules) {
-    for (const Atom& atom : rule.atoms) {
-      for (ColumnId c = 0; atom.relation == relation && c < preserved.size(); ++c) {
-        if (!rule.head[c].is_variable() || rule.head[c].variable() != atom.arguments[c]) {
-          preserved[c] = false;
-        }
-      }
-    }
+    for (ColumnId c = 0; c < preserved.size(); ++c)
+      preserved[c] = preserved[c] && preserves(rule, c);
   }
   return preserved;
 }

@@ -7,6 +7,7 @@
 #include <atomic>
 #include <mutex>
 
+#include "datalog/variables.h"
 #include "eval/operators/ordering.h"
 #include "eval/recursion/fixpoint.h"
 
@@ -19,10 +20,7 @@ bool is_preserved(const LinearRecursion& recursion, ColumnId column) {
   if (derived.keeps == Keeps::best && column == derived.best.column) return false;
   if (!equal_by_word(recursion.relation.columns[column].type)) return false;
   return std::ranges::all_of(recursion.runners, [&](const RuleRunner* runner) {
-    const Rule& rule = runner->rule();
-    const Atom& atom = *std::ranges::find(rule.atoms, rule.relation, &Atom::relation);
-    return rule.head[column].is_variable() &&
-           rule.head[column].variable() == atom.arguments[column];
+    return preserves(runner->rule(), column);
   });
 }
 

@@ -61,6 +61,42 @@ TEST(Files, IntegersOfEveryLengthAreReadExactly) {
   EXPECT_THROW(loaded("32768\n", {}, {TypeId::int2}), Error);
 }
 
+// A column with a length goes through the general scanner, whatever its fields hold.
+TEST(Files, PlainTextIsReadAsTheScannerReadsIt) {
+  const std::vector<Dialect> dialects{
+      copy_text_dialect(),
+      copy_csv_dialect(),
+      {.delimiter = ","},
+      {.syntax = Syntax::blanks, .comment = "#"},
+      {.syntax = Syntax::quoted, .delimiter = ",", .null = "a", .comment = "#", .forgiving = true}};
+  const std::vector<std::string> parts{"a",  "a", "é", "long enough", " ",    "\\N", "\\",
+                                       "\"", "#", "[", "]",           "\x01", ",",   "\t"};
+  Type bounded = TypeId::varchar;
+  bounded.modifier = 1000;
+  std::mt19937 random(1);
+  std::size_t accepted = 0;
+  for (std::size_t trial = 0; trial < 3000; ++trial) {
+    const Dialect& dialect = dialects[trial % dialects.size()];
+    std::string bytes;
+    for (const std::string& end : {dialect.delimiter, trial % 3 == 0 ? "\r\n"s : "\n"s}) {
+      for (std::size_t left = random() % 3; left > 0; --left)
+        bytes += parts[random() % parts.size()];
+      bytes += end;
+    }
+    const auto outcome = [&](const Type& type) {
+      try {
+        return loaded(bytes, dialect, {type, type});
+      } catch (const Error& error) {
+        return error.message;
+      }
+    };
+    const std::string expected = outcome(bounded);
+    ASSERT_EQ(outcome(TypeId::text), expected) << "dialect " << trial % dialects.size() << bytes;
+    accepted += expected.ends_with("|\n") ? 1 : 0;
+  }
+  EXPECT_GT(accepted, 1000);
+}
+
 TEST(Files, ACommaInTheBracketsOfAFactDoesNotSplitIt) {
   EXPECT_EQ(loaded("[1, [2, 3]], x\n", {.delimiter = ", "}, {TypeId::text, TypeId::text}),
             "[1, [2, 3]]|x|\n");

@@ -46,7 +46,22 @@ class HeapTest : public testing::Test {
   const Type integers = array_of(TypeId::int8);
 };
 
-TEST_F(HeapTest, ThreadsAgreeOnDenseHandles) {
+TEST_F(HeapTest, ShortTextsThatDifferInOneByteGetDenseHandlesOfTheirOwn) {
+  std::vector<std::string> texts;
+  for (std::size_t size = 0; size <= 14; ++size) {
+    texts.emplace_back(size, '\0');
+    for (std::size_t place = 0; place < size; ++place) texts.emplace_back(size, '\0')[place] = 'x';
+  }
+  std::vector<Word> handles(texts.size());
+  heap.intern(std::vector<std::string_view>(texts.begin(), texts.end()), handles.data());
+  EXPECT_EQ(std::ranges::max(handles), texts.size() - 1);
+  for (std::size_t i = 0; i < texts.size(); ++i) {
+    ASSERT_EQ(heap.bytes(handles[i]), texts[i]);
+    ASSERT_EQ(heap.intern(texts[i]), handles[i]);
+  }
+}
+
+TEST_F(HeapTest, ThreadsAgreeOnHandles) {
   constexpr std::size_t count = 5000;
   std::vector<std::string> texts(count);
   for (std::size_t i = 0; i < count; ++i) texts[i] = sample_text(i);
@@ -60,7 +75,6 @@ TEST_F(HeapTest, ThreadsAgreeOnDenseHandles) {
     }
   }
   EXPECT_THAT(handles, testing::Each(handles[0]));
-  EXPECT_EQ(std::ranges::max(handles[0]), count - 1);
   for (std::size_t i = 0; i < count; ++i) {
     ASSERT_EQ(heap.bytes(handles[0][i]), texts[i]);
     ASSERT_EQ(heap.intern(texts[i]), handles[0][i]);

@@ -57,18 +57,31 @@ void HandleSet::rebuild(std::size_t count) {
   }
 }
 
-void HandleSet::sweep(const Marks& live) {
-  for (Lane& lane : lanes_) lane.stocked = 0;
+// Returns how many are left.
+std::size_t HandleSet::remove_unmarked(const Marks& live) {
+  if (live.empty()) std::ranges::fill(entries_, Entry{});
+  if (live.empty() || entries_.empty()) return 0;
+  const std::size_t mask = entries_.size() - 1;
   std::size_t kept = 0;
+  bool has_gap = false;  // In this run of taken places, so that what follows may have to move.
   // Going round from a vacant place, an entry can only move to where the pass has already been.
   const std::size_t start = std::ranges::find(entries_, vacant, &Entry::handle) - entries_.begin();
   for (std::size_t step = 0; step < entries_.size(); ++step) {
-    const Entry entry = std::exchange(entries_[(start + step) & (entries_.size() - 1)], Entry{});
-    if (entry.handle == vacant || !live[entry.handle]) continue;
-    place(entry);
-    ++kept;
+    const Entry entry = entries_[(start + step) & mask];
+    const std::size_t taken = entry.handle != vacant ? 1 : 0;
+    const std::size_t stays = live[entry.handle * taken] ? taken : 0;
+    has_gap = (taken & (has_gap ? 1 : 1 - stays)) != 0;
+    kept += stays;
+    if (!has_gap) continue;
+    entries_[(start + step) & mask] = {};
+    if (stays != 0) place(entry);
   }
-  count_ = kept;
+  return kept;
+}
+
+void HandleSet::sweep(const Marks& live) {
+  for (Lane& lane : lanes_) lane.stocked = 0;
+  count_ = remove_unmarked(live);
   const Memory& memory = entries_.memory();
   const bool has_room = memory.used() + entries_.size() * sizeof(Entry) < memory.limit();
   if (count_ == 0) {

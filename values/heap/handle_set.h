@@ -95,6 +95,7 @@ class HandleSet {
   void grow();
   void rebuild(std::size_t count);
   void place(Entry entry);
+  std::size_t remove_unmarked(const Marks& live);
 
   SlotSpace& slots_;
   Buffer<Entry> entries_;  // Open addressing; the size is zero or a power of two.

@@ -40,6 +40,7 @@ bool matches_like(std::string_view text, std::string_view pattern) {
     const std::string_view rest = pattern.substr(step);
     const auto is_special = [](char c) { return c == '%' || c == '_' || c == '\\'; };
     const std::string_view literal(rest.begin(), std::ranges::find_if(rest, is_special));
+    if (literal.size() == rest.size()) return text.substr(at).ends_with(literal);
     for (std::size_t start = at;; start = utf8_next(text, start)) {
       at = start = text.find(literal, start);
       if (start == std::string_view::npos) return false;

@@ -148,6 +148,19 @@ TEST_F(FileTest, RefusesForeignAndNewerFilesUnchanged) {
   }
 }
 
+TEST_F(FileTest, DamageIsFoundInAFileThatSeveralThreadsRead) {
+  open().execute("CREATE TABLE t AS SELECT i << 40 AS n FROM generate_series(1::bigint, 400000) i");
+  {
+    Connection reader = open();
+    EXPECT_EQ(rows(reader, "SELECT count(*), sum(n >> 40) FROM t"), "400000|80000200000");
+  }
+  std::string bytes = read_bytes(path);
+  ASSERT_GT(bytes.size(), 2 << 20);
+  bytes[bytes.size() / 2 / 4096 * 4096 + 100] ^= 1;
+  write_bytes(path, bytes);
+  EXPECT_THAT(failure([&] { open(); }), testing::StartsWith("XX001"));
+}
+
 TEST_F(FileTest, NoChangedByteGivesDifferentRows) {
   open().execute(
       "CREATE TABLE t (n int, s text); INSERT INTO t VALUES (1, 'one'), (2, 'two');"
