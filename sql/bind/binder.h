@@ -41,6 +41,7 @@ struct Binder {
     ObjectPointer object;
     int offset = -1;
     bool has_alias = false;
+    bool is_type = false;  // It is named in a cast, not in FROM.
   };
   std::vector<Dependency> dependencies;
 

@@ -25,6 +25,13 @@ Expr note_read(Scope& owner, Expr value, int offset) {
   return value;
 }
 
+void refuse_if_barred(const Range& range) {
+  if (!range.is_barred) return;
+  throw Error(sqlstate::invalid_column_reference,
+              fmt::format("invalid reference to FROM-clause entry for table \"{}\"", range.name))
+      .with_hint("The table that is changed cannot be named in FROM. Join it in WHERE.");
+}
+
 // Leaves `found` as it is if the range has no such column.
 void find_in_range(const Range& range, const std::string& name, const Expr*& found) {
   for (const NamedExpr& column : range.columns) {
@@ -33,6 +40,7 @@ void find_in_range(const Range& range, const std::string& name, const Expr*& fou
       throw Error(sqlstate::ambiguous_column,
                   fmt::format("column reference \"{}\" is ambiguous", name));
     }
+    refuse_if_barred(range);
     found = &column.value;
   }
 }
@@ -53,7 +61,9 @@ struct FoundRange {
 FoundRange find_range(Scope& scope, const std::string& name) {
   for (Scope* level = &scope; level != nullptr; level = level->parent) {
     for (const Range& range : visible_ranges(*level)) {
-      if (range.name == name) return {level, &range};
+      if (range.name != name) continue;
+      refuse_if_barred(range);
+      return {level, &range};
     }
   }
   return {};
@@ -77,6 +87,11 @@ FoundRange require_range(Scope& scope, const std::string& name) {
   throw with_suggestion(Error(sqlstate::undefined_table,
                               fmt::format("missing FROM-clause entry for table \"{}\"", name)),
                         name, names);
+}
+
+void refuse_system_column(const std::string& name) {
+  static constexpr std::string_view names[] = {"cmax", "cmin", "ctid", "tableoid", "xmax", "xmin"};
+  if (std::ranges::count(names, name) > 0) throw unsupported("system column " + name);
 }
 
 Error undefined_column(const Scope& scope, const std::string& name) {
@@ -168,13 +183,15 @@ Expr bind_column(Scope& scope, const syntax::ColumnRef& reference, int offset) {
       }
     }
     const FoundRange found = find_range(scope, names[0]);
-    if (found.range == nullptr) throw undefined_column(scope, names[0]);
-    return whole_row(found, offset);
+    if (found.range != nullptr) return whole_row(found, offset);
+    refuse_system_column(names[0]);
+    throw undefined_column(scope, names[0]);
   }
   const FoundRange found = require_range(scope, names[0]);
   const Expr* value = nullptr;
   find_in_range(*found.range, names[1], value);
   if (value != nullptr) return note_read(*found.owner, *value, offset);
+  refuse_system_column(names[1]);
   std::vector<std::string> candidates;
   candidates.reserve(found.range->columns.size());
   for (const NamedExpr& column : found.range->columns) candidates.push_back(column.name);

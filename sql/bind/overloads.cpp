@@ -199,8 +199,9 @@ bool is_missing_builtin(std::string_view name) {
   static constexpr std::string_view names =
       " array_sample array_shuffle bit_count convert convert_from convert_to crc32 crc32c"
       " current_database current_setting decode encode format_type get_bit get_byte"
-      " json_agg_strict jsonb_agg_strict jsonb_set_lax parse_ident set_bit set_byte timeofday"
-      " to_ascii unistr version ";
+      " hashtext hashtextextended isempty json_agg_strict json_array json_scalar"
+      " json_serialize jsonb_agg_strict jsonb_set_lax parse_ident range_agg range_merge set_bit"
+      " set_byte sha224 sha256 sha384 sha512 timeofday to_ascii unistr version ";
   return names.find(fmt::format(" {} ", name)) != std::string_view::npos ||
          std::ranges::any_of(families,
                              [&](std::string_view prefix) { return name.starts_with(prefix); });
@@ -222,7 +223,11 @@ ResolvedCall resolve_function(Binder& binder, std::string_view name, std::vector
   }
   const std::vector<Type> types = types_of(arguments);
   const Overloads chosen = choose(overloads, types, false);
-  if (chosen.size() == 1) return apply_overload(binder, *chosen[0], std::move(arguments));
+  // PostgreSQL's unnest also takes types that Kleene lacks, so an untyped argument fits several.
+  const bool has_rivals =
+      name == "unnest" && hosts.empty() && types == std::vector<Type>{TypeId::unknown};
+  if (chosen.size() == 1 && !has_rivals)
+    return apply_overload(binder, *chosen[0], std::move(arguments));
 
   const std::string call = call_text(name.substr(name.find('.') + 1), types, false);
   if (!chosen.empty()) {
@@ -230,6 +235,7 @@ ResolvedCall resolve_function(Binder& binder, std::string_view name, std::vector
         .with_hint(std::string(ambiguity_hint));
   }
   if (overloads.empty() && is_missing_builtin(name)) throw unsupported("function " + call);
+  if (overloads.empty()) find_type(name);  // Refuses a missing type's constructor, such as tsrange.
   Error error(sqlstate::undefined_function, fmt::format("function {} does not exist", call));
   if (overloads.empty()) throw with_suggestion(std::move(error), name, function_names());
   throw std::move(error).with_hint(

@@ -20,6 +20,8 @@ struct Range {
   std::vector<NamedExpr> columns;
   bool qualified_only = false;  // `*` and bare column names pass it by, as they do a join's sides.
   bool is_scalar = false;       // A function with one column: its name is that value, not a row.
+  bool is_barred =
+      false;  // The target of a change, while its FROM is bound: naming it is an error.
   std::optional<Expr> present;  // If it can be missing: NULL exactly when it is.
   std::vector<Slot> primary_key;
   std::string table;               // The name that its alias hides, if any.
@@ -48,6 +50,7 @@ struct CteBinding {
 struct AggregateUse {
   const Function* function = nullptr;  // Null for GROUPING().
   std::vector<Expr> arguments;
+  std::size_t direct = 0;  // How many of them stand before WITHIN GROUP, and so must be grouped.
   std::optional<Expr> filter;
   bool distinct = false;
   std::vector<Expr> order;

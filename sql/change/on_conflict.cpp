@@ -4,6 +4,8 @@
 #include <utility>
 
 #include "sql/bind/expression.h"
+#include "sql/bind/expressions/comparison.h"
+#include "sql/bind/overloads.h"
 #include "sql/bind/query.h"
 #include "sql/change/effect.h"
 #include "sql/change/row_expressions.h"
@@ -77,36 +79,62 @@ StoredRow join_conflict(Scope& scope, const Target& target, const Arbiter& arbit
   return Target::row_in(join_optionally(scope, std::move(lookup), effect.plan));
 }
 
-Slot number_rows(Scope& scope, std::vector<Slot> partition, std::vector<SortKey> order,
-                 QueryPlan& plan) {
-  const Slot number = scope.add_slot("number", TypeId::int8);
-  const WindowCall call{.kind = WindowKind::row_number, .call = {.result = TypeId::int8}};
-  plan.steps.emplace_back(
-      step::Windows{{0, std::move(partition), std::move(order), {call}}, {number}});
-  return number;
+Slot add_window(Scope& scope, std::string name, Window window, QueryPlan& plan) {
+  const Slot result = scope.add_slot(std::move(name), window.calls[0].call.result);
+  plan.steps.emplace_back(step::Windows{std::move(window), {result}});
+  return result;
 }
 
-// Of the proposed rows that conflict with each other, keeps the first by `position`.
-void keep_first(Scope& scope, const Arbiter& arbiter, Slot position, Effect& effect) {
+Slot number_rows(Scope& scope, std::vector<SortKey> order, QueryPlan& plan) {
+  const WindowCall call{.kind = WindowKind::row_number, .call = {.result = TypeId::int8}};
+  return add_window(scope, "number", {.order = std::move(order), .calls = {call}}, plan);
+}
+
+// The `position` of the first proposed row that has this row's key: its own, if the index would let
+// it conflict with nothing.
+Expr first_with_key(Scope& scope, const Arbiter& arbiter, Slot position, Effect& effect) {
+  const Plans& plans = scope.plans();
   std::vector<Slot> partition;
-  std::vector<Expr> reasons_to_keep;
+  std::vector<Expr> exemptions{boolean_expr(false)};
   for (const Expr& key : arbiter.keys) {
     partition.push_back(scope.define(effect.plan, on_row(key, *effect.new_row), "key"));
     if (arbiter.index->nulls_distinct) {
-      reasons_to_keep.push_back(
-          unary_expr(ExprKind::is_null, scope.plans().read(partition.back())));
+      exemptions.push_back(unary_expr(ExprKind::is_null, plans.read(partition.back())));
     }
   }
   if (arbiter.predicate) {
     const Expr indexed = binary_expr(ExprKind::same, on_row(*arbiter.predicate, *effect.new_row),
                                      boolean_expr(true));
     partition.push_back(scope.define(effect.plan, indexed, "indexed"));
-    reasons_to_keep.push_back(unary_expr(ExprKind::not_, scope.plans().read(partition.back())));
+    exemptions.push_back(unary_expr(ExprKind::not_, plans.read(partition.back())));
   }
-  const Slot number = number_rows(scope, std::move(partition), {{position}}, effect.plan);
-  reasons_to_keep.push_back(
-      binary_expr(ExprKind::equal, scope.plans().read(number), constant_expr(1, TypeId::int8)));
-  effect.plan.filter(lazy_expr(ExprKind::or_, std::move(reasons_to_keep), TypeId::boolean));
+  const WindowCall call{WindowKind::first_value, {.arguments = {position}, .result = TypeId::int8}};
+  const Slot first =
+      add_window(scope, "first", {0, std::move(partition), {{position}}, {call}}, effect.plan);
+  return choose(disjunction(std::move(exemptions)), plans.read(position), plans.read(first));
+}
+
+// Keeps each proposed row unless it conflicts with a kept one that has a lower `position`.
+void keep_first(Scope& scope, std::span<const Arbiter> arbiters, Slot position, Effect& effect) {
+  const Plans& plans = scope.plans();
+  if (arbiters.size() == 1) {
+    const Expr first = first_with_key(scope, arbiters[0], position, effect);
+    effect.plan.filter(binary_expr(ExprKind::equal, first, plans.read(position)));
+    return;
+  }
+  // A row that loses on one key frees its others, so the rows must be judged one after another.
+  const Slot place = number_rows(scope, {{position}}, effect.plan);
+  WindowCall judge{.call = {.function = find_functions("kleene.first_claims").front(),
+                            .result = array_of(TypeId::boolean)},
+                   .frame = {.end = {FrameBound::Kind::unbounded}}};
+  judge.call.arguments.reserve(arbiters.size());
+  for (const Arbiter& arbiter : arbiters) {
+    Expr first = first_with_key(scope, arbiter, place, effect);
+    judge.call.arguments.push_back(scope.define(effect.plan, std::move(first), "claim"));
+  }
+  const Slot kept = add_window(scope, "kept", {.order = {{place}}, .calls = {judge}}, effect.plan);
+  effect.plan.filter(
+      internal_call("kleene.subscript", {plans.read(kept), plans.read(place)}, TypeId::boolean));
 }
 
 // Ends the effect's plan at its proposed rows, and starts another that reads them. A default such
@@ -158,13 +186,13 @@ void bind_on_conflict(Scope& scope, const Target& target, const syntax::OnConfli
     update_conflicts(scope, target, clause, arbiters.front(), effect);
     return;
   }
-  const Slot position = is_one_row ? 0 : number_rows(scope, {}, {}, effect.plan);
+  const Slot position = is_one_row ? 0 : number_rows(scope, {}, effect.plan);
   for (const Arbiter& arbiter : arbiters) {
     effect.plan.filter(
         unary_expr(ExprKind::is_null, join_conflict(scope, target, arbiter, effect).id));
   }
   if (is_one_row) return;
-  for (const Arbiter& arbiter : arbiters) keep_first(scope, arbiter, position, effect);
+  if (!arbiters.empty()) keep_first(scope, arbiters, position, effect);
   effect.plan.steps.emplace_back(step::Order{{.order = {{position}}}});
 }
 

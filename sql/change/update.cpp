@@ -13,11 +13,9 @@ Effect find_rows(Scope& scope, const Target& target, std::span<const syntax::Fro
   Effect effect{{std::move(name)}};
   effect.old_row = target.scan(effect.plan);
   scope.ranges.push_back(target.range(target.name(), effect.old_row->values));
-  {
-    const Override hide_target(scope.first_visible, scope.ranges.size());
-    for (const syntax::FromItem& item : from) bind_from_item(scope, item, effect.plan);
-  }
-  scope.check_unique_names(1);
+  scope.ranges[0].is_barred = true;
+  for (const syntax::FromItem& item : from) bind_from_item(scope, item, effect.plan);
+  scope.ranges[0].is_barred = false;
   if (where) effect.plan.filter(bind_condition(scope, *where, {"WHERE"}));
   if (!from.empty()) {
     effect.plan.steps.emplace_back(step::Order{

@@ -15,6 +15,18 @@ namespace {
 // quadratic.
 constexpr std::size_t most_merged_depth = 8;
 
+bool multiplies_rows(const Step& step) {
+  return std::holds_alternative<step::Scan>(step) || std::holds_alternative<step::Join>(step) ||
+         std::holds_alternative<step::Union>(step) || std::holds_alternative<step::Generate>(step);
+}
+
+bool calls_volatile_function(const Plans& plans, const Step& step) {
+  if (const auto* filter = std::get_if<step::Filter>(&step))
+    return plans.is_volatile(filter->condition);
+  const auto* define = std::get_if<step::Define>(&step);
+  return define != nullptr && plans.is_volatile(define->value);
+}
+
 }  // namespace
 
 Program lower(Plans& plans, std::span<const PlanId> outputs) {
@@ -113,7 +125,18 @@ void Lowering::run_steps(OpenRule& body, std::span<const Step> steps) {
                            : plans_.reads_lazy_slot(step);
   });
   if (may_demand) merged = schedule(plans_, merged);
-  for (const Step& next : merged) std::visit([&](const auto& step) { apply(body, step); }, next);
+  bool is_volatile = false;
+  for (const Step& next : merged) {
+    // A rule computes after its joins, so a volatile call must end up in a rule before them.
+    if (is_volatile && multiplies_rows(next)) {
+      std::vector<Slot> slots = body.filled();
+      const RelationId saved = body.save(slots);
+      body.restart(saved, slots);
+    }
+    std::visit([&](const auto& step) { apply(body, step); }, next);
+    if (multiplies_rows(next) || sees_all_rows(next)) is_volatile = false;
+    is_volatile = is_volatile || calls_volatile_function(plans_, next);
+  }
 }
 
 void Lowering::apply(OpenRule& body, const step::Scan& scan) {

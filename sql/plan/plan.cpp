@@ -100,6 +100,13 @@ bool sees_all_rows(const Step& step) {
          std::holds_alternative<step::Order>(step) || std::holds_alternative<step::Distinct>(step);
 }
 
+std::vector<Expr> values_of(std::span<const NamedExpr> outputs) {
+  std::vector<Expr> values;
+  values.reserve(outputs.size());
+  for (const NamedExpr& output : outputs) values.push_back(output.value);
+  return values;
+}
+
 void QueryPlan::filter(Expr condition) {
   if (condition.kind == ExprKind::and_) {
     for (Expr& operand : condition.operands) filter(std::move(operand));

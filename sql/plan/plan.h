@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <deque>
 #include <optional>
+#include <span>
 #include <string>
 #include <variant>
 #include <vector>
@@ -109,6 +110,8 @@ struct NamedExpr {
   Expr value;
 };
 
+std::vector<Expr> values_of(std::span<const NamedExpr> outputs);
+
 struct QueryPlan {
   std::string name = "query";
   std::vector<Step> steps;
@@ -134,6 +137,9 @@ struct Subquery {
   Kind kind = Kind::scalar;
   PlanId plan = 0;
   std::vector<step::Define> arguments;  // Computed outside the plan, for it to read.
+  // What it was written as: see syntax::Subquery. `compared` is the left side of ANY or ALL.
+  std::size_t spelling = 0;
+  std::vector<Expr> compared;
 };
 
 struct SlotInfo {

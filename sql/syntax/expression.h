@@ -3,6 +3,7 @@
 // Every `offset` in the syntax tree counts bytes from the start of the statement; -1 is unknown.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <memory>
 #include <optional>
@@ -160,6 +161,8 @@ struct Subquery {
   Kind kind = Kind::scalar;
   std::string comparison;
   std::shared_ptr<const Query> query;
+  std::size_t spelling =
+      0;  // Shared by those of a statement that have the same tokens. 0: unknown.
 };
 
 struct Expr {

@@ -159,6 +159,10 @@ class Scanner {
   std::string_view sql_;
 };
 
+std::string folded_text(const SqlToken& token) {
+  return token.kind == SqlToken::Kind::word ? token.name() : std::string(token.text);
+}
+
 }  // namespace
 
 bool SqlToken::is(std::string_view spelling) const {
@@ -182,6 +186,12 @@ std::string SqlToken::name() const {
     for (const char c : text) name += folded(c);
   }
   return clip_name(std::move(name));
+}
+
+bool SpelledBefore::operator()(std::span<const SqlToken> left,
+                               std::span<const SqlToken> right) const {
+  if (left.size() != right.size()) return left.size() < right.size();
+  return std::ranges::lexicographical_compare(left, right, {}, folded_text, folded_text);
 }
 
 std::string clip_name(std::string name, std::size_t reserved) {

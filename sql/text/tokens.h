@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <initializer_list>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -38,6 +39,11 @@ struct SqlToken {
   std::size_t offset = 0;
 };
 
+// An order in which runs of tokens are equivalent if they differ only in the case of their words.
+struct SpelledBefore {
+  bool operator()(std::span<const SqlToken> left, std::span<const SqlToken> right) const;
+};
+
 // Cuts a name to PostgreSQL's 63 bytes, less `reserved`, between characters.
 std::string clip_name(std::string name, std::size_t reserved = 0);
 
@@ -67,6 +73,9 @@ class TokenList {
   std::size_t place_of(std::size_t offset) const;
   // From token `first` up to, and without, token `last`.
   std::string_view text(std::size_t first, std::size_t last) const;
+  std::span<const SqlToken> between(std::size_t first, std::size_t last) const {
+    return std::span(tokens_).subspan(first, last - first);
+  }
 
  private:
   std::string_view sql_;

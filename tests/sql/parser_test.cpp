@@ -103,6 +103,7 @@ TEST(SqlParser, NamesWhatItLacks) {
       {"SELECT * FROM t TABLESAMPLE system (1)", "TABLESAMPLE"},
       {"SELECT 'a' COLLATE \"de_DE\"", "collation \"de_DE\""},
       {"SELECT '1' IS JSON", "IS JSON"},
+      {"SELECT json_object('a' : 1)", "JSON_OBJECT"},
       {"CREATE TABLE t (a int) PARTITION BY RANGE (a)", "partitioning"},
       {"ALTER TABLE t ENABLE ROW LEVEL SECURITY", "ROW LEVEL SECURITY"},
       {"COPY t FROM PROGRAM 'true'", "PROGRAM"},

@@ -1,7 +1,11 @@
-// Aggregates that count rows, pick one, or combine truth values or bits.
+// Aggregates that count rows, pick some, or combine truth values or bits.
+#include <algorithm>
 #include <functional>
+#include <ranges>
+#include <vector>
 
 #include "values/aggregates/accumulator_of.h"
+#include "values/arrays/array.h"
 #include "values/builtins.h"
 #include "values/compare.h"
 #include "values/error.h"
@@ -98,6 +102,22 @@ Accumulator single_row_accumulator() {
   };
 }
 
+// For ON CONFLICT DO NOTHING. Each row claims one key per argument, a number from 1 to the number
+// of rows, and gets all or, if one is taken, none. The result says of each row whether it got them.
+Word first_claims(const Call& call) {
+  const auto arguments = std::views::iota(std::size_t{0}, call.types.size());
+  std::vector<bool> taken(call.types.size() * call.rows);
+  std::vector<Word> verdicts(call.rows);
+  for (std::size_t row = 0; row < call.rows; ++row) {
+    const auto key = [&](std::size_t i) { return i * call.rows + call.arguments[i][row] - 1; };
+    if (std::ranges::any_of(arguments, [&](std::size_t i) -> bool { return taken[key(i)]; }))
+      continue;
+    for (const std::size_t i : arguments) taken[key(i)] = true;
+    verdicts[row] = 1;
+  }
+  return make_array(call.context.heap, TypeId::boolean, verdicts);
+}
+
 template <bool needs_all>
 struct TruthCount {
   Word rows;
@@ -151,6 +171,7 @@ void add_general_aggregates(Registry& registry) {
     add("bit_xor", {id}, id, accumulator_of<CombinedBits<std::bit_xor<>>>());
   }
   registry.aggregate("kleene.single", {anyelement}, anyelement, single_row_accumulator());
+  registry.aggregate("kleene.first_claims", {int8}, {array, boolean}, first_claims).variadic = true;
 }
 
 }  // namespace kleene::engine

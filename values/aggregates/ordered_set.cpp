@@ -8,6 +8,8 @@
 #include "values/builtins.h"
 #include "values/compare.h"
 #include "values/datetime/interval.h"
+#include "values/kernel.h"
+#include "values/records/record.h"
 
 namespace kleene::engine {
 namespace {
@@ -76,6 +78,23 @@ Word most_frequent_value(const Call& call) {
   return best;
 }
 
+// For the hypothetical-set aggregates: how many of an array's rows sort before a given row. The
+// other arguments are whether its peers count, and then each field's DESC and NULLS FIRST.
+Word count_rows_before(const Call& call, std::size_t row) {
+  const Heap& heap = call.context.heap;
+  const Record given(heap, call.arguments[1][row]);
+  return std::ranges::count_if(array_elements(heap, call.arguments[0][row]), [&](Word element) {
+    const Record other(heap, element);
+    for (std::size_t i = 0; i < given.size(); ++i) {
+      const int order = compare_nulls_last(heap, given.shape().type(i), other[i], given[i]);
+      const bool has_null = other[i] == null_word || given[i] == null_word;
+      const bool is_reversed = call.arguments[2 * i + (has_null ? 4 : 3)][row] != 0;
+      if (order != 0) return (order < 0) != is_reversed;
+    }
+    return call.arguments[2][row] != 0;
+  });
+}
+
 }  // namespace
 
 void add_ordered_set_aggregates(Registry& registry) {
@@ -92,6 +111,10 @@ void add_ordered_set_aggregates(Registry& registry) {
   registry.aggregate("kleene.percentile_disc", {fractions, anyelement}, anyarray,
                      percentiles<discrete_percentile>);
   registry.aggregate("kleene.mode", {anyelement}, anyelement, most_frequent_value);
+  registry
+      .scalar("kleene.rows_before", {anyarray, anyelement, boolean}, int8,
+              row_kernel<count_rows_before>, Failure::never)
+      .variadic = true;
 }
 
 }  // namespace kleene::engine

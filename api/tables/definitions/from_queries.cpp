@@ -101,6 +101,7 @@ std::string create_view(const syntax::CreateView& create, Session& session) {
   CatalogObject view = new_object(create, *lowered.columns, session);
   view.definition = ViewDefinition{create.sql, create.materialized};
   for (const Binder::Dependency& dependency : lowered.dependencies) {
+    if (dependency.is_type) throw unsupported("a table's row type in a view").at(dependency.offset);
     view.needs.push_back(dependency.object->id);
   }
   if (old != nullptr) take_place_of(*old, view, session);

@@ -5,12 +5,15 @@
 
 #include "sql/bind/expressions/comparison.h"
 #include "sql/bind/expressions/forms.h"
+#include "sql/bind/expressions/sameness.h"
 #include "sql/bind/overloads.h"
+#include "values/arrays/array.h"
 
 namespace kleene::engine {
 namespace {
 
 constexpr std::size_t max_grouping_arguments = 31;
+constexpr Clause within_aggregate{.name = "aggregate function calls"};
 
 std::vector<Slot> inputs_of(const Plans& plans, const AggregateUse& use) {
   std::vector<Expr> parts = use.arguments;
@@ -50,6 +53,15 @@ Expr add_aggregate(Scope& scope, AggregateUse use, const std::string& name, cons
   return scope.plans().read(owner.aggregates.emplace_back(std::move(use)).result);
 }
 
+void bind_order_and_filter(Scope& scope, const syntax::FunctionCall& call, AggregateUse& use) {
+  for (const syntax::SortItem& item : call.order) {
+    use.order.push_back(settle_type(scope.binder, bind_expr(scope, item.key, within_aggregate)));
+    use.directions.push_back({0, item.descending, item.nulls_first});
+    require_comparable(use.order.back().type, true, item.key.offset);
+  }
+  if (call.filter) use.filter = bind_condition(scope, *call.filter, {"FILTER"});
+}
+
 // The values that an ordered-set aggregate sorts are its last arguments.
 ResolvedCall resolve_aggregate(Scope& scope, const syntax::FunctionCall& call, AggregateUse& use) {
   const bool is_ordered_set = find_functions(call.name).empty();
@@ -58,7 +70,10 @@ ResolvedCall resolve_aggregate(Scope& scope, const syntax::FunctionCall& call, A
                 call.name + " is not an ordered-set aggregate, so it cannot have WITHIN GROUP");
   }
   std::vector<Expr> arguments = use.arguments;
-  if (call.within_group) arguments.insert(arguments.end(), use.order.begin(), use.order.end());
+  if (call.within_group) {
+    use.direct = arguments.size();
+    arguments.insert(arguments.end(), use.order.begin(), use.order.end());
+  }
   ResolvedCall resolved = resolve_function(
       scope.binder, (is_ordered_set ? "kleene." : "") + call.name, std::move(arguments));
   if (is_ordered_set && !call.within_group) {
@@ -69,9 +84,11 @@ ResolvedCall resolve_aggregate(Scope& scope, const syntax::FunctionCall& call, A
 }
 
 // With DISTINCT, rows can be sorted only by the arguments, which by now may have been cast.
-void order_by_arguments(AggregateUse& use, std::span<const Expr> cast_arguments) {
+void order_by_arguments(const Plans& plans, AggregateUse& use,
+                        std::span<const Expr> cast_arguments) {
   for (Expr& key : use.order) {
-    const auto argument = std::ranges::find(use.arguments, key);
+    const auto argument = std::ranges::find_if(
+        use.arguments, [&](const Expr& other) { return is_same_value(plans, key, other); });
     if (argument == use.arguments.end()) {
       throw Error(
           sqlstate::invalid_column_reference,
@@ -88,25 +105,69 @@ Expr bind_aggregate(Scope& scope, const syntax::Expr& expr) {
   const auto& call = *expr.as<syntax::FunctionCall>();
   AggregateUse use{.distinct = call.distinct, .offset = expr.offset};
   {
-    const Override within(scope.clause, {.name = "aggregate function calls"});
+    const Override within(scope.clause, within_aggregate);
     use.arguments = bind_arguments(scope, expr);
-    for (const syntax::SortItem& item : call.order) {
-      use.order.push_back(settle_type(scope.binder, bind_value(scope, item.key)));
-      use.directions.push_back({0, item.descending, item.nulls_first});
-      require_comparable(use.order.back().type, true, item.key.offset);
-    }
-    if (call.filter) use.filter = bind_condition(scope, *call.filter, {"FILTER"});
   }
+  bind_order_and_filter(scope, call, use);
   ResolvedCall resolved = resolve_aggregate(scope, call, use);
   if (resolved.arguments.empty() && !call.star) {
     throw Error(
         sqlstate::wrong_object_type,
         fmt::format("{}(*) must be used to call a parameterless aggregate function", call.name));
   }
-  if (call.distinct) order_by_arguments(use, resolved.arguments);
+  if (call.distinct) order_by_arguments(scope.plans(), use, resolved.arguments);
   use.function = resolved.function;
   use.arguments = std::move(resolved.arguments);
   return add_aggregate(scope, std::move(use), call.name, resolved.result);
+}
+
+// The group's sort keys are gathered into an array of rows, and the given row is placed among them.
+Expr bind_hypothetical_aggregate(Scope& scope, const syntax::Expr& expr) {
+  const auto& call = *expr.as<syntax::FunctionCall>();
+  std::vector<Expr> given = bind_arguments(scope, expr);
+  AggregateUse written;
+  bind_order_and_filter(scope, call, written);
+  if (given.size() != written.order.size()) {
+    throw Error(sqlstate::undefined_function,
+                fmt::format("{} needs one argument for each of its ordering columns", call.name));
+  }
+  for (std::size_t i = 0; i < given.size(); ++i) {
+    Expr pair[] = {written.order[i], given[i]};
+    unify(scope.binder, pair, "WITHIN GROUP");
+    written.order[i] = std::move(pair[0]);
+    given[i] = std::move(pair[1]);
+  }
+  const auto aggregate = [&](const std::string& name) {
+    ResolvedCall resolved =
+        resolve_function(scope.binder, name, {anonymous_row(scope, written.order)});
+    return add_aggregate(scope,
+                         {.function = resolved.function,
+                          .arguments = std::move(resolved.arguments),
+                          .filter = written.filter,
+                          .distinct = call.name == "dense_rank",
+                          .offset = expr.offset},
+                         name, resolved.result);
+  };
+  const Expr rows = aggregate("array_agg");
+  std::vector<Expr> arguments{
+      lazy_expr(ExprKind::coalesce, {rows, constant_expr(empty_array, rows.type)}, rows.type),
+      anonymous_row(scope, std::move(given)), boolean_expr(call.name == "cume_dist")};
+  for (const SortKey& key : written.directions) {
+    arguments.push_back(boolean_expr(key.descending));
+    arguments.push_back(boolean_expr(key.nulls_first));
+  }
+  const Expr before = internal_call("kleene.rows_before", std::move(arguments), TypeId::int8);
+
+  const Expr one = constant_expr(1, TypeId::int8);
+  const auto next = [&](const Expr& count) { return apply_operator(scope, "+", count, one); };
+  const auto share = [&](const Expr& part, const Expr& whole) {
+    return apply_operator(scope, "/", cast_to(scope.binder, part, TypeId::float8), whole);
+  };
+  if (call.name == "rank" || call.name == "dense_rank") return next(before);
+  const Expr count = aggregate("count");
+  if (call.name == "cume_dist") return share(next(before), next(count));
+  const Expr is_empty = binary_expr(ExprKind::less, count, one);
+  return share(before, lazy_expr(ExprKind::case_, {is_empty, one, count}, TypeId::int8));
 }
 
 Expr bind_grouping(Scope& scope, const syntax::Expr& expr) {

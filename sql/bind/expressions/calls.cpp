@@ -145,7 +145,9 @@ Expr bind_call(Scope& scope, const syntax::Expr& expr) {
   if (call.name == "merge_action" && expr.operands.empty()) return bind_merge_action(scope);
   if (call.over) return bind_window_call(scope, expr);
   if (is_window_function(call.name)) {
-    if (call.within_group) throw unsupported("a hypothetical-set aggregate");
+    if (call.within_group && (call.name.ends_with("rank") || call.name == "cume_dist")) {
+      return bind_hypothetical_aggregate(scope, expr);
+    }
     throw Error(sqlstate::wrong_object_type,
                 fmt::format("window function {} requires an OVER clause", call.name));
   }

@@ -1,6 +1,7 @@
 // Binds each form of expression, in the scope's current clause.
 #pragma once
 
+#include <optional>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -48,10 +49,16 @@ Expr bind_field_selection(Scope& scope, const syntax::Expr& expr);
 // Each field of a record whose fields are known.
 std::vector<NamedExpr> expand_record(Scope& scope, Expr record);
 
+// row_types.cpp
+// None unless the cast's type is the name of a table or a view.
+std::optional<Expr> bind_row_type_cast(Scope& scope, const syntax::Expr& expr);
+
 // calls.cpp, aggregates.cpp and windows.cpp
 Expr bind_call(Scope& scope, const syntax::Expr& expr);
 std::vector<Expr> bind_arguments(Scope& scope, const syntax::Expr& call);
 Expr bind_aggregate(Scope& scope, const syntax::Expr& expr);
+// rank, dense_rank, percent_rank or cume_dist, WITHIN GROUP.
+Expr bind_hypothetical_aggregate(Scope& scope, const syntax::Expr& expr);
 Expr bind_grouping(Scope& scope, const syntax::Expr& expr);
 bool is_window_function(std::string_view name);
 Expr bind_window_call(Scope& scope, const syntax::Expr& expr);

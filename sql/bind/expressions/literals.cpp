@@ -58,7 +58,11 @@ Expr bind_cast(Scope& scope, const syntax::Expr& expr) {
   const syntax::TypeName& name = expr.as<syntax::TypeCast>()->type;
   const syntax::Expr& operand = expr.operands[0];
   // Dumps write nextval('s'::regclass), and sequences are named by text here.
-  const Type type = name.name == "regclass" ? TypeId::text : bind_type(name);
+  const bool is_regclass = name.name == "regclass";
+  if (!is_regclass) {
+    if (std::optional<Expr> row = bind_row_type_cast(scope, expr)) return std::move(*row);
+  }
+  const Type type = is_regclass ? TypeId::text : bind_type(name);
   Expr value = operand.is(syntax::Form::array) && type.id == TypeId::array
                    ? bind_array(scope, operand, element_of(type))
                    : bind_value(scope, operand);

@@ -104,13 +104,6 @@ bool decides_existence(const Step& step) {
          !std::holds_alternative<step::Distinct>(step);
 }
 
-std::vector<Expr> values_of(std::span<const NamedExpr> outputs) {
-  std::vector<Expr> values;
-  values.reserve(outputs.size());
-  for (const NamedExpr& output : outputs) values.push_back(output.value);
-  return values;
-}
-
 Expr any_is_null(std::vector<Expr> values) {
   for (Expr& value : values) value = unary_expr(ExprKind::is_null, std::move(value));
   return disjunction(std::move(values));
@@ -176,6 +169,18 @@ struct Quantified {
   }
 };
 
+// Records, in the slots that were made for a subquery, what it was written as.
+Expr note_spelling(Plans& plans, Expr value, const syntax::Subquery& written,
+                   const std::vector<Expr>& compared = {}) {
+  for (const Slot slot : variables_of(value)) {
+    auto* subquery = std::get_if<Subquery>(&plans.slot(slot).definition);
+    if (subquery == nullptr || subquery->spelling != 0) continue;
+    subquery->spelling = written.spelling;
+    subquery->compared = compared;
+  }
+  return value;
+}
+
 Expr quantified_subquery(Scope& scope, const syntax::Expr& expr) {
   const auto& written = *expr.as<syntax::Subquery>();
   std::vector<Expr> left = bind_fields(scope, expr.operands[0]);
@@ -193,6 +198,7 @@ Expr quantified_subquery(Scope& scope, const syntax::Expr& expr) {
   }
   for (Expr& value : left) value = reusable(scope, std::move(value));
   any.left_is_null = any_is_null(left);
+  const std::vector<Expr> compared = left;
   for (Expr& value : left) {
     if (value.is_constant() || value.kind == ExprKind::parameter) continue;
     const Slot slot = scope.add_slot("value", value.type);
@@ -205,7 +211,19 @@ Expr quantified_subquery(Scope& scope, const syntax::Expr& expr) {
   if (is_all) any.test = negation(std::move(any.test));
   const bool is_nested = any.is_correlated && scope.plans()[id].has_subqueries;
   Expr result = is_nested ? any.by_aggregate(scope) : any.by_existence(scope);
-  return is_all ? unary_expr(ExprKind::not_, std::move(result)) : std::move(result);
+  if (is_all) result = unary_expr(ExprKind::not_, std::move(result));
+  return note_spelling(scope.plans(), std::move(result), written, compared);
+}
+
+Expr plain_subquery(Scope& scope, const syntax::Subquery& written) {
+  using Kind = syntax::Subquery::Kind;
+  QueryPlan plan = bind_query(scope, *written.query);
+  if (written.kind == Kind::exists) return exists_subquery(scope, std::move(plan));
+  if (plan.outputs.size() != 1) {
+    throw Error(sqlstate::syntax_error, "subquery must return only one column");
+  }
+  return written.kind == Kind::array ? array_subquery(scope, std::move(plan))
+                                     : scalar_subquery(scope, std::move(plan));
 }
 
 void require_subqueries(const Scope& scope) {
@@ -223,19 +241,10 @@ Expr exists_subquery(Scope& scope, QueryPlan plan, std::vector<step::Define> arg
 }
 
 Expr bind_subquery(Scope& scope, const syntax::Expr& expr) {
-  using Kind = syntax::Subquery::Kind;
   require_subqueries(scope);
+  if (!expr.operands.empty()) return quantified_subquery(scope, expr);
   const auto& written = *expr.as<syntax::Subquery>();
-  if (written.kind == Kind::any || written.kind == Kind::all) {
-    return quantified_subquery(scope, expr);
-  }
-  QueryPlan plan = bind_query(scope, *written.query);
-  if (written.kind == Kind::exists) return exists_subquery(scope, std::move(plan));
-  if (plan.outputs.size() != 1) {
-    throw Error(sqlstate::syntax_error, "subquery must return only one column");
-  }
-  return written.kind == Kind::array ? array_subquery(scope, std::move(plan))
-                                     : scalar_subquery(scope, std::move(plan));
+  return note_spelling(scope.plans(), plain_subquery(scope, written), written);
 }
 
 std::vector<Expr> bind_row_subquery(Scope& scope, const syntax::Query& query) {

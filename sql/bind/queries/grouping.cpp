@@ -4,20 +4,12 @@
 
 #include <algorithm>
 
+#include "sql/bind/expressions/sameness.h"
 #include "sql/bind/queries/clauses.h"
 #include "sql/bind/queries/grouping_sets.h"
-#include "values/cast.h"
 
 namespace kleene::engine {
 namespace {
-
-// Equal but for a cast, at the top, that changes no word.
-bool is_same_value(const Expr& a, const Expr& b) {
-  const bool type_matters = a.is_constant() || (a.function && a.function->name == cast_name);
-  return type_matters ? a == b
-                      : a.kind == b.kind && a.value == b.value && a.function == b.function &&
-                            a.operands == b.operands && (!a.keys || *a.keys == *b.keys);
-}
 
 class Grouper {
  public:
@@ -78,7 +70,7 @@ class Grouper {
 
   std::optional<std::size_t> find_key(const Expr& expr) const {
     for (std::size_t key = 0; key < grouping_.keys.size(); ++key) {
-      if (is_same_value(expr, grouping_.keys[key])) return key;
+      if (is_same_value(plans_, expr, grouping_.keys[key])) return key;
     }
     return std::nullopt;
   }
@@ -216,6 +208,9 @@ void add_grouping(Scope& scope, const syntax::Select& select, Targets& targets,
   Grouper grouper(scope, std::move(grouping), plan);
   for (NamedExpr& target : targets.values()) grouper.regroup(target.value);
   if (having) grouper.regroup(*having);
+  for (AggregateUse& use : scope.aggregates) {
+    for (Expr& argument : std::span(use.arguments).first(use.direct)) grouper.regroup(argument);
+  }
   for (WindowUse& use : scope.windows) {
     for (Expr& input : use.inputs) grouper.regroup(input);
   }

@@ -6,6 +6,7 @@
 
 #include "sql/bind/expression.h"
 #include "sql/bind/expressions/comparison.h"
+#include "sql/bind/expressions/sameness.h"
 
 namespace kleene::engine {
 namespace {
@@ -88,7 +89,10 @@ class SetBuilder {
       }
     }
     require_comparable(key.type, false, written.offset);
-    const std::size_t place = std::ranges::find(keys, key) - keys.begin();
+    const auto is_key = [&](const Expr& other) {
+      return other.type == key.type && is_same_value(scope_.plans(), other, key);
+    };
+    const std::size_t place = std::ranges::find_if(keys, is_key) - keys.begin();
     if (place == keys.size()) keys.push_back(std::move(key));
     return place;
   }

@@ -178,6 +178,20 @@ Range call_functions(Scope& scope, const syntax::FromItem& item, QueryPlan& plan
   return range;
 }
 
+// A volatile function that reads no other item of FROM is called once, not for each of their rows.
+Range join_functions(Scope& scope, const syntax::FromItem& item, QueryPlan& plan) {
+  QueryPlan calls{"function"};
+  Range range = call_functions(scope, item, calls);
+  calls.outputs = range.columns;
+  const PlanId id = scope.plans().add(calls);
+  if (!scope.plans()[id].is_volatile || !scope.plans()[id].outer.empty()) {
+    plan.steps.insert(plan.steps.end(), calls.steps.begin(), calls.steps.end());
+    return range;
+  }
+  range.columns = scope.read(join_plan(scope, id, plan));
+  return range;
+}
+
 }  // namespace
 
 Range bind_table_function(Scope& scope, const syntax::FromItem& item, QueryPlan& plan) {
@@ -186,7 +200,7 @@ Range bind_table_function(Scope& scope, const syntax::FromItem& item, QueryPlan&
   return located(first.offset, [&] {
     const auto* call = first.as<syntax::FunctionCall>();
     if (call == nullptr || (call->name != "read_csv" && call->name != "read_json")) {
-      return call_functions(scope, item, plan);
+      return join_functions(scope, item, plan);
     }
     if (function.calls.size() > 1 || function.with_ordinality || !function.columns.empty()) {
       throw unsupported(call->name +

@@ -7,6 +7,7 @@
 #include "sql/bind/columns.h"
 #include "sql/bind/expression.h"
 #include "sql/bind/expressions/comparison.h"
+#include "sql/bind/expressions/sameness.h"
 
 namespace kleene::engine {
 
@@ -48,7 +49,10 @@ ColumnId Targets::place_of(const syntax::Expr& written, std::string_view clause)
   if (!place) {
     Expr value = settle_type(
         scope_.binder, bind_expr(scope_, written, {clause, is_select_, is_select_, is_select_}));
-    place = std::ranges::find(values_, value, &NamedExpr::value) - values_.begin();
+    const auto is_value = [&](const Expr& other) {
+      return other.type == value.type && is_same_value(scope_.plans(), other, value);
+    };
+    place = std::ranges::find_if(values_, is_value, &NamedExpr::value) - values_.begin();
     if (*place == values_.size()) values_.push_back({"key", std::move(value)});
   }
   require_comparable(values_[*place].value.type, clause == "ORDER BY", written.offset);

@@ -166,6 +166,10 @@ class Bridge {
     refuse({"json_exists", "("}, "JSON_EXISTS");
     refuse({"json_objectagg", "("}, "JSON_OBJECTAGG");
     refuse({"json_arrayagg", "("}, "JSON_ARRAYAGG");
+    if (tokens_.spells(place, {"json_object", "("}) &&
+        (tokens_[tokens_.find(place + 2, ":")].is(":") || tokens_[place + 3].is("value"))) {
+      refuse({"json_object"}, "JSON_OBJECT with key : value");
+    }
     refuse({"without", "overlaps"}, "WITHOUT OVERLAPS");
     refuse({"set", "expression", "as"}, "SET EXPRESSION");
     if (!tokens_[0].is_any({"create", "alter"}) || !tokens_[1].is("table")) return;

@@ -223,7 +223,8 @@ Expr TreeReader::case_expr(const PgQuery__CaseExpr& choice) const {
 }
 
 Expr TreeReader::subquery(const PgQuery__SubLink& link) const {
-  Subquery subquery{.query = shared_query(*link.subselect)};
+  Subquery subquery{.query = shared_query(*link.subselect),
+                    .spelling = subquery_spelling(link.location)};
   const PgQuery__SubLinkType kind = link.sub_link_type;
   if (kind == PG_QUERY__SUB_LINK_TYPE__EXISTS_SUBLINK) subquery.kind = Subquery::Kind::exists;
   if (kind == PG_QUERY__SUB_LINK_TYPE__ARRAY_SUBLINK) subquery.kind = Subquery::Kind::array;
@@ -234,6 +235,16 @@ Expr TreeReader::subquery(const PgQuery__SubLink& link) const {
         link.n_oper_name == 0 ? "=" : builtin_name(KLEENE_NODES(link, oper_name), link.location);
   }
   return make(std::move(subquery), {link.testexpr}, link.location);
+}
+
+// A subquery's location is that of its bracket, or of the keyword or operator before it.
+std::size_t TreeReader::subquery_spelling(int location) const {
+  const std::size_t first = place(location);
+  if (first >= tokens_.size()) return 0;
+  std::size_t bracket = tokens_.find(first, "(");
+  if (tokens_[bracket - 1].is("operator")) bracket = tokens_.find(tokens_.skip(bracket), "(");
+  return spellings_.emplace(tokens_.between(first, tokens_.skip(bracket)), spellings_.size() + 1)
+      .first->second;
 }
 
 Expr TreeReader::indirection(const PgQuery__AIndirection& path) const {

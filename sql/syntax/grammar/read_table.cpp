@@ -52,6 +52,16 @@ bool is_tuning(PgQuery__AlterTableType action) {
   }
 }
 
+// The method changes nothing here, but it must be one that PostgreSQL would take.
+void check_index_method(const std::string& method, bool is_unique) {
+  static constexpr std::string_view others[] = {"hash", "gist", "spgist", "gin", "brin", "rtree"};
+  if (method == "btree") return;
+  if (std::ranges::count(others, method) == 0) {
+    throw Error(sqlstate::undefined_object, "access method \"" + method + "\" does not exist");
+  }
+  if (is_unique) throw unsupported("a unique index with access method " + method);
+}
+
 }  // namespace
 
 WrittenExpr TreeReader::written(const PgNode& node, std::size_t first_token,
@@ -272,6 +282,7 @@ CreateIndex TreeReader::create_index(const PgQuery__IndexStmt& index) const {
                      index.unique != 0, index.nulls_not_distinct == 0};
   const int location = index.relation->location;
   std::size_t first = tokens_.find(place(location), "(") + 1;
+  check_index_method(index.access_method, index.unique != 0);
   for (const PgNode* node : KLEENE_NODES(index, index_params)) {
     const auto& key = *node->index_elem;
     // An expression is a call or is in parentheses, so its first bracket ends it.

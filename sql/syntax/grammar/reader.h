@@ -3,6 +3,7 @@
 
 #include <pg_query/pg_query.pb-c.h>
 
+#include <map>
 #include <span>
 #include <string>
 #include <string_view>
@@ -58,6 +59,7 @@ class TreeReader {
   Expr call(const PgQuery__FuncCall& call) const;
   Expr case_expr(const PgQuery__CaseExpr& choice) const;
   Expr subquery(const PgQuery__SubLink& link) const;
+  std::size_t subquery_spelling(int location) const;
   Expr indirection(const PgQuery__AIndirection& path) const;
   Expr value_function(const PgQuery__SQLValueFunction& function) const;
   std::string builtin_name(PgNodes path, int location) const;
@@ -131,6 +133,7 @@ class TreeReader {
 
   const TokenList& tokens_;
   const BridgedText& bridged_;
+  mutable std::map<std::span<const SqlToken>, std::size_t, SpelledBefore> spellings_;
 };
 
 }  // namespace kleene::engine::syntax
