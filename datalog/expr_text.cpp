@@ -6,6 +6,7 @@
 #include <cctype>
 #include <unordered_map>
 
+#include "values/text/utf8.h"
 #include "values/text_form.h"
 
 namespace kleene::engine {
@@ -144,8 +145,7 @@ std::string constant_text(const Heap& heap, const Type& type, Word value) {
   const std::string text = value_text(heap, type, value);
   std::string out;
   for (const char c : text) {
-    const bool starts_character = (static_cast<unsigned char>(c) & 0xC0) != 0x80;
-    if (out.size() >= longest_constant && starts_character) {
+    if (out.size() >= longest_constant && starts_character(c)) {
       out += "...";
       break;
     }

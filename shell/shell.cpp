@@ -155,9 +155,7 @@ CopyData& Shell::copy_data() {
 }
 
 std::size_t Shell::read_copy_data(std::span<char> buffer) {
-  if (script_has_data_) {
-    return copy_data().read(buffer);
-  }
+  if (script_has_data_) return copy_data().read(buffer);
   const ssize_t count = read(STDIN_FILENO, buffer.data(), buffer.size());
   if (count < 0) throw Error("58030", "could not read standard input");
   return count;

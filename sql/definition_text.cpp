@@ -7,6 +7,7 @@
 
 #include "sql/text/quoting.h"
 #include "sql/text/tokens.h"
+#include "values/text/ascii.h"
 
 namespace kleene::engine {
 namespace {
@@ -75,7 +76,7 @@ std::string index_text(const CatalogObject& table, const IndexDefinition& index)
 std::string create_text(const CatalogObject& object) {
   const bool says_temporary = object.temporary && object.kind() != ObjectKind::materialized_view;
   return fmt::format("CREATE {}{} {}", says_temporary ? "TEMPORARY " : "",
-                     upper_case(kind_name(object.kind())), sql_name(object.name));
+                     ascii_upper(kind_name(object.kind())), sql_name(object.name));
 }
 
 DefinitionText table_text(const CatalogObject& object, const TableDefinition& table,

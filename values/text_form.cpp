@@ -22,21 +22,6 @@ Word parse_value(Heap& heap, const Type& type, std::string_view text) {
   return fit_modifier(heap, type, value, CastContext::assignment);
 }
 
-std::string_view trim_spaces(std::string_view text) {
-  const auto is_space = [](char c) { return c == ' ' || (c >= '\t' && c <= '\r'); };
-  while (!text.empty() && is_space(text.front())) text.remove_prefix(1);
-  while (!text.empty() && is_space(text.back())) text.remove_suffix(1);
-  return text;
-}
-
-std::string ascii_lower(std::string_view text) {
-  std::string lower(text);
-  for (char& c : lower) {
-    if (c >= 'A' && c <= 'Z') c = static_cast<char>(c - 'A' + 'a');
-  }
-  return lower;
-}
-
 Error invalid_text_form(const Type& type, std::string_view text) {
   return {sqlstate::invalid_text_representation,
           fmt::format("invalid input syntax for type {}: \"{}\"", type_name(type, false), text)};

@@ -18,12 +18,6 @@ std::string value_text(const Heap& heap, const Type& type, Word value);
 // Reads a text form and applies the type's modifier, as storing into a column does.
 Word parse_value(Heap& heap, const Type& type, std::string_view text);
 
-// `text` without the ASCII white space at its ends.
-std::string_view trim_spaces(std::string_view text);
-
-// `text` with its ASCII letters in lower case.
-std::string ascii_lower(std::string_view text);
-
 // The 22P02 error for a text that is no value of the type.
 Error invalid_text_form(const Type& type, std::string_view text);
 

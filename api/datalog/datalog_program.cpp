@@ -1,3 +1,4 @@
+// The public DatalogProgram, over a DatalogRun.
 #include "api/datalog/datalog_run.h"
 #include "api/host/boundary.h"
 #include "kleene/datalog.h"

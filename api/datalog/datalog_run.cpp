@@ -18,6 +18,7 @@
 #include "datalog/rewrite/rewrite.h"
 #include "datalog/syntax/limits.h"
 #include "storage/files/output_file.h"
+#include "values/text/plural.h"
 
 namespace kleene::engine {
 namespace {
@@ -83,8 +84,8 @@ void DatalogRun::add_fact(const std::string& name, Values values) {
   }
   if (values.size() != relation->types.size()) {
     throw Error(sqlstate::syntax_error,
-                fmt::format("{} takes {}, not {}", name,
-                            datalog::counted(relation->types.size(), "value"), values.size()));
+                fmt::format("{} takes {}, not {}", name, counted(relation->types.size(), "value"),
+                            values.size()));
   }
   std::vector<Word> row;
   for (const Value& value : values) {

@@ -9,6 +9,8 @@
 #include "datalog/compile.h"
 #include "values/cast.h"
 #include "values/functors/number_text.h"
+#include "values/text/ascii.h"
+#include "values/text/plural.h"
 
 namespace kleene::engine {
 namespace {
@@ -63,9 +65,7 @@ std::string read_from_table(Program& program, RelationId input,
                             const TableEnvironment& environment) {
   const std::string declared = program[input].name;
   std::string name = declared;
-  if (!environment.find_columns(name)) {
-    std::ranges::transform(name, name.begin(), [](unsigned char c) { return std::tolower(c); });
-  }
+  if (!environment.find_columns(name)) name = ascii_lower(name);
   const std::optional<std::vector<Field>> columns = environment.find_columns(name);
   if (!columns) {
     throw Error(sqlstate::undefined_table,
@@ -73,10 +73,10 @@ std::string read_from_table(Program& program, RelationId input,
   }
   const std::vector<Field> attributes = program[input].columns;
   if (columns->size() != attributes.size()) {
-    throw Error(sqlstate::datatype_mismatch,
-                fmt::format("input {} has {}, but its table has {}", declared,
-                            datalog::counted(attributes.size(), "attribute"),
-                            datalog::counted(columns->size(), "column")));
+    throw Error(
+        sqlstate::datatype_mismatch,
+        fmt::format("input {} has {}, but its table has {}", declared,
+                    counted(attributes.size(), "attribute"), counted(columns->size(), "column")));
   }
   Rule rule{input};
   const RelationId table = program.add(Relation{name, *columns, Stored{name}});

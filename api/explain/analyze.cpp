@@ -7,16 +7,13 @@
 #include <span>
 
 #include "datalog/printer.h"
+#include "values/text/plural.h"
 
 namespace kleene::engine {
 namespace {
 
 constexpr std::size_t chart_width = 48;
 constexpr std::array<std::string_view, 8> chart_bars = {"▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"};
-
-std::string counted(std::size_t count, std::string_view noun) {
-  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
-}
 
 std::string rows_and_time(std::size_t rows, double seconds) {
   return fmt::format("{} in {:.3f} ms", counted(rows, "row"), seconds * 1000);

@@ -1,3 +1,4 @@
+// COPY FROM.
 #include <fmt/core.h>
 
 #include <algorithm>

@@ -1,3 +1,4 @@
+// COPY TO.
 #include <fmt/core.h>
 
 #include "api/files/copy.h"

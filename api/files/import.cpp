@@ -1,3 +1,4 @@
+// Makes a table of a data file.
 #include "api/files/read_file.h"
 #include "api/host/boundary.h"
 #include "api/tables/definitions.h"

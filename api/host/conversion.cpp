@@ -27,8 +27,6 @@ void require_valid_text(std::string_view text) {
                           static_cast<unsigned char>(text[valid])));
 }
 
-}  // namespace
-
 Kind kind_of(const Type& type) {
   switch (type.id) {
     case TypeId::boolean:
@@ -44,6 +42,8 @@ Kind kind_of(const Type& type) {
       return Kind::text;
   }
 }
+
+}  // namespace
 
 Type type_of(Kind kind) {
   switch (kind) {

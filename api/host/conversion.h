@@ -11,8 +11,6 @@
 
 namespace kleene::engine {
 
-Kind kind_of(const Type& type);
-
 // boolean, bigint, double precision or text.
 Type type_of(Kind kind);
 

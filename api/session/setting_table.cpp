@@ -11,6 +11,7 @@
 #include "api/session/session.h"
 #include "api/session/setting_values.h"
 #include "datalog/rewrite/rewrite.h"
+#include "values/text/ascii.h"
 #include "values/text_form.h"
 
 namespace kleene::engine {

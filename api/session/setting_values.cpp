@@ -9,6 +9,7 @@
 
 #include <fmt/core.h>
 
+#include "values/text/ascii.h"
 #include "values/text_form.h"
 
 namespace kleene::engine {

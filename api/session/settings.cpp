@@ -6,6 +6,7 @@
 
 #include "api/session/session.h"
 #include "api/session/setting_table.h"
+#include "values/text/ascii.h"
 #include "values/text_form.h"
 
 namespace kleene::engine {

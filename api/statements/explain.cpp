@@ -13,6 +13,7 @@
 #include "api/statements/named_statements.h"
 #include "api/views/programs.h"
 #include "datalog/printer.h"
+#include "values/text/ascii.h"
 #include "values/text_form.h"
 
 namespace kleene::engine {

@@ -1,9 +1,7 @@
 #include "api/statements/literals.h"
 
-#include <algorithm>
 #include <charconv>
 #include <cstdint>
-#include <initializer_list>
 #include <utility>
 
 #include "sql/text/tokens.h"
@@ -13,14 +11,10 @@ namespace {
 
 using TokenKind = SqlToken::Kind;
 
-bool is_any_of(const SqlToken& token, std::initializer_list<std::string_view> spellings) {
-  return std::ranges::any_of(spellings, [&](auto spelling) { return token.is(spelling); });
-}
-
 bool ends_operand(const SqlToken& token) {
   return token.kind == TokenKind::end ||
-         is_any_of(token, {",", ")", ";", "and", "or", "where", "returning", "order", "group",
-                           "limit", "union"});
+         token.is_any({",", ")", ";", "and", "or", "where", "returning", "order", "group", "limit",
+                       "union"});
 }
 
 // The type that PostgreSQL gives a number written in plain decimal.
@@ -60,7 +54,7 @@ std::size_t take_literal(const std::vector<SqlToken>& tokens, std::size_t first,
 }  // namespace
 
 std::optional<Template> make_template(std::string_view sql) {
-  if (!is_any_of(next_token(sql, 0), {"select", "insert", "delete", "update", "with"})) {
+  if (!next_token(sql, 0).is_any({"select", "insert", "delete", "update", "with"})) {
     return std::nullopt;
   }
   const std::vector<SqlToken> tokens = tokenize(sql);
@@ -75,7 +69,7 @@ std::optional<Template> make_template(std::string_view sql) {
       return std::nullopt;
     }
     // Rewrites must see the values that a row number or a cycle mark is compared with.
-    if (is_any_of(token, {"row_number", "cycle"})) return std::nullopt;
+    if (token.is_any({"row_number", "cycle"})) return std::nullopt;
     if (token.is("(") || token.is("[")) ++depth;
     if (token.is(")") || token.is("]")) --depth;
     if (depth == 0 && token.kind == TokenKind::word) {

@@ -10,6 +10,7 @@
 #include "api/statements/literals.h"
 #include "sql/text/splitter.h"
 #include "sql/text/tokens.h"
+#include "values/text/plural.h"
 
 namespace kleene::engine {
 namespace {
@@ -18,8 +19,8 @@ void bind_parameters(const std::vector<Type>& types, Values values, Session& ses
   if (values.size() != types.size()) {
     throw Error(
         values.size() < types.size() ? sqlstate::undefined_parameter : sqlstate::syntax_error,
-        fmt::format("the statement has {} parameter{}, but was given {}", types.size(),
-                    types.size() == 1 ? "" : "s", values.size()));
+        fmt::format("the statement has {}, but was given {}", counted(types.size(), "parameter"),
+                    values.size()));
   }
   std::vector<Word>& words = session.context().parameters;
   words.resize(types.size());

@@ -5,6 +5,7 @@
 #include "api/tables/definitions/names.h"
 #include "api/tables/definitions/statements.h"
 #include "sql/text/quoting.h"
+#include "values/text/ascii.h"
 
 namespace kleene::engine {
 namespace {
@@ -38,11 +39,11 @@ struct DefinitionRunner {
   }
   std::string operator()(const syntax::Rename& rename) const {
     rename_object(rename, session);
-    return "ALTER " + upper_case(kind_name(rename.kind));
+    return "ALTER " + ascii_upper(kind_name(rename.kind));
   }
   std::string operator()(const syntax::Drop& drop) const {
     drop_objects(drop, session);
-    return "DROP " + upper_case(kind_name(drop.kind));
+    return "DROP " + ascii_upper(kind_name(drop.kind));
   }
   std::string operator()(const syntax::Truncate& truncate) const {
     truncate_tables(truncate, session);

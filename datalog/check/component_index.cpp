@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "values/text/plural.h"
+
 namespace kleene::engine::datalog {
 namespace {
 

@@ -8,6 +8,7 @@
 
 #include "datalog/check/overloads.h"
 #include "values/functors/number_text.h"
+#include "values/text/plural.h"
 
 namespace kleene::engine::datalog {
 namespace {

@@ -7,6 +7,7 @@
 #include <set>
 
 #include "values/functors/number_text.h"
+#include "values/text/plural.h"
 
 namespace kleene::engine::datalog {
 namespace {

@@ -6,10 +6,6 @@
 
 namespace kleene::engine::datalog {
 
-std::string counted(std::size_t count, std::string_view noun) {
-  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
-}
-
 void Diagnostics::error(Position position, Error fault) {
   std::pair key(position, fault.message);
   errors_.emplace(std::move(key), std::move(fault));

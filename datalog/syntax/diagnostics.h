@@ -15,9 +15,6 @@ namespace kleene::engine::datalog {
 // Thrown once an error is recorded after which there is no use in going on.
 struct Abandoned {};
 
-// "1 argument", "2 arguments".
-std::string counted(std::size_t count, std::string_view noun);
-
 class Diagnostics {
  public:
   explicit Diagnostics(const Sources& sources) : sources_(sources) {}

@@ -4,6 +4,9 @@
 #include <array>
 #include <utility>
 
+#include "values/text/ascii.h"
+#include "values/text/utf8.h"
+
 namespace kleene::engine::datalog {
 namespace {
 
@@ -12,10 +15,9 @@ constexpr auto long_symbols = std::to_array<std::string_view>(
 constexpr std::string_view escape_letters = "abfnrtv\"'\\";
 constexpr std::string_view escaped_bytes = "\a\b\f\n\r\t\v\"'\\";
 
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
-
 bool is_name_character(char c) {
-  return is_digit(c) || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_' || c == '?';
+  return is_ascii_digit(c) || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_' ||
+         c == '?';
 }
 
 }  // namespace
@@ -39,7 +41,7 @@ std::vector<Token> Lexer::take_line() {
 void Lexer::skip_space(Token& token) {
   while (offset_ < text_.size()) {
     const std::string_view rest = text_.substr(offset_);
-    if (rest[0] == ' ' || (rest[0] >= '\t' && rest[0] <= '\r')) {
+    if (is_ascii_space(rest[0])) {
       token.starts_line |= rest[0] == '\n';
       ++offset_;
     } else if (rest.starts_with("\\\n") || rest.starts_with("\\\r\n")) {
@@ -59,7 +61,7 @@ TokenKind Lexer::scan() {
   const std::string_view rest = text_.substr(offset_);
   if (rest.empty()) return TokenKind::end;
   if (rest[0] == '"') return scan_string();
-  if (is_digit(rest[0])) {
+  if (is_ascii_digit(rest[0])) {
     scan_number();
     return TokenKind::number;
   }
@@ -74,7 +76,7 @@ TokenKind Lexer::scan() {
   const auto* symbol = std::ranges::find_if(
       long_symbols, [&](std::string_view spelling) { return rest.starts_with(spelling); });
   offset_ += symbol == long_symbols.end() ? 1 : symbol->size();
-  while ((at(offset_) & 0xC0) == 0x80) ++offset_;
+  while (!starts_character(at(offset_))) ++offset_;
   return TokenKind::symbol;
 }
 
@@ -98,7 +100,7 @@ void Lexer::scan_number() {
     if (is_name_character(c) && c != '?') continue;
     const bool signs_exponent =
         (c == '-' || c == '+') && !hexadecimal && (at(offset_ - 1) | 0x20) == 'e';
-    if (!(c == '.' || signs_exponent) || !is_digit(at(offset_ + 1))) return;
+    if (!(c == '.' || signs_exponent) || !is_ascii_digit(at(offset_ + 1))) return;
   }
 }
 

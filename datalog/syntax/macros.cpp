@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "datalog/syntax/limits.h"
+#include "values/text/plural.h"
 
 namespace kleene::engine::datalog {
 

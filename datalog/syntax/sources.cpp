@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "values/text/utf8.h"
+
 namespace kleene::engine::datalog {
 
 std::uint32_t Sources::add(std::string name, std::string text) {
@@ -26,9 +28,7 @@ FilePosition Sources::locate(Position position) const {
   const std::size_t number = line(position);
   const std::size_t start = file.line_starts[number - 1];
   const std::string_view rest = std::string_view(file.text).substr(start);
-  const auto starts_character = [](unsigned char byte) { return (byte & 0xC0) != 0x80; };
-  const std::size_t before =
-      std::ranges::count_if(rest.substr(0, position.offset - start), starts_character);
+  const std::size_t before = utf8_length(rest.substr(0, position.offset - start));
   return {file.name, number, before + 1, std::string(rest.substr(0, rest.find_first_of("\r\n")))};
 }
 

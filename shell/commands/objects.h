@@ -7,6 +7,11 @@
 
 namespace kleene::shell {
 
+// The text after `token`, which is a part of it.
+inline std::string_view after(std::string_view text, std::string_view token) {
+  return text.substr(token.data() + token.size() - text.data());
+}
+
 // An empty `kind` lists all but indexes.
 void list_objects(Shell& shell, std::string_view kind);
 

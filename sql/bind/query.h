@@ -31,6 +31,9 @@ std::vector<Slot> join_plan(Scope& scope, PlanId joined, QueryPlan& plan);
 std::vector<NamedExpr> bind_items(Scope& scope, std::span<const syntax::SelectItem> items,
                                   const Clause& clause);
 
+// Raises 42601 unless a row of VALUES has that many entries.
+void check_row_length(std::span<const syntax::Expr> row, std::size_t length);
+
 // The given rows, in order. Each value already has its column's type.
 QueryPlan values_plan(Scope& scope, std::span<const Field> columns,
                       std::vector<std::vector<Expr>> rows);

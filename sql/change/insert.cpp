@@ -1,3 +1,4 @@
+// Binds INSERT.
 #include <utility>
 
 #include "sql/bind/query.h"
@@ -67,10 +68,7 @@ Given bind_source_values(Scope& scope, const Target& target, const syntax::Inser
   std::vector<std::vector<Expr>> rows;
   rows.reserve(values.rows.size());
   for (const std::vector<syntax::Expr>& written : values.rows) {
-    if (written.size() != first.size()) {
-      throw Error(sqlstate::syntax_error, "VALUES lists must all be the same length")
-          .at(syntax::start_of(written.front()));
-    }
+    check_row_length(written, first.size());
     std::vector<Expr>& row = rows.emplace_back();
     row.reserve(written.size());
     for (std::size_t i = 0; i < written.size(); ++i) {

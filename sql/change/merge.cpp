@@ -1,3 +1,4 @@
+// Binds MERGE.
 #include <algorithm>
 #include <array>
 #include <memory>

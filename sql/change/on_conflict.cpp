@@ -1,3 +1,5 @@
+// Binds ON CONFLICT. Proposed rows are joined to the table on each unique key that arbitrates, and
+// for DO NOTHING are also checked against each other.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -9,6 +11,7 @@
 #include "sql/bind/query.h"
 #include "sql/change/effect.h"
 #include "sql/change/row_expressions.h"
+#include "sql/plan/filters.h"
 
 namespace kleene::engine {
 namespace {
@@ -17,11 +20,6 @@ namespace {
 struct Arbiter : BoundIndex {
   const IndexDefinition* index = nullptr;
 };
-
-std::span<const Expr> conjuncts_of(const Expr& condition) {
-  return condition.kind == ExprKind::and_ ? std::span(condition.operands)
-                                          : std::span(&condition, 1);
-}
 
 bool all_among(std::span<const Expr> some, std::span<const Expr> all) {
   return std::ranges::all_of(
@@ -86,8 +84,7 @@ Slot add_window(Scope& scope, std::string name, Window window, QueryPlan& plan) 
 }
 
 Slot number_rows(Scope& scope, std::vector<SortKey> order, QueryPlan& plan) {
-  const WindowCall call{.kind = WindowKind::row_number, .call = {.result = TypeId::int8}};
-  return add_window(scope, "number", {.order = std::move(order), .calls = {call}}, plan);
+  return add_window(scope, "number", row_numbers({}, std::move(order)), plan);
 }
 
 // The `position` of the first proposed row that has this row's key: its own, if the index would let

@@ -1,3 +1,4 @@
+// Binds RETURNING, with its ranges `old` and `new`.
 #include <fmt/core.h>
 
 #include <algorithm>

@@ -1,3 +1,4 @@
+// Binds UPDATE and DELETE.
 #include <utility>
 
 #include "sql/bind/expression.h"

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "datalog/variables.h"
+
 namespace kleene::engine {
 namespace {
 

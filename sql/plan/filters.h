@@ -9,10 +9,6 @@
 
 namespace kleene::engine {
 
-inline bool is_equality(const Expr& condition) {
-  return condition.kind == ExprKind::equal || condition.kind == ExprKind::same;
-}
-
 // A Filter that reads no lazy slot.
 bool is_plain_filter(const Plans& plans, const Step& step);
 

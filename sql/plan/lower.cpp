@@ -61,8 +61,7 @@ Demand Lowering::demand_of(OpenRule& body, const QueryPlan& plan, const Guards& 
   if (plan.is_volatile && !slots.empty() && slots != body.demand().slots) {
     // Rows with equal outer values must not share an answer, so each gets a number of its own.
     const Slot number = plans_.add(SlotInfo{.name = "row", .type = TypeId::int8});
-    const WindowCall call{.kind = WindowKind::row_number, .call = {.result = TypeId::int8}};
-    apply(body, step::Windows{{.calls = {call}}, {number}});
+    apply(body, step::Windows{row_numbers(), {number}});
     slots.push_back(number);
   }
   return body.demand_for(std::move(slots), guards);

@@ -189,6 +189,11 @@ step::Order first_row(std::vector<SortKey> order) {
   return {{.order = std::move(order), .limit = constant_expr(1, TypeId::int8)}};
 }
 
+Window row_numbers(std::vector<Slot> partition, std::vector<SortKey> order) {
+  const WindowCall call{.kind = WindowKind::row_number, .call = {.result = TypeId::int8}};
+  return {.partition = std::move(partition), .order = std::move(order), .calls = {call}};
+}
+
 Expr only_if(Expr condition, Expr value) {
   const Type type = value.type;
   return lazy_expr(ExprKind::case_,

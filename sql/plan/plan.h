@@ -192,6 +192,9 @@ std::vector<Slot> filled_by(const Step& step);
 // Keeps the first row in that order.
 step::Order first_row(std::vector<SortKey> order = {});
 
+// Numbers the rows of each partition from 1, in that order.
+Window row_numbers(std::vector<Slot> partition = {}, std::vector<SortKey> order = {});
+
 // `value` where `condition` is true, and elsewhere NULL without computing it.
 Expr only_if(Expr condition, Expr value);
 

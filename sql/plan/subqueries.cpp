@@ -2,6 +2,7 @@
 // atom with conditions; otherwise it is computed under demand.
 #include <algorithm>
 
+#include "datalog/variables.h"
 #include "sql/plan/lowering.h"
 
 namespace kleene::engine {

@@ -2,21 +2,21 @@
 
 #include <utility>
 
+#include "values/text/ascii.h"
+#include "values/text/utf8.h"
+
 namespace kleene::engine {
 namespace {
 
 constexpr std::size_t never_closed = std::string_view::npos;
 constexpr std::size_t max_name_bytes = 63;
 
-char folded(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c; }
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
-bool is_space(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
 bool starts_word(char c) {
-  return (folded(c) >= 'a' && folded(c) <= 'z') || c == '_' || (c & 0x80) != 0;
+  return (ascii_lower(c) >= 'a' && ascii_lower(c) <= 'z') || c == '_' || (c & 0x80) != 0;
 }
-bool continues_tag(char c) { return starts_word(c) || is_digit(c); }
+bool continues_tag(char c) { return starts_word(c) || is_ascii_digit(c); }
 bool continues_word(char c) { return continues_tag(c) || c == '$'; }
-bool continues_digits(char c) { return is_digit(c) || c == '_'; }
+bool continues_digits(char c) { return is_ascii_digit(c) || c == '_'; }
 bool is_operator_symbol(char c) {
   return std::string_view("+-*/<>=~!@#%^&|`?").find(c) != std::string_view::npos;
 }
@@ -28,7 +28,7 @@ class Scanner {
 
   SqlToken token(std::size_t start) const {
     while (true) {
-      start = skip(start, is_space);
+      start = skip(start, is_ascii_space);
       if (starts(start, "--")) {
         start = line_end(start);
       } else if (starts(start, "/*") && comment_end(start) != never_closed) {
@@ -56,9 +56,9 @@ class Scanner {
   }
 
   std::pair<Kind, std::size_t> classify(std::size_t start) const {
-    const char first = folded(at(start));
+    const char first = ascii_lower(at(start));
     const char second = at(start + 1);
-    if (is_digit(first) || (first == '.' && is_digit(second))) {
+    if (is_ascii_digit(first) || (first == '.' && is_ascii_digit(second))) {
       return {Kind::number, number_end(start)};
     }
     if (first == '\'') return {Kind::string, string_end(start, false)};
@@ -80,7 +80,7 @@ class Scanner {
   }
 
   std::pair<Kind, std::size_t> classify_dollar(std::size_t start) const {
-    if (is_digit(at(start + 1))) return {Kind::parameter, skip(start + 1, is_digit)};
+    if (is_ascii_digit(at(start + 1))) return {Kind::parameter, skip(start + 1, is_ascii_digit)};
     const std::size_t tag_end = skip(start + 1, continues_tag);
     if (at(tag_end) != '$') return {Kind::punctuation, start + 1};
     const std::string_view tag = sql_.substr(start, tag_end + 1 - start);
@@ -126,8 +126,8 @@ class Scanner {
     while (true) {
       const std::size_t end = quoted_end(start, has_escapes);
       if (end == never_closed) return end;
-      start = skip(end, is_space);
-      while (starts(start, "--")) start = skip(line_end(start), is_space);
+      start = skip(end, is_ascii_space);
+      while (starts(start, "--")) start = skip(line_end(start), is_ascii_space);
       if (at(start) != '\'' ||
           sql_.substr(end, start - end).find_first_of("\r\n") == never_closed) {
         return end;
@@ -139,7 +139,7 @@ class Scanner {
   std::size_t number_end(std::size_t start) const {
     std::size_t end = skip(start, continues_digits);
     if (at(end) == '.' && at(end + 1) != '.') end = skip(end + 1, continues_digits);
-    if (folded(at(end)) == 'e' && (at(end + 1) == '+' || at(end + 1) == '-')) end += 2;
+    if (ascii_lower(at(end)) == 'e' && (at(end + 1) == '+' || at(end + 1) == '-')) end += 2;
     return skip(end, continues_tag);
   }
 
@@ -168,7 +168,7 @@ std::string folded_text(const SqlToken& token) {
 bool SqlToken::is(std::string_view spelling) const {
   return text.size() == spelling.size() &&
          std::equal(text.begin(), text.end(), spelling.begin(),
-                    [](char written, char wanted) { return folded(written) == wanted; });
+                    [](char written, char wanted) { return ascii_lower(written) == wanted; });
 }
 
 bool SqlToken::is_any(std::initializer_list<std::string_view> spellings) const {
@@ -183,7 +183,7 @@ std::string SqlToken::name() const {
       name += text[i];
     }
   } else {
-    for (const char c : text) name += folded(c);
+    for (const char c : text) name += ascii_lower(c);
   }
   return clip_name(std::move(name));
 }
@@ -197,7 +197,7 @@ bool SpelledBefore::operator()(std::span<const SqlToken> left,
 std::string clip_name(std::string name, std::size_t reserved) {
   std::size_t length = max_name_bytes - reserved;
   if (name.size() <= length) return name;
-  while (length > 0 && (name[length] & 0xC0) == 0x80) --length;
+  while (length > 0 && !starts_character(name[length])) --length;
   name.resize(length);
   return name;
 }

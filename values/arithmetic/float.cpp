@@ -10,6 +10,7 @@
 #include "values/builtins.h"
 #include "values/compare.h"
 #include "values/kernel.h"
+#include "values/text/ascii.h"
 #include "values/text_form.h"
 
 namespace kleene::engine {

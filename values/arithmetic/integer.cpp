@@ -7,17 +7,11 @@
 #include "values/builtins.h"
 #include "values/compare.h"
 #include "values/kernel.h"
+#include "values/text/ascii.h"
 #include "values/text_form.h"
 
 namespace kleene::engine {
 namespace {
-
-// 16 or more for a character that is no digit.
-int digit_value(char c) {
-  if (is_ascii_digit(c)) return c - '0';
-  const int lower = c | 0x20;
-  return lower >= 'a' && lower <= 'f' ? lower - 'a' + 10 : 16;
-}
 
 // Reads any spelling of an integer. One that is too large for 64 bits stays so.
 Int128 read_any_integer(const Type& type, std::string_view text) {

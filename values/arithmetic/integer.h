@@ -57,8 +57,6 @@ constexpr T rounded_divide(const T& dividend, const std::type_identity_t<T>& div
   return (dividend < 0) == (divisor < 0) ? quotient + 1 : quotient - 1;
 }
 
-constexpr bool is_ascii_digit(char c) { return c >= '0' && c <= '9'; }
-
 // Removes a leading + or - from `text`, and says whether it was a minus.
 bool take_sign(std::string_view& text);
 

@@ -6,6 +6,7 @@
 #include <charconv>
 #include <vector>
 
+#include "values/text/ascii.h"
 #include "values/text_form.h"
 
 namespace kleene::engine {
@@ -61,10 +62,8 @@ class ArrayReader {
     fail(rest_.empty() ? "Unexpected end of input." : "Unexpected character.");
   }
 
-  static bool is_space(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
-
   bool accept(char c) {
-    while (!rest_.empty() && is_space(rest_.front())) rest_.remove_prefix(1);
+    while (!rest_.empty() && is_ascii_space(rest_.front())) rest_.remove_prefix(1);
     if (!rest_.starts_with(c)) return false;
     rest_.remove_prefix(1);
     return true;
@@ -147,7 +146,7 @@ class ArrayReader {
       if (c == '{' || c == '"') fail("Incorrectly quoted array element.");
       has_escape |= c == '\\';
       text += c == '\\' ? take() : c;
-      if (!is_space(c)) significant = text.size();
+      if (!is_ascii_space(c)) significant = text.size();
     }
     text.resize(significant);
     if (text.empty()) fail_unexpected();

@@ -8,6 +8,7 @@
 #include "values/datetime/interval.h"
 #include "values/datetime/scanner.h"
 #include "values/datetime/zone.h"
+#include "values/text/ascii.h"
 #include "values/text_form.h"
 
 namespace kleene::engine {

@@ -5,6 +5,7 @@
 #include <charconv>
 #include <cmath>
 
+#include "values/text/ascii.h"
 #include "values/text_form.h"
 
 namespace kleene::engine {

@@ -7,6 +7,7 @@
 #include <string_view>
 
 #include "values/datetime/calendar.h"
+#include "values/text/ascii.h"
 
 namespace kleene::engine {
 

@@ -6,6 +6,7 @@
 #include <unordered_map>
 
 #include "values/datetime/calendar.h"
+#include "values/text/ascii.h"
 #include "values/text_form.h"
 
 namespace kleene::engine {

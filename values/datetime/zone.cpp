@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "values/text/ascii.h"
+
 namespace kleene::engine {
 namespace {
 

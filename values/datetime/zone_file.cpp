@@ -5,7 +5,7 @@
 #include <iterator>
 
 #include "values/datetime/zone.h"
-#include "values/text_form.h"
+#include "values/text/ascii.h"
 
 namespace kleene::engine {
 namespace {

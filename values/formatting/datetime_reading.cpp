@@ -9,6 +9,7 @@
 #include "values/formatting/datetime_format.h"
 #include "values/formatting/spelling.h"
 #include "values/kernel.h"
+#include "values/text/ascii.h"
 #include "values/text_form.h"
 
 namespace kleene::engine {

@@ -5,6 +5,7 @@
 #include "values/datetime/interval.h"
 #include "values/formatting/datetime_format.h"
 #include "values/formatting/spelling.h"
+#include "values/text/ascii.h"
 #include "values/text_form.h"
 
 namespace kleene::engine {

@@ -11,6 +11,7 @@
 #include "values/formatting/spelling.h"
 #include "values/kernel.h"
 #include "values/numeric/numeric.h"
+#include "values/text/ascii.h"
 #include "values/text_form.h"
 
 namespace kleene::engine {

@@ -3,7 +3,7 @@
 #include <cstdlib>
 #include <utility>
 
-#include "values/text_form.h"
+#include "values/text/ascii.h"
 
 namespace kleene::engine {
 
@@ -22,14 +22,6 @@ std::string_view ordinal_suffix(std::int64_t number) {
   const std::int64_t last_two = std::abs(number % 100);
   const std::int64_t last = last_two / 10 == 1 ? 0 : last_two % 10;
   return last == 1 ? "st" : last == 2 ? "nd" : last == 3 ? "rd" : "th";
-}
-
-std::string ascii_upper(std::string_view text) {
-  std::string upper(text);
-  for (char& c : upper) {
-    if (c >= 'a' && c <= 'z') c = static_cast<char>(c - 'a' + 'A');
-  }
-  return upper;
 }
 
 std::string_view take_format_keyword(std::string_view& format, std::string_view keyword) {

@@ -13,9 +13,6 @@ std::string roman_numeral(std::int64_t number);
 // "st", "nd", "rd" or "th".
 std::string_view ordinal_suffix(std::int64_t number);
 
-// `text` with its ASCII letters in upper case.
-std::string ascii_upper(std::string_view text);
-
 // Removes `keyword`, as it is or in lower case, from the start of `format`, and returns it as
 // written. Empty if it is not there.
 std::string_view take_format_keyword(std::string_view& format, std::string_view keyword);

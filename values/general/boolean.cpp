@@ -1,6 +1,7 @@
 // The boolean type.
 #include "values/builtins.h"
 #include "values/kernel.h"
+#include "values/text/ascii.h"
 #include "values/text_form.h"
 
 namespace kleene::engine {

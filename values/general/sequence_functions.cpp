@@ -2,6 +2,7 @@
 #include "values/builtins.h"
 #include "values/error.h"
 #include "values/kernel.h"
+#include "values/text/ascii.h"
 #include "values/text_form.h"
 
 namespace kleene::engine {

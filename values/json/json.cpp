@@ -4,6 +4,7 @@
 
 #include <charconv>
 
+#include "values/text/ascii.h"
 #include "values/text/utf8.h"
 #include "values/text_form.h"
 

@@ -9,6 +9,7 @@
 #include "values/compare.h"
 #include "values/kernel.h"
 #include "values/numeric/decimal.h"
+#include "values/text/ascii.h"
 #include "values/text_form.h"
 
 namespace kleene::engine {

@@ -9,6 +9,7 @@
 
 #include "values/builtins.h"
 #include "values/kernel.h"
+#include "values/text/ascii.h"
 #include "values/text/utf8.h"
 #include "values/text_form.h"
 

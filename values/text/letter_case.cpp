@@ -6,9 +6,8 @@
 #include <utility>
 
 #include "values/function_ref.h"
-#include "values/text/quoting.h"
+#include "values/text/ascii.h"
 #include "values/text/utf8.h"
-#include "values/text_form.h"
 
 namespace kleene::engine {
 namespace {
@@ -46,7 +45,7 @@ std::string to_lower_case(std::string_view text) {
 }
 
 std::string to_upper_case(std::string_view text) {
-  return is_ascii(text) ? upper_case(text) : map_code_points(text, &capital_of);
+  return is_ascii(text) ? ascii_upper(text) : map_code_points(text, &capital_of);
 }
 
 std::string to_initial_capitals(std::string_view text) {

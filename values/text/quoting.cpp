@@ -41,14 +41,6 @@ std::string_view reserved_words() { return fully_reserved_words; }
 
 bool is_reserved_word(std::string_view word) { return lists_word(fully_reserved_words, word); }
 
-std::string upper_case(std::string_view words) {
-  std::string upper(words);
-  for (char& c : upper) {
-    if (c >= 'a' && c <= 'z') c = static_cast<char>(c - 'a' + 'A');
-  }
-  return upper;
-}
-
 std::string sql_name(std::string_view name) {
   const bool is_plain =
       !name.empty() && (name.front() < '0' || name.front() > '9') &&

@@ -10,9 +10,6 @@ namespace kleene::engine {
 std::string_view reserved_words();
 bool is_reserved_word(std::string_view word);
 
-// For keywords: it changes ASCII letters only.
-std::string upper_case(std::string_view words);
-
 // Adds quotes only where they are needed.
 std::string sql_name(std::string_view name);
 std::string sql_string(std::string_view text);

@@ -1,3 +1,4 @@
+// ALTER TABLE, except for renaming.
 #include <fmt/core.h>
 
 #include <algorithm>

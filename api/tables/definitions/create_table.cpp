@@ -1,3 +1,4 @@
+// CREATE TABLE with a list of columns, and CREATE INDEX.
 #include <fmt/core.h>
 
 #include <algorithm>

@@ -1,3 +1,4 @@
+// Renames objects, columns and constraints.
 #include <fmt/core.h>
 
 #include <algorithm>

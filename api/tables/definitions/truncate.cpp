@@ -1,3 +1,4 @@
+// TRUNCATE.
 #include <fmt/core.h>
 
 #include <set>

@@ -59,8 +59,6 @@ Expr order_fields(Scope& scope, std::string_view name, std::vector<Expr> left,
   return lazy_expr(ExprKind::case_, std::move(branches), TypeId::boolean);
 }
 
-}  // namespace
-
 std::optional<ExprKind> comparison_kind(std::string_view name) {
   for (const ComparisonOperator& comparison : comparison_operators) {
     if (comparison.name == name) return comparison.kind;
@@ -72,6 +70,8 @@ Type comparison_type(std::string_view name, const Type& left, const Type& right)
   if (std::optional<Type> type = find_comparison_type(left, right)) return *type;
   throw undefined_operator(name, left, right);
 }
+
+}  // namespace
 
 Expr apply_operator(Scope& scope, std::string_view name, Expr left, Expr right) {
   if (const std::optional<ExprKind> kind = comparison_kind(name)) {

@@ -1,19 +1,12 @@
 // Builds comparisons of bound values and of rows, and the connectives between them.
 #pragma once
 
-#include <optional>
 #include <string_view>
 #include <vector>
 
 #include "sql/bind/scope.h"
 
 namespace kleene::engine {
-
-// The kind of `=`, `<` and the like; none for any other operator.
-std::optional<ExprKind> comparison_kind(std::string_view name);
-
-// The type as which values of two types are compared. Raises 42883 if they cannot be.
-Type comparison_type(std::string_view name, const Type& left, const Type& right);
 
 // `left name right`, for any binary operator.
 Expr apply_operator(Scope& scope, std::string_view name, Expr left, Expr right);

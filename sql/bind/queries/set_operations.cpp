@@ -20,8 +20,7 @@ std::string_view name_of(SetKind kind) {
 // other.
 void number_copies(Scope& scope, std::vector<Slot>& slots, QueryPlan& plan) {
   const Slot number = scope.add_slot("copy", TypeId::int8);
-  const WindowCall call{.kind = WindowKind::row_number, .call = {.result = TypeId::int8}};
-  plan.steps.emplace_back(step::Windows{{.partition = slots, .calls = {call}}, {number}});
+  plan.steps.emplace_back(step::Windows{row_numbers(slots), {number}});
   slots.push_back(number);
 }
 

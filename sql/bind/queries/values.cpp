@@ -55,6 +55,12 @@ QueryPlan one_row(std::span<const Field> columns, std::vector<Expr> row) {
 
 }  // namespace
 
+void check_row_length(std::span<const syntax::Expr> row, std::size_t length) {
+  if (row.size() == length) return;
+  throw Error(sqlstate::syntax_error, "VALUES lists must all be the same length")
+      .at(syntax::start_of(row.front()));
+}
+
 QueryPlan values_plan(Scope& scope, std::span<const Field> columns, ValueRows rows) {
   if (rows.size() == 1) return one_row(columns, std::move(rows[0]));
   for (std::vector<Expr>& row : rows) {
@@ -96,10 +102,7 @@ QueryPlan bind_values_query(Scope& scope, const syntax::Query& query) {
   }
   ValueRows rows;
   for (const std::vector<syntax::Expr>& row : written) {
-    if (row.size() != written[0].size()) {
-      throw Error(sqlstate::syntax_error, "VALUES lists must all be the same length")
-          .at(syntax::start_of(row[0]));
-    }
+    check_row_length(row, written[0].size());
     rows.emplace_back();
     for (const syntax::Expr& value : row) {
       rows.back().push_back(bind_expr(scope, value, {"VALUES"}));

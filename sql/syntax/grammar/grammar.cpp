@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "sql/syntax/grammar/reader.h"
+#include "values/text/utf8.h"
 
 namespace kleene::engine::syntax {
 namespace {
@@ -40,11 +41,7 @@ std::string_view state_of(std::string_view message) {
 // The byte offset of a character, where characters count from 1 and 0 is "unknown".
 int offset_of_character(std::string_view text, int character) {
   if (character <= 0) return -1;
-  std::size_t offset = 0;
-  for (; offset < text.size(); ++offset) {
-    if ((text[offset] & 0xC0) != 0x80 && --character == 0) break;
-  }
-  return static_cast<int>(offset);
+  return static_cast<int>(utf8_offset(text, character - 1));
 }
 
 Error grammar_error(const PgQueryError& error, const TokenList& tokens,

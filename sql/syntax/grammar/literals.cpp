@@ -6,18 +6,13 @@
 #include <cstdint>
 
 #include "values/error.h"
+#include "values/text/ascii.h"
 
 namespace kleene::engine::syntax {
 namespace {
 
 // Longer numbers in another base would take quadratic time to convert.
 constexpr std::size_t max_based_digits = 4096;
-
-int digit_value(char digit) {
-  int value = 16;
-  std::from_chars(&digit, &digit + 1, value, 16);
-  return value;
-}
 
 // Moves digits, with single underscores between them, from `text` to `out`. Says if there were any.
 bool take_digits(std::string_view& text, int base, std::string& out) {

@@ -4,6 +4,7 @@
 
 #include "sql/syntax/grammar/reader.h"
 #include "sql/text/quoting.h"
+#include "values/text/ascii.h"
 
 namespace kleene::engine::syntax {
 namespace {
@@ -191,7 +192,7 @@ void TreeReader::refuse_statement() const {
     }
     name += " " + tokens_[last].name();
   }
-  throw unsupported(upper_case(name)).at(static_cast<int>(tokens_[first].offset));
+  throw unsupported(ascii_upper(name)).at(static_cast<int>(tokens_[first].offset));
 }
 
 }  // namespace kleene::engine::syntax

@@ -4,6 +4,7 @@
 
 #include "sql/syntax/grammar/reader.h"
 #include "sql/text/quoting.h"
+#include "values/text/ascii.h"
 
 namespace kleene::engine::syntax {
 namespace {
@@ -201,7 +202,7 @@ Definition TreeReader::alter_table(const PgQuery__AlterTableStmt& alter) const {
   AlterTable result{table_name(*alter.relation), alter.missing_ok != 0};
   std::size_t first_token = place(alter.relation->location) + 1;
   if (tokens_[first_token].is(".")) first_token += 2;
-  const std::string tag = "ALTER " + upper_case(kind_name(object_kind(alter.objtype)));
+  const std::string tag = "ALTER " + ascii_upper(kind_name(object_kind(alter.objtype)));
   std::string notice;
   for (const PgNode* node : KLEENE_NODES(alter, cmds)) {
     const auto& command = *node->alter_table_cmd;

@@ -1,7 +1,7 @@
 #include "storage/files/inference/dates.h"
 
 #include "values/datetime/calendar.h"
-#include "values/text_form.h"
+#include "values/text/ascii.h"
 
 namespace kleene::engine {
 namespace {
