@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <functional>
 #include <numeric>
+#include <optional>
 
 #include "values/compare.h"
+#include "values/running_call.h"
 #include "values/vectorised.h"
 
 namespace kleene::engine {
@@ -118,10 +120,15 @@ class Interpreter {
     const std::size_t arity = expr.operands.size();
     const auto** arguments = scratch_.take<const Word*>(arity);
     const auto** types = scratch_.take<const Type*>(arity);
+    bool may_be_long = uses_heap(expr.type.id);
     for (std::size_t a = 0; a < arity; ++a) {
       arguments[a] = value_of(expr.operands[a]);
       types[a] = &expr.operands[a].type;
+      may_be_long = may_be_long || uses_heap(types[a]->id);
     }
+    // The host's function may use another database, whose work is not this statement's.
+    std::optional<RunningCall> running;
+    if (may_be_long && expr.function->host_state == nullptr) running.emplace(context_);
     expr.function->scalar({context_, *expr.function, {types, arity}, expr.type, arguments, count_},
                           out);
   }
@@ -136,6 +143,7 @@ class Interpreter {
     if (orders_as_integer(type.id) || (outcomes.less == outcomes.greater && equal_by_word(type))) {
       return compare_words(left, right, count_, outcomes, if_null, if_both_null, out);
     }
+    const RunningCall running(context_);
     for (std::size_t i = 0; i < count_; ++i) {
       if (left[i] == null_word || right[i] == null_word) {
         out[i] = left[i] == right[i] ? if_both_null : if_null;

@@ -17,6 +17,7 @@
 
 #include "values/function.h"
 #include "values/heap/text_batch.h"
+#include "values/running_call.h"
 
 namespace kleene::engine {
 
@@ -44,7 +45,11 @@ struct Codec<double> {
 
 template <>
 struct Codec<std::string_view> {
-  static std::string_view decode(const Heap& heap, Word word) { return heap.bytes(word); }
+  static std::string_view decode(const Heap& heap, Word word) {
+    const std::string_view bytes = heap.bytes(word);
+    count_large_work(bytes.size());
+    return bytes;
+  }
   static Word encode(Heap& heap, std::string_view value) { return heap.intern(value); }
 };
 

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "values/error.h"
+#include "values/records/record.h"
 
 namespace kleene::engine {
 namespace {
@@ -174,6 +175,7 @@ Type element_of(const Type& array) {
 }
 
 Type record_of(std::vector<Field> fields) {
+  check_row_type(fields);
   Type record(TypeId::record);
   record.fields = std::make_shared<const std::vector<Field>>(std::move(fields));
   return record;

@@ -2,10 +2,16 @@
 
 #include <algorithm>
 
+#include "values/running_call.h"
+
 namespace kleene::engine {
 
 Word AggregateCaller::reduce(Batch arguments, Scratch& scratch) const {
-  if (call_.function->reduce != nullptr) return call_.function->reduce(on(arguments));
+  if (call_.function->reduce != nullptr) {
+    const Call call = on(arguments);
+    const RunningCall running(call.context);
+    return call_.function->reduce(call);
+  }
   const Scratch::Scope scope(scratch);
   Word* state = scratch.take(accumulator().words);
   std::fill_n(state, accumulator().words, 0);

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <set>
 
 #include "datalog/interpreter.h"
 #include "values/error.h"
@@ -22,11 +23,24 @@ Expr settle_parameter(Binder& binder, Expr parameter, const Type& type) {
   return parameter;
 }
 
-bool have_same_fields(const Type& a, const Type& b) {
-  if (!a.fields || !b.fields) return a.fields == b.fields;
-  return std::ranges::equal(*a.fields, *b.fields, [](const Field& x, const Field& y) {
-    return without_modifier(x.type) == without_modifier(y.type) && have_same_fields(x.type, y.type);
-  });
+// A row type may hold another many times over, so each pair of them is compared once.
+bool have_same_fields(const Type& left, const Type& right) {
+  using Fields = const std::vector<Field>*;
+  std::set<std::pair<Fields, Fields>> seen;
+  std::vector<std::pair<Fields, Fields>> pending{{left.fields.get(), right.fields.get()}};
+  while (!pending.empty()) {
+    const auto [a, b] = pending.back();
+    pending.pop_back();
+    if (a == b || !seen.emplace(a, b).second) continue;
+    if (a == nullptr || b == nullptr || a->size() != b->size()) return false;
+    for (std::size_t i = 0; i < a->size(); ++i) {
+      const Type& x = (*a)[i].type;
+      const Type& y = (*b)[i].type;
+      if (without_modifier(x) != without_modifier(y)) return false;
+      pending.emplace_back(x.fields.get(), y.fields.get());
+    }
+  }
+  return true;
 }
 
 // The type that the others should convert to, or the first two that are of different categories.

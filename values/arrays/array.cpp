@@ -10,6 +10,7 @@
 #include "values/arrays/membership.h"
 #include "values/error.h"
 #include "values/heap/array_store.h"
+#include "values/running_call.h"
 
 namespace kleene::engine {
 namespace {
@@ -107,6 +108,7 @@ Word map_array(Heap& heap, const Type& element, Word array, FunctionRef<Word(Wor
 Word generated_array(GeneratorKernel generator, const Call& call, std::size_t row) {
   Buffer<Word> texts(call.context.heap.memory());
   generator(call, row, [&](const Word* text) {
+    count_work(1);
     texts.push_back(*text);
     return true;
   });
@@ -118,6 +120,7 @@ std::size_t array_size(const Heap& heap, Word array) { return heap.arrays()[arra
 std::vector<Word> array_elements(const Heap& heap, Word array) {
   const ArrayStore& store = heap.arrays();
   const ArrayNode* node = &store[flat_array(heap, array)];
+  count_large_work(node->length);
   std::vector<Word> elements(node->length);
   for (std::size_t front = 0, back = elements.size(); front < back; node = &store[node->parent]) {
     elements[node->kind == NodeKind::prepend ? front++ : --back] = node->element;

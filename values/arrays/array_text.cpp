@@ -6,6 +6,7 @@
 #include <charconv>
 #include <vector>
 
+#include "values/running_call.h"
 #include "values/text/ascii.h"
 #include "values/text_form.h"
 
@@ -20,6 +21,8 @@ void write_array_element(std::string_view text, std::string& out) {
     out += text;
     return;
   }
+  require_room_to_grow(
+      out, text.size() + std::ranges::count(text, '"') + std::ranges::count(text, '\\'));
   out += '"';
   for (const char c : text) {
     if (c == '"' || c == '\\') out += '\\';
@@ -185,7 +188,9 @@ void write_nested(const Heap& heap, Word array, std::string_view brackets,
       }
       out.append(ended, brackets[1]).append(1, ',').append(ended, brackets[0]);
     }
+    const std::size_t start = out.size();
     write_element(value);
+    count_work(out.size() - start);
     check_value_size(heap.memory(), out.size());
     ++index;
   }

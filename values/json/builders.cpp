@@ -5,6 +5,7 @@
 #include "values/json/json.h"
 #include "values/kernel.h"
 #include "values/records/record.h"
+#include "values/running_call.h"
 #include "values/text_form.h"
 
 namespace kleene::engine {
@@ -30,6 +31,7 @@ class JsonBuilder {
     } else {
       add_scalar(type, scalar_text(type, value));
     }
+    count_work(1);
     check_value_size(heap_.memory(), out_.size());
   }
 

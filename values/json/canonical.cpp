@@ -6,7 +6,8 @@
 #include <utility>
 
 #include "values/json/json.h"
-#include "values/text_form.h"
+#include "values/numeric/numeric.h"
+#include "values/running_call.h"
 
 namespace kleene::engine {
 namespace {
@@ -51,8 +52,8 @@ class JsonbWriter {
 
   void write_number(std::string_view number) {
     if (number.starts_with("-0") || number.find_first_of("eE") != std::string_view::npos) {
-      const std::string plain =
-          value_text(heap_, TypeId::numeric, parse_value(heap_, TypeId::numeric, number));
+      const std::string plain = plain_numeric_text(number);
+      count_work(plain.size());
       out_ += shortens_ ? shortest_number(plain) : plain;
       check_value_size(heap_.memory(), out_.size());
     } else {
@@ -82,6 +83,8 @@ class JsonbWriter {
       if (accept(':')) out_ += ": ";
       write_next();
       member.end = out_.size();
+      // Sorting them takes as much again.
+      if (members.size() == members.capacity()) require_room(4 * members.size() * sizeof member);
       members.push_back(std::move(member));
     }
     const auto misplaced =

@@ -7,6 +7,7 @@
 #include "values/builtins.h"
 #include "values/json/json.h"
 #include "values/kernel.h"
+#include "values/running_call.h"
 
 namespace kleene::engine {
 namespace {
@@ -38,6 +39,7 @@ Word concatenate_documents(Heap& heap, std::string_view left, std::string_view r
   for (const Json operand : {Json(left), Json(right)}) {
     const std::vector<JsonMember> more =
         operand.kind() == kind ? operand.members() : std::vector<JsonMember>{{operand, operand}};
+    require_room(2 * (members.size() + more.size()) * sizeof(JsonMember));
     members.insert(members.end(), more.begin(), more.end());
   }
   return make_jsonb(heap, kind, members);

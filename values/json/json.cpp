@@ -4,6 +4,7 @@
 
 #include <charconv>
 
+#include "values/running_call.h"
 #include "values/text/ascii.h"
 #include "values/text/utf8.h"
 #include "values/text_form.h"
@@ -32,6 +33,7 @@ Json take_json_value(std::string_view& rest) {
     if (closes) --depth;
     at = c == '"' ? string_end(rest, at) : at + 1;
   }
+  count_work(at + 1);
   const Json value(rest.substr(0, at));
   rest.remove_prefix(at + 1);
   return value;
@@ -116,6 +118,7 @@ void Json::for_each(FunctionRef<bool(const JsonMember&)> visit) const {
 std::vector<JsonMember> Json::members() const {
   std::vector<JsonMember> all;
   for_each([&](const JsonMember& member) {
+    if (all.size() == all.capacity()) require_room(4 * all.size() * sizeof member);
     all.push_back(member);
     return true;
   });
@@ -146,6 +149,7 @@ std::optional<Json> Json::element(std::int64_t index) const {
 Json take_json_scalar(std::string_view& rest) {
   const std::size_t end = rest.starts_with('"') ? string_end(rest, 0) : rest.find_first_of(",]}");
   const std::string_view scalar = rest.substr(0, end);
+  count_work(scalar.size());
   rest.remove_prefix(scalar.size());
   return Json(scalar);
 }
@@ -162,7 +166,11 @@ void write_json_string(std::string_view text, std::string& out) {
   for (const char c : text) {
     if (static_cast<unsigned char>(c) >= ' ' && c != '"' && c != '\\') {
       out += c;
-    } else if (const std::size_t known = escaped_characters.find(c); known != std::string::npos) {
+      continue;
+    }
+    count_work(1);
+    require_room_to_grow(out, 2);
+    if (const std::size_t known = escaped_characters.find(c); known != std::string::npos) {
       out += {'\\', escape_letters[known]};
     } else {
       out += fmt::format("\\u{:04x}", int{c});

@@ -9,6 +9,7 @@
 #include "values/json/canonical.h"
 #include "values/json/json.h"
 #include "values/kernel.h"
+#include "values/running_call.h"
 #include "values/text_form.h"
 
 namespace kleene::engine {
@@ -71,6 +72,9 @@ bool array_contains_all(Json array, std::span<const JsonMember> parts) {
   std::vector<Json> containers;
   for (const JsonMember& member : array.members()) {
     if (member.value.is_scalar()) {
+      constexpr std::size_t bytes_per_scalar = 128;  // With its share of the list of members.
+      if (scalars.size() == scalars.bucket_count())
+        require_room(2 * scalars.size() * bytes_per_scalar);
       scalars.insert(scalar_identity(member.value));
     } else {
       containers.push_back(member.value);

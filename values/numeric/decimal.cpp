@@ -54,6 +54,7 @@ std::optional<Fixed> Fixed::times(const Fixed& other) const {
 BigInteger big_power_of_ten(int exponent) {
   if (exponent <= max_fixed_digits) return fixed_power_of_ten(exponent);
   const BigInteger root = big_power_of_ten(exponent / 2);
+  count_work_on(root);
   return exponent % 2 == 0 ? root * root : root * root * 10;
 }
 
@@ -88,6 +89,7 @@ Decimal operator+(const Decimal& left, const Decimal& right) {
 Decimal operator-(const Decimal& left, const Decimal& right) { return left + -right; }
 
 Decimal operator*(const Decimal& left, const Decimal& right) {
+  count_work_on(left.digits);
   return {left.digits * right.digits, left.scale + right.scale};
 }
 

@@ -5,6 +5,7 @@
 #include <boost/multiprecision/cpp_int.hpp>
 
 #include "values/numeric/numeric.h"
+#include "values/running_call.h"
 
 namespace kleene::engine {
 
@@ -38,6 +39,12 @@ Word numeric_from_decimal(Heap& heap, const Decimal& value);
 [[noreturn]] void throw_numeric_overflow();
 
 BigInteger big_power_of_ten(int exponent);
+
+// Counts the work of multiplying, dividing or printing a number of this size.
+inline void count_work_on(const BigInteger& number) {
+  const std::size_t limbs = number.backend().size();
+  count_large_work(limbs * limbs);
+}
 
 Decimal operator-(const Decimal& value);
 Decimal operator+(const Decimal& left, const Decimal& right);

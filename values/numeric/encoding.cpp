@@ -78,6 +78,7 @@ Decimal numeric_to_decimal(const Heap& heap, Word value) {
   limbs.resize(count, count);
   std::memcpy(limbs.limbs(), magnitude.data(), magnitude.size());
   limbs.sign(header.negative != 0);
+  count_work_on(number.digits);
   return number;
 }
 
@@ -89,6 +90,7 @@ Word numeric_from_decimal(Heap& heap, const Decimal& value) {
   if (value.scale < 0) {
     return value.sign() == 0 ? numeric_word(0, 0) : numeric_from_decimal(heap, value.rounded(0));
   }
+  count_work_on(value.digits);
   const auto& limbs = value.digits.backend();
   return store_numeric(heap, {limbs.limbs(), limbs.size()}, value.sign() < 0, value.scale);
 }

@@ -38,6 +38,8 @@ Word numeric_from_float(Heap& heap, TypeId id, double value);
 
 Word read_numeric(Heap& heap, std::string_view text);
 void write_numeric(const Heap& heap, Word value, std::string& out);
+// What reading a well-formed decimal number and writing it would give, in linear time.
+std::string plain_numeric_text(std::string_view text);
 
 int compare_numerics(const Heap& heap, Word left, Word right);
 // -1, 0 or 1; NaN is positive.

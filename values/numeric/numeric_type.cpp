@@ -66,8 +66,12 @@ std::optional<std::int64_t> take_exponent(std::string_view& text) {
   return negative ? -exponent : exponent;
 }
 
-std::optional<Decimal> read_unsigned_decimal(std::string_view text) {
-  const int base = take_base_prefix(text);
+struct WrittenDigits {
+  std::string digits;  // Values, as `take_digits` gives them.
+  std::int64_t scale = 0;
+};
+
+std::optional<WrittenDigits> read_written_digits(std::string_view text, int base) {
   std::string digits = take_digits(text, base);
   std::int64_t scale = 0;
   if (base == 10) {
@@ -83,7 +87,21 @@ std::optional<Decimal> read_unsigned_decimal(std::string_view text) {
   }
   if (digits.empty() || !text.empty()) return std::nullopt;
   if (scale > max_numeric_scale) throw_numeric_overflow();
-  return Decimal{big_from_digits(digits, base), static_cast<int>(scale)};
+  return WrittenDigits{std::move(digits), scale};
+}
+
+std::optional<Decimal> read_unsigned_decimal(std::string_view text) {
+  const int base = take_base_prefix(text);
+  const std::optional<WrittenDigits> written = read_written_digits(text, base);
+  if (!written) return std::nullopt;
+  return Decimal{big_from_digits(written->digits, base), static_cast<int>(written->scale)};
+}
+
+// Puts the point among the digits from `start` on, with a digit before it.
+void place_point(std::string& out, std::size_t start, std::size_t scale) {
+  const std::size_t digits = out.size() - start;
+  if (digits <= scale) out.insert(start, scale + 1 - digits, '0');
+  if (scale > 0) out.insert(out.size() - scale, 1, '.');
 }
 
 void write_numeric_word(const Heap& heap, const Type& /*type*/, Word value, std::string& out) {
@@ -170,10 +188,20 @@ void write_numeric(const Heap& heap, Word value, std::string& out) {
   } else {
     out += abs(numeric_to_decimal(heap, value).digits).str();
   }
-  const std::size_t digits = out.size() - start;
-  const auto scale = static_cast<std::size_t>(scale_of_numeric(heap, value));
-  if (digits <= scale) out.insert(start, scale + 1 - digits, '0');
-  if (scale > 0) out.insert(out.size() - scale, 1, '.');
+  place_point(out, start, scale_of_numeric(heap, value));
+}
+
+std::string plain_numeric_text(std::string_view text) {
+  const bool negative = take_sign(text);
+  auto [digits, scale] = *read_written_digits(text, 10);
+  digits.erase(0, digits.find_first_not_of('\0'));
+  if (!digits.empty() && std::ssize(digits) - scale > max_whole_digits) throw_numeric_overflow();
+  std::string plain = negative && !digits.empty() ? "-" : "";
+  const std::size_t start = plain.size();
+  for (const char digit : digits) plain += static_cast<char>('0' + digit);
+  if (scale < 0 && !digits.empty()) plain.append(-scale, '0');
+  place_point(plain, start, std::max<std::int64_t>(scale, 0));
+  return plain;
 }
 
 Word numeric_to_integer(Heap& heap, TypeId id, Word value) {

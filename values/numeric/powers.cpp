@@ -33,6 +33,7 @@ BigInteger floor_square_root(const BigInteger& n) {
   const unsigned shift = msb(n) / 4;
   BigInteger root = shift == 0 ? n : (floor_square_root(n >> (2 * shift)) + 1) << shift;
   while (true) {
+    count_work_on(root);
     BigInteger next = (root + n / root) >> 1;
     if (next >= root) return root;
     root = std::move(next);
@@ -64,6 +65,7 @@ Decimal decimal_exp(const Decimal& x, int digits) {
   Decimal sum{unit, scale};
   BigInteger term = small.digits;
   for (int n = 2; term != 0; ++n) {
+    count_work_on(unit);
     sum.digits += term;
     term = term * small.digits / unit / n;
   }
@@ -83,6 +85,7 @@ Decimal decimal_ln(Decimal x, int scale) {
   const BigInteger square = power * power / unit;
   BigInteger sum = 0;
   for (int n = 1; power != 0; n += 2) {
+    count_work_on(unit);
     sum += power / n;
     power = power * square / unit;
   }

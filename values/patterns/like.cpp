@@ -5,6 +5,7 @@
 #include "values/builtins.h"
 #include "values/kernel.h"
 #include "values/patterns/regex_syntax.h"
+#include "values/running_call.h"
 #include "values/text/letter_case.h"
 #include "values/text/utf8.h"
 
@@ -46,6 +47,7 @@ bool matches_like(std::string_view text, std::string_view pattern) {
       if (start == std::string_view::npos) return false;
       step = pattern.size() - rest.size();
       if (matches_segment(text, at, pattern, step)) break;
+      count_large_work(at - start);
     }
   }
   return true;

@@ -7,6 +7,10 @@
 namespace kleene::engine {
 
 std::shared_ptr<const RE2> RegexCache::compile(std::string_view pattern, std::string_view flags) {
+  constexpr std::size_t most_pattern_bytes = std::size_t{1} << 20;
+  if (pattern.size() > most_pattern_bytes) {
+    throw Error(sqlstate::program_limit_exceeded, "regular expression is longer than 1 MB");
+  }
   return find(std::string(flags).append(1, '\0').append(pattern), [&] {
     const Re2Pattern translated = translate_regex(pattern, flags);
     RE2::Options options;

@@ -11,6 +11,7 @@
 #include "values/builtins.h"
 #include "values/kernel.h"
 #include "values/patterns/regex_syntax.h"
+#include "values/running_call.h"
 #include "values/text/utf8.h"
 
 namespace kleene::engine {
@@ -27,6 +28,7 @@ class Matches {
         groups_(regex_->NumberOfCapturingGroups() + 1) {}
 
   bool next() {
+    count_large_work(text_.size());
     if (from_ > text_.size() || !regex_->Match(text_, from_, text_.size(), RE2::UNANCHORED,
                                                groups_.data(), static_cast<int>(groups_.size()))) {
       return false;

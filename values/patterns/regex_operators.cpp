@@ -4,6 +4,7 @@
 #include "values/arrays/membership.h"
 #include "values/builtins.h"
 #include "values/kernel.h"
+#include "values/running_call.h"
 
 namespace kleene::engine {
 namespace {
@@ -19,7 +20,9 @@ class RegexTest {
       regex_ = context_.regexes.compile(context_.heap.bytes(pattern), ignores_case ? "i" : "");
       pattern_ = pattern;
     }
-    return RE2::PartialMatch(context_.heap.bytes(text), *regex_) == wanted;
+    const std::string_view bytes = context_.heap.bytes(text);
+    count_large_work(bytes.size());
+    return RE2::PartialMatch(bytes, *regex_) == wanted;
   }
 
   static void each(const Call& call, Word* out) {

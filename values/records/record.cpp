@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstring>
 #include <limits>
+#include <map>
 
 #include "values/arrays/array.h"
 #include "values/compare.h"
@@ -59,9 +60,7 @@ void pack_records(const Shape& shape, Batch fields, Word* out) {
   }
 }
 
-void include_record(const Heap& heap, Word inner, Record::Extent& extent) {
-  if (inner == null_word) return;
-  const Record::Extent part = Record(heap, inner).extent();
+void include_extent(Record::Extent part, Record::Extent& extent) {
   extent.depth = std::max(extent.depth, part.depth + 1);
   extent.fields += part.fields;
   if (extent.depth > most_record_depth) {
@@ -72,6 +71,21 @@ void include_record(const Heap& heap, Word inner, Record::Extent& extent) {
     throw Error(sqlstate::program_limit_exceeded,
                 fmt::format("row holds more than {} fields", most_nested_fields));
   }
+}
+
+void include_record(const Heap& heap, Word inner, Record::Extent& extent) {
+  if (inner != null_word) include_extent(Record(heap, inner).extent(), extent);
+}
+
+using KnownExtents = std::map<const std::vector<Field>*, Record::Extent>;
+
+Record::Extent extent_of_fields(const std::vector<Field>& fields, KnownExtents& known) {
+  if (const auto found = known.find(&fields); found != known.end()) return found->second;
+  Record::Extent extent{1, static_cast<std::uint32_t>(fields.size())};
+  for (const Field& field : fields) {
+    if (field.type.fields) include_extent(extent_of_fields(*field.type.fields, known), extent);
+  }
+  return known[&fields] = extent;
 }
 
 // Arrays are stored as their exact keys, so that records which print the same are interned once.
@@ -170,6 +184,11 @@ Word Record::operator[](std::size_t field) const {
 Record::Extent Record::extent() const {
   if (shape_.is_nested()) return load_unaligned<Extent>(fields_ + size() * sizeof(Word));
   return {1, static_cast<std::uint32_t>(size())};
+}
+
+void check_row_type(const std::vector<Field>& fields) {
+  KnownExtents known;
+  extent_of_fields(fields, known);
 }
 
 Word make_record(Heap& heap, const Shape& shape, std::span<const Word> fields) {

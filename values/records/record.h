@@ -77,6 +77,9 @@ inline constexpr int packed_field_bits = 48;
 // Whether the word holds the record itself, and not a handle.
 inline bool is_packed_record(Word record) { return record < 0; }
 
+// Raises the errors that a row with these fields would, so that types are bounded as values are.
+void check_row_type(const std::vector<Field>& fields);
+
 Word make_record(Heap& heap, const Shape& shape, std::span<const Word> fields);
 
 // Makes one record from each row of `fields`, which has a column per field.

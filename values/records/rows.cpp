@@ -2,12 +2,14 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 #include <vector>
 
 #include "values/builtins.h"
 #include "values/compare.h"
 #include "values/kernel.h"
 #include "values/records/record.h"
+#include "values/running_call.h"
 #include "values/text_form.h"
 
 namespace kleene::engine {
@@ -31,6 +33,7 @@ void write_row(const Heap& heap, const Type& /*type*/, Word value, std::string& 
     if (record[field] == null_word) continue;
     const std::string text = value_text(heap, record.shape().type(field), record[field]);
     check_value_size(heap.memory(), out.size() + 2 * text.size());
+    count_work(text.size());
     write_row_field(text, out);
   }
   out += ')';
@@ -44,6 +47,7 @@ Word refuse_row_text(Heap& /*heap*/, const Type& /*type*/, std::string_view /*te
 int compare_rows(const Heap& heap, const Type& /*type*/, Word left, Word right) {
   const Record a(heap, left);
   const Record b(heap, right);
+  if (a.shape().is_nested()) count_work(a.size());
   for (std::size_t field = 0; field < std::min(a.size(), b.size()); ++field) {
     const Type type = a.shape().type(field);
     if (const Type other = b.shape().type(field); type != other) {
@@ -60,16 +64,29 @@ int compare_rows(const Heap& heap, const Type& /*type*/, Word left, Word right) 
               "cannot compare record types with different numbers of columns");
 }
 
-Word row_key(Heap& heap, const Type& /*type*/, Word value) {
+// A row may hold one inner row many times over, so `known` keeps the keys of the large ones.
+Word row_key_with(Heap& heap, Word value, std::map<Word, Word>& known) {
+  constexpr std::size_t least_large_fields = 32;
   const Record record(heap, value);
   if (record.shape().is_own_key()) return value;
+  if (const auto found = known.find(value); found != known.end()) return found->second;
+  count_work(record.size());
   std::vector<Field> unnamed(record.size());
   std::vector<Word> keys(record.size());
   for (std::size_t field = 0; field < record.size(); ++field) {
     unnamed[field].type = record.shape().type(field);
-    keys[field] = key_of(heap, unnamed[field].type, record[field]);
+    const bool is_row = unnamed[field].type.id == TypeId::record && record[field] != null_word;
+    keys[field] = is_row ? row_key_with(heap, record[field], known)
+                         : key_of(heap, unnamed[field].type, record[field]);
   }
-  return make_record(heap, Shape::of(heap, unnamed), keys);
+  const Word key = make_record(heap, Shape::of(heap, unnamed), keys);
+  if (record.extent().fields >= least_large_fields) known.emplace(value, key);
+  return key;
+}
+
+Word row_key(Heap& heap, const Type& /*type*/, Word value) {
+  std::map<Word, Word> known;
+  return row_key_with(heap, value, known);
 }
 
 void construct_rows(const Call& call, Word* out) {

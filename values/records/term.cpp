@@ -5,6 +5,7 @@
 
 #include "values/builtins.h"
 #include "values/compare.h"
+#include "values/running_call.h"
 #include "values/text_form.h"
 
 namespace kleene::engine {
@@ -85,6 +86,7 @@ void write_term(const Heap& heap, Word term, std::string& out,
     } else {
       write_field(type, record[field]);
     }
+    count_work(1);
     check_value_size(heap.memory(), out.size());
   }
 }

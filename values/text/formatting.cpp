@@ -7,6 +7,7 @@
 
 #include "values/builtins.h"
 #include "values/kernel.h"
+#include "values/running_call.h"
 #include "values/text/quoting.h"
 #include "values/text/utf8.h"
 #include "values/text_form.h"
@@ -78,8 +79,10 @@ bool write_separated(const Call& call, std::size_t row, std::string& out) {
 std::string quote_literal(std::string_view text) {
   if (text.find('\\') == std::string_view::npos) return sql_string(text);
   std::string escaped;
+  require_room_to_grow(escaped, 2 * text.size());
   for (const char c : text) escaped.append(c == '\\' ? 2 : 1, c);
-  return 'E' + sql_string(escaped);
+  escaped = sql_string(escaped);
+  return 'E' + escaped;
 }
 
 // Runs format(), whose specifiers are %[position$][-][width]type.

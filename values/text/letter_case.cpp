@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "values/function_ref.h"
+#include "values/running_call.h"
 #include "values/text/ascii.h"
 #include "values/text/utf8.h"
 
@@ -20,6 +21,7 @@ std::string map_code_points(std::string_view text, FunctionRef<std::int32_t(std:
   std::string mapped;
   while (!text.empty()) {
     const std::string_view character = take_character(text);
+    count_work(character.size());
     const std::int32_t code_point = first_code_point(character);
     const std::int32_t changed = map(code_point);
     if (changed == code_point) {

@@ -1,5 +1,9 @@
 #include "values/text/quoting.h"
 
+#include <algorithm>
+
+#include "values/running_call.h"
+
 namespace kleene::engine {
 namespace {
 
@@ -31,8 +35,12 @@ bool lists_word(std::string_view words, std::string_view word) {
 
 std::string enclose(std::string_view text, char quote) {
   std::string quoted(1, quote);
+  const std::size_t rest = text.size() + std::ranges::count(text, quote) + 1;
+  require_room_to_grow(quoted, rest);
+  quoted.reserve(1 + rest);
   for (const char c : text) quoted.append(c == quote ? 2 : 1, c);
-  return quoted + quote;
+  quoted += quote;
+  return quoted;
 }
 
 }  // namespace

@@ -7,6 +7,7 @@
 #include "values/arrays/array.h"
 #include "values/builtins.h"
 #include "values/kernel.h"
+#include "values/running_call.h"
 #include "values/text/letter_case.h"
 #include "values/text/utf8.h"
 
@@ -73,13 +74,17 @@ std::string overlay_at(Text text, Text placed, Word start) {
 
 template <bool from_start, bool from_end>
 Text trim_characters(Text text, Text characters) {
+  const auto is_trimmed = [&](Text character) {
+    count_large_work(characters.size());
+    return characters.find(character) != Text::npos;
+  };
   for (Text rest = text; from_start && !rest.empty(); text = rest) {
-    if (characters.find(take_character(rest)) == Text::npos) break;
+    if (!is_trimmed(take_character(rest))) break;
   }
   while (from_end && !text.empty()) {
     std::size_t last = text.size() - 1;
     while (last > 0 && !starts_character(text[last])) --last;
-    if (characters.find(text.substr(last)) == Text::npos) break;
+    if (!is_trimmed(text.substr(last))) break;
     text = text.substr(0, last);
   }
   return text;
@@ -145,6 +150,8 @@ std::string translated(Text text, Text from, Text to) {
   std::string result;
   while (!text.empty()) {
     const Text character = take_character(text);
+    count_work(character.size());
+    require_room_to_grow(result, character.size());
     const auto found = replacements.find(character);
     result += found == replacements.end() ? character : found->second;
   }
