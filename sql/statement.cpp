@@ -18,8 +18,9 @@ std::string command_of(const syntax::Query& query) {
 }  // namespace
 
 LoweredStatement lower_statement(const syntax::Query& query, Environment& environment,
-                                 std::vector<Type> parameter_types) {
+                                 std::vector<Type> parameter_types, bool expands_views) {
   Binder binder(environment, std::move(parameter_types));
+  binder.expands_views = expands_views;
   StatementChanges changes(query);
   binder.bind_change = [&](Scope& scope, const syntax::Query& change) {
     return changes.bind(scope, change);

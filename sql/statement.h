@@ -20,8 +20,9 @@ struct LoweredStatement {
   std::vector<Binder::Dependency> dependencies;
 };
 
-// `parameter_types` may be too short, and an `unknown` in it is inferred from its use.
+// `parameter_types` may be too short, and an `unknown` in it is inferred from its use. A program
+// whose views are not expanded cannot be run, but tells of errors, columns and dependencies.
 LoweredStatement lower_statement(const syntax::Query& query, Environment& environment,
-                                 std::vector<Type> parameter_types = {});
+                                 std::vector<Type> parameter_types = {}, bool expands_views = true);
 
 }  // namespace kleene::engine

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <utility>
 
 #include "api/host/host_functions.h"
 #include "api/instance/commit_log.h"
@@ -34,8 +35,11 @@ class Instance {
 
   // Brings the views up to date with the statement's changes so far.
   void maintain_views(Session& session);
-  // After that, for a statement that leaves its transaction open.
-  void accept_statement() { statement_start_ = maintained_; }
+  // After that, for a statement that leaves its transaction open. No rollback will go to a place
+  // after `savepoint`, but for the start of a later statement.
+  void accept_statement(Journal::Mark savepoint) {
+    journal.shed(savepoint, std::exchange(statement_start_, maintained_));
+  }
   // Takes back a statement that failed, at whatever point.
   void roll_back_statement(Runtime& runtime);
   // Takes back the statements from `mark` on.

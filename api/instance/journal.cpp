@@ -1,6 +1,7 @@
 #include "api/instance/journal.h"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include <fmt/core.h>
@@ -12,10 +13,8 @@ namespace {
 void cancel_out(TableChange& change) {
   std::sort(change.removed.begin(), change.removed.end());
   if (change.added.empty()) return;
-  change.removed.erase(
-      std::lower_bound(change.removed.begin(), change.removed.end(), change.added.front()),
-      change.removed.end());
-  std::erase_if(change.added, [&](RowId row) { return !change.table->is_live(row); });
+  erase_rows(change.removed, [first = change.added[0]](RowId row) { return row >= first; });
+  erase_rows(change.added, [&](RowId row) { return !change.table->is_live(row); });
 }
 
 }  // namespace
@@ -58,11 +57,12 @@ void Journal::drop(ObjectId id) {
 RowChanges& Journal::change(const ObjectPointer& table) {
   require_writable(*table);
   const Table* rows = table->as<TableDefinition>()->rows.get();
-  for (Mark i = sealed_; i < entries_.size(); ++i) {
-    auto* open = std::get_if<RowChanges>(&entries_[i]);
-    if (open != nullptr && open->table_ == rows) return *open;
+  std::vector<Mark>& entries = histories_[rows].entries;
+  if (entries.empty() || entries.back() < sealed_) {
+    entries_.emplace_back(RowChanges(table, memory_));
+    entries.push_back(entries_.size() - 1);
   }
-  return std::get<RowChanges>(entries_.emplace_back(RowChanges(table, memory_)));
+  return rows_at(entries.back());
 }
 
 void Journal::advance(const CatalogObject& sequence) {
@@ -99,15 +99,14 @@ std::vector<ChangedRows> Journal::changed_rows(Mark since) const {
   for (Mark i = since; i < sealed_; ++i) {
     const auto* entry = std::get_if<RowChanges>(&entries_[i]);
     if (entry == nullptr) continue;
-    TableChange& change = by_table[{entry->object_->id, entry->table_}];
-    change.removed.insert(change.removed.end(), entry->removed_.begin(), entry->removed_.end());
-    for (RowId row = entry->first_added_; row < entry->end_added_; ++row) {
-      change.added.push_back(row);
-    }
+    TableChange& change =
+        by_table.try_emplace({entry->object_->id, entry->table_}, *entry->table_).first->second;
+    change.removed.append(entry->removed_);
+    RowId* added = change.added.extend(entry->end_added_ - entry->first_added_);
+    std::iota(added, change.added.end(), entry->first_added_);
   }
   std::vector<ChangedRows> changes;
   for (auto& [key, change] : by_table) {
-    change.table = key.second;
     cancel_out(change);
     if (change.added.empty() && change.removed.empty()) continue;
     changes.push_back({key.first, std::move(change)});
@@ -152,14 +151,68 @@ void Journal::redo() {
 
 void Journal::discard(Mark since) {
   for (sealed_ = since; entries_.size() > since; entries_.pop_back()) {
-    if (const auto* rows = std::get_if<RowChanges>(&entries_.back())) {
-      unsettled_.insert(rows->object_->id);
-    }
+    const auto* rows = std::get_if<RowChanges>(&entries_.back());
+    if (rows == nullptr) continue;
+    unsettled_.insert(rows->object_->id);
+    for (RowId row = rows->first_added_; row < rows->end_added_; ++row) rows->table_->forget(row);
+    std::vector<Mark>& entries = histories_.at(rows->table_).entries;
+    if (!entries.empty() && entries.back() == entries_.size() - 1) entries.pop_back();
   }
 }
 
+void Journal::shed(Mark savepoint, Mark since) noexcept {
+  for (Mark i = std::max(savepoint, since); i < sealed_; ++i) {
+    const auto* entry = std::get_if<RowChanges>(&entries_[i]);
+    if (entry == nullptr || entry->removed_.empty()) continue;
+    Table& table = *entry->table_;
+    TableHistory& history = histories_.find(&table)->second;
+    const RowId first = rows_at(*std::ranges::lower_bound(history.entries, savepoint)).first_added_;
+    for (const RowId row : entry->removed_) {
+      if (row < first || table.is_forgotten(row)) continue;
+      table.forget(row);
+      ++history.forgotten;
+    }
+    if (history.forgotten >= 64 && history.forgotten * 8 > table.end()) merge(history, savepoint);
+  }
+}
+
+// Makes the first of a table's entries after `savepoint` stand for them all, and closes the gaps
+// among the rows that they added.
+void Journal::merge(TableHistory& history, Mark savepoint) {
+  history.forgotten = 0;
+  const auto first = std::ranges::lower_bound(history.entries, savepoint);
+  RowChanges& merged = rows_at(*first);
+  const auto is_new = [&](RowId row) { return row >= merged.first_added_; };
+  std::size_t older = 0;
+  for (const Mark entry : std::span(first, history.entries.end())) {
+    const Buffer<RowId>& removed = rows_at(entry).removed_;
+    older += removed.size() - std::ranges::count_if(removed, is_new);
+  }
+  try {
+    merged.removed_.reserve(older);
+  } catch (const std::exception&) {
+    return;  // The entries are right as they are.
+  }
+  erase_rows(merged.removed_, is_new);
+  for (const Mark entry : std::span(first + 1, history.entries.end())) {
+    RowChanges& later = rows_at(entry);
+    erase_rows(later.removed_, is_new);
+    merged.removed_.append(later.removed_);
+    later.removed_.release();
+    later.end_added_ = later.first_added_;
+  }
+  history.entries.erase(first + 1, history.entries.end());
+  merged.table_->compact_from(merged.first_added_);
+  merged.end_added_ = merged.table_->end();
+}
+
 void Journal::settle(bool committed) {
-  discard(0);
+  for (const auto& entry : entries_) {
+    if (const auto* rows = std::get_if<RowChanges>(&entry)) unsettled_.insert(rows->object_->id);
+  }
+  entries_.clear();
+  histories_.clear();
+  sealed_ = 0;
   if (committed) advanced_.clear();
   for (const ObjectId id : std::exchange(unsettled_, {})) {
     if (const ObjectPointer table = catalog_.find(id)) table->as<TableDefinition>()->rows->settle();

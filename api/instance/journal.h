@@ -1,9 +1,9 @@
 // The changes of the open write transaction. Every change to the catalog or to a table's rows goes
 // through here, and is made in place at once.
 //
-// Each entry can be undone and redone without allocating rows, because removed rows stay in their
-// table until the transaction ends. Undo serves rollback. Undo and redo together let other
-// connections read the committed state while the writer is idle.
+// Each entry can be undone and redone without allocating rows, because a removed row stays in its
+// table while any rollback could bring it back. Undo serves rollback. Undo and redo together let
+// other connections read the committed state while the writer is idle.
 #pragma once
 
 #include <cstddef>
@@ -82,6 +82,11 @@ class Journal {
   void redo();
   void discard(Mark since);
 
+  // Lets go of the rows that the entries from `since` on removed, and that were added after
+  // `savepoint`, the last place that a rollback can go to. So a row that is updated again and again
+  // leaves no trail. The ids of rows added after `savepoint` may change.
+  void shed(Mark savepoint, Mark since) noexcept;
+
   // Ends the transaction, leaving things as they are now. Row ids may change.
   void settle(bool committed);
 
@@ -95,6 +100,13 @@ class Journal {
     ObjectPointer other;
   };
 
+  struct TableHistory {
+    std::vector<Mark> entries;
+    std::size_t forgotten = 0;  // Rows, since `merge` last ran.
+  };
+
+  RowChanges& rows_at(Mark entry) { return std::get<RowChanges>(entries_[entry]); }
+  void merge(TableHistory& history, Mark savepoint);
   void require_writable(const CatalogObject& object) const;
   void replace(ObjectId id, ObjectPointer object);
 
@@ -103,6 +115,7 @@ class Journal {
   bool read_only_;
   std::deque<std::variant<Replacement, RowChanges>> entries_;
   Mark sealed_ = 0;
+  std::map<const Table*, TableHistory> histories_;
   std::set<ObjectId> advanced_;
   std::set<ObjectId> unsettled_;  // Tables with discarded entries.
 };

@@ -25,7 +25,7 @@ std::string TransactionBlock::run(const syntax::TransactionControl& control) {
       return "SAVEPOINT";
     case ControlKind::release:
       unwind_to(control.savepoint, "RELEASE SAVEPOINT");
-      savepoints_.pop_back();
+      release();
       return "RELEASE";
     case ControlKind::rollback_to:
       unwind_to(control.savepoint, "ROLLBACK TO SAVEPOINT");
@@ -119,12 +119,25 @@ void TransactionBlock::leave_block() {
   state_ = TransactionState::none;
   modes_ = {};
   savepoints_.clear();
+  released_ = 0;
   lasting_settings_.reset();
 }
 
 void TransactionBlock::save(std::string name) {
   const Journal::Mark mark = access_.is_writer() ? session_.instance().journal.seal() : 0;
   savepoints_.push_back({std::move(name), mark, session_.settings, lasting_settings_, modes_});
+}
+
+// Rows that only this savepoint could bring back can go. Entries that an inner savepoint's release
+// has looked at are passed over, so that releasing a deep nest takes linear time.
+void TransactionBlock::release() {
+  if (access_.is_writer()) access_.write();
+  const Journal::Mark since = std::max(savepoints_.back().mark, released_);
+  savepoints_.pop_back();
+  if (!access_.is_writer()) return;
+  Journal& journal = session_.instance().journal;
+  released_ = journal.seal();
+  journal.shed(savepoints_.back().mark, since);
 }
 
 void TransactionBlock::unwind_to(const std::string& name, std::string_view command) {
@@ -144,6 +157,7 @@ void TransactionBlock::restore(const Savepoint& savepoint) {
     access_.reclaim();
     session_.instance().roll_back(savepoint.mark, session_.runtime());
   }
+  released_ = std::min(released_, savepoint.mark);
   session_.settings = savepoint.settings;
   lasting_settings_ = savepoint.lasting_settings;
   modes_ = savepoint.modes;
@@ -157,7 +171,7 @@ void TransactionBlock::statement_succeeded() {
   if (!access_.is_writing()) return;
   session_.instance().maintain_views(session_);
   if (state_ == TransactionState::none) return commit();
-  session_.instance().accept_statement();
+  session_.instance().accept_statement(savepoints_.back().mark);
 }
 
 void TransactionBlock::statement_failed() {

@@ -58,6 +58,7 @@ class TransactionBlock {
   void commit();
   void leave_block();
   void save(std::string name);
+  void release();
   // Drops the savepoints after the latest one of that name.
   void unwind_to(const std::string& name, std::string_view command);
   void restore(const Savepoint& savepoint);
@@ -68,6 +69,7 @@ class TransactionBlock {
   TransactionState state_ = TransactionState::none;
   Modes modes_;
   std::vector<Savepoint> savepoints_;
+  Journal::Mark released_ = 0;  // The end of the journal at the last RELEASE.
   std::optional<Settings> lasting_settings_;
 };
 

@@ -47,7 +47,7 @@ std::optional<UniqueKey::Duplicate> UniqueKey::find_by_columns(RowId first,
 std::optional<UniqueKey::Duplicate> UniqueKey::find_by_hashes(RowId first, Runtime& runtime) const {
   constexpr std::array<std::uint32_t, 1> by_hash = {0};
   const Table& rows = table_.rows();
-  const Table& hashes = current_hashes(runtime);
+  Table& hashes = current_hashes(runtime);
   std::optional<Duplicate> found;
   std::vector<RowId> entries;
   const auto check = [&](RowId row, Batch keys, std::size_t place) {
@@ -57,6 +57,10 @@ std::optional<UniqueKey::Duplicate> UniqueKey::find_by_hashes(RowId first, Runti
     hashes.find(by_hash, std::array{hash_of_bytes(bytes)}, runtime.workers, entries);
     for (const RowId entry : entries) {
       const auto other = static_cast<RowId>(hashes.at(entry, 1));
+      if (rows.is_forgotten(other)) {
+        hashes.remove(entry);
+        hashes.forget(entry);
+      }
       if (other >= row || !rows.is_live(other)) continue;
       compute_keys({&other, 1}, runtime, [&](RowId, Batch its_key, std::size_t) {
         if (key_bytes(runtime.heap(), its_key, 0) == bytes) found = {row, other};
@@ -68,11 +72,11 @@ std::optional<UniqueKey::Duplicate> UniqueKey::find_by_hashes(RowId first, Runti
   return found;
 }
 
-const Table& UniqueKey::current_hashes(Runtime& runtime) const {
+Table& UniqueKey::current_hashes(Runtime& runtime) const {
   const std::shared_ptr<const Table> rows = table_.as<TableDefinition>()->rows;
   KeyHashes& hashes = *index_.hashes;
-  if (hashes.of.lock() != rows || hashes.generation != rows->generation()) {
-    hashes = {rows, rows->generation(), 0,
+  if (hashes.of.lock() != rows || hashes.numbering != rows->numbering()) {
+    hashes = {rows, rows->numbering(), 0,
               std::make_unique<Table>(runtime.heap(), std::vector<Type>(2, TypeId::int8))};
   }
   const auto enter = [&](RowId row, Batch keys, std::size_t place) {

@@ -32,7 +32,7 @@ class UniqueKey {
 
   std::optional<Duplicate> find_by_columns(RowId first, Runtime& runtime) const;
   std::optional<Duplicate> find_by_hashes(RowId first, Runtime& runtime) const;
-  const Table& current_hashes(Runtime& runtime) const;
+  Table& current_hashes(Runtime& runtime) const;
   // Passes the computed keys of those of `rows` that the index constrains.
   void compute_keys(RowIds rows, Runtime& runtime, VisitKey visit) const;
   // Equal keys give equal bytes, whatever the heap has collected in between.

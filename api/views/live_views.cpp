@@ -55,8 +55,7 @@ LiveViews::Entry& LiveViews::compiled(ObjectId id, Session& session) {
   if (entry.basis.empty()) {
     outdated_.insert(id);
     compile(entry, catalog_.find(id), session);
-    in_order_.push_back(id);
-    views_in_order_.push_back(entry.view.get());
+    list_as_reader(id, true);
     outdated_.erase(id);
   }
   return entry;
@@ -104,23 +103,61 @@ bool LiveViews::is_outdated(const Entry& entry) const {
   });
 }
 
+void LiveViews::list_as_reader(ObjectId id, bool listed) {
+  const auto update = [&](auto& readers, auto source) {
+    std::set<ObjectId>& ids = readers[source];
+    if (listed) {
+      ids.insert(id);
+    } else {
+      ids.erase(id);
+      if (ids.empty()) readers.erase(source);
+    }
+  };
+  for (const ObjectPointer& object : entries_.at(id).basis) {
+    update(readers_, object->id);
+    if (object->kind() == ObjectKind::materialized_view) update(readers_, entry_id(*object));
+    if (object->kind() == ObjectKind::table) update(table_readers_, &object->rows());
+  }
+}
+
+// The views that the changes can reach, each after those that it reads.
+std::vector<View*> LiveViews::views_over(std::span<const TableChange> changes) const {
+  std::set<std::pair<std::size_t, ObjectId>> reached;
+  const auto reach = [&](const auto& readers, auto source) {
+    const auto found = readers.find(source);
+    if (found == readers.end()) return;
+    for (const ObjectId id : found->second) reached.emplace(entries_.at(id).height, id);
+  };
+  for (const TableChange& change : changes) reach(table_readers_, change.table);
+  std::vector<View*> views;
+  views.reserve(reached.size());
+  // A view's readers are higher than it, so the loop comes to them in turn.
+  for (const auto& [height, id] : reached) {
+    views.push_back(entries_.at(id).view.get());
+    reach(readers_, id);
+  }
+  return views;
+}
+
 void LiveViews::follow_catalog() {
   if (catalog_version_ == catalog_.version()) return;
   dependents_built_.clear();
-  std::size_t kept = 0;
-  for (const ObjectId id : in_order_) {
-    Entry& entry = entries_.at(id);
-    if (is_outdated(entry)) {
+  std::vector<ObjectId> changed(catalog_.replaced().begin(), catalog_.replaced().end());
+  for (std::size_t i = 0; i < changed.size(); ++i) {
+    const auto found = readers_.find(changed[i]);
+    if (found == readers_.end()) continue;
+    const std::vector<ObjectId> readers(found->second.begin(), found->second.end());
+    for (const ObjectId id : readers) {
+      Entry& entry = entries_.at(id);
+      if (!is_outdated(entry)) continue;
+      list_as_reader(id, false);
       entry.view->invalidate();
       entry = Entry{.view = std::move(entry.view)};
       outdated_.insert(id);
-    } else {
-      views_in_order_[kept] = entry.view.get();
-      in_order_[kept++] = id;
+      changed.push_back(id);
     }
   }
-  in_order_.resize(kept);
-  views_in_order_.resize(kept);
+  catalog_.forget_replaced();
   catalog_version_ = catalog_.version();
 }
 
@@ -128,7 +165,7 @@ void LiveViews::maintain(std::span<const TableChange> changes, Runtime& runtime)
   follow_catalog();
   if (changes.empty()) return;
   try {
-    maintain_views(views_in_order_, changes, runtime);
+    maintain_views(views_over(changes), changes, runtime);
   } catch (...) {
     forget_what_is_built();
     throw;
@@ -157,7 +194,9 @@ void LiveViews::forget_what_is_built() {
 }
 
 void LiveViews::invalidate_all() {
-  for (View* view : views_in_order_) view->invalidate();
+  for (auto& [id, entry] : entries_) {
+    if (entry.view != nullptr) entry.view->invalidate();
+  }
   forget_what_is_built();
 }
 

@@ -31,12 +31,12 @@ class LiveViews {
     std::size_t index;
   };
 
-  explicit LiveViews(const Catalog& catalog) : catalog_(catalog) {}
+  explicit LiveViews(Catalog& catalog) : catalog_(catalog) {}
 
   // A materialized view, built. Readers may call this at once; the rest is for the writer.
   Output find(const CatalogObject& object, Session& session);
 
-  bool any_compiled() const { return !in_order_.empty(); }
+  bool any_compiled() const { return !readers_.empty(); }
 
   // Follows the catalog, and then `changes`.
   void maintain(std::span<const TableChange> changes, Runtime& runtime);
@@ -63,15 +63,18 @@ class LiveViews {
   Entry& compiled(ObjectId id, Session& session);
   void compile(Entry& entry, const ObjectPointer& object, Session& session);
   void build_inputs(Entry& entry, Session& session);
+  void list_as_reader(ObjectId id, bool listed);
+  std::vector<View*> views_over(std::span<const TableChange> changes) const;
   void follow_catalog();
   bool is_outdated(const Entry& entry) const;
   void forget_what_is_built();
 
-  const Catalog& catalog_;
+  Catalog& catalog_;
   std::recursive_mutex mutex_;
   std::map<ObjectId, Entry> entries_;  // By the id of the view, or of its program.
-  std::vector<ObjectId> in_order_;     // The compiled ones, each after those that it reads.
-  std::vector<View*> views_in_order_;
+  // The compiled entries, by each object and other entry that they rest on, and by each table.
+  std::map<ObjectId, std::set<ObjectId>> readers_;
+  std::map<const Table*, std::set<ObjectId>> table_readers_;
   std::set<ObjectId> outdated_;
   std::set<ObjectId> dependents_built_;
   std::uint64_t catalog_version_ = 0;

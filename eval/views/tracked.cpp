@@ -9,14 +9,6 @@
 #include "storage/sets/key_map.h"
 
 namespace kleene::engine {
-namespace {
-
-void recycle_list(std::vector<RowId>& rows) {
-  rows.clear();
-  if (rows.capacity() > 64 * batch_capacity) rows.shrink_to_fit();
-}
-
-}  // namespace
 
 void Tracked::remove(RowId row) {
   all_removed_.push_back(row);
@@ -38,12 +30,12 @@ void Tracked::append(const Rows& rows, Runtime& runtime) {
 void Tracked::cancel_out(std::span<const ColumnId> columns, Runtime& runtime) {
   if (removed.empty() || added.empty()) return;
   if (owned != nullptr) {
-    std::erase_if(removed, [first = added.front()](RowId row) { return row >= first; });
-    std::erase_if(added, [&](RowId row) { return !table->is_live(row); });
+    erase_rows(removed, [first = added[0]](RowId row) { return row >= first; });
+    erase_rows(added, [&](RowId row) { return !table->is_live(row); });
   }
   const std::vector<Type> types = exact_types(table->types());
   KeyMap keys(runtime.memory(), columns.size());
-  const auto number = [&](const std::vector<RowId>& rows) {
+  const auto number = [&](const Buffer<RowId>& rows) {
     Buffer<std::uint32_t> ids(runtime.memory());
     for_each_batch(Rows::listed(*table, rows), runtime, [&](Batch batch) {
       keys.insert(keys_of(batch, columns, types, runtime.heap(), runtime.scratch(0)),
@@ -56,7 +48,7 @@ void Tracked::cancel_out(std::span<const ColumnId> columns, Runtime& runtime) {
   surplus.resize(keys.size(), 0);
   for (const std::uint32_t id : ids[0]) --surplus[id];
   for (const std::uint32_t id : ids[1]) ++surplus[id];
-  const auto keep_surplus = [&](std::vector<RowId>& rows, const Buffer<std::uint32_t>& numbers,
+  const auto keep_surplus = [&](Buffer<RowId>& rows, const Buffer<std::uint32_t>& numbers,
                                 int sign) {
     std::size_t kept = 0;
     for (std::size_t i = 0; i < rows.size(); ++i) {
@@ -79,9 +71,9 @@ void Tracked::show_change() {
 void Tracked::forget_change() {
   if (std::exchange(is_shown_, false)) table->show_change(removed, added, false);
   is_stale = false;
-  recycle_list(removed);
-  recycle_list(added);
-  recycle_list(all_removed_);
+  removed.recycle();
+  added.recycle();
+  all_removed_.recycle();
 }
 
 void Tracked::undo(RowId old_end) {

@@ -3,7 +3,6 @@
 
 #include <memory>
 #include <span>
-#include <vector>
 
 #include "eval/plan/rows.h"
 #include "eval/runtime.h"
@@ -12,10 +11,12 @@ namespace kleene::engine {
 
 class Tracked {
  public:
+  explicit Tracked(Memory& memory) : removed(memory), added(memory), all_removed_(memory) {}
+
   std::shared_ptr<const Table> table;
   Table* owned = nullptr;  // The same table, unless it is given.
-  std::vector<RowId> removed;
-  std::vector<RowId> added;
+  Buffer<RowId> removed;
+  Buffer<RowId> added;
   bool is_stale = false;  // It is not stored, and something that it reads has changed.
 
   bool has_changed() const { return is_stale || !removed.empty() || !added.empty(); }
@@ -37,7 +38,7 @@ class Tracked {
   void undo(RowId old_end);
 
  private:
-  std::vector<RowId> all_removed_;  // Those that cancelled out too.
+  Buffer<RowId> all_removed_;  // Those that cancelled out too.
   bool is_shown_ = false;
 };
 

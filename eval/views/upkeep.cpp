@@ -31,9 +31,10 @@ ViewData::ViewData(Program prepared, Heap& values)
     : program(std::move(prepared)),
       heap(values),
       strata(program),
-      strategies(choose_strategies(program, strata)),
-      relations(program.relations.size()) {
-  for (RelationId id = 0; id < relations.size(); ++id) {
+      strategies(choose_strategies(program, strata)) {
+  relations.reserve(program.relations.size());
+  for (RelationId id = 0; id < program.relations.size(); ++id) {
+    relations.emplace_back(heap.memory());
     if (strategies[id] == Strategy::given || strategies[id] == Strategy::unstored) continue;
     const auto table = std::make_shared<Table>(heap, types_of(program[id]));
     relations[id].table = table;

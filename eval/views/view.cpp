@@ -98,7 +98,7 @@ void View::mark(MarkValue mark) const { state_->mark(mark); }
 void maintain_views(std::span<View* const> views, std::span<const TableChange> changes,
                     Runtime& runtime) {
   Changes known;
-  for (const TableChange& change : changes) known.listed.push_back(&change);
+  for (const TableChange& change : changes) known.listed.emplace(change.table, &change);
   std::exception_ptr failure;
   for (View* view : views) {
     View::State& state = *view->state_;

@@ -16,9 +16,12 @@ namespace kleene::engine {
 // What happened to a table, which already shows it. `removed` rows were live before and are not
 // now; `added` rows are the reverse. The table must not have settled since.
 struct TableChange {
-  const Table* table = nullptr;
-  std::vector<RowId> removed;
-  std::vector<RowId> added;
+  explicit TableChange(const Table& changed)
+      : table(&changed), removed(changed.memory()), added(changed.memory()) {}
+
+  const Table* table;
+  Buffer<RowId> removed;
+  Buffer<RowId> added;
 };
 
 struct NetChange {

@@ -164,8 +164,7 @@ bool View::State::is_affected(const Changes& changes) const {
   return is_built && std::ranges::any_of(data.relations, [&](const Tracked& relation) {
            const Table* table = relation.table.get();
            return table != nullptr &&
-                  (std::ranges::count(changes.replaced, table) > 0 ||
-                   std::ranges::count(changes.listed, table, &TableChange::table) > 0);
+                  (changes.replaced.contains(table) || changes.listed.contains(table));
          });
 }
 
@@ -174,7 +173,7 @@ void View::State::follow(Changes& changes, Runtime& runtime) {
   if (try_repair(changes, runtime)) return publish(changes, runtime);
   build(runtime);
   for (const Output& output : data.program.outputs) {
-    changes.replaced.push_back(data.relations[output.relation].table.get());
+    changes.replaced.insert(data.relations[output.relation].table.get());
   }
 }
 
@@ -184,13 +183,11 @@ bool View::State::try_repair(const Changes& changes, Runtime& runtime) {
     const Table* table = data.relations[id].table.get();
     if (table == nullptr) continue;
     old_ends_[id] = table->end();
-    if (std::ranges::count(changes.replaced, table) > 0) return false;
-    for (const TableChange* change : changes.listed) {
-      const std::size_t rows = change->removed.size() + change->added.size();
-      if (change->table == table && rows > 4 * batch_capacity && rows * 4 > table->size()) {
-        return false;
-      }
-    }
+    if (changes.replaced.contains(table)) return false;
+    const auto change = changes.listed.find(table);
+    if (change == changes.listed.end()) continue;
+    const std::size_t rows = change->second->removed.size() + change->second->added.size();
+    if (rows > 4 * batch_capacity && rows * 4 > table->size()) return false;
   }
   if (!runtime.options.repair_views) return false;
   adopt(runtime);
@@ -234,10 +231,10 @@ void View::State::repair(const Changes& changes, std::optional<Clock::time_point
     const Strategy strategy = data.strategies[members[0]];
     Tracked& first = data.relations[members[0]];
     if (strategy == Strategy::given) {
-      const auto change = std::ranges::find(changes.listed, first.table.get(), &TableChange::table);
+      const auto change = changes.listed.find(first.table.get());
       if (change == changes.listed.end()) continue;
-      first.removed = (*change)->removed;
-      first.added = (*change)->added;
+      first.removed.append(change->second->removed);
+      first.added.append(change->second->added);
     } else if (std::ranges::none_of(reads_[s], [&](RelationId read) {
                  return data.relations[read].has_changed();
                })) {
@@ -267,29 +264,31 @@ void View::State::repair(const Changes& changes, std::optional<Clock::time_point
 void View::State::publish(Changes& changes, Runtime& runtime) {
   for (std::size_t output = 0; output < feeds.size(); ++output) {
     const Tracked& relation = data.relations[data.program.outputs[output].relation];
-    if (!relation.has_changed()) continue;
-    if (feeds[output]) {
+    if (relation.has_changed() && feeds[output]) {
       Context context(runtime.heap());
       Runtime uninterrupted(context, runtime.workers);
       feeds[output]->record(relation.removed_rows(), -1, uninterrupted);
       feeds[output]->record(relation.added_rows(), 1, uninterrupted);
     }
-    TableChange& change = published_[output];
-    change.table = relation.table.get();
-    change.removed = relation.removed;
-    change.added = relation.added;
-    changes.listed.push_back(&change);
+  }
+  // Copying may fail, and by then every feed must have had the change.
+  for (std::size_t output = 0; output < feeds.size(); ++output) {
+    const Tracked& relation = data.relations[data.program.outputs[output].relation];
+    if (!relation.has_changed()) continue;
+    TableChange& change = published_[output].emplace(*relation.table);
+    change.removed.append(relation.removed);
+    change.added.append(relation.added);
+    changes.listed.emplace(change.table, &change);
   }
   for (Tracked& relation : data.relations) relation.forget_change();
 }
 
 void View::State::settle() {
-  if (!std::exchange(needs_settling_, false) || !is_built) return;
+  if (!std::exchange(needs_settling_, false)) return;
+  for (std::optional<TableChange>& change : published_) change.reset();
+  if (!is_built) return;
   for (const auto& upkeep : upkeeps_) {
     if (upkeep) upkeep->settle();
-  }
-  for (TableChange& change : published_) {
-    if (change.removed.size() + change.added.size() > batch_capacity) change = {};
   }
 }
 
@@ -297,7 +296,7 @@ void View::State::abandon(Changes& changes) {
   is_built = false;
   for (Tracked& relation : data.relations) relation.forget_change();
   for (const Output& output : data.program.outputs) {
-    changes.replaced.push_back(data.relations[output.relation].table.get());
+    changes.replaced.insert(data.relations[output.relation].table.get());
   }
 }
 

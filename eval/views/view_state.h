@@ -2,9 +2,11 @@
 #pragma once
 
 #include <chrono>
+#include <map>
 #include <memory>
 #include <mutex>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -16,8 +18,8 @@ namespace kleene::engine {
 
 // What the tables, and the views maintained so far, have undergone.
 struct Changes {
-  std::vector<const TableChange*> listed;
-  std::vector<const Table*> replaced;  // Their old rows are gone, so their readers must be rebuilt.
+  std::map<const Table*, const TableChange*> listed;
+  std::set<const Table*> replaced;  // Their old rows are gone, so their readers must be rebuilt.
 };
 
 class View::State {
@@ -57,11 +59,11 @@ class View::State {
   void publish(Changes& changes, Runtime& runtime);
 
   TableSource tables_;
-  std::vector<std::unique_ptr<Upkeep>> upkeeps_;     // By stratum.
-  std::vector<std::vector<RelationId>> reads_;       // By stratum.
-  std::vector<std::vector<ColumnId>> read_columns_;  // By relation: those that something reads.
-  std::vector<RowId> old_ends_;                      // By relation, as a repair began.
-  std::vector<TableChange> published_;               // By output.
+  std::vector<std::unique_ptr<Upkeep>> upkeeps_;       // By stratum.
+  std::vector<std::vector<RelationId>> reads_;         // By stratum.
+  std::vector<std::vector<ColumnId>> read_columns_;    // By relation: those that something reads.
+  std::vector<RowId> old_ends_;                        // By relation, as a repair began.
+  std::vector<std::optional<TableChange>> published_;  // By output.
   std::weak_ptr<const bool> runtime_identity_;
   Clock::duration build_time_{};
   bool needs_settling_ = false;

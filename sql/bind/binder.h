@@ -44,6 +44,7 @@ struct Binder {
     bool is_type = false;  // It is named in a cast, not in FROM.
   };
   std::vector<Dependency> dependencies;
+  bool expands_views = true;  // If not, a view reads as a table, and the plan cannot be run.
 
   struct BoundView {
     syntax::Query query;

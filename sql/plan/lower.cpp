@@ -12,7 +12,7 @@ namespace kleene::engine {
 namespace {
 
 // A shared plan is lowered as well as merged, so without a bound a chain of them would be
-// quadratic.
+// quadratic. It bounds the merges in one pipeline, and how deep in subqueries they happen.
 constexpr std::size_t most_merged_depth = 8;
 
 bool multiplies_rows(const Step& step) {
@@ -93,7 +93,7 @@ bool Lowering::can_merge(const step::Join& join) const {
   if (join.optional || std::ranges::any_of(plan.steps, sees_all_rows)) return false;
   if (!expand(plan.outer).empty()) return !plan.is_cte && !shared_.contains(join.plan);
   return plan.has_subqueries && plan.readers == 1 && plan.folding != Folding::never &&
-         !plan.is_volatile && !in_recursion_;
+         !plan.is_volatile && !in_recursion_ && depth_ <= most_merged_depth;
 }
 
 void Lowering::merge_joins(std::span<const Step> steps, std::size_t depth,
@@ -124,6 +124,7 @@ void Lowering::run_steps(OpenRule& body, std::span<const Step> steps) {
                            : plans_.reads_lazy_slot(step);
   });
   if (may_demand) merged = schedule(plans_, merged);
+  ++depth_;
   bool is_volatile = false;
   for (const Step& next : merged) {
     // A rule computes after its joins, so a volatile call must end up in a rule before them.
@@ -136,6 +137,7 @@ void Lowering::run_steps(OpenRule& body, std::span<const Step> steps) {
     if (multiplies_rows(next) || sees_all_rows(next)) is_volatile = false;
     is_volatile = is_volatile || calls_volatile_function(plans_, next);
   }
+  --depth_;
 }
 
 void Lowering::apply(OpenRule& body, const step::Scan& scan) {

@@ -78,6 +78,7 @@ class Lowering {
   std::map<Slot, std::vector<Slot>> tokens_;  // What each recursion's token stands for.
   std::map<std::pair<std::string, bool>, RelationId> stored_;
   std::map<Slot, Guards> guards_of_;  // What each lazy slot was last filled under.
+  std::size_t depth_ = 0;             // Pipelines that are being lowered, one within another.
   bool in_recursion_ = false;
   bool has_fixpoint_ = false;
 };

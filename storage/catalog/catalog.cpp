@@ -116,7 +116,10 @@ bool Catalog::is_identity_sequence(const CatalogObject& object) const {
 
 ObjectPointer Catalog::replace(ObjectId id, ObjectPointer object) {
   ObjectPointer previous = find(id);
-  if (previous) withdraw(*previous);
+  if (previous) {
+    replaced_.insert(id);
+    withdraw(*previous);
+  }
   if (object) {
     enter(*object);
     objects_[id] = std::move(object);

@@ -51,6 +51,9 @@ class Catalog {
 
   // Differs after each `replace`: what was lowered at one version is good for that version alone.
   std::uint64_t version() const { return version_; }
+  // The objects that were replaced or dropped since `forget_replaced`.
+  const std::set<ObjectId>& replaced() const { return replaced_; }
+  void forget_replaced() { replaced_.clear(); }
 
  private:
   void enter(const CatalogObject& object);
@@ -60,6 +63,7 @@ class Catalog {
   std::map<std::string, ObjectId, std::less<>> names_;  // An index's name gives its table.
   std::set<std::pair<ObjectId, ObjectId>> dependents_;
   std::set<ObjectId> deferring_tables_;
+  std::set<ObjectId> replaced_;
   ObjectId last_id_ = 0;
   std::uint64_t version_ = 0;
 };

@@ -53,7 +53,7 @@ struct CheckConstraint {
 // It is only a cache, which is filled again when it is found to be of other rows.
 struct KeyHashes {
   std::weak_ptr<const Table> of;
-  std::uint64_t generation = 0;
+  std::uint64_t numbering = 0;
   RowId end = 0;
   std::unique_ptr<Table> entries;  // A hash of the key, and the row's id.
 };

@@ -1,6 +1,7 @@
 // One column of a Table. It takes 32 bits per row until a value needs more.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -20,6 +21,11 @@ struct RowRange {
   std::size_t size() const { return end - begin; }
   bool empty() const { return begin == end; }
 };
+
+template <typename Predicate>
+void erase_rows(Buffer<RowId>& rows, const Predicate& goes) {
+  rows.resize(std::remove_if(rows.begin(), rows.end(), goes) - rows.begin());
+}
 
 class StoredColumn {
  public:

@@ -195,18 +195,35 @@ void Table::settle() {
   unsettled_.recycle();
 }
 
+// Returns the new end.
+RowId Table::close_gaps(RowId first) {
+  RowId end = first;
+  for (RowId row = first; row < end_; ++row) {
+    const RowId start = row;
+    while (row < end_ && is_live(row)) ++row;
+    if (row == start) continue;
+    for (StoredColumn& column : columns_) column.move({start, row}, end);
+    end += row - start;
+  }
+  return end;
+}
+
 void Table::compact() {
   if (removed_ == 0) return;
-  RowId end = 0;
-  for (RowId row = 0; row < end_; ++row) {
-    const RowId first = row;
-    while (row < end_ && is_live(row)) ++row;
-    if (row == first) continue;
-    for (StoredColumn& column : columns_) column.move({first, row}, end);
-    end += row - first;
-  }
+  const RowId end = close_gaps(0);
   if (end == 0) return clear();
   renumbered(end);
+}
+
+void Table::compact_from(RowId first) {
+  const RowId end = close_gaps(first);
+  if (end == end_) return;
+  removed_ -= end_ - end;
+  end_ = end;
+  ++numbering_;
+  states_.resize(first);
+  erase_rows(unsettled_, [first](RowId row) { return row >= first; });
+  for (Search& search : searches_) search.index.reset();
 }
 
 void Table::clear() {
@@ -230,6 +247,7 @@ void Table::renumbered(RowId end) {
   end_ = end;
   removed_ = 0;
   ++generation_;
+  ++numbering_;
   states_.recycle();
   unsettled_.recycle();
   for (Search& search : searches_) search.index.reset();

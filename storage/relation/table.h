@@ -92,6 +92,14 @@ class Table {
   void compact();
   std::uint64_t generation() const { return generation_; }
 
+  // These two settle a part of the table, while its other removed rows may yet be restored.
+  // Indexes may drop a forgotten row, so it must not be live when the table is next read.
+  void forget(RowId row) { states_[row] |= forgotten; }
+  // Closes the gaps from `first` on. Earlier rows keep their ids, and `generation` stays.
+  void compact_from(RowId first);
+  // Differs once any row's id has changed, in either way.
+  std::uint64_t numbering() const { return numbering_; }
+
   // Makes Version::before differ from now by these rows, or stops doing so. Only the one writer
   // calls this, and it cannot fail once `reserve_states` has been called.
   void show_change(std::span<const RowId> removed, std::span<const RowId> added, bool shown) const;
@@ -120,6 +128,7 @@ class Table {
   std::uint8_t state(RowId row) const { return row < states_.size() ? states_[row] : 0; }
   Search& search_by(std::span<const std::uint32_t> columns) const;
   RowId end_after(std::size_t added) const;
+  RowId close_gaps(RowId first);
   void renumbered(RowId end);
 
   Heap& heap_;
@@ -128,6 +137,7 @@ class Table {
   RowId end_ = 0;
   std::size_t removed_ = 0;
   std::uint64_t generation_ = 0;
+  std::uint64_t numbering_ = 0;
   mutable Buffer<std::uint8_t> states_;  // Rows past its end have state 0.
   mutable bool shows_change_ = false;
   Buffer<RowId> unsettled_;   // Removed since the table last settled.

@@ -122,7 +122,9 @@ void add_foreign_key(CatalogObject& table, const syntax::TableConstraint& constr
   validate_reference({store(table, session), &key, parent}, session);
 }
 
-void add_check(CatalogObject& table, const syntax::TableConstraint& constraint, Session& session) {
+void add_check(CatalogObject& table, const syntax::TableConstraint& constraint,
+               NameNumbers& numbers, Session& session) {
+  claim_constraint_name(table, constraint.name);
   Binder binder(session);
   bind_row_condition(binder, table, constraint.check->tree, "check constraints");
   CheckConstraint check{constraint.name, without_qualifiers(constraint.check->sql),
@@ -131,12 +133,11 @@ void add_check(CatalogObject& table, const syntax::TableConstraint& constraint, 
     const std::set<std::string> named = columns_named(check.expression);
     check.name = invent_name(
         table, std::vector(named.begin(), named.size() == 1 ? named.end() : named.begin()), "check",
-        session.catalog());
+        session.catalog(), &numbers);
   }
   validate_check(table, check, session);
   std::vector<CheckConstraint>& checks = table.as<TableDefinition>()->checks;
   checks.insert(std::ranges::upper_bound(checks, check.name, {}, &CheckConstraint::name), check);
-  store(table, session);
 }
 
 void add_key(CatalogObject& table, const syntax::TableConstraint& constraint, Session& session) {
@@ -183,9 +184,20 @@ void add_constraint(CatalogObject& table, const syntax::TableConstraint& constra
   if (constraint.kind == Kind::primary_key || constraint.kind == Kind::unique) {
     return add_key(table, constraint, session);
   }
+  if (constraint.kind == Kind::check) return add_checks(table, {&constraint, 1}, session);
   claim_constraint_name(table, constraint.name);
-  if (constraint.kind == Kind::check) return add_check(table, constraint, session);
   add_foreign_key(table, constraint, session);
+}
+
+void add_checks(CatalogObject& table, std::span<const syntax::TableConstraint> checks,
+                Session& session) {
+  if (checks.empty()) return;
+  NameNumbers numbers;
+  for (const syntax::TableConstraint& check : checks) {
+    session.context().check_interrupt();
+    located(check.offset, [&] { add_check(table, check, numbers, session); });
+  }
+  store(table, session);
 }
 
 void add_index(CatalogObject& table, IndexDefinition index, Session& session) {

@@ -2,6 +2,7 @@
 // the catalog's, also stores it.
 #pragma once
 
+#include <span>
 #include <string>
 
 #include "api/session/session.h"
@@ -12,6 +13,8 @@ namespace kleene::engine {
 // These check the rows that the table already has.
 void add_constraint(CatalogObject& table, const syntax::TableConstraint& constraint,
                     Session& session);
+void add_checks(CatalogObject& table, std::span<const syntax::TableConstraint> checks,
+                Session& session);
 // An index with no name gets one.
 void add_index(CatalogObject& table, IndexDefinition index, Session& session);
 void validate_constraint(CatalogObject& table, const std::string& name, Session& session);

@@ -47,7 +47,11 @@ class TableBuilder {
     }
     store(table_, session_);
     using Kind = TableConstraint::Kind;
-    for (const Kind kind : {Kind::check, Kind::primary_key, Kind::unique, Kind::foreign_key}) {
+    for (const TableConstraint* constraint : constraints_) {
+      if (constraint->kind == Kind::check) checks_.emplace_back(*constraint).validate = true;
+    }
+    add_checks(table_, checks_, session_);
+    for (const Kind kind : {Kind::primary_key, Kind::unique, Kind::foreign_key}) {
       for (const TableConstraint* constraint : constraints_) {
         if (constraint->kind == kind) add(*constraint);
       }
@@ -101,9 +105,9 @@ class TableBuilder {
     }
     for (std::size_t i = 0; like.constraints && i < rules->checks.size(); ++i) {
       const CheckConstraint& check = rules->checks[i];
-      add({.name = check.name,
-           .check =
-               syntax::WrittenExpr{syntax::parse_expression(check.expression), check.expression}});
+      checks_.push_back({.name = check.name,
+                         .check = syntax::WrittenExpr{syntax::parse_expression(check.expression),
+                                                      check.expression}});
     }
     for (std::size_t i = 0; like.indexes && i < rules->indexes.size(); ++i) {
       IndexDefinition index = rules->indexes[i];
@@ -130,6 +134,7 @@ class TableBuilder {
   Session& session_;
   CatalogObject table_;
   std::vector<const TableConstraint*> constraints_;
+  std::vector<TableConstraint> checks_;
 };
 
 std::string index_expression(const Expr& bound, const syntax::WrittenExpr& written) {

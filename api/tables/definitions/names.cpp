@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <functional>
 #include <set>
 #include <utility>
 
@@ -52,15 +53,17 @@ bool has_constraint(const CatalogObject& table, std::string_view name) {
   const auto is_named = [&](const auto& constraint) { return constraint.name == name; };
   const auto index = std::ranges::find_if(definition->indexes, is_named);
   return (index != definition->indexes.end() && index->is_constraint()) ||
-         std::ranges::any_of(definition->checks, is_named) ||
+         std::ranges::binary_search(definition->checks, name, std::less(),
+                                    &CheckConstraint::name) ||
          std::ranges::any_of(definition->foreign_keys, is_named);
 }
 
 std::string invent_name(const CatalogObject& table, std::span<const std::string> columns,
-                        std::string_view suffix, const Catalog& catalog) {
+                        std::string_view suffix, const Catalog& catalog, NameNumbers* numbers) {
   std::string stem = table.name;
   for (const std::string& column : columns) stem += "_" + column;
-  for (std::size_t number = 0;; ++number) {
+  std::size_t from_zero = 0;
+  for (std::size_t& number = numbers != nullptr ? (*numbers)[stem] : from_zero;; ++number) {
     const std::string ending =
         fmt::format("_{}{}", suffix, number > 0 ? std::to_string(number) : "");
     std::string name = clip_name(stem, ending.size()) + ending;

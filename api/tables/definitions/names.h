@@ -1,6 +1,7 @@
 // Finds the objects that a definition names, and names the ones that it makes.
 #pragma once
 
+#include <map>
 #include <span>
 #include <string>
 #include <string_view>
@@ -27,10 +28,14 @@ void fail_unless(bool lenient, Error error, Session& session);
 
 bool has_constraint(const CatalogObject& table, std::string_view name);
 
+// By stem, the number that `invent_name` has got to, for one who invents many with one suffix.
+using NameNumbers = std::map<std::string, std::size_t>;
+
 // A name in PostgreSQL's manner, such as "orders_id_seq", that no object and none of the table's
 // constraints has.
 std::string invent_name(const CatalogObject& table, std::span<const std::string> columns,
-                        std::string_view suffix, const Catalog& catalog);
+                        std::string_view suffix, const Catalog& catalog,
+                        NameNumbers* numbers = nullptr);
 
 // Raises 42701 if two columns share a name, and 54011 if there are too many.
 void check_column_names(const CatalogObject& object);

@@ -34,6 +34,7 @@ Spellings find_columns(std::string_view expression) {
 }
 
 Spellings find_sequences(std::string_view sql) {
+  if (sql.find('(') == std::string_view::npos) return {};
   const TokenList tokens(sql);
   Spellings found;
   for (std::size_t place = 0; place < tokens.size(); ++place) {

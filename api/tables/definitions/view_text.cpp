@@ -54,6 +54,7 @@ TextEdit write_mention(const TokenList& tokens, const Mention& mention) {
 }
 
 PlanId bind_view_query(Binder& binder, const CatalogObject& view) {
+  binder.expands_views = false;
   Scope statement(binder);
   return binder.plans.add(
       bind_query(statement, syntax::parse_query(view.as<ViewDefinition>()->query)));

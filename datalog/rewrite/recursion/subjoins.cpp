@@ -97,12 +97,13 @@ bool store_subjoin(Rewriting& rewriting, RelationId id, std::size_t r) {
 
 bool store_subjoins(Rewriting& rewriting) {
   const Program& program = rewriting.program;
-  const auto is_plain_set = [&](RelationId id) {
-    return rewriting.is_fixpoint(id) && program[id].as<Derived>()->keeps == Keeps::set;
-  };
+  const auto is_set = [&](RelationId id) { return program[id].as<Derived>()->keeps == Keeps::set; };
   bool changed = false;
   for (const Stratum& stratum : rewriting.strata().strata) {
-    if (!stratum.cyclic || !std::ranges::all_of(stratum.relations, is_plain_set)) continue;
+    if (!rewriting.is_fixpoint(stratum.relations[0]) ||
+        !std::ranges::all_of(stratum.relations, is_set)) {
+      continue;
+    }
     for (const RelationId id : stratum.relations) {
       for (std::size_t r = 0; r < rewriting.rules(id).size(); ++r) {
         changed = store_subjoin(rewriting, id, r) || changed;

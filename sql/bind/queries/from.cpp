@@ -10,6 +10,10 @@ namespace kleene::engine {
 namespace {
 
 constexpr std::size_t most_view_copies = 8;
+// In levels of `Binder::depth`, of which a subquery or a view takes two or three. The stack must
+// hold the deepest text that the parser allows on top of these.
+constexpr std::size_t deepest_unshared_view = 100;
+constexpr std::size_t deepest_view = 500;
 
 const CteBinding* find_cte(const Scope& scope, const syntax::TableName& table) {
   for (const Scope* level = &scope; level != nullptr && table.schema.empty();
@@ -37,6 +41,29 @@ Range read_cte(Scope& scope, const std::string& name, const CteBinding& cte, Que
   return range;
 }
 
+PlanId bind_view(Binder& binder, const CatalogObject& view);
+
+// Binds the views under this one from the bottom up, for all their readers to share. That takes the
+// stack of one view, however many stand upon one another.
+void share_views_under(Binder& binder, const CatalogObject& top) {
+  std::vector<std::pair<const CatalogObject*, std::size_t>> path{{&top, 0}};
+  while (true) {
+    auto& [view, next] = path.back();
+    if (next < view->needs.size()) {
+      const ObjectPointer need = binder.environment.catalog().find(view->needs[next++]);
+      if (need->kind() != ObjectKind::view) continue;
+      Binder::BoundView& bound = binder.views[need->name];
+      if (bound.copies > 0) bound.copies = most_view_copies;
+      if (bound.copies == 0) path.emplace_back(need.get(), 0);
+      continue;
+    }
+    if (path.size() == 1) return;
+    bind_view(binder, *view);
+    binder.views[view->name].copies = most_view_copies;
+    path.pop_back();
+  }
+}
+
 // Each reader gets a plan of its own, so that its filters can move into it. Past a few they share
 // one, since views that each read the last one twice would double the work at every level.
 PlanId bind_view(Binder& binder, const CatalogObject& view) {
@@ -46,7 +73,12 @@ PlanId bind_view(Binder& binder, const CatalogObject& view) {
     throw Error(sqlstate::invalid_object_definition,
                 fmt::format("infinite recursion detected in view \"{}\"", view.name));
   }
+  if (binder.depth > deepest_view) {
+    throw Error(sqlstate::statement_too_complex,
+                fmt::format("view \"{}\" is read too deep within a query", view.name));
+  }
   const Override open(bound.is_open, true);
+  if (binder.depth > deepest_unshared_view) share_views_under(binder, view);
   const Override deeper(binder.view_depth, binder.view_depth + 1);
   Scope top(binder);
   QueryPlan plan;
@@ -92,10 +124,10 @@ Range read_relation(Scope& scope, const syntax::FromItem& item, QueryPlan& plan)
     binder.dependencies.push_back({object, table.offset, !item.alias.name.empty()});
   }
   const ObjectKind kind = object->kind();
-  if (kind == ObjectKind::view) {
+  if (kind == ObjectKind::view && binder.expands_views) {
     return {table.name, scope.read(join_plan(scope, bind_view(binder, *object), plan))};
   }
-  if (kind != ObjectKind::table && kind != ObjectKind::materialized_view) {
+  if (kind != ObjectKind::table && object->as<ViewDefinition>() == nullptr) {
     throw unsupported(fmt::format("reading {} \"{}\" as a table", kind_name(kind), table.name));
   }
   const std::vector<Slot> slots = scope.add_slots(object->fields());

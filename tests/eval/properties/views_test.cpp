@@ -9,7 +9,7 @@ namespace kleene::engine {
 namespace {
 
 TableChange change_at_random(test::Chance& chance, const Tuple& nodes, Table& table) {
-  TableChange change{&table};
+  TableChange change(table);
   const std::size_t share = chance.pick({0, 10, 10, 50});
   for (RowId row = 0; row < table.end(); ++row) {
     if (!table.is_live(row) || !chance.percent(share)) continue;
