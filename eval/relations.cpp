@@ -234,6 +234,15 @@ Rows Relations::rows_or_failure(RelationId id) {
   return pending_rows(id);
 }
 
+std::optional<Rows> Relations::rows_if_harmless(RelationId id) {
+  if (nodes_[id].state == State::complete) return nodes_[id].rows;
+  if (nodes_[id].state != State::fresh || uses[id].may_not_end || uses[id].reaches_volatile) {
+    return std::nullopt;
+  }
+  const Rows rows = rows_or_failure(id);
+  return rows.pending == nullptr ? std::optional(rows) : std::nullopt;
+}
+
 // A subquery that may never end waits too, unless it is joined like a table.
 bool Relations::should_wait(const Atom& atom) const {
   return runtime.options.laziness && uses[atom.relation].may_not_end &&

@@ -32,6 +32,9 @@ class Relations {
   }
   // The table behind `rows_of`, unless the relation is a LastRound.
   std::shared_ptr<const Table> table_of(RelationId id);
+  // `rows_of`, for a reader that may not need them: nothing if computing them fails, could be
+  // seen or may not end.
+  std::optional<Rows> rows_if_harmless(RelationId id);
   // Sends a relation's rows to `sink`, computing no more than it needs.
   void produce(RelationId id, Sink& sink);
   // Runs a rule over whole relations.

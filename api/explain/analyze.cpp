@@ -37,6 +37,7 @@ std::string round_chart(std::span<const std::size_t> rounds) {
 void describe_relation(const RelationProfile& measured, std::vector<std::string>& lines) {
   std::string line = "  // " + rows_and_time(measured.rows, measured.seconds);
   if (!measured.method.empty()) line += ", " + measured.method;
+  if (measured.renumbered) line += ", on renumbered keys";
   lines.push_back(std::move(line));
   if (!measured.round_rows.empty()) lines.push_back("  // " + round_chart(measured.round_rows));
 }

@@ -159,6 +159,8 @@ std::vector<Setting> own_settings() {
       message_level_setting(),
       evaluator_switch("enable_slices", "Runs independent parts of a recursion as separate tasks.",
                        &EvalOptions::slices),
+      evaluator_switch("enable_renumbering", "Gives far-apart identifiers small numbers.",
+                       &EvalOptions::renumbering),
       evaluator_switch("enable_streaming", "Passes rows to their one reader without storing them.",
                        &EvalOptions::streaming),
       evaluator_switch("enable_laziness", "Computes no more of a subquery than is needed.",

@@ -61,7 +61,7 @@ void Fixpoint::run_on_delta(Job& job, Sink& sink) {
   const Rows& delta = deltas_[job.changed];
   if (delta.size() == 0 || sink.satisfied()) return;
   if (job.is_attached && is_linear_ && runner.run_again_if_small(delta, sink)) return;
-  if (!relations_.attach(runner, job.delta, [](RelationId) { return true; })) return;
+  if (!attach(job, true)) return;
   job.is_attached = true;
   runner.sources[job.delta] = delta;
   for (std::size_t a = job.delta + 1; a < rule.atoms.size() && !is_linear_; ++a) {
@@ -70,6 +70,13 @@ void Fixpoint::run_on_delta(Job& job, Sink& sink) {
     runner.sources[a].range.end = relations_.store_of(read).delta().begin;
   }
   runner.run(sink);
+}
+
+bool Fixpoint::attach(Job& job, bool may_wait) {
+  if (!relations_.attach(*job.runner, job.delta, [=](RelationId) { return may_wait; }))
+    return false;
+  if (renumbering_) renumbering_->redirect(*job.runner);
+  return true;
 }
 
 bool Fixpoint::advance() {
@@ -137,6 +144,7 @@ void Fixpoint::run(RelationId wanted, Sink* reader) {
   }
   try {
     run_rounds(reader);
+    if (renumbering_ && reader == nullptr) renumbering_->end();
   } catch (Error& error) {
     echo_ = nullptr;
     if (error.code == sqlstate::out_of_memory &&
@@ -151,6 +159,7 @@ void Fixpoint::run(RelationId wanted, Sink* reader) {
     throw;
   }
   echo_ = nullptr;
+  renumbering_.reset();
   for (const Job& job : on_delta_) job.runner->forget();
   for (Buffer<RowId>& rows : clustered_) rows.release();
 }
@@ -165,14 +174,47 @@ void Fixpoint::run_rounds(Sink* reader) {
     if (!is_rejoined && !store.table()->has_removed_rows()) store.drop_stable_rows();
     sent = store.table()->end();
   };
+  bool is_undecided = may_renumber();  // While it is, the stores keep every row.
+  std::unique_ptr<Sink> restoring;
   while (step() && (echo_ == nullptr || !echo_->satisfied())) {
+    if (is_undecided && decide_on_renumbering()) {
+      is_undecided = false;
+      if (renumbering_ && reader != nullptr) {
+        restoring = renumbering_->restoring(store, *reader);
+        reader = restoring.get();
+      }
+    }
     if (finish_in_parts(reader, sent)) return;
     if (echo_ != nullptr && retiring_.limit != nullptr) retire_rows();
-    if (reader != nullptr && store.table()->end() - sent >= 8 * runtime_.options.parallel_rows) {
-      send_new_rows();
-    }
+    const bool has_many = store.table()->end() - sent >= 8 * runtime_.options.parallel_rows;
+    if (reader != nullptr && has_many && !is_undecided) send_new_rows();
   }
   if (reader != nullptr) send_new_rows();
+}
+
+bool Fixpoint::may_renumber() const {
+  const auto is_set = [&](RelationId id) {
+    return relations_.program[id].as<Derived>()->keeps == Keeps::set;
+  };
+  return runtime_.options.renumbering && round_ == 0 && only_grows_ && each_round_.empty() &&
+         echo_ == nullptr && !relations_.observe_round && std::ranges::all_of(members_, is_set);
+}
+
+// Renumbers once the rows so far would pay for copying the inputs. Seeds count for more, since
+// slices start from them and never come back here. Returns false if it is too soon to tell.
+bool Fixpoint::decide_on_renumbering() {
+  std::size_t rows = 0;
+  for (const Store* store : stores_) rows += store->rows_so_far();
+  if (4 * rows < runtime_.options.parallel_rows) return false;
+  if (!renumbering_) renumbering_ = Renumbering::plan(relations_, members_);
+  if (!renumbering_) return true;
+  if (rows * (round_ == 1 ? 8 : 1) < renumbering_->input_rows()) return false;
+  renumbering_->begin();
+  for (Job& job : on_delta_) {
+    job.is_attached = false;
+    job.runner->forget();
+  }
+  return true;
 }
 
 // Where no one sees the order of the rounds, the parts of a linear recursion that never meet can
@@ -193,11 +235,9 @@ bool Fixpoint::finish_in_parts(Sink* reader, RowId sent) {
     return false;
   }
   std::vector<RuleRunner*> runners;
-  for (const Job& job : on_delta_) {
+  for (Job& job : on_delta_) {
     if (job.runner->is_volatile()) return false;
-    if (relations_.attach(*job.runner, job.delta, [](RelationId) { return false; })) {
-      runners.push_back(job.runner.get());
-    }
+    if (attach(job, false)) runners.push_back(job.runner.get());
     job.runner->sources[job.delta] = {};
   }
   const LinearRecursion recursion{relations_.program[id], store, runners, runtime_,
@@ -269,6 +309,7 @@ void Fixpoint::reset() {
   round_ = 0;
   is_finished_ = false;
   retiring_ = {};
+  renumbering_.reset();
   for (Job& job : on_delta_) job.is_attached = false;
   for (const std::vector<Job>* jobs : {&seeds_, &on_delta_, &each_round_, &removals_}) {
     for (const Job& job : *jobs) job.runner->forget();

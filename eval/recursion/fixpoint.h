@@ -10,6 +10,7 @@
 #include <optional>
 #include <vector>
 
+#include "eval/recursion/renumbering.h"
 #include "eval/relations.h"
 
 namespace kleene::engine {
@@ -50,6 +51,7 @@ class Fixpoint {
   void add_jobs(RelationId id, std::size_t rule);
   void run_rounds(Sink* reader);
   void derive_round();
+  bool attach(Job& job, bool may_wait);
   Rows delta_to_join(std::size_t member);
   bool advance();
   void run_on_delta(Job& job, Sink& sink);
@@ -57,6 +59,8 @@ class Fixpoint {
   Sink& sink_of(const Job& job) {
     return echo_ != nullptr && job.store == wanted_ ? *echo_ : *job.store;
   }
+  bool may_renumber() const;
+  bool decide_on_renumbering();
   bool finish_in_parts(Sink* reader, RowId sent);
   void retire_rows();
   void record_round();
@@ -81,6 +85,7 @@ class Fixpoint {
   Store* wanted_ = nullptr;
   Sink* echo_ = nullptr;
   Retiring retiring_;
+  std::unique_ptr<Renumbering> renumbering_;  // Planned or begun, in this run.
 };
 
 // Raises 54000 if a round past cte_max_recursions has found rows.

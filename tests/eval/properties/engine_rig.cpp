@@ -12,6 +12,7 @@ EngineRig::EngineRig(test::Chance& chance, WorkerChoices& workers, const RandomC
     : runtime(context, workers.pools[chance.below(workers.pools.size())]), program(made.program) {
   EvalOptions& options = runtime.options;
   options.slices = chance.percent(70);
+  options.renumbering = chance.percent(80);
   options.streaming = chance.percent(70);
   options.reorder_joins = chance.percent(80);
   options.batch_rows = chance.pick<std::size_t>({1, 3, 16, batch_capacity});
@@ -30,9 +31,11 @@ TableSource EngineRig::source() const {
 std::string EngineRig::describe(const StoredTuples& rows) const {
   const EvalOptions& options = runtime.options;
   return fmt::format(
-      "threads {}, slices {}, streaming {}, reordering {}, batch {}, parallel {}\n{}",
-      runtime.workers.size(), options.slices, options.streaming, options.reorder_joins,
-      options.batch_rows, options.parallel_rows, describe_case(program, rows));
+      "threads {}, slices {}, renumbering {}, streaming {}, reordering {}, batch {}, parallel "
+      "{}\n{}",
+      runtime.workers.size(), options.slices, options.renumbering, options.streaming,
+      options.reorder_joins, options.batch_rows, options.parallel_rows,
+      describe_case(program, rows));
 }
 
 void append_tuples(Batch batch, std::size_t width, Tuples& rows) {
