@@ -52,13 +52,18 @@ TEST(Files, ACharacterOrALineEndMaySpanTwoReads) {
 TEST(Files, IntegersOfEveryLengthAreReadExactly) {
   std::string bytes = "0\t-0\n007\t+7\n9223372036854775807\t-9223372036854775808\n";
   std::string rows = "0|0|\n7|7|\n9223372036854775807|-9223372036854775808|\n";
-  for (std::string digits = "9"; digits.size() <= 18; digits += '0' + digits.size() % 10) {
+  for (std::string digits = "9"; digits.size() <= 19; digits += '0' + digits.size() % 10) {
     bytes.append(digits).append("\t-").append(digits).append("\r\n");
     rows.append(digits).append("|-").append(digits).append("|\n");
   }
   EXPECT_EQ(loaded(bytes, copy_text_dialect(), {TypeId::int8, TypeId::int8}), rows);
   EXPECT_EQ(loaded("-32768\n", {}, {TypeId::int2}), "-32768|\n");
   EXPECT_THROW(loaded("32768\n", {}, {TypeId::int2}), Error);
+  for (const std::string& refused :
+       {"9223372036854775808"s, "-9223372036854775809"s, "18446744073709551617"s,
+        std::string(24, '1'), std::string(40, '1'), std::to_string(null_word)}) {
+    EXPECT_THROW(loaded(refused + '\n', {}, {TypeId::int8}), Error) << refused;
+  }
 }
 
 // A column with a length goes through the general scanner, whatever its fields hold.
