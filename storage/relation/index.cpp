@@ -38,12 +38,26 @@ void Index::find(Batch keys, const RowId** rows, std::uint32_t* counts) const {
   }
   std::array<std::uint64_t, batch_capacity> hashes;
   hash_keys(keys, columns_.size(), hashes.data());
+  std::array<std::size_t, batch_capacity> slots;
   for (std::size_t i = 0; i < keys.size; ++i) {
-    const std::size_t home = home_of(hashes[i]);
-    __builtin_prefetch(&hashes_[home]);
-    __builtin_prefetch(&buckets_[home]);
+    slots[i] = home_of(hashes[i]);
+    __builtin_prefetch(&hashes_[slots[i]]);
+    __builtin_prefetch(&buckets_[slots[i]]);
   }
-  for (std::size_t i = 0; i < keys.size; ++i) report(i, buckets_[hashed_slot(hashes[i], keys, i)]);
+  probe_together(keys.size, [&](std::size_t i) {
+    const std::size_t slot = slots[i];
+    const bool moves = std::min<std::uint64_t>(buckets_[slot].size, hashes_[slot] ^ hashes[i]) != 0;
+    const std::size_t region_start = region_of(hashes[i]) * region_size_;
+    const std::size_t next = slot + (moves ? 1 : 0);
+    slots[i] = next == region_start + region_size_ ? region_start : next;
+    return moves;
+  });
+  for (std::size_t i = 0; i < keys.size && columns_.size() > 1; ++i) {
+    const Bucket& bucket = buckets_[slots[i]];
+    if (bucket.size == 0 || has_key(*rows_of(bucket), keys, i)) continue;
+    slots[i] = hashed_slot(hashes[i], keys, i);
+  }
+  for (std::size_t i = 0; i < keys.size; ++i) report(i, buckets_[slots[i]]);
 }
 
 std::size_t Index::hashed_slot(std::uint64_t hash, Batch keys, std::size_t row) const {

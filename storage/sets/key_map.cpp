@@ -33,8 +33,9 @@ void KeyMap::insert(Batch keys, std::uint32_t* ids) {
   }
   std::array<std::uint64_t, batch_capacity> hashes;
   hash_keys(keys, width_, hashes.data());
-  for (std::size_t i = 0; i < keys.size; ++i) __builtin_prefetch(&slots_[hashes[i] >> shift_]);
+  guess_ids(hashes.data(), keys.size, ids);
   for (std::size_t i = 0; i < keys.size; ++i) {
+    if (ids[i] != absent && holds(ids[i], keys, i)) continue;
     std::uint64_t& slot = slots_[hashed_slot(hashes[i], keys, i)];
     if (slot == empty_slot) slot = (hashes[i] & upper_half) | add(keys, i);
     ids[i] = static_cast<std::uint32_t>(slot);
@@ -53,8 +54,9 @@ void KeyMap::find(Batch keys, std::uint32_t* ids) const {
   } else {
     std::array<std::uint64_t, batch_capacity> hashes;
     hash_keys(keys, width_, hashes.data());
-    for (std::size_t i = 0; i < keys.size; ++i) __builtin_prefetch(&slots_[hashes[i] >> shift_]);
+    guess_ids(hashes.data(), keys.size, ids);
     for (std::size_t i = 0; i < keys.size; ++i) {
+      if (ids[i] == absent || holds(ids[i], keys, i)) continue;
       ids[i] = static_cast<std::uint32_t>(slots_[hashed_slot(hashes[i], keys, i)]);
     }
   }
@@ -78,12 +80,33 @@ std::size_t KeyMap::hashed_slot(std::uint64_t hash, Batch keys, std::size_t row)
   for (std::size_t place = hash >> shift_;; place = (place + 1) & mask) {
     const std::uint64_t slot = slots_[place];
     if (slot == empty_slot) return place;
-    if (((slot ^ hash) & upper_half) != 0) continue;
-    const Word* stored = keys_.data() + (slot & ~upper_half) * width_;
-    std::size_t column = 0;
-    while (column < width_ && stored[column] == keys.columns[column][row]) ++column;
-    if (column == width_) return place;
+    if (((slot ^ hash) & upper_half) == 0 && holds(slot & ~upper_half, keys, row)) return place;
   }
+}
+
+// Gives the first id whose slot agrees with the hash, or `absent` if there is none.
+void KeyMap::guess_ids(const std::uint64_t* hashes, std::size_t count, std::uint32_t* ids) const {
+  std::array<std::size_t, batch_capacity> places;
+  for (std::size_t i = 0; i < count; ++i) {
+    places[i] = hashes[i] >> shift_;
+    __builtin_prefetch(&slots_[places[i]]);
+  }
+  const std::size_t mask = slots_.size() - 1;
+  probe_together(count, [&](std::size_t i) {
+    const std::uint64_t slot = slots_[places[i]++ & mask];
+    ids[i] = static_cast<std::uint32_t>(slot);
+    return std::min(~slot, (slot ^ hashes[i]) & upper_half) != 0;
+  });
+  for (std::size_t i = 0; i < count; ++i) {
+    __builtin_prefetch(keys_.data() + std::min<std::size_t>(ids[i], size_) * width_);
+  }
+}
+
+bool KeyMap::holds(std::size_t id, Batch keys, std::size_t row) const {
+  const Word* stored = keys_.data() + id * width_;
+  std::size_t column = 0;
+  while (column < width_ && stored[column] == keys.columns[column][row]) ++column;
+  return column == width_;
 }
 
 std::uint32_t KeyMap::add(Batch keys, std::size_t row) {

@@ -37,6 +37,8 @@ class KeyMap {
   bool covers(const Extent& extent) const;
   void rebuild(std::size_t size);
   std::size_t hashed_slot(std::uint64_t hash, Batch keys, std::size_t row) const;
+  void guess_ids(const std::uint64_t* hashes, std::size_t count, std::uint32_t* ids) const;
+  bool holds(std::size_t id, Batch keys, std::size_t row) const;
   std::uint32_t add(Batch keys, std::size_t row);
 
   std::size_t width_;
