@@ -140,6 +140,26 @@ TEST_F(Explain, AnalyzeGivesRowsJoinOrdersAndRounds) {
   EXPECT_THAT(text, HasSubstr("// 10 rounds ██████████, at most 1 new row"));
 }
 
+TEST_F(Explain, FarApartKeysAreRenumberedAndComeBackUnchanged) {
+  // A chain of 100 nodes, k * 2^50 for k from 1, whose last leads to NULL.
+  connection.execute(R"(
+      SET parallel_rows = 8;
+      CREATE TABLE far AS
+        SELECT k << 50 AS a, nullif(k + 1, 101) << 50 AS b FROM generate_series(1::bigint, 100) k)");
+  const std::string query = R"(
+      WITH RECURSIVE c(a, b) AS (TABLE far UNION SELECT c.a, far.b FROM c JOIN far ON far.a = c.b)
+      SELECT count(*), count(b), sum((b - a) >> 50) FROM c)";
+  for (const bool enabled : {true, false}) {
+    connection.execute(std::string("SET enable_renumbering = ") + (enabled ? "on" : "off"));
+    EXPECT_EQ(explain("ANALYZE " + query).find("on renumbered keys") != std::string::npos, enabled);
+    const Result result = connection.execute(query);
+    const Row row = *result.begin();
+    EXPECT_EQ(row.text(0), std::to_string(100 * 101 / 2));
+    EXPECT_EQ(row.text(1), std::to_string(100 * 99 / 2));
+    EXPECT_EQ(row.text(2), std::to_string(99 * 100 * 101 / 6));
+  }
+}
+
 TEST_F(Explain, DrawsWhichRelationReadsWhich) {
   const std::string text =
       explain("(FORMAT DOT) SELECT * FROM t WHERE NOT EXISTS (SELECT FROM few WHERE x = b)");
