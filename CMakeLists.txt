@@ -9,7 +9,7 @@ project(Kleene VERSION ${version} DESCRIPTION "An embedded engine for recursive 
 option(KLEENE_BUILD_SHELL "Build the kleene program" ${PROJECT_IS_TOP_LEVEL})
 option(KLEENE_BUILD_TESTS "Build the tests, which need the shell" ${KLEENE_BUILD_SHELL})
 option(KLEENE_WERROR "Treat warnings as errors" OFF)
-option(KLEENE_UNITY "Compile each folder's sources together, which is several times faster" ON)
+option(KLEENE_UNITY "Compile a target's sources together, which is several times faster" ON)
 set(KLEENE_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or thread")
 
 if(PROJECT_IS_TOP_LEVEL)

@@ -27,10 +27,11 @@ test:
 	$(compile)
 	ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure
 
+# A debug configuration has the fewest translation units, and includes the assertions.
 lint:
 	@tools/install-packages build lint
-	$(configure)
-	tools/lint $(BUILD) $(JOBS)
+	cmake -S . -B $(BUILD)/lint -DCMAKE_BUILD_TYPE=Debug
+	tools/lint $(BUILD)/lint $(JOBS)
 
 # SANITIZE=thread checks for races instead.
 SANITIZE ?= address,undefined

@@ -1,13 +1,17 @@
 # Gives `target` every source under `folder`, and the project's compiler settings. In a unity build
-# the sources of one directory form one translation unit, so file-local names must be unique there.
+# those of one optimisation level form one translation unit, since reading the headers is most of
+# the compiler's work. File-local names must therefore be unique within the target.
 function(kleene_sources target folder)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   target_sources(${target} PRIVATE ${sources})
   foreach(source IN LISTS sources)
-    cmake_path(GET source PARENT_PATH directory)
-    cmake_path(GET directory FILENAME group)
-    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
-    kleene_optimise(${target} ${directory} ${group})
+    kleene_level(${source} level)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${level})
+  endforeach()
+  foreach(level O1 O2 O3)
+    set_source_files_properties(
+      ${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/${target}.dir/Unity/unity_${level}_cxx.cxx
+      PROPERTIES COMPILE_OPTIONS -${level})
   endforeach()
   set_target_properties(${target} PROPERTIES
     UNITY_BUILD ${KLEENE_UNITY} UNITY_BUILD_MODE GROUP CXX_EXTENSIONS OFF

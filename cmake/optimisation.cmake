@@ -7,19 +7,17 @@ set(KLEENE_WARM_DIRECTORIES
   api api/host api/tables eval eval/laziness eval/views shell/formats sql/text storage storage/file
   storage/files/inference values values/arrays values/numeric values/records values/text)
 
-# Sets the level of the unity source that CMake generates for `directory`.
-function(kleene_optimise target directory group)
+# Sets `result` to the level for `source`, such as O2; or to "all" where the build type decides.
+function(kleene_level source result)
+  cmake_path(GET source PARENT_PATH directory)
   cmake_path(RELATIVE_PATH directory BASE_DIRECTORY ${PROJECT_SOURCE_DIR})
-  if(directory IN_LIST KLEENE_HOT_DIRECTORIES)
-    set(level -O3)
+  if(NOT CMAKE_BUILD_TYPE STREQUAL Release OR directory MATCHES "^tests")
+    set(${result} all PARENT_SCOPE)
+  elseif(directory IN_LIST KLEENE_HOT_DIRECTORIES)
+    set(${result} O3 PARENT_SCOPE)
   elseif(directory IN_LIST KLEENE_WARM_DIRECTORIES)
-    set(level -O2)
-  elseif(directory MATCHES "^tests")
-    return()
+    set(${result} O2 PARENT_SCOPE)
   else()
-    set(level -O1)
+    set(${result} O1 PARENT_SCOPE)
   endif()
-  set_source_files_properties(
-    ${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/${target}.dir/Unity/unity_${group}_cxx.cxx
-    PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:${level}>)
 endfunction()

@@ -56,8 +56,7 @@ Word extend_array(Heap& heap, const Type& element, Word array, std::span<const W
   return last;
 }
 
-[[gnu::flatten]] void append_elements(Heap& heap, const Type& element, Batch arrays_and_elements,
-                                      Word* out) {
+void append_elements(Heap& heap, const Type& element, Batch arrays_and_elements, Word* out) {
   ArrayStore& store = heap.arrays();
   const ElementHasher hasher(heap, element);
   const Word* const arrays = arrays_and_elements.columns[0];

@@ -81,7 +81,7 @@ void search_together(const ArrayStore& store, const ElementHasher& hasher,
   }
 }
 
-[[gnu::flatten]] void any_equal(const Call& call, Word* out) {
+void any_equal(const Call& call, Word* out) {
   Heap& heap = call.context.heap;
   const ArrayStore& store = heap.arrays();
   const ElementHasher hasher(heap, call.types[1]->element);

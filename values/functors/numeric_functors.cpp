@@ -56,7 +56,7 @@ Word signed_power(Word base, Word exponent) {
   return exponent >= 0 || base == 1 || base == -1 ? unsigned_power(base, exponent) : 0;
 }
 
-double float_power(double base, double exponent) { return std::pow(base, exponent); }
+double float_functor_power(double base, double exponent) { return std::pow(base, exponent); }
 double float_negation(double value) { return -value; }
 Word bitwise_not(Word value) { return ~value; }
 bool logical_not(Word value) { return value == 0; }
@@ -181,7 +181,7 @@ void add_numeric_functors(Registry& registry) {
   total("datalog.-", total_kernel<on_doubles<std::minus<>>>);
   total("datalog.*", total_kernel<on_doubles<std::multiplies<>>>);
   total("datalog./", total_kernel<on_doubles<std::divides<>>>);
-  total("datalog.^", kernel<float_power>);
+  total("datalog.^", kernel<float_functor_power>);
   registry.scalar("datalog.-", {float8}, float8, kernel<float_negation>, Failure::never);
 
   for (const TypeId type : {int8, uint8, float8, text}) {
