@@ -160,7 +160,7 @@ void Journal::discard(Mark since) {
   }
 }
 
-void Journal::shed(Mark savepoint, Mark since) noexcept {
+void Journal::shed(Mark savepoint, Mark since) {
   for (Mark i = std::max(savepoint, since); i < sealed_; ++i) {
     const auto* entry = std::get_if<RowChanges>(&entries_[i]);
     if (entry == nullptr || entry->removed_.empty()) continue;

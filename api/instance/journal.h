@@ -84,8 +84,8 @@ class Journal {
 
   // Lets go of the rows that the entries from `since` on removed, and that were added after
   // `savepoint`, the last place that a rollback can go to. So a row that is updated again and again
-  // leaves no trail. The ids of rows added after `savepoint` may change.
-  void shed(Mark savepoint, Mark since) noexcept;
+  // leaves no trail. The ids of rows added after `savepoint` may change. It cannot fail.
+  void shed(Mark savepoint, Mark since);
 
   // Ends the transaction, leaving things as they are now. Row ids may change.
   void settle(bool committed);

@@ -23,8 +23,10 @@ std::uint64_t load_number(const char* bytes) {
 }
 
 // Up to eight bytes as a number, the first lowest. It reads no others.
-std::uint64_t load_bytes(const char* bytes, std::size_t size) {
+std::uint64_t load_bytes(std::string_view text) {
   static_assert(std::endian::native == std::endian::little);
+  const std::size_t size = text.size();
+  const char* const bytes = text.data();
   if (size >= 4) {
     return load_number<std::uint32_t>(bytes) | load_number<std::uint32_t>(bytes + size - 4)
                                                    << 8 * (size - 4);
@@ -73,11 +75,10 @@ class InternPool::Finder {
   static Sought sought(std::string_view bytes) {
     const std::size_t size = bytes.size();
     if (!is_short(bytes)) return {{}, static_cast<std::uint32_t>(XXH3_64bits(bytes.data(), size))};
-    const std::uint64_t head = size | load_bytes(bytes.data(), std::min<std::size_t>(size, 4))
-                                          << 32;
+    const std::uint64_t head = size | load_bytes(bytes.substr(0, 4)) << 32;
     const std::uint64_t tail =
         size >= 8  ? load_number<std::uint64_t>(bytes.data() + size - 8) >> 8 * (12 - size)
-        : size > 4 ? load_bytes(bytes.data() + 4, size - 4)
+        : size > 4 ? load_bytes(bytes.substr(4))
                    : 0;
     const std::uint64_t seed = hash_word(static_cast<Word>(head));
     return {{head, tail}, static_cast<std::uint32_t>(hash_word(static_cast<Word>(tail), seed))};
