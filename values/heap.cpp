@@ -94,11 +94,11 @@ std::size_t Heap::bytes_used() const {
          arrays_->bytes_in_use();
 }
 
-void Heap::collect(FunctionRef<void(MarkValue)> mark_roots) {
+void Heap::collect(FunctionRef<void(MarkValue)> mark_roots, bool keeps_strings) {
   Marker marker(*this);
   mark_roots([&](const Type& type, Word value) { marker.mark_root(type, value); });
   arrays_->sweep(marker.arrays);
-  strings_.sweep(marker.strings);
+  if (!keeps_strings) strings_.sweep(marker.strings);
   records_.sweep(marker.records);
   shapes_.sweep(marker.shapes);
 }

@@ -49,7 +49,8 @@ class Heap {
 
   // Frees every value that `mark_roots` does not mark, directly or through an array or a record.
   // Surviving handles keep their values. No other thread may use the heap meanwhile.
-  void collect(FunctionRef<void(MarkValue)> mark_roots);
+  // With `keeps_strings`, no byte string is freed, so texts need no marking.
+  void collect(FunctionRef<void(MarkValue)> mark_roots, bool keeps_strings = false);
 
   // What values/arrays and values/records build on.
   ArrayStore& arrays() { return *arrays_; }

@@ -106,7 +106,11 @@ bool Instance::heap_needs_collecting(bool statement_failed) const {
   const std::size_t bytes = heap.bytes_used();
   if (bytes > collect_at_) return true;
   if (statement_failed) return bytes > live_heap_bytes_ + memory.limit() / 16;
-  // Rows have gone, and their values with them.
+  return rows_have_gone();
+}
+
+bool Instance::rows_have_gone() const {
+  const std::size_t bytes = heap.bytes_used();
   return bytes > least_garbage_bytes && memory.used() < bytes + other_bytes_ / 4;
 }
 
@@ -127,10 +131,11 @@ bool Instance::new_rows_explain_heap() {
   if (bytes <= collect_at_ || bytes - collect_at_ > added * bytes_per_value || bytes > room / 4)
     return false;
   collect_at_ = bytes + least_garbage_bytes;
+  live_string_bytes_ = heap.strings().bytes_in_use();
   return true;
 }
 
-void Instance::try_to_collect_heap() {
+void Instance::try_to_collect_heap(bool statement_failed) {
   using std::chrono::steady_clock;
   const auto give_up = steady_clock::now() + std::chrono::milliseconds(20);
   if (!latch.lock(Latch::Mode::exclusive, [&] { return steady_clock::now() < give_up; })) {
@@ -138,30 +143,45 @@ void Instance::try_to_collect_heap() {
     return;
   }
   try {
-    if (!new_rows_explain_heap()) collect_heap();
+    // A query over loaded texts often leaves only arrays and records behind.
+    const bool has_few_new_strings =
+        heap.strings().bytes_in_use() < live_string_bytes_ + least_garbage_bytes / 8;
+    if (!new_rows_explain_heap()) {
+      collect_heap(has_few_new_strings && !statement_failed && !rows_have_gone());
+    }
   } catch (const std::exception&) {
     collect_at_ += least_garbage_bytes;  // There was no memory to mark with.
   }
   latch.unlock();
 }
 
-void Instance::collect_heap() {
+void Instance::collect_heap(bool keeps_strings) {
   std::size_t marked = 0;
   ++collections_;
-  heap.collect([&](MarkValue mark_value) {
+  const auto needs_marking = [&](const Type& type) {
+    return uses_heap(type.id) &&
+           !(keeps_strings && (type.id == TypeId::text || type.id == TypeId::varchar));
+  };
+  const auto mark_roots = [&](MarkValue mark_value) {
     const auto mark = [&](const Type& type, Word word) {
       ++marked;
       mark_value(type, word);
     };
     for (const ObjectPointer& object : catalog.objects()) {
-      if (const auto* table = object->as<TableDefinition>()) table->rows->mark(mark);
+      const auto* table = object->as<TableDefinition>();
+      if (table != nullptr && std::ranges::any_of(table->rows->types(), needs_marking))
+        table->rows->mark(mark);
     }
     journal.mark(mark);
     views.mark(mark);
-  });
+  };
+  heap.collect(mark_roots, keeps_strings);
   // The next collection waits for garbage in proportion to the work that this one did.
   live_heap_bytes_ = heap.bytes_used();
-  other_bytes_ = memory.used() - std::min(memory.used(), live_heap_bytes_);
+  if (!keeps_strings) {
+    live_string_bytes_ = heap.strings().bytes_in_use();
+    other_bytes_ = memory.used() - std::min(memory.used(), live_heap_bytes_);
+  }
   const std::size_t room = memory.limit() - std::min(memory.limit(), memory.used());
   const std::size_t garbage = std::max({least_garbage_bytes, live_heap_bytes_ / 2, marked});
   collect_at_ = live_heap_bytes_ + std::min(garbage, room / 4);

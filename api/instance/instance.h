@@ -28,7 +28,7 @@ class Instance {
   bool heap_needs_collecting(bool statement_failed) const;
   // For one that does not. Frees the values that no table or view holds, unless other statements
   // keep running. Whatever else holds a word is out of date once `collections` has changed.
-  void try_to_collect_heap();
+  void try_to_collect_heap(bool statement_failed);
   std::uint64_t collections() const { return collections_; }
 
   // The rest is for a thread that has the latch alone.
@@ -73,7 +73,8 @@ class Instance {
   void undo(Journal::Mark mark, Runtime& runtime);
 
   bool new_rows_explain_heap();
-  void collect_heap();
+  bool rows_have_gone() const;
+  void collect_heap(bool keeps_strings);
 
   Journal::Mark statement_start_ = 0;
   Journal::Mark maintained_ = 0;  // The views have been told of the entries before this.
@@ -83,6 +84,7 @@ class Instance {
   std::size_t live_heap_bytes_ = 0;      // After the last collection,
   std::size_t other_bytes_ = 0;          // and all else that was in memory then.
   std::size_t stored_values_ = 0;        // In tables, when a collection was last considered.
+  std::size_t live_string_bytes_ = 0;    // As far as the last collection or load showed.
 };
 
 }  // namespace kleene::engine

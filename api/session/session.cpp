@@ -79,7 +79,7 @@ void Session::end_statement(bool failed) {
   } else {
     access_.end_statement();
   }
-  if (collects) instance_->try_to_collect_heap();
+  if (collects) instance_->try_to_collect_heap(failed);
   if (failed) instance_->memory.trim();
   if (std::exchange(owes_delivery, false)) instance_->feed.deliver(*this);
 }

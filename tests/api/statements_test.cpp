@@ -144,6 +144,17 @@ TEST_F(Statements, KeepTheirConstantsThroughHeapCollections) {
   EXPECT_LT(db.progress().memory, 8 << 20);
 }
 
+TEST_F(Statements, FreeTheirPathsAndKeepTheTextsInThem) {
+  db.execute("CREATE TABLE t AS SELECT 'n' || n AS a FROM generate_series(1, 500) n");
+  db.execute("CREATE TABLE kept AS SELECT ARRAY['only here', a] AS path FROM t WHERE a = 'n7'");
+  for (int i = 0; i < 3; ++i) {
+    EXPECT_EQ(rows("SELECT sum(cardinality(ARRAY[t.a, u.a, t.a])) FROM t, t u"), "750000");
+    EXPECT_LT(db.progress().memory, 8 << 20);
+    EXPECT_EQ(rows("SELECT path[1], path[2] || '!' FROM kept"), "only here,n7!");
+    EXPECT_EQ(rows("SELECT count(DISTINCT a), max(a) FROM t"), "500,n99");
+  }
+}
+
 TEST_F(RepeatedStatements, UseTheirOwnLiterals) {
   db.execute("CREATE TABLE t (a bigint, b varchar(3), c numeric(4, 1))");
   for (const char* values : {"1, 'x', 1.25", "-2, 'y''', 2", "5000000000, '', -0.04"}) {
