@@ -32,6 +32,11 @@ bool matches_segment(std::string_view text, std::size_t& at, std::string_view pa
   return step < pattern.size() || at == text.size();
 }
 
+// Most texts differ in their last byte, which spares a call to memcmp.
+bool ends_with(std::string_view text, std::string_view end) {
+  return !text.empty() && text.back() == end.back() && text.ends_with(end);
+}
+
 // Each segment between two % takes the first place where it matches, so none is tried again.
 bool matches_like(std::string_view text, std::string_view pattern) {
   std::size_t at = 0;
@@ -41,7 +46,7 @@ bool matches_like(std::string_view text, std::string_view pattern) {
     const std::string_view rest = pattern.substr(step);
     const auto is_special = [](char c) { return c == '%' || c == '_' || c == '\\'; };
     const std::string_view literal(rest.begin(), std::ranges::find_if(rest, is_special));
-    if (literal.size() == rest.size()) return text.substr(at).ends_with(literal);
+    if (literal.size() == rest.size()) return ends_with(text.substr(at), literal);
     for (std::size_t start = at;; start = utf8_next(text, start)) {
       at = start = text.find(literal, start);
       if (start == std::string_view::npos) return false;
