@@ -22,7 +22,11 @@ Index::Index(const Table& table, std::span<const std::uint32_t> columns)
 void Index::catch_up(Workers& workers) {
   const RowRange added{end_, table_.end()};
   if (added.empty() && !buckets_.empty()) return;
-  if (added.size() >= end_ || !append(added)) build(workers);
+  // Appending takes one thread, and about twice as long for a row as building does.
+  const bool builds_sooner =
+      added.size() >= end_ ||
+      (added.size() >= rows_per_partition && added.size() * 2 * workers.size() >= added.end);
+  if (builds_sooner || !append(added)) build(workers);
   end_ = added.end;
 }
 

@@ -46,6 +46,8 @@ class Index {
   class KeyReader;
   struct Partition;
 
+  static constexpr std::size_t rows_per_partition = 32768;
+
   // With direct addressing, the buckets of absent keys and of NULL come first.
   static constexpr std::size_t no_key = 0;
   static constexpr std::size_t null_key = 1;

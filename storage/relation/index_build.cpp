@@ -13,7 +13,6 @@
 namespace kleene::engine {
 namespace {
 
-constexpr std::size_t rows_per_partition = 32768;
 constexpr std::size_t most_partitions = 512;
 
 }  // namespace
