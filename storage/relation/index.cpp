@@ -43,17 +43,20 @@ void Index::find(Batch keys, const RowId** rows, std::uint32_t* counts) const {
   std::array<std::uint64_t, batch_capacity> hashes;
   hash_keys(keys, columns_.size(), hashes.data());
   std::array<std::size_t, batch_capacity> slots;
+  std::array<std::size_t, batch_capacity> ends;  // Of their regions.
   for (std::size_t i = 0; i < keys.size; ++i) {
     slots[i] = home_of(hashes[i]);
+    ends[i] = (region_of(hashes[i]) + 1) * region_size_;
     __builtin_prefetch(&hashes_[slots[i]]);
     __builtin_prefetch(&buckets_[slots[i]]);
   }
   probe_together(keys.size, [&](std::size_t i) {
     const std::size_t slot = slots[i];
     const bool moves = std::min<std::uint64_t>(buckets_[slot].size, hashes_[slot] ^ hashes[i]) != 0;
-    const std::size_t region_start = region_of(hashes[i]) * region_size_;
-    const std::size_t next = slot + (moves ? 1 : 0);
-    slots[i] = next == region_start + region_size_ ? region_start : next;
+    slots[i] = slot + (moves ? 1 : 0);
+    if (slots[i] == ends[i]) [[unlikely]] {
+      slots[i] -= region_size_;
+    }
     return moves;
   });
   for (std::size_t i = 0; i < keys.size && columns_.size() > 1; ++i) {

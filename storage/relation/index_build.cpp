@@ -14,6 +14,7 @@ namespace kleene::engine {
 namespace {
 
 constexpr std::size_t most_partitions = 512;
+constexpr std::size_t most_roomy_keys = 65536;
 
 }  // namespace
 
@@ -47,7 +48,11 @@ void Index::build(Workers& workers) {
     hashes_.resize(1);
   }
   const std::vector<RowId> starts = partition_rows(regions_, workers);
-  if (!direct) region_size_ = count_keys({starts[0], starts[1]}) * 8 / 5 + 16;
+  if (!direct) {
+    // While the table is small, empty slots cost little and end the search for an absent key.
+    const std::size_t keys = count_keys({starts[0], starts[1]});
+    region_size_ = (keys * regions_ <= most_roomy_keys ? keys * 4 : keys * 8 / 5) + 16;
+  }
 
   std::vector<Partition> partitions;
   for (std::size_t i = 0; i < std::min(regions_, workers.size()); ++i) {
