@@ -60,18 +60,27 @@ Packing::Part Packing::part_for(const Extent& extent, bool grows_down) {
   return {.base = base, .values = values, .bits = bits, .has_null = extent.has_null};
 }
 
+Extent Packing::Part::extent() const {
+  Extent covered{.has_null = has_null};
+  if (values == 0) return covered;
+  covered.include(base);
+  covered.include(base + static_cast<Word>(values - 1));
+  return covered;
+}
+
+void Packing::Part::cover(Extent needed) {
+  const Extent covered = extent();
+  needed.include(covered);
+  if (needed != covered) *this = part_for(needed, values > 0 && needed.least < covered.least);
+}
+
 void Packing::cover(Batch rows) {
-  for (std::size_t c = 0; c < parts_.size(); ++c) {
-    Part& part = parts_[c];
-    Extent covered{.has_null = part.has_null};
-    if (part.values > 0) {
-      covered.include(part.base);
-      covered.include(part.base + static_cast<Word>(part.values - 1));
-    }
-    Extent needed = Extent::of(rows.columns[c], rows.size);
-    needed.include(covered);
-    if (needed != covered) part = part_for(needed, part.values > 0 && needed.least < covered.least);
-  }
+  for (std::size_t c = 0; c < width(); ++c) parts_[c].cover(Extent::of(rows.columns[c], rows.size));
+  place_parts();
+}
+
+void Packing::cover(const Packing& other) {
+  for (std::size_t c = 0; c < width(); ++c) parts_[c].cover(other.parts_[c].extent());
   place_parts();
 }
 

@@ -30,6 +30,7 @@ class Packing {
 
   // Widens to cover `rows` too. A column that grows at least doubles, so this happens seldom.
   void cover(Batch rows);
+  void cover(const Packing& other);
   // Covers just `extent` in that column.
   void narrow(std::size_t column, const Extent& extent);
 
@@ -41,6 +42,9 @@ class Packing {
     int bits = 0;
     int shift = 0;
     bool has_null = false;
+
+    Extent extent() const;
+    void cover(Extent needed);
   };
 
   static Part part_for(const Extent& extent, bool grows_down);

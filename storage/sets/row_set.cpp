@@ -1,5 +1,6 @@
 #include "storage/sets/row_set.h"
 
+#include <algorithm>
 #include <array>
 
 #include "storage/relation/row_buffer.h"
@@ -7,7 +8,7 @@
 namespace kleene::engine {
 
 RowSet::RowSet(Memory& memory, std::size_t width)
-    : memory_(&memory), packing_(width), unpacked_(memory, width) {}
+    : memory_(&memory), packing_(width), earlier_(width), unpacked_(memory, width) {}
 
 std::size_t RowSet::insert(Batch rows, std::uint32_t* lacked) {
   if (rows.size == 0) return 0;
@@ -44,6 +45,7 @@ double RowSet::insertion_cost() const {
 
 void RowSet::clear() {
   constexpr std::size_t few_rows = 1024;
+  if (layout_ == Layout::wide_table) earlier_ = packing_;
   if (size_ > few_rows || layout_ == Layout::unpacked) {
     codes_.reset();
     layout_ = Layout::none;
@@ -99,6 +101,13 @@ void RowSet::rearrange(Batch rows, bool is_covered) {
   RowSet larger(*memory_, packing_.width());
   larger.packing_ = packing_;
   larger.packing_.cover(rows);
+  larger.earlier_ = earlier_;
+  const Layout tight = layout_for(larger.packing_.bits(), size);
+  if (!is_covered && (tight == Layout::narrow_table || tight == Layout::wide_table)) {
+    Packing wider = earlier_;
+    wider.cover(larger.packing_);
+    if (wider.bits() <= std::min(earlier_.bits() + 2, Packing::most_bits)) larger.packing_ = wider;
+  }
   larger.start(layout_for(larger.packing_.bits(), size), size);
   std::array<std::uint32_t, batch_capacity> lacked;
   for_each_batch([&](Batch moved) { larger.insert(moved, lacked.data()); });

@@ -42,6 +42,8 @@ class RowSet {
 
   Memory* memory_;
   Packing packing_;
+  // What the rows before `clear` needed. Widening to that at once spares repacking at each step.
+  Packing earlier_;
   Layout layout_ = Layout::none;
   std::unique_ptr<CodeSet> codes_;
   KeyMap unpacked_;
