@@ -32,7 +32,7 @@ KLEENE_VECTORISED std::pair<std::size_t, std::size_t> set_slots(
   for (std::uint32_t i = 0; i < codes.size(); ++i) {
     __builtin_prefetch(&slots[homes[i + prefetch_distance]]);
     const std::uint64_t high = codes[i] >> low_bits;
-    const std::uint64_t bit = std::uint64_t{1} << (codes[i] & (bitmap_bits - 1));
+    const std::uint64_t low = codes[i] & (bitmap_bits - 1);
     std::size_t place = homes[i];
     std::uint64_t slot = slots[place];
     // One test for "neither this code's slot nor vacant", so that only a collision takes the
@@ -40,9 +40,9 @@ KLEENE_VECTORISED std::pair<std::size_t, std::size_t> set_slots(
     while (std::min(slot, (slot >> bitmap_bits) ^ high) != 0) {
       slot = slots[place = (place + 1) & mask];
     }
-    slots[place] = static_cast<Slot>(slot | high << bitmap_bits | bit);
+    slots[place] = static_cast<Slot>(slot | high << bitmap_bits | std::uint64_t{1} << low);
     lacked[added] = i;
-    added += (slot & bit) == 0 ? 1 : 0;
+    added += (~slot >> low) & 1;
     used += slot == 0 ? 1 : 0;
   }
   return {added, used};
