@@ -110,8 +110,9 @@ Editor::Editor(Complete complete) : state_(std::make_unique<State>()) {
   el_set(line, EL_EDITOR, "emacs");
   el_set(line, EL_SIGNAL, 1);
   el_set(line, EL_HIST, history, entries);
-  el_set(line, EL_ADDFN, "complete-word", "Complete a word", State::complete_word);
-  el_set(line, EL_ADDFN, "abandon", "Abandon the statement", State::abandon);
+  // The narrow form of this call leaks its copies of the names.
+  el_wset(line, EL_ADDFN, L"complete-word", L"Complete a word", State::complete_word);
+  el_wset(line, EL_ADDFN, L"abandon", L"Abandon the statement", State::abandon);
   // While a line is being edited, Ctrl-C is a key and not a signal.
   el_set(line, EL_SETTY, "-d", "-intr", nullptr);
   for (const auto& [key, action] : {std::pair{"^I", "complete-word"},
