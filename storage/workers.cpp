@@ -9,9 +9,17 @@
 #include <exception>
 #include <limits>
 #include <mutex>
+#include <thread>
+#include <vector>
 
 namespace kleene::engine {
 namespace {
+
+#ifdef KLEENE_THREAD_SANITIZER
+constexpr bool has_thread_sanitizer = true;
+#else
+constexpr bool has_thread_sanitizer = false;
+#endif
 
 // Of the exceptions that numbered jobs throw, keeps that of the lowest number.
 class FirstException {
@@ -57,6 +65,15 @@ void Workers::run(std::size_t count, FunctionRef<void(std::size_t)> work) {
   if (count == 1) return work(0);
   FirstException failure;
   const auto run_one = [&](std::size_t worker) { failure.guard(worker, [&] { work(worker); }); };
+  if constexpr (has_thread_sanitizer) {
+    // It cannot see how oneTBB's library hands work over, and would call every task a race.
+    std::vector<std::jthread> threads;
+    threads.reserve(count);
+    for (std::size_t worker = 1; worker < count; ++worker) threads.emplace_back(run_one, worker);
+    run_one(0);
+    threads.clear();
+    return failure.rethrow();
+  }
   arena_->threads.execute([&] {
     // Isolation stops a waiting thread, which may hold a lock, from taking up another query's work.
     tbb::this_task_arena::isolate([&] {
