@@ -32,8 +32,8 @@ class Relations {
   }
   // The table behind `rows_of`, unless the relation is a LastRound.
   std::shared_ptr<const Table> table_of(RelationId id);
-  // `rows_of`, for a reader that may not need them: nothing if computing them fails, could be
-  // seen or may not end.
+  // `rows_of`, for a reader that may not need them: nothing if their data raises an error, or if
+  // computing them could be seen or may not end.
   std::optional<Rows> rows_if_harmless(RelationId id);
   // Sends a relation's rows to `sink`, computing no more than it needs.
   void produce(RelationId id, Sink& sink);

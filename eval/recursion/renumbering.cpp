@@ -80,7 +80,7 @@ std::unique_ptr<Renumbering> Renumbering::plan(Relations& relations,
       return count_classes(columns) >= 2;
     });
   };
-  if (!has_pairs() || !planned->find_inputs()) return nullptr;
+  if (!has_pairs() || !planned->find_inputs() || !planned->has_room()) return nullptr;
   planned->keep_sparse_classes();
   return has_pairs() ? std::move(planned) : nullptr;
 }
@@ -95,13 +95,37 @@ Renumbering::Renumbering(Relations& relations, std::span<const RelationId> membe
 }
 
 bool Renumbering::find_inputs() {
-  for (const auto& [atom, columns] : classes_.inputs) originals_[atom->relation] = {};
-  for (auto& [id, rows] : originals_) {
-    const std::optional<Rows> found = relations_.rows_if_harmless(id);
-    if (!found || found->with_row_id) return false;
-    rows = *found;
+  return std::ranges::all_of(members_, [&](RelationId id) {
+    return std::ranges::all_of(relations_.program[id].as<Derived>()->rules,
+                               [&](const Rule& rule) { return find_inputs(rule); });
+  });
+}
+
+// Like a run of the rule, it computes nothing more once a positive atom has no rows.
+bool Renumbering::find_inputs(const Rule& rule) {
+  bool is_idle = false;
+  for (const bool positive : {true, false}) {
+    for (const Atom& atom : rule.atoms) {
+      if (atom.is_positive() != positive) continue;
+      if (is_idle) classes_.inputs.erase(&atom);
+      if (!classes_.inputs.contains(&atom)) continue;
+      const std::optional<Rows> found = relations_.rows_if_harmless(atom.relation);
+      if (!found || found->with_row_id) return false;
+      originals_[atom.relation] = *found;
+      is_idle = positive && found->size() == 0;
+    }
   }
   return true;
+}
+
+bool Renumbering::has_room() const {
+  constexpr std::size_t numbering_words = 6;
+  std::size_t words = 0;
+  for (const auto& [id, rows] : originals_) {
+    words += rows.size() * (rows.table->width() + numbering_words);
+  }
+  const Memory& memory = runtime_.memory();
+  return memory.used() + 2 * words * sizeof(Word) < memory.limit();
 }
 
 // Calls `visit(rows, column, its class)` once for each column that has a class.

@@ -22,8 +22,8 @@ namespace kleene::engine {
 
 class Renumbering {
  public:
-  // Null unless some member has two columns that would gain. The members must be sets that still
-  // hold all their rows, and whose rules read no LastRound.
+  // Null unless some member has two columns that would gain, and the copies fit the memory limit.
+  // The members must be sets that still hold all their rows, and whose rules read no LastRound.
   static std::unique_ptr<Renumbering> plan(Relations& relations,
                                            std::span<const RelationId> members);
 
@@ -47,6 +47,8 @@ class Renumbering {
   template <typename Visit>
   void for_each_column(const Visit& visit) const;
   bool find_inputs();
+  bool find_inputs(const Rule& rule);
+  bool has_room() const;
   void keep_sparse_classes();
   void number_values();
   void send_renumbered(const Rows& rows, const ColumnClasses& columns, Sink& sink) const;

@@ -30,6 +30,28 @@ TEST_F(Guards, StopARunawayWhoseColumnsNobodyReads) {
             "53200");
 }
 
+TEST_F(Guards, AreNotTrippedByAnInputThatNoRoundReads) {
+  db.execute("SET memory_limit = '20MB'; CREATE TABLE nothing (a bigint)");
+  EXPECT_EQ(rows(R"(
+      WITH RECURSIVE big AS MATERIALIZED (SELECT i FROM generate_series(1::bigint, 20000000) i),
+      t(a, b) AS (SELECT i << 40, i << 41 FROM generate_series(1::bigint, 2000) i
+                  UNION SELECT t.a, i FROM t JOIN nothing n ON n.a = t.b JOIN big ON i = t.b)
+      SELECT count(*) FROM t)"),
+            "2000");
+}
+
+TEST_F(Guards, AreNotTrippedByRenumberingAWideTable) {
+  db.execute(R"(
+      CREATE TABLE e AS SELECT a, a + 1 AS b, a AS c, a AS d, a AS f, a AS g, a AS h, a AS j
+        FROM (SELECT i << 40 FROM generate_series(1::bigint, 400000) i) keys(a);
+      SET memory_limit = '60MB')");
+  EXPECT_EQ(rows(R"(
+      WITH RECURSIVE t(a, b) AS (SELECT a, b FROM e WHERE a >> 40 <= 60000
+                                 UNION SELECT t.a, e.b FROM t JOIN e ON e.a = t.b)
+      SELECT count(*) FROM t)"),
+            "60000");
+}
+
 TEST_F(Guards, CountAResultThatIsKept) {
   db.execute("SET memory_limit = '10MB'");
   EXPECT_EQ(code("SELECT generate_series(1, 100000000)"), "53200");
