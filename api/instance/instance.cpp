@@ -144,10 +144,12 @@ void Instance::try_to_collect_heap(bool statement_failed) {
   }
   try {
     // A query over loaded texts often leaves only arrays and records behind.
-    const bool has_few_new_strings =
+    // Old texts die too, so every fourth collection takes in everything.
+    const bool may_keep_strings =
+        collections_ % 4 != 3 &&
         heap.strings().bytes_in_use() < live_string_bytes_ + least_garbage_bytes / 8;
     if (!new_rows_explain_heap()) {
-      collect_heap(has_few_new_strings && !statement_failed && !rows_have_gone());
+      collect_heap(may_keep_strings && !statement_failed && !rows_have_gone());
     }
   } catch (const std::exception&) {
     collect_at_ += least_garbage_bytes;  // There was no memory to mark with.

@@ -155,6 +155,16 @@ TEST_F(Statements, FreeTheirPathsAndKeepTheTextsInThem) {
   }
 }
 
+TEST_F(Statements, ThatMakeOnlyPathsStillFreeTheTextsOfADroppedTable) {
+  db.execute("CREATE TABLE numbers AS SELECT n FROM generate_series(1, 1000000) n");
+  db.execute("CREATE TABLE t AS SELECT repeat('x', 9000) || n FROM generate_series(1, 1000) n");
+  const char* paths = "SELECT sum(cardinality(ARRAY[n, n, n])) FROM numbers WHERE n <= 200000";
+  EXPECT_EQ(rows(paths), "600000");
+  db.execute("DROP TABLE t");
+  for (int i = 0; i < 4; ++i) EXPECT_EQ(rows(paths), "600000");
+  EXPECT_LT(db.progress().memory, 9'000'000);
+}
+
 TEST_F(RepeatedStatements, UseTheirOwnLiterals) {
   db.execute("CREATE TABLE t (a bigint, b varchar(3), c numeric(4, 1))");
   for (const char* values : {"1, 'x', 1.25", "-2, 'y''', 2", "5000000000, '', -0.04"}) {
