@@ -3,12 +3,15 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <cmath>
+#include <cstdint>
 #include <cstring>
 #include <optional>
 #include <unordered_map>
 #include <utility>
 
 #include "storage/file/wire.h"
+#include "values/datetime/calendar.h"
 #include "values/text_form.h"
 
 namespace kleene::engine {
@@ -85,6 +88,40 @@ void read_words(WireReader& in, std::span<Word> words) {
   }
 }
 
+// Whether each word stands for a value of a type that does not use the heap.
+bool are_values(TypeId type, std::span<const Word> words) {
+  const auto lie_within = [&](Word least, Word greatest) {
+    const Extent extent = Extent::of(words.data(), words.size());
+    return extent.empty() || (extent.least >= least && extent.greatest <= greatest);
+  };
+  const auto all = [&](auto is_value) {
+    return std::ranges::all_of(words,
+                               [&](Word word) { return word == null_word || is_value(word); });
+  };
+  switch (type) {
+    case TypeId::boolean:
+      return lie_within(0, 1);
+    case TypeId::int2:
+      return lie_within(INT16_MIN, INT16_MAX);
+    case TypeId::int4:
+      return lie_within(INT32_MIN, INT32_MAX);
+    case TypeId::float4:
+      return all([](Word word) {
+        const double value = to_double(word);
+        return std::isnan(value) || static_cast<float>(value) == value;
+      });
+    case TypeId::time:
+      return lie_within(0, micros_per_day);
+    case TypeId::date:
+      return all([](Word word) { return infinite_sign(word) != 0 || is_date_in_range(word); });
+    case TypeId::timestamp:
+    case TypeId::timestamptz:
+      return all([](Word word) { return infinite_sign(word) != 0 || is_timestamp_in_range(word); });
+    default:
+      return true;
+  }
+}
+
 // Writes the distinct values' text forms, and replaces each value by its place among them. Gives up
 // on several values that would make the block large.
 bool write_dictionary(const Heap& heap, const Type& type, std::span<Word> values, WireWriter& out) {
@@ -154,6 +191,7 @@ void decode_block(Heap& heap, std::span<const Type> types, std::string_view bloc
     const std::span<Word> words(out.column(column), out.size());
     if (!uses_heap(types[column].id)) {
       read_words(in, words);
+      if (!are_values(types[column].id, words)) throw damaged("a value is outside its type");
       continue;
     }
     const std::vector<Word> dictionary = read_dictionary(heap, types[column], out.size(), in);

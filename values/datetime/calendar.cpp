@@ -64,16 +64,20 @@ Word date_from_iso_week(const IsoWeek& week) {
   return monday_of(date_from_civil({week.year, 1, 4})) + (week.week - 1) * 7;
 }
 
+bool is_date_in_range(Int128 days) { return days >= julian_epoch_date && days <= last_date; }
+
+bool is_timestamp_in_range(Int128 micros) {
+  return micros >= julian_epoch_date * micros_per_day &&
+         micros < (last_timestamp_date + 1) * micros_per_day && micros != null_word;
+}
+
 Word checked_date(Int128 days) {
-  if (days < julian_epoch_date || days > last_date) throw datetime_out_of_range("date");
+  if (!is_date_in_range(days)) throw datetime_out_of_range("date");
   return static_cast<Word>(days);
 }
 
 Word checked_timestamp(Int128 micros) {
-  if (micros < julian_epoch_date * micros_per_day ||
-      micros >= (last_timestamp_date + 1) * micros_per_day || micros == null_word) {
-    throw datetime_out_of_range("timestamp");
-  }
+  if (!is_timestamp_in_range(micros)) throw datetime_out_of_range("timestamp");
   return static_cast<Word>(micros);
 }
 

@@ -86,6 +86,9 @@ constexpr std::int64_t period_of_year(std::int64_t year, int length) {
 constexpr Word date_of(Word timestamp) { return floor_divide(timestamp, micros_per_day); }
 constexpr Word time_of(Word timestamp) { return floor_modulo(timestamp, micros_per_day); }
 
+bool is_date_in_range(Int128 days);
+bool is_timestamp_in_range(Int128 micros);
+
 // These raise 22008 outside the type's range.
 Word checked_date(Int128 days);
 Word checked_timestamp(Int128 micros);
