@@ -29,6 +29,10 @@ std::shared_ptr<const Table> table_of_facts(const Relation& relation, const Fact
   return table;
 }
 
+bool streams_input(const Window& window, const Sink& sink) {
+  return sink.traits.limited && looks_only_back(window);
+}
+
 }  // namespace
 
 // Lasts while a relation is being computed. Its time leaves out that of the visits within it.
@@ -278,6 +282,7 @@ void Relations::derive(RuleRunner& runner, Sink& sink) {
   }
   if (driver && can_stream(rule.atoms[*driver].relation, sink)) {
     const RelationId streamed = rule.atoms[*driver].relation;
+    if (has_one_atom && sorts_nothing(streamed, sink)) return;
     const auto may_wait = [&](RelationId id) {
       return can_interleave(program, strata, uses, streamed, id);
     };
@@ -289,6 +294,15 @@ void Relations::derive(RuleRunner& runner, Sink& sink) {
   for (const Atom& atom : rule.atoms) {
     if (!strata.together(atom.relation, rule.relation)) done_reading(atom.relation);
   }
+}
+
+// A sort or a window stores its input anyway. Doing that first can spare its reader's subqueries.
+bool Relations::sorts_nothing(RelationId id, const Sink& sink) {
+  const auto* sort = program[id].as<Sort>();
+  const auto* window = program[id].as<Window>();
+  const bool stores_input =
+      window != nullptr ? !streams_input(*window, sink) : sort != nullptr && !sort->order.empty();
+  return stores_input && rows_of(*operator_input(program[id])).size() == 0;
 }
 
 bool Relations::can_stream(RelationId id, const Sink& sink) const {
@@ -378,7 +392,7 @@ void Relations::compute_operator(RelationId id, Sink& sink) {
   if (const auto* aggregate = relation.as<Aggregate>()) {
     run_aggregate(*aggregate, program[input], produce_input, uses[id].ordered, sink, runtime);
   } else if (const auto* window = relation.as<Window>()) {
-    if (sink.traits.limited && looks_only_back(*window))
+    if (streams_input(*window, sink))
       return stream_window(*window, program[input], produce_input, sink, runtime);
     run_window(*window, program[input], rows_of(input), sink, runtime);
   } else if (const Sort& sort = *relation.as<Sort>(); sort.order.empty()) {

@@ -93,6 +93,7 @@ class Relations {
   Rows pending_rows(RelationId id);
   Rows rows_or_failure(RelationId id);
   bool should_wait(const Atom& atom) const;
+  bool sorts_nothing(RelationId id, const Sink& sink);
   bool can_stream(RelationId id, const Sink& sink) const;
   void stream(RelationId id, Sink& sink);
   void compute(RelationId id, Sink& sink);
