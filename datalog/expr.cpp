@@ -2,15 +2,13 @@
 
 #include <algorithm>
 
-#include "values/cast.h"
 #include "values/compare.h"
 
 namespace kleene::engine {
 namespace {
 
 bool divides_by_nonzero_integer(const Expr& call) {
-  const std::string& name = call.function->name;
-  if (call.operands.size() != 2 || !(name.ends_with('/') || name.ends_with('%'))) return false;
+  if (call.role() != Role::divide) return false;
   const Expr& divisor = call.operands[1];
   return divisor.is_constant() && orders_as_integer(divisor.type.id) && divisor.value != 0;
 }
@@ -65,7 +63,7 @@ Expr lazy_expr(ExprKind kind, std::vector<Expr> operands, Type result) {
 }
 
 Expr relabel(Expr expr, Type type) {
-  if (expr.function != nullptr && expr.function->name == cast_name && expr.type != type) {
+  if (expr.role() == Role::cast && expr.type != type) {
     return lazy_expr(ExprKind::coalesce, {std::move(expr)}, std::move(type));
   }
   expr.type = std::move(type);
@@ -107,6 +105,16 @@ std::vector<VariableId> variables_of(const Expr& expr) {
   std::ranges::sort(variables);
   variables.erase(std::unique(variables.begin(), variables.end()), variables.end());
   return variables;
+}
+
+const Properties& properties_of(const Expr& call) {
+  static constexpr Properties number_cast = laws::monotone(Role::cast, Slope::rising);
+  static constexpr Properties unpadding = laws::by_value(Role::cast);
+  if (call.role() != Role::cast) return call.function->properties;
+  const TypeId from = call.operands[0].type.id;
+  if (is_signed_number(from) && is_signed_number(call.type.id)) return number_cast;
+  const bool unpads = from == TypeId::bpchar && call.function->result.id != TypeId::any;
+  return unpads ? unpadding : call.function->properties;
 }
 
 Volatility volatility_of(const Expr& expr) {

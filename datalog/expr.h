@@ -51,6 +51,7 @@ struct Expr {
   bool is_variable() const { return kind == ExprKind::variable; }
   bool is_constant() const { return kind == ExprKind::constant; }
   VariableId variable() const { return static_cast<VariableId>(value); }
+  Role role() const { return function != nullptr ? function->properties.role : Role::none; }
 
   bool operator==(const Expr& other) const;
 };
@@ -81,6 +82,9 @@ void for_each_variable(Expr& expr, FunctionRef<void(Expr&)> visit);
 
 // The distinct variables of `expr`, in ascending order.
 std::vector<VariableId> variables_of(const Expr& expr);
+
+// What the function of a call declares. A cast's depend on its types: between numbers it rounds.
+const Properties& properties_of(const Expr& call);
 
 // The worst over the functions that `expr` calls. Division by a constant other than zero can at
 // most overflow.

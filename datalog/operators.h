@@ -28,6 +28,7 @@ struct AggregateCall {
   bool distinct = false;
   std::vector<SortKey> order;
 
+  Role role() const { return function->properties.role; }
   bool operator==(const AggregateCall&) const = default;
 };
 

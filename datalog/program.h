@@ -39,8 +39,12 @@ enum class Keeps : std::uint8_t {
 struct Best {
   ColumnId column = 0;
   bool greatest = false;  // Either way, NULL is the worst value.
-  // A strictly better value in a rule's body always gives a strictly better one in its head.
-  bool strict = false;
+  // With a better value in its body a rule still fires, and the value in its head is no worse.
+  bool monotone = false;
+  bool strict = false;  // The value in its head is then strictly better.
+  // Only during the rewrites: the values that must get a key of their own. See special_values.h.
+  bool nulls_apart = false;
+  bool non_finite_apart = false;
 };
 
 // Defined by rules.

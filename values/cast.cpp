@@ -84,7 +84,9 @@ Word fit_modifier(Heap& heap, const Type& type, Word value, CastContext context)
 
 void add_general_casts(Registry& registry) {
   const auto add = [&](std::string_view name, ScalarKernel convert, Failure failure) {
-    registry.scalar(name, {TypeId::any}, TypeId::any, convert, failure).name = cast_name;
+    Function& function = registry.scalar(name, {TypeId::any}, TypeId::any, convert, failure);
+    function.name = "cast";
+    function.properties = {Role::cast};
   };
   add("kleene.write", kernel<cast_by_writing>, Failure::never);
   add("kleene.parse", kernel<cast_by_parsing>, Failure::domain);

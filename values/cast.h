@@ -12,12 +12,9 @@ namespace kleene::engine {
 // Each context allows the casts of those before it.
 enum class CastContext : std::uint8_t { implicit, assignment, explicit_ };
 
-// The name of every function that `find_cast` returns.
-inline constexpr std::string_view cast_name = "cast";
-
 struct Cast {
-  // Takes one argument and converts it to `Call::result`, modifier included. Null if the word is
-  // already right, as from integer to bigint.
+  // Takes one argument and converts it to `Call::result`, modifier included. Its role is
+  // `Role::cast`. Null if the word is already right, as from integer to bigint.
   const Function* function = nullptr;
 };
 

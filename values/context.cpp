@@ -11,6 +11,7 @@ void Context::check_deadline() const {
   if (deadline && std::chrono::steady_clock::now() >= *deadline) {
     throw Error(sqlstate::query_canceled, "canceling statement due to statement timeout");
   }
+  if (budget && std::chrono::steady_clock::now() >= *budget) throw AttemptAbandoned();
 }
 
 }  // namespace kleene::engine

@@ -5,6 +5,7 @@
 #include <atomic>
 #include <chrono>
 #include <cstdint>
+#include <exception>
 #include <functional>
 #include <optional>
 #include <string>
@@ -28,14 +29,18 @@ class SequenceAccess {
   virtual void set(std::string_view name, std::int64_t value, bool is_called) = 0;
 };
 
+// Ends an attempt for which the engine has a fallback. It never reaches a user.
+struct AttemptAbandoned : std::exception {};
+
 // One per connection, shared by its statement's threads. Only volatile functions change it, and a
 // rule that calls one runs on a single thread.
 struct Context {
   explicit Context(Heap& values) : heap(values) {}
 
-  // Raises 57014 once the statement is cancelled or out of time. Call it about once per batch.
+  // Raises 57014 once the statement is cancelled or out of time, and AttemptAbandoned once the
+  // budget is spent. Call it about once per batch.
   void check_interrupt() const {
-    if (cancelled.load(std::memory_order_relaxed) || deadline) [[unlikely]]
+    if (cancelled.load(std::memory_order_relaxed) || deadline || budget) [[unlikely]]
       check_deadline();
   }
   void check_deadline() const;
@@ -51,6 +56,8 @@ struct Context {
   RegexCache regexes;
   std::atomic<bool> cancelled = false;
   std::optional<std::chrono::steady_clock::time_point> deadline;
+  // Set while the engine tries something for which it has a fallback, such as repairing a view.
+  std::optional<std::chrono::steady_clock::time_point> budget;
 };
 
 }  // namespace kleene::engine

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "values/context.h"
+#include "values/properties.h"
 
 namespace kleene::engine {
 
@@ -76,8 +77,9 @@ struct Function {
   bool strict = true;  // Any NULL argument gives NULL. The kernel sees to it; rewrites rely on it.
   Volatility volatility = Volatility::immutable;
   Failure failure = Failure::domain;
-  const void* host_state =
-      nullptr;  // For a kernel that serves several functions, as the host's do.
+  Properties properties;
+  // For a kernel that serves several functions, as the host's do.
+  const void* host_state = nullptr;
 
   bool is_aggregate() const { return accumulator.add != nullptr || reduce != nullptr; }
 };

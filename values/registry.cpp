@@ -75,9 +75,10 @@ void Registry::cast(TypeId from, TypeId to, CastContext context, ScalarKernel ke
                     Failure failure) {
   CastEntry entry{context, {}};
   if (kernel != nullptr) {
-    Function& function = define(cast_name, {from}, to);
+    Function& function = define("cast", {from}, to);
     function.scalar = kernel;
     function.failure = failure;
+    function.properties = {Role::cast};
     entry.cast.function = &function;
   }
   casts_[static_cast<std::size_t>(from)][static_cast<std::size_t>(to)] = entry;

@@ -181,6 +181,17 @@ Type record_of(std::vector<Field> fields) {
   return record;
 }
 
+bool has_spellings(const Type& type) {
+  if (equal_by_word(type) || type.exact) return false;
+  if (type.id == TypeId::array) return has_spellings(element_of(type));
+  if (type.id == TypeId::record && type.fields) {
+    return std::ranges::any_of(*type.fields,
+                               [](const Field& field) { return has_spellings(field.type); });
+  }
+  // A modifier gives every value the same scale, or the same padding.
+  return type.modifier < 0 || (type.id != TypeId::numeric && type.id != TypeId::bpchar);
+}
+
 Type exactly(Type type) {
   type.exact = true;
   return type;

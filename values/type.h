@@ -138,4 +138,16 @@ inline bool equal_by_word(const Type& type) {
   }
 }
 
+// Whether equal values of the type can be told apart, as 1.0 and 1.00, 0 and -0, or '1 month' and
+// '30 days' can. Each of those is a spelling of the value.
+bool has_spellings(const Type& type);
+
+// Whether the type is a signed integer, a float or a numeric.
+constexpr bool is_signed_number(TypeId id) { return id >= TypeId::int2 && id <= TypeId::numeric; }
+
+// Whether the type's numbers include NaN and the infinities.
+constexpr bool has_non_finite_numbers(TypeId id) {
+  return id >= TypeId::float4 && id <= TypeId::numeric;
+}
+
 }  // namespace kleene::engine

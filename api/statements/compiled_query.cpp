@@ -11,8 +11,7 @@ namespace {
 
 bool moves_a_sequence(const Program& program) {
   const auto is_sequence_call = [](const Expr& expr) {
-    return expr.kind == ExprKind::call &&
-           (expr.function->name == "nextval" || expr.function->name == "setval");
+    return expr.kind == ExprKind::call && expr.function->properties.writes;
   };
   bool found = false;
   for (const Relation& relation : program.relations) {

@@ -193,8 +193,8 @@ void BodyLowering::require_same(const Expr& left, const Expr& right) {
       !sum.operands[1].is_constant()) {
     return;
   }
-  const bool adds = sum.function->name == "datalog.+";
-  if (!adds && sum.function->name != "datalog.-") return;
+  const bool adds = sum.role() == Role::add;
+  if (!adds && sum.role() != Role::subtract) return;
   const Function& inverse = builtin(adds ? "datalog.-" : "datalog.+", {sum.type.id, sum.type.id});
   rule_.conditions.push_back(
       same_expr(sum.operands[0], call_expr(inverse, {column, sum.operands[1]}, sum.type)));

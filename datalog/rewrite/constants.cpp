@@ -77,7 +77,7 @@ void fold_eager(Expr& expr, Context& context) {
 }
 
 bool joins_texts(const Expr& expr) {
-  return expr.kind == ExprKind::call && expr.function->name == "||" && expr.type.id == TypeId::text;
+  return expr.role() == Role::join_text && expr.type.id == TypeId::text;
 }
 
 // Text's || takes any number of operands. One call for a chain makes no text but the last.

@@ -13,6 +13,7 @@
 
 #include "datalog/rewrite/passes.h"
 #include "datalog/rewrite/simplify.h"
+#include "datalog/rewrite/spellings.h"
 #include "datalog/variables.h"
 
 namespace kleene::engine {
@@ -63,17 +64,6 @@ std::optional<FilterTarget> find_filter_target(const Rewriting& rewriting, Relat
   return target;
 }
 
-// Whether the condition could pass one of two equal values and not the other.
-bool tells_equals_apart(const Expr& condition) {
-  return any_expr(condition, [](const Expr& part) {
-    const bool compares = part.kind > ExprKind::call && part.kind <= ExprKind::is_null;
-    return std::ranges::any_of(part.operands, [&](const Expr& operand) {
-      return operand.is_variable() &&
-             (operand.type.exact || (!compares && !equal_by_word(operand.type)));
-    });
-  });
-}
-
 class FilterPusher {
  public:
   FilterPusher(Rewriting& rewriting, const Atom& atom, FilterTarget target)
@@ -109,6 +99,14 @@ class FilterPusher {
   std::optional<ColumnId> column_of(VariableId variable) const {
     const auto column = column_holding(atom_, variable);
     return column ? target_.columns[*column] : std::nullopt;
+  }
+
+  // Whether the condition could pass one of two equal values and not the other.
+  bool tells_equals_apart(const Expr& condition) const {
+    const std::vector<Field>& columns = rewriting_.program[atom_.relation].columns;
+    return std::ranges::any_of(variables_told_apart(condition), [&](VariableId variable) {
+      return has_spellings(columns[*column_holding(atom_, variable)].type);
+    });
   }
 
   bool can_move(const Expr& condition) const {

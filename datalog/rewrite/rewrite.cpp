@@ -6,6 +6,8 @@
 #include <array>
 
 #include "datalog/rewrite/passes.h"
+#include "datalog/rewrite/recursion/dominance.h"
+#include "datalog/rewrite/recursion/special_values.h"
 #include "datalog/rewrite/simplify.h"
 
 namespace kleene::engine {
@@ -82,6 +84,8 @@ void rewrite(Program& program, Context& context, const RewriteOptions& options) 
   for (const Pass& pass : main_passes) {
     if (run_pass(rewriting, pass)) tidy(rewriting);
   }
+  classify_subsumptions(rewriting);
+  if (keep_special_values_apart(rewriting)) rewriting.refresh();
   for (const Pass& pass : final_passes) run_pass(rewriting, pass);
 
   for (const Relation& relation : program.relations) {

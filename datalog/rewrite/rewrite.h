@@ -1,5 +1,5 @@
-// Turns a program into a cheaper one with the same outputs. No rewrite rests on the data, so the
-// result stays right as tables and parameters change.
+// Turns a program into a cheaper one with the same outputs. Where a rewrite needs a fact about the
+// data, the new program tests it, so the result stays right as tables and parameters change.
 #pragma once
 
 #include <cstddef>

@@ -66,6 +66,9 @@ void BestStore::take(Batch rows, std::size_t worker) {
       if (spellings_) spellings_->append(rows, {&i, 1});
     } else if (order_.better(values[i], values_[keys[i]])) {
       values_[keys[i]] = values[i];
+      for (ColumnId c = 0; spellings_ && c < spellings_->width(); ++c) {
+        spellings_->column(c)[keys[i]] = rows.columns[c][i];
+      }
     } else {
       continue;
     }

@@ -52,8 +52,8 @@ class BestStore final : public Store {
   bool may_reorder_;
 
   KeyMap keys_;
-  std::optional<RowBuffer>
-      spellings_;        // By key, its first words, if equal keys can differ in them.
+  // By key, the row that brought its value, if equal keys can differ in their words.
+  std::optional<RowBuffer> spellings_;
   Buffer<Word> values_;  // By key.
   Buffer<RowId> rows_;   // By key, its row in the table.
 

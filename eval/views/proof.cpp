@@ -230,8 +230,8 @@ class Prover {
     for (std::size_t k = 0; k < columns.size(); ++k) key[columns[k]] = row[k];
     // One row is enough to show a least or a greatest value.
     const AggregateCall* only = aggregate->calls.size() == 1 ? aggregate->calls.data() : nullptr;
-    const bool is_extreme = only != nullptr && (only->function->name.ends_with("min") ||
-                                                only->function->name.ends_with("max"));
+    const bool is_extreme =
+        only != nullptr && (only->role() == Role::least || only->role() == Role::greatest);
     const std::size_t size = find(input, columns, key).size();
     if (is_extreme && std::ranges::count(columns, only->arguments[0]) == 0) {
       columns.push_back(only->arguments[0]);
@@ -258,10 +258,14 @@ class Prover {
 
 }  // namespace
 
-std::optional<Proof> prove(ViewData& view, RelationId relation, std::span<const Word> row) {
+std::optional<Proof> prove(ViewData& view, RelationId relation, std::span<const Word> row,
+                           bool is_bare) {
   Prover prover(view);
   const Values values(row.begin(), row.end());
   if (prover.find(relation, all_columns(row.size()), values).empty()) return std::nullopt;
+  if (is_bare)
+    return Proof{prover.fact(relation, values),
+                 "found by the query of the view, which stores nothing else"};
   return prover.prove(relation, values)
       .value_or(Proof{prover.fact(relation, values), "(no short proof was found)"});
 }

@@ -77,7 +77,8 @@ std::optional<Instance> instantiate(const Function& function, std::span<const Ty
       (compatible_in_array && compatible->id == TypeId::array)) {
     return std::nullopt;
   }
-  if (function.name == "min" || function.name == "max") {
+  if (function.is_aggregate() &&
+      (function.properties.role == Role::least || function.properties.role == Role::greatest)) {
     if (!has_extremes(element)) return std::nullopt;
     if (element.id == TypeId::varchar) element = TypeId::text;
   }

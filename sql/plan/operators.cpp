@@ -25,11 +25,6 @@ std::vector<Slot> within_demand(const Demand& demand, std::span<const Slot> keys
   return slots;
 }
 
-// What an aggregate gives for no rows, if that is not NULL.
-bool counts_rows(const AggregateCall& call) {
-  return call.function->name == "count" || call.function->name == "regr_count";
-}
-
 }  // namespace
 
 void Lowering::apply(OpenRule& body, const step::Group& group) {
@@ -60,7 +55,7 @@ void Lowering::apply(OpenRule& body, const step::Group& group) {
   body = start(body.demand(), body.name());
   body.join({groups, body.demand()}, group.results, AtomMode::optional, {}, true);
   for (std::size_t i = 0; i < group.results.size(); ++i) {
-    if (!counts_rows(group.aggregate.calls[i])) continue;
+    if (group.aggregate.calls[i].role() != Role::count) continue;
     const Expr count = plans_.read(group.results[i]);
     body.define(group.results[i],
                 lazy_expr(ExprKind::coalesce, {count, constant_expr(0, count.type)}, count.type));

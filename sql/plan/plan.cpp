@@ -82,7 +82,7 @@ class Survey {
   void add_step(const step::Group& group) {
     add_operator(group.aggregate);
     for (const AggregateCall& call : group.aggregate.calls) {
-      can_fail = can_fail || call.function->name == "kleene.single";
+      can_fail = can_fail || call.role() == Role::single_row;
     }
   }
   void add_step(const step::Distinct& distinct) {

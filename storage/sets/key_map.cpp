@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <utility>
 
 #include "storage/relation/hashing.h"
 #include "values/error.h"
@@ -16,11 +17,16 @@ constexpr std::uint64_t upper_half = empty_slot << 32;
 }  // namespace
 
 KeyMap::KeyMap(Memory& memory, std::size_t width)
-    : width_(width), keys_(memory), direct_(memory), slots_(memory) {}
+    : width_(width),
+      keys_(memory),
+      only_first_differs_(width > 0),
+      direct_(memory),
+      slots_(memory) {}
 
 void KeyMap::insert(Batch keys, std::uint32_t* ids) {
-  if (width_ == 1) extent_.include(keys.columns[0], keys.size);
-  if (is_direct() ? !covers(extent_) : (size_ + keys.size) * 3 >= slots_.size() * 2) {
+  if (only_first_differs_) include(keys);
+  if (is_direct() ? !only_first_differs_ || !covers(extent_)
+                  : (size_ + keys.size) * 3 >= slots_.size() * 2) {
     rebuild(size_ + keys.size);
   }
   if (is_direct()) {
@@ -51,6 +57,12 @@ void KeyMap::find(Batch keys, std::uint32_t* ids) const {
       const bool inside = key == null_word || Extent::distance(base_, key) < direct_.size() - 1;
       ids[i] = inside ? direct_[direct_slot(key)] : absent;
     }
+    for (std::size_t column = 1; column < width_; ++column) {
+      const Word shared = at(0, column);
+      for (std::size_t i = 0; i < keys.size; ++i) {
+        ids[i] = keys.columns[column][i] == shared ? ids[i] : absent;
+      }
+    }
   } else {
     std::array<std::uint64_t, batch_capacity> hashes;
     hash_keys(keys, width_, hashes.data());
@@ -65,9 +77,21 @@ void KeyMap::find(Batch keys, std::uint32_t* ids) const {
 void KeyMap::clear() {
   size_ = 0;
   extent_ = {};
+  only_first_differs_ = width_ > 0;
   keys_.recycle();
   direct_.recycle();
   slots_.recycle();
+}
+
+void KeyMap::include(Batch keys) {
+  extent_.include(keys.columns[0], keys.size);
+  for (std::size_t column = 1; column < width_ && keys.size > 0; ++column) {
+    const Word* words = keys.columns[column];
+    const Word shared = size_ > 0 ? at(0, column) : words[0];
+    if (std::cmp_not_equal(std::count(words, words + keys.size, shared), keys.size)) {
+      only_first_differs_ = false;
+    }
+  }
 }
 
 bool KeyMap::covers(const Extent& extent) const {
@@ -123,20 +147,23 @@ void KeyMap::rebuild(std::size_t size) {
     throw Error(sqlstate::program_limit_exceeded, "too many distinct keys in one relation");
   }
   const std::uint64_t span = extent_.span();
-  if (width_ == 1 && span <= 8 * size + 64 && extent_.greatest < null_word / 2 &&
+  if (only_first_differs_ && span <= 8 * size + 64 && extent_.greatest < null_word / 2 &&
       extent_.least > -null_word / 2) {
     const std::size_t margin = span / 4 + 8;
     base_ = extent_.empty() ? 0 : extent_.least - static_cast<Word>(margin);
     slots_.recycle();
     direct_.assign(span + 2 * margin + 2, absent);
-    for (std::uint32_t id = 0; id < size_; ++id) direct_[direct_slot(keys_[id])] = id;
+    for (std::uint32_t id = 0; id < size_; ++id) direct_[direct_slot(at(id, 0))] = id;
     return;
   }
   Buffer<std::uint64_t> old(slots_.memory());
   if (size_ > 0) old = std::move(slots_);
   if (is_direct()) {
     for (std::uint32_t id = 0; id < size_; ++id) {
-      old.push_back((hash_word(keys_[id]) & upper_half) | id);
+      std::uint64_t hash = 0;
+      for (std::size_t column = 0; column < width_; ++column)
+        hash = hash_word(at(id, column), hash);
+      old.push_back((hash & upper_half) | id);
     }
     direct_.recycle();
   }

@@ -29,11 +29,13 @@ class KeyMap {
   void clear();
 
  private:
-  // Keys of one column that lie close together index an array. Others go to a hash table.
+  // Keys that differ only in their first column, and lie close together there, index an array.
+  // Others go to a hash table.
   bool is_direct() const { return !direct_.empty(); }
   std::size_t direct_slot(Word key) const {
     return key == null_word ? 0 : Extent::distance(base_, key) + 1;
   }
+  void include(Batch keys);
   bool covers(const Extent& extent) const;
   void rebuild(std::size_t size);
   std::size_t hashed_slot(std::uint64_t hash, Batch keys, std::size_t row) const;
@@ -44,7 +46,8 @@ class KeyMap {
   std::size_t width_;
   std::size_t size_ = 0;
   Buffer<Word> keys_;  // One after another.
-  Extent extent_;      // Of keys of one column.
+  Extent extent_;      // Of the first column, while the keys differ in no other.
+  bool only_first_differs_;
   Word base_ = 0;
   Buffer<std::uint32_t> direct_;
   // The upper half of the hash, which places it, and the id. All ones if empty.

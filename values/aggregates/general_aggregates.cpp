@@ -153,24 +153,28 @@ struct CombinedBits {
 void add_general_aggregates(Registry& registry) {
   using enum TypeId;
   const auto add = [&](std::string_view name, Signature parameters, TypeId result,
-                       const Accumulator& accumulator) {
-    registry.aggregate(name, parameters, result, accumulator).failure = Failure::never;
+                       const Accumulator& accumulator, const Properties& properties = {}) {
+    Function& function = registry.aggregate(name, parameters, result, accumulator);
+    function.failure = Failure::never;
+    function.properties = properties;
   };
-  add("count", {}, int8, accumulator_of<RowCount<>>());
-  add("count", {any}, int8, accumulator_of<RowCount<Word>>());
-  add("regr_count", {float8, float8}, int8, accumulator_of<RowCount<Word, Word>>());
-  add("min", {anyelement}, anyelement, extreme_accumulator<-1>());
-  add("max", {anyelement}, anyelement, extreme_accumulator<1>());
-  add("any_value", {anyelement}, anyelement, accumulator_of<FirstValue>());
-  add("bool_and", {boolean}, boolean, accumulator_of<TruthCount<true>>());
-  add("bool_or", {boolean}, boolean, accumulator_of<TruthCount<false>>());
+  add("count", {}, int8, accumulator_of<RowCount<>>(), laws::by_value(Role::count));
+  add("count", {any}, int8, accumulator_of<RowCount<Word>>(), laws::by_value(Role::count));
+  add("regr_count", {float8, float8}, int8, accumulator_of<RowCount<Word, Word>>(),
+      laws::by_value(Role::count));
+  add("min", {anyelement}, anyelement, extreme_accumulator<-1>(), laws::idempotent(Role::least));
+  add("max", {anyelement}, anyelement, extreme_accumulator<1>(), laws::idempotent(Role::greatest));
+  add("any_value", {anyelement}, anyelement, accumulator_of<FirstValue>(), laws::idempotent());
+  add("bool_and", {boolean}, boolean, accumulator_of<TruthCount<true>>(), laws::idempotent());
+  add("bool_or", {boolean}, boolean, accumulator_of<TruthCount<false>>(), laws::idempotent());
   registry.alias("every", "bool_and");
   for (const TypeId id : {int2, int4, int8}) {
-    add("bit_and", {id}, id, accumulator_of<CombinedBits<std::bit_and<>>>());
-    add("bit_or", {id}, id, accumulator_of<CombinedBits<std::bit_or<>>>());
+    add("bit_and", {id}, id, accumulator_of<CombinedBits<std::bit_and<>>>(), laws::idempotent());
+    add("bit_or", {id}, id, accumulator_of<CombinedBits<std::bit_or<>>>(), laws::idempotent());
     add("bit_xor", {id}, id, accumulator_of<CombinedBits<std::bit_xor<>>>());
   }
-  registry.aggregate("kleene.single", {anyelement}, anyelement, single_row_accumulator());
+  registry.aggregate("kleene.single", {anyelement}, anyelement, single_row_accumulator())
+      .properties = {Role::single_row};
   registry.aggregate("kleene.first_claims", {int8}, {array, boolean}, first_claims).variadic = true;
 }
 

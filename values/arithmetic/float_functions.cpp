@@ -89,10 +89,14 @@ Word float_width_bucket(double x, double first, double last, Word count) {
 template <typename Float>
 void add_float_arithmetic(Registry& registry, TypeId left, TypeId right) {
   const TypeId result = std::max(left, right);
-  registry.scalar("+", {left, right}, result, kernel<add_floats<Float>>, Failure::overflow);
-  registry.scalar("-", {left, right}, result, kernel<subtract_floats<Float>>, Failure::overflow);
-  registry.scalar("*", {left, right}, result, kernel<multiply_floats<Float>>, Failure::overflow);
-  registry.scalar("/", {left, right}, result, kernel<divide_floats<Float>>);
+  registry.scalar("+", {left, right}, result, kernel<add_floats<Float>>, Failure::overflow)
+      .properties = laws::addition;
+  registry.scalar("-", {left, right}, result, kernel<subtract_floats<Float>>, Failure::overflow)
+      .properties = laws::subtraction;
+  registry.scalar("*", {left, right}, result, kernel<multiply_floats<Float>>, Failure::overflow)
+      .properties = laws::multiplication;
+  registry.scalar("/", {left, right}, result, kernel<divide_floats<Float>>).properties =
+      laws::division;
 }
 
 }  // namespace
@@ -106,21 +110,29 @@ void add_float_functions(Registry& registry) {
   add_float_arithmetic<double>(registry, float8, float4);
   for (const TypeId id : {float4, float8}) {
     registry.scalar("+", {id}, id, copy_argument, never);
-    registry.scalar("-", {id}, id, kernel<negate_float>, never);
-    registry.scalar("abs", {id}, id, kernel<absolute_float>, never);
+    registry.scalar("-", {id}, id, kernel<negate_float>, never).properties = laws::negation;
+    registry.scalar("abs", {id}, id, kernel<absolute_float>, never).properties = laws::by_value();
   }
-  registry.scalar("ceil", {float8}, float8, kernel<float_ceiling>, never);
-  registry.scalar("floor", {float8}, float8, kernel<float_floor>, never);
-  registry.scalar("round", {float8}, float8, kernel<round_float>, never);
-  registry.scalar("trunc", {float8}, float8, kernel<truncate_float>, never);
-  registry.scalar("sign", {float8}, float8, kernel<float_sign>, never);
-  registry.scalar("sqrt", {float8}, float8, kernel<float_square_root>);
-  registry.scalar("|/", {float8}, float8, kernel<float_square_root>);
-  registry.scalar("cbrt", {float8}, float8, kernel<float_cube_root>, never);
-  registry.scalar("exp", {float8}, float8, kernel<float_exp>);
-  registry.scalar("ln", {float8}, float8, kernel<float_ln>);
-  registry.scalar("log10", {float8}, float8, kernel<float_log10>);
-  registry.scalar("power", {float8, float8}, float8, kernel<float_power>);
+  registry.scalar("ceil", {float8}, float8, kernel<float_ceiling>, never).properties =
+      laws::rounding;
+  registry.scalar("floor", {float8}, float8, kernel<float_floor>, never).properties =
+      laws::rounding;
+  registry.scalar("round", {float8}, float8, kernel<round_float>, never).properties =
+      laws::rounding;
+  registry.scalar("trunc", {float8}, float8, kernel<truncate_float>, never).properties =
+      laws::rounding;
+  registry.scalar("sign", {float8}, float8, kernel<float_sign>, never).properties =
+      laws::by_value();
+  registry.scalar("sqrt", {float8}, float8, kernel<float_square_root>).properties =
+      laws::by_value();
+  registry.scalar("|/", {float8}, float8, kernel<float_square_root>).properties = laws::by_value();
+  registry.scalar("cbrt", {float8}, float8, kernel<float_cube_root>, never).properties =
+      laws::by_value();
+  registry.scalar("exp", {float8}, float8, kernel<float_exp>).properties = laws::by_value();
+  registry.scalar("ln", {float8}, float8, kernel<float_ln>).properties = laws::by_value();
+  registry.scalar("log10", {float8}, float8, kernel<float_log10>).properties = laws::by_value();
+  registry.scalar("power", {float8, float8}, float8, kernel<float_power>).properties =
+      laws::by_value();
   registry.scalar("erf", {float8}, float8, kernel<float_erf>, never);
   registry.scalar("erfc", {float8}, float8, kernel<float_erfc>, never);
   registry.scalar("gamma", {float8}, float8, kernel<float_gamma>);

@@ -121,21 +121,24 @@ void integer_series(const Call& call, std::size_t row, Emit emit) {
 template <TypeId id>
 void add_integer_arithmetic(Registry& registry) {
   constexpr Failure overflow = Failure::overflow;
-  registry.scalar("+", {id, id}, id, optimistic_kernel<id, std::plus<>, 62>, overflow);
-  registry.scalar("-", {id, id}, id, optimistic_kernel<id, std::minus<>, 62>, overflow);
-  registry.scalar("*", {id, id}, id, optimistic_kernel<id, std::multiplies<>, 32>, overflow);
+  registry.scalar("+", {id, id}, id, optimistic_kernel<id, std::plus<>, 62>, overflow).properties =
+      laws::exact(laws::addition);
+  registry.scalar("-", {id, id}, id, optimistic_kernel<id, std::minus<>, 62>, overflow).properties =
+      laws::exact(laws::subtraction);
+  registry.scalar("*", {id, id}, id, optimistic_kernel<id, std::multiplies<>, 32>, overflow)
+      .properties = laws::multiplication;
 }
 
 void add_integer_operators(Registry& registry, TypeId id) {
   constexpr Failure overflow = Failure::overflow;
   // Operations on a bigint's bits can yield the one value that is reserved for NULL.
   const Failure on_bits = id == TypeId::int8 ? overflow : Failure::never;
-  registry.scalar("/", {id, id}, id, kernel<divide_integers>);
+  registry.scalar("/", {id, id}, id, kernel<divide_integers>).properties = laws::division;
   for (const std::string_view name : {"%", "mod"}) {
-    registry.scalar(name, {id, id}, id, kernel<integer_remainder>);
+    registry.scalar(name, {id, id}, id, kernel<integer_remainder>).properties = laws::remainder;
   }
   registry.scalar("+", {id}, id, copy_argument, Failure::never);
-  registry.scalar("-", {id}, id, kernel<negate_integer>, overflow);
+  registry.scalar("-", {id}, id, kernel<negate_integer>, overflow).properties = laws::negation;
   registry.scalar("abs", {id}, id, kernel<absolute_integer>, overflow);
   registry.scalar("&", {id, id}, id, kernel<combine_bits<std::bit_and<>>>, on_bits);
   registry.scalar("|", {id, id}, id, kernel<combine_bits<std::bit_or<>>>, on_bits);

@@ -211,12 +211,15 @@ void unnest(const Call& call, std::size_t row, Emit emit) {
 void add_array_functions(Registry& registry) {
   using enum TypeId;
   const auto add_lenient = [&](std::string_view name, Signature parameters, SignatureType result,
-                               ScalarKernel function) {
-    registry.scalar(name, parameters, result, function, Failure::overflow).strict = false;
+                               ScalarKernel compute) -> Function& {
+    Function& function = registry.scalar(name, parameters, result, compute, Failure::overflow);
+    function.strict = false;
+    return function;
   };
   constexpr TypeId haystack = anycompatiblearray;
   constexpr TypeId needle = anycompatible;
-  add_lenient("array_position", {haystack, needle}, int4, for_each_array<array_position>);
+  add_lenient("array_position", {haystack, needle}, int4, for_each_array<array_position>)
+      .properties = laws::by_value(Role::position);
   add_lenient("array_position", {haystack, needle, int4}, int4, for_each_array<array_position>);
   add_lenient("array_positions", {haystack, needle}, {array, int4},
               for_each_array<array_positions>);
@@ -230,7 +233,7 @@ void add_array_functions(Registry& registry) {
   registry.scalar("array_sort", {anyarray, boolean}, anyarray, kernel<sort_array_in_direction>);
   registry.scalar("array_sort", {anyarray, boolean, boolean}, anyarray, kernel<sort_array>);
   registry.scalar("trim_array", {anyarray, int4}, anyarray, kernel<trim_array>);
-  registry.generator("unnest", {anyarray}, anyelement, unnest);
+  registry.generator("unnest", {anyarray}, anyelement, unnest).properties = laws::by_value();
 }
 
 }  // namespace kleene::engine

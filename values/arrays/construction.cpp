@@ -158,11 +158,15 @@ void add_array_construction(Registry& registry) {
     function.strict = false;
     return function;
   };
-  add("kleene.array", {any}, anyarray, construct_arrays).variadic = true;
-  add("array_append", {anycompatiblearray, anycompatible}, anycompatiblearray, append_to_arrays);
-  add("array_prepend", {anycompatible, anycompatiblearray}, anycompatiblearray, prepend_to_arrays);
-  add("array_cat", {anycompatiblearray, anycompatiblearray}, anycompatiblearray,
-      concatenate_arrays);
+  Function& construct = add("kleene.array", {any}, anyarray, construct_arrays);
+  construct.variadic = true;
+  construct.properties = laws::by_value(Role::make_array);
+  add("array_append", {anycompatiblearray, anycompatible}, anycompatiblearray, append_to_arrays)
+      .properties = laws::by_value(Role::append);
+  add("array_prepend", {anycompatible, anycompatiblearray}, anycompatiblearray, prepend_to_arrays)
+      .properties = laws::by_value(Role::prepend);
+  add("array_cat", {anycompatiblearray, anycompatiblearray}, anycompatiblearray, concatenate_arrays)
+      .properties = laws::by_value(Role::join_arrays);
   for (const char* name : {"array_append", "array_prepend", "array_cat"}) {
     registry.alias("||", name);
   }

@@ -179,22 +179,26 @@ void any_element(const Call& call, Word* out, FunctionRef<bool(Word, Word)> test
 
 void add_array_membership(Registry& registry) {
   using enum TypeId;
-  const auto add_any = [&](std::string_view name, ScalarKernel test) {
-    registry.scalar(name, {anyelement, anyarray}, boolean, test, Failure::never).strict = false;
+  const auto add_any = [&](std::string_view name, ScalarKernel test, Role role = Role::none) {
+    Function& function =
+        registry.scalar(name, {anyelement, anyarray}, boolean, test, Failure::never);
+    function.strict = false;
+    function.properties = laws::by_value(role);
   };
-  add_any("kleene.any_equal", any_equal);
+  add_any("kleene.any_equal", any_equal, Role::is_element);
   add_any("kleene.any_not_equal", any_compares<true, false, true>);
   add_any("kleene.any_less", any_compares<true, false, false>);
   add_any("kleene.any_less_equal", any_compares<true, true, false>);
   add_any("kleene.any_greater", any_compares<false, false, true>);
   add_any("kleene.any_greater_equal", any_compares<false, true, true>);
 
-  const auto add_operator = [&](std::string_view name, ScalarKernel test) {
-    registry.scalar(name, {anyarray, anyarray}, boolean, test, Failure::never);
+  const auto add_operator = [&](std::string_view name, ScalarKernel test, Role role) {
+    registry.scalar(name, {anyarray, anyarray}, boolean, test, Failure::never).properties =
+        laws::by_value(role);
   };
-  add_operator("@>", kernel<has_elements<Quantifier::all>>);
-  add_operator("<@", kernel<is_contained_in>);
-  add_operator("&&", kernel<has_elements<Quantifier::some>>);
+  add_operator("@>", kernel<has_elements<Quantifier::all>>, Role::contains);
+  add_operator("<@", kernel<is_contained_in>, Role::is_contained_in);
+  add_operator("&&", kernel<has_elements<Quantifier::some>>, Role::none);
 }
 
 }  // namespace kleene::engine

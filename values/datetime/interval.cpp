@@ -180,9 +180,12 @@ void add_interval_type(Registry& registry) {
   constexpr Failure overflow = Failure::overflow;
   registry.type(interval, {write_interval_word, parse_interval_word, compare_interval_words,
                            interval_key, fit_interval});
-  registry.scalar("-", {interval}, interval, kernel<negate_interval>, overflow);
-  registry.scalar("+", {interval, interval}, interval, kernel<add_intervals>, overflow);
-  registry.scalar("-", {interval, interval}, interval, kernel<subtract_intervals>, overflow);
+  registry.scalar("-", {interval}, interval, kernel<negate_interval>, overflow).properties =
+      laws::negation;
+  registry.scalar("+", {interval, interval}, interval, kernel<add_intervals>, overflow).properties =
+      laws::addition;
+  registry.scalar("-", {interval, interval}, interval, kernel<subtract_intervals>, overflow)
+      .properties = laws::subtraction;
   registry.scalar("*", {interval, float8}, interval, kernel<multiply_interval>, overflow);
   registry.scalar("*", {float8, interval}, interval, kernel<factor_times_interval>, overflow);
   registry.scalar("/", {interval, float8}, interval, kernel<divide_interval>);

@@ -196,18 +196,23 @@ void timestamp_series(const Call& call, std::size_t row, Emit emit) {
 }
 
 template <auto plus>
-void add_commutative_plus(Registry& registry, TypeId left, TypeId right, TypeId result) {
-  registry.scalar("+", {left, right}, result, kernel<plus>, Failure::overflow);
-  registry.scalar("+", {right, left}, result, with_swapped_arguments<plus>, Failure::overflow);
+void add_commutative_plus(Registry& registry, TypeId left, TypeId right, TypeId result,
+                          const Properties& properties = {}) {
+  registry.scalar("+", {left, right}, result, kernel<plus>, Failure::overflow).properties =
+      properties;
+  registry.scalar("+", {right, left}, result, with_swapped_arguments<plus>, Failure::overflow)
+      .properties = properties;
 }
 
 void add_timestamp_functions(Registry& registry, TypeId id) {
   using enum TypeId;
   constexpr Failure overflow = Failure::overflow;
   const TypeId other = id == timestamp ? timestamptz : timestamp;
+  // Months differ in length, so adding an interval can change the order of two timestamps.
   add_commutative_plus<timestamp_plus>(registry, id, interval, id);
   registry.scalar("-", {id, interval}, id, kernel<timestamp_minus>, overflow);
-  registry.scalar("-", {id, id}, interval, kernel<timestamp_difference>, overflow);
+  registry.scalar("-", {id, id}, interval, kernel<timestamp_difference>, overflow).properties =
+      laws::subtraction;
   registry.scalar("age", {id, id}, interval, kernel<age_between>, overflow);
   registry.scalar("age", {id}, interval, kernel<age_today>).volatility = Volatility::stable;
   registry.scalar("date_bin", {interval, id, id}, id, kernel<bin_timestamp>);
@@ -236,15 +241,18 @@ void add_moment_functions(Registry& registry) {
   add_timestamp_functions(registry, timestamp);
   add_timestamp_functions(registry, timestamptz);
   add_clock_functions(registry);
-  add_commutative_plus<date_plus_days>(registry, date, int4, date);
+  add_commutative_plus<date_plus_days>(registry, date, int4, date, laws::exact(laws::addition));
   add_commutative_plus<date_plus_time>(registry, date, time, timestamp);
   add_commutative_plus<date_plus>(registry, date, interval, timestamp);
   add_commutative_plus<time_plus>(registry, time, interval, time);
-  registry.scalar("-", {date, int4}, date, kernel<date_minus_days>, overflow);
-  registry.scalar("-", {date, date}, int4, kernel<days_between>, overflow);
+  registry.scalar("-", {date, int4}, date, kernel<date_minus_days>, overflow).properties =
+      laws::exact(laws::subtraction);
+  registry.scalar("-", {date, date}, int4, kernel<days_between>, overflow).properties =
+      laws::exact(laws::subtraction);
   registry.scalar("-", {date, interval}, timestamp, kernel<date_minus>, overflow);
   registry.scalar("-", {time, interval}, time, kernel<time_minus>, overflow);
-  registry.scalar("-", {time, time}, interval, kernel<time_between>, Failure::never);
+  registry.scalar("-", {time, time}, interval, kernel<time_between>, Failure::never).properties =
+      laws::exact(laws::subtraction);
   registry.scalar("date_add", {timestamptz, interval}, timestamptz, kernel<timestamp_plus>);
   registry.scalar("date_subtract", {timestamptz, interval}, timestamptz, kernel<timestamp_minus>);
   registry.scalar("date_add", {timestamptz, interval, text}, timestamptz, kernel<plus_in_zone>);

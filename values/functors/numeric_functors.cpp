@@ -133,12 +133,15 @@ const Accumulator wrapping_sum{
 
 void add_integer_functors(Registry& registry, TypeId type) {
   const bool is_signed = type == TypeId::int8;
-  const auto total = [&](std::string_view name, ScalarKernel operation) {
-    registry.scalar(name, {type, type}, type, operation, Failure::never);
+  const auto total = [&](std::string_view name, ScalarKernel operation) -> Function& {
+    return registry.scalar(name, {type, type}, type, operation, Failure::never);
   };
-  total("datalog.+", total_kernel<wrapping::add>);
-  total("datalog.-", total_kernel<wrapping::subtract>);
-  total("datalog.*", total_kernel<wrapping::multiply>);
+  // The slopes take it that no result wraps around. Unsigned differences often do.
+  total("datalog.+", total_kernel<wrapping::add>).properties = laws::exact(laws::addition);
+  total("datalog.-", total_kernel<wrapping::subtract>).properties =
+      is_signed ? laws::exact(laws::subtraction) : laws::by_value(Role::subtract);
+  total("datalog.*", total_kernel<wrapping::multiply>).properties =
+      is_signed ? laws::multiplication : laws::by_value();
   total("datalog.^", is_signed ? kernel<signed_power> : kernel<unsigned_power>);
   total("datalog.band", total_kernel<on_words<std::bit_and<>>>);
   total("datalog.bor", total_kernel<on_words<std::bit_or<>>>);
@@ -152,12 +155,16 @@ void add_integer_functors(Registry& registry, TypeId type) {
   total("datalog.lxor", total_kernel<logical_xor>);
   registry.scalar("datalog.bnot", {type}, type, kernel<bitwise_not>, Failure::never);
   registry.scalar("datalog.lnot", {type}, type, kernel<logical_not>, Failure::never);
-  registry.scalar("datalog./", {type, type}, type,
-                  is_signed ? kernel<with_divisor<wrapping::divide>>
-                            : kernel<with_divisor<on_words<std::divides<>>>>);
-  registry.scalar("datalog.%", {type, type}, type,
-                  is_signed ? kernel<with_divisor<wrapping::remainder>>
-                            : kernel<with_divisor<on_words<std::modulus<>>>>);
+  registry
+      .scalar("datalog./", {type, type}, type,
+              is_signed ? kernel<with_divisor<wrapping::divide>>
+                        : kernel<with_divisor<on_words<std::divides<>>>>)
+      .properties = is_signed ? laws::division : laws::remainder;
+  registry
+      .scalar("datalog.%", {type, type}, type,
+              is_signed ? kernel<with_divisor<wrapping::remainder>>
+                        : kernel<with_divisor<on_words<std::modulus<>>>>)
+      .properties = laws::remainder;
   registry.aggregate("datalog.sum", {type}, type, wrapping_sum).failure = Failure::never;
 }
 
@@ -172,23 +179,28 @@ void add_numeric_functors(Registry& registry) {
   using enum TypeId;
   add_integer_functors(registry, int8);
   add_integer_functors(registry, uint8);
-  registry.scalar("datalog.-", {int8}, int8, kernel<wrapping::negate>, Failure::never);
+  registry.scalar("datalog.-", {int8}, int8, kernel<wrapping::negate>, Failure::never).properties =
+      laws::negation;
 
-  const auto total = [&](std::string_view name, ScalarKernel operation) {
-    registry.scalar(name, {float8, float8}, float8, operation, Failure::never);
+  const auto total = [&](std::string_view name, ScalarKernel operation) -> Function& {
+    return registry.scalar(name, {float8, float8}, float8, operation, Failure::never);
   };
-  total("datalog.+", total_kernel<on_doubles<std::plus<>>>);
-  total("datalog.-", total_kernel<on_doubles<std::minus<>>>);
-  total("datalog.*", total_kernel<on_doubles<std::multiplies<>>>);
-  total("datalog./", total_kernel<on_doubles<std::divides<>>>);
+  total("datalog.+", total_kernel<on_doubles<std::plus<>>>).properties = laws::addition;
+  total("datalog.-", total_kernel<on_doubles<std::minus<>>>).properties = laws::subtraction;
+  total("datalog.*", total_kernel<on_doubles<std::multiplies<>>>).properties = laws::multiplication;
+  total("datalog./", total_kernel<on_doubles<std::divides<>>>).properties = laws::division;
   total("datalog.^", kernel<float_functor_power>);
-  registry.scalar("datalog.-", {float8}, float8, kernel<float_negation>, Failure::never);
+  registry.scalar("datalog.-", {float8}, float8, kernel<float_negation>, Failure::never)
+      .properties = laws::negation;
 
   for (const TypeId type : {int8, uint8, float8, text}) {
-    registry.scalar("datalog.min", {type}, type, extreme_kernel<false>, Failure::never).variadic =
-        true;
-    registry.scalar("datalog.max", {type}, type, extreme_kernel<true>, Failure::never).variadic =
-        true;
+    const auto add = [&](std::string_view name, ScalarKernel pick, const Properties& properties) {
+      Function& function = registry.scalar(name, {type}, type, pick, Failure::never);
+      function.variadic = true;
+      function.properties = properties;
+    };
+    add("datalog.min", extreme_kernel<false>, laws::least);
+    add("datalog.max", extreme_kernel<true>, laws::greatest);
   }
   add_range(registry, int8, integer_range<std::int64_t>);
   add_range(registry, uint8, integer_range<std::uint64_t>);

@@ -1,11 +1,13 @@
 // Functions that take values of any type.
 #include <algorithm>
+#include <cmath>
 
 #include "values/arrays/array.h"
 #include "values/builtins.h"
 #include "values/compare.h"
 #include "values/error.h"
 #include "values/kernel.h"
+#include "values/numeric/numeric_word.h"
 
 namespace kleene::engine {
 namespace {
@@ -56,22 +58,40 @@ void name_argument_type(const Call& call, Word* out) {
   std::fill_n(out, call.rows, call.context.heap.intern(type_name(*call.types[0], false)));
 }
 
+// 0 for a finite number, and otherwise -1, 1 or 2 for -Infinity, Infinity and NaN.
+void classify_numbers(const Call& call, Word* out) {
+  const TypeId id = call.types[0]->id;
+  std::transform(call.arguments[0], call.arguments[0] + call.rows, out, [&](Word value) -> Word {
+    if (value == null_word) return null_word;
+    if (id == TypeId::numeric) return is_special_numeric(value) ? numeric_payload(value) : 0;
+    const double number = has_non_finite_numbers(id) ? to_double(value) : 0;
+    if (std::isfinite(number)) return 0;
+    if (std::isnan(number)) return 2;
+    return number > 0 ? 1 : -1;
+  });
+}
+
 }  // namespace
 
 void add_any_type_functions(Registry& registry) {
   using enum TypeId;
   const auto add_variadic = [&](std::string_view name, TypeId parameter, TypeId result,
-                                ScalarKernel compute) {
+                                ScalarKernel compute) -> Function& {
     Function& function = registry.scalar(name, {parameter}, result, compute, Failure::never);
     function.variadic = true;
     function.strict = false;
+    return function;
   };
-  add_variadic("greatest", anycompatible, anycompatible, extreme_argument<1>);
-  add_variadic("least", anycompatible, anycompatible, extreme_argument<-1>);
+  add_variadic("greatest", anycompatible, anycompatible, extreme_argument<1>).properties =
+      laws::greatest;
+  add_variadic("least", anycompatible, anycompatible, extreme_argument<-1>).properties =
+      laws::least;
   add_variadic("num_nulls", any, int4, count_arguments<true>);
   add_variadic("num_nonnulls", any, int4, count_arguments<false>);
   registry.scalar("width_bucket", {anycompatible, anycompatiblearray}, int4,
                   kernel<bucket_among_thresholds>);
+  registry.scalar("kleene.non_finite", {any}, int4, classify_numbers, Failure::never).properties =
+      laws::by_value();
   registry.scalar("pg_typeof", {any}, text, name_argument_type, Failure::never).strict = false;
 }
 

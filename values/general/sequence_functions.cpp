@@ -62,16 +62,19 @@ std::optional<std::string> sequence_of_column(Context& context, std::string_view
 
 void add_sequence_functions(Registry& registry) {
   using enum TypeId;
-  const auto add = [&](std::string_view name, Signature parameters, ScalarKernel compute) {
-    registry.scalar(name, parameters, int8, compute).volatility = Volatility::volatile_;
+  const auto add = [&](std::string_view name, Signature parameters,
+                       ScalarKernel compute) -> Function& {
+    Function& function = registry.scalar(name, parameters, int8, compute);
+    function.volatility = Volatility::volatile_;
+    return function;
   };
-  add("nextval", {text}, kernel<next_in_sequence>);
+  add("nextval", {text}, kernel<next_in_sequence>).properties = {.writes = true};
   add("currval", {text}, kernel<current_in_sequence>);
   registry.scalar("pg_get_serial_sequence", {text, text}, text, kernel<sequence_of_column>)
       .volatility = Volatility::volatile_;
   add("lastval", {}, kernel<last_in_any_sequence>);
-  add("setval", {text, int8}, kernel<set_called_sequence>);
-  add("setval", {text, int8, boolean}, kernel<set_sequence>);
+  add("setval", {text, int8}, kernel<set_called_sequence>).properties = {.writes = true};
+  add("setval", {text, int8, boolean}, kernel<set_sequence>).properties = {.writes = true};
 }
 
 }  // namespace kleene::engine

@@ -100,23 +100,39 @@ void add_numeric_functions(Registry& registry) {
   using enum Rounding;
   constexpr TypeId numeric = TypeId::numeric;
   constexpr TypeId int4 = TypeId::int4;
-  registry.scalar("+", {numeric, numeric}, numeric, kernel<add_numerics>, overflow);
-  registry.scalar("-", {numeric, numeric}, numeric, kernel<subtract_numerics>, overflow);
-  registry.scalar("*", {numeric, numeric}, numeric, kernel<multiply_numerics>, overflow);
-  registry.scalar("/", {numeric, numeric}, numeric, kernel<divide_numerics>);
-  registry.scalar("%", {numeric, numeric}, numeric, kernel<numeric_remainder>);
-  registry.scalar("mod", {numeric, numeric}, numeric, kernel<numeric_remainder>);
+  registry.scalar("+", {numeric, numeric}, numeric, kernel<add_numerics>, overflow).properties =
+      laws::exact(laws::addition);
+  registry.scalar("-", {numeric, numeric}, numeric, kernel<subtract_numerics>, overflow)
+      .properties = laws::exact(laws::subtraction);
+  registry.scalar("*", {numeric, numeric}, numeric, kernel<multiply_numerics>, overflow)
+      .properties = laws::multiplication;
+  Function& divide = registry.scalar("/", {numeric, numeric}, numeric, kernel<divide_numerics>);
+  divide.properties = laws::division;
+  divide.properties.tells_equals_apart = true;  // The operands' scales set the quotient's.
+  registry.scalar("%", {numeric, numeric}, numeric, kernel<numeric_remainder>).properties =
+      laws::remainder;
+  registry.scalar("mod", {numeric, numeric}, numeric, kernel<numeric_remainder>).properties =
+      laws::remainder;
   registry.scalar("div", {numeric, numeric}, numeric, kernel<numeric_quotient>);
   registry.scalar("+", {numeric}, numeric, copy_argument, never);
-  registry.scalar("-", {numeric}, numeric, kernel<negate_numeric>, never);
-  registry.scalar("abs", {numeric}, numeric, kernel<absolute_numeric>, never);
-  registry.scalar("sign", {numeric}, numeric, kernel<sign_as_numeric>, never);
-  registry.scalar("ceil", {numeric}, numeric, kernel<round_to_whole<up>>, overflow);
-  registry.scalar("floor", {numeric}, numeric, kernel<round_to_whole<down>>, overflow);
-  registry.scalar("round", {numeric}, numeric, kernel<round_to_whole<nearest>>, overflow);
-  registry.scalar("round", {numeric, int4}, numeric, kernel<round_to_scale<nearest>>, overflow);
-  registry.scalar("trunc", {numeric}, numeric, kernel<round_to_whole<towards_zero>>, never);
-  registry.scalar("trunc", {numeric, int4}, numeric, kernel<round_to_scale<towards_zero>>, never);
+  registry.scalar("-", {numeric}, numeric, kernel<negate_numeric>, never).properties =
+      laws::negation;
+  registry.scalar("abs", {numeric}, numeric, kernel<absolute_numeric>, never).properties =
+      laws::by_value();
+  registry.scalar("sign", {numeric}, numeric, kernel<sign_as_numeric>, never).properties =
+      laws::by_value();
+  registry.scalar("ceil", {numeric}, numeric, kernel<round_to_whole<up>>, overflow).properties =
+      laws::rounding;
+  registry.scalar("floor", {numeric}, numeric, kernel<round_to_whole<down>>, overflow).properties =
+      laws::rounding;
+  registry.scalar("round", {numeric}, numeric, kernel<round_to_whole<nearest>>, overflow)
+      .properties = laws::rounding;
+  registry.scalar("round", {numeric, int4}, numeric, kernel<round_to_scale<nearest>>, overflow)
+      .properties = laws::rounding;
+  registry.scalar("trunc", {numeric}, numeric, kernel<round_to_whole<towards_zero>>, never)
+      .properties = laws::rounding;
+  registry.scalar("trunc", {numeric, int4}, numeric, kernel<round_to_scale<towards_zero>>, never)
+      .properties = laws::rounding;
   registry.scalar("scale", {numeric}, int4, kernel<written_scale>, never);
   registry.scalar("min_scale", {numeric}, int4, kernel<needed_scale>, never);
   registry.scalar("trim_scale", {numeric}, numeric, kernel<trim_numeric>, never);

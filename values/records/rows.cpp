@@ -137,7 +137,9 @@ void add_rows(Registry& registry) {
   Function& row = registry.scalar("kleene.row", {any}, record, construct_rows, Failure::overflow);
   row.variadic = true;
   row.strict = false;
-  registry.scalar("kleene.field", {record, int4}, any, kernel<select_field>, Failure::overflow);
+  row.properties = laws::by_value(Role::make_row);
+  registry.scalar("kleene.field", {record, int4}, any, kernel<select_field>, Failure::overflow)
+      .properties = laws::by_value();
   registry.scalar("kleene.row_is_null", {record}, boolean, all_fields_are<true>, Failure::never)
       .strict = false;
   registry

@@ -222,9 +222,11 @@ Word string_agg(const Call& call) {
 void add_text_formatting(Registry& registry) {
   using enum TypeId;
   constexpr Failure too_long = Failure::overflow;
-  registry.scalar("||", {text, text}, text, text_kernel<write_joined>, too_long);
-  registry.scalar("||", {text, anynonarray}, text, text_kernel<write_joined>, too_long);
-  registry.scalar("||", {anynonarray, text}, text, text_kernel<write_joined>, too_long);
+  for (const Signature sides :
+       {Signature{text, text}, Signature{text, anynonarray}, Signature{anynonarray, text}}) {
+    registry.scalar("||", sides, text, text_kernel<write_joined>, too_long).properties = {
+        Role::join_text};
+  }
 
   const auto add_variadic = [&](std::string_view name, Signature parameters, ScalarKernel write,
                                 Failure failure) {

@@ -20,8 +20,6 @@
 namespace kleene::engine {
 namespace {
 
-using Role = IndexDefinition::Role;
-
 void validate_check(const CatalogObject& table, const CheckConstraint& check, Session& session) {
   Binder binder(session);
   const Expr condition = bind_row_condition(binder, table, check.expression);
@@ -90,7 +88,8 @@ std::vector<std::uint32_t> referenced_columns(const CatalogObject& parent,
                                               std::span<const std::string> names) {
   if (names.empty()) {
     const std::vector<IndexDefinition>& indexes = parent.as<TableDefinition>()->indexes;
-    const auto primary = std::ranges::find(indexes, Role::primary_key, &IndexDefinition::role);
+    const auto primary =
+        std::ranges::find(indexes, IndexDefinition::Role::primary_key, &IndexDefinition::role);
     if (primary != indexes.end()) return primary->columns;
     throw Error(sqlstate::undefined_object,
                 fmt::format("there is no primary key for referenced table \"{}\"", parent.name));
@@ -146,7 +145,8 @@ void add_key(CatalogObject& table, const syntax::TableConstraint& constraint, Se
   }
   const bool is_primary = constraint.kind == syntax::TableConstraint::Kind::primary_key;
   IndexDefinition index{.name = constraint.name,
-                        .role = is_primary ? Role::primary_key : Role::unique_constraint,
+                        .role = is_primary ? IndexDefinition::Role::primary_key
+                                           : IndexDefinition::Role::unique_constraint,
                         .columns = require_columns(table, constraint.columns),
                         .nulls_distinct = constraint.nulls_distinct};
   for (const std::string& column : constraint.columns) index.keys.push_back(sql_name(column));
@@ -155,7 +155,8 @@ void add_key(CatalogObject& table, const syntax::TableConstraint& constraint, Se
 
 std::string index_name(const CatalogObject& table, const IndexDefinition& index,
                        const Catalog& catalog) {
-  if (index.role == Role::primary_key) return invent_name(table, {}, "pkey", catalog);
+  if (index.role == IndexDefinition::Role::primary_key)
+    return invent_name(table, {}, "pkey", catalog);
   std::vector<std::string> parts;
   for (const std::string& key : index.keys) {
     const SqlToken first = next_token(key, 0);  // A column, a function or a parenthesis.
@@ -203,8 +204,9 @@ void add_checks(CatalogObject& table, std::span<const syntax::TableConstraint> c
 void add_index(CatalogObject& table, IndexDefinition index, Session& session) {
   if (index.name.empty()) index.name = index_name(table, index, session.catalog());
   std::vector<IndexDefinition>& indexes = table.as<TableDefinition>()->indexes;
-  const bool is_primary = index.role == Role::primary_key;
-  if (is_primary && std::ranges::count(indexes, Role::primary_key, &IndexDefinition::role) > 0) {
+  const bool is_primary = index.role == IndexDefinition::Role::primary_key;
+  if (is_primary &&
+      std::ranges::count(indexes, IndexDefinition::Role::primary_key, &IndexDefinition::role) > 0) {
     throw Error(sqlstate::invalid_table_definition,
                 fmt::format("multiple primary keys for table \"{}\" are not allowed", table.name));
   }

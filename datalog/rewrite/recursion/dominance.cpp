@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "datalog/rewrite/recursion/duplicates.h"
-#include "datalog/rewrite/recursion/trend.h"
 #include "datalog/variables.h"
 
 namespace kleene::engine {
@@ -17,13 +16,24 @@ constexpr std::string_view sees_whole_rounds =
 void combine(Verdict& verdict, const Verdict& other) {
   if (verdict.obstacle.empty()) verdict.obstacle = other.obstacle;
   verdict.asked = verdict.asked || other.asked;
-  verdict.nulls_apart = verdict.nulls_apart || other.nulls_apart;
+  verdict.exceptions |= other.exceptions;
+  verdict.factors.insert(other.factors.begin(), other.factors.end());
+}
+
+// What a proof about one of the rule's expressions leaves for the data to settle.
+Verdict of_proof(const Monotonicity& proof, const Rule& rule, const Heap& heap) {
+  Verdict verdict{.exceptions = proof.exceptions};
+  for (const Expr* factor : proof.factors) {
+    if (!trace_infinities(*factor, rule, heap, verdict.factors))
+      verdict.obstacle = unchecked_factor;
+  }
+  return verdict;
 }
 
 Verdict of_aggregate(Aggregate aggregate, ColumnId column, bool greatest) {
   const std::size_t takers = std::erase_if(aggregate.calls, [&](const AggregateCall& call) {
-    return call.function->name == (greatest ? "max" : "min") && call.arguments[0] == column &&
-           call.filter != column;
+    return call.role() == (greatest ? Role::greatest : Role::least) &&
+           call.arguments[0] == column && call.filter != column;
   });
   Verdict verdict{.asked = takers > 0};
   for_each_column(aggregate, [&](ColumnId& read) {
@@ -41,13 +51,32 @@ Verdict of_condition(const Expr& condition, const Rule& rule, VariableId variabl
       combine(verdict, of_condition(operand, rule, variable, greatest, heap));
     }
   } else if (!tested_not_null(condition)) {
-    const Trend trend = trend_of(condition, variable, rule, heap);
-    verdict.nulls_apart = !trend.keeps_null;
-    if (trend.slope != Trend::Slope::flat &&
-        trend.slope != (greatest ? Trend::Slope::rising : Trend::Slope::falling)) {
+    const Monotonicity proof = monotonicity_of(condition, variable, rule, heap);
+    verdict = of_proof(proof, rule, heap);
+    if (proof.slope != Slope::flat && proof.slope != (greatest ? Slope::rising : Slope::falling)) {
       verdict.obstacle = "a condition may pass a worse value and drop a better one";
     }
   }
+  return verdict;
+}
+
+Verdict of_body(const Rule& rule, const Atom& atom, VariableId variable, bool greatest,
+                const Heap& heap) {
+  Verdict verdict;
+  std::size_t explained = 1;
+  const auto explain = [&](const Expr& root) {
+    for_each_expr(root, [&](const Expr& part) {
+      explained += part.is_variable() && part.variable() == variable ? 1 : 0;
+    });
+  };
+  for (const std::vector<Expr>* conditions : {&rule.conditions, &atom.conditions}) {
+    for (const Expr& condition : *conditions) {
+      combine(verdict, of_condition(condition, rule, variable, greatest, heap));
+      explain(condition);
+    }
+  }
+  std::ranges::for_each(rule.head, explain);
+  if (count_occurrences(rule)[variable] > explained) return {"a rule joins on it"};
   return verdict;
 }
 
@@ -56,8 +85,50 @@ bool improves_strictly(const Rewriting& rewriting, const Rule& rule, const Best&
   return std::ranges::all_of(recursive_atoms(rewriting.strata(), rule), [&](std::size_t a) {
     if (rule.atoms[a].relation != rule.relation) return false;
     const VariableId variable = rule.atoms[a].arguments[best.column];
-    const Trend trend = trend_of(rule.head[best.column], variable, rule, rewriting.context.heap);
-    return trend.slope == Trend::Slope::rising && trend.strict && trend.keeps_null;
+    const Monotonicity proof =
+        monotonicity_of(rule.head[best.column], variable, rule, rewriting.context.heap);
+    return proof.slope == Slope::rising && proof.strict && !proof.exceptions.null;
+  });
+}
+
+// Whether a better value in one of the rule's own atoms gives the same key, with no worse a value.
+bool is_monotone(const Rule& rule, const Best& best, const Heap& heap) {
+  return std::ranges::all_of(rule.atoms, [&](const Atom& atom) {
+    if (atom.relation != rule.relation || atom.arguments[best.column] == wildcard) return true;
+    const VariableId variable = atom.arguments[best.column];
+    for (ColumnId c = 0; c < rule.head.size(); ++c) {
+      if (c != best.column && mentions(rule.head[c], variable)) return false;
+    }
+    const Slope slope = monotonicity_of(rule.head[best.column], variable, rule, heap).slope;
+    return (slope == Slope::rising || slope == Slope::flat) &&
+           of_body(rule, atom, variable, best.greatest, heap).obstacle.empty();
+  });
+}
+
+void find_strictness(const Rewriting& rewriting, Derived& derived) {
+  derived.best.strict = std::ranges::all_of(derived.rules, [&](const Rule& rule) {
+    return improves_strictly(rewriting, rule, derived.best);
+  });
+}
+
+// `carried` is taken not to be NULL.
+bool is_never_null(const Expr& expr, VariableId carried) {
+  if (expr.is_constant()) return expr.value != null_word;
+  if (expr.is_variable()) return expr.variable() == carried;
+  const auto has_value = [&](const Expr& operand) { return is_never_null(operand, carried); };
+  if (expr.role() == Role::least || expr.role() == Role::greatest ||
+      expr.kind == ExprKind::coalesce) {
+    return std::ranges::any_of(expr.operands, has_value);
+  }
+  return expr.kind == ExprKind::call && properties_of(expr).slopes[0] != Slope::unknown &&
+         std::ranges::all_of(expr.operands, has_value);
+}
+
+bool can_hold_null(const Derived& derived, ColumnId column) {
+  return !std::ranges::all_of(derived.rules, [&](const Rule& rule) {
+    const auto own = std::ranges::find(rule.atoms, rule.relation, &Atom::relation);
+    return is_never_null(rule.head[column],
+                         own == rule.atoms.end() ? wildcard : own->arguments[column]);
   });
 }
 
@@ -106,7 +177,7 @@ Verdict Dominance::of_read(const Read& read, ColumnId column, bool greatest) con
   const Atom& atom = rule.atoms[read.atom];
   const VariableId variable = atom.arguments[column];
   if (variable == wildcard) return {};
-  Verdict verdict = of_body(rule, atom, variable, greatest);
+  Verdict verdict = of_body(rule, atom, variable, greatest, rewriting_.context.heap);
   if (!is_plain(reader)) combine(verdict, {"a rule that reads it is volatile, or picks rows"});
   combine(verdict, of_head(rule, variable, greatest));
   return verdict;
@@ -119,7 +190,7 @@ Verdict Dominance::of_ordering(RelationId id, ColumnId column, bool greatest) co
   if (!first || std::ranges::count(first->partition, column) > 0) return {wants_other_values};
   const auto key = std::ranges::find(first->order, column, &SortKey::column);
   if (key == first->order.end() || key->descending != greatest) return {wants_other_values};
-  return {.asked = true, .nulls_apart = key->nulls_first};
+  return {.asked = true, .exceptions = {.null = key->nulls_first}};
 }
 
 Verdict Dominance::of_head(const Rule& rule, VariableId variable, bool greatest) const {
@@ -127,44 +198,42 @@ Verdict Dominance::of_head(const Rule& rule, VariableId variable, bool greatest)
   std::size_t columns = 0;
   for (ColumnId c = 0; c < rule.head.size(); ++c) {
     if (!mentions(rule.head[c], variable)) continue;
-    const Trend trend = trend_of(rule.head[c], variable, rule, rewriting_.context.heap);
-    if (trend.slope == Trend::Slope::unknown) {
+    const Heap& heap = rewriting_.context.heap;
+    const Monotonicity proof = monotonicity_of(rule.head[c], variable, rule, heap);
+    if (proof.slope == Slope::unknown) {
       combine(result, {"what a rule computes from it is not provably monotone"});
     }
     if (++columns > 1) combine(result, {"a rule computes several columns from it"});
-    combine(result, {.nulls_apart = !trend.keeps_null});
-    combine(result, verdict(rule.relation, c, greatest != (trend.slope == Trend::Slope::falling)));
+    combine(result, of_proof(proof, rule, heap));
+    combine(result, verdict(rule.relation, c, greatest != (proof.slope == Slope::falling)));
   }
   return result;
 }
 
-Verdict Dominance::of_body(const Rule& rule, const Atom& atom, VariableId variable,
-                           bool greatest) const {
-  Verdict verdict;
-  std::size_t explained = 1;
-  const auto explain = [&](const Expr& root) {
-    for_each_expr(root, [&](const Expr& part) {
-      explained += part.is_variable() && part.variable() == variable ? 1 : 0;
-    });
-  };
-  for (const std::vector<Expr>* conditions : {&rule.conditions, &atom.conditions}) {
-    for (const Expr& condition : *conditions) {
-      combine(verdict, of_condition(condition, rule, variable, greatest, rewriting_.context.heap));
-      explain(condition);
-    }
-  }
-  std::ranges::for_each(rule.head, explain);
-  if (count_occurrences(rule)[variable] > explained) return {"a rule joins on it"};
-  return verdict;
-}
-
-void keep_best(Rewriting& rewriting, RelationId relation, ColumnId column, bool greatest) {
+void keep_best(Rewriting& rewriting, RelationId relation, ColumnId column, bool greatest,
+               const Exceptions& exceptions) {
+  const TypeId type = rewriting.program[relation].columns[column].type.id;
   Derived& derived = *rewriting.program[relation].as<Derived>();
   derived.keeps = Keeps::best;
-  derived.best = {column, greatest};
-  derived.best.strict = std::ranges::all_of(derived.rules, [&](const Rule& rule) {
-    return improves_strictly(rewriting, rule, derived.best);
-  });
+  derived.best = {
+      .column = column,
+      .greatest = greatest,
+      .monotone = true,
+      .nulls_apart = exceptions.null && can_hold_null(derived, column),
+      .non_finite_apart = (exceptions.infinities || exceptions.nan) && has_non_finite_numbers(type),
+  };
+  find_strictness(rewriting, derived);
+}
+
+void classify_subsumptions(Rewriting& rewriting) {
+  for (Relation& relation : rewriting.program.relations) {
+    auto* derived = relation.as<Derived>();
+    if (derived == nullptr || derived->keeps != Keeps::best || derived->best.monotone) continue;
+    derived->best.monotone = std::ranges::all_of(derived->rules, [&](const Rule& rule) {
+      return is_monotone(rule, derived->best, rewriting.context.heap);
+    });
+    if (derived->best.monotone) find_strictness(rewriting, *derived);
+  }
 }
 
 }  // namespace kleene::engine

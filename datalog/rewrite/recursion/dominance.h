@@ -7,15 +7,20 @@
 #include <string_view>
 #include <vector>
 
-#include "datalog/rewrite/rewriting.h"
+#include "datalog/monotonicity.h"
+#include "datalog/rewrite/recursion/special_values.h"
 
 namespace kleene::engine {
+
+inline constexpr std::string_view unchecked_factor =
+    "a factor may be infinite, and comes from no column that could be checked";
 
 // The answer for one column, and one of least and greatest.
 struct Verdict {
   std::string_view obstacle;  // Why dominated rows matter; empty if they do not.
   bool asked = false;         // Its values reach a min or a max.
-  bool nulls_apart = false;   // A NULL may lead to a better result than a value, so it must stay.
+  Exceptions exceptions;      // The values that neither dominate others nor are dominated.
+  ColumnSet factors;          // No value dominates another if one of these holds an infinity.
 
   bool operator==(const Verdict&) const = default;
 };
@@ -35,7 +40,6 @@ class Dominance {
   Verdict of_read(const Read& read, ColumnId column, bool greatest) const;
   Verdict of_ordering(RelationId id, ColumnId column, bool greatest) const;
   Verdict of_head(const Rule& rule, VariableId variable, bool greatest) const;
-  Verdict of_body(const Rule& rule, const Atom& atom, VariableId variable, bool greatest) const;
 
   Rewriting& rewriting_;
   std::vector<bool> counted_;
@@ -43,6 +47,10 @@ class Dominance {
 };
 
 // Makes a recursive relation keep only the rows that nothing dominates.
-void keep_best(Rewriting& rewriting, RelationId relation, ColumnId column, bool greatest);
+void keep_best(Rewriting& rewriting, RelationId relation, ColumnId column, bool greatest,
+               const Exceptions& exceptions);
+
+// Works out `Best::monotone` and `Best::strict` for the keyed relations that Datalog declared.
+void classify_subsumptions(Rewriting& rewriting);
 
 }  // namespace kleene::engine

@@ -9,7 +9,7 @@
 
 namespace kleene::engine {
 
-// Per relation: whether the outputs could change if it held just the first of its equal rows.
+// Per relation: whether the outputs could change if it held just the first of its identical rows.
 std::vector<bool> find_counted_relations(Rewriting& rewriting);
 
 // An operator of which only the first row of each partition is read: a Sort with a limit of one, or

@@ -5,6 +5,7 @@
 //   out(n, min(d)) :- p(n, d).                   out(n, min(d)) :- p(n, d).
 //
 // Unsound if a worse value can lead to a better result, or something reads it: see dominance.h.
+// special_values.h deals with NULL, NaN and the infinities.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -12,7 +13,7 @@
 #include "datalog/rewrite/passes.h"
 #include "datalog/rewrite/recursion/dominance.h"
 #include "datalog/rewrite/recursion/duplicates.h"
-#include "datalog/rewrite/recursion/trend.h"
+#include "datalog/rewrite/spellings.h"
 
 namespace kleene::engine {
 namespace {
@@ -22,39 +23,8 @@ bool may_take_extremes(const Relation& relation) {
   const auto* aggregate = relation.as<Aggregate>();
   return aggregate != nullptr &&
          std::ranges::any_of(aggregate->calls, [](const AggregateCall& call) {
-           return call.function->name == "min" || call.function->name == "max";
+           return call.role() == Role::least || call.role() == Role::greatest;
          });
-}
-
-// `carried` is taken not to be NULL.
-bool is_never_null(const Expr& expr, VariableId carried) {
-  if (expr.is_constant()) return expr.value != null_word;
-  if (expr.is_variable()) return expr.variable() == carried;
-  const auto has_value = [&](const Expr& operand) { return is_never_null(operand, carried); };
-  const std::string_view name = operation_of(expr);
-  if (name == "least" || name == "greatest" || expr.kind == ExprKind::coalesce) {
-    return std::ranges::any_of(expr.operands, has_value);
-  }
-  return (name == "+" || name == "-") && std::ranges::all_of(expr.operands, has_value);
-}
-
-bool can_hold_null(Rewriting& rewriting, RelationId id, ColumnId column) {
-  return !std::ranges::all_of(rewriting.rules(id), [&](const Rule& rule) {
-    const auto own = std::ranges::find(rule.atoms, id, &Atom::relation);
-    return is_never_null(rule.head[column],
-                         own == rule.atoms.end() ? wildcard : own->arguments[column]);
-  });
-}
-
-// Adds a key column that says whether the value is NULL, so that no value displaces a NULL.
-void keep_nulls_apart(Rewriting& rewriting, RelationId id, ColumnId column) {
-  rewriting.program[id].columns.push_back({"is_null", TypeId::boolean});
-  for (Rule& rule : rewriting.rules(id)) {
-    rule.head.push_back(unary_expr(ExprKind::is_null, rule.head[column]));
-  }
-  for (const Read& read : rewriting.reads(id)) {
-    if (read.by == Read::By::atom) rewriting.atom(read).arguments.push_back(wildcard);
-  }
 }
 
 // What stands in the way besides the verdicts on its columns.
@@ -92,28 +62,29 @@ std::vector<Extreme> asked_extremes(const Rewriting& rewriting, const Dominance&
   return asked;
 }
 
-bool move_extreme(Rewriting& rewriting, const Dominance& dominance, RelationId id) {
+// The columns that must be checked for infinities if it moved an extreme, and otherwise nothing.
+std::optional<ColumnSet> move_extreme(Rewriting& rewriting, const Dominance& dominance,
+                                      RelationId id) {
   const Relation& relation = rewriting.program[id];
   std::vector<std::string> refusals;
   for (const auto [column, greatest] : asked_extremes(rewriting, dominance, id)) {
     const Verdict& verdict = dominance.verdict(id, column, greatest);
     const std::string subject =
         fmt::format("min_max: {}({})", greatest ? "max" : "min", relation.columns[column].name);
-    const std::string_view obstacle =
+    std::optional<ColumnSet> factors = trace_below(rewriting, id, verdict.factors);
+    std::string_view obstacle =
         verdict.obstacle.empty() ? obstacle_in(rewriting, id) : verdict.obstacle;
+    if (obstacle.empty() && !factors) obstacle = unchecked_factor;
     if (!obstacle.empty()) {
       refusals.push_back(fmt::format("{} stays outside {}: {}", subject, relation.name, obstacle));
       continue;
     }
     rewriting.note(fmt::format("{} moves into {}", subject, relation.name));
-    if (verdict.nulls_apart && can_hold_null(rewriting, id, column)) {
-      keep_nulls_apart(rewriting, id, column);
-    }
-    keep_best(rewriting, id, column, greatest);
-    return true;
+    keep_best(rewriting, id, column, greatest, verdict.exceptions);
+    return factors;
   }
   for (std::string& refusal : refusals) rewriting.note(std::move(refusal));
-  return false;
+  return std::nullopt;
 }
 
 }  // namespace
@@ -122,13 +93,19 @@ bool move_min_max(Rewriting& rewriting) {
   Program& program = rewriting.program;
   if (std::ranges::none_of(program.relations, may_take_extremes)) return false;
   const Dominance dominance(rewriting);
-  bool changed = false;
+  const Spellings spellings(rewriting);
+  std::vector<std::pair<RelationId, ColumnSet>> moved;
   for (RelationId id = 0; id < program.relations.size(); ++id) {
-    if (rewriting.strata().is_recursive(id) && program[id].as<Derived>()->keeps <= Keeps::set) {
-      changed = move_extreme(rewriting, dominance, id) || changed;
+    if (!rewriting.strata().is_recursive(id) || program[id].as<Derived>()->keeps > Keeps::set) {
+      continue;
+    }
+    if (std::optional<ColumnSet> factors = move_extreme(rewriting, dominance, id)) {
+      spellings.keep_apart(id);
+      moved.emplace_back(id, std::move(*factors));
     }
   }
-  return changed;
+  for (const auto& [id, factors] : moved) keep_all_if_infinite(rewriting, id, factors);
+  return !moved.empty();
 }
 
 }  // namespace kleene::engine

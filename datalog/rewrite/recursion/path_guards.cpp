@@ -12,13 +12,14 @@
 
 #include <algorithm>
 
+#include "datalog/monotonicity.h"
 #include "datalog/rewrite/constants.h"
 #include "datalog/rewrite/passes.h"
 #include "datalog/rewrite/recursion/dominance.h"
 #include "datalog/rewrite/recursion/duplicates.h"
 #include "datalog/rewrite/recursion/paths.h"
-#include "datalog/rewrite/recursion/trend.h"
 #include "datalog/rewrite/simplify.h"
+#include "datalog/rewrite/spellings.h"
 #include "datalog/variables.h"
 
 namespace kleene::engine {
@@ -61,7 +62,8 @@ class PathGuard {
     std::ranges::sort(dropped, std::greater());
     for (const ColumnId column : dropped) drop_column(column);
     relation.as<Derived>()->keeps = Keeps::set;
-    if (depth_) keep_best(rewriting_, id_, *depth_, false);
+    if (depth_) keep_best(rewriting_, id_, *depth_, false, depth_exceptions_);
+    Spellings(rewriting_).keep_apart(id_);
     for (const Read& read : rewriting_.reads(id_)) simplify(rewriting_, read.reader);
   }
 
@@ -102,6 +104,7 @@ class PathGuard {
           step_.head, [&](const Expr& value) { return is_same_word(value, field); });
       if (column == step_.head.end() || !equal_by_word(field.type)) return false;
       node_columns_.push_back(static_cast<ColumnId>(column - step_.head.begin()));
+      if (!equal_by_word(rewriting_.program[id_].columns[node_columns_.back()].type)) return false;
     }
     // A NULL on the path would change the test for every later node.
     return node_.type.id == TypeId::record ||
@@ -176,17 +179,19 @@ class PathGuard {
       if (c == path_ || c == mark_ || std::ranges::count(node_columns_, c) > 0) continue;
       if (preserved_[c]) continue;
       const Verdict& verdict = dominance_.verdict(id_, c, false);
-      if (depth_ || !verdict.obstacle.empty() || verdict.nulls_apart || !never_shrinks(c)) {
+      if (depth_ || !verdict.obstacle.empty() || !never_shrinks(c)) return false;
+      // Only a walk round a cycle may have such a value, and it must then be no better.
+      if (verdict.exceptions.null || verdict.exceptions.nan || !verdict.factors.empty())
         return false;
-      }
       depth_ = c;
+      depth_exceptions_ = verdict.exceptions;
     }
     return true;
   }
 
   bool never_shrinks(ColumnId column) const {
     const Expr& sum = step_.head[column];
-    if (operation_of(sum) != "+" || sum.operands.size() != 2) return false;
+    if (sum.role() != Role::add) return false;
     const auto adds_to = [&](const Expr& depth, const Expr& length) {
       return depth.is_variable() && depth.variable() == carried_[column] &&
              is_non_negative(length, step_, heap_);
@@ -219,6 +224,7 @@ class PathGuard {
   std::optional<ColumnId> mark_;
   std::vector<Expr> origins_;  // Per rule that starts a path: its other value.
   std::optional<ColumnId> depth_;
+  Exceptions depth_exceptions_;
 };
 
 // The one atom through which a recursion that lists paths reads itself.

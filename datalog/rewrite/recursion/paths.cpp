@@ -1,6 +1,5 @@
 #include "datalog/rewrite/recursion/paths.h"
 
-#include "datalog/rewrite/recursion/trend.h"
 #include "values/arrays/array.h"
 #include "values/records/record.h"
 
@@ -8,27 +7,27 @@ namespace kleene::engine {
 namespace {
 
 // The call's other operand, if it has two and the one at `side` is the path.
-const Expr* beside_path(const Expr& call, std::string_view name, std::size_t side,
-                        VariableId path) {
-  if (operation_of(call) != name || call.operands.size() != 2) return nullptr;
+const Expr* beside_path(const Expr& call, Role role, std::size_t side, VariableId path) {
+  if (call.role() != role || call.operands.size() != 2) return nullptr;
   const Expr& operand = call.operands[side];
   return operand.is_variable() && operand.variable() == path ? &call.operands[1 - side] : nullptr;
 }
 
 const Expr* only_element(const Expr* array) {
   const bool is_single =
-      array != nullptr && operation_of(*array) == "kleene.array" && array->operands.size() == 1;
+      array != nullptr && array->role() == Role::make_array && array->operands.size() == 1;
   return is_single ? array->operands.data() : nullptr;
 }
 
 }  // namespace
 
 bool is_same_word(const Expr& a, const Expr& b) {
-  return a.kind == b.kind && a.kind < ExprKind::call ? a.value == b.value : a == b;
+  if (a.kind != b.kind || a.kind >= ExprKind::call) return a == b;
+  return a.value == b.value && equal_by_word(a.type) == equal_by_word(b.type);
 }
 
 std::vector<Expr> spelled_elements(const Expr& array, const Heap& heap) {
-  if (operation_of(array) == "kleene.array") return array.operands;
+  if (array.role() == Role::make_array) return array.operands;
   std::vector<Expr> elements;
   if (!array.is_constant() || array.value == null_word) return elements;
   for (const Word element : array_elements(heap, array.value)) {
@@ -38,7 +37,7 @@ std::vector<Expr> spelled_elements(const Expr& array, const Heap& heap) {
 }
 
 std::vector<Expr> spelled_fields(const Expr& node, const Heap& heap) {
-  if (operation_of(node) == "kleene.row") return node.operands;
+  if (node.role() == Role::make_row) return node.operands;
   if (node.type.id != TypeId::record || !node.is_constant() || node.value == null_word) {
     return {node};
   }
@@ -52,10 +51,10 @@ std::vector<Expr> spelled_fields(const Expr& node, const Heap& heap) {
 }
 
 std::optional<Expr> added_node(const Expr& extended, VariableId path) {
-  for (const Expr* node : {beside_path(extended, "array_append", 0, path),
-                           beside_path(extended, "array_prepend", 1, path),
-                           only_element(beside_path(extended, "array_cat", 0, path)),
-                           only_element(beside_path(extended, "array_cat", 1, path))}) {
+  for (const Expr* node :
+       {beside_path(extended, Role::append, 0, path), beside_path(extended, Role::prepend, 1, path),
+        only_element(beside_path(extended, Role::join_arrays, 0, path)),
+        only_element(beside_path(extended, Role::join_arrays, 1, path))}) {
     if (node != nullptr) return *node;
   }
   return std::nullopt;
@@ -77,10 +76,10 @@ std::optional<PathTest> find_path_test(Expr& expr, VariableId path) {
   using enum PathTest::Form;
   const Expr& located = expr.kind == ExprKind::is_null ? expr.operands[0] : expr;
   const std::pair<PathTest::Form, const Expr*> forms[] = {
-      {any, beside_path(expr, "kleene.any_equal", 1, path)},
-      {contains, only_element(beside_path(expr, "@>", 0, path))},
-      {contains, only_element(beside_path(expr, "<@", 1, path))},
-      {no_position, &located != &expr ? beside_path(located, "array_position", 0, path) : nullptr},
+      {any, beside_path(expr, Role::is_element, 1, path)},
+      {contains, only_element(beside_path(expr, Role::contains, 0, path))},
+      {contains, only_element(beside_path(expr, Role::is_contained_in, 1, path))},
+      {no_position, &located != &expr ? beside_path(located, Role::position, 0, path) : nullptr},
   };
   for (const auto& [form, node] : forms) {
     if (node != nullptr) return PathTest{&expr, form, *node};

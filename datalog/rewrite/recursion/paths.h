@@ -9,7 +9,7 @@
 
 namespace kleene::engine {
 
-// Whether the two have the same word, whatever types they read it as.
+// Whether the two have the same word, and read it as types that agree on which words are equal.
 bool is_same_word(const Expr& a, const Expr& b);
 
 // The elements of an array that is a constant or is built in place; none for any other.

@@ -2,9 +2,10 @@
 
 #include <algorithm>
 
+#include "datalog/monotonicity.h"
 #include "datalog/rewrite/recursion/magic.h"
-#include "datalog/rewrite/recursion/trend.h"
 #include "datalog/variables.h"
+#include "values/cast.h"
 #include "values/text_form.h"
 
 namespace kleene::engine {
@@ -18,9 +19,8 @@ auto* own_atom(AnyRule& rule, RelationId relation) {
 
 // The `w` of `total + w`, in a type whose sums are the same in any order.
 const Expr* added_length(const Expr& sum, VariableId total) {
-  const bool is_exact = sum.type.id >= TypeId::int2 && sum.type.id <= TypeId::int8;
-  if (operation_of(sum) != "+" || sum.operands.size() != 2) return nullptr;
-  for (std::size_t side = 0; side < 2 && (is_exact || sum.type.id == TypeId::numeric); ++side) {
+  if (sum.role() != Role::add || sum.function->properties.can_settle) return nullptr;
+  for (std::size_t side = 0; side < 2 && is_signed_number(sum.type.id); ++side) {
     const Expr& operand = sum.operands[side];
     if (operand.is_variable() && operand.variable() == total) return &sum.operands[1 - side];
   }
@@ -59,6 +59,19 @@ std::optional<ColumnId> best_column(const Derived& derived) {
   return derived.keeps == Keeps::best ? std::optional(derived.best.column) : std::nullopt;
 }
 
+Expr converted_number(Expr number, const Type& type) {
+  if (number.type.id == type.id) return number;
+  const Cast cast = *find_cast(number.type, type, CastContext::explicit_);
+  return cast.function != nullptr ? call_expr(*cast.function, {std::move(number)}, type)
+                                  : relabel(std::move(number), type);
+}
+
+// False for NULL too.
+Expr is_finite_expr(Expr number) {
+  return binary_expr(ExprKind::same, non_finite_expr(std::move(number)),
+                     constant_expr(0, TypeId::int4));
+}
+
 // A row of the search holds a place, then the seed that it came from (unless there is only one),
 // and then the length so far (if there is one).
 class Reversal {
@@ -78,9 +91,7 @@ class Reversal {
         std::ranges::none_of(seeding[0].head, has_variables)) {
       only_seed_ = seeding[0].head;
     }
-    for (const Rule& rule : rules_) {
-      if (total_ && own_atom(rule, relation) != nullptr) sum_ = rule.head[*total_];
-    }
+    if (total_) choose_addition();
   }
 
   void run() && {
@@ -99,25 +110,80 @@ class Reversal {
  private:
   Best best() const { return program_[relation_].as<Derived>()->best; }
 
-  bool lengths_are_constant() const {
-    return !best().greatest && std::ranges::all_of(rules_, [&](const Rule& rule) {
-      const Atom* own = own_atom(rule, relation_);
-      if (own == nullptr) return true;
-      const Expr& length = *added_length(rule.head[*total_], own->arguments[*total_]);
-      return length.is_constant() && is_non_negative(length, rule, heap_);
+  const Expr& length_in(const Rule& step) const {
+    return *added_length(step.head[*total_], own_atom(step, relation_)->arguments[*total_]);
+  }
+
+  bool every_length(FunctionRef<bool(const Expr&, const Rule&)> test) const {
+    return std::ranges::all_of(rules_, [&](const Rule& rule) {
+      return own_atom(rule, relation_) == nullptr || test(length_in(rule), rule);
     });
   }
 
+  bool lengths_are_constant() const {
+    return !best().greatest && every_length([&](const Expr& length, const Rule& step) {
+      return length.is_constant() && is_non_negative(length, step, heap_);
+    });
+  }
+
+  // The end of a path may overflow where no beginning of it does, so the search adds in a type that
+  // no path can overflow. A relation has too few rows for 32-bit lengths to overflow a bigint.
+  void choose_addition() {
+    const auto is_step = [&](const Rule& rule) { return own_atom(rule, relation_) != nullptr; };
+    addition_ = std::ranges::find_if(rules_, is_step)->head[*total_].function;
+    const TypeId type = addition_->result.id;
+    if (type == TypeId::numeric || addition_->failure == Failure::never) return;
+    const bool is_short =
+        type != TypeId::int8 || every_length([](const Expr& length, const Rule&) {
+          return length.is_constant() && std::in_range<std::int32_t>(length.value);
+        });
+    const TypeId wide = is_short ? TypeId::int8 : TypeId::numeric;
+    addition_ = &builtin("+", {wide, wide});
+  }
+
+  Expr sum_of(Expr length, Expr rest) const {
+    const Type& type = addition_->result;
+    return call_expr(*addition_, {converted_number(std::move(length), type), std::move(rest)},
+                     type);
+  }
+
+  Expr zero() const {
+    return constant_expr(parse_value(heap_, addition_->result, "0"), addition_->result);
+  }
+
   // The search must stay where the recursion would have gone: elsewhere a cycle may be negative.
+  // So may a cycle that it reaches only with NULL, NaN or an infinity, which no length changes. The
+  // last column says whether some finite sum reaches the place.
   void add_reached() {
-    reached_ = program_.add({program_[relation_].name + "_reached", places_, Derived{Keeps::set}});
+    const Best by_sum{static_cast<ColumnId>(places_.size()), true, true};
+    reached_ = program_.add(
+        {program_[relation_].name + "_reached", places_, Derived{Keeps::best, by_sum}});
+    program_[*reached_].columns.push_back({"finite", TypeId::boolean});
     for (Rule rule : rules_) {
-      if (Atom* own = own_atom(rule, relation_)) *own = {*reached_, arguments_at(*own, bound_)};
+      Expr is_finite = is_finite_expr(rule.head[*total_]);
+      if (Atom* own = own_atom(rule, relation_)) {
+        const Expr so_far = rule.add_variable("finite", TypeId::boolean);
+        is_finite = binary_expr(ExprKind::and_, so_far, is_finite_expr(length_in(rule)));
+        *own = {*reached_, arguments_at(*own, bound_)};
+        own->arguments.push_back(so_far.variable());
+      }
       const std::vector<Expr> head = std::exchange(rule.head, {});
       for (const ColumnId column : bound_) rule.head.push_back(head[column]);
+      rule.head.push_back(std::move(is_finite));
       rule.relation = *reached_;
       program_.add(std::move(rule));
     }
+  }
+
+  // Joins the step with the places reached. Where no finite sum arrives, a finite `rest` becomes 0.
+  Expr within_reach(Rule& step, std::vector<VariableId> place, Expr rest) const {
+    if (!reached_) return rest;
+    const Expr arrives = step.add_variable("finite", TypeId::boolean);
+    place.push_back(arrives.variable());
+    step.atoms.push_back({*reached_, std::move(place)});
+    const Expr is_idle =
+        binary_expr(ExprKind::and_, unary_expr(ExprKind::not_, arrives), is_finite_expr(rest));
+    return lazy_expr(ExprKind::case_, {is_idle, zero(), rest}, rest.type);
   }
 
   void add_search() {
@@ -133,10 +199,11 @@ class Reversal {
       start.head.push_back(start.variable(place));
     }
     if (total_) {
-      const Best by_length{static_cast<ColumnId>(columns.size()), best().greatest, best().strict};
+      Best by_length = best();
+      by_length.column = columns.size();
       program_[back_].definition = Derived{Keeps::best, by_length};
-      columns.push_back(program_[relation_].columns[*total_]);
-      start.head.push_back(constant_expr(parse_value(heap_, sum_.type, "0"), sum_.type));
+      columns.push_back({program_[relation_].columns[*total_].name, addition_->result});
+      start.head.push_back(zero());
     }
     program_.add(std::move(start));
   }
@@ -152,28 +219,29 @@ class Reversal {
   void turn_step(Rule& rule, Atom& own) const {
     const std::vector<VariableId> before = arguments_at(own, bound_);
     Atom search = head_atom(rule, bound_, back_);
-    const std::vector<Expr> head = std::exchange(rule.head, {});
+    const std::optional<Expr> length = total_ ? std::optional(length_in(rule)) : std::nullopt;
+    rule.head.clear();
     for (const VariableId place : before) rule.head.push_back(rule.variable(place));
     for (const VariableId seed : add_seed_variables(rule)) {
       search.arguments.push_back(seed);
       rule.head.push_back(rule.variable(seed));
     }
-    if (total_) {
-      search.arguments.push_back(own.arguments[*total_]);
-      rule.head.push_back(head[*total_]);
-    }
     own = std::move(search);
-    if (reached_) rule.atoms.push_back({*reached_, before});
+    if (length) {
+      const Expr rest = rule.add_variable("rest", addition_->result);
+      own.arguments.push_back(rest.variable());
+      rule.head.push_back(within_reach(rule, before, sum_of(*length, rest)));
+    }
     rule.relation = back_;
   }
 
   void join_start(Rule& rule) const {
     std::vector<VariableId> more = add_seed_variables(rule);
     if (total_) {
-      Expr sum = sum_;
-      sum.operands = {rule.head[*total_], rule.add_variable("rest", sum.type)};
-      more.push_back(sum.operands[1].variable());
-      rule.head[*total_] = std::move(sum);
+      Expr& total = rule.head[*total_];
+      const Expr rest = rule.add_variable("rest", addition_->result);
+      more.push_back(rest.variable());
+      total = converted_number(sum_of(total, rest), program_[relation_].columns[*total_].type);
     }
     guard_head(rule, bound_, back_, AtomMode::positive, more);
     for (std::size_t i = 0; i < bound_.size(); ++i) {
@@ -190,7 +258,7 @@ class Reversal {
   std::optional<ColumnId> total_;
   std::vector<Rule> rules_;
   std::optional<std::vector<Expr>> only_seed_;
-  Expr sum_;  // A step's addition, as a model for the last one.
+  const Function* addition_ = nullptr;  // Of the search's lengths.
   std::optional<RelationId> reached_;
   RelationId back_ = 0;
 };

@@ -5,13 +5,14 @@
 //   set out(n) :- w(n, _).                      set out(n) :- w(n).
 //
 // Unsound when a reader counts rows, or the step is volatile or sees each round as a whole.
+// Values that are equal but that a reader tells apart stay apart: see spellings.h.
 #include <fmt/core.h>
 
 #include <algorithm>
 
 #include "datalog/rewrite/passes.h"
 #include "datalog/rewrite/recursion/duplicates.h"
-#include "datalog/rewrite/recursion/trend.h"
+#include "datalog/rewrite/spellings.h"
 
 namespace kleene::engine {
 namespace {
@@ -32,7 +33,7 @@ bool is_counter(Rewriting& rewriting, RelationId id) {
   }
   for (ColumnId c = 0; c < rules[1].head.size(); ++c) {
     const Expr& next = rules[1].head[c];
-    if (operation_of(next) != "+" && operation_of(next) != "-") continue;
+    if (next.role() != Role::add && next.role() != Role::subtract) continue;
     const Expr& last = next.operands.front();
     const Expr& stride = next.operands.back();
     if (last.is_variable() && last.variable() == rules[1].atoms[0].arguments[c] &&
@@ -59,6 +60,7 @@ bool visit_once(Rewriting& rewriting) {
   Program& program = rewriting.program;
   const std::vector<bool> counted = find_counted_relations(rewriting);
   const std::vector<bool> row_by_row = find_row_by_row_recursions(rewriting);
+  const Spellings as_written(rewriting);
   std::vector<bool> merges(counted.size());
   std::vector<std::pair<RelationId, std::size_t>> widths;
   for (const Stratum& stratum : rewriting.strata().strata) {
@@ -69,15 +71,22 @@ bool visit_once(Rewriting& rewriting) {
         continue;
       }
       if (is_fixpoint || row_by_row[id]) widths.emplace_back(id, relation.columns.size());
-      merges[id] = is_fixpoint ? joins_in_step(rewriting, id) : !stratum.cyclic && !relation.is_cte;
+      merges[id] = is_fixpoint ? joins_in_step(rewriting, id)
+                               : !stratum.cyclic && !relation.is_cte &&
+                                     (relation.as<Derived>()->keeps == Keeps::bag ||
+                                      !as_written.matter_in(id));
     }
   }
   if (widths.empty()) return false;
 
   bool changed = prune_columns(rewriting, merges);
+  const Spellings spellings(rewriting);
   for (const auto& [id, width] : widths) {
-    changed = make_set(rewriting, id) || changed;
-    if (program[id].columns.size() == width) continue;
+    const bool is_new_set = make_set(rewriting, id);
+    const bool is_narrower = program[id].columns.size() < width;
+    if (is_new_set || is_narrower) spellings.keep_apart(id);
+    changed = changed || is_new_set;
+    if (!is_narrower) continue;
     rewriting.note(
         fmt::format("visit_once: {} drops the columns that nothing needs", program[id].name));
   }

@@ -15,7 +15,7 @@ class ValueMatcher {
 
   bool match(const Expr& a, const Expr& b) {
     if (a.is_variable() && b.is_variable()) return match_slots(a.variable(), b.variable());
-    const bool type_matters = a.is_constant() || (a.function && a.function->name == cast_name);
+    const bool type_matters = a.is_constant() || a.role() == Role::cast;
     return a.kind == b.kind && a.value == b.value && a.function == b.function &&
            (!type_matters || a.type == b.type) && (!a.keys || *a.keys == *b.keys) &&
            match_all(a.operands, b.operands);

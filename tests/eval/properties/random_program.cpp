@@ -267,6 +267,7 @@ class ProgramMaker {
     } else if (keeps == Keeps::best) {
       head[last] =
           chance_.percent(70) ? bigint_call("+", measure, rule.some_small_number()) : measure;
+      program_[id].as<Derived>()->best.monotone = true;
       program_[id].as<Derived>()->best.strict = chance_.percent(70);
     } else {
       const char* name = chance_.pick({"+", "+", "+", "least", "greatest", "&"});

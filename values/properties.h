@@ -1,0 +1,95 @@
+// What a function declares about its results, for rewrites and views to reason with. The defaults
+// claim nothing, so a function that declares none is never optimised wrongly.
+//
+//   registry.scalar("floor", {float8}, float8, kernel<float_floor>).properties = laws::rounding;
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+namespace kleene::engine {
+
+// How a result moves as one argument grows and the others stay fixed. It need hold only for finite
+// numbers: datalog/monotonicity.h deals with NaN and the infinities.
+enum class Slope : std::uint8_t {
+  unknown,
+  flat,
+  rising,
+  falling,
+  scaled,  // Rising where the other argument is zero or more, and falling where it is negative.
+};
+
+// The operations whose identities some rewrite or lowering uses. Several functions may share one,
+// as SQL's and Datalog's additions do.
+enum class Role : std::uint8_t {
+  none,
+  cast,       // To `Call::result`.
+  add,        // Two operands.
+  subtract,   // Two operands.
+  multiply,   // Two operands.
+  divide,     // The quotient or the remainder. Only a zero divisor, or an overflow, can fail it.
+  least,      // Of its operands, or as an aggregate of its rows. NULLs are ignored.
+  greatest,   // The same.
+  join_text,  // Any number of operands.
+
+  make_row,
+  make_array,
+  append,           // (array, element)
+  prepend,          // (element, array)
+  join_arrays,      // (array, array)
+  is_element,       // element = ANY (array)
+  contains,         // array @> array
+  is_contained_in,  // array <@ array
+  position,         // (array, element), which is NULL if the element is absent.
+
+  count,       // An aggregate that is 0 for no rows.
+  single_row,  // An aggregate that fails on a second row.
+};
+
+struct Properties {
+  Role role = Role::none;
+  // By argument. The second also stands for any later ones. A function with a slope gives NULL only
+  // for a NULL argument.
+  std::array<Slope, 2> slopes{};
+  // Along a slope, different arguments may give the same result, as they do when it is rounded.
+  bool can_settle = true;
+  // Equal arguments may give unequal results, as 1.0 and 1.00 do when they are cast to text.
+  bool tells_equals_apart = true;
+  bool ignores_duplicates = false;  // Of an aggregate: a row that comes again changes nothing.
+  bool writes = false;              // It changes the database.
+};
+
+namespace laws {
+
+// Equal arguments give equal results, and that is all.
+constexpr Properties by_value(Role role = Role::none) {
+  return {.role = role, .tells_equals_apart = false};
+}
+
+constexpr Properties monotone(Role role, Slope first, Slope second = Slope::unknown) {
+  return {.role = role, .slopes = {first, second}, .tells_equals_apart = false};
+}
+
+// For a type that neither rounds nor saturates.
+constexpr Properties exact(Properties properties) {
+  properties.can_settle = false;
+  return properties;
+}
+
+// For an aggregate.
+constexpr Properties idempotent(Role role = Role::none) {
+  return {.role = role, .tells_equals_apart = false, .ignores_duplicates = true};
+}
+
+inline constexpr Properties addition = monotone(Role::add, Slope::rising, Slope::rising);
+inline constexpr Properties subtraction = monotone(Role::subtract, Slope::rising, Slope::falling);
+inline constexpr Properties multiplication = monotone(Role::multiply, Slope::scaled, Slope::scaled);
+inline constexpr Properties division = monotone(Role::divide, Slope::scaled);
+inline constexpr Properties remainder = by_value(Role::divide);
+inline constexpr Properties negation = exact(monotone(Role::none, Slope::falling));
+inline constexpr Properties rounding = monotone(Role::none, Slope::rising);
+inline constexpr Properties least = monotone(Role::least, Slope::rising, Slope::rising);
+inline constexpr Properties greatest = monotone(Role::greatest, Slope::rising, Slope::rising);
+
+}  // namespace laws
+}  // namespace kleene::engine
