@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "sql/bind/binder.h"
+#include "values/override.h"
 
 namespace kleene::engine {
 
@@ -107,20 +108,6 @@ struct Scope {
   std::vector<AggregateUse> aggregates;
   std::vector<WindowUse> windows;
   std::vector<GeneratorUse> generators;
-};
-
-// Gives a variable another value while it lives.
-template <typename T>
-class Override {
- public:
-  Override(T& variable, T value) : variable_(variable), saved_(std::exchange(variable, value)) {}
-  Override(const Override&) = delete;
-  Override& operator=(const Override&) = delete;
-  ~Override() { variable_ = saved_; }
-
- private:
-  T& variable_;
-  T saved_;
 };
 
 }  // namespace kleene::engine

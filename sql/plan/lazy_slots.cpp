@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "sql/plan/lowering.h"
+#include "values/override.h"
 
 namespace kleene::engine {
 namespace {
@@ -103,6 +104,7 @@ void Lowering::fill_lazy(OpenRule& body, Slot slot, Guards guards) {
   const auto& subquery = std::get<Subquery>(definition);
   fill_arguments(body, subquery, guards);
   const QueryPlan& plan = plans_[subquery.plan];
+  const Override running(runs_, plan.is_kept ? Demand() : runs_);
   const bool is_correlated = !expand(plan.outer).empty();
   const std::vector<Expr> gate = tokens_.empty() ? std::vector<Expr>() : gate_of(guards);
   // Under guards an uncorrelated plan would run in each round of a recursion, or wait for its end.

@@ -7,6 +7,7 @@
 #include "sql/plan/fixpoint.h"
 #include "sql/plan/lowering.h"
 #include "sql/plan/schedule.h"
+#include "values/override.h"
 
 namespace kleene::engine {
 namespace {
@@ -56,17 +57,6 @@ std::vector<Slot> Lowering::expand(std::span<const Slot> outer) const {
   return slots;
 }
 
-Demand Lowering::demand_of(OpenRule& body, const QueryPlan& plan, const Guards& guards) {
-  std::vector<Slot> slots = expand(plan.outer);
-  if (plan.is_volatile && !slots.empty() && slots != body.demand().slots) {
-    // Rows with equal outer values must not share an answer, so each gets a number of its own.
-    const Slot number = plans_.add(SlotInfo{.name = "row", .type = TypeId::int8});
-    apply(body, step::Windows{row_numbers(), {number}});
-    slots.push_back(number);
-  }
-  return body.demand_for(std::move(slots), guards);
-}
-
 Lowered Lowering::lower_plan(OpenRule& reader, PlanId id, const Guards& guards) {
   if (const auto known = shared_.find(id); known != shared_.end()) return known->second;
   const QueryPlan& plan = plans_[id];
@@ -78,8 +68,10 @@ Lowered Lowering::lower_plan(OpenRule& reader, PlanId id, const Guards& guards) 
   return lowered;
 }
 
-// The plan's rows, with everything that its outputs read filled.
-OpenRule Lowering::run_plan(const QueryPlan& plan, Demand demand) {
+// The plan's rows, with everything that its outputs read filled. It runs once for each of `runs`,
+// which for a query is by default its demand.
+OpenRule Lowering::run_plan(const QueryPlan& plan, Demand demand, std::optional<Demand> runs) {
+  const Override running(runs_, runs.value_or(plan.is_query || plan.is_kept ? demand : runs_));
   OpenRule body = start(std::move(demand), plan.name);
   run_steps(body, plan.steps);
   for (const NamedExpr& output : plan.outputs) prepare(body, output.value);
@@ -166,7 +158,7 @@ void Lowering::apply(OpenRule& body, const step::Join& join) {
 }
 
 void Lowering::apply(OpenRule& body, const step::Union& all) {
-  const Demand demand = body.demand_for(expand(plans_.inputs(all)), {});
+  const Demand demand = demand_of_all(body, all.branches, all, false);
   const RelationId relation =
       start(demand, body.name())
           .declare(plans_[all.branches[0]].columns(), all.distinct ? Keeps::set : Keeps::bag);
@@ -193,7 +185,7 @@ void Lowering::apply(OpenRule& body, const step::Generate& generate) {
 
 void Lowering::apply(OpenRule& body, const step::Share& share) {
   const QueryPlan& plan = plans_[share.plan];
-  const Demand demand = body.demand_for(expand(plan.outer), {});
+  const Demand demand = demand_of(body, plan);
   if (!demand.relation && shared_.contains(share.plan)) return;
   const OpenRule rows = run_plan(plan, demand);
   const RelationId relation = rows.declare(plan.columns(), Keeps::bag);
@@ -204,7 +196,11 @@ void Lowering::apply(OpenRule& body, const step::Share& share) {
 }
 
 void Lowering::apply(OpenRule& body, const step::Recursion& recursion) {
-  const Demand demand = body.demand_for(expand(plans_.inputs(recursion)), {});
+  std::vector<PlanId> terms;
+  for (const auto& member : recursion.members) {
+    terms.insert(terms.end(), member.terms.begin(), member.terms.end());
+  }
+  const Demand demand = demand_of_all(body, terms, recursion, true);
   if (!demand.relation && tokens_.contains(recursion.token)) return;
   tokens_[recursion.token] = demand.slots;
   has_fixpoint_ = has_fixpoint_ || !recursion.working_table;
@@ -223,7 +219,12 @@ void Lowering::apply(OpenRule& body, const step::Recursion& recursion) {
   const bool was_in_recursion = std::exchange(in_recursion_, true);
   for (const auto& member : recursion.members) {
     for (const PlanId term : member.terms) {
-      run_plan(plans_[term], demand).emit(shared_[member.result].relation, plans_[term].outputs);
+      const QueryPlan& plan = plans_[term];
+      const bool is_step =
+          recursion.working_table && std::ranges::binary_search(plan.outer, recursion.token);
+      const Demand runs =
+          is_step && reruns_volatile_item(plan) ? demand_per_round(shared_[member.self]) : demand;
+      run_plan(plan, demand, runs).emit(shared_[member.result].relation, plan.outputs);
     }
   }
   in_recursion_ = was_in_recursion;

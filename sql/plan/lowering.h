@@ -31,9 +31,8 @@ class Lowering {
     return {program_, plans_, std::move(demand), std::move(name)};
   }
   std::vector<Slot> expand(std::span<const Slot> outer) const;
-  Demand demand_of(OpenRule& body, const QueryPlan& plan, const Guards& guards = {});
   Lowered lower_plan(OpenRule& reader, PlanId id, const Guards& guards = {});
-  OpenRule run_plan(const QueryPlan& plan, Demand demand);
+  OpenRule run_plan(const QueryPlan& plan, Demand demand, std::optional<Demand> runs = {});
   bool can_merge(const step::Join& join) const;
   void merge_joins(std::span<const Step> steps, std::size_t depth, std::vector<Step>& merged);
   void run_steps(OpenRule& body, std::span<const Step> steps);
@@ -44,6 +43,15 @@ class Lowering {
   void apply(OpenRule& body, const step::Generate& generate);
   void apply(OpenRule& body, const step::Share& share);
   void apply(OpenRule& body, const step::Recursion& recursion);
+
+  // volatility.cpp: how often a plan that calls a volatile function runs.
+  Demand demand_of(OpenRule& body, const QueryPlan& plan, const Guards& guards = {});
+  Demand demand_of_all(OpenRule& body, std::span<const PlanId> plans, const Step& step,
+                       bool is_kept);
+  Demand volatile_demand(OpenRule& body, std::vector<Slot> slots, bool is_kept,
+                         const Guards& guards);
+  bool reruns_volatile_item(const QueryPlan& plan) const;
+  Demand demand_per_round(const Lowered& last_round);
 
   // operators.cpp: the steps that see all rows.
   void apply(OpenRule& body, const step::Group& group);
@@ -78,7 +86,11 @@ class Lowering {
   std::map<Slot, std::vector<Slot>> tokens_;  // What each recursion's token stands for.
   std::map<std::pair<std::string, bool>, RelationId> stored_;
   std::map<Slot, Guards> guards_of_;  // What each lazy slot was last filled under.
-  std::size_t depth_ = 0;             // Pipelines that are being lowered, one within another.
+  // One value for each time that the innermost query runs: per outer row, or per round.
+  Demand runs_;
+  // For an outer slot of a volatile plan, the slots that number the rows that it came from.
+  std::map<Slot, std::vector<Slot>> row_numbers_;
+  std::size_t depth_ = 0;  // Pipelines that are being lowered, one within another.
   bool in_recursion_ = false;
   bool has_fixpoint_ = false;
 };

@@ -118,6 +118,11 @@ struct QueryPlan {
   std::vector<NamedExpr> outputs;
   Folding folding = Folding::automatic;
   bool is_cte = false;
+  // These two decide how often its volatile functions run.
+  bool is_query = false;  // It was written as one, and is not just a part, such as a join's side.
+  // PostgreSQL keeps its rows until an outer value that it reads changes, as for a CTE or a
+  // subquery in an expression. Other plans run again each time that the query around them does.
+  bool is_kept = false;
 
   // Worked out by `Plans::add`.
   std::vector<Slot> outer;  // Read but not filled. Ascending.

@@ -4,6 +4,7 @@
 
 #include "datalog/variables.h"
 #include "sql/plan/lowering.h"
+#include "values/override.h"
 
 namespace kleene::engine {
 
@@ -26,6 +27,7 @@ void Lowering::apply(OpenRule& body, const step::Filter& filter) {
 std::optional<Decorrelated> Lowering::decorrelate(PlanId id) const {
   const QueryPlan& plan = plans_[id];
   if (shared_.contains(id)) return std::nullopt;
+  if (plan.is_volatile && !plan.is_kept && !runs_.slots.empty()) return std::nullopt;
   return lift_correlation(plans_, plan, [&](Slot slot) {
     return std::ranges::binary_search(plan.outer, slot) && !expand({&slot, 1}).empty();
   });
@@ -85,6 +87,9 @@ bool Lowering::join_optional_directly(OpenRule& body, const step::Join& join, bo
 }
 
 void Lowering::join_optional(OpenRule& body, const step::Join& join) {
+  // PostgreSQL stores the nullable side of a join, and so does not run it again in each round.
+  const bool is_per_round = runs_.relation && program_[*runs_.relation].as<Aggregate>() != nullptr;
+  const Override running(runs_, is_per_round ? body.demand() : runs_);
   if (!generate_optionally(body, join) && !join_optional_directly(body, join, false)) {
     body.join(lower_plan(body, join.plan), join.slots, AtomMode::optional);
   }
@@ -95,6 +100,7 @@ void Lowering::join_optional(OpenRule& body, const step::Join& join) {
 
 void Lowering::test_existence(OpenRule& body, const Subquery& subquery, AtomMode mode) {
   fill_arguments(body, subquery, {});
+  const Override running(runs_, plans_[subquery.plan].is_kept ? Demand() : runs_);
   if (std::optional<Decorrelated> inner = decorrelate(subquery.plan)) {
     const QueryPlan& plan = plans_[subquery.plan];
     const auto reads_only_outer = [&](const Expr& condition) {

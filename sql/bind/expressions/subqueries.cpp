@@ -20,6 +20,7 @@ Expr add_subquery(Scope& scope, Subquery::Kind kind, QueryPlan plan,
       kind == Subquery::Kind::exists ? Field{"exists", TypeId::boolean} : plan.columns()[0];
   const Slot slot = scope.add_slot(column.name, column.type);
   plan.name = "subquery";
+  plan.is_kept = plan.is_query;
   scope.plans().slot(slot).definition =
       Subquery{kind, scope.plans().add(std::move(plan)), std::move(arguments)};
   return scope.plans().read(slot);
@@ -190,6 +191,7 @@ Expr quantified_subquery(Scope& scope, const syntax::Expr& expr) {
                                             ? "subquery has too many columns"
                                             : "subquery has too few columns");
   }
+  any.rows.is_kept = true;
   const PlanId id = scope.plans().add(any.rows);
   any.is_correlated = !scope.plans()[id].outer.empty();
   if (!any.is_correlated) {

@@ -16,6 +16,7 @@ QueryPlan bind_untyped_query(Scope& outer, const syntax::Query& query) {
                    : query.as<syntax::Values>() ? bind_values_query(scope, query)
                                                 : bind_set_operation(scope, query);
   plan.steps.insert(plan.steps.begin(), opening.begin(), opening.end());
+  plan.is_query = true;
   return plan;
 }
 

@@ -180,7 +180,7 @@ Range call_functions(Scope& scope, const syntax::FromItem& item, QueryPlan& plan
 
 // A volatile function that reads no other item of FROM is called once, not for each of their rows.
 Range join_functions(Scope& scope, const syntax::FromItem& item, QueryPlan& plan) {
-  QueryPlan calls{"function"};
+  QueryPlan calls{.name = "function", .is_kept = true};
   Range range = call_functions(scope, item, calls);
   calls.outputs = range.columns;
   const PlanId id = scope.plans().add(calls);

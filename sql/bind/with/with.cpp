@@ -41,7 +41,7 @@ std::vector<Step> bind_plain_cte(Scope& scope, const syntax::Cte& cte) {
     rename_columns(plan->outputs, cte.columns, fmt::format("WITH query \"{}\"", cte.name));
   });
   plan->name = cte.name;
-  plan->is_cte = true;
+  plan->is_cte = plan->is_kept = true;
   plan->folding = folding_of(cte.materialized);
   binding.plan = scope.plans().add(std::move(*plan));
   return {step::Share{*binding.plan}};
