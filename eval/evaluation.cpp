@@ -1,28 +1,15 @@
 #include "eval/evaluation.h"
 
-#include "eval/laziness/limited_tests.h"
-#include "eval/laziness/pieces.h"
+#include "eval/laziness/lazy_program.h"
 #include "eval/relations.h"
 
 namespace kleene::engine {
-namespace {
-
-std::shared_ptr<const Program> made_lazy(std::shared_ptr<const Program> program,
-                                         const EvalOptions& options) {
-  if (!options.laziness) return program;
-  for (const auto change : {with_limited_tests, with_pieces}) {
-    if (auto changed = change(*program)) program = std::make_shared<Program>(std::move(*changed));
-  }
-  return program;
-}
-
-}  // namespace
 
 class Evaluation::Graph {
  public:
   Graph(std::shared_ptr<const Program> given, Runtime& runtime, TableSource tables)
       : given_relations(given->relations.size()),
-        program(made_lazy(std::move(given), runtime.options)),
+        program(runtime.options.laziness ? made_lazy(std::move(given)) : std::move(given)),
         relations(*program, runtime, std::move(tables)) {}
 
   std::size_t given_relations;

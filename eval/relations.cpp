@@ -254,13 +254,30 @@ bool Relations::should_wait(const Atom& atom) const {
          (atom.conditions.empty() || has_gate(atom));
 }
 
+// Whether an EXISTS or NOT EXISTS that is the same for all of the rule's rows rules them all out.
+bool Relations::is_ruled_out(const Rule& rule) {
+  return std::ranges::any_of(rule.atoms, [&](const Atom& atom) {
+    if (atom.is_positive() || atom.mode == AtomMode::optional || !atom.conditions.empty() ||
+        !runtime.options.laziness || !waits_for_endless(rule, strata, uses)) {
+      return false;
+    }
+    const Rows rows = rows_of(atom.relation);
+    const bool is_whole_table = rows.size() == rows.table->end();
+    return is_whole_table && (rows.table->size() == 0) == (atom.mode == AtomMode::exists);
+  });
+}
+
 bool Relations::attach(RuleRunner& runner, std::optional<std::size_t> except,
                        FunctionRef<bool(RelationId)> may_wait) {
   const std::vector<Atom>& atoms = runner.rule().atoms;
-  for (std::size_t a = 0; a < atoms.size(); ++a) {
-    if (a == except || !atoms[a].is_positive()) continue;
-    runner.sources[a] = rows_of(atoms[a].relation);
-    if (runner.sources[a].size() == 0) return false;
+  // An empty relation spares the rest, so those that may never end come last.
+  for (const bool endless : {false, true}) {
+    for (std::size_t a = 0; a < atoms.size(); ++a) {
+      if (a == except || !atoms[a].is_positive()) continue;
+      if (uses[atoms[a].relation].may_not_end != endless) continue;
+      const Rows& rows = runner.sources[a] = rows_of(atoms[a].relation);
+      if (rows.size() == 0 || rows.table->size() == 0) return false;
+    }
   }
   for (std::size_t a = 0; a < atoms.size(); ++a) {
     if (atoms[a].is_positive()) continue;
@@ -273,6 +290,7 @@ bool Relations::attach(RuleRunner& runner, std::optional<std::size_t> except,
 
 void Relations::derive(RuleRunner& runner, Sink& sink) {
   const Rule& rule = runner.rule();
+  if (is_ruled_out(rule)) return;
   std::optional<std::size_t> driver;
   const bool has_one_atom = std::ranges::count_if(rule.atoms, &Atom::is_positive) == 1;
   for (std::size_t a = 0; a < rule.atoms.size() && !driver; ++a) {

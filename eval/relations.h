@@ -92,6 +92,7 @@ class Relations {
   void complete_inputs(RelationId id);
   Rows pending_rows(RelationId id);
   Rows rows_or_failure(RelationId id);
+  bool is_ruled_out(const Rule& rule);
   bool should_wait(const Atom& atom) const;
   bool sorts_nothing(RelationId id, const Sink& sink);
   bool can_stream(RelationId id, const Sink& sink) const;

@@ -142,6 +142,13 @@ bool is_order_sensitive(const Aggregate& aggregate, const Relation& input) {
          });
 }
 
+bool waits_for_endless(const Rule& rule, const Strata& strata, const std::vector<Use>& uses) {
+  return std::ranges::any_of(rule.atoms, [&](const Atom& atom) {
+    return atom.is_positive() && uses[atom.relation].may_not_end &&
+           !strata.together(atom.relation, rule.relation);
+  });
+}
+
 // A shared recursion sends its rows between its rounds. Any other shared relation that streams is
 // part way through its rules, and cannot be started again.
 bool can_interleave(const Program& program, const Strata& strata, const std::vector<Use>& uses,

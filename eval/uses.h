@@ -20,6 +20,9 @@ struct Use {
 
 std::vector<Use> find_uses(const Program& program, const Strata& strata);
 
+// Whether a positive atom of the rule reads a lower stratum that may never end.
+bool waits_for_endless(const Rule& rule, const Strata& strata, const std::vector<Use>& uses);
+
 // Whether `other` may be computed while `streamed` is in the middle of sending its rows.
 bool can_interleave(const Program& program, const Strata& strata, const std::vector<Use>& uses,
                     RelationId streamed, RelationId other);

@@ -39,15 +39,20 @@ Atom limited_test(Program& program, const Rule& rule, const Atom& atom, SplitTes
                .conditions = std::move(test.own),
                .variables = rule.variables};
   Relation relation{program[atom.relation].name};
-  Atom limited{.mode = atom.mode, .conditions = std::move(test.ties)};
-  for (const ColumnId column : test.tied_columns) {
+  Atom limited{
+      .mode = atom.mode, .conditions = std::move(test.ties), .at_most_one = atom.at_most_one};
+  std::vector<ColumnId> columns = test.tied_columns;
+  for (ColumnId c = 0; atom.mode == AtomMode::optional && c < atom.arguments.size(); ++c) {
+    if (atom.arguments[c] != wildcard && std::ranges::count(columns, c) == 0) columns.push_back(c);
+  }
+  for (const ColumnId column : columns) {
     relation.columns.push_back(program[atom.relation].columns[column]);
     matches.head.push_back(rule.variable(atom.arguments[column]));
     limited.arguments.push_back(atom.arguments[column]);
   }
   matches.relation = program.add(relation);
   relation.definition = Sort{.input = matches.relation,
-                             .partition = all_columns(relation.columns.size()),
+                             .partition = all_columns(test.tied_columns.size()),
                              .limit = constant_expr(1, TypeId::int8)};
   program.add(std::move(matches));
   limited.relation = program.add(std::move(relation));
@@ -61,6 +66,8 @@ std::optional<Program> with_limited_tests(const Program& program) {
   std::optional<Strata> strata;
   std::vector<Use> uses;
   const auto may_stop_early = [&](const Atom& atom, const SplitTest& test) {
+    if (atom.mode == AtomMode::optional && (!atom.at_most_one || test.tied_columns.empty()))
+      return false;
     if (test.ties.empty()) return true;
     if (!strata) uses = find_uses(program, strata.emplace(program));
     const auto retirement =
@@ -75,8 +82,7 @@ std::optional<Program> with_limited_tests(const Program& program) {
       for (std::size_t a = 0; a < rule.atoms.size(); ++a) {
         const Atom& atom = rule.atoms[a];
         const Relation& read = program[atom.relation];
-        if (atom.is_positive() || atom.mode == AtomMode::optional || read.as<Stored>() != nullptr ||
-            read.as<Facts>() != nullptr)
+        if (atom.is_positive() || read.as<Stored>() != nullptr || read.as<Facts>() != nullptr)
           continue;
         SplitTest test(atom);
         if (!may_stop_early(atom, test)) continue;

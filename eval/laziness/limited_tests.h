@@ -8,8 +8,9 @@
 namespace kleene::engine {
 
 // Puts a limit of 1 under each `exists` or `absent` atom that may then stop its relation early: one
-// that does not depend on the rest of its rule, or one per key, for a correlated recursion. Gives
-// nothing if there is no such atom.
+// that does not depend on the rest of its rule, or one per key, for a correlated recursion. EXISTS
+// in an expression is an optional atom with at most one match, and is treated alike. Gives nothing
+// if there is no such atom.
 //
 //   p(x) :- q(x), exists t(k, n) where k = x, n > 5.
 //     ==>   p(x) :- q(x), exists first(k) where k = x.

@@ -15,27 +15,6 @@ bool is_plain_limit(const Relation& relation) {
   return sort != nullptr && sort->limit && sort->order.empty();
 }
 
-// The relations whose rows can reach a limit one by one.
-std::vector<RelationId> find_limited(const Program& program) {
-  std::vector<RelationId> found;
-  std::vector<bool> is_found(program.relations.size());
-  const auto add = [&](RelationId id) {
-    if (!is_found[id]) found.push_back(id);
-    is_found[id] = true;
-  };
-  for (const Relation& relation : program.relations) {
-    if (is_plain_limit(relation)) add(*operator_input(relation));
-  }
-  for (std::size_t next = 0; next < found.size();) {
-    const Relation& relation = program[found[next++]];
-    const auto* sort = relation.as<Sort>();
-    if (relation.as<Aggregate>() == nullptr && (sort == nullptr || sort->order.empty())) {
-      for_each_read(relation, add);
-    }
-  }
-  return found;
-}
-
 class PieceFinder {
  public:
   explicit PieceFinder(const Program& program)
@@ -188,6 +167,26 @@ class PieceSink final : public Sink {
 };
 
 }  // namespace
+
+std::vector<RelationId> find_limited(const Program& program) {
+  std::vector<RelationId> found;
+  std::vector<bool> is_found(program.relations.size());
+  const auto add = [&](RelationId id) {
+    if (!is_found[id]) found.push_back(id);
+    is_found[id] = true;
+  };
+  for (const Relation& relation : program.relations) {
+    if (is_plain_limit(relation)) add(*operator_input(relation));
+  }
+  for (std::size_t next = 0; next < found.size();) {
+    const Relation& relation = program[found[next++]];
+    const auto* sort = relation.as<Sort>();
+    if (relation.as<Aggregate>() == nullptr && (sort == nullptr || sort->order.empty())) {
+      for_each_read(relation, add);
+    }
+  }
+  return found;
+}
 
 std::optional<Program> with_pieces(const Program& program) {
   if (std::ranges::none_of(program.relations, &Relation::is_demand)) return std::nullopt;

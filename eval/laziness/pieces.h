@@ -9,6 +9,9 @@ namespace kleene::engine {
 
 class Relations;
 
+// The relations whose rows can reach a limit one by one.
+std::vector<RelationId> find_limited(const Program& program);
+
 // Makes a Piecewise of each rule under a limit whose rows come from a recursion that also feeds the
 // demand of the rule's subqueries. Gives nothing if there is no such rule.
 //

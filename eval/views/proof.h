@@ -10,6 +10,7 @@
 namespace kleene::engine {
 
 // Of a row's derivations it takes the one whose premises came first, which makes the proof shallow.
-std::optional<Proof> prove(ViewData& view, RelationId relation, std::span<const Word> row);
+std::optional<Proof> prove(ViewData& view, RelationId relation, std::span<const Word> row,
+                           bool is_bare);
 
 }  // namespace kleene::engine

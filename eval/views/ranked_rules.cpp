@@ -33,6 +33,13 @@ Rule RankedRule::support(RelationId suspects) const {
   for (const Expr& rank : ranks) {
     derived.conditions.push_back(binary_expr(ExprKind::less, rank, suspect[head_columns.size()]));
   }
+  for (const ColumnId c : spelled_columns(head_columns)) {
+    const auto spelling = [&](const Expr& value) {
+      return lazy_expr(ExprKind::coalesce, {value}, exactly(head_columns[c].type));
+    };
+    derived.conditions.push_back(
+        binary_expr(ExprKind::same, spelling(suspect[c]), spelling(rule.head[c])));
+  }
   derived.head = {suspect.back()};
   return derived;
 }

@@ -12,7 +12,7 @@ struct RankedRule {
   // The head has one more column: the highest rank among the premises, or -1.
   Rule forward() const;
   // A last atom gives rows of the head's relation, each with its rank and a number. The head is the
-  // number of each that has a derivation from rows of lower rank.
+  // number of each that has a derivation, spelled the same, from rows of lower rank.
   Rule support(RelationId suspects) const;
   // With the same last atom, it derives each row
   // that agrees with one of them in `columns`.

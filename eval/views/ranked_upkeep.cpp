@@ -36,7 +36,10 @@ RankedUpkeep::Member::Member(ViewData& view, RelationId member)
       lost(view.heap, types_with_bigints(view.program[id], 1)),
       suspects(view.heap, types_with_bigints(view.program[id], 2)) {
   const Derived& derived = *view.program[id].as<Derived>();
-  if (derived.keeps != Keeps::best) return;
+  if (derived.keeps != Keeps::best) {
+    spelled = spelled_columns(view.program[id].columns);
+    return;
+  }
   value_column = derived.best.column;
   order.emplace(view.heap, tracked.table->types()[value_column], derived.best);
 }
@@ -87,11 +90,13 @@ void RankedUpkeep::attach(Backward& backward, const Rows& heads) {
 
 void RankedUpkeep::prepare() {
   for (Member& member : members_) {
-    const Relation& defined = view_.program[member.id];
+    const Relation& defined = view_.watched[member.id];
     member.forward.clear();
     member.support.clear();
     member.rederive.clear();
-    member.candidates = make_store(defined, runtime());
+    Relation candidates = defined;
+    for (const ColumnId c : member.spelled) candidates.columns[c].type.exact = true;
+    member.candidates = make_store(candidates, runtime());
     member.locator.prepare(runtime().workers);
     const RelationId suspects = view_.declare(with_bigints(defined.columns, 2));
     for (const Rule& rule : defined.as<Derived>()->rules) {
@@ -106,6 +111,11 @@ void RankedUpkeep::prepare() {
       }
     }
   }
+}
+
+bool RankedUpkeep::can_repair() const {
+  const auto watch = view_.watches.find(id());
+  return watch == view_.watches.end() || !watch->second.saw_both_kinds();
 }
 
 void RankedUpkeep::repair() {
@@ -255,10 +265,25 @@ void RankedUpkeep::enter_candidates(Member& member) {
       if (chosen[row] == 1) chosen[count++] = row;
     }
     if (count > 0) member.tracked.append(pick_rows(rows, table.width(), {chosen, count}, scratch));
+    if (!member.spelled.empty()) require_one_spelling(member, rows);
   });
   member.candidates->clear();
   member.entered.end = table.end();
   if (members_.size() > 1) member.ranks.resize(table.end(), next_rank_);
+}
+
+// A set keeps the spelling that its earliest round derives, which ranks do not tell.
+void RankedUpkeep::require_one_spelling(const Member& member, Batch rows) {
+  const Table& table = *member.tracked.table;
+  member.locator.find(rows, runtime(), [&](std::size_t row, RowId stored) {
+    for (const ColumnId c : member.spelled) {
+      if (!same_value(view_.heap, exactly(table.types()[c]), table.at(stored, c),
+                      rows.columns[c][row])) {
+        throw AttemptAbandoned();
+      }
+    }
+    return true;
+  });
 }
 
 void RankedUpkeep::settle() {

@@ -27,6 +27,7 @@ class RankedUpkeep final : public Upkeep {
 
   void build() override;
   void prepare() override;
+  bool can_repair() const override;
   void repair() override;
   void settle() override;
 
@@ -46,6 +47,7 @@ class RankedUpkeep final : public Upkeep {
     std::optional<ValueOrder> order;  // Of a keyed relation.
     ColumnId value_column = 0;
     std::vector<ColumnId> key_columns;  // All but that.
+    std::vector<ColumnId> spelled;      // Of a set, those whose equal values can be told apart.
     Locator locator;
     Buffer<std::uint32_t> ranks;  // By row, if the stratum has other members.
 
@@ -72,6 +74,7 @@ class RankedUpkeep final : public Upkeep {
   void check_suspects(Member& member);
   void add_derivable();
   void enter_candidates(Member& member);
+  void require_one_spelling(const Member& member, Batch rows);
 
   std::deque<Member> members_;
   std::uint32_t next_rank_ = 0;

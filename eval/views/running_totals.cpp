@@ -8,6 +8,7 @@ RunningTotals::RunningTotals(ViewData& view, const Stratum& stratum)
     : Upkeep(view, stratum),
       aggregate_(*relation().as<Aggregate>()),
       input_types_(types_of(view.program[aggregate_.input])),
+      spelled_keys_(spelled_columns(std::span(relation().columns).first(aggregate_.keys.size()))),
       results_(*tracked().table, all_columns(aggregate_.keys.size()), types_of(relation())),
       keys_(view.heap.memory(), aggregate_.keys.size()),
       spellings_(view.heap.memory(), aggregate_.keys.size()),
@@ -48,11 +49,7 @@ void RunningTotals::build() {
 void RunningTotals::prepare() {
   make_callers();
   results_.prepare(runtime().workers);
-  if (std::ranges::all_of(callers_, [](const AggregateCaller& caller) {
-        return caller.accumulator().always_removes;
-      })) {
-    return;
-  }
+  if (!may_reread_groups(relation())) return;
   Locator(*view_.relations[aggregate_.input].table, aggregate_.keys, input_types_)
       .prepare(runtime().workers);
 }
@@ -81,12 +78,26 @@ std::uint32_t* RunningTotals::touch_groups(Batch rows) {
   return groups;
 }
 
+bool RunningTotals::is_spelled_so(std::uint32_t group, Batch rows, std::size_t row) const {
+  return std::ranges::all_of(spelled_keys_, [&](ColumnId k) {
+    const ColumnId column = aggregate_.keys[k];
+    const Word value = rows.columns[column][row];
+    return value == spellings_.at(group, k) ||
+           same_value(view_.heap, exactly(input_types_[column]), value, spellings_.at(group, k));
+  });
+}
+
 void RunningTotals::add(Batch rows) {
   Scratch& scratch = runtime().scratch(0);
   const Scratch::Scope scope(scratch);
   const std::uint32_t* groups = touch_groups(rows);
   for (std::size_t row = 0; row < rows.size; ++row) {
-    if (groups_[groups[row]].rows++ > 0) continue;
+    Group& group = groups_[groups[row]];
+    if (group.rows++ > 0) {
+      group.rows_spelled_so += is_spelled_so(groups[row], rows, row) ? 1 : 0;
+      continue;
+    }
+    group.rows_spelled_so = 1;
     for (std::size_t k = 0; k < aggregate_.keys.size(); ++k) {
       spellings_.column(k)[groups[row]] = rows.columns[aggregate_.keys[k]][row];
     }
@@ -109,7 +120,12 @@ void RunningTotals::take_back(Batch rows) {
   Scratch& scratch = runtime().scratch(0);
   const std::uint32_t* groups = touch_groups(rows);
   auto* chosen = scratch.take<std::uint32_t>(rows.size);
-  for (std::size_t row = 0; row < rows.size; ++row) --groups_[groups[row]].rows;
+  for (std::size_t row = 0; row < rows.size; ++row) {
+    Group& group = groups_[groups[row]];
+    --group.rows;
+    group.rows_spelled_so -= is_spelled_so(groups[row], rows, row) ? 1 : 0;
+    group.is_unsure = group.is_unsure || (group.rows_spelled_so == 0 && group.rows > 0);
+  }
   for (std::size_t c = 0; c < callers_.size(); ++c) {
     const Accumulator& accumulator = callers_[c].accumulator();
     const Call call = callers_[c].on(callers_[c].arguments_in(rows, scratch));

@@ -1,5 +1,6 @@
 // Keeps an aggregate current by adding rows to its groups' states and taking them back. A group is
-// read again only if a function cannot take a row back, as when `min` loses its least value.
+// read again only if a function cannot take a row back, as when `min` loses its least value, or if
+// it loses the last row that spells its key as its result does.
 #pragma once
 
 #include <vector>
@@ -23,12 +24,14 @@ class RunningTotals final : public Upkeep {
  private:
   struct Group {
     std::size_t rows = 0;
+    std::size_t rows_spelled_so = 0;  // As in `spellings_`.
     bool is_touched = false;
     bool is_unsure = false;  // Its states must be made again from its rows.
   };
 
   void make_callers();
   std::uint32_t* touch_groups(Batch rows);
+  bool is_spelled_so(std::uint32_t group, Batch rows, std::size_t row) const;
   void add(Batch rows);
   void take_back(Batch rows);
   void reread(std::uint32_t group);
@@ -37,6 +40,7 @@ class RunningTotals final : public Upkeep {
 
   const Aggregate& aggregate_;
   std::vector<Type> input_types_;
+  std::vector<ColumnId> spelled_keys_;
   std::vector<AggregateCaller> callers_;
   Locator results_;
 

@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
-#include "datalog/variables.h"
 #include "eval/stores/store.h"
 #include "eval/uses.h"
+#include "eval/views/step_watch.h"
 #include "eval/views/view.h"
 
 namespace kleene::engine {
@@ -27,46 +27,14 @@ RelationId add_copy(Program& program, RelationId of) {
   return copy;
 }
 
-// Whether a value might come back improved round a cycle, and yet settle. A row could then be left
-// resting on nothing but its own consequences.
-bool may_feed_on_itself(const Derived& derived) {
-  if (derived.keeps != Keeps::best || derived.best.strict) return false;
-  const auto clamps = [&](const Expr& expr) {
-    if (expr.kind != ExprKind::call) {
-      return !expr.operands.empty() && expr.kind != ExprKind::coalesce;
-    }
-    const std::string& name = expr.function->name;
-    return expr.operands.size() > 1 && !name.ends_with('+') && !name.ends_with('-');
-  };
-  const auto worsens = [&](const Expr& expr) {
-    if (expr.kind != ExprKind::call) return false;
-    const std::string& name = expr.function->name;
-    const bool takes_worst = derived.best.greatest ? name == "least" || name == "datalog.min"
-                                                   : name == "greatest" || name == "datalog.max";
-    return takes_worst && std::ranges::all_of(expr.operands, [](const Expr& part) {
-             return part.operands.empty();
-           });
-  };
-  return std::ranges::any_of(derived.rules, [&](const Rule& rule) {
-    const Expr& value = rule.head[derived.best.column];
-    const auto own = std::ranges::find(rule.atoms, rule.relation, &Atom::relation);
-    if (own == rule.atoms.end()) return false;
-    if (!mentions(value, own->arguments[derived.best.column])) return true;
-    if (worsens(value)) return false;
-    return any_expr(value, clamps) ||
-           std::ranges::any_of(find_bindings(rule), [&](const Binding& binding) {
-             return mentions(value, binding.variable);
-           });
-  });
-}
-
 Strategy strategy_of_rules(const Program& program, const Stratum& stratum) {
   std::size_t bags = 0;
   for (const RelationId id : stratum.relations) {
     const Derived& derived = *program[id].as<Derived>();
     if (derived.keeps == Keeps::choice || derived.keeps == Keeps::classes || derived.size_limit ||
-        std::ranges::any_of(derived.rules, &Rule::removes) || may_feed_on_itself(derived) ||
-        (derived.keeps == Keeps::best && stratum.relations.size() > 1)) {
+        std::ranges::any_of(derived.rules, &Rule::removes) ||
+        (derived.keeps == Keeps::best &&
+         (stratum.relations.size() > 1 || (stratum.cyclic && !derived.best.monotone)))) {
       return Strategy::recomputed;
     }
     bags += derived.keeps == Keeps::bag ? 1 : 0;
@@ -112,11 +80,7 @@ std::vector<bool> find_unstored(const Program& program, const Strata& strata,
 }
 
 bool needs_only_changes(const Relation& reader, Strategy strategy) {
-  if (strategy == Strategy::running) {
-    return std::ranges::all_of(reader.as<Aggregate>()->calls, [](const AggregateCall& call) {
-      return call.function->accumulator.always_removes;
-    });
-  }
+  if (strategy == Strategy::running) return !may_reread_groups(reader);
   if (strategy != Strategy::delta_rules && strategy != Strategy::passing) return false;
   return std::ranges::all_of(reader.as<Derived>()->rules, [](const Rule& rule) {
     return rule.atoms.empty() || (rule.atoms.size() == 1 && rule.atoms[0].is_positive());
@@ -130,7 +94,9 @@ std::string_view describe(Strategy strategy, const Relation& relation) {
     case Strategy::recomputed:
       return "recomputed when what it reads changes";
     case Strategy::ranks:
-      return "incremental, by ranks";
+      return StepWatch::is_needed(*relation.as<Derived>())
+                 ? "incremental, by ranks, unless some steps improve the value and others do not"
+                 : "incremental, by ranks";
     case Strategy::running:
       return "incremental, by running totals";
     case Strategy::regrouped:
@@ -152,6 +118,21 @@ const std::vector<ColumnId>& grouping_columns(const Relation& relation) {
   if (const auto* aggregate = relation.as<Aggregate>()) return aggregate->keys;
   if (const auto* window = relation.as<Window>()) return window->partition;
   return relation.as<Sort>()->partition;
+}
+
+bool may_reread_groups(const Relation& relation) {
+  const Aggregate& aggregate = *relation.as<Aggregate>();
+  const auto always_removes = [](const AggregateCall& call) {
+    return call.function->accumulator.always_removes;
+  };
+  return !spelled_columns(std::span(relation.columns).first(aggregate.keys.size())).empty() ||
+         !std::ranges::all_of(aggregate.calls, always_removes);
+}
+
+std::vector<ColumnId> spelled_columns(std::span<const Field> columns) {
+  std::vector<ColumnId> spelled = all_columns(columns.size());
+  std::erase_if(spelled, [&](ColumnId c) { return !has_spellings(columns[c].type); });
+  return spelled;
 }
 
 void prepare_for_maintenance(Program& program) {

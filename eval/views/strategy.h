@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "datalog/strata.h"
@@ -29,5 +30,11 @@ std::vector<Strategy> choose_strategies(const Program& program, const Strata& st
 
 // The columns of an operator's input that divide its rows into independent groups.
 const std::vector<ColumnId>& grouping_columns(const Relation& relation);
+
+// Whether running totals may have to read a group of this aggregate again.
+bool may_reread_groups(const Relation& relation);
+
+// The columns in which equal values can be told apart.
+std::vector<ColumnId> spelled_columns(std::span<const Field> columns);
 
 }  // namespace kleene::engine

@@ -12,17 +12,8 @@ class Recomputation final : public Upkeep {
  public:
   using Upkeep::Upkeep;
 
-  void repair() override {
-    view_.refresh_evaluator();
-    view_.compute(stratum_, [&](RelationId member, const Table& rows) {
-      Tracked& stored = view_.relations[member];
-      for (RowId row = 0; row < stored.table->end(); ++row) {
-        if (stored.table->is_live(row)) stored.remove(row);
-      }
-      stored.append(rows, runtime());
-    });
-    view_.evaluator->forget_all();
-  }
+  bool can_repair() const override { return false; }
+  void repair() override { recompute(); }
 };
 
 }  // namespace
@@ -31,10 +22,14 @@ ViewData::ViewData(Program prepared, Heap& values)
     : program(std::move(prepared)),
       heap(values),
       strata(program),
-      strategies(choose_strategies(program, strata)) {
+      strategies(choose_strategies(program, strata)),
+      watched(program) {
   relations.reserve(program.relations.size());
   for (RelationId id = 0; id < program.relations.size(); ++id) {
     relations.emplace_back(heap.memory());
+    if (strategies[id] == Strategy::ranks && StepWatch::is_needed(*program[id].as<Derived>())) {
+      watches.try_emplace(id, watched[id], id, heap);
+    }
     if (strategies[id] == Strategy::given || strategies[id] == Strategy::unstored) continue;
     const auto table = std::make_shared<Table>(heap, types_of(program[id]));
     relations[id].table = table;
@@ -43,7 +38,10 @@ ViewData::ViewData(Program prepared, Heap& values)
 }
 
 void ViewData::compute(const Stratum& stratum, FunctionRef<void(RelationId, Table&)> receive) {
-  for (const RelationId id : stratum.relations) evaluator->forget(id);
+  for (const RelationId id : stratum.relations) {
+    evaluator->forget(id);
+    if (const auto watch = watches.find(id); watch != watches.end()) watch->second.forget();
+  }
   evaluator->rows_of(stratum.relations[0]);
   for (const RelationId id : stratum.relations) {
     receive(id, *evaluator->store_of(id).table());
@@ -69,6 +67,18 @@ void Upkeep::build() {
   view_.compute(stratum_, [&](RelationId member, Table& rows) {
     view_.relations[member].owned->take_rows(rows);
   });
+}
+
+void Upkeep::recompute() {
+  view_.refresh_evaluator();
+  view_.compute(stratum_, [&](RelationId member, const Table& rows) {
+    Tracked& stored = view_.relations[member];
+    for (RowId row = 0; row < stored.table->end(); ++row) {
+      if (stored.table->is_live(row)) stored.remove(row);
+    }
+    stored.append(rows, runtime());
+  });
+  view_.evaluator->forget_all();
 }
 
 void Upkeep::settle() {

@@ -1,10 +1,12 @@
 // What keeps one stratum of a view current, and what all of them share.
 #pragma once
 
+#include <map>
 #include <memory>
 #include <vector>
 
 #include "eval/relations.h"
+#include "eval/views/step_watch.h"
 #include "eval/views/strategy.h"
 #include "eval/views/tracked.h"
 
@@ -26,6 +28,8 @@ struct ViewData {
   Heap& heap;
   const Strata strata;
   const std::vector<Strategy> strategies;
+  Program watched;  // The same, but reporting to `watches`. This is what runs.
+  std::map<RelationId, StepWatch> watches;
   std::vector<Tracked> relations;
   // The program's relations, without their rules, and then those declared. It is made anew along
   // with the evaluator, which belongs to one connection.
@@ -44,8 +48,11 @@ class Upkeep {
   virtual void build();
   // Makes the plans and indexes that repairs will need, for the view's current evaluator.
   virtual void prepare() {}
-  // Brings the tables up to date with the changes to what they read.
+  // Bring the tables up to date with the changes to what they read: by `repair` where that can be
+  // done, and otherwise by `recompute`. A repair may give up by throwing AttemptAbandoned.
+  virtual bool can_repair() const { return true; }
   virtual void repair() = 0;
+  void recompute();
   // Once no one needs the removed rows.
   virtual void settle();
   virtual void mark(MarkValue /*mark*/) const {}

@@ -86,9 +86,10 @@ NetChange View::take_change(std::size_t output, Runtime& runtime) {
 std::optional<Proof> View::why(std::size_t output, std::span<const Word> row, Runtime& runtime) {
   table(output, runtime);
   const std::lock_guard lock(state_->mutex);
-  state_->adopt(runtime);
+  state_->is_bare() ? state_->make_evaluator(runtime) : state_->adopt(runtime);
   state_->data.refresh_evaluator();
-  std::optional<Proof> proof = prove(state_->data, program().outputs[output].relation, row);
+  std::optional<Proof> proof =
+      prove(state_->data, program().outputs[output].relation, row, state_->is_bare());
   state_->data.evaluator->forget_all();
   return proof;
 }

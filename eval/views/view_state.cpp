@@ -1,9 +1,12 @@
 #include "eval/views/view_state.h"
 
 #include <algorithm>
+#include <bit>
 #include <map>
 
+#include "eval/views/whole_query.h"
 #include "values/error.h"
+#include "values/override.h"
 
 namespace kleene::engine {
 namespace {
@@ -61,10 +64,16 @@ Program maintainable(Program program) {
   return program;
 }
 
+// How long something that may never end can take, when something like it took `known`.
+std::chrono::steady_clock::duration patience_after(std::chrono::steady_clock::duration known) {
+  return 20 * known + std::chrono::milliseconds(100);
+}
+
 }  // namespace
 
 View::State::State(std::string view_name, Program program, Heap& heap, TableSource tables)
     : name(std::move(view_name)),
+      query(std::make_shared<Program>(program)),
       data(maintainable(std::move(program)), heap),
       feeds(data.program.outputs.size()),
       tables_(std::move(tables)),
@@ -96,7 +105,7 @@ void View::State::make_evaluator(Runtime& runtime) {
   for (const Relation& relation : data.program.relations) {
     data.workshop.add({relation.name, relation.columns});
   }
-  data.evaluator = std::make_unique<Relations>(data.program, runtime, tables_);
+  data.evaluator = std::make_unique<Relations>(data.watched, runtime, tables_);
 }
 
 void View::State::adopt(Runtime& runtime) {
@@ -127,20 +136,48 @@ void View::State::record_all_rows(int sign, Runtime& runtime) {
 void View::State::build(Runtime& runtime) {
   is_built = false;
   record_all_rows(-1, runtime);
-  const auto clear_tables = [&] {
-    for (const Tracked& relation : data.relations) {
-      if (relation.owned != nullptr) relation.owned->clear();
-    }
-  };
-  clear_tables();
   try {
-    make_evaluator(runtime);
-    for (RelationId id = 0; id < data.relations.size(); ++id) {
-      if (data.strategies[id] == Strategy::given) {
-        data.relations[id].table = data.evaluator->table_of(id);
-      }
-    }
+    fill_tables(runtime);
+  } catch (...) {
+    discard();
+    throw;
+  }
+  runtime.release_waves();
+  record_all_rows(1, runtime);
+  is_built = true;
+}
+
+// Stores every relation if it can, and otherwise only the query's answer. Where a relation that the
+// query may not need could be endless, the time that the query takes bounds the attempt.
+void View::State::fill_tables(Runtime& runtime) {
+  constexpr std::chrono::milliseconds first_try(20);
+  start_afresh(runtime);
+  const bool may_not_end = runtime.options.laziness && may_skip_endless(data);
+  const auto bounded = [&](Clock::duration time) {
+    return may_not_end ? std::optional(time) : std::nullopt;
+  };
+  if (!is_bare() && try_storing_all(bounded(first_try), runtime)) return;
+
+  const Clock::time_point start = Clock::now();
+  const std::vector<std::unique_ptr<Table>> answers = run_whole_query(query, runtime, tables_);
+  const Clock::duration took = Clock::now() - start;
+  // The data may have changed for the better, but the tries grow further apart.
+  if (std::has_single_bit(++bare_builds_) &&
+      try_storing_all(bounded(patience_after(took)), runtime)) {
+    bare_builds_ = 0;
+    return;
+  }
+  for (std::size_t output = 0; output < answers.size(); ++output) {
+    data.relations[data.program.outputs[output].relation].owned->take_rows(*answers[output]);
+  }
+}
+
+// Returns false, having stored nothing, if it meets something that the query itself may not.
+bool View::State::try_storing_all(std::optional<Clock::duration> allowed, Runtime& runtime) {
+  try {
     const Clock::time_point start = Clock::now();
+    const Override budget(runtime.context.budget,
+                          allowed ? std::optional(start + *allowed) : std::nullopt);
     for (const auto& upkeep : upkeeps_) {
       if (upkeep) upkeep->build();
     }
@@ -149,15 +186,36 @@ void View::State::build(Runtime& runtime) {
       if (relation.owned != nullptr) relation.owned->reserve_states();
     }
     build_time_ = Clock::now() - start;
-  } catch (...) {
-    data.evaluator.reset();
-    runtime_identity_.reset();
-    clear_tables();
-    throw;
+    return true;
+  } catch (const AttemptAbandoned&) {
+    start_afresh(runtime);
+  } catch (const Error& error) {
+    const bool is_runaway =
+        error.code == sqlstate::program_limit_exceeded || error.code == sqlstate::out_of_memory;
+    if (!is_error_in_data(error) && !(allowed && is_runaway)) throw;
+    start_afresh(runtime);
   }
-  runtime.release_waves();
-  record_all_rows(1, runtime);
-  is_built = true;
+  return false;
+}
+
+void View::State::start_afresh(Runtime& runtime) {
+  discard();
+  make_evaluator(runtime);
+  for (RelationId id = 0; id < data.relations.size(); ++id) {
+    if (data.strategies[id] == Strategy::given) {
+      data.relations[id].table = data.evaluator->table_of(id);
+    }
+  }
+}
+
+void View::State::discard() {
+  data.evaluator.reset();
+  runtime_identity_.reset();
+  for (Tracked& relation : data.relations) {
+    if (relation.owned == nullptr) continue;
+    relation.forget_change();
+    relation.owned->clear();
+  }
 }
 
 bool View::State::is_affected(const Changes& changes) const {
@@ -189,13 +247,10 @@ bool View::State::try_repair(const Changes& changes, Runtime& runtime) {
     const std::size_t rows = change->second->removed.size() + change->second->added.size();
     if (rows > 4 * batch_capacity && rows * 4 > table->size()) return false;
   }
-  if (!runtime.options.repair_views) return false;
+  if (!runtime.options.repair_views || is_bare()) return false;
   adopt(runtime);
 
-  std::optional<Clock::time_point>& deadline = runtime.context.deadline;
-  const std::optional<Clock::time_point> hard_deadline = deadline;
   const auto undo = [&] {
-    deadline = hard_deadline;
     runtime_identity_.reset();
     is_built = false;
     for (RelationId id = 0; id < data.relations.size(); ++id) {
@@ -203,26 +258,23 @@ bool View::State::try_repair(const Changes& changes, Runtime& runtime) {
     }
   };
   try {
-    repair(changes, hard_deadline, runtime);
-    deadline = hard_deadline;
+    repair(changes, runtime);
     return true;
+  } catch (const AttemptAbandoned&) {
+    undo();
   } catch (const Error& error) {
     undo();
-    // An error in the data may come from a row that the finished view would not have.
-    if (error.code != sqlstate::query_canceled && !error.code.starts_with("22") &&
-        !error.code.starts_with("21")) {
-      throw;
-    }
+    // These may come from a row that the finished view would not have, or its query not need.
+    if (!is_error_in_data(error) && error.code != sqlstate::program_limit_exceeded) throw;
   } catch (...) {
     undo();
     throw;
   }
-  runtime.context.check_interrupt();
   return false;
 }
 
-void View::State::repair(const Changes& changes, std::optional<Clock::time_point> hard_deadline,
-                         Runtime& runtime) {
+// Throws AttemptAbandoned once it has taken half the time that building did.
+void View::State::repair(const Changes& changes, Runtime& runtime) {
   constexpr std::chrono::milliseconds least_budget(5);
   Clock::time_point budget =
       Clock::now() + std::max<Clock::duration>(build_time_ / 2, least_budget);
@@ -242,18 +294,20 @@ void View::State::repair(const Changes& changes, std::optional<Clock::time_point
     } else if (strategy == Strategy::unstored) {
       for (const RelationId id : members) data.relations[id].is_stale = true;
       continue;
-    } else if (strategy == Strategy::recomputed || strategy == Strategy::regrouped) {
+    } else if (upkeeps_[s]->can_repair() && strategy != Strategy::regrouped) {
+      const Override bounded(runtime.context.budget, budget);
+      upkeeps_[s]->repair();
+    } else {
       // Building the view again would do this work too, so it is not charged to the repair.
       const Clock::time_point start = Clock::now();
-      runtime.context.deadline = hard_deadline;
-      upkeeps_[s]->repair();
+      const bool may_not_end = strategy != Strategy::regrouped && may_skip_endless(data);
+      const Override bounded(
+          runtime.context.budget,
+          may_not_end ? std::optional(start + patience_after(build_time_)) : std::nullopt);
+      upkeeps_[s]->can_repair() ? upkeeps_[s]->repair() : upkeeps_[s]->recompute();
       budget += Clock::now() - start;
-    } else {
-      runtime.context.deadline = std::min(budget, hard_deadline.value_or(budget));
-      upkeeps_[s]->repair();
     }
     if (strategy == Strategy::passing) continue;
-    runtime.context.deadline = hard_deadline;
     for (const RelationId id : members) {
       data.relations[id].cancel_out(read_columns_[id], runtime);
       data.relations[id].show_change();
@@ -286,7 +340,7 @@ void View::State::publish(Changes& changes, Runtime& runtime) {
 void View::State::settle() {
   if (!std::exchange(needs_settling_, false)) return;
   for (std::optional<TableChange>& change : published_) change.reset();
-  if (!is_built) return;
+  if (!is_built || is_bare()) return;
   for (const auto& upkeep : upkeeps_) {
     if (upkeep) upkeep->settle();
   }
@@ -306,7 +360,7 @@ void View::State::mark(MarkValue mark) const {
     if (relation.owned != nullptr) relation.owned->mark(mark);
   }
   for (const auto& upkeep : upkeeps_) {
-    if (upkeep && is_built) upkeep->mark(mark);
+    if (upkeep && is_built && !is_bare()) upkeep->mark(mark);
   }
   for (const std::optional<OutputFeed>& feed : feeds) {
     if (feed) feed->mark(mark);

@@ -30,7 +30,8 @@ class View::State {
   std::unique_ptr<State> successor(Program program);
 
   void ensure_built(Runtime& runtime);
-  // Makes `data.evaluator`, and all plans, belong to this connection.
+  // These make `data.evaluator`, and then all plans too, belong to this connection.
+  void make_evaluator(Runtime& runtime);
   void adopt(Runtime& runtime);
 
   bool is_affected(const Changes& changes) const;
@@ -41,7 +42,11 @@ class View::State {
 
   void mark(MarkValue mark) const;
 
+  // Whether it holds only its query's answer, and so is built again on every change.
+  bool is_bare() const { return bare_builds_ > 0; }
+
   const std::string name;
+  const std::shared_ptr<const Program> query;
   ViewData data;
   std::mutex mutex;  // For readers, who may build the view or ask for proofs at the same time.
   bool is_built = false;
@@ -50,12 +55,14 @@ class View::State {
  private:
   using Clock = std::chrono::steady_clock;
 
-  void make_evaluator(Runtime& runtime);
   void build(Runtime& runtime);
+  void fill_tables(Runtime& runtime);
+  bool try_storing_all(std::optional<Clock::duration> allowed, Runtime& runtime);
+  void start_afresh(Runtime& runtime);
+  void discard();
   void record_all_rows(int sign, Runtime& runtime);
   bool try_repair(const Changes& changes, Runtime& runtime);
-  void repair(const Changes& changes, std::optional<Clock::time_point> hard_deadline,
-              Runtime& runtime);
+  void repair(const Changes& changes, Runtime& runtime);
   void publish(Changes& changes, Runtime& runtime);
 
   TableSource tables_;
@@ -66,6 +73,7 @@ class View::State {
   std::vector<std::optional<TableChange>> published_;  // By output.
   std::weak_ptr<const bool> runtime_identity_;
   Clock::duration build_time_{};
+  std::size_t bare_builds_ = 0;  // In a row.
   bool needs_settling_ = false;
 };
 

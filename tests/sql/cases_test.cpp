@@ -25,7 +25,8 @@ void PrintTo(const CaseRun& run, std::ostream* out) {
 
 std::vector<CaseRun> all_case_runs() {
   // Some queries in these files end only because of a rewrite.
-  const std::set<std::string> needs_rewrites{"beyond", "endless_as_written", "laziness", "views"};
+  const std::set<std::string> needs_rewrites{"beyond", "endless_as_written", "endless_parts",
+                                             "laziness", "views"};
   const std::string plain_evaluation =
       "SET enable_slices = off; SET enable_streaming = off; SET enable_join_reordering = off;"
       "SET enable_view_repair = off; SET enable_renumbering = off;";

@@ -1,0 +1,16 @@
+#include "eval/laziness/lazy_program.h"
+
+#include "eval/laziness/gates.h"
+#include "eval/laziness/limited_tests.h"
+#include "eval/laziness/pieces.h"
+
+namespace kleene::engine {
+
+std::shared_ptr<const Program> made_lazy(std::shared_ptr<const Program> program) {
+  for (const auto change : {with_limited_tests, with_gates, with_pieces}) {
+    if (auto changed = change(*program)) program = std::make_shared<Program>(std::move(*changed));
+  }
+  return program;
+}
+
+}  // namespace kleene::engine
