@@ -4,6 +4,7 @@
 
 #include "sql/bind/query.h"
 #include "sql/change/changes.h"
+#include "sql/fixed_literals.h"
 #include "sql/plan/lower.h"
 
 namespace kleene::engine {
@@ -18,9 +19,11 @@ std::string command_of(const syntax::Query& query) {
 }  // namespace
 
 LoweredStatement lower_statement(const syntax::Query& query, Environment& environment,
-                                 std::vector<Type> parameter_types, bool expands_views) {
-  Binder binder(environment, std::move(parameter_types));
-  binder.expands_views = expands_views;
+                                 const LoweringOptions& options) {
+  Binder binder(environment, options.parameter_types);
+  binder.literals = options.literals;
+  binder.constant_uses.resize(options.literals.size());
+  binder.expands_views = options.expands_views;
   StatementChanges changes(query);
   binder.bind_change = [&](Scope& scope, const syntax::Query& change) {
     return changes.bind(scope, change);
@@ -47,6 +50,8 @@ LoweredStatement lower_statement(const syntax::Query& query, Environment& enviro
   lowered.program = lower(binder.plans, outputs);
   lowered.parameters = binder.parameter_types();
   lowered.dependencies = std::move(binder.dependencies);
+  lowered.lifted = std::move(binder.lifted);
+  fix_literals(lowered, binder.constant_uses);
   return lowered;
 }
 

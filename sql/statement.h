@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -18,11 +19,19 @@ struct LoweredStatement {
   std::vector<LoweredChange> changes;
   std::string command;  // The tag, less its count: "INSERT 0", "UPDATE". Empty for a query.
   std::vector<Binder::Dependency> dependencies;
+  std::vector<LiftedLiteral> lifted;  // The literals that are parameters of the program.
 };
 
-// `parameter_types` may be too short, and an `unknown` in it is inferred from its use. A program
-// whose views are not expanded cannot be run, but tells of errors, columns and dependencies.
+struct LoweringOptions {
+  // It may be too short, and an `unknown` in it is inferred from its use.
+  std::vector<Type> parameter_types;
+  // Those that may become parameters, in order. Only for a statement that has none of its own.
+  std::span<const WrittenLiteral> literals;
+  // If not, the program cannot be run, but tells of errors, columns and dependencies.
+  bool expands_views = true;
+};
+
 LoweredStatement lower_statement(const syntax::Query& query, Environment& environment,
-                                 std::vector<Type> parameter_types = {}, bool expands_views = true);
+                                 const LoweringOptions& options = {});
 
 }  // namespace kleene::engine

@@ -157,6 +157,10 @@ std::vector<Setting> own_settings() {
           [](auto& settings) -> auto& { return settings.compilation.recursive_cte; },
           read_boolean_setting, switch_text),
       message_level_setting(),
+      member_setting(
+          "enable_plan_cache", "Reuses the plans of recent statements.",
+          [](auto& settings) -> auto& { return settings.plan_cache; }, read_boolean_setting,
+          switch_text),
       evaluator_switch("enable_slices", "Runs independent parts of a recursion as separate tasks.",
                        &EvalOptions::slices),
       evaluator_switch("enable_renumbering", "Gives far-apart identifiers small numbers.",

@@ -31,6 +31,7 @@ struct Settings {
   };
 
   Compilation compilation;
+  bool plan_cache = true;
   std::chrono::milliseconds statement_timeout{0};  // Zero means none, for both.
   std::chrono::milliseconds lock_timeout{30'000};
   MessageLevel client_min_messages = MessageLevel::notice;

@@ -4,7 +4,6 @@
 
 #include "api/session/session.h"
 #include "api/tables/change_applier.h"
-#include "sql/statement.h"
 
 namespace kleene::engine {
 namespace {
@@ -34,11 +33,11 @@ bool is_about_as_large(std::size_t now, std::size_t before) {
 
 }  // namespace
 
-CompiledQuery::CompiledQuery(const syntax::Query& query, std::vector<Type> parameter_types,
+CompiledQuery::CompiledQuery(const syntax::Query& query, const LoweringOptions& options,
                              Session& session)
     : circumstances_{session.catalog().version(), session.instance().collections(),
                      session.instance().host_functions.size(), session.settings.compilation} {
-  LoweredStatement lowered = lower_statement(query, session, std::move(parameter_types));
+  LoweredStatement lowered = lower_statement(query, session, options);
   if (session.has_read_files()) circumstances_.statement = session.statement_number();
   for (const Relation& relation : lowered.program.relations) {
     const auto* stored = relation.as<Stored>();
@@ -53,6 +52,7 @@ CompiledQuery::CompiledQuery(const syntax::Query& query, std::vector<Type> param
   session.rewrite(lowered.program);
   program_ = std::make_shared<Program>(std::move(lowered.program));
   parameter_types_ = std::move(lowered.parameters);
+  lifted_ = std::move(lowered.lifted);
   if (lowered.columns) heading_ = std::make_shared<Heading>(std::move(*lowered.columns));
   command_ = lowered.command.empty() ? "SELECT" : lowered.command;
   if (!lowered.changes.empty()) {
@@ -75,9 +75,25 @@ bool CompiledQuery::is_current(Session& session) const {
          });
 }
 
+bool CompiledQuery::take_literals(std::span<const WrittenLiteral> literals, Context& context) {
+  try {
+    for (LiftedLiteral& lifted : lifted_) {
+      lifted.value = lifted.convert(literals[lifted.place].literal, context);
+    }
+    return true;
+  } catch (const Error&) {
+    return false;  // Compiling the statement itself raises the error at its own time and place.
+  }
+}
+
 // Returns the number for the command tag.
 std::size_t CompiledQuery::evaluate(Evaluation& evaluation, Session& session,
                                     FunctionRef<void(Batch)> receive) {
+  if (!lifted_.empty()) {
+    std::vector<Word>& parameters = session.context().parameters;
+    parameters.resize(lifted_.back().parameter + 1);
+    for (const LiftedLiteral& literal : lifted_) parameters[literal.parameter] = literal.value;
+  }
   if (applier_ == nullptr) {
     std::size_t rows = 0;
     evaluation.stream(0, [&](Batch batch) {

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <utility>
 #include <vector>
@@ -13,7 +14,7 @@
 #include "api/session/settings.h"
 #include "api/statements/reply.h"
 #include "eval/evaluation.h"
-#include "sql/syntax/query.h"
+#include "sql/statement.h"
 
 namespace kleene::engine {
 
@@ -21,7 +22,7 @@ class ChangeApplier;
 
 class CompiledQuery {
  public:
-  CompiledQuery(const syntax::Query& query, std::vector<Type> parameter_types, Session& session);
+  CompiledQuery(const syntax::Query& query, const LoweringOptions& options, Session& session);
   ~CompiledQuery();
 
   // False once the schema, the heap, the settings or a table's size has moved on from what it was
@@ -32,6 +33,11 @@ class CompiledQuery {
   const std::vector<Type>& parameter_types() const { return parameter_types_; }
   const std::shared_ptr<const Heading>& heading() const { return heading_; }  // May be null.
   bool writes() const { return writes_; }
+  std::span<const LiftedLiteral> lifted() const { return lifted_; }
+
+  // Gives the lifted literals the values of another statement of the same shape. False if one of
+  // them does not convert.
+  bool take_literals(std::span<const WrittenLiteral> literals, Context& context);
 
   // The parameters are in the session's context. Returns the command tag.
   std::string run(Session& session, Reply& reply);
@@ -56,6 +62,7 @@ class CompiledQuery {
   Circumstances circumstances_;
   std::shared_ptr<const Program> program_;
   std::vector<Type> parameter_types_;
+  std::vector<LiftedLiteral> lifted_;
   std::shared_ptr<const Heading> heading_;
   std::string command_;
   bool writes_ = false;

@@ -1,28 +1,22 @@
-// Turns a statement's literals into parameters, so that statements which differ only in them share
-// one compiled query.
-//
-//   DELETE FROM edge WHERE a = 7 AND b = 'x'   ==>   DELETE FROM edge WHERE a = $1 AND b = $2
-//
-// It takes only a literal that is a whole operand of `=` or a whole item of an INSERT's VALUES.
-// There a parameter of the literal's type means the same, or else fails to compile.
+// Splits a statement's text into its literals and the rest, by which the plan cache looks it up.
+// Which of the literals a plan depends on is decided when it is compiled (sql/bind/lifting.h).
 #pragma once
 
-#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include "values/type.h"
+#include "sql/bind/lifted_literal.h"
 
 namespace kleene::engine {
 
-struct Template {
-  std::string sql;
-  std::vector<Type> types;  // `unknown` for a string.
-  std::vector<std::string> texts;
+struct StatementShape {
+  std::string key;  // The text, with only the type of each literal.
+  std::vector<WrittenLiteral> literals;
 };
 
-// Nothing unless the statement is a query or a data change with such literals and no parameters.
-std::optional<Template> make_template(std::string_view sql);
+// Takes out plain decimal numbers, with their signs, and strings in one pair of quotes. It takes
+// none from a statement with parameters, or from one that is not valid text.
+StatementShape shape_of(std::string_view sql);
 
 }  // namespace kleene::engine

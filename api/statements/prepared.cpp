@@ -8,8 +8,11 @@
 
 namespace kleene::engine {
 
-Prepared::Prepared(std::string_view sql, std::vector<Type> parameter_types)
-    : statement_(syntax::parse_statement(sql)), parameter_types_(std::move(parameter_types)) {
+Prepared::Prepared(std::string_view sql, std::vector<Type> parameter_types,
+                   std::vector<WrittenLiteral> literals)
+    : statement_(syntax::parse_statement(sql)),
+      parameter_types_(std::move(parameter_types)),
+      literals_(std::move(literals)) {
   writes_ = is_query() && statement_.as<syntax::Query>()->change() != nullptr;
 }
 
@@ -28,11 +31,20 @@ CompiledQuery& Prepared::compile(Session& session, bool to_run) {
   return *compiled_;
 }
 
+CompiledQuery* Prepared::reuse(std::span<const WrittenLiteral> literals, Session& session) {
+  // An error in a literal may come before the refusal to write.
+  if (writes_ && session.block.is_read_only()) return nullptr;
+  writes_ ? session.write() : session.read();
+  const bool fits =
+      compiled_->is_current(session) && compiled_->take_literals(literals, session.context());
+  return fits ? compiled_.get() : nullptr;
+}
+
 void Prepared::refresh(Session& session) {
   if (compiled_ != nullptr && compiled_->is_current(session)) return;
   compiled_.reset();
-  compiled_ =
-      std::make_unique<CompiledQuery>(*statement_.as<syntax::Query>(), parameter_types_, session);
+  const LoweringOptions options{.parameter_types = parameter_types_, .literals = literals_};
+  compiled_ = std::make_unique<CompiledQuery>(*statement_.as<syntax::Query>(), options, session);
   writes_ = compiled_->writes();
 }
 

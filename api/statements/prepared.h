@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <span>
 #include <string_view>
 #include <vector>
 
@@ -12,8 +13,10 @@ namespace kleene::engine {
 
 class Prepared {
  public:
-  // `parameter_types` may be too short, and an `unknown` in it is inferred.
-  Prepared(std::string_view sql, std::vector<Type> parameter_types);
+  // `parameter_types` may be too short, and an `unknown` in it is inferred. Those of `literals`
+  // that the plan does not depend on become its parameters.
+  Prepared(std::string_view sql, std::vector<Type> parameter_types,
+           std::vector<WrittenLiteral> literals = {});
   Prepared(const syntax::Query& query, std::vector<Type> parameter_types);
 
   const syntax::Statement& statement() const { return statement_; }
@@ -22,12 +25,16 @@ class Prepared {
   // The query, compiled for the database as it is now. The session can read afterwards, and with
   // `to_run`, write if the query does.
   CompiledQuery& compile(Session& session, bool to_run);
+  // The query as it was compiled, ready to run with another statement's literals. Null if that
+  // statement has to be compiled itself.
+  CompiledQuery* reuse(std::span<const WrittenLiteral> literals, Session& session);
 
  private:
   void refresh(Session& session);
 
   syntax::Statement statement_;
   std::vector<Type> parameter_types_;
+  std::vector<WrittenLiteral> literals_;
   std::unique_ptr<CompiledQuery> compiled_;
   bool writes_ = false;  // As last compiled.
 };

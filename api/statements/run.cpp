@@ -29,15 +29,18 @@ void bind_parameters(const std::vector<Type>& types, Values values, Session& ses
   }
 }
 
+std::string run_query(CompiledQuery& query, Values parameters, Session& session, Reply& reply) {
+  bind_parameters(query.parameter_types(), parameters, session);
+  return query.run(session, reply);
+}
+
 std::string run_statement(Prepared& prepared, Values parameters, Session& session, Reply& reply) {
   if (!prepared.is_query()) {
     bind_parameters({}, parameters, session);
     return run_command(prepared.statement(), session, reply);
   }
   session.block.require_usable();
-  CompiledQuery& query = prepared.compile(session, true);
-  bind_parameters(query.parameter_types(), parameters, session);
-  return query.run(session, reply);
+  return run_query(prepared.compile(session, true), parameters, session, reply);
 }
 
 // The type that the value would have as a literal.
@@ -48,49 +51,40 @@ Type literal_type(const Value& value) {
   return is_small ? TypeId::int4 : type_of(value.kind());
 }
 
-std::string cache_key(std::string_view sql, const std::vector<Type>& types) {
-  std::string key;
-  key.reserve(types.size() + 1 + sql.size());
-  for (const Type& type : types) key += static_cast<char>('A' + static_cast<int>(type.id));
-  return key.append(":").append(sql);
-}
-
-std::shared_ptr<Prepared> find_or_parse(std::string_view sql, std::vector<Type> types,
-                                        Session& session) {
-  if (sql.size() > StatementCache::max_statement_bytes) {
-    return std::make_shared<Prepared>(sql, std::move(types));
-  }
-  std::shared_ptr<Prepared>& cached = session.cache[cache_key(sql, types)];
-  if (cached == nullptr) cached = std::make_shared<Prepared>(sql, std::move(types));
-  return cached;
-}
-
-// The compiled template, with the statement's literals bound as its parameters. Null if anything
-// goes wrong: the statement as written then either works or gives the error its true position.
-std::shared_ptr<Prepared> bind_template(Template shape, Session& session) {
-  try {
-    auto prepared = find_or_parse(shape.sql, std::move(shape.types), session);
-    const std::vector<Value> literals(shape.texts.begin(), shape.texts.end());
-    bind_parameters(prepared->compile(session, true).parameter_types(), literals, session);
-    return prepared;
-  } catch (const Error& error) {
-    // These are not the template's fault.
-    if (error.code == sqlstate::query_canceled || error.code == sqlstate::lock_not_available) throw;
-    return nullptr;
-  }
+// The types of the host's values are part of the key, and no literal is lifted beside them.
+StatementShape shape_for_cache(std::string_view sql, const std::vector<Type>& types) {
+  StatementShape shape = types.empty() ? shape_of(sql) : StatementShape{std::string(sql)};
+  shape.key += ':';
+  for (const Type& type : types) shape.key += static_cast<char>('A' + static_cast<int>(type.id));
+  return shape;
 }
 
 std::string run_text(std::string_view sql, Values parameters, Session& session, Reply& reply) {
-  const bool may_share = parameters.empty() && sql.size() <= StatementCache::max_statement_bytes &&
-                         session.block.state() != TransactionState::failed;
-  if (std::optional<Template> shape = may_share ? make_template(sql) : std::nullopt) {
-    if (const auto shared = bind_template(std::move(*shape), session)) {
-      return shared->compile(session, true).run(session, reply);
-    }
-  }
   std::vector<Type> types;
   for (const Value& value : parameters) types.push_back(literal_type(value));
-  return run_statement(*find_or_parse(sql, std::move(types), session), parameters, session, reply);
+  if (!session.settings.plan_cache || sql.size() > StatementCache::max_statement_bytes) {
+    Prepared once(sql, std::move(types));
+    return run_statement(once, parameters, session, reply);
+  }
+
+  const StatementShape shape = shape_for_cache(sql, types);
+  if (const std::shared_ptr<Prepared> cached = session.cache.find(shape)) {
+    if (!cached->is_query()) return run_statement(*cached, parameters, session, reply);
+    session.block.require_usable();
+    if (CompiledQuery* query = cached->reuse(shape.literals, session)) {
+      return run_query(*query, parameters, session, reply);
+    }
+  }
+
+  const auto prepared = std::make_shared<Prepared>(sql, std::move(types), shape.literals);
+  if (!prepared->is_query()) {
+    session.cache.add(shape, {}, prepared);
+    return run_statement(*prepared, parameters, session, reply);
+  }
+  session.block.require_usable();
+  CompiledQuery& query = prepared->compile(session, true);
+  session.cache.add(shape, query.lifted(), prepared);
+  return run_query(query, parameters, session, reply);
 }
 
 // Where the next statement's first token is, past any semicolons; nothing at the end.

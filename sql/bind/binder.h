@@ -5,10 +5,12 @@
 #include <functional>
 #include <map>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
 #include "sql/bind/environment.h"
+#include "sql/bind/lifted_literal.h"
 #include "sql/plan/plan.h"
 #include "sql/syntax/query.h"
 #include "storage/catalog/objects.h"
@@ -31,6 +33,11 @@ struct Binder {
   Plans plans;
   std::vector<Type> parameters;
   bool allows_parameters = true;
+
+  // The literals that may be lifted (see lifting.h), in order. None if there are parameters.
+  std::span<const WrittenLiteral> literals;
+  std::vector<int> constant_uses;  // Per literal, how often it was bound and not lifted.
+  std::vector<LiftedLiteral> lifted;
 
   // Binds an INSERT, UPDATE, DELETE or MERGE in the statement's top WITH, and returns the plan of
   // its RETURNING list, if it has one. The query's own WITH is already bound, in the scope.

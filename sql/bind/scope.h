@@ -38,7 +38,13 @@ struct Clause {
   bool windows = false;
   bool generators = false;
   bool subqueries = true;
+  // Its expressions may be tested for being the same as others, as a select list's are with those
+  // of GROUP BY.
+  bool matched = true;
 };
+
+inline constexpr Clause where_clause{.name = "WHERE", .matched = false};
+inline constexpr Clause join_clause{.name = "JOIN/ON", .matched = false};
 
 struct CteBinding {
   std::optional<PlanId> plan;  // None for a change with no RETURNING.

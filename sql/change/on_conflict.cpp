@@ -161,7 +161,7 @@ void update_conflicts(Scope& scope, const Target& target, const syntax::OnConfli
   RowValues row = target.updated_row(existing.values, clause.assignments);
   if (clause.where) {
     effect.plan.filter(
-        choose(is_new, boolean_expr(true), bind_condition(scope, *clause.where, {"WHERE"})));
+        choose(is_new, boolean_expr(true), bind_condition(scope, *clause.where, where_clause)));
   }
   for (std::size_t i = 0; i < row.size(); ++i) {
     row[i] = choose(is_new, (*effect.new_row)[i], std::move(row[i]));

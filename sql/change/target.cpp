@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "sql/bind/expression.h"
+#include "sql/bind/lifting.h"
 #include "sql/bind/overloads.h"
 #include "sql/change/row_expressions.h"
 #include "sql/syntax/parser.h"
@@ -176,7 +177,12 @@ Expr Target::default_of(std::uint32_t column) const {
 Expr Target::bind_value(const syntax::TargetColumn& column, const syntax::Expr& value,
                         const Clause& clause, syntax::Overriding overriding) const {
   if (!value.as<syntax::Default>()) {
-    return fit_value(column, bind_expr(scope_, value, clause), syntax::start_of(value), overriding);
+    Clause unmatched = clause;
+    unmatched.matched = false;
+    Expr fitted =
+        fit_value(column, bind_expr(scope_, value, unmatched), syntax::start_of(value), overriding);
+    lift_assigned(scope_.binder, value, fitted);
+    return fitted;
   }
   if (!column.subscripts.empty()) {
     throw unsupported("DEFAULT for an array element").at(value.offset);

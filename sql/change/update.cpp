@@ -17,7 +17,7 @@ Effect find_rows(Scope& scope, const Target& target, std::span<const syntax::Fro
   scope.ranges[0].is_barred = true;
   for (const syntax::FromItem& item : from) bind_from_item(scope, item, effect.plan);
   scope.ranges[0].is_barred = false;
-  if (where) effect.plan.filter(bind_condition(scope, *where, {"WHERE"}));
+  if (where) effect.plan.filter(bind_condition(scope, *where, where_clause));
   if (!from.empty()) {
     effect.plan.steps.emplace_back(step::Order{
         {.partition = {effect.old_row->id.variable()}, .limit = constant_expr(1, TypeId::int8)}});

@@ -18,7 +18,7 @@ namespace {
 
 LoweredStatement lower_definition(const syntax::Query& query, std::span<const std::string> names,
                                   bool expands_views, Session& session) {
-  LoweredStatement lowered = lower_statement(query, session, {}, expands_views);
+  LoweredStatement lowered = lower_statement(query, session, {.expands_views = expands_views});
   if (!lowered.parameters.empty()) {
     throw Error(sqlstate::undefined_parameter, "a definition cannot have parameters");
   }

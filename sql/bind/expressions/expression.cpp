@@ -54,7 +54,9 @@ Expr bind_form(Scope& scope, const syntax::Expr& expr, syntax::Form form) {
 }
 
 struct NodeBinder {
-  Expr operator()(const syntax::Literal& literal) const { return bind_literal(scope, literal); }
+  Expr operator()(const syntax::Literal& literal) const {
+    return bind_literal(scope, literal, expr.offset);
+  }
   Expr operator()(const syntax::Parameter& number) const { return bind_parameter(scope, number); }
   Expr operator()(const syntax::ColumnRef& name) const {
     return bind_column(scope, name, expr.offset);

@@ -17,7 +17,7 @@ std::vector<Expr> bind_values(Scope& scope, std::span<const syntax::Expr> exprs)
 Expr reusable(Scope& scope, Expr value);
 
 // literals.cpp
-Expr bind_literal(Scope& scope, const syntax::Literal& literal);
+Expr bind_literal(Scope& scope, const syntax::Literal& literal, int offset);
 Expr bind_parameter(Scope& scope, const syntax::Parameter& parameter);
 Expr bind_cast(Scope& scope, const syntax::Expr& expr);
 Expr bind_value_function(Scope& scope, const syntax::ValueFunction& function);

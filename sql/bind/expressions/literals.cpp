@@ -1,36 +1,23 @@
 // Binds literals, parameters, casts and the functions that are written without parentheses.
 #include <fmt/core.h>
 
-#include <charconv>
-
 #include "sql/bind/expressions/forms.h"
+#include "sql/bind/lifting.h"
 #include "sql/bind/overloads.h"
-#include "values/text_form.h"
 
 namespace kleene::engine {
 namespace {
 
 constexpr int max_parameters = 65535;
 
-// The narrowest of integer, bigint and numeric that holds the number.
-Expr number_constant(Heap& heap, const std::string& text) {
-  std::int64_t value = 0;
-  const char* const end = text.data() + text.size();
-  const auto [stop, failure] = std::from_chars(text.data(), end, value);
-  if (failure != std::errc() || stop != end || value == null_word) {
-    return constant_expr(parse_value(heap, TypeId::numeric, text), TypeId::numeric);
-  }
-  return constant_expr(value, std::in_range<std::int32_t>(value) ? TypeId::int4 : TypeId::int8);
-}
-
 }  // namespace
 
-Expr bind_literal(Scope& scope, const syntax::Literal& literal) {
+Expr bind_literal(Scope& scope, const syntax::Literal& literal, int offset) {
   using Kind = syntax::Literal::Kind;
   if (literal.kind == Kind::null) return constant_expr(null_word, TypeId::unknown);
   if (literal.kind == Kind::boolean) return boolean_expr(literal.text == "true");
-  if (literal.kind != Kind::string) return number_constant(scope.heap(), literal.text);
-  return constant_expr(scope.heap().intern(literal.text), TypeId::unknown);
+  note_literal(scope.binder, offset);
+  return constant_expr(value_as_written(literal, scope.heap()), type_as_written(literal));
 }
 
 Expr bind_parameter(Scope& scope, const syntax::Parameter& parameter) {

@@ -5,6 +5,7 @@
 
 #include "sql/bind/expressions/comparison.h"
 #include "sql/bind/expressions/forms.h"
+#include "sql/bind/lifting.h"
 #include "sql/bind/overloads.h"
 #include "values/arrays/array.h"
 
@@ -118,7 +119,9 @@ Expr bind_operator(Scope& scope, const syntax::Expr& expr) {
     return compare_fields(scope, name, std::move(left.fields),
                           bind_row_subquery(scope, *subquery->query));
   }
-  return compare_sides(scope, name, std::move(left), bind_side(scope, expr.operands[1]));
+  Expr result = compare_sides(scope, name, std::move(left), bind_side(scope, expr.operands[1]));
+  lift_compared(scope, expr, result);
+  return result;
 }
 
 Expr bind_distinct_test(Scope& scope, const syntax::Expr& expr) {

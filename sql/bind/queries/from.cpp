@@ -161,7 +161,7 @@ void apply_alias(Range& range, const syntax::Alias& alias) {
 
 void bind_from_item(Scope& scope, const syntax::FromItem& item, QueryPlan& plan) {
   const NestingGuard guard(scope.binder);
-  const Override within(scope.clause, {"FROM"});
+  const Override within(scope.clause, {.name = "FROM", .matched = false});
   const std::size_t first = scope.ranges.size();
   if (item.as<syntax::Join>()) {
     bind_join(scope, item, plan);

@@ -181,7 +181,7 @@ void bind_join(Scope& scope, const syntax::FromItem& item, QueryPlan& plan) {
   Expr condition = boolean_expr(true);
   if (join.condition) {
     const Override only_sides(scope.first_visible, first);
-    condition = bind_condition(scope, *join.condition, {"JOIN/ON"});
+    condition = bind_condition(scope, *join.condition, join_clause);
   } else if (join.natural || !join.using_columns.empty()) {
     condition = merge_columns(scope, join, left, right);
   }

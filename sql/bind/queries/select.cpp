@@ -84,9 +84,11 @@ QueryPlan bind_select(Scope& scope, const syntax::Query& query) {
   QueryPlan plan;
   for (const syntax::FromItem& item : select.from) bind_from_item(scope, item, plan);
   scope.named_windows = select.windows;
-  std::vector<NamedExpr> outputs = bind_items(scope, select.items, {"SELECT", true, true, true});
+  Clause items{"SELECT", true, true, true};
+  items.matched = !select.group_by.empty() || !select.distinct_on.empty() || !query.order.empty();
+  std::vector<NamedExpr> outputs = bind_items(scope, select.items, items);
   outputs.insert(outputs.end(), scope.carried.begin(), scope.carried.end());
-  if (select.where) plan.filter(bind_condition(scope, *select.where, {"WHERE"}));
+  if (select.where) plan.filter(bind_condition(scope, *select.where, where_clause));
 
   Targets targets(scope, std::move(outputs), true);
   std::optional<Expr> having;
