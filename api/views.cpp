@@ -8,6 +8,7 @@
 #include "api/host/boundary.h"
 #include "api/host/conversion.h"
 #include "api/views/programs.h"
+#include "values/datetime/text_clock.h"
 
 namespace kleene {
 namespace {
@@ -63,6 +64,7 @@ std::optional<Proof> Connection::why(std::string_view view, Values row) {
     std::vector<engine::Word> words;
     words.reserve(row.size());
     for (std::size_t c = 0; c < row.size(); ++c) {
+      const engine::TextClock clock(session_->context().transaction_time);
       words.push_back(engine::to_word(session_->heap(), object->columns[c].type, row[c]));
     }
     const auto output = session_->instance().views.find(*object, *session_);

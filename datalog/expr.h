@@ -40,6 +40,7 @@ enum class ExprKind : std::uint8_t {
 
 struct Expr {
   ExprKind kind = ExprKind::constant;
+  int offset = -1;  // Of an untyped literal, in its SQL text. Equality ignores it.
   // The type of the result. See `relabel` for a cast that changes no word.
   Type type;
   // A constant's word, a variable's id, or a parameter's place in `Context::parameters`.

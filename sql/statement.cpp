@@ -1,5 +1,6 @@
 #include "sql/statement.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "sql/bind/query.h"
@@ -16,6 +17,15 @@ std::string command_of(const syntax::Query& query) {
   return query.as<syntax::Delete>() ? "DELETE" : "MERGE";
 }
 
+// A literal that is a parameter is read again for each statement.
+bool holds_clock(const Binder& binder, std::span<const LiftedLiteral> lifted) {
+  return std::ranges::any_of(binder.clock_literals, [&](const Binder::ClockLiteral& read) {
+    return std::ranges::none_of(lifted, [&](const LiftedLiteral& literal) {
+      return binder.literals[literal.place].offset == read.offset;
+    });
+  });
+}
+
 }  // namespace
 
 LoweredStatement lower_statement(const syntax::Query& query, Environment& environment,
@@ -24,6 +34,8 @@ LoweredStatement lower_statement(const syntax::Query& query, Environment& enviro
   binder.literals = options.literals;
   binder.constant_uses.resize(options.literals.size());
   binder.expands_views = options.expands_views;
+  binder.casts_are_immutable = options.is_materialized;
+  binder.clock = options.clock.value_or(binder.clock);
   StatementChanges changes(query);
   binder.bind_change = [&](Scope& scope, const syntax::Query& change) {
     return changes.bind(scope, change);
@@ -52,6 +64,7 @@ LoweredStatement lower_statement(const syntax::Query& query, Environment& enviro
   lowered.dependencies = std::move(binder.dependencies);
   lowered.lifted = std::move(binder.lifted);
   fix_literals(lowered, binder.constant_uses);
+  lowered.holds_clock = holds_clock(binder, lowered.lifted);
   return lowered;
 }
 

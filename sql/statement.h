@@ -20,6 +20,7 @@ struct LoweredStatement {
   std::string command;  // The tag, less its count: "INSERT 0", "UPDATE". Empty for a query.
   std::vector<Binder::Dependency> dependencies;
   std::vector<LiftedLiteral> lifted;  // The literals that are parameters of the program.
+  bool holds_clock = false;  // A constant of the program was read from a literal such as 'now'.
 };
 
 struct LoweringOptions {
@@ -29,6 +30,8 @@ struct LoweringOptions {
   std::span<const WrittenLiteral> literals;
   // If not, the program cannot be run, but tells of errors, columns and dependencies.
   bool expands_views = true;
+  bool is_materialized = false;  // It is the query of a materialized view.
+  std::optional<Word> clock;     // For literals such as 'now'. By default, the transaction's start.
 };
 
 LoweredStatement lower_statement(const syntax::Query& query, Environment& environment,

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "values/builtins.h"
+#include "values/datetime/text_clock.h"
 #include "values/kernel.h"
 #include "values/text_form.h"
 
@@ -59,6 +60,11 @@ void convert_and_fit(const Call& call, Word* out) {
   });
 }
 
+void cast_with_clock(const Call& call, Word* out) {
+  const TextClock clock(call.context.transaction_time);
+  find_cast(*call.types[0], call.result, CastContext::explicit_)->function->scalar(call, out);
+}
+
 }  // namespace
 
 std::optional<Cast> find_cast(const Type& from, const Type& to, CastContext context) {
@@ -66,6 +72,15 @@ std::optional<Cast> find_cast(const Type& from, const Type& to, CastContext cont
   const bool fits = from.id == to.id && from.element == to.element && from.modifier == to.modifier;
   if (!conversion || to.modifier < 0 || fits) return conversion;
   return general_cast(context == CastContext::explicit_ ? "kleene.cut" : "kleene.fit");
+}
+
+std::optional<Cast> find_clock_cast(const Type& from, const Type& to) {
+  const auto held = [](const Type& type) {
+    return type.id == TypeId::array ? type.element : type.id;
+  };
+  const bool is_moment = held(to) >= TypeId::date && held(to) <= TypeId::timestamptz;
+  if (!is_moment || !is_string_type(held(from))) return std::nullopt;
+  return general_cast("kleene.cast_with_clock");
 }
 
 Word cast_value(Context& context, const Cast& cast, const Type& from, const Type& to, Word value) {
@@ -90,6 +105,10 @@ void add_general_casts(Registry& registry) {
   add("kleene.parse", kernel<cast_by_parsing>, Failure::domain);
   add("kleene.fit", convert_and_fit<CastContext::assignment>, Failure::domain);
   add("kleene.cut", convert_and_fit<CastContext::explicit_>, Failure::domain);
+  Function& with_clock = registry.scalar("kleene.cast_with_clock", {TypeId::any}, TypeId::any,
+                                         cast_with_clock, Failure::domain);
+  with_clock.name = cast_name;
+  with_clock.volatility = Volatility::stable;
 }
 
 }  // namespace kleene::engine

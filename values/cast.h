@@ -23,6 +23,10 @@ struct Cast {
 
 std::optional<Cast> find_cast(const Type& from, const Type& to, CastContext context);
 
+// A cast from text to dates or times, or between arrays of those, is immutable and so refuses 'now'
+// and its like. This gives the stable cast that reads them; nothing for any other pair of types.
+std::optional<Cast> find_clock_cast(const Type& from, const Type& to);
+
 // Casts one value, which may be NULL. The cast must exist.
 Word cast_value(Context& context, const Cast& cast, const Type& from, const Type& to, Word value);
 

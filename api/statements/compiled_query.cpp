@@ -52,6 +52,7 @@ CompiledQuery::CompiledQuery(const syntax::Query& query, const LoweringOptions& 
   session.rewrite(lowered.program);
   program_ = std::make_shared<Program>(std::move(lowered.program));
   parameter_types_ = std::move(lowered.parameters);
+  holds_clock_ = lowered.holds_clock;
   lifted_ = std::move(lowered.lifted);
   if (lowered.columns) heading_ = std::make_shared<Heading>(std::move(*lowered.columns));
   command_ = lowered.command.empty() ? "SELECT" : lowered.command;

@@ -33,6 +33,7 @@ class CompiledQuery {
   const std::vector<Type>& parameter_types() const { return parameter_types_; }
   const std::shared_ptr<const Heading>& heading() const { return heading_; }  // May be null.
   bool writes() const { return writes_; }
+  bool holds_clock() const { return holds_clock_; }  // As a constant, from a literal such as 'now'.
   std::span<const LiftedLiteral> lifted() const { return lifted_; }
 
   // Gives the lifted literals the values of another statement of the same shape. False if one of
@@ -66,6 +67,7 @@ class CompiledQuery {
   std::shared_ptr<const Heading> heading_;
   std::string command_;
   bool writes_ = false;
+  bool holds_clock_ = false;
   std::unique_ptr<ChangeApplier> applier_;  // Null if it changes no table.
   std::optional<Evaluation> evaluation_;
 };

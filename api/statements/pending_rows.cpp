@@ -8,6 +8,7 @@
 
 #include "api/host/conversion.h"
 #include "api/tables/table_writer.h"
+#include "values/datetime/text_clock.h"
 
 namespace kleene::engine {
 
@@ -84,6 +85,7 @@ std::size_t PendingRows::insert() {
       for (std::size_t row = 0; row < wave.size(); ++row, ++done) {
         for (std::size_t c = 0; c < fields.size(); ++c) {
           try {
+            const TextClock clock(session.context().transaction_time);
             wave.column(c)[row] = to_word(session.heap(), fields[c].type, values.pop());
           } catch (Error& error) {
             error.detail = fmt::format("In appended row {}, column {}.", done + 1, fields[c].name);

@@ -43,7 +43,9 @@ CompiledQuery* Prepared::reuse(std::span<const WrittenLiteral> literals, Session
 void Prepared::refresh(Session& session) {
   if (compiled_ != nullptr && compiled_->is_current(session)) return;
   compiled_.reset();
-  const LoweringOptions options{.parameter_types = parameter_types_, .literals = literals_};
+  if (!prepared_at_) prepared_at_ = session.context().transaction_time;
+  const LoweringOptions options{
+      .parameter_types = parameter_types_, .literals = literals_, .clock = prepared_at_};
   compiled_ = std::make_unique<CompiledQuery>(*statement_.as<syntax::Query>(), options, session);
   writes_ = compiled_->writes();
 }

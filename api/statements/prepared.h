@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -35,6 +36,8 @@ class Prepared {
   syntax::Statement statement_;
   std::vector<Type> parameter_types_;
   std::vector<WrittenLiteral> literals_;
+  // As in PostgreSQL, a literal such as 'now' keeps the time at which it was prepared.
+  std::optional<Word> prepared_at_;
   std::unique_ptr<CompiledQuery> compiled_;
   bool writes_ = false;  // As last compiled.
 };

@@ -10,6 +10,7 @@
 #include "api/statements/literals.h"
 #include "sql/text/splitter.h"
 #include "sql/text/tokens.h"
+#include "values/datetime/text_clock.h"
 #include "values/text/plural.h"
 
 namespace kleene::engine {
@@ -24,6 +25,7 @@ void bind_parameters(const std::vector<Type>& types, Values values, Session& ses
   }
   std::vector<Word>& words = session.context().parameters;
   words.resize(types.size());
+  const TextClock clock(session.context().transaction_time);
   for (std::size_t i = 0; i < types.size(); ++i) {
     words[i] = to_word(session.heap(), types[i], values[i]);
   }
@@ -83,7 +85,7 @@ std::string run_text(std::string_view sql, Values parameters, Session& session, 
   }
   session.block.require_usable();
   CompiledQuery& query = prepared->compile(session, true);
-  session.cache.add(shape, query.lifted(), prepared);
+  if (!query.holds_clock()) session.cache.add(shape, query.lifted(), prepared);
   return run_query(query, parameters, session, reply);
 }
 

@@ -61,7 +61,8 @@ ObjectId create_named(CatalogObject object, Session& session) {
 }  // namespace
 
 Program view_program(const syntax::Query& query, Session& session) {
-  return for_maintenance(lower_statement(query, session, {}).program, session);
+  return for_maintenance(lower_statement(query, session, {.is_materialized = true}).program,
+                         session);
 }
 
 Program view_program(const CatalogObject& object, Session& session) {

@@ -39,6 +39,16 @@ struct Binder {
   std::vector<int> constant_uses;  // Per literal, how often it was bound and not lifted.
   std::vector<LiftedLiteral> lifted;
 
+  // The time that a literal such as 'now' is read at, and each literal that was.
+  Word clock = environment.context().transaction_time;
+  struct ClockLiteral {
+    int offset = -1;    // -1 within a view that the statement reads.
+    std::string value;  // As text that does not depend on the clock.
+  };
+  std::vector<ClockLiteral> clock_literals;
+  // What is bound gives values that are stored, so its casts must refuse 'now' and its like.
+  bool casts_are_immutable = false;
+
   // Binds an INSERT, UPDATE, DELETE or MERGE in the statement's top WITH, and returns the plan of
   // its RETURNING list, if it has one. The query's own WITH is already bound, in the scope.
   std::function<std::optional<PlanId>(Scope&, const syntax::Query&)> bind_change;

@@ -6,7 +6,9 @@
 #include <set>
 
 #include "datalog/interpreter.h"
+#include "values/datetime/text_clock.h"
 #include "values/error.h"
+#include "values/text_form.h"
 
 namespace kleene::engine {
 namespace {
@@ -21,6 +23,16 @@ Expr settle_parameter(Binder& binder, Expr parameter, const Type& type) {
   }
   parameter.type = known;
   return parameter;
+}
+
+Expr read_literal(Binder& binder, const Expr& literal, const Cast& cast, const Type& type) {
+  const TextClock clock(binder.clock);
+  const Word value =
+      cast_value(binder.environment.context(), cast, literal.type, type, literal.value);
+  if (clock.was_read()) {
+    binder.clock_literals.push_back({literal.offset, value_text(binder.heap(), type, value)});
+  }
+  return constant_expr(value, type);
 }
 
 // A row type may hold another many times over, so each pair of them is compared once.
@@ -108,14 +120,16 @@ std::optional<Expr> try_cast(Binder& binder, Expr value, const Type& type, CastC
     result.fields = value.type.fields;
   }
   if (cast->function == nullptr) return relabel(std::move(value), std::move(result));
-  if (is_untyped(value)) {
-    Context& running = binder.environment.context();
-    return constant_expr(cast_value(running, *cast, value.type, type, value.value), type);
-  }
+  if (is_untyped(value)) return read_literal(binder, value, *cast, type);
+  const std::optional<Cast> with_clock =
+      binder.casts_are_immutable ? std::nullopt : find_clock_cast(value.type, type);
   const bool is_constant = value.is_constant();
   Expr call = call_expr(*cast->function, {}, std::move(result));
   call.operands.push_back(std::move(value));
-  return is_constant ? fold_constant(binder, std::move(call)) : std::move(call);
+  // Folding fails for a text that reads the clock, which is then cast when the statement runs.
+  if (is_constant || with_clock) call = fold_constant(binder, std::move(call));
+  if (with_clock && !call.is_constant()) call.function = with_clock->function;
+  return call;
 }
 
 Expr cast_to(Binder& binder, Expr value, const Type& type, CastContext context) {

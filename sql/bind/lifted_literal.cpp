@@ -4,6 +4,7 @@
 #include <optional>
 #include <utility>
 
+#include "values/datetime/text_clock.h"
 #include "values/text_form.h"
 
 namespace kleene::engine {
@@ -20,6 +21,7 @@ std::optional<Word> integer_written(const std::string& text) {
 }  // namespace
 
 Word LiftedLiteral::convert(const syntax::Literal& other, Context& context) const {
+  const TextClock clock(context.transaction_time);
   return cast_value(context, cast, written, type, value_as_written(other, context.heap));
 }
 

@@ -31,10 +31,9 @@ std::vector<Arbiter> find_arbiters(Binder& binder, const CatalogObject& table,
   std::vector<Expr> keys;
   keys.reserve(clause.keys.size());
   for (const syntax::Expr& key : clause.keys) keys.push_back(bind_index_key(binder, table, key));
-  const Expr predicate =
-      clause.key_predicate
-          ? bind_row_condition(binder, table, *clause.key_predicate, "index predicates")
-          : boolean_expr(true);
+  const Expr predicate = clause.key_predicate
+                             ? bind_index_predicate(binder, table, *clause.key_predicate)
+                             : boolean_expr(true);
   std::vector<Arbiter> arbiters;
   for (const IndexDefinition& index : table.as<TableDefinition>()->indexes) {
     if (!index.is_unique()) continue;

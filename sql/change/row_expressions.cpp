@@ -50,6 +50,7 @@ Expr bind_column_value(Binder& binder, const CatalogObject& table, std::size_t c
   const ColumnDefinition& definition = table.columns[column];
   const bool is_generated = definition.source == ColumnSource::generated;
   if (!is_generated) refuse_columns(value);
+  const Override stored(binder.casts_are_immutable, is_generated);
   Expr bound = bind_over_columns(
       binder, table, value, is_generated ? "column generation expressions" : "DEFAULT expressions");
   return cast_for_column(binder, std::move(bound), definition, syntax::start_of(value));
@@ -68,7 +69,14 @@ Expr bind_row_condition(Binder& binder, const CatalogObject& table, const syntax
 }
 
 Expr bind_index_key(Binder& binder, const CatalogObject& table, const syntax::Expr& key) {
+  const Override stored(binder.casts_are_immutable, true);
   return settle_type(binder, bind_over_columns(binder, table, key, "index expressions"));
+}
+
+Expr bind_index_predicate(Binder& binder, const CatalogObject& table,
+                          const syntax::Expr& predicate) {
+  const Override stored(binder.casts_are_immutable, true);
+  return bind_row_condition(binder, table, predicate, "index predicates");
 }
 
 BoundIndex bind_index(Binder& binder, const CatalogObject& table, const IndexDefinition& index) {
@@ -82,7 +90,9 @@ BoundIndex bind_index(Binder& binder, const CatalogObject& table, const IndexDef
     for (const std::string& key : index.keys) bound.keys.push_back(bind_stored(key, bind));
   }
   if (!index.predicate.empty()) {
-    bound.predicate = bind_row_condition(binder, table, index.predicate);
+    bound.predicate = bind_stored(index.predicate, [&](const syntax::Expr& predicate) {
+      return bind_index_predicate(binder, table, predicate);
+    });
   }
   return bound;
 }

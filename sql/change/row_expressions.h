@@ -23,6 +23,8 @@ Expr bind_row_condition(Binder& binder, const CatalogObject& table, const syntax
                         std::string_view clause);
 
 Expr bind_index_key(Binder& binder, const CatalogObject& table, const syntax::Expr& key);
+Expr bind_index_predicate(Binder& binder, const CatalogObject& table,
+                          const syntax::Expr& predicate);
 
 struct BoundIndex {
   std::vector<Expr> keys;

@@ -8,6 +8,7 @@
 #include "storage/files/decimal_digits.h"
 #include "storage/files/plain_text.h"
 #include "storage/files/scanner.h"
+#include "values/datetime/text_clock.h"
 #include "values/text_form.h"
 
 namespace kleene::engine {
@@ -222,6 +223,7 @@ void load_rows(Input& input, const FileLayout& layout, Context& context, Workers
     wave.emplace_back(context.heap.memory(), layout.columns.size());
   }
   const auto parse = [&](const Chunk& chunk, std::size_t place) {
+    const TextClock clock(context.transaction_time);
     ChunkParser(chunk, layout, context.heap).parse(wave[place]);
   };
   const auto hand_over = [&](std::size_t chunks) { receive({wave.data(), chunks}); };

@@ -7,6 +7,7 @@
 #include "values/builtins.h"
 #include "values/datetime/interval.h"
 #include "values/datetime/scanner.h"
+#include "values/datetime/text_clock.h"
 #include "values/datetime/zone.h"
 #include "values/text/ascii.h"
 #include "values/text_form.h"
@@ -120,7 +121,7 @@ class MomentReader {
     if (word == "allballs") return set_once(clock_, {});
     if (word == "epoch") return set_once(date_, unix_epoch_date);
     if (word != "now" && word != "today" && word != "tomorrow" && word != "yesterday") fail();
-    const Word now = clock_timestamp();
+    const Word now = TextClock::read(word);
     set_once(date_, date_of(now) + (word == "tomorrow" ? 1 : word == "yesterday" ? -1 : 0));
     const ClockTime clock(time_of(now));
     if (word == "now") set_once(clock_, {clock.hour, clock.minute, clock.micros});

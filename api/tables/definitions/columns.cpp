@@ -5,6 +5,7 @@
 #include <array>
 #include <utility>
 
+#include "api/tables/definitions/clock_literals.h"
 #include "api/tables/definitions/sequence_options.h"
 #include "api/tables/definitions/stored_sql.h"
 #include "sql/bind/expression.h"
@@ -83,7 +84,10 @@ void set_column_value(CatalogObject& table, std::size_t column, const syntax::Co
     if (clause.source == ColumnSource::generated) {
       check_generating(table, value, syntax::start_of(clause.value->tree));
     }
-    definition.expression = without_qualifiers(clause.value->sql);
+    definition.expression = with_clock_fixed(without_qualifiers(clause.value->sql), session,
+                                             [&](Binder& again, const syntax::Expr& stored) {
+                                               bind_column_value(again, table, column, stored);
+                                             });
   }
 }
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "api/tables/definitions/clock_literals.h"
 #include "api/tables/definitions/columns.h"
 #include "api/tables/definitions/dropping.h"
 #include "api/tables/definitions/names.h"
@@ -125,9 +126,13 @@ void add_foreign_key(CatalogObject& table, const syntax::TableConstraint& constr
 void add_check(CatalogObject& table, const syntax::TableConstraint& constraint,
                NameNumbers& numbers, Session& session) {
   claim_constraint_name(table, constraint.name);
+  const auto bind = [&](Binder& binder, const syntax::Expr& condition) {
+    bind_row_condition(binder, table, condition, "check constraints");
+  };
   Binder binder(session);
-  bind_row_condition(binder, table, constraint.check->tree, "check constraints");
-  CheckConstraint check{constraint.name, without_qualifiers(constraint.check->sql),
+  bind(binder, constraint.check->tree);
+  CheckConstraint check{constraint.name,
+                        with_clock_fixed(without_qualifiers(constraint.check->sql), session, bind),
                         constraint.validate};
   if (check.name.empty()) {
     const std::set<std::string> named = columns_named(check.expression);

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "api/tables/definitions/clock_literals.h"
 #include "api/tables/definitions/columns.h"
 #include "api/tables/definitions/constraints.h"
 #include "api/tables/definitions/names.h"
@@ -137,8 +138,13 @@ class TableBuilder {
   std::vector<TableConstraint> checks_;
 };
 
-std::string index_expression(const Expr& bound, const syntax::WrittenExpr& written) {
-  if (volatility_of(bound) == Volatility::immutable) return without_qualifiers(written.sql);
+std::string index_expression(const Expr& bound, const syntax::WrittenExpr& written,
+                             const CatalogObject& table, Session& session) {
+  if (volatility_of(bound) == Volatility::immutable) {
+    return with_clock_fixed(
+        without_qualifiers(written.sql), session,
+        [&](Binder& binder, const syntax::Expr& stored) { bind_index_key(binder, table, stored); });
+  }
   throw Error(sqlstate::invalid_object_definition, "functions in an index must be immutable")
       .at(syntax::start_of(written.tree));
 }
@@ -165,11 +171,11 @@ void create_index(const syntax::CreateIndex& create, Session& session) {
     const bool is_column = bound.is_variable() && key.tree.as<syntax::ColumnRef>();
     if (is_column) index.columns.push_back(bound.variable());
     index.keys.push_back(is_column ? sql_name(table.columns[bound.variable()].name)
-                                   : index_expression(bound, key));
+                                   : index_expression(bound, key, table, session));
   }
   if (const auto& predicate = create.predicate) {
-    index.predicate = index_expression(
-        bind_row_condition(binder, table, predicate->tree, "index predicates"), *predicate);
+    index.predicate = index_expression(bind_index_predicate(binder, table, predicate->tree),
+                                       *predicate, table, session);
   }
   if (table.kind() == ObjectKind::table) return add_index(table, std::move(index), session);
   session.notice(

@@ -7,6 +7,7 @@
 
 #include "api/tables/change_applier.h"
 #include "api/tables/definitions.h"
+#include "api/tables/definitions/clock_literals.h"
 #include "api/tables/definitions/columns.h"
 #include "api/tables/definitions/names.h"
 #include "api/tables/definitions/statements.h"
@@ -100,7 +101,9 @@ std::string create_view(const syntax::CreateView& create, Session& session) {
   }
 
   CatalogObject view = new_object(create, *lowered.columns, session);
-  view.definition = ViewDefinition{create.sql, create.materialized};
+  view.definition =
+      ViewDefinition{lowered.holds_clock ? query_with_clock_fixed(create.sql, session) : create.sql,
+                     create.materialized};
   for (const Binder::Dependency& dependency : lowered.dependencies) {
     if (dependency.is_type) throw unsupported("a table's row type in a view").at(dependency.offset);
     view.needs.push_back(dependency.object->id);

@@ -17,7 +17,9 @@ Expr bind_literal(Scope& scope, const syntax::Literal& literal, int offset) {
   if (literal.kind == Kind::null) return constant_expr(null_word, TypeId::unknown);
   if (literal.kind == Kind::boolean) return boolean_expr(literal.text == "true");
   note_literal(scope.binder, offset);
-  return constant_expr(value_as_written(literal, scope.heap()), type_as_written(literal));
+  Expr value = constant_expr(value_as_written(literal, scope.heap()), type_as_written(literal));
+  if (is_untyped(value) && scope.binder.view_depth == 0) value.offset = offset;
+  return value;
 }
 
 Expr bind_parameter(Scope& scope, const syntax::Parameter& parameter) {

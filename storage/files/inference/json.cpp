@@ -10,6 +10,7 @@
 #include "storage/files/inference/reader.h"
 #include "storage/files/inference/shape.h"
 #include "storage/files/inference/survey.h"
+#include "values/datetime/text_clock.h"
 #include "values/text_form.h"
 
 namespace kleene::engine {
@@ -136,6 +137,7 @@ class JsonReader {
 }  // namespace
 
 FileTable read_json(Input& input, const ReadOptions& options, Context& context) {
+  const TextClock clock(context.transaction_time);
   return JsonReader(input, options, context).read();
 }
 
