@@ -34,6 +34,7 @@ LoweredStatement lower_statement(const syntax::Query& query, Environment& enviro
   binder.literals = options.literals;
   binder.constant_uses.resize(options.literals.size());
   binder.expands_views = options.expands_views;
+  binder.defines_view = options.is_materialized || !options.expands_views;
   binder.casts_are_immutable = options.is_materialized;
   binder.clock = options.clock.value_or(binder.clock);
   StatementChanges changes(query);

@@ -58,9 +58,20 @@ struct Binder {
     ObjectPointer object;
     int offset = -1;
     bool has_alias = false;
-    bool is_type = false;  // It is named in a cast, not in FROM.
+    bool is_type = false;     // It is named in a cast, not in FROM.
+    std::vector<Slot> slots;  // Of its columns, unless it is a view that is expanded.
   };
   std::vector<Dependency> dependencies;
+  // How the statement refers to columns, for the sake of what a view depends on. As in PostgreSQL,
+  // a reference counts even where its value is not needed.
+  struct References {
+    std::vector<Slot> columns;  // By name, by `*`, or by USING or NATURAL.
+    std::vector<std::pair<std::string, Slot>> in_whole_rows;  // Each with its field's name.
+    std::vector<std::string> fields;                          // Those taken from any record.
+    std::vector<Slot> grouped_keys;  // Primary keys that let other columns go ungrouped.
+  };
+  References references;
+  bool defines_view = false;  // The statement is a view's query.
   bool expands_views = true;  // If not, a view reads as a table, and the plan cannot be run.
 
   struct BoundView {

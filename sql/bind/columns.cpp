@@ -18,11 +18,16 @@ std::span<const NamedExpr> starred_columns(const Range& range) {
 }
 
 // Remembers the place, for the error if the column turns out to be ungrouped.
-Expr note_read(Scope& owner, Expr value, int offset) {
+Expr note_place(Scope& owner, Expr value, int offset) {
   if (owner.clause.aggregates) {
     for (const Slot slot : variables_of(value)) owner.read_at[slot] = offset;
   }
   return value;
+}
+
+Expr note_read(Scope& owner, Expr column, int offset) {
+  note_reference(owner.binder, column);
+  return note_place(owner, std::move(column), offset);
 }
 
 void refuse_if_barred(const Range& range) {
@@ -111,6 +116,11 @@ Expr whole_row(const FoundRange& found, int offset) {
   const Range& range = *found.range;
   if (range.is_scalar) return note_read(*found.owner, range.columns[0].value, offset);
   const std::span<const NamedExpr> columns = starred_columns(range);
+  for (const NamedExpr& column : columns) {
+    for (const Slot slot : variables_of(column.value)) {
+      found.owner->binder.references.in_whole_rows.emplace_back(column.name, slot);
+    }
+  }
   Expr row = row_expr({columns.begin(), columns.end()});
   if (range.present) {
     for (const Slot slot : variables_of(*range.present)) {
@@ -118,7 +128,7 @@ Expr whole_row(const FoundRange& found, int offset) {
     }
     row = only_if(not_null_expr(*range.present), std::move(row));
   }
-  return note_read(*found.owner, std::move(row), offset);
+  return note_place(*found.owner, std::move(row), offset);
 }
 
 struct Naming {
@@ -167,6 +177,12 @@ Naming name_of(const Plans& plans, const syntax::Expr& expr, const Expr& bound) 
 }
 
 }  // namespace
+
+void note_reference(Binder& binder, const Expr& column) {
+  for_each_expr(column, [&](const Expr& part) {
+    if (part.is_variable()) binder.references.columns.push_back(part.variable());
+  });
+}
 
 Expr bind_column(Scope& scope, const syntax::ColumnRef& reference, int offset) {
   const std::vector<std::string>& names = reference.names;

@@ -9,6 +9,9 @@
 
 namespace kleene::engine {
 
+// Adds a column of a range to `Binder::references`.
+void note_reference(Binder& binder, const Expr& column);
+
 // A column, or a range's whole row.
 Expr bind_column(Scope& scope, const syntax::ColumnRef& reference, int offset);
 

@@ -24,6 +24,7 @@ struct Range {
       false;  // The target of a change, while its FROM is bound: naming it is an error.
   std::optional<Expr> present;  // If it can be missing: NULL exactly when it is.
   std::vector<Slot> primary_key;
+  Slot stored_key = 0;             // Of the first column of that key, where its table is scanned.
   std::string table;               // The name that its alias hides, if any.
   std::size_t hidden_columns = 0;  // The last ones, which `*` leaves out.
 };

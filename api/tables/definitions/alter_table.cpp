@@ -11,6 +11,7 @@
 #include "api/tables/definitions/sequence_options.h"
 #include "api/tables/definitions/statements.h"
 #include "api/tables/definitions/stored_sql.h"
+#include "api/tables/definitions/view_reads.h"
 #include "api/tables/definitions/view_text.h"
 #include "sql/bind/expression.h"
 #include "sql/change/row_expressions.h"
@@ -150,6 +151,8 @@ class Alteration {
 
   // The table's own constraints and indexes on the column go without CASCADE.
   void drop_dependents_of_column() {
+    // These come first, since a view may not bind once the column's key is gone.
+    const std::vector<ObjectPointer> readers = readers_of_column(table_, place(), session_);
     const auto is_among = [&](const std::vector<std::uint32_t>& columns) {
       return std::ranges::count(columns, place()) > 0;
     };
@@ -169,9 +172,7 @@ class Alteration {
     for (const Reference& reference : references_to(session_.catalog(), store(table_, session_))) {
       if (is_among(reference.key->parent_columns)) dropping.add_dependent(reference);
     }
-    for (const ObjectPointer& reader : readers_of_column(table_, place(), session_)) {
-      dropping.add_dependent(reader);
-    }
+    for (const ObjectPointer& reader : readers) dropping.add_dependent(reader);
     dropping.run(fmt::format("column {} of table {}", name_, table_.name), action_.cascade);
     table_ = *session_.catalog().find(table_.id);
   }

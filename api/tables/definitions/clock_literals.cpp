@@ -41,6 +41,7 @@ std::string with_clock_fixed(const std::string& expression, Environment& environ
 
 std::string query_with_clock_fixed(const std::string& query, Environment& environment) {
   Binder binder(environment);
+  binder.defines_view = true;
   binder.expands_views = false;
   Scope statement(binder);
   bind_query(statement, syntax::parse_query(query));

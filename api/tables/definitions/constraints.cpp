@@ -10,6 +10,7 @@
 #include "api/tables/definitions/dropping.h"
 #include "api/tables/definitions/names.h"
 #include "api/tables/definitions/stored_sql.h"
+#include "api/tables/definitions/view_reads.h"
 #include "api/tables/foreign_keys.h"
 #include "api/tables/unique_key.h"
 #include "sql/bind/coercion.h"
@@ -251,12 +252,18 @@ void drop_constraint(CatalogObject& table, const std::string& name, bool cascade
                      Session& session) {
   TableDefinition& definition = *table.as<TableDefinition>();
   const auto is_named = [&](const auto& constraint) { return constraint.name == name; };
+  Dropping dropping(session);
+  const auto index = std::ranges::find_if(definition.indexes, is_named);
+  if (index != definition.indexes.end() && index->role == Role::primary_key) {
+    for (const ObjectPointer& view : readers_of_primary_key(table, session)) {
+      dropping.add_dependent(view);
+    }
+  }
   if (std::erase_if(definition.checks, is_named) +
           std::erase_if(definition.foreign_keys, is_named) ==
       0) {
     std::erase_if(definition.indexes, is_named);
   }
-  Dropping dropping(session);
   for (const Reference& reference : references_to(session.catalog(), store(table, session))) {
     if (!can_be_referenced(table, reference.key->parent_columns)) dropping.add_dependent(reference);
   }

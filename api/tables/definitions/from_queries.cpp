@@ -18,8 +18,8 @@ namespace kleene::engine {
 namespace {
 
 LoweredStatement lower_definition(const syntax::Query& query, std::span<const std::string> names,
-                                  bool expands_views, Session& session) {
-  LoweredStatement lowered = lower_statement(query, session, {.expands_views = expands_views});
+                                  const LoweringOptions& options, Session& session) {
+  LoweredStatement lowered = lower_statement(query, session, options);
   if (!lowered.parameters.empty()) {
     throw Error(sqlstate::undefined_parameter, "a definition cannot have parameters");
   }
@@ -90,8 +90,9 @@ std::string create_view(const syntax::CreateView& create, Session& session) {
   if (old == nullptr && !claim_name(create.name.name, create.if_not_exists, session)) {
     return "CREATE MATERIALIZED VIEW";
   }
-  const LoweredStatement lowered =
-      lower_definition(*create.query, create.columns, create.materialized, session);
+  const LoweredStatement lowered = lower_definition(
+      *create.query, create.columns,
+      {.expands_views = create.materialized, .is_materialized = create.materialized}, session);
   if (!lowered.changes.empty()) {
     throw Error(sqlstate::feature_not_supported,
                 "views must not contain data-modifying statements in WITH");
@@ -116,7 +117,7 @@ std::string create_view(const syntax::CreateView& create, Session& session) {
 
 std::string create_table_as(const syntax::CreateTableAs& create, Session& session) {
   if (!claim_name(create.name.name, create.if_not_exists, session)) return "CREATE TABLE AS";
-  LoweredStatement lowered = lower_definition(*create.query, create.columns, true, session);
+  LoweredStatement lowered = lower_definition(*create.query, create.columns, {}, session);
   std::vector<Type> types;
   for (Field& column : *lowered.columns) {
     require_storable(column);

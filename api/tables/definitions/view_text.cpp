@@ -3,12 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <set>
 
 #include "api/tables/definitions/names.h"
 #include "api/tables/definitions/stored_sql.h"
-#include "sql/bind/query.h"
-#include "sql/syntax/parser.h"
+#include "api/tables/definitions/view_reads.h"
 #include "sql/text/quoting.h"
 #include "sql/text/tokens.h"
 
@@ -51,13 +49,6 @@ TextEdit write_mention(const TokenList& tokens, const Mention& mention) {
   const bool is_whole_query = tokens[mention.first - 1].is("table");
   return {tokens[mention.first - (is_whole_query ? 1 : 0)].offset, tokens[mention.last - 1].end(),
           is_whole_query ? "SELECT * FROM " + text : text};
-}
-
-PlanId bind_view_query(Binder& binder, const CatalogObject& view) {
-  binder.expands_views = false;
-  Scope statement(binder);
-  return binder.plans.add(
-      bind_query(statement, syntax::parse_query(view.as<ViewDefinition>()->query)));
 }
 
 void edit_mentions(const CatalogObject& object, Session& session,
@@ -113,34 +104,6 @@ bool has_fixed_columns(const TokenList& tokens, const Mention& mention) {
   return tokens[place].is_name() && tokens.spells(place - 2, {"(", "select"});
 }
 
-// By column. All the columns of a plain view count as read.
-std::vector<bool> columns_read(const CatalogObject& reader, const CatalogObject& object,
-                               Session& session) {
-  Binder binder(session);
-  const PlanId last = bind_view_query(binder, reader);
-  std::vector<const step::Scan*> scans;
-  std::set<Slot> slots;
-  const auto note = [&](const std::vector<Slot>& read) { slots.insert(read.begin(), read.end()); };
-  for (PlanId id = 0; id <= last; ++id) {
-    for (const NamedExpr& output : binder.plans[id].outputs) {
-      note(binder.plans.inputs(output.value));
-    }
-    for (const Step& step : binder.plans[id].steps) {
-      note(binder.plans.inputs(step));
-      const auto* scan = std::get_if<step::Scan>(&step);
-      const auto* stored = scan != nullptr ? std::get_if<Stored>(&scan->source) : nullptr;
-      if (stored != nullptr && stored->name == object.name) scans.push_back(scan);
-    }
-  }
-  std::vector<bool> read(object.columns.size(), scans.empty());
-  for (const step::Scan* scan : scans) {
-    for (std::size_t column = 0; column < read.size(); ++column) {
-      if (slots.contains(scan->slots[column])) read[column] = true;
-    }
-  }
-  return read;
-}
-
 // Puts a subquery with just the columns that are read in place of the object.
 void fix_columns(Mention& mention, const CatalogObject& object, const std::vector<bool>& read) {
   std::vector<std::string> names;
@@ -185,17 +148,6 @@ void before_dropping_column(const CatalogObject& table, std::size_t column, Sess
   edit_mentions(table, session, [&](const auto&, const auto&, Mention& mention) {
     if (column < mention.columns.size()) mention.columns.erase(mention.columns.begin() + column);
   });
-}
-
-std::vector<ObjectPointer> readers_of_column(const CatalogObject& table, std::size_t column,
-                                             Session& session) {
-  std::vector<ObjectPointer> readers = session.catalog().dependents(table.id);
-  std::erase_if(readers, [&](const ObjectPointer& reader) {
-    const auto* view = reader->as<ViewDefinition>();
-    if (view != nullptr && !view->program) return !columns_read(*reader, table, session)[column];
-    return reader->kind() != ObjectKind::program;
-  });
-  return readers;
 }
 
 }  // namespace kleene::engine

@@ -24,8 +24,4 @@ void before_adding_columns(const CatalogObject& object, std::span<const std::str
 // No view may read the column.
 void before_dropping_column(const CatalogObject& table, std::size_t column, Session& session);
 
-// The views and Datalog programs that read one of a table's columns.
-std::vector<ObjectPointer> readers_of_column(const CatalogObject& table, std::size_t column,
-                                             Session& session);
-
 }  // namespace kleene::engine

@@ -148,6 +148,7 @@ Expr bind_field_selection(Scope& scope, const syntax::Expr& expr) {
   if (name.empty()) throw unsupported("row expansion via \"*\" here");
   Expr record = bind_value(scope, expr.operands[0]);
   require_record(record, name);
+  scope.binder.references.fields.push_back(name);
   for (std::size_t i = 0; record.type.fields && i < record.type.fields->size(); ++i) {
     if (field_name((*record.type.fields)[i], i) == name) return field_of(std::move(record), i);
   }
@@ -164,6 +165,7 @@ std::vector<NamedExpr> expand_record(Scope& scope, Expr record) {
   std::vector<NamedExpr> fields;
   for (const Field& field : *record.type.fields) {
     fields.push_back({field_name(field, fields.size()), field_of(record, fields.size())});
+    scope.binder.references.fields.push_back(fields.back().name);
   }
   return fields;
 }

@@ -1,6 +1,8 @@
 // Binds the items of FROM: tables, views, CTEs and subqueries.
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "sql/bind/columns.h"
 #include "sql/bind/queries/clauses.h"
 #include "sql/syntax/parser.h"
@@ -131,15 +133,36 @@ Range read_relation(Scope& scope, const syntax::FromItem& item, QueryPlan& plan)
     throw unsupported(fmt::format("reading {} \"{}\" as a table", kind_name(kind), table.name));
   }
   const std::vector<Slot> slots = scope.add_slots(object->fields());
+  if (binder.view_depth == 0) binder.dependencies.back().slots = slots;
   Range range{table.name, scope.read(slots)};
   if (const auto* definition = object->as<TableDefinition>()) {
     for (const IndexDefinition& index : definition->indexes) {
       if (index.role != IndexDefinition::Role::primary_key) continue;
       for (const std::uint32_t column : index.columns) range.primary_key.push_back(slots[column]);
+      range.stored_key = range.primary_key.front();
     }
   }
   plan.steps.emplace_back(step::Scan{Stored{object->name}, slots, range.primary_key});
   return range;
+}
+
+// When a table gains a column, a view's text may get `(SELECT a, b FROM t)` in place of `t`. Its
+// GROUP BY can still rely on the table's key.
+void inherit_primary_key(const QueryPlan& rows, Range& range) {
+  const auto* scan = rows.steps.size() == 1 ? std::get_if<step::Scan>(rows.steps.data()) : nullptr;
+  if (scan == nullptr || scan->primary_key.empty()) return;
+  std::vector<Slot> key;
+  for (const Slot slot : scan->primary_key) {
+    const auto output = std::ranges::find_if(rows.outputs, [&](const NamedExpr& column) {
+      return column.value.is_variable() && column.value.variable() == slot;
+    });
+    if (output == rows.outputs.end()) return;
+    key.push_back(range.columns[output - rows.outputs.begin()].value.variable());
+  }
+  const auto is_column = [](const NamedExpr& output) { return output.value.is_variable(); };
+  if (!std::ranges::all_of(rows.outputs, is_column) || !rows.outer.empty()) return;
+  range.primary_key = std::move(key);
+  range.stored_key = scan->primary_key.front();
 }
 
 Range read_subquery(Scope& scope, const syntax::FromItem& item, QueryPlan& plan) {
@@ -148,7 +171,12 @@ Range read_subquery(Scope& scope, const syntax::FromItem& item, QueryPlan& plan)
                         derived.lateral ? scope.first_visible : scope.ranges.size());
   QueryPlan rows = bind_query(scope, *derived.query);
   rows.name = item.alias.name.empty() ? "subquery" : item.alias.name;
-  return {.columns = scope.read(join_plan(scope, scope.plans().add(std::move(rows)), plan))};
+  const PlanId id = scope.plans().add(std::move(rows));
+  Range range{.columns = scope.read(join_plan(scope, id, plan))};
+  if (scope.binder.defines_view || scope.binder.view_depth > 0) {
+    inherit_primary_key(scope.plans()[id], range);
+  }
+  return range;
 }
 
 }  // namespace

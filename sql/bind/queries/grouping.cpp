@@ -103,6 +103,7 @@ class Grouper {
           })) {
         continue;
       }
+      scope_.binder.references.grouped_keys.push_back(range.stored_key);
       for (GroupingSets::Set& set : grouping_.sets) set.insert(key_slots_.size());
       key_slots_.push_back(slot);
       return;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "sql/bind/columns.h"
 #include "sql/bind/expressions/comparison.h"
 #include "sql/bind/expressions/forms.h"
 #include "sql/bind/queries/clauses.h"
@@ -84,6 +85,7 @@ Expr merge_columns(Scope& scope, const syntax::Join& join, const JoinSide& left_
                   fmt::format("column name \"{}\" appears more than once in USING clause", name));
     }
     std::vector<Expr> pair{take_column(left, name, "left"), take_column(right, name, "right")};
+    for (const Expr& column : pair) note_reference(scope.binder, column);
     equalities.push_back(apply_operator(scope, "=", pair[0], pair[1]));
     const Type type = unify(scope.binder, pair, "JOIN/USING");
     merged.push_back({name, join.kind == JoinKind::full
