@@ -5,10 +5,12 @@
 #include <functional>
 #include <map>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
 #include "sql/bind/environment.h"
+#include "sql/bind/lifted_literal.h"
 #include "sql/plan/plan.h"
 #include "sql/syntax/query.h"
 #include "storage/catalog/objects.h"
@@ -32,6 +34,21 @@ struct Binder {
   std::vector<Type> parameters;
   bool allows_parameters = true;
 
+  // The literals that may be lifted (see lifting.h), in order. None if there are parameters.
+  std::span<const WrittenLiteral> literals;
+  std::vector<int> constant_uses;  // Per literal, how often it was bound and not lifted.
+  std::vector<LiftedLiteral> lifted;
+
+  // The time that a literal such as 'now' is read at, and each literal that was.
+  Word clock = environment.context().transaction_time;
+  struct ClockLiteral {
+    int offset = -1;    // -1 within a view that the statement reads.
+    std::string value;  // As text that does not depend on the clock.
+  };
+  std::vector<ClockLiteral> clock_literals;
+  // What is bound gives values that are stored, so its casts must refuse 'now' and its like.
+  bool casts_are_immutable = false;
+
   // Binds an INSERT, UPDATE, DELETE or MERGE in the statement's top WITH, and returns the plan of
   // its RETURNING list, if it has one. The query's own WITH is already bound, in the scope.
   std::function<std::optional<PlanId>(Scope&, const syntax::Query&)> bind_change;
@@ -41,9 +58,20 @@ struct Binder {
     ObjectPointer object;
     int offset = -1;
     bool has_alias = false;
-    bool is_type = false;  // It is named in a cast, not in FROM.
+    bool is_type = false;     // It is named in a cast, not in FROM.
+    std::vector<Slot> slots;  // Of its columns, unless it is a view that is expanded.
   };
   std::vector<Dependency> dependencies;
+  // How the statement refers to columns, for the sake of what a view depends on. As in PostgreSQL,
+  // a reference counts even where its value is not needed.
+  struct References {
+    std::vector<Slot> columns;  // By name, by `*`, or by USING or NATURAL.
+    std::vector<std::pair<std::string, Slot>> in_whole_rows;  // Each with its field's name.
+    std::vector<std::string> fields;                          // Those taken from any record.
+    std::vector<Slot> grouped_keys;  // Primary keys that let other columns go ungrouped.
+  };
+  References references;
+  bool defines_view = false;  // The statement is a view's query.
   bool expands_views = true;  // If not, a view reads as a table, and the plan cannot be run.
 
   struct BoundView {

@@ -25,6 +25,7 @@ struct Range {
       false;  // The target of a change, while its FROM is bound: naming it is an error.
   std::optional<Expr> present;  // If it can be missing: NULL exactly when it is.
   std::vector<Slot> primary_key;
+  Slot stored_key = 0;             // Of the first column of that key, where its table is scanned.
   std::string table;               // The name that its alias hides, if any.
   std::size_t hidden_columns = 0;  // The last ones, which `*` leaves out.
 };
@@ -39,7 +40,13 @@ struct Clause {
   bool windows = false;
   bool generators = false;
   bool subqueries = true;
+  // Its expressions may be tested for being the same as others, as a select list's are with those
+  // of GROUP BY.
+  bool matched = true;
 };
+
+inline constexpr Clause where_clause{.name = "WHERE", .matched = false};
+inline constexpr Clause join_clause{.name = "JOIN/ON", .matched = false};
 
 struct CteBinding {
   std::optional<PlanId> plan;  // None for a change with no RETURNING.

@@ -31,10 +31,9 @@ std::vector<Arbiter> find_arbiters(Binder& binder, const CatalogObject& table,
   std::vector<Expr> keys;
   keys.reserve(clause.keys.size());
   for (const syntax::Expr& key : clause.keys) keys.push_back(bind_index_key(binder, table, key));
-  const Expr predicate =
-      clause.key_predicate
-          ? bind_row_condition(binder, table, *clause.key_predicate, "index predicates")
-          : boolean_expr(true);
+  const Expr predicate = clause.key_predicate
+                             ? bind_index_predicate(binder, table, *clause.key_predicate)
+                             : boolean_expr(true);
   std::vector<Arbiter> arbiters;
   for (const IndexDefinition& index : table.as<TableDefinition>()->indexes) {
     if (!index.is_unique()) continue;
@@ -161,7 +160,7 @@ void update_conflicts(Scope& scope, const Target& target, const syntax::OnConfli
   RowValues row = target.updated_row(existing.values, clause.assignments);
   if (clause.where) {
     effect.plan.filter(
-        choose(is_new, boolean_expr(true), bind_condition(scope, *clause.where, {"WHERE"})));
+        choose(is_new, boolean_expr(true), bind_condition(scope, *clause.where, where_clause)));
   }
   for (std::size_t i = 0; i < row.size(); ++i) {
     row[i] = choose(is_new, (*effect.new_row)[i], std::move(row[i]));

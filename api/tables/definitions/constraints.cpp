@@ -5,10 +5,12 @@
 #include <algorithm>
 #include <utility>
 
+#include "api/tables/definitions/clock_literals.h"
 #include "api/tables/definitions/columns.h"
 #include "api/tables/definitions/dropping.h"
 #include "api/tables/definitions/names.h"
 #include "api/tables/definitions/stored_sql.h"
+#include "api/tables/definitions/view_reads.h"
 #include "api/tables/foreign_keys.h"
 #include "api/tables/unique_key.h"
 #include "sql/bind/coercion.h"
@@ -124,9 +126,13 @@ void add_foreign_key(CatalogObject& table, const syntax::TableConstraint& constr
 void add_check(CatalogObject& table, const syntax::TableConstraint& constraint,
                NameNumbers& numbers, Session& session) {
   claim_constraint_name(table, constraint.name);
+  const auto bind = [&](Binder& binder, const syntax::Expr& condition) {
+    bind_row_condition(binder, table, condition, "check constraints");
+  };
   Binder binder(session);
-  bind_row_condition(binder, table, constraint.check->tree, "check constraints");
-  CheckConstraint check{constraint.name, without_qualifiers(constraint.check->sql),
+  bind(binder, constraint.check->tree);
+  CheckConstraint check{constraint.name,
+                        with_clock_fixed(without_qualifiers(constraint.check->sql), session, bind),
                         constraint.validate};
   if (check.name.empty()) {
     const std::set<std::string> named = columns_named(check.expression);
@@ -248,12 +254,18 @@ void drop_constraint(CatalogObject& table, const std::string& name, bool cascade
                      Session& session) {
   TableDefinition& definition = *table.as<TableDefinition>();
   const auto is_named = [&](const auto& constraint) { return constraint.name == name; };
+  Dropping dropping(session);
+  const auto index = std::ranges::find_if(definition.indexes, is_named);
+  if (index != definition.indexes.end() && index->role == Role::primary_key) {
+    for (const ObjectPointer& view : readers_of_primary_key(table, session)) {
+      dropping.add_dependent(view);
+    }
+  }
   if (std::erase_if(definition.checks, is_named) +
           std::erase_if(definition.foreign_keys, is_named) ==
       0) {
     std::erase_if(definition.indexes, is_named);
   }
-  Dropping dropping(session);
   for (const Reference& reference : references_to(session.catalog(), store(table, session))) {
     if (!can_be_referenced(table, reference.key->parent_columns)) dropping.add_dependent(reference);
   }
