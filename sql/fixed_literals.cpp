@@ -64,7 +64,7 @@ class SourceSearch {
     if (value.is_variable()) return add_variable(rule, value.variable());
     if (value.is_constant() && value.value == null_word) return;
     const bool is_call = value.kind == ExprKind::call;
-    if (!is_call || !has_variables(value) || (!allows_calls && value.function->name != cast_name)) {
+    if (!is_call || !has_variables(value) || (!allows_calls && value.role() != Role::cast)) {
       only_data_ = false;
       return;
     }

@@ -109,7 +109,8 @@ void add_general_casts(Registry& registry) {
   add("kleene.cut", convert_and_fit<CastContext::explicit_>, Failure::domain);
   Function& with_clock = registry.scalar("kleene.cast_with_clock", {TypeId::any}, TypeId::any,
                                          cast_with_clock, Failure::domain);
-  with_clock.name = cast_name;
+  with_clock.name = "cast";
+  with_clock.properties = {Role::cast};
   with_clock.volatility = Volatility::stable;
 }
 
