@@ -30,21 +30,27 @@ def draw(comparisons: list[Comparison]) -> str:
     def length(seconds: float) -> float:
         return PLOT * (math.log10(max(seconds, 10.0**low)) - low) / (high - low)
 
-    parts = [f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" '
-             f'width="{width}" font-family="sans-serif" font-size="11">',
-             f'<rect width="{width}" height="{height}" fill="white"/>',
-             text(LEFT, 12, "Time, on a logarithmic scale: shorter is better")]
+    parts = [
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" '
+        f'width="{width}" font-family="sans-serif" font-size="11">',
+        f'<rect width="{width}" height="{height}" fill="white"/>',
+        text(LEFT, 12, "Time, on a logarithmic scale: shorter is better"),
+    ]
     for power in range(low, high + 1):
         x = LEFT + length(10.0**power)
-        parts += [f'<path d="M{x:.0f} {TOP - 6}V{height}" stroke="#dddddd"/>',
-                  text(x, TOP - 10, duration(10.0**power).replace(".00", ""), "middle")]
+        parts += [
+            f'<path d="M{x:.0f} {TOP - 6}V{height}" stroke="#dddddd"/>',
+            text(x, TOP - 10, duration(10.0**power).replace(".00", ""), "middle"),
+        ]
     y = TOP
     for comparison in comparisons:
         parts.append(text(LEFT - 8, y + BAR - 4, comparison.name, "end"))
         for engine, run in comparison.runs.items():
-            parts += [f'<rect x="{LEFT}" y="{y}" width="{length(run.seconds):.0f}" '
-                      f'height="{BAR - 2}" fill="{COLOURS[engine]}"/>',
-                      text(LEFT + length(run.seconds) + 4, y + BAR - 4, f"{engine} {time_of(run)}")]
+            parts += [
+                f'<rect x="{LEFT}" y="{y}" width="{length(run.seconds):.0f}" '
+                f'height="{BAR - 2}" fill="{COLOURS[engine]}"/>',
+                text(LEFT + length(run.seconds) + 4, y + BAR - 4, f"{engine} {time_of(run)}"),
+            ]
             y += BAR
         y += GAP
     return "\n".join([*parts, "</svg>\n"])

@@ -36,12 +36,15 @@ class Engines:
         script = []
         for table in tables_in(" ".join([setup, *statements])):
             name, file = table.name, table.file(self.data)
-            script += [table.create(), {
-                "Kleene": f"COPY {name} FROM '{file}';",
-                "DuckDB": f"COPY {name} FROM '{file}' (DELIMITER '\t', HEADER false);",
-                "SQLite": f".mode tabs\n.import '{file}' {name}\n"
-                          f"CREATE INDEX {name}_key ON {name} ({table.columns[0]});",
-            }[engine]]
+            script += [
+                table.create(),
+                {
+                    "Kleene": f"COPY {name} FROM '{file}';",
+                    "DuckDB": f"COPY {name} FROM '{file}' (DELIMITER '\t', HEADER false);",
+                    "SQLite": f".mode tabs\n.import '{file}' {name}\n"
+                    f"CREATE INDEX {name}_key ON {name} ({table.columns[0]});",
+                }[engine],
+            ]
         script.append(setup)
         run = {"Kleene": self._kleene, "DuckDB": self._duckdb, "SQLite": self._sqlite}[engine]
         return run(script, statements)
@@ -59,7 +62,8 @@ class Engines:
     def _kleene(self, setup: list[str], statements: list[str]) -> Run:
         script = self._write("script.sql", [*setup, "\\timing on", *statements])
         run, printed = self._execute(
-            [str(self.kleene), "-q", "--csv", f"-j{self.threads}", "-f", script])
+            [str(self.kleene), "-q", "--csv", f"-j{self.threads}", "-f", script]
+        )
         run.timed = [float(ms) / 1000 for ms in re.findall(r"Time: ([\d.]+) ms", printed)]
         return run
 
@@ -73,8 +77,10 @@ class Engines:
         if not (self.work / "node_modules" / "@duckdb").exists():
             install = ["npm", "install", "--silent", "--prefix", str(self.work), DUCKDB_PACKAGE]
             subprocess.run(install, check=True, stdout=sys.stderr)
-        scripts = [self._write(f"part{i}.sql", part)
-                   for i, part in enumerate([setup, *([each] for each in statements)])]
+        scripts = [
+            self._write(f"part{i}.sql", part)
+            for i, part in enumerate([setup, *([each] for each in statements)])
+        ]
         driver = str(Path(__file__).with_name("duckdb.cjs"))
         run, printed = self._execute(["node", driver, str(self.threads), *scripts])
         if run.answer is not None:
@@ -90,8 +96,9 @@ class Engines:
     def _execute(self, command: list[str]) -> tuple[Run, str]:
         environment = {**os.environ, "NODE_PATH": str(self.work / "node_modules")}
         start = time.perf_counter()
-        child = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
-                                 text=True, env=environment)
+        child = subprocess.Popen(
+            command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, text=True, env=environment
+        )
         timer = threading.Timer(self.time_limit, child.kill)
         timer.start()
         assert child.stdout is not None

@@ -21,8 +21,9 @@ def arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("kleene", type=Path, help="the shell")
     parser.add_argument("workloads", nargs="*", help="names from bench/workloads; default: all")
-    parser.add_argument("--data", type=Path,
-                        help=f"a folder with tab-separated integers in any of: {files}")
+    parser.add_argument(
+        "--data", type=Path, help=f"a folder with tab-separated integers in any of: {files}"
+    )
     parser.add_argument("--scale", type=float, default=1, help="of the generated data")
     parser.add_argument("--threads", type=int, default=len(os.sched_getaffinity(0)))
     parser.add_argument("--time-limit", type=float, default=60, help="seconds for each run")
@@ -35,9 +36,12 @@ def print_rows(comparison: Comparison) -> None:
     for engine, run in comparison.runs.items():
         ratio = f"{'> ' if run.answer is None else ''}{run.seconds / kleene.seconds:.1f}x"
         answer = run.answer or "out of time"
-        print(f"{comparison.name if run is kleene else '':24}{engine:9}{time_of(run):>10}"
-              f"{ratio:>11}{run.megabytes:7.0f} MB  {answer}"
-              f"{'' if comparison.agrees() else '  DIFFERS'}", flush=True)
+        print(
+            f"{comparison.name if run is kleene else '':24}{engine:9}{time_of(run):>10}"
+            f"{ratio:>11}{run.megabytes:7.0f} MB  {answer}"
+            f"{'' if comparison.agrees() else '  DIFFERS'}",
+            flush=True,
+        )
 
 
 def main() -> int:

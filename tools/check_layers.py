@@ -1,5 +1,6 @@
 #!/usr/bin/env python3
 """Fail if a source file includes a header from a layer that it may not use."""
+
 import posixpath
 import re
 import sys

@@ -3,6 +3,7 @@
 
 Such a program links without complaint, and then runs one type's inline functions on the other.
 """
+
 import re
 import sys
 from pathlib import Path
@@ -31,8 +32,11 @@ def faults() -> list[str]:
     for header in sorted(header for layer in LAYERS for header in (ROOT / layer).rglob("*.h")):
         for name in defined_types(header):
             places.setdefault(name, []).append(str(header.relative_to(ROOT)))
-    return [f"error: {name} is defined in {' and '.join(headers)}"
-            for name, headers in places.items() if len(headers) > 1]
+    return [
+        f"error: {name} is defined in {' and '.join(headers)}"
+        for name, headers in places.items()
+        if len(headers) > 1
+    ]
 
 
 if __name__ == "__main__":

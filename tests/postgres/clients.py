@@ -30,15 +30,28 @@ def run(command: list[str], statements: list[str]) -> list[Answer]:
         check=False,
     ).stdout.decode(errors="replace")
     *finished, rest = re.split(f"(?m)^{MARK}\n", printed)
-    answers = [Answer(text, found[1] if (found := ERROR.search(text)) else None)
-               for text in finished]
+    answers = [
+        Answer(text, found[1] if (found := ERROR.search(text)) else None) for text in finished
+    ]
     return answers + [Answer(rest, "crash")] * (len(statements) - len(answers))
 
 
 def psql(connection: str) -> list[str]:
     """The command for a libpq connection string, such as "host=/tmp dbname=test"."""
-    return ["psql", "-X", "-q", "--csv", "-P", f"null={NULL}", "-v", "VERBOSITY=verbose",
-            "-d", connection, "-f", "-"]
+    return [
+        "psql",
+        "-X",
+        "-q",
+        "--csv",
+        "-P",
+        f"null={NULL}",
+        "-v",
+        "VERBOSITY=verbose",
+        "-d",
+        connection,
+        "-f",
+        "-",
+    ]
 
 
 def kleene(shell: str, threads: int) -> list[str]:

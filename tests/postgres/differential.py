@@ -62,15 +62,15 @@ class Batch:
     def expected(self, statements: list[str]) -> list[Answer]:
         preamble = ["SET statement_timeout = 500;", *self.setup, f"ANALYZE {', '.join(TABLES)};"]
         plain = [statement.replace(LIVE_VIEW, "VIEW") for statement in statements]
-        return clients.run(self.postgres, preamble + plain)[len(preamble):]
+        return clients.run(self.postgres, preamble + plain)[len(preamble) :]
 
     def actual(self, statements: list[str]) -> list[Answer]:
         """Starts Kleene again after each crash."""
         preamble = [f"SET statement_timeout = '20s'; {self.settings}", *self.setup]
         answers: list[Answer] = []
         while len(answers) < len(statements):
-            rest = statements[len(answers):]
-            for answer in clients.run(self.kleene, preamble + rest)[len(preamble):]:
+            rest = statements[len(answers) :]
+            for answer in clients.run(self.kleene, preamble + rest)[len(preamble) :]:
                 answers.append(answer)
                 if answer.error == "crash":
                     break
@@ -79,16 +79,20 @@ class Batch:
     def verdicts(self, trees: list[Sql]) -> list[str]:
         statements = [str(tree) for tree in trees]
         expected = self.expected(statements)
-        asked = ["" if answer.error in NO_ANSWER else statement
-                 for statement, answer in zip(statements, expected)]
+        asked = [
+            "" if answer.error in NO_ANSWER else statement
+            for statement, answer in zip(statements, expected)
+        ]
         return list(map(verdict, statements, expected, self.actual(asked)))
 
     def shrunk(self, tree: Sql, difference: str) -> Sql:
         """A statement that differs in the same way, and has no simplification that does."""
         while True:
             length = len(str(tree))
-            candidates = sorted((simpler for simpler in simplifications(tree)
-                                 if len(str(simpler)) < length), key=lambda each: len(str(each)))
+            candidates = sorted(
+                (simpler for simpler in simplifications(tree) if len(str(simpler)) < length),
+                key=lambda each: len(str(each)),
+            )
             verdicts = self.verdicts(candidates)
             if difference not in verdicts:
                 return tree
@@ -97,8 +101,15 @@ class Batch:
     def report(self, tree: Sql, difference: str) -> None:
         statement = str(self.shrunk(tree, difference))
         [expected], [actual] = self.expected([statement]), self.actual([statement])
-        print(f"-- {difference}", self.settings, *self.setup, statement,
-              f"-- PostgreSQL:\n{expected.text}-- Kleene:\n{actual.text}", sep="\n", flush=True)
+        print(
+            f"-- {difference}",
+            self.settings,
+            *self.setup,
+            statement,
+            f"-- PostgreSQL:\n{expected.text}-- Kleene:\n{actual.text}",
+            sep="\n",
+            flush=True,
+        )
 
 
 def compare(options: argparse.Namespace, database: str, totals: Counter[str]) -> None:
@@ -106,8 +117,12 @@ def compare(options: argparse.Namespace, database: str, totals: Counter[str]) ->
     for number, start in enumerate(range(0, options.queries, BATCH_SIZE)):
         generator = Statements(f"{options.seed}/{number}")
         threads, settings = CONFIGURATIONS[number % len(CONFIGURATIONS)]
-        batch = Batch(generator.tables(), settings, clients.psql(database),
-                      clients.kleene(options.shell, threads))
+        batch = Batch(
+            generator.tables(),
+            settings,
+            clients.psql(database),
+            clients.kleene(options.shell, threads),
+        )
         trees = [generator.statement() for _ in range(min(BATCH_SIZE, options.queries - start))]
         verdicts = batch.verdicts(trees)
         totals.update(verdicts)

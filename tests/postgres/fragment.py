@@ -35,4 +35,4 @@ def simplifications(tree: Sql) -> Iterator[Sql]:
     yield from tree.simpler
     for index, part in enumerate(tree.parts):
         for simpler in simplifications(part):
-            yield Fragment((*tree.parts[:index], simpler, *tree.parts[index + 1:]), tree.simpler)
+            yield Fragment((*tree.parts[:index], simpler, *tree.parts[index + 1 :]), tree.simpler)

@@ -45,12 +45,19 @@ class Queries(Scalars):
             return sql(self.subquery(kind, scope.deeper()), simpler=[self.literal(kind)])
         own, other = f"<{kind}>", f"<{self.pick(*COLUMN_TYPES)}>"
         if kind == "bool" and self.chance(0.6):
-            form = self.pick(f"({other} IS NULL)", f"({other} IS NOT NULL)",
-                             *(f"({other} {operator} {other})" for operator in COMPARISONS))
+            form = self.pick(
+                f"({other} IS NULL)",
+                f"({other} IS NOT NULL)",
+                *(f"({other} {operator} {other})" for operator in COMPARISONS),
+            )
         elif self.chance(0.3):
-            form = self.pick(f"coalesce({own}, {own})", f"nullif({own}, {own})",
-                             f"CASE WHEN <bool> THEN {own} ELSE {own} END",
-                             f"CASE <int> WHEN 1 THEN {own} END", f"least({own}, {own})")
+            form = self.pick(
+                f"coalesce({own}, {own})",
+                f"nullif({own}, {own})",
+                f"CASE WHEN <bool> THEN {own} ELSE {own} END",
+                f"CASE <int> WHEN 1 THEN {own} END",
+                f"least({own}, {own})",
+            )
         else:
             form = self.pick(*SAFE_FORMS[kind])
         return self.fill(form, kind, lambda inner: self.expression(inner, scope, size - 1))
@@ -68,20 +75,36 @@ class Queries(Scalars):
         if self.chance(0.4):
             return sql("(", self.limited([kind], scope, 1), ")")
         source, columns = self.sources(scope)
-        return sql("(SELECT ", self.aggregate(kind, scope.seeing_only(columns)), " FROM ", source,
-                   self.where(scope, columns), ")")
+        return sql(
+            "(SELECT ",
+            self.aggregate(kind, scope.seeing_only(columns)),
+            " FROM ",
+            source,
+            self.where(scope, columns),
+            ")",
+        )
 
     def aggregate(self, kind: str, scope: Scope, over: Sql = "") -> Sql:
         scope = replace(scope, depth=0)
         value = self.column("int", scope.columns)
         if not over and kind in ("int", "ints") and self.chance(0.3):
-            return (f"count(DISTINCT {value})::int" if kind == "int"
-                    else f"(array_agg({value} ORDER BY {value} DESC))[1:4]")
+            return (
+                f"count(DISTINCT {value})::int"
+                if kind == "int"
+                else f"(array_agg({value} ORDER BY {value} DESC))[1:4]"
+            )
         form, suffix = self.random.choice(AGGREGATES[kind])
         call = self.fill(form, kind, lambda inner: self.expression(inner, scope, 1))
         kept = optional(" FILTER (WHERE ", self.expression("bool", scope, 1), ")")
-        return sql("(", *call.parts, kept if self.chance(0.2) else "", over, suffix, ")",
-                   simpler=[self.literal(kind)])
+        return sql(
+            "(",
+            *call.parts,
+            kept if self.chance(0.2) else "",
+            over,
+            suffix,
+            ")",
+            simpler=[self.literal(kind)],
+        )
 
     def match(self, left: Columns, right: Columns) -> str:
         return f"{self.column('int', left)} = {self.column('int', right)}"
@@ -105,23 +128,26 @@ class Queries(Scalars):
             types = self.types()
             lateral = earlier if self.chance(0.5) else {}
             body = self.query(types, scope.deeper().seeing(lateral))
-            return (sql("LATERAL (" if lateral else "(", body, f") {alias}"),
-                    qualified(alias, numbered(types)))
+            return (
+                sql("LATERAL (" if lateral else "(", body, f") {alias}"),
+                qualified(alias, numbered(types)),
+            )
         if self.chance(0.06):
             form = self.pick("unnest(<ints>)", "generate_series(0, <int> % 3)")
             call = self.fill(form, "bool", lambda kind: self.column(kind, scope.columns | earlier))
             return sql(*call.parts, f" {alias}(c0)"), qualified(alias, numbered(["int"]))
         names = list(scope.relations)
         is_cte = len(names) > len(TABLES) and self.chance(0.7)
-        name = self.pick(*names[len(TABLES):], names[-1]) if is_cte else self.pick(*names)
+        name = self.pick(*names[len(TABLES) :], names[-1]) if is_cte else self.pick(*names)
         return f"{name} {alias}", qualified(alias, scope.relations[name])
 
     def joined(self, scope: Scope, left: Sql, columns: Columns, kind: str) -> tuple[Sql, Columns]:
         right, added = self.source(scope, columns if kind in ("JOIN", "LEFT JOIN") else {})
         both = columns | added
         extra = self.expression("bool", scope.deeper().seeing(both))
-        condition = sql(self.match(columns, added),
-                        optional(" AND ", extra) if self.chance(0.25) else "")
+        condition = sql(
+            self.match(columns, added), optional(" AND ", extra) if self.chance(0.25) else ""
+        )
         if kind != "FULL JOIN" and self.chance(0.1):
             condition = sql(extra)
         return sql(left, f" {kind} ", right, " ON ", condition, simpler=[left, right]), both
@@ -143,16 +169,24 @@ class Queries(Scalars):
         if self.chance(0.5):
             return self.aggregate(kind, scope, f"{by_key}{self.pick(*PEER_FRAMES)})")
         if kind == "int" and self.chance(0.6):
-            return self.pick(f"rank(){by_key})", f"dense_rank(){by_key})", f"row_number(){by_all}",
-                             f"ntile(3){by_all}") + "::int"
+            return (
+                self.pick(
+                    f"rank(){by_key})",
+                    f"dense_rank(){by_key})",
+                    f"row_number(){by_all}",
+                    f"ntile(3){by_all}",
+                )
+                + "::int"
+            )
         return f"{self.pick('lag', 'lead', 'last_value')}({self.column(kind, columns)}){by_all}"
 
     def values(self, types: list[str], scope: Scope, columns: Columns, window: bool) -> list[Sql]:
         """A select list over `columns`, in which one value may come from a window."""
         values = [self.expression(kind, scope.seeing(columns)) for kind in types]
         if window and self.chance(0.12):
-            values[-1] = sql(self.windowed(types[-1], scope.seeing_only(columns), columns),
-                             simpler=[values[-1]])
+            values[-1] = sql(
+                self.windowed(types[-1], scope.seeing_only(columns), columns), simpler=[values[-1]]
+            )
         return values
 
     def distinct(self) -> Sql:
@@ -168,12 +202,23 @@ class Queries(Scalars):
         names = self.random.sample(list(columns), min(self.random.randint(0, 2), len(columns)))
         groups = scope.seeing({name: columns[name] for name in names})
         rows = scope.seeing_only(columns)
-        values = [self.aggregate(kind, rows) if self.chance(0.7 if index or not names else 0.1)
-                  else self.expression(kind, groups, 1) for index, kind in enumerate(types)]
+        values = [
+            self.aggregate(kind, rows)
+            if self.chance(0.7 if index or not names else 0.1)
+            else self.expression(kind, groups, 1)
+            for index, kind in enumerate(types)
+        ]
         keys = self.pick(*["{}"] * 6, "ROLLUP ({})", "CUBE ({})").format(", ".join(names))
         having = optional(" HAVING ", self.aggregate("int", rows), " > 1")
-        return sql("SELECT ", named(values), " FROM ", source, self.where(scope, columns),
-                   f" GROUP BY {keys if names else '()'}", having if self.chance(0.2) else "")
+        return sql(
+            "SELECT ",
+            named(values),
+            " FROM ",
+            source,
+            self.where(scope, columns),
+            f" GROUP BY {keys if names else '()'}",
+            having if self.chance(0.2) else "",
+        )
 
     def combined(self, types: list[str], scope: Scope) -> Sql:
         left, right = self.query(types, scope.deeper()), self.query(types, scope.deeper())
@@ -181,22 +226,34 @@ class Queries(Scalars):
         return sql("(", left, f") {operator} (", right, ")", simpler=[left, right])
 
     def constant(self, types: list[str], scope: Scope) -> Sql:
-        rows = [sql("(", listed(self.expression(kind, scope, 0) for kind in types), ")")
-                for _ in range(self.random.randint(1, 3))]
+        rows = [
+            sql("(", listed(self.expression(kind, scope, 0) for kind in types), ")")
+            for _ in range(self.random.randint(1, 3))
+        ]
         return sql("SELECT * FROM (VALUES ", listed(rows), ") v(", listed(numbered(types)), ")")
 
     def limited(self, types: list[str], scope: Scope, count: int = 4) -> Sql:
         order = self.ordering(list(numbered(types)))
-        return sql("SELECT ", self.pick("", "", "", "DISTINCT ON (c0) "), "* FROM (",
-                   self.query(types, scope.deeper()), f") l ORDER BY {order} LIMIT {count}",
-                   optional(" OFFSET 1") if self.chance(0.2) else "")
+        return sql(
+            "SELECT ",
+            self.pick("", "", "", "DISTINCT ON (c0) "),
+            "* FROM (",
+            self.query(types, scope.deeper()),
+            f") l ORDER BY {order} LIMIT {count}",
+            optional(" OFFSET 1") if self.chance(0.2) else "",
+        )
 
     def step_input(self, name: str, alias: str, columns: Columns, may_nest: bool) -> str:
         if not may_nest or self.chance(0.85):
             return f"{name} {alias}"
-        return self.pick(f"(SELECT DISTINCT * FROM {name})",
-                         f"(SELECT * FROM {name} ORDER BY {self.ordering(list(columns))} LIMIT 3)",
-                         f"(SELECT * FROM {name} WHERE c0 IS NOT NULL)") + f" {alias}"
+        return (
+            self.pick(
+                f"(SELECT DISTINCT * FROM {name})",
+                f"(SELECT * FROM {name} ORDER BY {self.ordering(list(columns))} LIMIT 3)",
+                f"(SELECT * FROM {name} WHERE c0 IS NOT NULL)",
+            )
+            + f" {alias}"
+        )
 
     def recursive(self, name: str, scope: Scope) -> tuple[Sql, Columns]:
         """Ends by counting rounds in its last column, or by having few possible rows."""
@@ -227,9 +284,18 @@ class Queries(Scalars):
         elif ending == "cycle":
             anchor = sql("SELECT * FROM (", anchor, ") a")
         union = "UNION" if ending == "union" else self.pick("UNION", "UNION ALL", "UNION ALL")
-        text = sql(f"{name}({', '.join(columns)}) AS ((", anchor, f") {union} SELECT ",
-                   self.distinct() if is_free else "", listed(values), " FROM ", source,
-                   " WHERE ", condition, ")")
+        text = sql(
+            f"{name}({', '.join(columns)}) AS ((",
+            anchor,
+            f") {union} SELECT ",
+            self.distinct() if is_free else "",
+            listed(values),
+            " FROM ",
+            source,
+            " WHERE ",
+            condition,
+            ")",
+        )
         if search:
             text = sql(text, f" SEARCH {self.pick('DEPTH', 'BREADTH')} FIRST BY c0 SET place")
             columns = columns | {"place::text": "text"}

@@ -14,8 +14,9 @@ import clients
 
 def find_binaries() -> Path | None:
     """The folder of the newest server that Debian's packages installed, or of one on the PATH."""
-    installed = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"),
-                       key=lambda path: float(path.parts[-3]))
+    installed = sorted(
+        Path("/usr/lib/postgresql").glob("*/bin/initdb"), key=lambda path: float(path.parts[-3])
+    )
     found = str(installed[-1]) if installed else shutil.which("initdb")
     return Path(found).parent if found else None
 
@@ -29,8 +30,13 @@ def temporary_server(binaries: Path) -> Iterator[str]:
             shutil.chown(folder, user)
 
         def call(program: str, *arguments: str) -> None:
-            subprocess.run([binaries / program, "-D", f"{folder}/data", *arguments], cwd=folder,
-                           user=user, stdout=subprocess.DEVNULL, check=True)
+            subprocess.run(
+                [binaries / program, "-D", f"{folder}/data", *arguments],
+                cwd=folder,
+                user=user,
+                stdout=subprocess.DEVNULL,
+                check=True,
+            )
 
         call("initdb", "--no-sync", "--auth=trust", "--username=postgres", "--locale=C")
         options = f"-k {folder} -c listen_addresses= -c fsync=off -c autovacuum=off"
@@ -45,8 +51,10 @@ def temporary_server(binaries: Path) -> Iterator[str]:
 def temporary_database(server: str) -> Iterator[str]:
     """Yields the connection string of an empty database that treats text as Kleene does."""
     name = f"kleene_{uuid.uuid4().hex}"
-    create = (f"CREATE DATABASE {name} TEMPLATE template0 ENCODING 'UTF8'"
-              " LC_COLLATE 'C' LC_CTYPE 'C.UTF-8';")
+    create = (
+        f"CREATE DATABASE {name} TEMPLATE template0 ENCODING 'UTF8'"
+        " LC_COLLATE 'C' LC_CTYPE 'C.UTF-8';"
+    )
     [created] = clients.run(clients.psql(server), [create])
     if created.error:
         raise RuntimeError(created.text)

@@ -17,13 +17,22 @@ class Statements(Queries):
         """The statements that create and fill the tables."""
         statements = []
         for table, (columns, count) in TABLES.items():
-            declared = [f"{name} {SQL_NAMES.get(kind, kind)}{' PRIMARY KEY' * (name == 'id')}"
-                        for name, kind in columns.items()]
-            rows = [listed(str(row) if name == "id" else self.literal(kind, nulls=0.12)
-                           for name, kind in columns.items()) for row in range(count)]
-            statements += [f"DROP TABLE IF EXISTS {table};",
-                           f"CREATE TABLE {table} ({listed(declared)});",
-                           f"INSERT INTO {table} VALUES {listed(f'({row})' for row in rows)};"]
+            declared = [
+                f"{name} {SQL_NAMES.get(kind, kind)}{' PRIMARY KEY' * (name == 'id')}"
+                for name, kind in columns.items()
+            ]
+            rows = [
+                listed(
+                    str(row) if name == "id" else self.literal(kind, nulls=0.12)
+                    for name, kind in columns.items()
+                )
+                for row in range(count)
+            ]
+            statements += [
+                f"DROP TABLE IF EXISTS {table};",
+                f"CREATE TABLE {table} ({listed(declared)});",
+                f"INSERT INTO {table} VALUES {listed(f'({row})' for row in rows)};",
+            ]
         return statements
 
     def change(self, table: str, scope: Scope) -> Sql:
@@ -33,10 +42,12 @@ class Statements(Queries):
         action = self.pick("insert", "update", "delete")
         if action == "insert" and "id" in columns:
             conflict = self.pick("NOTHING", f"UPDATE SET {target} = excluded.{target}")
-            return sql(f"INSERT INTO {table} SELECT DISTINCT ON (c0) * FROM (",
-                       self.query(list(columns.values()), scope),
-                       ") i WHERE c0 IS NOT NULL ORDER BY c0, c1, c2, c3",
-                       f" ON CONFLICT (id) DO {conflict}")
+            return sql(
+                f"INSERT INTO {table} SELECT DISTINCT ON (c0) * FROM (",
+                self.query(list(columns.values()), scope),
+                ") i WHERE c0 IS NOT NULL ORDER BY c0, c1, c2, c3",
+                f" ON CONFLICT (id) DO {conflict}",
+            )
         if action == "insert":
             return sql(f"INSERT INTO {table} (", self.query(list(columns.values()), scope), ")")
         where = optional(" WHERE ", self.expression("bool", scope.seeing(own)))
@@ -51,34 +62,53 @@ class Statements(Queries):
         ctes, scope = self.definitions(scope)
         changed = sql("changed AS (", self.change(table, scope.deeper()), " RETURNING *)")
         scope = replace(scope, relations=scope.relations | {"changed": TABLES[table][0]})
-        return sql("BEGIN; WITH RECURSIVE ", optional(listed(ctes), ", "), changed, " ",
-                   self.plain(self.types(), scope.deeper()), f"; TABLE {table}; ROLLBACK")
+        return sql(
+            "BEGIN; WITH RECURSIVE ",
+            optional(listed(ctes), ", "),
+            changed,
+            " ",
+            self.plain(self.types(), scope.deeper()),
+            f"; TABLE {table}; ROLLBACK",
+        )
 
     def merge(self, scope: Scope) -> Sql:
         source = scope.seeing({"s.c0": "int", "s.c1": "text"})
         both = source.seeing(qualified("node", TABLES["node"][0]))
         ctes, scope = self.definitions(scope)
-        return sql("BEGIN; MERGE INTO node USING (WITH RECURSIVE ", listed(ctes),
-                   " SELECT DISTINCT ON (c0) * FROM (", self.plain(["int", "text"], scope.deeper()),
-                   ") m ORDER BY c0, c1) s ON id = c0",
-                   optional(" WHEN MATCHED AND ", self.expression("bool", both), " THEN DELETE"),
-                   " WHEN MATCHED THEN UPDATE SET parent = ", self.expression("int", both),
-                   " WHEN NOT MATCHED AND c0 IS NOT NULL THEN INSERT VALUES (c0, ",
-                   self.expression("int", source), ", c1); TABLE node; ROLLBACK")
+        return sql(
+            "BEGIN; MERGE INTO node USING (WITH RECURSIVE ",
+            listed(ctes),
+            " SELECT DISTINCT ON (c0) * FROM (",
+            self.plain(["int", "text"], scope.deeper()),
+            ") m ORDER BY c0, c1) s ON id = c0",
+            optional(" WHEN MATCHED AND ", self.expression("bool", both), " THEN DELETE"),
+            " WHEN MATCHED THEN UPDATE SET parent = ",
+            self.expression("int", both),
+            " WHEN NOT MATCHED AND c0 IS NOT NULL THEN INSERT VALUES (c0, ",
+            self.expression("int", source),
+            ", c1); TABLE node; ROLLBACK",
+        )
 
     def live_view(self, scope: Scope) -> Sql:
         """Reads a view after each of some changes to the tables under it."""
         query = self.random.choice([self.with_clause, self.query])(self.types(), scope)
         read = [table for table in TABLES if f" {table} " in str(query)] or list(TABLES)
-        steps = [optional(self.change(self.pick(*read), replace(scope, depth=0)), "; TABLE live; ")
-                 for _ in range(4)]
-        return sql(f"BEGIN; CREATE {LIVE_VIEW} live AS ", query, "; TABLE live; ", *steps,
-                   "ROLLBACK")
+        steps = [
+            optional(self.change(self.pick(*read), replace(scope, depth=0)), "; TABLE live; ")
+            for _ in range(4)
+        ]
+        return sql(
+            f"BEGIN; CREATE {LIVE_VIEW} live AS ", query, "; TABLE live; ", *steps, "ROLLBACK"
+        )
 
     def sorted_query(self, scope: Scope) -> Sql:
         types = self.types()
-        return sql(f"{SORTED} SELECT * FROM (", self.query(types, scope), ") s ORDER BY ",
-                   self.ordering(list(numbered(types))))
+        return sql(
+            f"{SORTED} SELECT * FROM (",
+            self.query(types, scope),
+            ") s ORDER BY ",
+            self.ordering(list(numbered(types))),
+        )
 
     def statement(self) -> Sql:
         self.names = 0
