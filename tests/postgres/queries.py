@@ -1,10 +1,22 @@
 """Random queries that are well typed, end, and have only one right answer."""
 
+import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from fragment import Sql, listed, optional, sql
 from scalars import Columns, Scalars
-from vocabulary import AGGREGATES, COLUMN_TYPES, COMPARISONS, PEER_FRAMES, SAFE_FORMS, TABLES
+from vocabulary import (
+    AGGREGATES,
+    CANONICAL,
+    COLUMN_TYPES,
+    COMPARISONS,
+    LOOSE,
+    PEER_FRAMES,
+    REVEALING_FORMS,
+    SAFE_FORMS,
+    TABLES,
+)
 
 
 @dataclass(frozen=True)
@@ -37,30 +49,50 @@ def named(values: list[Sql]) -> Sql:
     return listed(sql(value, f" AS c{index}") for index, value in enumerate(values))
 
 
+def loosened(columns: Columns) -> Columns:
+    return {name: LOOSE.get(kind, kind) for name, kind in columns.items()}
+
+
+def shown(query: Sql, types: list[str]) -> Sql:
+    """`query`, with one spelling for all the equal values of each loose column."""
+    if not any(kind in CANONICAL for kind in types):
+        return query
+    values: list[Sql] = [
+        CANONICAL.get(kind, "{}").format(name) for name, kind in numbered(types).items()
+    ]
+    return sql("SELECT ", named(values), " FROM (", query, ") shown")
+
+
 class Queries(Scalars):
     def expression(self, kind: str, scope: Scope, size: int = 2) -> Sql:
         if size == 0 or self.chance(0.1 if kind == "bool" else 0.5):
             return self.column(kind, scope.columns) if self.chance(0.85) else self.literal(kind)
-        if scope.depth > 0 and self.chance(0.2):
+        if scope.depth > 0 and kind not in LOOSE and self.chance(0.2):
             return sql(self.subquery(kind, scope.deeper()), simpler=[self.literal(kind)])
-        own, other = f"<{kind}>", f"<{self.pick(*COLUMN_TYPES)}>"
+        form = self.form(kind, scope.columns)
+        return self.fill(form, kind, lambda inner: self.expression(inner, scope, size - 1))
+
+    def form(self, kind: str, columns: Columns) -> str:
+        """An operation that gives a `kind`, with gaps for its operands."""
+        own = f"<{kind}>"
+        has_spellings = any(each in LOOSE for each in columns.values())
+        if has_spellings and kind in REVEALING_FORMS and self.chance(0.4):
+            return self.pick(*REVEALING_FORMS[kind])
         if kind == "bool" and self.chance(0.6):
-            form = self.pick(
-                f"({other} IS NULL)",
-                f"({other} IS NOT NULL)",
-                *(f"({other} {operator} {other})" for operator in COMPARISONS),
-            )
-        elif self.chance(0.3):
-            form = self.pick(
+            compared = self.pick(*COLUMN_TYPES, *loosened(columns).values())
+            other, operator = f"<{compared}>", self.pick(*COMPARISONS)
+            if self.chance(0.2):
+                return self.pick(f"({other} IS NULL)", f"({other} IS NOT NULL)")
+            return f"({other} {operator} {self.pick(other, other, self.bare_literal(compared))})"
+        if self.chance(0.3):
+            return self.pick(
                 f"coalesce({own}, {own})",
                 f"nullif({own}, {own})",
                 f"CASE WHEN <bool> THEN {own} ELSE {own} END",
                 f"CASE <int> WHEN 1 THEN {own} END",
                 f"least({own}, {own})",
             )
-        else:
-            form = self.pick(*SAFE_FORMS[kind])
-        return self.fill(form, kind, lambda inner: self.expression(inner, scope, size - 1))
+        return self.pick(*SAFE_FORMS[kind])
 
     def subquery(self, kind: str, scope: Scope) -> Sql:
         if kind == "bool" and self.chance(0.5):
@@ -107,7 +139,9 @@ class Queries(Scalars):
         )
 
     def match(self, left: Columns, right: Columns) -> str:
-        return f"{self.column('int', left)} = {self.column('int', right)}"
+        shared = [kind for kind in loosened(left).values() if kind in loosened(right).values()]
+        kind = self.pick("int", *shared) if self.chance(0.3) else "int"
+        return f"{self.column(kind, left)} = {self.column(kind, right)}"
 
     def where(self, scope: Scope, columns: Columns) -> Sql:
         """Often ties the rows to those of the enclosing query."""
@@ -165,7 +199,8 @@ class Queries(Scalars):
     def windowed(self, kind: str, scope: Scope, columns: Columns) -> Sql:
         part = self.pick("", f"PARTITION BY {self.pick(*columns)} ")
         by_key = f" OVER ({part}ORDER BY {self.ordering([self.column('int', columns)])}"
-        by_all = f" OVER ({part}ORDER BY {self.ordering(list(columns))})"
+        spellings = [f"concat({name})" for name in columns if columns[name] in LOOSE]
+        by_all = f" OVER ({part}ORDER BY {self.ordering([*columns, *spellings])})"
         if self.chance(0.5):
             return self.aggregate(kind, scope, f"{by_key}{self.pick(*PEER_FRAMES)})")
         if kind == "int" and self.chance(0.6):
@@ -192,15 +227,25 @@ class Queries(Scalars):
     def distinct(self) -> Sql:
         return optional("DISTINCT ") if self.chance(0.15) else ""
 
-    def plain(self, types: list[str], scope: Scope) -> Sql:
+    def plain(self, types: list[str], scope: Scope, into: str = "") -> Sql:
         source, columns = self.sources(scope)
         values = named(self.values(types, scope, columns, window=True))
-        return sql("SELECT ", self.distinct(), values, " FROM ", source, self.where(scope, columns))
+        return sql(
+            "SELECT ", self.distinct(), values, into, " FROM ", source, self.where(scope, columns)
+        )
 
     def grouped(self, types: list[str], scope: Scope) -> Sql:
         source, columns = self.sources(scope)
         names = self.random.sample(list(columns), min(self.random.randint(0, 2), len(columns)))
-        groups = scope.seeing({name: columns[name] for name in names})
+        grouping = self.pick(*["{}"] * 6, "ROLLUP ({})", "CUBE ({})")
+        visible = loosened({name: columns[name] for name in names})
+        keyed = re.findall(r"\bnode (t\d+)", str(source))
+        keyed = [alias for alias in keyed if f"{alias}.id" in columns]
+        if keyed and grouping == "{}" and self.chance(0.5):
+            # A primary key stands for its table's other columns.
+            names.append(f"{keyed[0]}.id")
+            visible |= qualified(keyed[0], TABLES["node"][0])
+        groups = scope.seeing(visible)
         rows = scope.seeing_only(columns)
         values = [
             self.aggregate(kind, rows)
@@ -208,7 +253,7 @@ class Queries(Scalars):
             else self.expression(kind, groups, 1)
             for index, kind in enumerate(types)
         ]
-        keys = self.pick(*["{}"] * 6, "ROLLUP ({})", "CUBE ({})").format(", ".join(names))
+        keys = grouping.format(", ".join(names))
         having = optional(" HAVING ", self.aggregate("int", rows), " > 1")
         return sql(
             "SELECT ",
@@ -322,13 +367,14 @@ class Queries(Scalars):
 
     def with_clause(self, types: list[str], scope: Scope) -> Sql:
         ctes, scope = self.definitions(scope)
-        body = self.random.choice([self.plain, self.plain, self.grouped])(types, scope.deeper())
+        body = self.pick(self.plain, self.plain, self.grouped)(types, scope.deeper())
         shorter = [sql("WITH RECURSIVE ", cte, " ", body) for cte in ctes if len(ctes) > 1]
         return sql("WITH RECURSIVE ", listed(ctes), " ", body, simpler=[body, *shorter])
 
     def query(self, types: list[str], scope: Scope) -> Sql:
         """A query whose columns, c0 and so on, have `types`."""
-        forms = [self.plain] * 5 + [self.grouped, self.constant]
+        forms: list[Callable[[list[str], Scope], Sql]] = [self.plain] * 5
+        forms += [self.grouped, self.constant]
         if scope.depth > 0:
             forms += [self.combined, self.limited, self.with_clause, self.with_clause]
         one_row = sql("SELECT ", named([self.literal(kind) for kind in types]))

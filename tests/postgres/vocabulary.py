@@ -1,12 +1,78 @@
 """What generated queries are made of. In a form, <type> stands for an expression of that type."""
 
-# Types that tables and subqueries have. Equal values of these print the same, so it never matters
-# which of them DISTINCT or min keeps: a "money" always has two decimals.
-COLUMN_TYPES = ["int"] * 6 + ["text", "text", "bool", "money", "date", "ints"]
+# Equal values of these types print the same, so it never matters which of them DISTINCT or min
+# keeps: a "money" always has two decimals.
+PLAIN_TYPES = ["int"] * 7 + ["text", "text", "bool", "money", "date", "ints", "huge"]
 
-SQL_NAMES = {"money": "numeric", "ints": "int[]"}
+# Values of these types can be equal and yet be told apart, as 1.0 and 1.00 can. Where SQL merges
+# equal values it may keep either spelling, so each type comes in two forms. The "spelled" form is
+# that of a table's column or a constant, and anything may be asked of it. The loose form is that of
+# a query's column, and only what is the same for all spellings may be asked of it.
+LOOSE = {
+    "spelled_decimal": "decimal",
+    "spelled_float": "float",
+    "spelled_span": "span",
+    "spelled_padded": "padded",
+}
+
+# Gives all equal values of a loose type one spelling.
+CANONICAL = {
+    "decimal": "trim_scale({})",
+    "float": "({} + 0)",
+    "span": "justify_interval({})",
+    "padded": "({})::text",
+}
+
+# The types that a query's columns have.
+COLUMN_TYPES = PLAIN_TYPES + list(CANONICAL)
+
+SQL_NAMES = {
+    "money": "numeric",
+    "ints": "int[]",
+    "huge": "bigint",
+    "decimal": "numeric",
+    "float": "float8",
+    "span": "interval",
+    "padded": "bpchar",
+}
 
 LITERALS = {
+    "huge": [
+        "0",
+        "1",
+        "2147483647",
+        "2147483648",
+        "(-2147483649)",
+        "4611686018427387904",
+        "9223372036854775807",
+        "(-9223372036854775807)",
+    ],
+    "decimal": [
+        "1",
+        "1.0",
+        "1.00",
+        "0",
+        "0.0",
+        "2.5",
+        "2.50",
+        "(-1.0)",
+        "'NaN'",
+        "'Infinity'",
+        "'-Infinity'",
+    ],
+    # Sums of these are exact, and so the same in any order.
+    "float": ["0", "'-0'", "0", "'-0'", "1", "2.5", "(-1)", "'NaN'", "'Infinity'", "'-Infinity'"],
+    "span": [
+        "'1 mon'",
+        "'30 days'",
+        "'720 hours'",
+        "'1 day'",
+        "'24 hours'",
+        "'0'",
+        "'1 mon -30 days'",
+        "'-1 day'",
+    ],
+    "padded": ["'a'", "'a '", "'a  '", "'b'", "'b '", "''", "' '"],
     "int": ["0", "1", "2", "3", "4", "5", "7", "(-1)"],
     "text": ["''", "'a'", "'b'", "'ab'", "'B c'", "'é'", "'1'"],
     "bool": ["true", "true", "false"],
@@ -40,6 +106,31 @@ LITERALS = {
 
 # These never fail, so no answer depends on which rows an engine evaluates them for.
 SAFE_FORMS = {
+    "huge": ["(<huge> / 2)", "(<huge> / 4 - <int>)", "(<int>)::bigint", "(<huge> % 4294967296)"],
+    "decimal": [
+        "(<decimal> + <decimal>)",
+        "(<decimal> - <int>)",
+        "(<decimal> * (<int> % 3))",
+        "round(<decimal>)",
+        "abs(<decimal>)",
+        "(<huge> + <decimal>)",
+    ],
+    "float": ["(<float> + <float>)", "(<int> - <float>)", "(<float> * (<int> % 3))", "(-<float>)"],
+    "span": ["(<span> + <span>)", "(<span> - <span>)", "(-<span>)"],
+    "padded": ["(<text>)::bpchar", "(<padded>)::char(2)::bpchar"],
+    "spelled_decimal": [
+        "(<spelled_decimal> + <spelled_decimal>)",
+        "(<spelled_decimal> * 1.0)",
+        "round(<spelled_decimal>, 2)",
+        "trim_scale(<spelled_decimal>)",
+    ],
+    "spelled_float": ["(-<spelled_float>)", "(<spelled_float> * (<int> % 3))"],
+    "spelled_span": [
+        "(<spelled_span> + <spelled_span>)",
+        "justify_days(<spelled_span>)",
+        "justify_hours(<spelled_span>)",
+    ],
+    "spelled_padded": ["(<spelled_padded>)::char(2)::bpchar"],
     "int": [
         "(<int> + <int>)",
         "(<int> + 1)",
@@ -99,6 +190,23 @@ SAFE_FORMS = {
         "(<ints>)[1:2]",
         "array_remove(<ints>, <int>)",
     ],
+}
+
+# These tell equal values apart.
+REVEALING_FORMS = {
+    "int": [
+        "scale(<spelled_decimal>)",
+        "octet_length(<spelled_padded>)",
+        "extract(day FROM <spelled_span>)::int",
+    ],
+    "text": [
+        "(<spelled_decimal>)::text",
+        "(<spelled_float>)::text",
+        "(<spelled_span>)::text",
+        "concat(<spelled_padded>, '.')",
+    ],
+    "bool": ["(<spelled_padded> LIKE '_')", "(atan2(<spelled_float>, -1) < 0)"],
+    "date": ["(<date> + <spelled_span>)::date"],
 }
 
 # Only for queries without a table, where every part is evaluated and errors must agree too.
@@ -187,6 +295,16 @@ COMPARISONS = ["=", "=", "<>", "<", "<=", ">", ">=", "IS DISTINCT FROM", "IS NOT
 
 # Each is a call and what follows its FILTER or OVER clause.
 AGGREGATES = {
+    "huge": [("min(<huge>)", ""), ("max(<huge>)", "")],
+    "decimal": [
+        ("sum(<decimal>)", ""),
+        ("sum(<huge>)", ""),
+        ("min(<decimal>)", ""),
+        ("max(<decimal>)", ""),
+    ],
+    "float": [("sum(<float>)", ""), ("min(<float>)", ""), ("max(<float>)", "")],
+    "span": [("sum(<span>)", ""), ("min(<span>)", ""), ("max(<span>)", "")],
+    "padded": [("min(<padded>)", ""), ("max(<padded>)", "")],
     "int": [
         ("count(*)", "::int"),
         ("count(<text>)", "::int"),
@@ -218,4 +336,40 @@ TABLES = {
     "node": ({"id": "int", "parent": "int", "name": "text", "price": "money"}, 7),
     "event": ({"kind": "int", "tag": "text", "done": "bool", "due": "date", "refs": "ints"}, 6),
     "pair": ({"x": "int", "y": "int"}, 4),
+    "sample": (
+        {
+            "lot": "int",
+            "amount": "spelled_decimal",
+            "ratio": "spelled_float",
+            "term": "spelled_span",
+            "code": "spelled_padded",
+            "serial": "huge",
+        },
+        7,
+    ),
 }
+
+# Column types with modifiers, and constants that the modifier cuts, rounds or reads differently.
+INTERVAL_TEXTS = ["'1'", "'2'", "'1:30'", "'2:03:04.56'", "'1 year 2 mons 3 days'", "'1.5 days'"]
+TIME_TEXTS = ["'2024-01-31 10:30:59.5'", "'1999-12-31 23:59:59.999'", "'2020-02-29 00:00'"]
+MODIFIED_TYPES = {
+    "numeric(5, 2)": ["1", "1.005", "-2.5", "'3.14159'", "'NaN'"],
+    "numeric(3)": ["1.5", "2.5", "-0.4", "'7'"],
+    "smallint": ["1", "2.5", "-3.5", "'4'"],
+    "real": ["0.1", "16777217", "'-0'", "'Infinity'"],
+    "char(3)": ["'a'", "'ab '", "'abc  '", "12"],
+    "varchar(2)": ["'a'", "'a '", "'ab   '", "12"],
+    "numeric(3, 1)[]": ["'{1}'", "'{1.25,NULL}'", "'{}'"],
+    "timestamp(0)": TIME_TEXTS,
+    "timestamptz(1)": TIME_TEXTS,
+    "time(0)": TIME_TEXTS,
+    "interval(1)": INTERVAL_TEXTS,
+    "interval year": INTERVAL_TEXTS,
+    "interval day to hour": INTERVAL_TEXTS,
+    "interval minute": INTERVAL_TEXTS,
+    "interval minute to second": INTERVAL_TEXTS,
+}
+
+# Each type that reads the clock for some words, with the function that gives its present value.
+CLOCKS = {"timestamptz": "now()", "timestamp": "localtimestamp", "date": "current_date"}
+CLOCK_WORDS = ["'now'", "'now'", "'now'", "'today'", "'tomorrow'", "'yesterday'"]

@@ -1,0 +1,31 @@
+"""The threads and settings that Kleene takes turns with. None of them may change an answer."""
+
+import csv
+from dataclasses import dataclass
+
+import clients
+
+
+@dataclass(frozen=True)
+class Configuration:
+    threads: int
+    settings: str = ""
+
+
+def without_rewrites(shell: str) -> str:
+    """The statements that switch off every rewrite that the shell has."""
+    [listing] = clients.run(clients.kleene(shell, 1), ["SHOW ALL;"])
+    names = [row[0] for row in csv.reader(listing.text.splitlines()) if "the rewrite" in row[-1]]
+    if not names:
+        raise RuntimeError(f"{shell} lists no rewrites:\n{listing.text}")
+    return " ".join(f"SET {name} = off;" for name in names)
+
+
+def configurations(shell: str) -> list[Configuration]:
+    return [
+        Configuration(2),
+        Configuration(8, "SET batch_rows = 3; SET parallel_rows = 2;"),
+        Configuration(1, "SET enable_slices = off; SET enable_streaming = off;"),
+        Configuration(2, "SET enable_plan_cache = off;"),
+        Configuration(2, without_rewrites(shell)),
+    ]
