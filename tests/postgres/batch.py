@@ -72,12 +72,13 @@ class Batch:
 
     def expected(self, trials: list[Steps]) -> list[list[Answer]]:
         """All that PostgreSQL makes is temporary, so that batches can share a database."""
+        setup = self.setup_for(trials)
+        tables = re.findall(r"CREATE TABLE (\w+)", " ".join(setup))
         preamble = [
-            "SET search_path = pg_temp; SET work_mem = '64MB';",
-            *(
-                re.sub(r"INSERT INTO (\w+).*", r"\g<0> ANALYZE \1;", made)
-                for made in self.setup_for(trials)
-            ),
+            # A recursion's hash table starts as large as the plan's guess and work_mem allow.
+            "SET search_path = pg_temp; SET work_mem = '1MB';",
+            *setup,
+            *(f"ANALYZE {table};" for table in tables),
             f"SET statement_timeout = {self.timeout_ms};",
         ]
         scripts = [list(map(for_postgres, steps)) for steps in trials]

@@ -10,6 +10,8 @@ import clients
 class Configuration:
     threads: int
     settings: str = ""
+    # Without the rewrites, a query may have to read all of a recursion that it does not need.
+    stops_early: bool = True
 
 
 def without_rewrites(shell: str) -> str:
@@ -27,5 +29,5 @@ def configurations(shell: str) -> list[Configuration]:
         Configuration(8, "SET batch_rows = 3; SET parallel_rows = 2;"),
         Configuration(1, "SET enable_slices = off; SET enable_streaming = off;"),
         Configuration(2, "SET enable_plan_cache = off;"),
-        Configuration(2, without_rewrites(shell)),
+        Configuration(2, without_rewrites(shell), stops_early=False),
     ]

@@ -51,10 +51,14 @@ def run_batch(
         setup, trees = large_trials(seed, size)
         configuration = Configuration(threads=4)
     else:
-        setup, trees = small_trials(
-            seed, size, [each for each in FAMILIES if each in options.families]
-        )
         configuration = turns[number % len(turns)]
+        families = [each for each in FAMILIES if each in options.families]
+        if "endless" in families and not configuration.stops_early:
+            if len(families) > 1:
+                families.remove("endless")
+            else:
+                configuration = turns[0]
+        setup, trees = small_trials(seed, size, families)
     batch = Batch(
         setup,
         configuration.settings,

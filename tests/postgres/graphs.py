@@ -78,8 +78,8 @@ class Graph:
         self.schema = schema
         self.nodes = NODES[schema.node][: dice.pick(2, 3, 4, 4, 5)]
         self.weights = dice.pick(*PALETTES[schema.weight])
-        self.nulls = dice.pick(0, 0, 0.1, 0.3)
-        self.has_cycles = dice.chance(0.5)
+        self.nulls = dice.pick(0, 0, 0.15, 0.5)
+        self.has_cycles = dice.chance(0.6)
 
     def node(self) -> str:
         return self.dice.pick(*self.nodes)
@@ -99,7 +99,7 @@ class Graph:
         ]
         if self.has_cycles and self.dice.chance(0.4):
             ends = self.dice.pick(ends[::-1], ends[::-1], [self.node(), self.node()])
-        if self.dice.chance(self.nulls / 4):
+        if self.dice.chance(self.nulls / 8):
             ends[self.dice.pick(0, 1)] = "NULL"
         return f"({listed([*ends, self.weight(self.nulls), self.weight(0.5), self.label()])})"
 

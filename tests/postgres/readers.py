@@ -80,7 +80,8 @@ class Readers:
         )
 
     def rows(self) -> Sql:
-        conditions = [self.condition()] if self.dice.chance(0.45) else []
+        is_filtered = self.dice.chance(0.65 if "s" in self.walk.types else 0.25)
+        conditions = [self.condition()] if is_filtered else []
         if self.walk.clause and self.dice.chance(0.5):
             conditions.append("NOT looped")
         return sql(

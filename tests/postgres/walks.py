@@ -17,6 +17,7 @@ MEASURES = [
     "greatest({m}, {x})",
     "coalesce({m}, {x})",
     "coalesce(e.v, {m})",
+    "coalesce(e.v, {m} + {x})",
     "CASE WHEN e.v IS NULL THEN {m} ELSE {x} END",
 ]
 FRACTION_MEASURES = ["round({m})", "ceil({m})", "floor({m})", "({m} * e.w)", "({m} * e.w)"]
