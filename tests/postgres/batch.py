@@ -8,7 +8,7 @@ import clients
 from clients import Answer
 from fragment import Sql, simplifications
 from steps import PREMISE_OUTPUT, for_kleene, for_postgres, steps_of
-from verdicts import DOES_NOT_END, differs, is_answered, step_verdict, trial_verdict
+from verdicts import differs, is_answered, step_verdict, trial_verdict
 
 CANDIDATES_AT_ONCE = 25
 
@@ -95,10 +95,8 @@ class Batch:
         asked = list(map(answered_steps, trials, expected))
         return list(map(Outcome, asked, expected, self.actual(asked)))
 
-    def confirmed(self, outcome: Outcome, patience: int) -> Outcome:
-        """Gives a trial that ran out of time longer, in case the machine was only busy."""
-        if outcome.verdict() != DOES_NOT_END or patience <= 1:
-            return outcome
+    def retried(self, outcome: Outcome, patience: int) -> Outcome:
+        """Asks Kleene again, with `patience` times as long to answer."""
         [actual] = replace(self, timeout_ms=patience * self.timeout_ms).actual([outcome.steps])
         return replace(outcome, actual=actual)
 

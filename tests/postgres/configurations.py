@@ -13,6 +13,10 @@ class Configuration:
     # Without the rewrites, a query may have to read all of a recursion that it does not need.
     stops_early: bool = True
 
+    def suited(self, families: list[str]) -> list[str]:
+        """The families whose trials must end under these settings."""
+        return [name for name in families if self.stops_early or name != "endless"]
+
 
 def without_rewrites(shell: str) -> str:
     """The statements that switch off every rewrite that the shell has."""

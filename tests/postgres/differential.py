@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
-from functools import partial
+from dataclasses import dataclass
 
 import clients
 import server
@@ -17,7 +17,7 @@ from batch import Batch, Outcome
 from configurations import Configuration, configurations
 from fragment import Sql
 from trials import FAMILIES, large_trials, small_trials
-from verdicts import differs
+from verdicts import DOES_NOT_END, differs
 
 SKIPPED = 77  # The exit status that tells CTest so.
 BATCH_SIZE = 250
@@ -30,61 +30,77 @@ LARGE_TIMEOUT_MS = 5000
 Difference = tuple[Batch, Sql, Outcome]
 
 
-def batch_plans(options: argparse.Namespace) -> Iterator[tuple[int, bool, int]]:
-    """Each batch's number, whether its tables are large, and how many trials it has."""
-    number, left = 0, options.queries
-    families = set(options.families)
-    while left > 0:
-        has_turn = number % LARGE_BATCH_PERIOD == 1 or families == {"large"}
-        is_large = "large" in families and has_turn
-        size = min(left, LARGE_BATCH_SIZE if is_large else BATCH_SIZE)
-        yield number, is_large, size
-        number, left = number + 1, left - size
+@dataclass(frozen=True)
+class BatchPlan:
+    number: int
+    size: int
+    is_large: bool
 
 
-def run_batch(
-    options: argparse.Namespace, turns: list[Configuration], plan: tuple[int, bool, int]
-) -> tuple[Counter[str], list[Difference]]:
-    number, is_large, size = plan
-    seed = f"{options.seed}/{number}"
-    if is_large:
-        setup, trees = large_trials(seed, size)
-        configuration = Configuration(threads=4)
-    else:
-        configuration = turns[number % len(turns)]
-        families = [each for each in FAMILIES if each in options.families]
-        if "endless" in families and not configuration.stops_early:
-            if len(families) > 1:
-                families.remove("endless")
-            else:
-                configuration = turns[0]
-        setup, trees = small_trials(seed, size, families)
-    batch = Batch(
-        setup,
-        configuration.settings,
-        clients.psql(options.server),
-        clients.kleene(options.shell, configuration.threads),
-        LARGE_TIMEOUT_MS if is_large else TIMEOUT_MS,
-    )
-    outcomes = [batch.confirmed(each, options.patience) for each in batch.outcomes(trees)]
-    differences = [
-        (batch, tree, each) for tree, each in zip(trees, outcomes) if differs(each.verdict())
-    ]
-    return Counter(each.verdict() for each in outcomes), differences
+class Comparison:
+    def __init__(self, options: argparse.Namespace) -> None:
+        self.options = options
+        self.configurations = configurations(options.shell)
+        self.has_met_hang = False
 
+    def plans(self) -> Iterator[BatchPlan]:
+        number, left = 0, self.options.queries
+        families = set(self.options.families)
+        while left > 0:
+            has_turn = number % LARGE_BATCH_PERIOD == 1 or families == {"large"}
+            is_large = "large" in families and has_turn
+            size = min(left, LARGE_BATCH_SIZE if is_large else BATCH_SIZE)
+            yield BatchPlan(number, size, is_large)
+            number, left = number + 1, left - size
 
-def compare(options: argparse.Namespace, totals: Counter[str]) -> None:
-    run = partial(run_batch, options, configurations(options.shell))
-    pool = ThreadPoolExecutor(options.jobs)
-    reports_left = options.reports
-    try:
-        for verdicts, differences in pool.map(run, batch_plans(options)):
-            totals.update(verdicts)
-            for batch, tree, outcome in differences[:reports_left]:
-                print(batch.report(batch.shrunk(tree, outcome)), flush=True)
-                reports_left -= 1
-    finally:
-        pool.shutdown(cancel_futures=True)
+    def batch(self, setup: dict[str, str], configuration: Configuration, timeout_ms: int) -> Batch:
+        postgres = clients.psql(self.options.server)
+        kleene = clients.kleene(self.options.shell, configuration.threads)
+        return Batch(setup, configuration.settings, postgres, kleene, timeout_ms)
+
+    def generated(self, plan: BatchPlan) -> tuple[Batch, list[Sql]]:
+        seed = f"{self.options.seed}/{plan.number}"
+        if plan.is_large:
+            setup, trees = large_trials(seed, plan.size)
+            return self.batch(setup, Configuration(threads=4), LARGE_TIMEOUT_MS), trees
+        families = [name for name in FAMILIES if name in self.options.families]
+        turns = [each for each in self.configurations if each.suited(families)]
+        configuration = turns[plan.number % len(turns)]
+        setup, trees = small_trials(seed, plan.size, configuration.suited(families))
+        return self.batch(setup, configuration, TIMEOUT_MS), trees
+
+    def confirmed(self, batch: Batch, outcome: Outcome) -> Outcome:
+        """A timeout may only mean a slow build or a busy machine, so the trial gets a long wait.
+
+        Once one has outlasted that, the run has failed, and no more waits are worth their time.
+        """
+        if outcome.verdict() == DOES_NOT_END and not self.has_met_hang:
+            outcome = batch.retried(outcome, self.options.patience)
+            self.has_met_hang |= outcome.verdict() == DOES_NOT_END
+        return outcome
+
+    def run_batch(self, plan: BatchPlan) -> tuple[Counter[str], list[Difference]]:
+        batch, trees = self.generated(plan)
+        outcomes = [self.confirmed(batch, outcome) for outcome in batch.outcomes(trees)]
+        verdicts = [outcome.verdict() for outcome in outcomes]
+        differences = [
+            (batch, tree, outcome)
+            for tree, outcome, verdict in zip(trees, outcomes, verdicts)
+            if differs(verdict)
+        ]
+        return Counter(verdicts), differences
+
+    def run(self, totals: Counter[str]) -> None:
+        pool = ThreadPoolExecutor(self.options.jobs)
+        reports_left = self.options.reports
+        try:
+            for verdicts, differences in pool.map(self.run_batch, self.plans()):
+                totals.update(verdicts)
+                for batch, tree, outcome in differences[:reports_left]:
+                    print(batch.report(batch.shrunk(tree, outcome)), flush=True)
+                    reports_left -= 1
+        finally:
+            pool.shutdown(cancel_futures=True)
 
 
 def parse_options() -> argparse.Namespace:
@@ -93,17 +109,10 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument("shell", help="the kleene program")
     parser.add_argument("--queries", type=int, default=1000, help="the number of trials")
     parser.add_argument("--seed", default="1", help='any text; "random" picks a new one')
-    parser.add_argument(
-        "--families", nargs="+", choices=families, default=families, help="the kinds of trial"
-    )
+    parser.add_argument("--families", nargs="+", choices=families, default=families)
     parser.add_argument("--reports", type=int, default=5, help="the most differences to shrink")
     parser.add_argument("--jobs", type=int, default=2, help="the batches to run at once")
-    parser.add_argument(
-        "--patience",
-        type=int,
-        default=20,
-        help="how many times its timeout a trial gets when it is tried again",
-    )
+    parser.add_argument("--patience", type=int, default=60, help="timeouts that a retry may take")
     parser.add_argument("--server", help="a connection string; by default a server is started")
     options = parser.parse_args()
     if options.seed == "random":
@@ -124,7 +133,7 @@ def main() -> int:
                 return SKIPPED
             options.server = stack.enter_context(server.temporary_server(binaries))
         options.server = stack.enter_context(server.temporary_database(options.server))
-        compare(options, totals)
+        Comparison(options).run(totals)
     print(f"{totals.total()} queries from seed {options.seed}:")
     for outcome, count in totals.most_common():
         print(f"{count:8} {count / totals.total():6.1%}  {outcome}")

@@ -37,6 +37,10 @@ class Scope:
         return replace(self, columns=columns)
 
 
+# Makes a query whose columns have the given types.
+Production = Callable[[list[str], Scope], Sql]
+
+
 def numbered(types: list[str]) -> Columns:
     return {f"c{index}": kind for index, kind in enumerate(types)}
 
@@ -367,13 +371,14 @@ class Queries(Scalars):
 
     def with_clause(self, types: list[str], scope: Scope) -> Sql:
         ctes, scope = self.definitions(scope)
-        body = self.pick(self.plain, self.plain, self.grouped)(types, scope.deeper())
+        forms: list[Production] = [self.plain, self.plain, self.grouped]
+        body = self.pick(*forms)(types, scope.deeper())
         shorter = [sql("WITH RECURSIVE ", cte, " ", body) for cte in ctes if len(ctes) > 1]
         return sql("WITH RECURSIVE ", listed(ctes), " ", body, simpler=[body, *shorter])
 
     def query(self, types: list[str], scope: Scope) -> Sql:
         """A query whose columns, c0 and so on, have `types`."""
-        forms: list[Callable[[list[str], Scope], Sql]] = [self.plain] * 5
+        forms: list[Production] = [self.plain] * 5
         forms += [self.grouped, self.constant]
         if scope.depth > 0:
             forms += [self.combined, self.limited, self.with_clause, self.with_clause]
