@@ -28,5 +28,7 @@ add_subdirectory(fuzz)
 add_test(NAME postgres COMMAND python3 ${CMAKE_CURRENT_SOURCE_DIR}/postgres/differential.py
   $<TARGET_FILE:kleene_shell> --queries 1500)
 set_tests_properties(postgres PROPERTIES SKIP_RETURN_CODE 77)
+add_test(NAME postgres_doctests COMMAND python3 -B -m doctest fragment.py scalars.py
+  WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/postgres)
 
 include(api/manual.cmake)

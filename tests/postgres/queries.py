@@ -152,8 +152,11 @@ class Queries(Scalars):
         conditions: list[Sql] = []
         if scope.columns and self.chance(0.6):
             conditions.append(self.match(scope.columns, columns))
-        if self.chance(0.4):
+        if self.chance(0.35):
             conditions.append(self.expression("bool", scope.seeing(columns)))
+        elif self.chance(0.15):
+            name = self.pick(*columns)
+            conditions.append(f"{name} = {self.bare_literal(columns[name])}")
         if len(conditions) == 2:
             joint = self.pick(" AND ", " AND ", " OR ")
             conditions = [sql(conditions[0], joint, conditions[1], simpler=conditions)]

@@ -28,7 +28,7 @@ class Repeats(Statements):
         return shown(self.query(types, replace(self.scope(), depth=1)), types)
 
     def grouping_key(self, name: str, kind: str) -> str:
-        comparison = f"({name} {self.pick(*COMPARISONS)} {self.bare_literal(kind)})"
+        comparison = f"({name} {self.pick('=', '=', *COMPARISONS)} {self.bare_literal(kind)})"
         if kind in LOOSE or kind in CANONICAL:
             return comparison
         if kind == "bool":  # Before version 18, PostgreSQL confuses `b = true` with `b` here.

@@ -69,7 +69,7 @@ class Walk:
         self.step: dict[str, Sql] = {"n": "e.b", "d": self.measure()}
         self.conditions: list[Sql] = []  # Each starts with AND.
         self.clause = ""
-        if dice.chance(0.5):
+        if dice.chance(0.7 if self.is_textbook else 0.4):
             self.add_column("s", schema.node, "o.a" if node == "o.b" else node, "r.s")
         if not self.is_textbook and dice.chance(0.4):
             self.add_column("p", schema.label, label, dice.pick("r.p", "e.p", "e.p"))
@@ -94,7 +94,8 @@ class Walk:
     def origins(self) -> tuple[str, str, str, str]:
         """The FROM clause of the first rows, and their node, measure and label."""
         graph, schema = self.graph, self.graph.schema
-        weight = self.dice.pick("o.w", "o.w", "o.w", self.constant(), f"'0'::{schema.weight}")
+        zero, null = f"'0'::{schema.weight}", f"NULL::{schema.weight}"
+        weight = self.dice.pick(*["o.w"] * 6, *[self.constant(), zero] * 2, null)
         if self.dice.chance(0.1) and not graph.is_large:
             label = f"{graph.label()}::{schema.label}"
             return "", f"({graph.nodes[0]})::{schema.node}", self.constant(), label
