@@ -1,10 +1,22 @@
 """Random queries that are well typed, end, and have only one right answer."""
 
+import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from fragment import Sql, listed, optional, sql
 from scalars import Columns, Scalars
-from vocabulary import AGGREGATES, COLUMN_TYPES, COMPARISONS, PEER_FRAMES, SAFE_FORMS, TABLES
+from vocabulary import (
+    AGGREGATES,
+    CANONICAL,
+    COLUMN_TYPES,
+    COMPARISONS,
+    LOOSE,
+    PEER_FRAMES,
+    REVEALING_FORMS,
+    SAFE_FORMS,
+    TABLES,
+)
 
 
 @dataclass(frozen=True)
@@ -25,6 +37,10 @@ class Scope:
         return replace(self, columns=columns)
 
 
+# Makes a query whose columns have the given types.
+Production = Callable[[list[str], Scope], Sql]
+
+
 def numbered(types: list[str]) -> Columns:
     return {f"c{index}": kind for index, kind in enumerate(types)}
 
@@ -37,23 +53,50 @@ def named(values: list[Sql]) -> Sql:
     return listed(sql(value, f" AS c{index}") for index, value in enumerate(values))
 
 
+def loosened(columns: Columns) -> Columns:
+    return {name: LOOSE.get(kind, kind) for name, kind in columns.items()}
+
+
+def shown(query: Sql, types: list[str]) -> Sql:
+    """`query`, with one spelling for all the equal values of each loose column."""
+    if not any(kind in CANONICAL for kind in types):
+        return query
+    values: list[Sql] = [
+        CANONICAL.get(kind, "{}").format(name) for name, kind in numbered(types).items()
+    ]
+    return sql("SELECT ", named(values), " FROM (", query, ") shown")
+
+
 class Queries(Scalars):
     def expression(self, kind: str, scope: Scope, size: int = 2) -> Sql:
         if size == 0 or self.chance(0.1 if kind == "bool" else 0.5):
             return self.column(kind, scope.columns) if self.chance(0.85) else self.literal(kind)
-        if scope.depth > 0 and self.chance(0.2):
+        if scope.depth > 0 and kind not in LOOSE and self.chance(0.2):
             return sql(self.subquery(kind, scope.deeper()), simpler=[self.literal(kind)])
-        own, other = f"<{kind}>", f"<{self.pick(*COLUMN_TYPES)}>"
-        if kind == "bool" and self.chance(0.6):
-            form = self.pick(f"({other} IS NULL)", f"({other} IS NOT NULL)",
-                             *(f"({other} {operator} {other})" for operator in COMPARISONS))
-        elif self.chance(0.3):
-            form = self.pick(f"coalesce({own}, {own})", f"nullif({own}, {own})",
-                             f"CASE WHEN <bool> THEN {own} ELSE {own} END",
-                             f"CASE <int> WHEN 1 THEN {own} END", f"least({own}, {own})")
-        else:
-            form = self.pick(*SAFE_FORMS[kind])
+        form = self.form(kind, scope.columns)
         return self.fill(form, kind, lambda inner: self.expression(inner, scope, size - 1))
+
+    def form(self, kind: str, columns: Columns) -> str:
+        """An operation that gives a `kind`, with gaps for its operands."""
+        own = f"<{kind}>"
+        has_spellings = any(each in LOOSE for each in columns.values())
+        if has_spellings and kind in REVEALING_FORMS and self.chance(0.4):
+            return self.pick(*REVEALING_FORMS[kind])
+        if kind == "bool" and self.chance(0.6):
+            compared = self.pick(*COLUMN_TYPES, *loosened(columns).values())
+            other, operator = f"<{compared}>", self.pick(*COMPARISONS)
+            if self.chance(0.2):
+                return self.pick(f"({other} IS NULL)", f"({other} IS NOT NULL)")
+            return f"({other} {operator} {self.pick(other, other, self.bare_literal(compared))})"
+        if self.chance(0.3):
+            return self.pick(
+                f"coalesce({own}, {own})",
+                f"nullif({own}, {own})",
+                f"CASE WHEN <bool> THEN {own} ELSE {own} END",
+                f"CASE <int> WHEN 1 THEN {own} END",
+                f"least({own}, {own})",
+            )
+        return self.pick(*SAFE_FORMS[kind])
 
     def subquery(self, kind: str, scope: Scope) -> Sql:
         if kind == "bool" and self.chance(0.5):
@@ -68,31 +111,52 @@ class Queries(Scalars):
         if self.chance(0.4):
             return sql("(", self.limited([kind], scope, 1), ")")
         source, columns = self.sources(scope)
-        return sql("(SELECT ", self.aggregate(kind, scope.seeing_only(columns)), " FROM ", source,
-                   self.where(scope, columns), ")")
+        return sql(
+            "(SELECT ",
+            self.aggregate(kind, scope.seeing_only(columns)),
+            " FROM ",
+            source,
+            self.where(scope, columns),
+            ")",
+        )
 
     def aggregate(self, kind: str, scope: Scope, over: Sql = "") -> Sql:
         scope = replace(scope, depth=0)
         value = self.column("int", scope.columns)
         if not over and kind in ("int", "ints") and self.chance(0.3):
-            return (f"count(DISTINCT {value})::int" if kind == "int"
-                    else f"(array_agg({value} ORDER BY {value} DESC))[1:4]")
+            return (
+                f"count(DISTINCT {value})::int"
+                if kind == "int"
+                else f"(array_agg({value} ORDER BY {value} DESC))[1:4]"
+            )
         form, suffix = self.random.choice(AGGREGATES[kind])
         call = self.fill(form, kind, lambda inner: self.expression(inner, scope, 1))
         kept = optional(" FILTER (WHERE ", self.expression("bool", scope, 1), ")")
-        return sql("(", *call.parts, kept if self.chance(0.2) else "", over, suffix, ")",
-                   simpler=[self.literal(kind)])
+        return sql(
+            "(",
+            *call.parts,
+            kept if self.chance(0.2) else "",
+            over,
+            suffix,
+            ")",
+            simpler=[self.literal(kind)],
+        )
 
     def match(self, left: Columns, right: Columns) -> str:
-        return f"{self.column('int', left)} = {self.column('int', right)}"
+        shared = [kind for kind in loosened(left).values() if kind in loosened(right).values()]
+        kind = self.pick("int", *shared) if self.chance(0.3) else "int"
+        return f"{self.column(kind, left)} = {self.column(kind, right)}"
 
     def where(self, scope: Scope, columns: Columns) -> Sql:
         """Often ties the rows to those of the enclosing query."""
         conditions: list[Sql] = []
         if scope.columns and self.chance(0.6):
             conditions.append(self.match(scope.columns, columns))
-        if self.chance(0.4):
+        if self.chance(0.35):
             conditions.append(self.expression("bool", scope.seeing(columns)))
+        elif self.chance(0.15):
+            name = self.pick(*columns)
+            conditions.append(f"{name} = {self.bare_literal(columns[name])}")
         if len(conditions) == 2:
             joint = self.pick(" AND ", " AND ", " OR ")
             conditions = [sql(conditions[0], joint, conditions[1], simpler=conditions)]
@@ -105,23 +169,26 @@ class Queries(Scalars):
             types = self.types()
             lateral = earlier if self.chance(0.5) else {}
             body = self.query(types, scope.deeper().seeing(lateral))
-            return (sql("LATERAL (" if lateral else "(", body, f") {alias}"),
-                    qualified(alias, numbered(types)))
+            return (
+                sql("LATERAL (" if lateral else "(", body, f") {alias}"),
+                qualified(alias, numbered(types)),
+            )
         if self.chance(0.06):
             form = self.pick("unnest(<ints>)", "generate_series(0, <int> % 3)")
             call = self.fill(form, "bool", lambda kind: self.column(kind, scope.columns | earlier))
             return sql(*call.parts, f" {alias}(c0)"), qualified(alias, numbered(["int"]))
         names = list(scope.relations)
         is_cte = len(names) > len(TABLES) and self.chance(0.7)
-        name = self.pick(*names[len(TABLES):], names[-1]) if is_cte else self.pick(*names)
+        name = self.pick(*names[len(TABLES) :], names[-1]) if is_cte else self.pick(*names)
         return f"{name} {alias}", qualified(alias, scope.relations[name])
 
     def joined(self, scope: Scope, left: Sql, columns: Columns, kind: str) -> tuple[Sql, Columns]:
         right, added = self.source(scope, columns if kind in ("JOIN", "LEFT JOIN") else {})
         both = columns | added
         extra = self.expression("bool", scope.deeper().seeing(both))
-        condition = sql(self.match(columns, added),
-                        optional(" AND ", extra) if self.chance(0.25) else "")
+        condition = sql(
+            self.match(columns, added), optional(" AND ", extra) if self.chance(0.25) else ""
+        )
         if kind != "FULL JOIN" and self.chance(0.1):
             condition = sql(extra)
         return sql(left, f" {kind} ", right, " ON ", condition, simpler=[left, right]), both
@@ -139,41 +206,71 @@ class Queries(Scalars):
     def windowed(self, kind: str, scope: Scope, columns: Columns) -> Sql:
         part = self.pick("", f"PARTITION BY {self.pick(*columns)} ")
         by_key = f" OVER ({part}ORDER BY {self.ordering([self.column('int', columns)])}"
-        by_all = f" OVER ({part}ORDER BY {self.ordering(list(columns))})"
+        spellings = [f"concat({name})" for name in columns if columns[name] in LOOSE]
+        by_all = f" OVER ({part}ORDER BY {self.ordering([*columns, *spellings])})"
         if self.chance(0.5):
             return self.aggregate(kind, scope, f"{by_key}{self.pick(*PEER_FRAMES)})")
         if kind == "int" and self.chance(0.6):
-            return self.pick(f"rank(){by_key})", f"dense_rank(){by_key})", f"row_number(){by_all}",
-                             f"ntile(3){by_all}") + "::int"
+            return (
+                self.pick(
+                    f"rank(){by_key})",
+                    f"dense_rank(){by_key})",
+                    f"row_number(){by_all}",
+                    f"ntile(3){by_all}",
+                )
+                + "::int"
+            )
         return f"{self.pick('lag', 'lead', 'last_value')}({self.column(kind, columns)}){by_all}"
 
     def values(self, types: list[str], scope: Scope, columns: Columns, window: bool) -> list[Sql]:
         """A select list over `columns`, in which one value may come from a window."""
         values = [self.expression(kind, scope.seeing(columns)) for kind in types]
         if window and self.chance(0.12):
-            values[-1] = sql(self.windowed(types[-1], scope.seeing_only(columns), columns),
-                             simpler=[values[-1]])
+            values[-1] = sql(
+                self.windowed(types[-1], scope.seeing_only(columns), columns), simpler=[values[-1]]
+            )
         return values
 
     def distinct(self) -> Sql:
         return optional("DISTINCT ") if self.chance(0.15) else ""
 
-    def plain(self, types: list[str], scope: Scope) -> Sql:
+    def plain(self, types: list[str], scope: Scope, into: str = "") -> Sql:
         source, columns = self.sources(scope)
         values = named(self.values(types, scope, columns, window=True))
-        return sql("SELECT ", self.distinct(), values, " FROM ", source, self.where(scope, columns))
+        return sql(
+            "SELECT ", self.distinct(), values, into, " FROM ", source, self.where(scope, columns)
+        )
 
     def grouped(self, types: list[str], scope: Scope) -> Sql:
         source, columns = self.sources(scope)
         names = self.random.sample(list(columns), min(self.random.randint(0, 2), len(columns)))
-        groups = scope.seeing({name: columns[name] for name in names})
+        grouping = self.pick(*["{}"] * 6, "ROLLUP ({})", "CUBE ({})")
+        visible = loosened({name: columns[name] for name in names})
+        keyed = re.findall(r"\bnode (t\d+)", str(source))
+        keyed = [alias for alias in keyed if f"{alias}.id" in columns]
+        if keyed and grouping == "{}" and self.chance(0.5):
+            # A primary key stands for its table's other columns.
+            names.append(f"{keyed[0]}.id")
+            visible |= qualified(keyed[0], TABLES["node"][0])
+        groups = scope.seeing(visible)
         rows = scope.seeing_only(columns)
-        values = [self.aggregate(kind, rows) if self.chance(0.7 if index or not names else 0.1)
-                  else self.expression(kind, groups, 1) for index, kind in enumerate(types)]
-        keys = self.pick(*["{}"] * 6, "ROLLUP ({})", "CUBE ({})").format(", ".join(names))
+        values = [
+            self.aggregate(kind, rows)
+            if self.chance(0.7 if index or not names else 0.1)
+            else self.expression(kind, groups, 1)
+            for index, kind in enumerate(types)
+        ]
+        keys = grouping.format(", ".join(names))
         having = optional(" HAVING ", self.aggregate("int", rows), " > 1")
-        return sql("SELECT ", named(values), " FROM ", source, self.where(scope, columns),
-                   f" GROUP BY {keys if names else '()'}", having if self.chance(0.2) else "")
+        return sql(
+            "SELECT ",
+            named(values),
+            " FROM ",
+            source,
+            self.where(scope, columns),
+            f" GROUP BY {keys if names else '()'}",
+            having if self.chance(0.2) else "",
+        )
 
     def combined(self, types: list[str], scope: Scope) -> Sql:
         left, right = self.query(types, scope.deeper()), self.query(types, scope.deeper())
@@ -181,22 +278,34 @@ class Queries(Scalars):
         return sql("(", left, f") {operator} (", right, ")", simpler=[left, right])
 
     def constant(self, types: list[str], scope: Scope) -> Sql:
-        rows = [sql("(", listed(self.expression(kind, scope, 0) for kind in types), ")")
-                for _ in range(self.random.randint(1, 3))]
+        rows = [
+            sql("(", listed(self.expression(kind, scope, 0) for kind in types), ")")
+            for _ in range(self.random.randint(1, 3))
+        ]
         return sql("SELECT * FROM (VALUES ", listed(rows), ") v(", listed(numbered(types)), ")")
 
     def limited(self, types: list[str], scope: Scope, count: int = 4) -> Sql:
         order = self.ordering(list(numbered(types)))
-        return sql("SELECT ", self.pick("", "", "", "DISTINCT ON (c0) "), "* FROM (",
-                   self.query(types, scope.deeper()), f") l ORDER BY {order} LIMIT {count}",
-                   optional(" OFFSET 1") if self.chance(0.2) else "")
+        return sql(
+            "SELECT ",
+            self.pick("", "", "", "DISTINCT ON (c0) "),
+            "* FROM (",
+            self.query(types, scope.deeper()),
+            f") l ORDER BY {order} LIMIT {count}",
+            optional(" OFFSET 1") if self.chance(0.2) else "",
+        )
 
     def step_input(self, name: str, alias: str, columns: Columns, may_nest: bool) -> str:
         if not may_nest or self.chance(0.85):
             return f"{name} {alias}"
-        return self.pick(f"(SELECT DISTINCT * FROM {name})",
-                         f"(SELECT * FROM {name} ORDER BY {self.ordering(list(columns))} LIMIT 3)",
-                         f"(SELECT * FROM {name} WHERE c0 IS NOT NULL)") + f" {alias}"
+        return (
+            self.pick(
+                f"(SELECT DISTINCT * FROM {name})",
+                f"(SELECT * FROM {name} ORDER BY {self.ordering(list(columns))} LIMIT 3)",
+                f"(SELECT * FROM {name} WHERE c0 IS NOT NULL)",
+            )
+            + f" {alias}"
+        )
 
     def recursive(self, name: str, scope: Scope) -> tuple[Sql, Columns]:
         """Ends by counting rounds in its last column, or by having few possible rows."""
@@ -227,9 +336,18 @@ class Queries(Scalars):
         elif ending == "cycle":
             anchor = sql("SELECT * FROM (", anchor, ") a")
         union = "UNION" if ending == "union" else self.pick("UNION", "UNION ALL", "UNION ALL")
-        text = sql(f"{name}({', '.join(columns)}) AS ((", anchor, f") {union} SELECT ",
-                   self.distinct() if is_free else "", listed(values), " FROM ", source,
-                   " WHERE ", condition, ")")
+        text = sql(
+            f"{name}({', '.join(columns)}) AS ((",
+            anchor,
+            f") {union} SELECT ",
+            self.distinct() if is_free else "",
+            listed(values),
+            " FROM ",
+            source,
+            " WHERE ",
+            condition,
+            ")",
+        )
         if search:
             text = sql(text, f" SEARCH {self.pick('DEPTH', 'BREADTH')} FIRST BY c0 SET place")
             columns = columns | {"place::text": "text"}
@@ -256,13 +374,15 @@ class Queries(Scalars):
 
     def with_clause(self, types: list[str], scope: Scope) -> Sql:
         ctes, scope = self.definitions(scope)
-        body = self.random.choice([self.plain, self.plain, self.grouped])(types, scope.deeper())
+        forms: list[Production] = [self.plain, self.plain, self.grouped]
+        body = self.pick(*forms)(types, scope.deeper())
         shorter = [sql("WITH RECURSIVE ", cte, " ", body) for cte in ctes if len(ctes) > 1]
         return sql("WITH RECURSIVE ", listed(ctes), " ", body, simpler=[body, *shorter])
 
     def query(self, types: list[str], scope: Scope) -> Sql:
         """A query whose columns, c0 and so on, have `types`."""
-        forms = [self.plain] * 5 + [self.grouped, self.constant]
+        forms: list[Production] = [self.plain] * 5
+        forms += [self.grouped, self.constant]
         if scope.depth > 0:
             forms += [self.combined, self.limited, self.with_clause, self.with_clause]
         one_row = sql("SELECT ", named([self.literal(kind) for kind in types]))
