@@ -12,11 +12,11 @@ compile = cmake --build $(BUILD) --parallel $(JOBS)
 
 .PHONY: all run test lint sanitize package bench fuzz soak clean
 
-# Leaves an optimised shell at build/kleene.
+# Leaves an optimised shell at build/kleene, and all else that `cmake --install` delivers.
 all:
 	@tools/install-packages build
 	$(configure)
-	$(compile) --target kleene_shell
+	$(compile) --target kleene_shell kleene_library
 
 run: all
 	cd examples/org_chart && $(abspath $(BUILD))/kleene --table staff=staff.csv -f query.sql
@@ -65,7 +65,6 @@ soak: test
 
 package: all
 	@tools/install-packages package
-	$(compile) --target kleene
 	cd $(BUILD) && cpack -G DEB
 
 clean:

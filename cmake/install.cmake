@@ -2,7 +2,7 @@
 include(CMakePackageConfigHelpers)
 include(GNUInstallDirs)
 
-install(TARGETS kleene EXPORT Kleene INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(TARGETS kleene_library EXPORT Kleene INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY api/include/kleene TYPE INCLUDE)
 install(DIRECTORY docs/ TYPE DOC PATTERN *.1 EXCLUDE)
 if(KLEENE_BUILD_SHELL)
