@@ -1,25 +1,20 @@
 #include "storage/workers.h"
 
-#include <tbb/info.h>
-#include <tbb/task_arena.h>
-#include <tbb/task_group.h>
+#include <sched.h>
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <exception>
 #include <limits>
 #include <mutex>
 #include <thread>
-#include <vector>
+
+#include "storage/cgroup.h"
+#include "storage/thread_pool.h"
 
 namespace kleene::engine {
 namespace {
-
-#ifdef KLEENE_THREAD_SANITIZER
-constexpr bool has_thread_sanitizer = true;
-#else
-constexpr bool has_thread_sanitizer = false;
-#endif
 
 // Of the exceptions that numbered jobs throw, keeps that of the lowest number.
 class FirstException {
@@ -45,18 +40,24 @@ class FirstException {
   std::exception_ptr exception_;
 };
 
-std::size_t usable_cores() { return static_cast<std::size_t>(tbb::info::default_concurrency()); }
+std::size_t cores_in_affinity() {
+  std::array<cpu_set_t, 8> allowed{};  // One set holds only 1,024 processors.
+  if (sched_getaffinity(0, sizeof allowed, allowed.data()) != 0) {
+    return std::max(std::thread::hardware_concurrency(), 1U);
+  }
+  return CPU_COUNT_S(sizeof allowed, allowed.data());
+}
+
+std::size_t usable_cores() {
+  const std::size_t cores = cores_in_affinity();
+  return std::min(cores, cgroup_cores().value_or(cores));
+}
 
 }  // namespace
 
-struct Workers::Arena {
-  tbb::task_arena threads;
-};
-
 Workers::Workers(std::size_t threads)
     : size_(threads == 0 ? usable_cores() : threads),
-      arena_(std::make_unique<Arena>(
-          tbb::task_arena(static_cast<int>(std::min(size_, usable_cores()))))) {}
+      pool_(std::make_unique<ThreadPool>(std::min(size_, cores_in_affinity()) - 1)) {}
 
 Workers::~Workers() = default;
 
@@ -64,27 +65,7 @@ void Workers::run(std::size_t count, FunctionRef<void(std::size_t)> work) {
   if (count == 0) return;
   if (count == 1) return work(0);
   FirstException failure;
-  const auto run_one = [&](std::size_t worker) { failure.guard(worker, [&] { work(worker); }); };
-  if constexpr (has_thread_sanitizer) {
-    // It cannot see how oneTBB's library hands work over, and would call every task a race.
-    std::vector<std::jthread> threads;
-    threads.reserve(count);
-    for (std::size_t worker = 1; worker < count; ++worker) threads.emplace_back(run_one, worker);
-    run_one(0);
-    threads.clear();
-    return failure.rethrow();
-  }
-  arena_->threads.execute([&] {
-    // Isolation stops a waiting thread, which may hold a lock, from taking up another query's work.
-    tbb::this_task_arena::isolate([&] {
-      tbb::task_group group;
-      for (std::size_t worker = 1; worker < count; ++worker) {
-        group.run([&, worker] { run_one(worker); });
-      }
-      run_one(0);
-      group.wait();
-    });
-  });
+  pool_->run(count, [&](std::size_t worker) { failure.guard(worker, [&] { work(worker); }); });
   failure.rethrow();
 }
 

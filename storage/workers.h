@@ -1,4 +1,4 @@
-// The threads that a database may use. This is the only door to oneTBB.
+// The threads that a database may use.
 #pragma once
 
 #include <cstddef>
@@ -8,9 +8,12 @@
 
 namespace kleene::engine {
 
+class ThreadPool;
+
 class Workers {
  public:
-  // Zero means the cores that the process may use. No thread starts until there is work for it.
+  // Zero means the cores that the process may use, by its affinity and its cgroup's quota. No
+  // thread starts until there is work for it.
   explicit Workers(std::size_t threads);
   ~Workers();
 
@@ -25,9 +28,8 @@ class Workers {
   void for_each(std::size_t tasks, FunctionRef<void(std::size_t task, std::size_t worker)> work);
 
  private:
-  struct Arena;
   std::size_t size_;
-  std::unique_ptr<Arena> arena_;
+  std::unique_ptr<ThreadPool> pool_;
 };
 
 }  // namespace kleene::engine

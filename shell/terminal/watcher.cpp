@@ -7,6 +7,8 @@
 #include <csignal>
 #include <cstdio>
 #include <string>
+#include <system_error>
+#include <utility>
 
 namespace kleene::shell {
 namespace {
@@ -55,8 +57,14 @@ Watcher::Watcher(bool catches_interrupt)
     : screen_(STDERR_FILENO), catches_interrupt_(catches_interrupt) {
   if (!catches_interrupt && !screen_.takes_escapes()) return;
   const sigset_t signals = awaited_signals(catches_interrupt);
-  pthread_sigmask(SIG_BLOCK, &signals, nullptr);
-  thread_ = std::thread(&Watcher::watch, this);
+  sigset_t blocked_before;
+  pthread_sigmask(SIG_BLOCK, &signals, &blocked_before);
+  try {
+    thread_ = std::thread(&Watcher::watch, this);
+  } catch (const std::system_error&) {
+    // With no thread to be had, there is no progress line, and Ctrl-C ends the program.
+    pthread_sigmask(SIG_SETMASK, &blocked_before, nullptr);
+  }
 }
 
 Watcher::~Watcher() {
