@@ -5,7 +5,8 @@ set(KLEENE_HOT_DIRECTORIES
   storage/sets values/aggregates values/arithmetic values/functors values/heap)
 set(KLEENE_WARM_DIRECTORIES
   api api/host api/tables eval eval/laziness eval/views shell/formats sql/text storage storage/file
-  storage/files/inference values values/arrays values/numeric values/records values/text)
+  storage/files/inference values values/arrays values/numeric values/patterns values/records
+  values/text)
 
 # Sets `result` to the level for `source`, such as O2; or to "all" where the build type decides.
 function(kleene_level source result)

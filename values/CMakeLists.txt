@@ -1,2 +1,2 @@
 kleene_layer(values fmt::fmt Boost::headers Threads::Threads
-  PkgConfig::RE2 PkgConfig::UTF8PROC PkgConfig::XXHASH)
+  PkgConfig::UTF8PROC PkgConfig::XXHASH)

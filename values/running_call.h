@@ -1,5 +1,5 @@
-// Lets the code deep inside a function honour its statement's timeout and memory limit. One value
-// can take long to work on, and what walks it has no Context to ask.
+// Lets the code deep inside a function or a parser honour its statement's timeout and memory limit.
+// One value or text can take long to work on, and what walks it has no Context to ask.
 #pragma once
 
 #include <cstddef>
@@ -33,6 +33,13 @@ inline void count_large_work(std::size_t steps) {
 
 // Raises 53200 unless a temporary of this size would fit.
 void require_room(std::size_t bytes);
+
+// The same, but a small temporary always passes: a database that is at its limit must still be able
+// to read the statement that frees memory.
+inline void require_room_if_large(std::size_t bytes) {
+  if (bytes >= std::size_t{1} << 20) [[unlikely]]
+    require_room(bytes);
+}
 
 // Call it before `text` grows by `more`. It allows for the copy that goes into the heap.
 inline void require_room_to_grow(const std::string& text, std::size_t more) {

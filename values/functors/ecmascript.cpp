@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include "values/error.h"
+#include "values/patterns/regex_syntax.h"
+#include "values/text/ascii.h"
 
 namespace kleene::engine {
 namespace {
@@ -34,7 +36,8 @@ class PatternTranslator {
       throw unsupported("lookahead in a match pattern");
     }
     if (rest_.starts_with("(?")) return turn("(?:", "(?:");
-    if (turn("[^]", "(?s:.)") || turn("[]", "[^\\x00-\\xff]") || turn(".", "[^\\n\\r]")) {
+    if (turn("[^]", ".") || turn("[]", "[^\\x00-\\xff]") || turn(".", "[^\\n\\r]") ||
+        turn("\\b", "\\y") || turn("\\B", "\\Y")) {
       return true;
     }
     if (rest_[0] == '\\') return escape();
@@ -44,17 +47,18 @@ class PatternTranslator {
   }
 
   bool class_element() {
-    if (turn("\\b", "\\x08") || turn("[:d:]", "\\d") || turn("[:w:]", "\\w")) return true;
+    if (turn("[:d:]", "\\d") || turn("[:w:]", "\\w")) return true;
     if (rest_[0] == '\\') return escape();
     if (rest_.starts_with("[:")) {
       const std::size_t end = rest_.find(":]");
       return end != std::string_view::npos && copy(end + 2);
     }
+    if (turn("[", "\\[")) return true;
     in_class_ = rest_[0] != ']';
     return copy(1);
   }
 
-  // RE2 reads a brace that starts no count as itself.
+  // PostgreSQL reads a brace that starts no count as itself.
   bool repetition() {
     constexpr std::string_view digits = "0123456789";
     std::size_t end = rest_.find_first_not_of(digits, 1);
@@ -67,24 +71,35 @@ class PatternTranslator {
     if (rest_.size() < 2) return false;
     const unsigned char letter = rest_[1];
     if (letter >= '1' && letter <= '9') throw unsupported("a back reference in a match pattern");
-    if (std::string_view("bBdDsSwWfnrtvx").find(rest_[1]) != std::string_view::npos) return copy(2);
-    if (letter == 'u') return turn("\\u00", "\\x");
+    if (std::string_view("bdDsSwWfnrtv").find(rest_[1]) != std::string_view::npos) return copy(2);
+    if (letter == 'B') return false;  // It gets here only inside a class.
+    if (letter == 'x') return byte_in_hex(2);
+    if (letter == 'u') return rest_.starts_with("\\u00") && byte_in_hex(4);
     if (letter == 'c') return rest_.size() > 2 && literal(3, rest_[2] % 32);
     return literal(2, letter == '0' ? 0 : letter);
   }
 
+  // An escape whose two digits start at `first`.
+  bool byte_in_hex(std::size_t first) {
+    if (rest_.size() < first + 2) return false;
+    const int high = digit_value(rest_[first]);
+    const int low = digit_value(rest_[first + 1]);
+    return high < 16 && low < 16 && literal(first + 2, 16 * high + low);
+  }
+
   bool literal(std::size_t length, unsigned char byte) {
-    return turn(rest_.substr(0, length), fmt::format("\\x{:02x}", byte));
+    return turn(rest_.substr(0, length), fmt::format("\\u{:04x}", byte));
   }
 
   std::string_view rest_;
-  std::string out_;
+  std::string out_ = "***:";  // Keeps the pattern's own start from being read as such a prefix.
   bool in_class_ = false;
 };
 
 }  // namespace
 
-std::optional<std::string> ecmascript_to_re2(std::string_view pattern) {
+std::optional<std::string> ecmascript_to_regex(std::string_view pattern) {
+  check_regex_length(pattern);
   return PatternTranslator(pattern).run();
 }
 

@@ -7,11 +7,11 @@
 
 namespace kleene::engine {
 
-// The pattern in RE2's syntax, for its Latin-1 mode; empty if it has a fault that RE2 would
-// overlook. Raises 0A000 for lookahead and back references.
-std::optional<std::string> ecmascript_to_re2(std::string_view pattern);
+// The pattern in PostgreSQL's syntax, to be read as bytes; empty if it has a fault that would not
+// be one there. Raises 0A000 for lookahead and back references, and 54000 if it is too long.
+std::optional<std::string> ecmascript_to_regex(std::string_view pattern);
 
-// Whether `match` accepts the pattern. It raises what `ecmascript_to_re2` does.
+// Whether `match` accepts the pattern. It raises what `ecmascript_to_regex` does.
 bool is_valid_ecmascript(std::string_view pattern);
 
 std::string invalid_pattern_warning(std::string_view pattern);

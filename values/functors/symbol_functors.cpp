@@ -1,14 +1,17 @@
 // Datalog's functors on symbols. They count bytes, as Soufflé does.
 #include <fmt/core.h>
-#include <re2/re2.h>
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <unordered_map>
 
 #include "values/builtins.h"
 #include "values/functors/ecmascript.h"
 #include "values/kernel.h"
+#include "values/patterns/regex.h"
+#include "values/patterns/regex_syntax.h"
+#include "values/text/search.h"
 
 namespace kleene::engine {
 namespace {
@@ -37,23 +40,25 @@ std::string_view symbol_part(std::string_view symbol, Word start, Word length) {
 }
 
 bool symbol_contains(std::string_view part, std::string_view whole) {
-  return whole.find(part) != std::string_view::npos;
+  return find_bytes(whole, part) != std::string_view::npos;
 }
 
 // Null if the pattern is not valid.
-std::shared_ptr<const RE2> compile_ecmascript(std::string_view pattern) {
-  const std::optional<std::string> translated = ecmascript_to_re2(pattern);
+std::shared_ptr<Regex> compile_ecmascript(std::string_view pattern) {
+  const std::optional<std::string> translated = ecmascript_to_regex(pattern);
   if (!translated) return nullptr;
-  RE2::Options options(RE2::Latin1);
-  options.set_log_errors(false);
-  auto regex = std::make_shared<const RE2>(*translated, options);
-  return regex->ok() ? std::move(regex) : nullptr;
+  try {
+    return std::make_shared<Regex>(parse_regex(*translated, "", Alphabet::bytes));
+  } catch (const Error& error) {
+    if (error.code != sqlstate::invalid_regular_expression) throw;
+    return nullptr;
+  }
 }
 
-std::shared_ptr<const RE2> cached_ecmascript(Context& context, std::string_view pattern) {
+RegexCache::Loan cached_ecmascript(Context& context, std::string_view pattern) {
   // No key of SQL's patterns starts with a slash.
   return context.regexes.find(fmt::format("/{}", pattern), [&] {
-    std::shared_ptr<const RE2> regex = compile_ecmascript(pattern);
+    std::shared_ptr<Regex> regex = compile_ecmascript(pattern);
     if (regex == nullptr && context.warn) context.warn(invalid_pattern_warning(pattern));
     return regex;
   });
@@ -62,15 +67,20 @@ std::shared_ptr<const RE2> cached_ecmascript(Context& context, std::string_view 
 // An invalid pattern gives NULL, which fails both `match` and `!match`.
 void match_symbols(const Call& call, Word* out) {
   const Heap& heap = call.context.heap;
-  std::unordered_map<Word, std::shared_ptr<const RE2>> compiled;
+  constexpr std::size_t most_borrowed = 64;
+  std::unordered_map<Word, RegexCache::Loan> borrowed;
   for (std::size_t row = 0; row < call.rows; ++row) {
     out[row] = null_word;
     if (has_null_argument(call, row)) continue;
-    const auto [entry, is_new] = compiled.try_emplace(call.arguments[0][row]);
-    auto& [pattern, regex] = *entry;
-    if (is_new) regex = cached_ecmascript(call.context, heap.bytes(pattern));
-    if (regex == nullptr) continue;
-    out[row] = static_cast<Word>(RE2::FullMatch(heap.bytes(call.arguments[1][row]), *regex));
+    const Word pattern = call.arguments[0][row];
+    auto entry = borrowed.find(pattern);
+    if (entry == borrowed.end()) {
+      if (borrowed.size() == most_borrowed) borrowed.clear();
+      entry = borrowed.emplace(pattern, cached_ecmascript(call.context, heap.bytes(pattern))).first;
+    }
+    if (Regex* regex = entry->second.get()) {
+      out[row] = static_cast<Word>(regex->matches_whole(heap.bytes(call.arguments[1][row])));
+    }
   }
 }
 

@@ -7,6 +7,7 @@
 #include "values/patterns/regex_syntax.h"
 #include "values/running_call.h"
 #include "values/text/letter_case.h"
+#include "values/text/search.h"
 #include "values/text/utf8.h"
 
 namespace kleene::engine {
@@ -48,11 +49,11 @@ bool matches_like(std::string_view text, std::string_view pattern) {
     const std::string_view literal(rest.begin(), std::ranges::find_if(rest, is_special));
     if (literal.size() == rest.size()) return ends_with(text.substr(at), literal);
     for (std::size_t start = at;; start = utf8_next(text, start)) {
-      at = start = text.find(literal, start);
+      at = start = find_bytes(text, literal, start);
       if (start == std::string_view::npos) return false;
       step = pattern.size() - rest.size();
       if (matches_segment(text, at, pattern, step)) break;
-      count_large_work(at - start);
+      count_work(1 + at - start);
     }
   }
   return true;
@@ -60,14 +61,18 @@ bool matches_like(std::string_view text, std::string_view pattern) {
 
 template <bool ignores_case, bool wanted>
 bool like(std::string_view text, std::string_view pattern) {
-  if (ignores_case) return matches_like(to_lower_case(text), to_lower_case(pattern)) == wanted;
-  return matches_like(text, pattern) == wanted;
+  count_large_work(pattern.size());
+  if (!ignores_case) return matches_like(text, pattern) == wanted;
+  count_large_work(text.size());
+  require_room_if_large(text.size() + pattern.size());
+  return matches_like(to_lower_case(text), to_lower_case(pattern)) == wanted;
 }
 
 template <bool ignores_case, bool wanted>
 void like_any(const Call& call, Word* out) {
   const Heap& heap = call.context.heap;
   any_element(call, out, [&](Word text, Word pattern) {
+    count_work(16);
     return like<ignores_case, wanted>(heap.bytes(text), heap.bytes(pattern));
   });
 }
@@ -75,9 +80,11 @@ void like_any(const Call& call, Word* out) {
 // Rewrites a pattern to have the backslash as its escape.
 std::string like_escape(std::string_view pattern, std::string_view escape) {
   check_escape(escape);
+  require_room_if_large(2 * pattern.size());
   std::string rewritten;
   for (bool is_escaped = false; !pattern.empty();) {
     const std::string_view character = take_character(pattern);
+    count_work(4);
     if (character == "\\" && character != escape && !is_escaped) rewritten += '\\';
     is_escaped = character == escape && !is_escaped;
     rewritten += is_escaped ? "\\" : character;

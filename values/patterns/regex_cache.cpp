@@ -1,41 +1,52 @@
 #include "values/patterns/regex_cache.h"
 
-#include <re2/re2.h>
+#include <utility>
 
+#include "values/patterns/regex.h"
 #include "values/patterns/regex_syntax.h"
+#include "values/running_call.h"
 
 namespace kleene::engine {
+namespace {
 
-std::shared_ptr<const RE2> RegexCache::compile(std::string_view pattern, std::string_view flags) {
-  constexpr std::size_t most_pattern_bytes = std::size_t{1} << 20;
-  if (pattern.size() > most_pattern_bytes) {
-    throw Error(sqlstate::program_limit_exceeded, "regular expression is longer than 1 MB");
-  }
-  return find(std::string(flags).append(1, '\0').append(pattern), [&] {
-    const Re2Pattern translated = translate_regex(pattern, flags);
-    RE2::Options options;
-    options.set_log_errors(false);
-    options.set_longest_match(translated.prefers_longest);
-    auto regex = std::make_shared<const RE2>(translated.text, options);
-    // After a colon, RE2 quotes the translation, which the user never wrote.
-    if (!regex->ok()) throw invalid_regex(regex->error().substr(0, regex->error().find(':')));
-    return regex;
-  });
+std::size_t entry_bytes(const std::string& key, const Regex* regex) {
+  constexpr std::size_t overhead = 4096;
+  return overhead + key.size() + (regex != nullptr ? regex->bytes() : 0);
 }
 
-std::shared_ptr<const RE2> RegexCache::find(const std::string& key,
-                                            FunctionRef<std::shared_ptr<const RE2>()> make) {
-  constexpr std::size_t most_kept = 64;
+}  // namespace
+
+RegexCache::Loan RegexCache::compile(std::string_view pattern, std::string_view flags) {
+  check_regex_length(pattern);
+  return find(std::string(flags).append(1, '\0').append(pattern),
+              [&] { return std::make_shared<Regex>(parse_regex(pattern, flags, Alphabet::utf8)); });
+}
+
+RegexCache::Loan RegexCache::find(std::string key, FunctionRef<std::shared_ptr<Regex>()> make) {
+  count_large_work(key.size());
   {
     const std::lock_guard lock(mutex_);
-    const auto found = compiled_.find(key);
-    if (found != compiled_.end()) return found->second;
+    if (Shelf::node_type entry = idle_.extract(key)) {
+      idle_bytes_ -= entry_bytes(key, entry.mapped().get());
+      return {*this, std::move(entry)};
+    }
   }
-  std::shared_ptr<const RE2> regex = make();
+  Shelf made;
+  return {*this, made.extract(made.emplace(std::move(key), make()))};
+}
+
+// The latest is kept whatever its size, since the next row is likely to want it.
+void RegexCache::take_back(Shelf::node_type entry) noexcept {
+  constexpr std::size_t most_idle_bytes = std::size_t{4} << 20;
+  const std::size_t bytes = entry_bytes(entry.key(), entry.mapped().get());
   const std::lock_guard lock(mutex_);
-  if (compiled_.size() == most_kept) compiled_.erase(compiled_.begin());
-  compiled_.emplace(key, regex);
-  return regex;
+  while (idle_bytes_ > most_idle_bytes) {
+    const auto& [key, regex] = *idle_.begin();
+    idle_bytes_ -= entry_bytes(key, regex.get());
+    idle_.erase(idle_.begin());
+  }
+  idle_bytes_ += bytes;
+  idle_.insert(std::move(entry));
 }
 
 }  // namespace kleene::engine

@@ -1,33 +1,54 @@
-// The regular expressions that a connection has compiled lately.
+// The regular expressions that a connection has compiled lately. A Regex learns as it matches, so
+// each is lent to one user at a time, and threads that share a pattern get a copy each.
 #pragma once
 
+#include <cstddef>
+#include <map>
 #include <memory>
 #include <mutex>
 #include <string>
 #include <string_view>
-#include <unordered_map>
 
 #include "values/function_ref.h"
 
-namespace re2 {
-class RE2;
-}
-
 namespace kleene::engine {
+
+class Regex;
 
 // Safe to use from several threads.
 class RegexCache {
- public:
-  // Takes PostgreSQL's syntax and flags. Raises 2201B for a pattern that is not valid.
-  std::shared_ptr<const re2::RE2> compile(std::string_view pattern, std::string_view flags);
+  using Shelf = std::multimap<std::string, std::shared_ptr<Regex>>;
 
-  // What `make` gave for this key, which it is asked for only if that is forgotten.
-  std::shared_ptr<const re2::RE2> find(const std::string& key,
-                                       FunctionRef<std::shared_ptr<const re2::RE2>()> make);
+ public:
+  // Gives its Regex back when it ends.
+  class Loan {
+   public:
+    Loan(RegexCache& cache, Shelf::node_type entry) : cache_(cache), entry_(std::move(entry)) {}
+    Loan(Loan&&) noexcept = default;
+    ~Loan() {
+      if (!entry_.empty()) cache_.take_back(std::move(entry_));
+    }
+
+    Regex* get() const { return entry_.mapped().get(); }
+    Regex* operator->() const { return get(); }
+
+   private:
+    RegexCache& cache_;
+    Shelf::node_type entry_;
+  };
+
+  // Takes PostgreSQL's syntax and flags. Raises 2201B for a pattern that is not valid.
+  Loan compile(std::string_view pattern, std::string_view flags);
+
+  // What `make` gave for this key, which may be null. It is asked only if none is at hand.
+  Loan find(std::string key, FunctionRef<std::shared_ptr<Regex>()> make);
 
  private:
+  void take_back(Shelf::node_type entry) noexcept;
+
   std::mutex mutex_;
-  std::unordered_map<std::string, std::shared_ptr<const re2::RE2>> compiled_;
+  Shelf idle_;
+  std::size_t idle_bytes_ = 0;
 };
 
 }  // namespace kleene::engine

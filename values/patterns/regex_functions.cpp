@@ -1,6 +1,5 @@
 // The functions on regular expressions: regexp_match and its kin, substring and SIMILAR TO.
 #include <fmt/core.h>
-#include <re2/re2.h>
 
 #include <algorithm>
 #include <limits>
@@ -10,6 +9,7 @@
 #include "values/arrays/array.h"
 #include "values/builtins.h"
 #include "values/kernel.h"
+#include "values/patterns/regex.h"
 #include "values/patterns/regex_syntax.h"
 #include "values/running_call.h"
 #include "values/text/utf8.h"
@@ -17,23 +17,26 @@
 namespace kleene::engine {
 namespace {
 
-// The matches of a pattern in a text, one after another.
+// The matches of a pattern in a text, one after another. A generator hands rows on between them,
+// and so is no running call as a whole. Each piece of work here is one instead.
 class Matches {
  public:
-  Matches(std::shared_ptr<const RE2> regex, std::string_view text, Word start)
-      : regex_(std::move(regex)),
+  Matches(Context& context, std::string_view text, std::string_view pattern, std::string_view flags,
+          Word start)
+      : context_(context),
+        regex_(compile(context, pattern, flags)),
         text_(text),
         from_(start > 1 && start - 1 > utf8_length(text) ? text.size() + 1
-                                                         : utf8_offset(text, start - 1)),
-        groups_(regex_->NumberOfCapturingGroups() + 1) {}
+                                                         : utf8_offset(text, start - 1)) {}
 
   bool next() {
-    count_large_work(text_.size());
-    if (from_ > text_.size() || !regex_->Match(text_, from_, text_.size(), RE2::UNANCHORED,
-                                               groups_.data(), static_cast<int>(groups_.size()))) {
-      return false;
-    }
-    from_ = groups_[0].empty() ? utf8_next(text_, end()) : end();
+    if (from_ > text_.size()) return false;
+    const RunningCall running(context_);
+    const std::optional<MatchSpan> found = regex_->find(text_, from_);
+    if (!found) return false;
+    match_ = *found;
+    groups_.clear();
+    from_ = begin() == end() ? utf8_next(text_, end()) : end();
     return true;
   }
 
@@ -43,14 +46,21 @@ class Matches {
   }
 
   std::string_view text() const { return text_; }
-  std::size_t begin() const { return groups_[0].data() - text_.data(); }
-  std::size_t end() const { return begin() + groups_[0].size(); }
-  std::size_t group_count() const { return groups_.size() - 1; }
+  std::size_t begin() const { return match_.begin; }
+  std::size_t end() const { return match_.end; }
+  std::size_t group_count() const { return regex_->group_count(); }
 
   // Group 0 is the whole match. A group that took no part in it has no text.
   std::optional<std::string_view> group(std::size_t number) const {
-    if (number >= groups_.size() || groups_[number].data() == nullptr) return std::nullopt;
-    return std::string_view(groups_[number].data(), groups_[number].size());
+    if (number == 0) return text_.substr(begin(), end() - begin());
+    if (number > group_count()) return std::nullopt;
+    if (groups_.empty()) {
+      const RunningCall running(context_);
+      groups_ = regex_->groups(text_, match_);
+    }
+    const std::size_t first = groups_[2 * number - 2];
+    if (first == std::string_view::npos) return std::nullopt;
+    return text_.substr(first, groups_[2 * number - 1] - first);
   }
 
   // Where the pattern has no groups, the whole match stands for the first.
@@ -59,10 +69,18 @@ class Matches {
   }
 
  private:
-  std::shared_ptr<const RE2> regex_;
+  static RegexCache::Loan compile(Context& context, std::string_view pattern,
+                                  std::string_view flags) {
+    const RunningCall running(context);
+    return context.regexes.compile(pattern, flags);
+  }
+
+  const Context& context_;
+  RegexCache::Loan regex_;
   std::string_view text_;
   std::size_t from_;
-  std::vector<re2::StringPiece> groups_;
+  MatchSpan match_;
+  mutable std::vector<std::size_t> groups_;  // Empty until a group is asked for.
 };
 
 // One row of a call on a text and a pattern. From `first_option` on, a text argument is the flags,
@@ -96,7 +114,7 @@ class RegexCall {
 
   Matches matches_allowing_global() const {
     call_.context.check_interrupt();
-    return {call_.context.regexes.compile(text(1), flags_), text(0), option(0, "start", 1, 1)};
+    return {call_.context, text(0), text(1), flags_, option(0, "start", 1, 1)};
   }
 
   Matches matches() const {
@@ -147,7 +165,7 @@ Word regexp_substr(const Call& call, std::size_t row) {
 
 std::optional<std::string_view> matched_substring(Context& context, std::string_view text,
                                                   std::string_view pattern) {
-  Matches matches(context.regexes.compile(pattern, ""), text, 1);
+  Matches matches(context, text, pattern, "", 1);
   return matches.next() ? matches.subexpression(1) : std::nullopt;
 }
 
@@ -185,11 +203,15 @@ void regexp_matches(const Call& call, std::size_t row, Emit emit) {
 
 // In `replacement`, \1 to \9 are groups, \& is the match and \\ is a backslash.
 void append_replacement(const Matches& matches, std::string_view replacement, std::string& out) {
+  count_large_work(replacement.size());
   for (std::size_t i = 0; i < replacement.size(); ++i) {
     const char escaped =
         replacement[i] == '\\' && i + 1 < replacement.size() ? replacement[i + 1] : ' ';
     if (escaped == '&' || (escaped >= '1' && escaped <= '9')) {
-      out += matches.group(escaped == '&' ? 0 : escaped - '0').value_or("");
+      const std::string_view part = matches.group(escaped == '&' ? 0 : escaped - '0').value_or("");
+      require_room_to_grow(out, part.size());
+      count_large_work(part.size());
+      out += part;
       ++i;
     } else {
       out += replacement[escaped == '\\' ? ++i : i];

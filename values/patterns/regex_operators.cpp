@@ -1,10 +1,10 @@
 // The operators ~, ~*, !~ and !~*.
-#include <re2/re2.h>
+#include <optional>
 
 #include "values/arrays/membership.h"
 #include "values/builtins.h"
 #include "values/kernel.h"
-#include "values/running_call.h"
+#include "values/patterns/regex.h"
 
 namespace kleene::engine {
 namespace {
@@ -17,12 +17,11 @@ class RegexTest {
 
   bool operator()(Word text, Word pattern) {
     if (pattern != pattern_) {
-      regex_ = context_.regexes.compile(context_.heap.bytes(pattern), ignores_case ? "i" : "");
+      regex_.emplace(
+          context_.regexes.compile(context_.heap.bytes(pattern), ignores_case ? "i" : ""));
       pattern_ = pattern;
     }
-    const std::string_view bytes = context_.heap.bytes(text);
-    count_large_work(bytes.size());
-    return RE2::PartialMatch(bytes, *regex_) == wanted;
+    return (*regex_)->occurs_in(context_.heap.bytes(text)) == wanted;
   }
 
   static void each(const Call& call, Word* out) {
@@ -42,7 +41,7 @@ class RegexTest {
  private:
   Context& context_;
   Word pattern_ = null_word;
-  std::shared_ptr<const RE2> regex_;
+  std::optional<RegexCache::Loan> regex_;
 };
 
 template <bool ignores_case, bool wanted>

@@ -1,22 +1,20 @@
-// Translates PostgreSQL's regular expressions to RE2's, and SIMILAR TO's patterns to PostgreSQL's.
+// Parses PostgreSQL's regular expressions, and translates SIMILAR TO's patterns to them.
 #pragma once
 
 #include <string>
 #include <string_view>
 
 #include "values/error.h"
+#include "values/patterns/regex_tree.h"
 
 namespace kleene::engine {
 
-struct Re2Pattern {
-  std::string text;
-  // POSIX takes the longest match. With a non-greedy quantifier, Perl's rules come closer.
-  bool prefers_longest = true;
-};
+// Raises 54000 for a pattern that is too long.
+void check_regex_length(std::string_view pattern);
 
-// `flags` are the letters that the regexp_ functions take; "g" is left to the caller. Raises 0A000
-// for back references and lookaround, which RE2 lacks.
-Re2Pattern translate_regex(std::string_view pattern, std::string_view flags);
+// `flags` are the letters that the regexp_ functions take; "g" is left to the caller. Raises 2201B
+// for a fault, and 0A000 for back references and lookaround.
+RegexTree parse_regex(std::string_view pattern, std::string_view flags, Alphabet alphabet);
 
 std::string similar_to_regex(std::string_view pattern, std::string_view escape);
 
@@ -24,5 +22,6 @@ std::string similar_to_regex(std::string_view pattern, std::string_view escape);
 void check_escape(std::string_view escape);
 
 Error invalid_regex(std::string_view reason);
+inline constexpr std::string_view regex_too_complex = "regular expression is too complex";
 
 }  // namespace kleene::engine

@@ -9,6 +9,7 @@
 #include "values/kernel.h"
 #include "values/running_call.h"
 #include "values/text/letter_case.h"
+#include "values/text/search.h"
 #include "values/text/utf8.h"
 
 namespace kleene::engine {
@@ -16,18 +17,11 @@ namespace {
 
 using Text = std::string_view;
 
-// Takes linear time, unlike `Text::find`.
-std::size_t find_text(Text text, Text sought, std::size_t from = 0) {
-  if (sought.empty()) return from;
-  const void* found = memmem(text.data() + from, text.size() - from, sought.data(), sought.size());
-  return found == nullptr ? Text::npos : static_cast<const char*>(found) - text.data();
-}
-
 // Passes on the pieces between separators until `visit` returns false.
 void for_each_piece(Text text, Text separator, FunctionRef<bool(Text)> visit) {
   std::size_t start = 0;
   while (!separator.empty()) {
-    const std::size_t end = find_text(text, separator, start);
+    const std::size_t end = find_bytes(text, separator, start);
     if (end == Text::npos) break;
     if (!visit(text.substr(start, end - start))) return;
     start = end + separator.size();
@@ -56,7 +50,7 @@ Text right_part(Text text, Word count) {
 }
 
 Word position_in(Text text, Text sought) {
-  const std::size_t found = find_text(text, sought);
+  const std::size_t found = find_bytes(text, sought);
   return found == Text::npos ? 0 : utf8_length(text.substr(0, found)) + 1;
 }
 
