@@ -8,6 +8,7 @@
 #include "datalog/lower/lowering.h"
 #include "datalog/parser/parser.h"
 #include "datalog/syntax/limits.h"
+#include "values/running_call.h"
 
 namespace kleene::engine::datalog {
 namespace {
@@ -50,7 +51,10 @@ void translate(SyntaxTree tree, const CompileOptions& options, const Sources& so
   const Strata strata = stratify(clauses, *schema, [](const DeclaredRelation&) { return true; });
   check_recursion(clauses, *schema, strata, diagnostics);
   expand_inline_relations(clauses, *schema, names, diagnostics);
-  for (const Clause& clause : clauses) check_grounded(clause, diagnostics);
+  for (const Clause& clause : clauses) {
+    context.check_interrupt();
+    check_grounded(clause, diagnostics);
+  }
   if (diagnostics.has_errors()) throw Abandoned();
 
   Target target(*schema, strata, context.heap);
@@ -68,6 +72,7 @@ Compiled compile(std::string name, std::string source, const CompileOptions& opt
   if (source.size() > limits::source_bytes) {
     throw Error(sqlstate::program_limit_exceeded, "the program is larger than the limit of 1 GB");
   }
+  const RunningCall running(context);
   Sources sources;
   Diagnostics diagnostics(sources);
   Compiled compiled;

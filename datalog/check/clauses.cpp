@@ -14,6 +14,7 @@ void check_pattern(const Term& pattern, Diagnostics& diagnostics) {
     if (is_valid_ecmascript(pattern.text)) return;
     diagnostics.warn(pattern.position, invalid_pattern_warning(pattern.text));
   } catch (const Error& refusal) {
+    if (refusal.code == sqlstate::query_canceled || refusal.code == sqlstate::out_of_memory) throw;
     diagnostics.error(pattern.position, refusal);
   }
 }

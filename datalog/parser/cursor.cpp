@@ -6,6 +6,7 @@
 #include <array>
 
 #include "datalog/syntax/limits.h"
+#include "values/running_call.h"
 
 namespace kleene::engine::datalog {
 namespace {
@@ -20,6 +21,7 @@ Cursor::Cursor(const std::vector<Token>& tokens, Diagnostics& diagnostics)
     : tokens_(tokens), diagnostics_(diagnostics), groups_(tokens.size()) {
   std::vector<std::size_t> open;
   for (std::size_t i = 0; i < tokens.size(); ++i) {
+    count_work(4);
     const Token& token = tokens[i];
     if (token.is("(") || token.is("[") || token.is("{")) {
       open.push_back(i);
@@ -36,7 +38,10 @@ const Token& Cursor::peek(std::size_t ahead) const {
   return tokens_[std::min(next_ + ahead, tokens_.size() - 1)];
 }
 
-const Token& Cursor::take() { return at_end() ? peek() : tokens_[next_++]; }
+const Token& Cursor::take() {
+  count_work(256);
+  return at_end() ? peek() : tokens_[next_++];
+}
 
 bool Cursor::accept(std::string_view spelling) {
   if (!peek().is(spelling)) return false;

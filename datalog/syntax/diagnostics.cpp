@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include "datalog/syntax/limits.h"
+#include "datalog/syntax/tree.h"
+#include "values/running_call.h"
 
 namespace kleene::engine::datalog {
 
@@ -43,6 +45,8 @@ void Diagnostics::check_depth(Position position, std::size_t depth) {
 
 void Diagnostics::charge_copies(Position position, std::size_t terms) {
   copied_terms_ += terms;
+  count_work(64 * (terms + 1));
+  require_room_if_large(copied_terms_ * sizeof(Term));
   if (copied_terms_ <= limits::copied_terms) return;
   fatal(position, sqlstate::program_limit_exceeded,
         fmt::format("disjunctions, components and inlining expand past the limit of {} terms",

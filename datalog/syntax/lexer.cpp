@@ -4,6 +4,7 @@
 #include <array>
 #include <utility>
 
+#include "values/running_call.h"
 #include "values/text/ascii.h"
 #include "values/text/utf8.h"
 
@@ -29,6 +30,7 @@ Token Lexer::take() {
   token.position = {file_, static_cast<std::uint32_t>(start)};
   token.kind = scan();
   token.text = text_.substr(start, offset_ - start);
+  count_work(32 + token.text.size());
   return std::exchange(next_, token);
 }
 

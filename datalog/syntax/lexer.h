@@ -1,4 +1,4 @@
-// Splits text into tokens, for the preprocessor and the parser alike. It never fails: a fault in
+// Splits text into tokens, for the preprocessor and the parser alike. It reports no faults: one in
 // text that a conditional skips is no fault.
 #pragma once
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "datalog/syntax/limits.h"
+#include "values/running_call.h"
 #include "values/text/plural.h"
 
 namespace kleene::engine::datalog {
@@ -208,6 +209,8 @@ void Macros::paste(Token& left, const Token& right) {
 
 void Macros::charge(Position position, std::size_t tokens) {
   tokens_made_ += tokens;
+  count_work(32 * (tokens + 1));
+  require_room_if_large(tokens_made_ * sizeof(Token));
   if (tokens_made_ <= limits::macro_tokens) return;
   diagnostics_.fatal(
       position, sqlstate::program_limit_exceeded,

@@ -8,6 +8,7 @@
 #include "datalog/syntax/condition.h"
 #include "datalog/syntax/limits.h"
 #include "datalog/syntax/macros.h"
+#include "values/running_call.h"
 
 namespace kleene::engine::datalog {
 namespace {
@@ -92,6 +93,7 @@ class Preprocessor {
           return;
         }
       } else {
+        require_room_if_large((out_.size() + 2 * text_.size()) * sizeof(Token));
         text_.push_back(token);
       }
     }
@@ -193,6 +195,7 @@ class Preprocessor {
     for (const std::string& directory : directories) {
       const std::string path = std::filesystem::path(directory) / name.substr(1, name.size() - 2);
       if (auto text = options_.read_file(path)) {
+        require_room_if_large(sources_.bytes() + text->size());
         read(sources_.add(path, std::move(*text)), from.depth + 1);
         return;
       }

@@ -7,6 +7,7 @@
 
 #include "sql/syntax/grammar/grammar.h"
 #include "values/error.h"
+#include "values/running_call.h"
 
 namespace kleene::engine::syntax {
 namespace {
@@ -18,7 +19,12 @@ void require_text(std::string_view sql) {
   }
   const auto* bytes = reinterpret_cast<const utf8proc_uint8_t*>(sql.data());
   const auto size = static_cast<utf8proc_ssize_t>(sql.size());
-  for (utf8proc_ssize_t offset = 0; offset < size;) {
+  constexpr utf8proc_ssize_t stretch = 4096;
+  for (utf8proc_ssize_t offset = 0, counted = 0; offset < size;) {
+    if (offset >= counted + stretch) {
+      count_work(stretch);
+      counted = offset;
+    }
     utf8proc_int32_t character = 0;
     const utf8proc_ssize_t length = utf8proc_iterate(bytes + offset, size - offset, &character);
     if (character <= 0) {

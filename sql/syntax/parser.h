@@ -1,5 +1,6 @@
 // Turns SQL text into the syntax tree. Errors are `Error`s with an offset into that text: 42601 for
-// bad syntax, 0A000 for what Kleene lacks, and 54001 past `max_depth`.
+// bad syntax, 0A000 for what Kleene lacks, and 54001 past `max_depth`. Within a RunningCall
+// it obeys that statement's timeout and memory limit.
 #pragma once
 
 #include <cstddef>
@@ -14,6 +15,10 @@ namespace kleene::engine::syntax {
 inline constexpr std::size_t max_depth = 1000;
 
 inline constexpr std::size_t max_statement_bytes = std::size_t{256} << 20;
+
+// The most tokens that go through the grammar at once, which cannot be interrupted. Long lists
+// after VALUES, IN and ARRAY go a piece at a time.
+inline constexpr std::size_t max_grammar_tokens = 500'000;
 
 // `sql` holds at most one statement, with or without its semicolon.
 Statement parse_statement(std::string_view sql);

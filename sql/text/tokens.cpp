@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "values/running_call.h"
 #include "values/text/ascii.h"
 #include "values/text/utf8.h"
 
@@ -202,11 +203,18 @@ std::string clip_name(std::string name, std::size_t reserved) {
   return name;
 }
 
-SqlToken next_token(std::string_view sql, std::size_t offset) { return Scanner(sql).token(offset); }
+SqlToken next_token(std::string_view sql, std::size_t offset) {
+  const SqlToken token = Scanner(sql).token(offset);
+  count_work(16 + token.text.size());
+  return token;
+}
 
 std::vector<SqlToken> tokenize(std::string_view sql) {
   std::vector<SqlToken> tokens{next_token(sql, 0)};
   while (tokens.back().kind != SqlToken::Kind::end) {
+    if (tokens.size() == tokens.capacity()) {
+      require_room_if_large(2 * tokens.size() * sizeof(SqlToken));
+    }
     tokens.push_back(next_token(sql, tokens.back().end()));
   }
   return tokens;
@@ -216,6 +224,7 @@ TokenList::TokenList(std::string_view sql)
     : sql_(sql), tokens_(tokenize(sql)), after_(tokens_.size(), size()) {
   std::vector<std::size_t> open;
   for (std::size_t place = 0; place < size(); ++place) {
+    count_work(4);
     if (tokens_[place].is_any({"(", "["})) {
       open.push_back(place);
       continue;

@@ -1,5 +1,5 @@
-// Cuts SQL text into tokens by PostgreSQL 18's rules. It never fails: what is malformed is left for
-// the parser to report.
+// Cuts SQL text into tokens by PostgreSQL 18's rules. What is malformed is left for the parser to
+// report, so only a running call's timeout or memory limit can make it fail.
 #pragma once
 
 #include <algorithm>
@@ -58,6 +58,7 @@ class TokenList {
  public:
   explicit TokenList(std::string_view sql);
 
+  std::string_view sql() const { return sql_; }
   std::size_t size() const { return tokens_.size() - 1; }
   // Any place outside the list holds the `end` token.
   const SqlToken& operator[](std::size_t place) const { return tokens_[std::min(place, size())]; }

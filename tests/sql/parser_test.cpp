@@ -91,6 +91,55 @@ TEST(SqlParser, ReadsLongChainsAsFlatLists) {
   EXPECT_EQ(syntax::parse_expression("a" + times(many, " OR t.b = 1")).operands.size(), many + 1);
 }
 
+// Each is longer than the grammar takes at once.
+TEST(SqlParser, ReadsLongListsInPieces) {
+  constexpr std::size_t many = syntax::max_grammar_tokens / 8;
+  const syntax::Query rows =
+      syntax::parse_query("VALUES (0, 0), (1, 1)" + times(many, ", (1::int, f())") + " LIMIT 1");
+  EXPECT_EQ(rows.as<syntax::Values>()->rows.size(), many + 2);
+  EXPECT_TRUE(rows.limit);
+  const std::string items = "0" + times(many, ", ((((1))))");
+  EXPECT_EQ(syntax::parse_expression("a IN (" + items + ")").operands.size(), many + 2);
+  EXPECT_EQ(syntax::parse_expression("ARRAY[" + items + "]").operands.size(), many + 1);
+  EXPECT_EQ(parse_error("SELECT true" + times(many, " OR ((((a))))")).code, "54000");
+}
+
+TEST(SqlParser, KeepsThePlacesOfALongListsItems) {
+  const std::string items = times(1000, "0x1, ");
+  const std::string sql = "a IN (" + items + "ARRAY[" + items + "inner_], " + items + "outer_)";
+  const syntax::Expr list = syntax::parse_expression(sql);
+  const std::size_t prefix = syntax::expression_prefix.size();
+  EXPECT_EQ(list.operands.at(1001).operands.at(1000).offset, prefix + sql.find("inner_"));
+  EXPECT_EQ(list.operands.at(2002).offset, prefix + sql.find("outer_"));
+
+  const std::string rows = "VALUES " + times(1000, "(f()), ");
+  for (const std::string& faulty :
+       {"SELECT a IN (" + items + "1 +^, 2)", "SELECT a IN (" + items + "1 +^)",
+        "SELECT a IN (" + items + "^)", "SELECT a IN (" + items + "1 ^LIMIT 1)",
+        "SELECT ARRAY[" + items + "1^)", rows + "(1 ^2), (3)", rows + "^3", rows + "(1^"}) {
+    const std::size_t caret = faulty.find('^');
+    const Error error = parse_error(faulty.substr(0, caret) + faulty.substr(caret + 1));
+    EXPECT_EQ(error.code, "42601") << faulty.substr(caret - 10);
+    EXPECT_EQ(error.offset, caret) << faulty.substr(caret - 10);
+  }
+}
+
+// What the grammar takes depends on the version of libpg_query.
+TEST(SqlParser, IgnoresNoNewerSyntax) {
+  for (const char* sql :
+       {"CREATE TABLE t (a text STORAGE plain)", "ALTER TABLE t ADD a text STORAGE plain",
+        "SELECT json_array(1 NULL ON NULL)", "SELECT json_array(SELECT 1)",
+        "SELECT json_object(RETURNING jsonb)", "SELECT json('{}' WITH UNIQUE KEYS)",
+        "SELECT json_serialize('1' RETURNING text)"}) {
+    EXPECT_THAT(parse_error(sql).code, testing::AnyOf("0A000", "42601")) << sql;
+  }
+  EXPECT_EQ(parse_error("SELECT $1_0").code, "42601");
+  for (const char* sql : {"COPY t TO STDOUT (FORMAT json)", "SELECT json('{}'), merge_action()",
+                          "INSERT INTO json (format, keys) VALUES (1, 2)"}) {
+    EXPECT_EQ(parse_error(sql).message, "no error") << sql;
+  }
+}
+
 TEST(SqlParser, NamesWhatItLacks) {
   const std::pair<const char*, const char*> refusals[] = {
       {"CREATE TRIGGER x AFTER INSERT ON t EXECUTE FUNCTION f()", "CREATE TRIGGER"},

@@ -111,6 +111,7 @@ void to_row_variables(const Plans& plans, Expr& expr, Slot first, std::size_t& n
 
 Expr bind_value(Scope& scope, const syntax::Expr& expr) {
   const NestingGuard guard(scope.binder);
+  scope.binder.environment.context().check_interrupt();
   return located(expr.offset, [&] { return std::visit(NodeBinder{scope, expr}, expr.node); });
 }
 

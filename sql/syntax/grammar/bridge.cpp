@@ -10,6 +10,7 @@
 #include "sql/syntax/grammar/literals.h"
 #include "sql/text/quoting.h"
 #include "values/error.h"
+#include "values/running_call.h"
 
 namespace kleene::engine::syntax {
 namespace {
@@ -30,12 +31,12 @@ class Bridge {
  public:
   explicit Bridge(const TokenList& tokens) : tokens_(tokens), clauses_(1) {}
 
-  Edits edits() {
-    const std::vector<OperatorRun> runs = check_depth(tokens_);
-    if (tokens_.spells(0, {"set", "system", "parameters"})) {
+  Edits edits(std::size_t first, std::size_t last) {
+    const std::vector<OperatorRun> runs = check_depth(tokens_, first, last);
+    if (first == 0 && tokens_.spells(0, {"set", "system", "parameters"})) {
       replace(1, 3, sql_name(marker::system_parameters) + " =");
     }
-    for (std::size_t place = 0; place < tokens_.size();) place = pass(place);
+    for (std::size_t place = first; place < last;) place = pass(place);
     for (const OperatorRun& run : runs) list_operands(run);
     return std::move(edits_);
   }
@@ -48,8 +49,12 @@ class Bridge {
 
   // Returns the next place to look at.
   std::size_t pass(std::size_t place) {
+    count_work(32);
+    if (const auto lifted = lifted_.find(place); lifted != lifted_.end()) return lifted->second;
     const SqlToken& token = tokens_[place];
-    if (token.kind == SqlToken::Kind::number) {
+    if (token.kind == SqlToken::Kind::parameter) {
+      check_parameter(place);
+    } else if (token.kind == SqlToken::Kind::number) {
       if (std::string spelling = decimal_spelling(token); spelling != token.text) {
         replace(place, place + 1, std::move(spelling));
       }
@@ -61,9 +66,11 @@ class Bridge {
       table_start_ = place + 1;
     } else if (token.kind == SqlToken::Kind::word && !tokens_[place - 1].is(".")) {
       follow_clause(place);
-      if (token.is("values")) return lift_literal_rows(place + 1);
+      if (token.is("values")) return lift_rows(place + 1);
+      lift_expressions(place);
       if (token.is("returning")) respell_returning(place);
       respell_phrase(place);
+      quote_newer_keyword(place);
       refuse_phrase(place);
     }
     return place + 1;
@@ -152,6 +159,30 @@ class Bridge {
     }
   }
 
+  // To the later grammars these words are keywords, with nodes of their own or no place here.
+  void quote_newer_keyword(std::size_t place) {
+    const auto has_options = [&] {
+      return tokens_.spells(tokens_.find(place + 2, "format"), {"format", "json"}) ||
+             tokens_[tokens_.find(place + 2, "unique")].is("unique");
+    };
+    const bool is_format = tokens_[place].is("json") && tokens_[place - 1].is("format") &&
+                           tokens_[place - 2].is_any({"(", ","});
+    if (is_format || tokens_.spells(place, {"merge_action", "("}) ||
+        (tokens_.spells(place, {"json", "("}) && !has_options())) {
+      replace(place, place + 1, fmt::format("\"{}\"", tokens_[place].name()));
+    }
+  }
+
+  // Some grammars would read $1_0 as $1.
+  void check_parameter(std::size_t place) const {
+    const SqlToken& next = tokens_[place + 1];
+    if (next.kind != SqlToken::Kind::word || next.offset != tokens_[place].end()) return;
+    throw Error(sqlstate::syntax_error,
+                fmt::format("trailing junk after parameter at or near \"{}\"",
+                            tokens_.text(place, place + 2)))
+        .at(static_cast<int>(tokens_[place].offset));
+  }
+
   void refuse_phrase(std::size_t place) const {
     const auto refuse = [&](std::initializer_list<std::string_view> phrase, const char* feature) {
       if (tokens_.spells(place, phrase)) {
@@ -180,12 +211,29 @@ class Bridge {
     }
   }
 
-  // Lifts the plain rows at the head of a VALUES list, if there are several.
-  std::size_t lift_literal_rows(std::size_t first) {
+  // Lifts the plain rows at the head of a VALUES list, if there are several, and the rows after the
+  // head, if there are many. Returns the next place to look at.
+  std::size_t lift_rows(std::size_t first) {
+    if (!tokens_[first].is("(") || clauses_.back().in_merge) return first;
     const std::size_t last = end_of_literal_rows(tokens_, first);
-    if (last <= tokens_.skip(first) || clauses_.back().in_merge) return first;
+    lift_rest(ListOf::rows, std::max(last, tokens_.skip(first)));
+    if (last <= tokens_.skip(first)) return first;
     replace(first, last, fmt::format("(\"{}\")", marker::literal_rows));
     return last;
+  }
+
+  void lift_expressions(std::size_t place) {
+    const bool opens_list = (tokens_.spells(place, {"in", "("}) && !encloses_query(place + 1)) ||
+                            (tokens_.spells(place, {"array", "["}) && !tokens_[place + 2].is("["));
+    if (opens_list) lift_rest(ListOf::expressions, tokens_.find(place + 2, ","));
+  }
+
+  void lift_rest(ListOf items, std::size_t comma) {
+    const std::size_t end = end_of_long_list(tokens_, items, comma);
+    if (end == comma) return;
+    const std::string name = sql_name(marker::rest_of_list);
+    replace(comma, end, items == ListOf::rows ? ", (" + name + ")" : ", " + name);
+    lifted_.emplace(comma, end);
   }
 
   void list_operands(const OperatorRun& run) {
@@ -201,23 +249,44 @@ class Bridge {
   std::vector<Clause> clauses_;
   std::size_t table_start_ = std::string::npos;  // The latest place where an item of FROM begins.
   Edits edits_;
+  std::map<std::size_t, std::size_t> lifted_;  // The ends of the lifted lists, by their starts.
 };
 
 }  // namespace
 
-BridgedText::BridgedText(std::string_view sql, const TokenList& tokens) {
-  std::size_t copied = 0;
-  for (const auto& [places, text] : Bridge(tokens).edits()) {
-    const auto [first, last] = places;
-    const std::size_t written_start = tokens[first].offset;
-    if (written_start < copied) continue;  // Edits overlap only where the syntax is wrong anyway.
+BridgedText::BridgedText(const TokenList& tokens) { append_tokens(tokens, 0, tokens.size()); }
+
+BridgedText::BridgedText(const TokenList& tokens, const ListPiece& piece) {
+  const bool needs_row = piece.items == ListOf::expressions;
+  const std::size_t start = tokens[piece.first].offset;
+  const std::size_t end = tokens[piece.last].offset;
+  append_replacement(needs_row ? "VALUES (" : "VALUES", start, start);
+  append_tokens(tokens, piece.first, piece.last);
+  if (needs_row) append_replacement(")", end, end);
+}
+
+void BridgedText::append_tokens(const TokenList& tokens, std::size_t first, std::size_t last) {
+  const std::string_view sql = tokens.sql().substr(0, tokens[last].offset);
+  std::size_t copied = first == 0 ? 0 : tokens[first].offset;
+  token_count_ = last - first;
+  for (const auto& [places, text] : Bridge(tokens).edits(first, last)) {
+    const auto [from, to] = places;
+    const std::size_t written_start = tokens[from].offset;
+    // An edit lies within another only in a lifted list, or where the syntax is wrong anyway.
+    if (written_start < copied || to > last) continue;
     text_ += sql.substr(copied, written_start - copied);
-    copied = last > first ? tokens[last - 1].end() : written_start;
-    const std::size_t start = text_.size();
-    text_ += fmt::format("\n{} ", text);  // The line break ends any comment before it.
-    replacements_.push_back({start, text_.size(), written_start, copied});
+    copied = to > from ? tokens[to - 1].end() : written_start;
+    append_replacement(text, written_start, copied);
+    token_count_ = token_count_ + 1 - (to - from);
   }
   text_ += sql.substr(copied);
+}
+
+void BridgedText::append_replacement(std::string_view text, std::size_t written_start,
+                                     std::size_t written_end) {
+  const std::size_t start = text_.size();
+  text_ += fmt::format("\n{} ", text);  // The line break ends any comment before it.
+  replacements_.push_back({start, text_.size(), written_start, written_end});
 }
 
 int BridgedText::written_offset(int offset) const {

@@ -1,5 +1,6 @@
-// Respells PostgreSQL 18's syntax in that of PostgreSQL 15, whose grammar libpg_query has. Where 15
-// has no way to say a thing, a marker name stands for it, which the tree's reader takes out again.
+// Respells PostgreSQL 18's syntax in that of PostgreSQL 15, the oldest grammar that libpg_query may
+// have, and so that the later ones read it alike. Where 15 has no way to say a thing, a marker name
+// stands for it, which the tree's reader takes out again.
 #pragma once
 
 #include <cstddef>
@@ -7,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "sql/syntax/grammar/long_lists.h"
 #include "sql/text/tokens.h"
 
 namespace kleene::engine::syntax {
@@ -26,6 +28,9 @@ inline constexpr std::string_view by_source = "*by source*";
 inline constexpr std::string_view operands = "*operands*";
 // VALUES (1, 'a'), (2, 'b'), ...        VALUES ("*rows*")
 inline constexpr std::string_view literal_rows = "*rows*";
+// VALUES (a), (b), ...                  VALUES (a), ("*rest*")
+// IN (a, b, ...), ARRAY[a, b, ...]      IN (a, "*rest*"), ARRAY[a, "*rest*"]
+inline constexpr std::string_view rest_of_list = "*rest*";
 // SET SYSTEM PARAMETERS 'a=1'           SET "*parameters*" = 'a=1'
 inline constexpr std::string_view system_parameters = "*parameters*";
 }  // namespace marker
@@ -33,9 +38,13 @@ inline constexpr std::string_view system_parameters = "*parameters*";
 class BridgedText {
  public:
   // Raises 54001 if the statement is too deep, and 0A000 for newer syntax that Kleene lacks.
-  BridgedText(std::string_view sql, const TokenList& tokens);
+  explicit BridgedText(const TokenList& tokens);
+  // The piece, as the statement VALUES with its rows, or with one row of its expressions.
+  BridgedText(const TokenList& tokens, const ListPiece& piece);
 
   const std::string& text() const { return text_; }
+  // About as many as `text` has.
+  std::size_t token_count() const { return token_count_; }
 
   // Where an offset into `text` lies in the statement as written. Negative offsets stay so.
   int written_offset(int offset) const;
@@ -48,7 +57,12 @@ class BridgedText {
     std::size_t written_end;
   };
 
+  void append_tokens(const TokenList& tokens, std::size_t first, std::size_t last);
+  void append_replacement(std::string_view text, std::size_t written_start,
+                          std::size_t written_end);
+
   std::string text_;
+  std::size_t token_count_ = 0;
   std::vector<Replacement> replacements_;
 };
 

@@ -7,6 +7,7 @@
 
 #include "sql/syntax/parser.h"
 #include "values/error.h"
+#include "values/running_call.h"
 
 namespace kleene::engine::syntax {
 namespace {
@@ -39,8 +40,9 @@ class DepthCheck {
  public:
   explicit DepthCheck(const TokenList& tokens) : tokens_(tokens), open_(1) {}
 
-  std::vector<OperatorRun> run() {
-    for (; place_ < tokens_.size(); ++place_) {
+  std::vector<OperatorRun> run(std::size_t first, std::size_t last) {
+    for (place_ = first; place_ < last; ++place_) {
+      count_work(16);
       const SqlToken& token = tokens_[place_];
       if (token.kind == SqlToken::Kind::operator_ || token.is_any({"::", "."})) {
         ++open_.back().operators;
@@ -126,6 +128,8 @@ class DepthCheck {
 
 }  // namespace
 
-std::vector<OperatorRun> check_depth(const TokenList& tokens) { return DepthCheck(tokens).run(); }
+std::vector<OperatorRun> check_depth(const TokenList& tokens, std::size_t first, std::size_t last) {
+  return DepthCheck(tokens).run(first, last);
+}
 
 }  // namespace kleene::engine::syntax

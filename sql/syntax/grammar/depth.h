@@ -15,7 +15,7 @@ inline constexpr std::size_t long_run = 16;
 using OperatorRun = std::vector<std::size_t>;
 
 // Raises 54001 if the tree could be deeper than `max_depth`. Returns the long runs, which do not
-// count by their length.
-std::vector<OperatorRun> check_depth(const TokenList& tokens);
+// count by their length. It looks at the tokens from `first` up to `last`.
+std::vector<OperatorRun> check_depth(const TokenList& tokens, std::size_t first, std::size_t last);
 
 }  // namespace kleene::engine::syntax

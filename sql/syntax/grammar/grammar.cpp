@@ -1,15 +1,14 @@
 #include "sql/syntax/grammar/grammar.h"
 
 #include <fmt/core.h>
-#include <pg_query.h>
 
 #include <array>
-#include <cstdint>
 #include <memory>
-#include <new>
 #include <utility>
 
+#include "sql/syntax/grammar/library_call.h"
 #include "sql/syntax/grammar/reader.h"
+#include "values/running_call.h"
 #include "values/text/utf8.h"
 
 namespace kleene::engine::syntax {
@@ -44,10 +43,11 @@ int offset_of_character(std::string_view text, int character) {
   return static_cast<int>(utf8_offset(text, character - 1));
 }
 
-Error grammar_error(const PgQueryError& error, const TokenList& tokens,
+Error grammar_error(const LibraryResult& result, const TokenList& tokens,
                     const BridgedText& bridged) {
-  const int offset = bridged.written_offset(offset_of_character(bridged.text(), error.cursorpos));
-  std::string message = error.message;
+  const int offset =
+      bridged.written_offset(offset_of_character(bridged.text(), result.error_character));
+  std::string message = result.error;
   if (message.starts_with("syntax error") && offset >= 0) {
     // The grammar may have quoted a token of the bridge's.
     const SqlToken& token = tokens[tokens.place_of(offset)];
@@ -58,41 +58,28 @@ Error grammar_error(const PgQueryError& error, const TokenList& tokens,
   return Error(state_of(message), message).at(offset);
 }
 
-// The JSON form of libpg_query's tree loses negative integers; this form does not.
-class PackedTree {
- public:
-  explicit PackedTree(const std::string& sql) : result_(pg_query_parse_protobuf(sql.c_str())) {}
-  PackedTree(const PackedTree&) = delete;
-  PackedTree& operator=(const PackedTree&) = delete;
-  ~PackedTree() { pg_query_free_protobuf_parse_result(result_); }
-
-  const PgQueryError* error() const { return result_.error; }
-
-  std::shared_ptr<const PgQuery__ParseResult> unpack() const {
-    PgQuery__ParseResult* tree = pg_query__parse_result__unpack(
-        nullptr, result_.parse_tree.len, reinterpret_cast<std::uint8_t*>(result_.parse_tree.data));
-    if (tree == nullptr) throw std::bad_alloc();
-    return {tree, [](auto* unpacked) { pg_query__parse_result__free_unpacked(unpacked, nullptr); }};
-  }
-
- private:
-  PgQueryProtobufParseResult result_;
-};
-
 }  // namespace
+
+std::shared_ptr<const PgQuery__ParseResult> parse_bridged(const TokenList& tokens,
+                                                          const BridgedText& bridged) {
+  LibraryResult result = call_library(bridged.text(), bridged.token_count());
+  if (result.tree == nullptr) throw grammar_error(result, tokens, bridged);
+  return std::move(result.tree);
+}
 
 Statement run_grammar(std::string_view sql) {
   const TokenList tokens(sql);
-  const BridgedText bridged(sql, tokens);
-  const PackedTree packed(bridged.text());
-  if (packed.error() != nullptr) throw grammar_error(*packed.error(), tokens, bridged);
-  const auto tree = packed.unpack();
+  // About every second token becomes an expression.
+  require_room_if_large(2 * sql.size() + tokens.size() * (sizeof(SqlToken) + sizeof(Expr) / 2));
+  const BridgedText bridged(tokens);
+  const auto tree = parse_bridged(tokens, bridged);
   if (tree->n_stmts == 0) return {};
   if (tree->n_stmts > 1) {
     throw Error(sqlstate::syntax_error, "cannot run several statements as one")
         .at(bridged.written_offset(tree->stmts[1]->stmt_location));
   }
-  return TreeReader(tokens, bridged).statement(*tree->stmts[0]->stmt);
+  TreeReader::Spellings spellings;
+  return TreeReader(tokens, bridged, spellings).statement(*tree->stmts[0]->stmt);
 }
 
 }  // namespace kleene::engine::syntax

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "sql/syntax/grammar/reader.h"
+#include "sql/syntax/grammar/versions.h"
 
 namespace kleene::engine::syntax {
 namespace {
@@ -89,6 +90,7 @@ Delete TreeReader::deletion(const PgQuery__DeleteStmt& deletion) const {
 }
 
 Merge TreeReader::merge(const PgQuery__MergeStmt& merge) const {
+  refuse_newer_syntax(merge);
   std::vector<MergeClause> clauses;
   PgNodes returning;
   bool by_source = false;
@@ -117,10 +119,10 @@ Merge TreeReader::merge(const PgQuery__MergeStmt& merge) const {
 }
 
 MergeClause TreeReader::merge_clause(const PgQuery__MergeWhenClause& clause) const {
-  MergeClause result{
-      .when = clause.matched ? MergeClause::When::matched : MergeClause::When::only_in_source,
-      .condition = optional_expr(clause.condition),
-      .overriding = read_overriding(clause.override)};
+  MergeClause result{.when = is_when_matched(clause) ? MergeClause::When::matched
+                                                     : MergeClause::When::only_in_source,
+                     .condition = optional_expr(clause.condition),
+                     .overriding = read_overriding(clause.override)};
   if (clause.command_type == PG_QUERY__CMD_TYPE__CMD_INSERT) {
     result.action = MergeClause::Action::insert;
     result.columns = target_columns(KLEENE_NODES(clause, target_list));

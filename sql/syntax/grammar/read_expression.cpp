@@ -1,9 +1,13 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
+#include <iterator>
 #include <utility>
 
 #include "sql/syntax/grammar/reader.h"
+#include "sql/syntax/grammar/versions.h"
+#include "values/running_call.h"
 
 namespace kleene::engine::syntax {
 namespace {
@@ -34,6 +38,7 @@ Expr wrap(decltype(Expr::node) node, Expr operand) {
 }  // namespace
 
 Expr TreeReader::expr(const PgNode& node) const {
+  count_work(64);
   const auto list = [this](Form form, PgNodes operands, int location) {
     return Expr{form, exprs(operands), offset(location)};
   };
@@ -102,7 +107,7 @@ Expr TreeReader::expr(const PgNode& node) const {
     case PG_QUERY__NODE__NODE_XML_SERIALIZE:
       refuse("XML");
     default:
-      refuse("this kind of expression");
+      refuse(unknown_expression_name(node));
   }
 }
 
@@ -114,7 +119,12 @@ std::optional<Expr> TreeReader::optional_expr(const PgNode* node) const {
 std::vector<Expr> TreeReader::exprs(PgNodes nodes) const {
   std::vector<Expr> list;
   list.reserve(nodes.size());
-  for (const PgNode* node : nodes) list.push_back(expr(*node));
+  const auto add_all = [&](std::vector<Expr> items) {
+    std::ranges::move(items, std::back_inserter(list));
+  };
+  for (const PgNode* node : nodes) {
+    if (!read_long_list(*node, ListOf::expressions, add_all)) list.push_back(expr(*node));
+  }
   return list;
 }
 
@@ -128,9 +138,9 @@ Expr TreeReader::make(decltype(Expr::node) node, std::initializer_list<const PgN
       made.operands.push_back(expr(*operand));
       continue;
     }
-    for (const PgNode* item : KLEENE_NODES(*operand->list, items)) {
-      made.operands.push_back(expr(*item));
-    }
+    std::vector<Expr> items = exprs(KLEENE_NODES(*operand->list, items));
+    made.operands.insert(made.operands.end(), std::make_move_iterator(items.begin()),
+                         std::make_move_iterator(items.end()));
   }
   return made;
 }
@@ -192,6 +202,7 @@ Expr TreeReader::operation(const PgQuery__AExpr& operation) const {
 }
 
 Expr TreeReader::call(const PgQuery__FuncCall& call) const {
+  refuse_newer_syntax(call);
   FunctionCall function{.name = builtin_name(KLEENE_NODES(call, funcname), call.location),
                         .star = call.agg_star != 0,
                         .distinct = call.agg_distinct != 0,

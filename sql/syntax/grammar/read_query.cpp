@@ -4,6 +4,7 @@
 
 #include "sql/syntax/grammar/literals.h"
 #include "sql/syntax/grammar/reader.h"
+#include "values/running_call.h"
 
 namespace kleene::engine::syntax {
 namespace {
@@ -100,18 +101,40 @@ Select TreeReader::select(const PgQuery__SelectStmt& select) const {
 
 Values TreeReader::values(PgNodes rows) const {
   Values result;
+  const auto add_row = [&](std::vector<Expr> row) { result.rows.push_back(std::move(row)); };
   for (const PgNode* row : rows) {
     const PgNodes items = KLEENE_NODES(*row->list, items);
+    if (read_long_list(*items.front(), ListOf::rows, add_row)) continue;
     const std::size_t first = is_marker(*items.front(), marker::literal_rows)
                                   ? place(items.front()->column_ref->location)
                                   : tokens_.size();
     const std::size_t last = end_of_literal_rows(tokens_, first);
     if (last == first) result.rows.push_back(exprs(items));
     for (std::size_t next = first; next < last; next = tokens_.skip(next) + 1) {
+      count_work(64 * (tokens_.skip(next) - next));
       result.rows.push_back(read_literal_row(tokens_, next));
     }
   }
   return result;
+}
+
+// If the node is the bridge's marker for the rest of a long list, parses that a piece at a time. A
+// piece of a list of expressions comes as one row.
+bool TreeReader::read_long_list(const PgNode& node, ListOf items,
+                                FunctionRef<void(std::vector<Expr>)> add_row) const {
+  if (!is_marker(node, marker::rest_of_list)) return false;
+  const std::size_t start = place(node.column_ref->location);
+  const std::size_t end = end_of_long_list(tokens_, items, start);
+  for (std::size_t comma = start; comma < end;) {
+    const ListPiece piece = next_piece(tokens_, items, comma, end);
+    const BridgedText bridged(tokens_, piece);
+    const auto tree = parse_bridged(tokens_, bridged);
+    const PgNodes rows = KLEENE_NODES(*tree->stmts[0]->stmt->select_stmt, values_lists);
+    Values read = TreeReader(tokens_, bridged, spellings_).values(rows);
+    for (std::vector<Expr>& row : read.rows) add_row(std::move(row));
+    comma = piece.last;
+  }
+  return end > start;
 }
 
 SetOperation TreeReader::set_operation(const PgQuery__SelectStmt& select) const {

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "sql/syntax/grammar/reader.h"
+#include "sql/syntax/grammar/versions.h"
 #include "sql/text/quoting.h"
 #include "values/text/ascii.h"
 
@@ -94,6 +95,7 @@ CreateTable TreeReader::create_table(const PgQuery__CreateStmt& create) const {
 }
 
 ColumnClause TreeReader::column_clause(const PgQuery__ColumnDef& column) const {
+  refuse_newer_syntax(column);
   ColumnClause result{{column.colname, offset(column.location)}, type(*column.type_name)};
   if (const auto* clause = column.coll_clause) {
     collation(KLEENE_NODES(*clause, collname), clause->location);

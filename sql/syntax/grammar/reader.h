@@ -4,6 +4,7 @@
 #include <pg_query/pg_query.pb-c.h>
 
 #include <map>
+#include <memory>
 #include <span>
 #include <string>
 #include <string_view>
@@ -12,6 +13,7 @@
 #include "sql/syntax/grammar/bridge.h"
 #include "sql/syntax/statement.h"
 #include "values/error.h"
+#include "values/function_ref.h"
 
 namespace kleene::engine::syntax {
 
@@ -34,10 +36,17 @@ bool is_marker(const PgNode& node, std::string_view marker);
 // The INTO of a SELECT, or of the first one in a set operation.
 const PgQuery__IntoClause* into_clause(const PgQuery__SelectStmt& select);
 
+// The grammar's tree of a statement, or of a piece of one. Its errors have the offsets as written.
+std::shared_ptr<const PgQuery__ParseResult> parse_bridged(const TokenList& tokens,
+                                                          const BridgedText& bridged);
+
 class TreeReader {
  public:
-  TreeReader(const TokenList& tokens, const BridgedText& bridged)
-      : tokens_(tokens), bridged_(bridged) {}
+  // A number for each way in which the statement spells a subquery.
+  using Spellings = std::map<std::span<const SqlToken>, std::size_t, SpelledBefore>;
+
+  TreeReader(const TokenList& tokens, const BridgedText& bridged, Spellings& spellings)
+      : tokens_(tokens), bridged_(bridged), spellings_(spellings) {}
 
   Statement statement(const PgNode& node) const;
 
@@ -76,6 +85,8 @@ class TreeReader {
   Query select_query(const PgQuery__SelectStmt& select) const;
   Select select(const PgQuery__SelectStmt& select) const;
   Values values(PgNodes rows) const;
+  bool read_long_list(const PgNode& node, ListOf items,
+                      FunctionRef<void(std::vector<Expr>)> add_row) const;
   SetOperation set_operation(const PgQuery__SelectStmt& select) const;
   std::vector<SelectItem> select_items(PgNodes nodes) const;
   With with(const PgQuery__WithClause* clause) const;
@@ -133,7 +144,7 @@ class TreeReader {
 
   const TokenList& tokens_;
   const BridgedText& bridged_;
-  mutable std::map<std::span<const SqlToken>, std::size_t, SpelledBefore> spellings_;
+  Spellings& spellings_;
 };
 
 }  // namespace kleene::engine::syntax
