@@ -37,7 +37,7 @@ std::vector<ObjectInfo> Connection::objects() {
   return objects;
 }
 
-void Connection::cancel() noexcept { session_->context().cancelled = true; }
+void Connection::cancel() noexcept { session_->cancel(); }
 
 Progress Connection::progress() const {
   engine::Progress now = session_->runtime().progress();

@@ -4,6 +4,7 @@
 #include "api/host/boundary.h"
 #include "api/statements/run.h"
 #include "kleene/connection.h"
+#include "values/running_call.h"
 
 namespace kleene {
 namespace {
@@ -20,7 +21,10 @@ void inspect_query(engine::Prepared& prepared, engine::Session& session,
 Statement Connection::prepare(std::string_view sql) {
   std::shared_ptr<engine::Prepared> prepared;
   engine::perform(*session_, [&] {
-    prepared = keep(std::make_unique<engine::Prepared>(sql, std::vector<engine::Type>()));
+    {
+      const engine::RunningCall running(session_->context());
+      prepared = keep(std::make_unique<engine::Prepared>(sql, std::vector<engine::Type>()));
+    }
     if (prepared->is_query()) prepared->compile(*session_, false);
   });
   return {session_, std::move(prepared)};

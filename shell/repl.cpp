@@ -89,9 +89,9 @@ void run_repl(Shell& shell) {
     try {
       const Piece piece = script.next().value();
       keyboard.save_history();
-      if (!shell.run(script, piece, true) && shell.console().watcher().interrupted()) {
-        script.discard();
-      }
+      shell.run(script, piece, true);
+      // The statement may have ended before it noticed.
+      if (shell.console().watcher().interrupted()) script.discard();
     } catch (const AbandonedLine&) {
       script.discard();
     } catch (const ScriptFailed&) {

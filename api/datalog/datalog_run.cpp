@@ -219,6 +219,7 @@ void DatalogRun::run(DatalogFiles files) {
 }
 
 std::string DatalogRun::rules() {
+  context_.cancelled = false;
   Program program = program_with_outputs();
   rewrite(program, context_);
   return joined_lines(Printer(program, heap_).lines());

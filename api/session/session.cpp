@@ -68,6 +68,18 @@ void Session::stop_interrupts() {
   context_.deadline.reset();
 }
 
+// The count changes first, so a statement that clears the flag as it starts still sees the count.
+void Session::cancel() noexcept {
+  ++cancellations_;
+  context_.cancelled = true;
+}
+
+void Session::check_not_cancelled_since(std::uint64_t cancellations) {
+  if (cancellations_ == cancellations) return;
+  context_.cancelled = true;
+  context_.check_interrupt();
+}
+
 void Session::end_statement(bool failed) {
   busy_ = false;
   files_.clear();

@@ -1,6 +1,7 @@
 // One connection's state, and what it offers to the statement that it is running.
 #pragma once
 
+#include <atomic>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -42,6 +43,13 @@ class Session final : public Environment {
   void read_committed_alone();
   // For what must not fail any more: forgets a cancellation, and the statement's deadline.
   void stop_interrupts();
+
+  // Stops the running statement, if there is one. Any thread or signal handler may call it.
+  void cancel() noexcept;
+  // A statement forgets earlier cancellations. So a call that runs several notes their count as it
+  // begins, and has each statement raise 57014 if the count has changed.
+  std::uint64_t cancellations() const { return cancellations_; }
+  void check_not_cancelled_since(std::uint64_t cancellations);
 
   const Catalog& catalog() const override { return instance_->catalog; }
   Context& context() override { return context_; }
@@ -99,6 +107,7 @@ class Session final : public Environment {
   std::map<std::string, std::shared_ptr<const Table>> files_;
   std::mutex notice_mutex_;
   std::uint64_t statement_number_ = 0;
+  std::atomic<std::uint64_t> cancellations_ = 0;
   bool busy_ = false;
 };
 

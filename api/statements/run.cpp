@@ -10,6 +10,7 @@
 #include "api/statements/literals.h"
 #include "sql/text/splitter.h"
 #include "sql/text/tokens.h"
+#include "values/running_call.h"
 #include "values/text/plural.h"
 
 namespace kleene::engine {
@@ -57,6 +58,7 @@ std::string cache_key(std::string_view sql, const std::vector<Type>& types) {
 
 std::shared_ptr<Prepared> find_or_parse(std::string_view sql, std::vector<Type> types,
                                         Session& session) {
+  const RunningCall running(session.context());
   if (sql.size() > StatementCache::max_statement_bytes) {
     return std::make_shared<Prepared>(sql, std::move(types));
   }
@@ -101,19 +103,25 @@ std::optional<std::size_t> next_statement(std::string_view sql, std::size_t offs
   return token.offset;
 }
 
+std::string_view first_statement(std::string_view sql, const Context& context) {
+  const RunningCall running(context);
+  return sql.substr(0, StatementSplitter().find_end(sql).value_or(sql.size()));
+}
+
 }  // namespace
 
 Result run_script(std::string_view sql, Values parameters, const Receiver& receiver,
                   Session& session) {
   Result result;
-  StatementSplitter splitter;
+  const std::uint64_t cancellations = session.cancellations();
   for (std::optional<std::size_t> start = next_statement(sql, 0); start;) {
-    const std::string_view rest = sql.substr(*start);
-    const std::string_view text = rest.substr(0, splitter.find_end(rest).value_or(rest.size()));
-    const std::optional<std::size_t> next = next_statement(sql, *start + text.size());
+    std::optional<std::size_t> next;
     Reply reply(session.heap(), receiver);
     try {
       session.perform([&] {
+        session.check_not_cancelled_since(cancellations);
+        const std::string_view text = first_statement(sql.substr(*start), session.context());
+        next = next_statement(sql, *start + text.size());
         if (next && !parameters.empty()) {
           throw Error(sqlstate::syntax_error, "parameters can be given to only one statement");
         }

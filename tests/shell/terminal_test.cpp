@@ -157,6 +157,17 @@ TEST_F(Terminal, ShowsProgressUntilCtrlCCancels) {
   EXPECT_THAT(enter("SELECT 6 * 7;"), HasSubstr(" 42\n"));
 }
 
+TEST_F(Terminal, CtrlCDropsTheRestOfTheLine) {
+  start();
+  type(
+      "WITH RECURSIVE spin (n) AS (SELECT 1 UNION ALL SELECT n FROM spin) "
+      "SELECT count(*) FROM spin; CREATE TABLE later (a int);\r");
+  until("spin: round ");
+  type("\x03");
+  until(prompt);
+  EXPECT_THAT(enter("TABLE later;"), HasSubstr("error 42P01"));
+}
+
 TEST_F(Terminal, AHugeResultShowsItsEndsWithinTheWidth) {
   start();
   const std::string out = enter("SELECT n, repeat('日', 99) FROM generate_series(1, 5000) n;");

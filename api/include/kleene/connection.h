@@ -162,7 +162,8 @@ class Connection {
   // Writes the database as SQL that loads again.
   void dump(const std::function<void(std::string_view)>& write);
 
-  // Makes the running statement, if there is one, fail with 57014. Safe in a signal handler.
+  // Makes the running call, if there is one, fail with 57014, and skips the rest of its script.
+  // Later calls are not affected. Safe in a signal handler.
   void cancel() noexcept;
   Progress progress() const;
 
