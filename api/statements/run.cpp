@@ -11,6 +11,7 @@
 #include "sql/text/splitter.h"
 #include "sql/text/tokens.h"
 #include "values/datetime/text_clock.h"
+#include "values/running_call.h"
 #include "values/text/plural.h"
 
 namespace kleene::engine {
@@ -61,12 +62,18 @@ StatementShape shape_for_cache(std::string_view sql, const std::vector<Type>& ty
   return shape;
 }
 
+// Parsing obeys the statement's guards.
+std::shared_ptr<Prepared> parse(std::string_view sql, std::vector<Type> types,
+                                std::vector<WrittenLiteral> literals, Session& session) {
+  const RunningCall running(session.context());
+  return std::make_shared<Prepared>(sql, std::move(types), std::move(literals));
+}
+
 std::string run_text(std::string_view sql, Values parameters, Session& session, Reply& reply) {
   std::vector<Type> types;
   for (const Value& value : parameters) types.push_back(literal_type(value));
   if (!session.settings.plan_cache || sql.size() > StatementCache::max_statement_bytes) {
-    Prepared once(sql, std::move(types));
-    return run_statement(once, parameters, session, reply);
+    return run_statement(*parse(sql, std::move(types), {}, session), parameters, session, reply);
   }
 
   const StatementShape shape = shape_for_cache(sql, types);
@@ -78,7 +85,7 @@ std::string run_text(std::string_view sql, Values parameters, Session& session, 
     }
   }
 
-  const auto prepared = std::make_shared<Prepared>(sql, std::move(types), shape.literals);
+  const auto prepared = parse(sql, std::move(types), shape.literals, session);
   if (!prepared->is_query()) {
     session.cache.add(shape, {}, prepared);
     return run_statement(*prepared, parameters, session, reply);
@@ -97,19 +104,25 @@ std::optional<std::size_t> next_statement(std::string_view sql, std::size_t offs
   return token.offset;
 }
 
+std::string_view first_statement(std::string_view sql, const Context& context) {
+  const RunningCall running(context);
+  return sql.substr(0, StatementSplitter().find_end(sql).value_or(sql.size()));
+}
+
 }  // namespace
 
 Result run_script(std::string_view sql, Values parameters, const Receiver& receiver,
                   Session& session) {
   Result result;
-  StatementSplitter splitter;
+  const std::uint64_t cancellations = session.cancellations();
   for (std::optional<std::size_t> start = next_statement(sql, 0); start;) {
-    const std::string_view rest = sql.substr(*start);
-    const std::string_view text = rest.substr(0, splitter.find_end(rest).value_or(rest.size()));
-    const std::optional<std::size_t> next = next_statement(sql, *start + text.size());
+    std::optional<std::size_t> next;
     Reply reply(session.heap(), receiver);
     try {
       session.perform([&] {
+        session.check_not_cancelled_since(cancellations);
+        const std::string_view text = first_statement(sql.substr(*start), session.context());
+        next = next_statement(sql, *start + text.size());
         if (next && !parameters.empty()) {
           throw Error(sqlstate::syntax_error, "parameters can be given to only one statement");
         }
