@@ -82,7 +82,12 @@ void Decoder::read_block() {
 void Decoder::start() {
   started_ = true;
   while (undecoded_.size() < longest_character && !ended_) read_block();
-  if (undecoded_.starts_with("PK\3\4")) {
+  // An archive has a zero byte in the version that follows its signature. Text never has one.
+  constexpr std::string_view zip_signature = "PK\3\4";
+  constexpr std::size_t zip_version_end = 6;
+  const bool may_be_zip = undecoded_.starts_with(zip_signature);
+  while (may_be_zip && undecoded_.size() < zip_version_end && !ended_) read_block();
+  if (may_be_zip && undecoded_.find('\0') != std::string::npos) {
     throw Error(sqlstate::bad_copy_file_format,
                 fmt::format("file \"{}\" is a workbook or a zip archive, not text", name_))
         .with_hint("Save it as CSV, or unpack it.");
@@ -120,6 +125,7 @@ void Decoder::convert(std::string& out) {
   }
   const std::size_t before = out.size();
   undecoded_.erase(0, undecoded_.size() - transcoder_->convert(undecoded_, out).size());
+  if (ended_ && undecoded_.empty()) transcoder_->finish(out);
   if (accept(std::string_view(out).substr(before)) < out.size() - before) {
     undecoded_.assign(1, '\0');
     throw invalid_bytes();
@@ -138,6 +144,13 @@ void Decoder::replace_carriage_returns(std::string& out, std::size_t from) {
 
 Error Decoder::invalid_bytes() const {
   const auto byte = static_cast<unsigned char>(undecoded_[0]);
+  if (transcoder_ && transcoder_->starts_unassigned(undecoded_)) {
+    return Error(sqlstate::untranslatable_character,
+                 fmt::format("character with first byte 0x{:02x} in encoding \"{}\" has no "
+                             "equivalent in encoding \"UTF8\"",
+                             byte, encoding_))
+        .at({name_, line_feeds_ + 1, column_ + 1});
+  }
   return Error(sqlstate::character_not_in_repertoire,
                fmt::format("invalid byte sequence for encoding \"{}\": 0x{:02x}",
                            transcoder_ ? encoding_ : "UTF8", byte))

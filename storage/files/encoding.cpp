@@ -6,9 +6,10 @@
 #include <algorithm>
 #include <array>
 #include <cctype>
-#include <cerrno>
 #include <cstdint>
 
+#include "storage/files/iconv_converter.h"
+#include "storage/files/postgres_encoding.h"
 #include "values/error.h"
 #include "values/text/utf8.h"
 
@@ -30,25 +31,18 @@ std::optional<std::size_t> line_feeds_if_ascii(const char* block) {
   return line_feeds;
 }
 
-Error unknown_encoding(std::string_view name) {
-  return {sqlstate::invalid_parameter_value,
-          fmt::format("\"{}\" is not a valid encoding name", name)};
-}
-
 }  // namespace
 
 std::string encoding_named(std::string_view name) {
+  if (const auto known = postgres_encoding_named(name)) return std::string(*known);
   std::string spelling;
   for (const unsigned char letter : name) {
     if (std::isalnum(letter) == 0 && letter != '-' && letter != '_') throw unknown_encoding(name);
     spelling += letter == '_' ? '-' : static_cast<char>(std::toupper(letter));
   }
   if (spelling.empty()) throw unknown_encoding(name);
-  if (spelling == "UTF8" || spelling == "UNICODE" || spelling == "SQL-ASCII") {
-    return std::string(utf8_encoding);
-  }
   if (spelling.starts_with("WIN") && !spelling.starts_with("WINDOWS")) spelling.replace(0, 3, "CP");
-  const Transcoder exists(spelling, utf8_encoding);
+  const Iconv exists(spelling, utf8_encoding);
   return spelling;
 }
 
@@ -98,25 +92,28 @@ std::string_view clipped_text(std::string_view text, std::size_t size) {
   return text.substr(0, size);
 }
 
-Transcoder::Transcoder(std::string_view from, std::string_view to)
-    : converter_(iconv_open(std::string(to).c_str(), std::string(from).c_str())) {
-  if (reinterpret_cast<std::intptr_t>(converter_) == -1) throw unknown_encoding(from);
+Transcoder::Transcoder(std::string_view from, std::string_view to) : decodes_(to == utf8_encoding) {
+  const std::string_view other = decodes_ ? from : to;
+  if (postgres_encoding_named(other) == other) {
+    postgres_ = std::make_unique<PostgresEncoding>(other);
+  } else {
+    iconv_ = std::make_unique<Iconv>(from, to);
+  }
 }
 
-Transcoder::~Transcoder() { iconv_close(converter_); }
+Transcoder::~Transcoder() = default;
 
 std::string_view Transcoder::convert(std::string_view bytes, std::string& out) {
-  std::array<char, 8192> block;
-  char* in = const_cast<char*>(bytes.data());  // iconv does not write through it.
-  std::size_t in_left = bytes.size();
-  for (bool block_full = in_left > 0; block_full;) {
-    char* end = block.data();
-    std::size_t room = block.size();
-    const std::size_t status = iconv(converter_, &in, &in_left, &end, &room);
-    block_full = status == static_cast<std::size_t>(-1) && errno == E2BIG;
-    out.append(block.data(), end);
-  }
-  return {in, in_left};
+  if (iconv_) return iconv_->convert(bytes, out);
+  return decodes_ ? postgres_->decode(bytes, out) : postgres_->encode(bytes, out);
+}
+
+void Transcoder::finish(std::string& out) {
+  if (iconv_) iconv_->finish(out);
+}
+
+bool Transcoder::starts_unassigned(std::string_view bytes) const {
+  return postgres_ && !bytes.starts_with('\0') && postgres_->character_size(bytes) > 0;
 }
 
 }  // namespace kleene::engine

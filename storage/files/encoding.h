@@ -1,9 +1,8 @@
 // Character encodings: telling them apart, checking UTF-8 and converting to it.
 #pragma once
 
-#include <iconv.h>
-
 #include <cstddef>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -11,9 +10,9 @@
 namespace kleene::engine {
 
 inline constexpr std::string_view utf8_encoding = "UTF-8";
-inline constexpr std::string_view windows_encoding = "WINDOWS-1252";
+inline constexpr std::string_view windows_encoding = "WIN1252";
 
-// The system's name for one of PostgreSQL's or the web's: "WIN1252", "utf8", "Shift_JIS". Raises
+// PostgreSQL's own name for an encoding that it knows by any name, and otherwise iconv's. Raises
 // 22023 if there is no such encoding.
 std::string encoding_named(std::string_view name);
 
@@ -37,7 +36,10 @@ ValidPrefix valid_utf8_prefix(std::string_view bytes);
 // The longest prefix of whole characters that has at most `size` bytes.
 std::string_view clipped_text(std::string_view text, std::size_t size);
 
-// Converts between two encodings that `encoding_named` gave.
+class Iconv;
+class PostgresEncoding;
+
+// Converts between UTF-8 and another encoding that `encoding_named` gave.
 class Transcoder {
  public:
   Transcoder(std::string_view from, std::string_view to);
@@ -49,8 +51,16 @@ class Transcoder {
   // character on.
   std::string_view convert(std::string_view bytes, std::string& out);
 
+  // Appends what was held back in case more followed. Call it at the end of the text.
+  void finish(std::string& out);
+
+  // Whether bytes that `convert` left start with a character that is well formed but not assigned.
+  bool starts_unassigned(std::string_view bytes) const;
+
  private:
-  iconv_t converter_;
+  bool decodes_;
+  std::unique_ptr<PostgresEncoding> postgres_;  // One of these two is null.
+  std::unique_ptr<Iconv> iconv_;
 };
 
 }  // namespace kleene::engine
