@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
 #include <vector>
 
@@ -25,16 +26,30 @@ std::string as_operand(const std::string& expression) {
   return is_call || tokens.skip(0) == tokens.size() ? expression : "(" + expression + ")";
 }
 
+// In a definition, `character` with no length means `character(1)`.
+std::string declared_type(const Type& type) {
+  if (type.id == TypeId::array) return declared_type(element_of(type)) + "[]";
+  return type.id == TypeId::bpchar && type.modifier < 0 ? "bpchar" : type_name(type);
+}
+
+// An identity column makes a sequence of its own type, which ALTER SEQUENCE may have changed.
+bool has_type_of_column(const SequenceDefinition& sequence, const Catalog& catalog) {
+  const ObjectPointer table = catalog.find(*sequence.owner);
+  return table->columns[*table->find_column(sequence.owner_column)].type.id == sequence.type;
+}
+
 std::string column_text(const CatalogObject& table, const ColumnDefinition& column,
                         const Catalog& catalog) {
-  std::string text = fmt::format("{} {}", sql_name(column.name), type_name(column.type));
+  std::string text = fmt::format("{} {}", sql_name(column.name), declared_type(column.type));
   if (column.is_identity()) {
     const ObjectPointer sequence = catalog.owned_sequence(table.id, column.name);
+    const SequenceDefinition& counter = *sequence->as<SequenceDefinition>();
+    const std::string options =
+        has_type_of_column(counter, catalog) ? " " + sequence_options(counter) : "";
     return text +
-           fmt::format(" GENERATED {} AS IDENTITY (SEQUENCE NAME {} {})",
+           fmt::format(" GENERATED {} AS IDENTITY (SEQUENCE NAME {}{})",
                        column.source == ColumnSource::identity_always ? "ALWAYS" : "BY DEFAULT",
-                       sql_name(sequence->name),
-                       sequence_options(*sequence->as<SequenceDefinition>()));
+                       sql_name(sequence->name), options);
   }
   if (column.source == ColumnSource::generated) {
     text += fmt::format(" GENERATED ALWAYS AS ({}) STORED", column.expression);
@@ -113,8 +128,10 @@ DefinitionText table_text(const CatalogObject& object, const TableDefinition& ta
 DefinitionText view_text(const CatalogObject& object, const ViewDefinition& view,
                          const Catalog& catalog) {
   if (view.program) {
-    return {fmt::format("-- An output of the Datalog program {}.\n",
-                        sql_name(catalog.find(*view.program)->name))};
+    // A line break in the name would end the comment.
+    std::string name = sql_name(catalog.find(*view.program)->name);
+    std::ranges::replace_if(name, [](unsigned char byte) { return byte < ' '; }, '?');
+    return {fmt::format("-- An output of the Datalog program {}.\n", name)};
   }
   const std::vector<std::string> names = object.column_names();
   const std::string columns = names.empty() ? "" : " (" + sql_names(names) + ")";
@@ -126,7 +143,12 @@ DefinitionText sequence_text(const CatalogObject& object, const SequenceDefiniti
   DefinitionText text{
       .state = fmt::format("SELECT setval({}, {}, {});\n", sql_string(sql_name(object.name)),
                            sequence.counter->last_value, sequence.counter->is_called)};
-  if (catalog.is_identity_sequence(object)) return text;
+  if (catalog.is_identity_sequence(object)) {
+    if (has_type_of_column(sequence, catalog)) return text;
+    text.after = fmt::format("ALTER SEQUENCE {} AS {} {} RESTART;\n", sql_name(object.name),
+                             type_name(sequence.type), sequence_options(sequence));
+    return text;
+  }
   text.before = fmt::format("{} AS {} {};\n", create_text(object), type_name(sequence.type),
                             sequence_options(sequence));
   if (sequence.owner) {

@@ -11,7 +11,7 @@ namespace kleene::engine {
 // in dependency order, then loads the rows, and then runs every `after`, rebuilds the database.
 struct DefinitionText {
   std::string before;  // CREATE. An identity column's sequence has none: its table makes it.
-  std::string after;   // Foreign keys, checks that are NOT VALID, a sequence's owner.
+  std::string after;   // Foreign keys, checks that are NOT VALID, a sequence's owner or type.
   std::string state;   // For a sequence, the call of setval.
 };
 

@@ -2,6 +2,7 @@
 #include "api/files/read_file.h"
 #include "api/host/boundary.h"
 #include "api/tables/definitions.h"
+#include "sql/text/tokens.h"
 
 namespace kleene {
 
@@ -12,8 +13,8 @@ void Connection::import_file(std::string_view table, const std::string& path,
     session_->require_file_access();
     session_->write();
     engine::FileTable file = engine::read_file_rows("read_csv", path, options.file, *session_);
-    engine::create_table_from({{std::string(table)}, options.temporary}, file.fields,
-                              std::move(file.rows), *session_);
+    engine::create_table_from({{engine::clip_name(std::string(table))}, options.temporary},
+                              file.fields, std::move(file.rows), *session_);
   });
 }
 

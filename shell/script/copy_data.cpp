@@ -37,7 +37,8 @@ bool is_copy_from_stdin(std::string_view sql) {
   const auto take_word = [&] {
     const std::string_view token = first_token(sql);
     sql = token.empty() ? "" : sql.substr(token.data() + token.size() - sql.data());
-    return unquote_name(token);
+    // A quoted name, such as a column "from", is no keyword.
+    return token.ends_with('"') ? std::string(token) : unquote_name(token);
   };
   if (take_word() != "copy" || take_word() == "(") return false;
   while (!sql.empty()) {

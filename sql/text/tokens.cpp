@@ -1,5 +1,6 @@
 #include "sql/text/tokens.h"
 
+#include <charconv>
 #include <utility>
 
 #include "values/text/ascii.h"
@@ -159,6 +160,28 @@ class Scanner {
   std::string_view sql_;
 };
 
+// Replaces the escapes of U&"...": \\, \XXXX and \+XXXXXX. What is malformed stays.
+std::string without_unicode_escapes(std::string_view text) {
+  std::string plain;
+  while (!text.empty()) {
+    const std::size_t start = text.starts_with("\\+") ? 2 : 1;
+    const std::size_t end = start == 2 ? 8 : 5;
+    std::int32_t code = 0;
+    const bool is_escape =
+        text[0] == '\\' && text.size() >= end &&
+        std::from_chars(&text[start], text.data() + end, code, 16).ptr == text.data() + end &&
+        code > 0 && code <= 0x10FFFF && (code < 0xD800 || code > 0xDFFF);
+    if (is_escape) {
+      append_utf8(code, plain);
+      text.remove_prefix(end);
+    } else {
+      plain += text[0];
+      text.remove_prefix(text.starts_with("\\\\") ? 2 : 1);
+    }
+  }
+  return plain;
+}
+
 std::string folded_text(const SqlToken& token) {
   return token.kind == SqlToken::Kind::word ? token.name() : std::string(token.text);
 }
@@ -182,6 +205,7 @@ std::string SqlToken::name() const {
     for (std::size_t i = text.find('"') + 1; i + 1 < text.size(); i += text[i] == '"' ? 2 : 1) {
       name += text[i];
     }
+    if (text[0] != '"') name = without_unicode_escapes(name);
   } else {
     for (const char c : text) name += ascii_lower(c);
   }

@@ -108,7 +108,9 @@ std::string apply_edits(std::string_view sql, std::vector<TextEdit> edits) {
     if (edit.start < copied) continue;
     edited += sql.substr(copied, edit.start - copied);
     // A name that loses its quotes must not run into the word before or after it.
-    if (sql[edit.start] == '"' && !edited.empty() && !edited.ends_with(' ')) edited += ' ';
+    if (sql[edit.start] == '"' && !edited.empty() && !edited.ends_with(' ') &&
+        !edited.ends_with('('))
+      edited += ' ';
     edited += edit.text;
     copied = edit.end;
     if (const SqlToken next = next_token(sql, copied); next.is_name() && next.offset == copied) {
