@@ -31,6 +31,8 @@ class Input {
   Input& operator=(const Input&) = delete;
 
   const std::string& name() const { return name_; }
+  // May be null.
+  const Context* context() const { return options_.context; }
 
   // The line of the next byte, from 1.
   std::size_t line() const;

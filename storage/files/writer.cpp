@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <charconv>
 #include <cstring>
 
+#include "values/running_call.h"
 #include "values/text_form.h"
 
 namespace kleene::engine {
@@ -12,6 +14,7 @@ namespace {
 
 constexpr std::size_t tasks_per_worker = 8;
 constexpr std::size_t cells_per_task = 16 * batch_capacity;
+constexpr std::size_t bytes_per_task = std::size_t{512} << 10;
 
 bool is_plain_integer(const WrittenColumn& column) {
   const TypeId id = column.field.type.id;
@@ -41,14 +44,17 @@ class RecordFormatter {
     out += '\n';
   }
 
-  void append_rows(const RowBuffer& rows, std::string& out) const {
-    for (std::size_t row = 0; row < rows.size(); ++row) {
+  // Stops after the row that fills a task's share of bytes. Returns how many rows it appended.
+  std::size_t append_rows(const RowBuffer& rows, std::string& out) const {
+    std::size_t row = 0;
+    for (; row < rows.size() && out.size() < bytes_per_task; ++row) {
       for (std::size_t i = 0; i < rows.width(); ++i) {
         if (i > 0) out += dialect_.delimiter;
         append_value(layout_.columns[i], rows.at(row, i), out);
       }
       out += '\n';
     }
+    return row;
   }
 
  private:
@@ -72,6 +78,7 @@ class RecordFormatter {
     } else {
       write_value(heap_, column.field.type, value, out);
     }
+    require_room_to_grow(out, 0);
     protect(out, start, column.force_quote);
   }
 
@@ -118,40 +125,99 @@ class RecordFormatter {
   bool digits_are_safe_ = false;
 };
 
+// Formats a wave of tasks side by side, then writes their texts in order. The size of a row's text
+// is not known beforehand, so a task stops when it has its share of bytes, and none starts once the
+// wave has its share. The writing thread does what they leave, and later tasks get fewer rows.
+class TableFormatter {
+ public:
+  TableFormatter(const Table& table, std::span<const RowId> order, const RecordFormatter& records,
+                 const Context& context)
+      : table_(table), order_(order), records_(records), context_(context) {}
+
+  void write_all(Workers& workers, FunctionRef<void(std::string_view)> write) const {
+    const std::size_t rows = order_.empty() ? table_.size() : order_.size();
+    const std::size_t most_task_rows = cells_per_task / (table_.width() + 1) + 1;
+    std::vector<Task> tasks(workers.size() * tasks_per_worker);
+    std::size_t task_rows = most_task_rows;
+    for (std::size_t done = 0; done < rows;) {
+      const std::size_t wave_start = done;
+      std::size_t count = 0;
+      for (; count < tasks.size() && done < rows; ++count) {
+        tasks[count].next = done;
+        tasks[count].end = done = std::min(done + task_rows, rows);
+      }
+      const std::size_t bytes = write_wave(std::span(tasks).first(count), workers, write);
+      const std::size_t row_bytes = bytes / (done - wave_start) + 1;
+      task_rows = std::min(most_task_rows, bytes_per_task / 2 / row_bytes + 1);
+    }
+  }
+
+ private:
+  struct Task {
+    std::size_t next = 0;  // The rows that are left.
+    std::size_t end = 0;
+    std::string text;
+  };
+
+  // Returns how many bytes it wrote.
+  std::size_t write_wave(std::span<Task> tasks, Workers& workers,
+                         FunctionRef<void(std::string_view)> write) const {
+    const std::size_t share =
+        std::min(tasks.size() * bytes_per_task, context_.heap.memory().limit() / 16);
+    std::atomic<std::size_t> held = 0;
+    workers.for_each(tasks.size(), [&](std::size_t place, std::size_t) {
+      if (held > share) return;
+      format_more(tasks[place]);
+      held += tasks[place].text.size();
+    });
+    std::size_t bytes = 0;
+    for (Task& task : tasks) {
+      while (!task.text.empty() || task.next < task.end) {
+        if (task.text.empty()) format_more(task);
+        write(task.text);
+        bytes += task.text.size();
+        task.text.clear();
+      }
+      if (task.text.capacity() > bytes_per_task) task.text.shrink_to_fit();
+    }
+    return bytes;
+  }
+
+  void format_more(Task& task) const {
+    context_.check_interrupt();
+    const RunningCall call(context_);
+    RowBuffer words(context_.heap.memory(), table_.width());
+    words.resize(task.end - task.next);
+    for (std::size_t i = 0; i < table_.width(); ++i) {
+      if (order_.empty()) {
+        table_.read(i, task.next, words.size(), words.column(i));
+      } else {
+        table_.gather(i, order_.subspan(task.next, words.size()), words.column(i));
+      }
+    }
+    // A local string keeps its size off the cache line of the other workers' strings.
+    std::string text = std::move(task.text);
+    task.next += records_.append_rows(words, text);
+    task.text = std::move(text);
+  }
+
+  const Table& table_;
+  std::span<const RowId> order_;
+  const RecordFormatter& records_;
+  const Context& context_;
+};
+
 }  // namespace
 
 void write_rows(const Table& table, std::span<const RowId> order, const WrittenLayout& layout,
                 Context& context, Workers& workers, FunctionRef<void(std::string_view)> write) {
-  const RecordFormatter formatter(layout, context.heap);
-  std::vector<std::string> texts(workers.size() * tasks_per_worker);
+  const RecordFormatter records(layout, context.heap);
   if (layout.header) {
-    formatter.append_header(texts[0]);
-    write(texts[0]);
+    std::string header;
+    records.append_header(header);
+    write(header);
   }
-  const std::size_t rows = order.empty() ? table.size() : order.size();
-  const std::size_t task_rows = cells_per_task / (table.width() + 1) + 1;
-  for (std::size_t done = 0; done < rows; done += texts.size() * task_rows) {
-    const std::size_t tasks = std::min(texts.size(), (rows - done - 1) / task_rows + 1);
-    workers.for_each(tasks, [&](std::size_t task, std::size_t) {
-      context.check_interrupt();
-      const std::size_t first = done + task * task_rows;
-      RowBuffer words(context.heap.memory(), table.width());
-      words.resize(std::min(task_rows, rows - first));
-      for (std::size_t i = 0; i < table.width(); ++i) {
-        if (order.empty()) {
-          table.read(i, first, words.size(), words.column(i));
-        } else {
-          table.gather(i, order.subspan(first, words.size()), words.column(i));
-        }
-      }
-      // A local string keeps its size off the cache line of the other workers' strings.
-      std::string text = std::move(texts[task]);
-      text.clear();
-      formatter.append_rows(words, text);
-      texts[task] = std::move(text);
-    });
-    for (const std::string& text : std::span(texts).first(tasks)) write(text);
-  }
+  TableFormatter(table, order, records, context).write_all(workers, write);
 }
 
 }  // namespace kleene::engine

@@ -27,7 +27,8 @@ struct WrittenLayout {
 };
 
 // Passes the text of `table` to `write`, in order, on this thread. The rows are those in `order`,
-// or, if that is empty, all of them, which must be live.
+// or, if that is empty, all of them, which must be live. Each piece is whole records, and only a
+// few are held at a time.
 void write_rows(const Table& table, std::span<const RowId> order, const WrittenLayout& layout,
                 Context& context, Workers& workers, FunctionRef<void(std::string_view)> write);
 

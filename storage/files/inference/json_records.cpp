@@ -53,6 +53,12 @@ class JsonStream : public std::streambuf {
       throw Error(sqlstate::program_limit_exceeded,
                   fmt::format("a record is longer than {} MB", most_record_megabytes));
     }
+    // The parser holds a record's text as it was written and as it reads, and each may double.
+    constexpr std::size_t copies = 4;
+    if (const Context* context = input_.context();
+        context != nullptr && record_bytes_ > block_.size()) {
+      context->heap.memory().require(copies * record_bytes_);
+    }
     return traits_type::to_int_type(block_[0]);
   }
 
