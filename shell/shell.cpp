@@ -167,8 +167,9 @@ const Format& Shell::format() const {
 }
 
 void Shell::redirect(const std::string& path) {
+  const Watcher::Watch watching(console_.watcher(), work_);
   std::unique_ptr<Output> next;
-  if (!path.empty()) next = std::make_unique<Output>(path, console_.watcher());
+  if (!path.empty()) next = std::make_unique<Output>(path, connection_, console_.watcher());
   file_format_ = format_of_file(path);
   if (const auto finished = std::exchange(file_, std::move(next))) finished->commit();
 }

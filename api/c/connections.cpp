@@ -32,6 +32,10 @@ kleene_error* kleene_connect(kleene_database* database, kleene_connection** made
 
 void kleene_disconnect(kleene_connection* connection) { delete connection; }
 
+kleene_error* kleene_backup(kleene_connection* connection, const char* path) {
+  return guarded([&] { required(connection)->backup(required(path)); });
+}
+
 kleene_error* kleene_execute(kleene_connection* connection, const char* sql,
                              const kleene_value* parameters, size_t count, kleene_result** made) {
   return make_handle(made, [&] {

@@ -210,7 +210,7 @@ void DatalogRun::run(DatalogFiles files) {
       return write_facts(relation, output, rows, runtime_, files.print);
     }
     OutputFile& file =
-        written.emplace_back(path_of(output, files.output_directory), output.compress);
+        written.emplace_back(path_of(output, files.output_directory), output.compress, &context_);
     write_facts(relation, output, rows, runtime_, [&](std::string_view text) { file.write(text); });
     file.close();
   };

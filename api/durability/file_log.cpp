@@ -20,7 +20,8 @@ class FileLog final : public CommitLog {
         file_(path, instance.options.read_only, instance.catalog, instance.heap, instance.workers) {
   }
 
-  void commit(const Journal& journal) override {
+  void commit(const Journal& journal, const Context& context,
+              std::chrono::milliseconds lock_timeout) override {
     Commit commit;
     for (const auto& [before, after] : journal.changed_objects()) {
       if (!is_lasting(before) && !is_lasting(after)) continue;
@@ -39,7 +40,7 @@ class FileLog final : public CommitLog {
         commit.rows[id] = {rows.removed, rows.added};
       }
     }
-    file_.write(commit);
+    file_.write(commit, {lock_timeout, &context});
   }
 
  private:

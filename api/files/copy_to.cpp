@@ -38,7 +38,7 @@ class CopyTarget {
  public:
   CopyTarget(const syntax::Copy& copy, std::string encoding, Session& session)
       : session_(session), encoding_(std::move(encoding)) {
-    if (copy.file) file_.emplace(*copy.file, copy.file->ends_with(".gz"));
+    if (copy.file) file_.emplace(*copy.file, copy.file->ends_with(".gz"), &session.context());
     if (encoding_ != utf8_encoding) transcoder_.emplace(utf8_encoding, encoding_);
   }
 
@@ -52,14 +52,19 @@ class CopyTarget {
       }
       text = converted;
     }
-    file_ ? file_->write(text) : session_.copy_out(text);
+    send(text);
   }
 
   void commit() {
+    std::string ending;
+    if (transcoder_) transcoder_->finish(ending);
+    if (!ending.empty()) send(ending);
     if (file_) file_->commit();
   }
 
  private:
+  void send(std::string_view bytes) { file_ ? file_->write(bytes) : session_.copy_out(bytes); }
+
   Session& session_;
   std::string encoding_;
   std::optional<OutputFile> file_;

@@ -1,6 +1,7 @@
 #include "kleene/files.h"
 
 #include "api/host/boundary.h"
+#include "api/session/session.h"
 #include "storage/files/input.h"
 #include "storage/files/output_file.h"
 
@@ -18,19 +19,35 @@ std::size_t FileReader::read(std::span<char> buffer) {
   return count;
 }
 
-FileWriter::FileWriter(const std::string& path) {
-  engine::enter_engine(
-      [&] { file_ = std::make_unique<engine::OutputFile>(path, path.ends_with(".gz")); });
-}
+struct FileWriter::State {
+  State(const std::string& path, std::shared_ptr<engine::Session> owner)
+      : session(std::move(owner)) {
+    run([&] {
+      file.emplace(path, path.ends_with(".gz"), session ? &session->context() : nullptr);
+    });
+  }
+
+  void run(engine::FunctionRef<void()> work) const {
+    engine::enter_engine([&] { session ? session->run_interruptibly(work) : work(); });
+  }
+
+  std::shared_ptr<engine::Session> session;  // May be null.
+  std::optional<engine::OutputFile> file;
+};
+
+FileWriter::FileWriter(const std::string& path) : state_(std::make_unique<State>(path, nullptr)) {}
+
+FileWriter::FileWriter(const std::string& path, Connection& connection)
+    : state_(std::make_unique<State>(path, connection.session_)) {}
 
 FileWriter::~FileWriter() = default;
 
 void FileWriter::write(std::string_view bytes) {
-  engine::enter_engine([&] { file_->write(bytes); });
+  state_->run([&] { state_->file->write(bytes); });
 }
 
 void FileWriter::commit() {
-  engine::enter_engine([&] { file_->commit(); });
+  state_->run([&] { state_->file->commit(); });
 }
 
 }  // namespace kleene

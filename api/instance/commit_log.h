@@ -1,7 +1,10 @@
 // Where a database makes its commits last.
 #pragma once
 
+#include <chrono>
+
 #include "api/instance/journal.h"
+#include "values/context.h"
 
 namespace kleene::engine {
 
@@ -12,7 +15,9 @@ class CommitLog {
   // Records the journal's changed objects, changed rows and advanced sequences. The catalog and the
   // tables already show them, and no other thread is using the database. If this throws, it has
   // recorded nothing, and the transaction is rolled back. Tables settle right after either outcome.
-  virtual void commit(const Journal& journal) = 0;
+  // A wait for another process ends at an interrupt of `context`, or after `lock_timeout`.
+  virtual void commit(const Journal& journal, const Context& context,
+                      std::chrono::milliseconds lock_timeout) = 0;
 };
 
 }  // namespace kleene::engine

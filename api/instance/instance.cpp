@@ -79,10 +79,13 @@ void Instance::roll_back(Journal::Mark mark, Runtime& runtime) {
 }
 
 void Instance::commit(Session& session) {
-  if (journal.empty() && journal.advanced_sequences().empty()) return end_transaction(true);
-  if (commit_log != nullptr) commit_log->commit(journal);
+  const bool has_changes = !journal.empty() || !journal.advanced_sequences().empty();
+  if (has_changes && commit_log != nullptr) {
+    commit_log->commit(journal, session.context(), session.settings.lock_timeout);
+  }
+  session.stop_interrupts();
   end_transaction(true);
-  feed.gather(views, session);
+  if (has_changes) feed.gather(views, session);
 }
 
 void Instance::end_transaction(bool committed) {

@@ -84,6 +84,18 @@ void Session::end_statement(bool failed) {
   if (std::exchange(owes_delivery, false)) instance_->feed.deliver(*this);
 }
 
+void Session::run_interruptibly(FunctionRef<void()> work) {
+  if (busy_) return work();
+  start_statement();
+  try {
+    work();
+  } catch (...) {
+    end_statement(true);
+    throw;
+  }
+  end_statement(false);
+}
+
 void Session::read() { block.is_serializable() ? access_.write() : access_.read(); }
 
 void Session::read_alone() { access_.read_alone(); }

@@ -40,6 +40,9 @@ class Session final : public Environment {
   void read_alone();  // Keeps all other threads out.
   // The same, but raises 25001 if this session's transaction has written.
   void read_committed_alone();
+  // For `work` that waits but does not use the database. Cancellation and statement_timeout apply:
+  // the running statement's, or else its own. Its failure does not abort a transaction.
+  void run_interruptibly(FunctionRef<void()> work);
   // For what must not fail any more: forgets a cancellation, and the statement's deadline.
   void stop_interrupts();
 

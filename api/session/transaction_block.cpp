@@ -100,7 +100,6 @@ void TransactionBlock::commit() {
   if (access_.is_writer()) {
     access_.write();
     check_deferred_keys(session_);
-    session_.stop_interrupts();
     session_.instance().commit(session_);
   }
   if (lasting_settings_) session_.settings = std::move(*lasting_settings_);

@@ -144,6 +144,7 @@ std::span<const Command> commands() {
       Command{"copy", "TABLE FROM|TO FILE ...", "COPY, with a file name that needs no quotes",
               copy_rows, sql},
       Command{"dump", "[FILE]", "write the database as SQL", dump_database, file},
+      Command{"backup", "FILE", "copy the database to a new database file", back_up_database, file},
       Command{"datalog", "FILE", "load Datalog rules as views over the tables", load_datalog, file},
       Command{"subscribe", "VIEW", "print a view's changes after each commit", subscribe, object},
       Command{"unsubscribe", "VIEW", "stop printing them", unsubscribe, object},

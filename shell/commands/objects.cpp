@@ -53,11 +53,19 @@ void describe_object(Shell& shell, const CommandArguments& arguments) {
 }
 
 void dump_database(Shell& shell, const CommandArguments& arguments) {
-  std::optional<Output> file;
-  if (!arguments.words.empty()) file.emplace(arguments.words[0], shell.console().watcher());
-  Output& out = file ? *file : shell.out();
-  shell.watch([&] { shell.connection().dump([&](std::string_view text) { out.write(text); }); });
-  if (file) file->commit();
+  shell.watch([&] {
+    std::optional<Output> file;
+    if (!arguments.words.empty()) {
+      file.emplace(arguments.words[0], shell.connection(), shell.console().watcher());
+    }
+    Output& out = file ? *file : shell.out();
+    shell.connection().dump([&](std::string_view text) { out.write(text); });
+    if (file) file->commit();
+  });
+}
+
+void back_up_database(Shell& shell, const CommandArguments& arguments) {
+  shell.watch([&] { shell.connection().backup(arguments.words[0]); });
 }
 
 void load_datalog(Shell& shell, const CommandArguments& arguments) {

@@ -18,6 +18,7 @@ void list_objects(Shell& shell, std::string_view kind);
 void describe_object(Shell& shell, const CommandArguments& arguments);
 void dump_database(Shell& shell, const CommandArguments& arguments);
 void copy_rows(Shell& shell, const CommandArguments& arguments);
+void back_up_database(Shell& shell, const CommandArguments& arguments);
 void load_datalog(Shell& shell, const CommandArguments& arguments);
 void explain_row(Shell& shell, const CommandArguments& arguments);
 

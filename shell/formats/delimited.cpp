@@ -105,6 +105,9 @@ class LinePrinter : public Printer {
         append_value(row, column);
       }
       text_ += style_.closing;
+      if (text_.size() < Output::block) continue;
+      out_.write(text_);
+      text_.clear();
     }
     out_.write(text_);
   }

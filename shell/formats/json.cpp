@@ -102,6 +102,9 @@ class JsonPrinter : public Printer {
       text += '{';
       for (std::size_t column = 0; column < members_.size(); ++column) append(row, column, text);
       text += in_array_ ? "}" : "}\n";
+      if (text.size() < Output::block) continue;
+      out_.write(text);
+      text.clear();
     }
     out_.write(text);
   }

@@ -13,11 +13,10 @@ namespace kleene::shell {
 Output::Output(int descriptor, Watcher& watcher)
     : watcher_(watcher), descriptor_(descriptor), screen_(descriptor) {}
 
-Output::Output(const std::string& path, Watcher& watcher)
-    : watcher_(watcher), file_(std::make_unique<FileWriter>(path)) {}
+Output::Output(const std::string& path, Connection& connection, Watcher& watcher)
+    : watcher_(watcher), file_(std::make_unique<FileWriter>(path, connection)) {}
 
 void Output::write(std::string_view text, std::string_view style) {
-  constexpr std::size_t block = std::size_t{64} << 10;
   if (screen_.is_terminal()) {
     pending_ += screen_.styled(printable(text, "\n\t"), style);
     if (text.ends_with('\n')) flush();

@@ -16,8 +16,12 @@ struct ClosedPipe {};
 
 class Output {
  public:
+  // How many bytes are worth gathering before a write.
+  static constexpr std::size_t block = std::size_t{64} << 10;
+
   Output(int descriptor, Watcher& watcher);
-  Output(const std::string& path, Watcher& watcher);
+  // A wait for a pipe obeys the connection's `cancel` and statement_timeout.
+  Output(const std::string& path, Connection& connection, Watcher& watcher);
 
   const Screen& screen() const { return screen_; }
 

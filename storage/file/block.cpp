@@ -173,15 +173,20 @@ std::optional<std::string> encode_block(const Table& table, std::span<const RowI
 
 std::vector<std::string> encode_blocks(const Table& table, std::span<const RowId> rows) {
   std::vector<std::string> blocks;
+  encode_blocks(table, rows, [&](std::string block) { blocks.push_back(std::move(block)); });
+  return blocks;
+}
+
+void encode_blocks(const Table& table, std::span<const RowId> rows,
+                   FunctionRef<void(std::string)> receive) {
   for (std::size_t size = rows.size(); !rows.empty(); size = std::min(size, rows.size())) {
     if (std::optional<std::string> block = encode_block(table, rows.first(size))) {
-      blocks.push_back(std::move(*block));
+      receive(std::move(*block));
       rows = rows.subspan(size);
     } else {
       size = (size + 3) / 4;
     }
   }
-  return blocks;
 }
 
 void decode_block(Heap& heap, std::span<const Type> types, std::string_view block, RowBuffer& out) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <optional>
 
+#include "storage/file/block.h"
 #include "storage/file/definition.h"
 #include "storage/file/wire.h"
 
@@ -47,6 +48,26 @@ bool has_sound_references(const Catalog& catalog, const CatalogObject& object) {
 // Class 22 is a value that does not read back.
 bool shows_damage(const Error& error) {
   return error.code == sqlstate::data_corrupted || error.code.starts_with("22");
+}
+
+std::string lasting_definition(CatalogObject object, const Catalog& catalog) {
+  std::erase_if(object.needs, [&](ObjectId need) { return catalog.find(need)->temporary; });
+  return encode_definition(std::move(object));
+}
+
+void put_live_rows(const CatalogObject& object, const Context& context, PutEntry put) {
+  const Table& table = object.rows();
+  std::uint32_t entries = 0;
+  std::vector<RowId> rows;
+  for (RowId next = 0; next < table.end(); rows.clear()) {
+    for (; next < table.end() && rows.size() < most_block_rows; ++next) {
+      if (table.is_live(next)) rows.push_back(next);
+    }
+    encode_blocks(table, rows, [&](const std::string& block) {
+      context.check_interrupt();
+      put({object.id, ++entries, EntryKind::added_rows, block});
+    });
+  }
 }
 
 }  // namespace
@@ -97,14 +118,12 @@ const std::shared_ptr<Table>& DatabaseFile::rows_of(ObjectId table) const {
 void DatabaseFile::write_definition(ObjectId id) {
   const ObjectPointer object = catalog_.find(id);
   if (object == nullptr) return container_.erase_from(id, 0);
-  CatalogObject lasting = *object;
-  std::erase_if(lasting.needs, [&](ObjectId need) { return catalog_.find(need)->temporary; });
-  container_.put({id, 0, EntryKind::definition, encode_definition(std::move(lasting))});
+  container_.put({id, 0, EntryKind::definition, lasting_definition(*object, catalog_)});
 }
 
-void DatabaseFile::write(const Commit& commit) {
+void DatabaseFile::write(const Commit& commit, const Patience& patience) {
   if (commit.redefined.empty() && commit.rows.empty()) return;
-  container_.change([&] {
+  container_.change(patience, [&] {
     for (const ObjectId id : commit.redefined) write_definition(id);
     for (const auto& [id, change] : commit.rows) {
       RowLog& log = logs_.try_emplace(id, id, heap_.memory()).first->second;
@@ -115,6 +134,17 @@ void DatabaseFile::write(const Commit& commit) {
   for (const ObjectId id : commit.redefined) {
     if (catalog_.find(id) == nullptr) logs_.erase(id);
   }
+}
+
+void write_backup(const std::string& path, const Catalog& catalog, const Context& context) {
+  write_container(path, [&](PutEntry put) {
+    for (const ObjectPointer& object : catalog.objects()) {
+      if (object->temporary) continue;
+      context.check_interrupt();
+      put({object->id, 0, EntryKind::definition, lasting_definition(*object, catalog)});
+      if (object->kind() == ObjectKind::table) put_live_rows(*object, context, put);
+    }
+  });
 }
 
 }  // namespace kleene::engine

@@ -27,7 +27,7 @@ class DatabaseFile {
 
   // Records a change that the catalog and its tables already show. When this returns the change is
   // on disk; if it throws, the file is as it was.
-  void write(const Commit& commit);
+  void write(const Commit& commit, const Patience& patience);
 
  private:
   void load(Catalog& catalog);
@@ -40,5 +40,9 @@ class DatabaseFile {
   Container container_;
   std::map<ObjectId, RowLog> logs_;
 };
+
+// Replaces `path` with a database file of the catalog's lasting objects, which must not change
+// meanwhile. If it throws, the old file stays.
+void write_backup(const std::string& path, const Catalog& catalog, const Context& context);
 
 }  // namespace kleene::engine

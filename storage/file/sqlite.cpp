@@ -7,6 +7,7 @@
 #include <new>
 #include <system_error>
 
+#include "storage/file/file_lock.h"
 #include "storage/file/wire.h"
 
 namespace kleene::engine {
@@ -26,11 +27,12 @@ SqliteConnection::SqliteConnection(const std::string& path, bool writes)
     : handle_(nullptr, sqlite3_close) {
   // Unless it is told that the file cannot change, SQLite creates a write-ahead log even to read.
   std::error_code ignored;
-  const bool is_whole = !writes && !std::filesystem::exists(path + "-wal", ignored);
+  const bool is_whole = !writes && (!std::filesystem::is_regular_file(log_path(path), ignored) ||
+                                    has_foreign_log(path));
+  reserve_standard_descriptors();
   open(file_uri(path) + (is_whole ? "&immutable=1" : ""),
        writes ? SQLITE_OPEN_READWRITE : SQLITE_OPEN_READONLY);
-  check(
-      sqlite3_db_config(handle_.get(), SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, writes ? 0 : 1, nullptr));
+  check(sqlite3_db_config(handle_.get(), SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, nullptr));
   // The file may be anyone's, so nothing in its schema may run.
   check(sqlite3_db_config(handle_.get(), SQLITE_DBCONFIG_ENABLE_TRIGGER, 0, nullptr));
   check(sqlite3_db_config(handle_.get(), SQLITE_DBCONFIG_ENABLE_VIEW, 0, nullptr));
@@ -65,10 +67,19 @@ void SqliteConnection::check(int status) const {
       throw Error(sqlstate::disk_full, "could not write the database file: the disk is full");
     case SQLITE_TOOBIG:
       throw Error(sqlstate::program_limit_exceeded, "row is too big for the database file");
+    case SQLITE_PERM:
+    case SQLITE_READONLY:
+      throw Error(sqlstate::insufficient_privilege,
+                  "could not write the database file: permission denied")
+          .with_hint("A writer must be allowed to write the file, its folder and its -wal file.");
     default:
       const int cause = sqlite3_system_errno(handle_.get());
-      throw Error(sqlstate::io_error, fmt::format("could not read or write the database file: {}",
-                                                  sqlite3_errstr(status)))
+      const std::string_view state = state_of_errno(cause);
+      const bool is_specific =
+          state == sqlstate::insufficient_privilege || state == sqlstate::disk_full;
+      throw Error(
+          is_specific ? state : sqlstate::io_error,
+          fmt::format("could not read or write the database file: {}", sqlite3_errstr(status)))
           .with_detail(cause == 0 ? "" : std::generic_category().message(cause) + ".");
   }
 }
@@ -77,8 +88,8 @@ void SqliteConnection::execute(const std::string& sql) {
   check(sqlite3_exec(handle_.get(), sql.c_str(), nullptr, nullptr, nullptr));
 }
 
-void SqliteConnection::try_execute(const char* sql) noexcept {
-  sqlite3_exec(handle_.get(), sql, nullptr, nullptr, nullptr);
+bool SqliteConnection::try_execute(const char* sql) noexcept {
+  return sqlite3_exec(handle_.get(), sql, nullptr, nullptr, nullptr) == SQLITE_OK;
 }
 
 std::string SqliteConnection::image() const {

@@ -14,14 +14,15 @@ namespace kleene::engine {
 // It takes no locks, and shares no memory with other processes: the caller holds a FileLock.
 class SqliteConnection {
  public:
-  // `path` is absolute. A connection that only reads changes no file and creates none.
+  // `path` is absolute. A connection that only reads changes no file and creates none, and closing
+  // any connection writes nothing.
   SqliteConnection(const std::string& path, bool writes);
   // In memory.
   SqliteConnection();
 
   void execute(const std::string& sql);
-  // For cleaning up after a failure.
-  void try_execute(const char* sql) noexcept;
+  // For cleaning up. Returns whether it succeeded.
+  bool try_execute(const char* sql) noexcept;
 
   // The bytes that the database would have as a file.
   std::string image() const;

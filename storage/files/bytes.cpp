@@ -11,33 +11,33 @@
 #include <system_error>
 #include <vector>
 
+#include "storage/files/descriptor.h"
+
 namespace kleene::engine {
 namespace {
 
-int open_for_reading(const std::string& path) {
+Descriptor open_for_reading(const std::string& path) {
   // Opening it again would fail on a socket, and start a file over.
-  if (path == standard_input) return fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0);
+  if (path == standard_input) return Descriptor::duplicate(STDIN_FILENO);
   // Not blocking here keeps the wait for a named pipe's writer interruptible.
-  return open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+  return Descriptor::open(path, O_RDONLY | O_NONBLOCK);
 }
 
 class DescriptorReader {
  public:
   DescriptorReader(std::string path, const Context* context)
       : path_(std::move(path)), context_(context), descriptor_(open_for_reading(path_)) {
-    if (descriptor_ < 0) throw file_error("open", path_);
+    if (!descriptor_) throw file_error("open", path_);
   }
-  DescriptorReader(const DescriptorReader&) = delete;
-  DescriptorReader& operator=(const DescriptorReader&) = delete;
-  ~DescriptorReader() { close(descriptor_); }
 
   std::size_t read(char* out, std::size_t size) const {
     constexpr int wait_milliseconds = 20;
     while (true) {
       if (context_ != nullptr) context_->check_interrupt();
-      pollfd wanted{.fd = descriptor_, .events = POLLIN};
+      pollfd wanted{.fd = descriptor_.number(), .events = POLLIN};
       if (poll(&wanted, 1, wait_milliseconds) <= 0) continue;
-      if (const ssize_t count = ::read(descriptor_, out, size); count >= 0) return count;
+      const ssize_t count = ::read(descriptor_.number(), out, size);
+      if (count >= 0) return count;
       if (errno != EINTR && errno != EAGAIN) throw file_error("read", path_);
     }
   }
@@ -45,7 +45,7 @@ class DescriptorReader {
  private:
   std::string path_;
   const Context* context_;
-  int descriptor_;
+  Descriptor descriptor_;
 };
 
 class Inflater {
@@ -138,26 +138,6 @@ class Inflater {
   bool gzipped_ = false;
   bool between_members_ = false;
 };
-
-std::string_view state_of_errno(int number) {
-  switch (number) {
-    case ENOENT:
-      return sqlstate::undefined_file;
-    case EACCES:
-    case EPERM:
-    case EROFS:
-      return sqlstate::insufficient_privilege;
-    case EISDIR:
-    case ENOTDIR:
-      return sqlstate::wrong_object_type;
-    case ENOSPC:
-    case EDQUOT:
-    case EFBIG:
-      return sqlstate::disk_full;
-    default:
-      return sqlstate::io_error;
-  }
-}
 
 }  // namespace
 

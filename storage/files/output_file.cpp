@@ -1,23 +1,25 @@
 #include "storage/files/output_file.h"
 
 #include <fcntl.h>
-#include <fmt/core.h>
-#include <sys/stat.h>
+#include <poll.h>
 #include <unistd.h>
 #include <zlib.h>
 
 #include <array>
 #include <cerrno>
-#include <cstdio>
-#include <filesystem>
+#include <climits>
 #include <optional>
 
+#include "storage/file/container.h"
 #include "storage/files/bytes.h"
+#include "storage/files/replacement.h"
+#include "storage/files/write_signals.h"
 
 namespace kleene::engine {
 namespace {
 
 constexpr std::size_t written_block = std::size_t{64} << 10;
+constexpr int pipe_wait_milliseconds = 10;
 
 // A name such as /dev/stdout, which stands for a file that is already open.
 bool names_a_descriptor(std::string_view path) {
@@ -25,58 +27,61 @@ bool names_a_descriptor(std::string_view path) {
          path.starts_with("/proc/self/fd/");
 }
 
-int open_directly(const std::string& path) {
-  // A copy shares the offset, so this text and the process's own do not overwrite each other.
-  if (path == "/dev/stdout") return fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0);
-  return open(path.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC);
-}
-
 }  // namespace
 
 struct OutputFile::State {
-  explicit State(std::string name) : path(std::move(name)) {}
+  State(std::string name, const Context* statement) : path(std::move(name)), context(statement) {}
   State(const State&) = delete;
   State& operator=(const State&) = delete;
   ~State() {
     if (gzip) deflateEnd(&*gzip);
-    if (descriptor >= 0) ::close(descriptor);
-    if (!temporary.empty()) unlink(temporary.c_str());
   }
 
-  // A file with no name leaves nothing behind if the process is killed.
-  void open_temporary() {
-    std::error_code ignored;
-    target = std::filesystem::canonical(path, ignored);
-    if (target.empty()) target = std::filesystem::absolute(path, ignored);
-    if (access("/proc/self/fd", X_OK) == 0) {
-      descriptor = open(target.parent_path().c_str(), O_WRONLY | O_TMPFILE | O_CLOEXEC, 0666);
+  const Descriptor& descriptor() const { return replacement ? replacement->descriptor() : direct; }
+
+  void check_interrupt() const {
+    if (context != nullptr) context->check_interrupt();
+  }
+
+  void open_directly(mode_t kind) {
+    if (S_ISREG(kind)) {
+      refuse_database_file(path);
+      refuse_database_file(link_target(path));
     }
-    is_unnamed = descriptor >= 0;
-    if (is_unnamed) return;
-    name_temporary([&](const char* name) {
-      return descriptor = open(name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-    });
-  }
-
-  // Tries names until `create`, a system call, finds one free.
-  void name_temporary(FunctionRef<int(const char*)> create) {
-    for (int attempt = 0; temporary.empty(); ++attempt) {
-      const std::filesystem::path name =
-          target.parent_path() /
-          fmt::format(".kleene-{}-{:x}-{}.tmp", getpid(), std::hash<std::string>()(path), attempt);
-      if (create(name.c_str()) >= 0) {
-        temporary = name;
-      } else if (errno != EEXIST) {
-        throw file_error("create", path);
+    if (path == "/dev/stdout") {
+      // A copy shares the offset, so this text and the process's own do not overwrite each other.
+      direct = Descriptor::duplicate(STDOUT_FILENO);
+      may_block = S_ISFIFO(kind) || S_ISSOCK(kind) || isatty(direct.number()) != 0;
+    } else {
+      // A named pipe gives ENXIO until it has a reader.
+      while (!(direct = Descriptor::open(path, O_WRONLY | O_APPEND | O_NONBLOCK)) &&
+             errno == ENXIO && S_ISFIFO(kind)) {
+        check_interrupt();
+        poll(nullptr, 0, pipe_wait_milliseconds);
       }
     }
+    if (!direct) throw file_error("open", path);
+  }
+
+  void wait_for_room() const {
+    pollfd wanted{.fd = descriptor().number(), .events = POLLOUT};
+    do {
+      check_interrupt();
+    } while (poll(&wanted, 1, pipe_wait_milliseconds) <= 0);
   }
 
   void write_fully(std::string_view bytes) const {
+    if (bytes.empty()) return;
+    const WriteSignalsHeld held;
     while (!bytes.empty()) {
-      const ssize_t count = ::write(descriptor, bytes.data(), bytes.size());
+      // A pipe that has room takes PIPE_BUF bytes without waiting.
+      if (may_block) wait_for_room();
+      const std::string_view part = may_block ? bytes.substr(0, PIPE_BUF) : bytes;
+      const ssize_t count = ::write(descriptor().number(), part.data(), part.size());
       if (count >= 0) {
         bytes.remove_prefix(count);
+      } else if (errno == EAGAIN) {
+        wait_for_room();
       } else if (errno != EINTR) {
         throw file_error("write to", path);
       }
@@ -85,7 +90,7 @@ struct OutputFile::State {
 
   void drain(bool last) {
     if (gzip) {
-      std::array<char, 8192> block;
+      std::array<char, written_block> block;
       gzip->next_in = reinterpret_cast<Bytef*>(pending.data());
       gzip->avail_in = pending.size();
       do {
@@ -101,26 +106,22 @@ struct OutputFile::State {
   }
 
   std::string path;
-  std::filesystem::path target;     // `path`, with links followed.
-  std::filesystem::path temporary;  // Its name, while it has one.
-  int descriptor = -1;
-  bool is_unnamed = false;
+  const Context* context;
+  std::optional<Replacement> replacement;
+  Descriptor direct;       // If there is no replacement.
+  bool may_block = false;  // It is the host's descriptor, whose flags must stay as they are.
   std::optional<z_stream> gzip;
   std::string pending;
 };
 
-OutputFile::OutputFile(std::string path, bool gzip)
-    : state_(std::make_unique<State>(std::move(path))) {
-  const char* const name = state_->path.c_str();
+OutputFile::OutputFile(std::string path, bool gzip, const Context* context)
+    : state_(std::make_unique<State>(std::move(path), context)) {
+  const std::string& name = state_->path;
   struct stat old{};
-  const bool exists = stat(name, &old) == 0;
-  if (exists && (!S_ISREG(old.st_mode) || names_a_descriptor(name))) {
-    state_->descriptor = open_directly(state_->path);
-    if (state_->descriptor < 0) throw file_error("open", name);
+  if (stat(name.c_str(), &old) == 0 && (!S_ISREG(old.st_mode) || names_a_descriptor(name))) {
+    state_->open_directly(old.st_mode);
   } else {
-    if (exists && access(name, W_OK) != 0) throw file_error("open", name);
-    state_->open_temporary();
-    if (exists) fchmod(state_->descriptor, old.st_mode & ACCESSPERMS);
+    state_->replacement.emplace(name, Replacement::Naming::when_complete);
   }
   constexpr int gzip_window = MAX_WBITS + 16;
   if (gzip && deflateInit2(&state_->gzip.emplace(), Z_BEST_SPEED, Z_DEFLATED, gzip_window,
@@ -136,29 +137,25 @@ void OutputFile::write(std::string_view bytes) {
     state_->drain(false);
     return state_->write_fully(bytes);
   }
-  state_->pending += bytes;
-  if (state_->pending.size() >= written_block) state_->drain(false);
+  while (!bytes.empty()) {
+    const std::string_view part = bytes.substr(0, written_block);
+    bytes.remove_prefix(part.size());
+    state_->pending += part;
+    if (state_->pending.size() >= written_block) state_->drain(false);
+    if (!bytes.empty()) state_->check_interrupt();
+  }
 }
 
 void OutputFile::close() {
-  if (state_->descriptor < 0) return;
+  if (!state_->descriptor()) return;
   state_->drain(true);
-  if (state_->is_unnamed) {
-    const std::string link = fmt::format("/proc/self/fd/{}", state_->descriptor);
-    state_->name_temporary([&](const char* name) {
-      return linkat(AT_FDCWD, link.c_str(), AT_FDCWD, name, AT_SYMLINK_FOLLOW);
-    });
-  }
-  if (::close(std::exchange(state_->descriptor, -1)) != 0) throw file_error("close", state_->path);
+  if (state_->replacement) return state_->replacement->close();
+  if (!state_->direct.close()) throw file_error("close", state_->path);
 }
 
 void OutputFile::commit() {
   close();
-  if (state_->temporary.empty()) return;
-  if (std::rename(state_->temporary.c_str(), state_->target.c_str()) != 0) {
-    throw file_error("replace", state_->path);
-  }
-  state_->temporary.clear();
+  if (state_->replacement) state_->replacement->commit();
 }
 
 }  // namespace kleene::engine

@@ -1,17 +1,20 @@
-// A file that appears whole or not at all.
+// Where an export goes: a file that appears whole or not at all, a device or a pipe.
 #pragma once
 
 #include <memory>
 #include <string>
 #include <string_view>
 
+#include "values/context.h"
+
 namespace kleene::engine {
 
-// Bytes go to a temporary file beside `path`, which `commit` renames; without that, the old file
-// stays. A device or a pipe is written directly. A full disk is 53100, another failure 58030.
+// A file is written as a `Replacement`; a device or a pipe, directly. A part of a database is
+// 55006, a full disk 53100, and another failure, such as a pipe whose reader has left, 58030.
 class OutputFile {
  public:
-  OutputFile(std::string path, bool gzip);
+  // While it waits for a pipe, it heeds the interrupts of `context`, which may be null.
+  OutputFile(std::string path, bool gzip, const Context* context);
   ~OutputFile();
 
   void write(std::string_view bytes);

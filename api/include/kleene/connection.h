@@ -162,6 +162,10 @@ class Connection {
   // Writes the database as SQL that loads again.
   void dump(const std::function<void(std::string_view)>& write);
 
+  // Writes the last committed state as a database file, which replaces `path` once it is whole and
+  // on disk. Raises 25001 in a transaction, and 55006 if `path` is part of an open database.
+  void backup(const std::string& path);
+
   // Makes the running statement, if there is one, fail with 57014. Safe in a signal handler.
   void cancel() noexcept;
   Progress progress() const;
@@ -176,6 +180,7 @@ class Connection {
 
  private:
   friend class Database;
+  friend class FileWriter;
   explicit Connection(std::shared_ptr<engine::Session> session);
 
   std::shared_ptr<engine::Session> session_;

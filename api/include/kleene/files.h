@@ -9,9 +9,10 @@
 
 namespace kleene {
 
+class Connection;
+
 namespace engine {
 class Input;
-class OutputFile;
 }  // namespace engine
 
 // Reads a file or a pipe as UTF-8, whether it is gzipped, UTF-16 or Windows-1252. CR line ends
@@ -29,16 +30,21 @@ class FileReader {
 };
 
 // Writes a file that appears whole, at `commit`, or not at all. A name ending in ".gz" is gzipped.
+// Raises 55006 if the file is part of an open database.
 class FileWriter {
  public:
   explicit FileWriter(const std::string& path);
+  // A wait for a pipe obeys the connection's `cancel` and statement_timeout. Use the two from one
+  // thread at a time; the connection's callbacks may write.
+  FileWriter(const std::string& path, Connection& connection);
   ~FileWriter();
 
   void write(std::string_view bytes);
   void commit();
 
  private:
-  std::unique_ptr<engine::OutputFile> file_;
+  struct State;
+  std::unique_ptr<State> state_;
 };
 
 }  // namespace kleene

@@ -96,6 +96,8 @@ kleene_error* kleene_open(const char* path, const kleene_options* options, kleen
 void kleene_close(kleene_database* database);
 kleene_error* kleene_connect(kleene_database* database, kleene_connection** made);
 void kleene_disconnect(kleene_connection* connection);
+/* Writes the last committed state as a database file. It is safe beside a writer. */
+kleene_error* kleene_backup(kleene_connection* connection, const char* path);
 
 /* Statements. For a transaction, execute BEGIN and COMMIT. */
 
