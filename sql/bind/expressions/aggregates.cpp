@@ -84,11 +84,11 @@ ResolvedCall resolve_aggregate(Scope& scope, const syntax::FunctionCall& call, A
 }
 
 // With DISTINCT, rows can be sorted only by the arguments, which by now may have been cast.
-void order_by_arguments(const Plans& plans, AggregateUse& use,
+void order_by_arguments(const Scope& scope, AggregateUse& use,
                         std::span<const Expr> cast_arguments) {
   for (Expr& key : use.order) {
     const auto argument = std::ranges::find_if(
-        use.arguments, [&](const Expr& other) { return is_same_value(plans, key, other); });
+        use.arguments, [&](const Expr& other) { return is_same_value(scope, key, other); });
     if (argument == use.arguments.end()) {
       throw Error(
           sqlstate::invalid_column_reference,
@@ -115,7 +115,7 @@ Expr bind_aggregate(Scope& scope, const syntax::Expr& expr) {
         sqlstate::wrong_object_type,
         fmt::format("{}(*) must be used to call a parameterless aggregate function", call.name));
   }
-  if (call.distinct) order_by_arguments(scope.plans(), use, resolved.arguments);
+  if (call.distinct) order_by_arguments(scope, use, resolved.arguments);
   use.function = resolved.function;
   use.arguments = std::move(resolved.arguments);
   return add_aggregate(scope, std::move(use), call.name, resolved.result);

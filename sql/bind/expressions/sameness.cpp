@@ -4,24 +4,31 @@
 #include <set>
 #include <utility>
 
-#include "values/cast.h"
+#include "values/compare.h"
 
 namespace kleene::engine {
 namespace {
 
 class ValueMatcher {
  public:
-  explicit ValueMatcher(const Plans& plans) : plans_(plans) {}
+  explicit ValueMatcher(const Scope& scope) : plans_(scope.plans()), heap_(scope.heap()) {}
 
   bool match(const Expr& a, const Expr& b) {
     if (a.is_variable() && b.is_variable()) return match_slots(a.variable(), b.variable());
-    const bool type_matters = a.is_constant() || a.role() == Role::cast;
+    if (a.is_constant() && b.is_constant()) return a.type == b.type && word_of(a) == word_of(b);
+    const bool type_matters = a.role() == Role::cast;
     return a.kind == b.kind && a.value == b.value && a.function == b.function &&
            (!type_matters || a.type == b.type) && (!a.keys || *a.keys == *b.keys) &&
            match_all(a.operands, b.operands);
   }
 
  private:
+  // Two arrays with the same elements may have different words.
+  Word word_of(const Expr& constant) const {
+    const bool is_array = constant.type.id == TypeId::array;
+    return is_array ? key_of(heap_, exactly(constant.type), constant.value) : constant.value;
+  }
+
   bool match_all(std::span<const Expr> left, std::span<const Expr> right) {
     return std::ranges::equal(
         left, right, [&](const Expr& a, const Expr& b) { return a.type == b.type && match(a, b); });
@@ -42,13 +49,14 @@ class ValueMatcher {
   }
 
   const Plans& plans_;
+  Heap& heap_;
   std::set<std::pair<Slot, Slot>> met_;
 };
 
 }  // namespace
 
-bool is_same_value(const Plans& plans, const Expr& a, const Expr& b) {
-  return ValueMatcher(plans).match(a, b);
+bool is_same_value(const Scope& scope, const Expr& a, const Expr& b) {
+  return ValueMatcher(scope).match(a, b);
 }
 
 }  // namespace kleene::engine

@@ -70,7 +70,7 @@ class Grouper {
 
   std::optional<std::size_t> find_key(const Expr& expr) const {
     for (std::size_t key = 0; key < grouping_.keys.size(); ++key) {
-      if (is_same_value(plans_, expr, grouping_.keys[key])) return key;
+      if (is_same_value(scope_, expr, grouping_.keys[key])) return key;
     }
     return std::nullopt;
   }

@@ -90,7 +90,7 @@ class SetBuilder {
     }
     require_comparable(key.type, false, written.offset);
     const auto is_key = [&](const Expr& other) {
-      return other.type == key.type && is_same_value(scope_.plans(), other, key);
+      return other.type == key.type && is_same_value(scope_, other, key);
     };
     const std::size_t place = std::ranges::find_if(keys, is_key) - keys.begin();
     if (place == keys.size()) keys.push_back(std::move(key));

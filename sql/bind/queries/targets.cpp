@@ -50,7 +50,7 @@ ColumnId Targets::place_of(const syntax::Expr& written, std::string_view clause)
     Expr value = settle_type(
         scope_.binder, bind_expr(scope_, written, {clause, is_select_, is_select_, is_select_}));
     const auto is_value = [&](const Expr& other) {
-      return other.type == value.type && is_same_value(scope_.plans(), other, value);
+      return other.type == value.type && is_same_value(scope_, other, value);
     };
     place = std::ranges::find_if(values_, is_value, &NamedExpr::value) - values_.begin();
     if (*place == values_.size()) values_.push_back({"key", std::move(value)});
