@@ -173,12 +173,12 @@ std::optional<std::string> encode_block(const Table& table, std::span<const RowI
 
 std::vector<std::string> encode_blocks(const Table& table, std::span<const RowId> rows) {
   std::vector<std::string> blocks;
-  encode_blocks(table, rows, [&](std::string block) { blocks.push_back(std::move(block)); });
+  encode_blocks(table, rows, [&](std::string&& block) { blocks.push_back(std::move(block)); });
   return blocks;
 }
 
 void encode_blocks(const Table& table, std::span<const RowId> rows,
-                   FunctionRef<void(std::string)> receive) {
+                   FunctionRef<void(std::string&&)> receive) {
   for (std::size_t size = rows.size(); !rows.empty(); size = std::min(size, rows.size())) {
     if (std::optional<std::string> block = encode_block(table, rows.first(size))) {
       receive(std::move(*block));

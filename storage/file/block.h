@@ -17,7 +17,7 @@ inline constexpr std::size_t most_block_rows = 32768;
 std::vector<std::string> encode_blocks(const Table& table, std::span<const RowId> rows);
 // The same, holding one block at a time.
 void encode_blocks(const Table& table, std::span<const RowId> rows,
-                   FunctionRef<void(std::string)> receive);
+                   FunctionRef<void(std::string&&)> receive);
 
 // Replaces the rows of `out`. Raises an Error for any bytes that are not a block of these types.
 void decode_block(Heap& heap, std::span<const Type> types, std::string_view block, RowBuffer& out);

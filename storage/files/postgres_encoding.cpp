@@ -50,7 +50,7 @@ std::optional<CharacterCode> code_for_point(std::span<const CodeRun> runs, std::
 bool pass_ascii(std::string_view& bytes, std::string& out) {
   const std::size_t size =
       std::ranges::find_if(bytes, [](char byte) { return (byte & 0x80) != 0; }) - bytes.begin();
-  out.append(bytes.data(), size);
+  out += bytes.substr(0, size);
   bytes.remove_prefix(size);
   return !bytes.empty();
 }
