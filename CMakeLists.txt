@@ -38,7 +38,7 @@ include(cmake/dependencies.cmake)
 include(cmake/optimisation.cmake)
 include(cmake/layers.cmake)
 
-foreach(folder values storage datalog sql eval api)
+foreach(folder values storage datalog sql eval database api)
   add_subdirectory(${folder})
 endforeach()
 

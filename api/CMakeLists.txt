@@ -1,5 +1,4 @@
-kleene_layer(api kleene_sql kleene_eval)
-target_include_directories(kleene_api PUBLIC include)
+kleene_layer(api kleene_database)
 
 # What other programs link: all the layers in one shared library, which keeps their dependencies
 # and their symbols to itself. To the build tool, `kleene` is the shell's file, so that name can
@@ -7,7 +6,7 @@ target_include_directories(kleene_api PUBLIC include)
 add_library(kleene_library SHARED $<TARGET_OBJECTS:kleene_api>)
 add_library(Kleene::kleene ALIAS kleene_library)
 add_library(kleene ALIAS kleene_library)
-target_link_libraries(kleene_library PRIVATE kleene_sql kleene_eval)
+target_link_libraries(kleene_library PRIVATE kleene_database)
 target_link_options(kleene_library PRIVATE
   LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 target_include_directories(kleene_library INTERFACE

@@ -1,8 +1,8 @@
 // Bulk loading from the host's memory.
 #include <utility>
 
-#include "api/host/boundary.h"
-#include "api/statements/pending_rows.h"
+#include "api/boundary.h"
+#include "database/session/pending_rows.h"
 #include "kleene/connection.h"
 
 namespace kleene {

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <utility>
 
-#include "api/host/boundary.h"
-#include "api/host/conversion.h"
-#include "api/statements/run.h"
+#include "api/boundary.h"
+#include "database/instance/conversion.h"
+#include "database/session/run.h"
 #include "sql/definition_text.h"
 
 namespace kleene {

@@ -2,10 +2,10 @@
 
 #include <utility>
 
-#include "api/durability/file_log.h"
-#include "api/host/boundary.h"
-#include "api/session/session.h"
-#include "api/session/setting_values.h"
+#include "api/boundary.h"
+#include "database/instance/setting_values.h"
+#include "database/session/session.h"
+#include "database/transaction/file_log.h"
 
 namespace kleene {
 

@@ -4,9 +4,9 @@
 
 #include <fmt/core.h>
 
-#include "api/host/boundary.h"
-#include "api/host/conversion.h"
-#include "api/host/result_data.h"
+#include "api/boundary.h"
+#include "database/instance/conversion.h"
+#include "database/instance/result_data.h"
 #include "values/arithmetic/float.h"
 #include "values/arithmetic/integer.h"
 

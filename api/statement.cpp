@@ -1,8 +1,8 @@
 // Prepared statements.
 #include <utility>
 
-#include "api/host/boundary.h"
-#include "api/statements/run.h"
+#include "api/boundary.h"
+#include "database/session/run.h"
 #include "kleene/connection.h"
 #include "values/running_call.h"
 

@@ -1,8 +1,8 @@
 // Transactions as objects.
 #include <utility>
 
-#include "api/host/boundary.h"
-#include "api/session/session.h"
+#include "api/boundary.h"
+#include "database/session/session.h"
 #include "kleene/connection.h"
 
 namespace kleene {

@@ -1,6 +1,6 @@
 #include "kleene/value.h"
 
-#include "api/host/conversion.h"
+#include "database/instance/conversion.h"
 
 namespace kleene {
 namespace {

@@ -5,9 +5,9 @@
 
 #include <fmt/core.h>
 
-#include "api/host/boundary.h"
-#include "api/host/conversion.h"
-#include "api/views/programs.h"
+#include "api/boundary.h"
+#include "database/instance/conversion.h"
+#include "database/views/programs.h"
 #include "values/datetime/text_clock.h"
 
 namespace kleene {

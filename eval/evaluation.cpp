@@ -1,6 +1,6 @@
 #include "eval/evaluation.h"
 
-#include "eval/laziness/lazy_program.h"
+#include "datalog/rewrite/laziness/lazy_program.h"
 #include "eval/relations.h"
 
 namespace kleene::engine {

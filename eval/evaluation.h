@@ -4,9 +4,9 @@
 #include <cstddef>
 #include <memory>
 
-#include "datalog/program.h"
-#include "eval/profile.h"
-#include "eval/runtime.h"
+#include "datalog/ir/program.h"
+#include "eval/runtime/profile.h"
+#include "eval/runtime/runtime.h"
 
 namespace kleene::engine {
 

@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <numeric>
 
-#include "eval/laziness/pieces.h"
+#include "datalog/rewrite/laziness/pieces.h"
 #include "eval/operators/aggregate.h"
 #include "eval/operators/sort.h"
 #include "eval/operators/window.h"
 #include "eval/recursion/fixpoint.h"
-#include "eval/stopwatch.h"
+#include "eval/runtime/stopwatch.h"
 #include "eval/stores/echo.h"
 #include "values/error.h"
 

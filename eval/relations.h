@@ -6,12 +6,12 @@
 #include <memory>
 #include <vector>
 
-#include "datalog/strata.h"
+#include "datalog/ir/retirement.h"
+#include "datalog/ir/strata.h"
+#include "datalog/ir/uses.h"
 #include "eval/pipeline/rule_runner.h"
-#include "eval/profile.h"
-#include "eval/recursion/retirement.h"
+#include "eval/runtime/profile.h"
 #include "eval/stores/store.h"
-#include "eval/uses.h"
 #include "values/error.h"
 
 namespace kleene::engine {

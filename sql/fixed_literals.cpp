@@ -4,8 +4,8 @@
 #include <set>
 #include <utility>
 
-#include "datalog/strata.h"
-#include "datalog/variables.h"
+#include "datalog/ir/strata.h"
+#include "datalog/ir/variables.h"
 
 namespace kleene::engine {
 namespace {

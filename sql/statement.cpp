@@ -6,7 +6,7 @@
 #include "sql/bind/query.h"
 #include "sql/change/changes.h"
 #include "sql/fixed_literals.h"
-#include "sql/plan/lower.h"
+#include "sql/lower/lower.h"
 
 namespace kleene::engine {
 namespace {

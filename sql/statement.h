@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "datalog/program.h"
+#include "datalog/ir/program.h"
 #include "sql/bind/binder.h"
 #include "sql/change/lowered_change.h"
 

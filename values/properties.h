@@ -10,7 +10,7 @@
 namespace kleene::engine {
 
 // How a result moves as one argument grows and the others stay fixed. It need hold only for finite
-// numbers: datalog/monotonicity.h deals with NaN and the infinities.
+// numbers: datalog/ir/monotonicity.h deals with NaN and the infinities.
 enum class Slope : std::uint8_t {
   unknown,
   flat,

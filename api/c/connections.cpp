@@ -1,6 +1,6 @@
 // The C interface's databases, statements and views.
 #include "api/c/handles.h"
-#include "api/host/result_data.h"
+#include "database/instance/result_data.h"
 #include "values/sqlstate.h"
 
 using kleene::c::from_c;

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <iterator>
 
-#include "datalog/interpreter.h"
-#include "datalog/variables.h"
+#include "datalog/ir/interpreter.h"
+#include "datalog/ir/variables.h"
 #include "values/error.h"
 
 namespace kleene::engine {

@@ -1,7 +1,7 @@
 // Computes what it can of an expression before any row is seen.
 #pragma once
 
-#include "datalog/expr.h"
+#include "datalog/ir/expr.h"
 
 namespace kleene::engine {
 

@@ -7,8 +7,8 @@
 // Unsound when the copy is a set that does drop rows. An output must be a table of its own.
 #include <algorithm>
 
+#include "datalog/ir/variables.h"
 #include "datalog/rewrite/passes.h"
-#include "datalog/variables.h"
 
 namespace kleene::engine {
 namespace {

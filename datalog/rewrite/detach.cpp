@@ -11,8 +11,8 @@
 #include <set>
 #include <utility>
 
+#include "datalog/ir/variables.h"
 #include "datalog/rewrite/passes.h"
-#include "datalog/variables.h"
 
 namespace kleene::engine {
 namespace {

@@ -8,9 +8,9 @@
 // recursion: that may be endless, and the first rule would then never give way to the second.
 #include <algorithm>
 
+#include "datalog/ir/variables.h"
 #include "datalog/rewrite/passes.h"
 #include "datalog/rewrite/simplify.h"
-#include "datalog/variables.h"
 
 namespace kleene::engine {
 namespace {

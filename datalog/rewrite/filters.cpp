@@ -11,10 +11,10 @@
 
 #include <algorithm>
 
+#include "datalog/ir/variables.h"
 #include "datalog/rewrite/passes.h"
 #include "datalog/rewrite/simplify.h"
 #include "datalog/rewrite/spellings.h"
-#include "datalog/variables.h"
 
 namespace kleene::engine {
 namespace {

@@ -10,9 +10,9 @@
 #include <algorithm>
 #include <iterator>
 
+#include "datalog/ir/variables.h"
 #include "datalog/rewrite/passes.h"
 #include "datalog/rewrite/simplify.h"
-#include "datalog/variables.h"
 
 namespace kleene::engine {
 namespace {

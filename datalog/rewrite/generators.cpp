@@ -7,9 +7,9 @@
 // Unsound if its arguments have variables or are volatile.
 #include <algorithm>
 
+#include "datalog/ir/variables.h"
 #include "datalog/rewrite/passes.h"
 #include "datalog/rewrite/simplify.h"
-#include "datalog/variables.h"
 
 namespace kleene::engine {
 namespace {

@@ -7,9 +7,9 @@
 // Unsound for a volatile key. The atom's own conditions move too, since they may guard the key.
 #include <algorithm>
 
+#include "datalog/ir/variables.h"
 #include "datalog/rewrite/passes.h"
 #include "datalog/rewrite/simplify.h"
-#include "datalog/variables.h"
 
 namespace kleene::engine {
 namespace {

@@ -7,9 +7,9 @@
 // shared keeps the columns that can fail, since PostgreSQL computes those.
 #include <algorithm>
 
+#include "datalog/ir/variables.h"
 #include "datalog/rewrite/passes.h"
 #include "datalog/rewrite/simplify.h"
-#include "datalog/variables.h"
 
 namespace kleene::engine {
 namespace {

@@ -10,7 +10,7 @@
 #include <string_view>
 #include <vector>
 
-#include "datalog/program.h"
+#include "datalog/ir/program.h"
 
 namespace kleene::engine {
 

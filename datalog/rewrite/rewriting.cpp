@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "datalog/variables.h"
+#include "datalog/ir/variables.h"
 #include "values/compare.h"
 
 namespace kleene::engine {

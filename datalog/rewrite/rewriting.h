@@ -9,8 +9,8 @@
 #include <string_view>
 #include <vector>
 
+#include "datalog/ir/strata.h"
 #include "datalog/rewrite/rewrite.h"
-#include "datalog/strata.h"
 
 namespace kleene::engine {
 

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "datalog/ir/variables.h"
 #include "datalog/rewrite/constants.h"
 #include "datalog/rewrite/unify.h"
-#include "datalog/variables.h"
 
 namespace kleene::engine {
 namespace {

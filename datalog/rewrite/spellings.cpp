@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "datalog/variables.h"
+#include "datalog/ir/variables.h"
 
 namespace kleene::engine {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "datalog/variables.h"
+#include "datalog/ir/variables.h"
 
 namespace kleene::engine {
 namespace {

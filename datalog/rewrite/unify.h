@@ -2,7 +2,7 @@
 // and the other rewrites see that a column is joined or preserved only in this form.
 #pragma once
 
-#include "datalog/rule.h"
+#include "datalog/ir/rule.h"
 
 namespace kleene::engine {
 

@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "datalog/interpreter.h"
-#include "datalog/operators.h"
+#include "datalog/ir/interpreter.h"
+#include "datalog/ir/operators.h"
 
 namespace kleene::engine {
 

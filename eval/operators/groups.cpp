@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "datalog/ir/uses.h"
 #include "eval/operators/ordering.h"
 #include "eval/stores/store.h"
-#include "eval/uses.h"
 
 namespace kleene::engine {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <limits>
 
-#include "datalog/variables.h"
+#include "datalog/ir/variables.h"
 #include "eval/operators/ordering.h"
 #include "eval/stores/store.h"
 #include "storage/sets/key_map.h"

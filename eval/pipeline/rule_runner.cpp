@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "eval/plan/planner.h"
-#include "eval/stopwatch.h"
+#include "eval/runtime/stopwatch.h"
 
 namespace kleene::engine {
 namespace {

@@ -9,7 +9,7 @@
 
 #include "eval/pipeline/pipeline.h"
 #include "eval/plan/body.h"
-#include "eval/profile.h"
+#include "eval/runtime/profile.h"
 
 namespace kleene::engine {
 

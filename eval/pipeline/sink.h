@@ -11,7 +11,7 @@
 
 #include "eval/plan/plan.h"
 #include "eval/plan/rows.h"
-#include "eval/runtime.h"
+#include "eval/runtime/runtime.h"
 #include "storage/relation/row_buffer.h"
 
 namespace kleene::engine {

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "datalog/variables.h"
+#include "datalog/ir/variables.h"
 #include "eval/plan/estimates.h"
 
 namespace kleene::engine {

@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-#include "datalog/variables.h"
+#include "datalog/ir/variables.h"
 
 namespace kleene::engine {
 namespace {

@@ -7,7 +7,7 @@
 #include <variant>
 #include <vector>
 
-#include "datalog/program.h"
+#include "datalog/ir/program.h"
 
 namespace kleene::engine {
 

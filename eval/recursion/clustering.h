@@ -3,7 +3,7 @@
 // together.
 #pragma once
 
-#include "eval/runtime.h"
+#include "eval/runtime/runtime.h"
 
 namespace kleene::engine {
 

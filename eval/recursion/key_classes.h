@@ -13,7 +13,7 @@
 #include <span>
 #include <vector>
 
-#include "datalog/program.h"
+#include "datalog/ir/program.h"
 
 namespace kleene::engine {
 

@@ -7,7 +7,7 @@
 #include <atomic>
 #include <mutex>
 
-#include "datalog/variables.h"
+#include "datalog/ir/variables.h"
 #include "eval/operators/ordering.h"
 #include "eval/recursion/fixpoint.h"
 

@@ -7,7 +7,7 @@
 #include <cstddef>
 #include <memory>
 
-#include "datalog/program.h"
+#include "datalog/ir/program.h"
 #include "eval/pipeline/sink.h"
 
 namespace kleene::engine {

@@ -1,7 +1,7 @@
 // Which of two values of a keyed relation is the better.
 #pragma once
 
-#include "datalog/program.h"
+#include "datalog/ir/program.h"
 #include "values/compare.h"
 
 namespace kleene::engine {

@@ -6,7 +6,7 @@
 #include <array>
 #include <bit>
 
-#include "datalog/variables.h"
+#include "datalog/ir/variables.h"
 #include "eval/stores/store.h"
 #include "eval/views/locate.h"
 #include "storage/relation/hashing.h"

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "eval/plan/rows.h"
-#include "eval/runtime.h"
+#include "eval/runtime/runtime.h"
 
 namespace kleene::engine {
 

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <set>
 
-#include "datalog/expr_text.h"
-#include "datalog/printer.h"
-#include "datalog/variables.h"
+#include "datalog/ir/expr_text.h"
+#include "datalog/ir/printer.h"
+#include "datalog/ir/variables.h"
 #include "eval/views/locate.h"
 #include "eval/views/ranked_rules.h"
 

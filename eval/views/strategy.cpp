@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
+#include "datalog/ir/uses.h"
 #include "eval/stores/store.h"
-#include "eval/uses.h"
 #include "eval/views/step_watch.h"
 #include "eval/views/view.h"
 

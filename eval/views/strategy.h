@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "datalog/strata.h"
+#include "datalog/ir/strata.h"
 
 namespace kleene::engine {
 

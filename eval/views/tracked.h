@@ -5,7 +5,7 @@
 #include <span>
 
 #include "eval/plan/rows.h"
-#include "eval/runtime.h"
+#include "eval/runtime/runtime.h"
 
 namespace kleene::engine {
 

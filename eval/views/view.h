@@ -8,8 +8,8 @@
 #include <string>
 #include <vector>
 
-#include "datalog/program.h"
-#include "eval/runtime.h"
+#include "datalog/ir/program.h"
+#include "eval/runtime/runtime.h"
 
 namespace kleene::engine {
 

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <map>
 
-#include "datalog/variables.h"
-#include "eval/laziness/lazy_program.h"
-#include "eval/laziness/pieces.h"
+#include "datalog/ir/variables.h"
+#include "datalog/rewrite/laziness/lazy_program.h"
+#include "datalog/rewrite/laziness/pieces.h"
 #include "eval/views/endless.h"
 #include "values/override.h"
 

@@ -11,7 +11,7 @@
 
 #include "sql/bind/environment.h"
 #include "sql/bind/lifted_literal.h"
-#include "sql/plan/plan.h"
+#include "sql/logical/plan.h"
 #include "sql/syntax/query.h"
 #include "storage/catalog/objects.h"
 #include "values/error.h"

@@ -11,7 +11,7 @@
 #include "sql/bind/query.h"
 #include "sql/change/effect.h"
 #include "sql/change/row_expressions.h"
-#include "sql/plan/filters.h"
+#include "sql/logical/filters.h"
 
 namespace kleene::engine {
 namespace {

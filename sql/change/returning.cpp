@@ -6,7 +6,7 @@
 #include <set>
 #include <utility>
 
-#include "datalog/variables.h"
+#include "datalog/ir/variables.h"
 #include "sql/bind/coercion.h"
 #include "sql/bind/query.h"
 #include "sql/change/effect.h"

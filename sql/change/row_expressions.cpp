@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "datalog/variables.h"
+#include "datalog/ir/variables.h"
 #include "sql/bind/expression.h"
 #include "sql/syntax/parser.h"
 

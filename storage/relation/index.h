@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "storage/relation/column.h"
-#include "storage/workers.h"
+#include "storage/threads/workers.h"
 
 namespace kleene::engine {
 

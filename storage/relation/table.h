@@ -16,7 +16,7 @@
 #include "storage/relation/column.h"
 #include "storage/relation/index.h"
 #include "storage/relation/row_buffer.h"
-#include "storage/workers.h"
+#include "storage/threads/workers.h"
 #include "values/heap.h"
 
 namespace kleene::engine {

@@ -8,16 +8,16 @@
 #include <cstdlib>
 #include <string_view>
 
-#include "api/datalog/fact_text.h"
-#include "api/host/boundary.h"
-#include "api/host/conversion.h"
-#include "datalog/compile.h"
+#include "api/boundary.h"
+#include "database/copy/fact_text.h"
+#include "database/instance/conversion.h"
+#include "datalog/frontend/compile.h"
 #include "datalog/rewrite/rewrite.h"
 #include "eval/evaluation.h"
 #include "sql/syntax/parser.h"
-#include "storage/file/block.h"
-#include "storage/file/definition.h"
-#include "storage/files/loader.h"
+#include "storage/formats/loader.h"
+#include "storage/persistence/block.h"
+#include "storage/persistence/definition.h"
 #include "values/text_form.h"
 
 namespace kleene::engine {

@@ -1,11 +1,11 @@
-#include "storage/file/block.h"
+#include "storage/persistence/block.h"
 
 #include <gtest/gtest.h>
 
 #include <array>
 #include <limits>
 
-#include "storage/file/wire.h"
+#include "storage/persistence/wire.h"
 #include "values/datetime/calendar.h"
 
 namespace kleene::engine {

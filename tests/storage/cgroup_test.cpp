@@ -1,4 +1,4 @@
-#include "storage/cgroup.h"
+#include "storage/threads/cgroup.h"
 
 #include <gtest/gtest.h>
 #include <unistd.h>

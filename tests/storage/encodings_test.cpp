@@ -4,14 +4,15 @@
 #include <string>
 #include <vector>
 
-#include "storage/files/input.h"
+#include "storage/formats/input.h"
 #include "values/text/utf8.h"
 
 namespace kleene::engine {
 namespace {
 
-// Sums of the CRC-32 of "FROM>TO" over what PostgreSQL 18 gives: `convert` for each of `candidates`,
-// with the SQLSTATE as TO if it fails, and `convert_to` for each code point that it can write.
+// Sums of the CRC-32 of "FROM>TO" over what PostgreSQL 18 gives: `convert` for each of
+// `candidates`, with the SQLSTATE as TO if it fails, and `convert_to` for each code point that it
+// can write.
 struct RecordedTable {
   std::string_view name;
   std::int32_t last_point;
@@ -22,45 +23,45 @@ struct RecordedTable {
 // PostgreSQL cannot read all that it writes in two encodings. So there is no digest for reading
 // JOHAB, and that for writing EUC_TW leaves out plane 14.
 constexpr RecordedTable recorded_tables[] = {
-{"LATIN1", 0x2FFF, 0xFFFFFFC0, 0x417B3D11},
-{"LATIN2", 0x2FFF, 0x0BCEE038, 0x31F516BB},
-{"LATIN3", 0x2FFF, 0xFA31229A, 0x2BC6A6FB},
-{"LATIN4", 0x2FFF, 0x09E8B70C, 0x72325670},
-{"LATIN5", 0x2FFF, 0x8410EF92, 0x4F73CF06},
-{"LATIN6", 0x2FFF, 0x7A3791C9, 0xAE2003A9},
-{"LATIN7", 0x2FFF, 0xBA2D612F, 0xC07A985B},
-{"LATIN8", 0x2FFF, 0x6D8A71B3, 0x18AEA6D3},
-{"LATIN9", 0x2FFF, 0x6C6DD574, 0x591C4613},
-{"LATIN10", 0x2FFF, 0xD701CD5D, 0x8D3F6359},
-{"WIN1256", 0x2FFF, 0xBEEFE2F9, 0x836527DD},
-{"WIN1258", 0x2FFF, 0x93C86421, 0x32205B47},
-{"WIN866", 0x2FFF, 0xADD7C117, 0x0444321C},
-{"WIN874", 0x2FFF, 0x36D3EE3F, 0xCB4A3CEB},
-{"KOI8R", 0x2FFF, 0xF19A2FAC, 0xAE79FF11},
-{"WIN1251", 0x2FFF, 0x8DB74B87, 0x5DE704B8},
-{"WIN1252", 0x2FFF, 0x80B80A16, 0x2958AE92},
-{"ISO_8859_5", 0x2FFF, 0x6BAE189D, 0x51C6E476},
-{"ISO_8859_6", 0x2FFF, 0x8B7C39F4, 0x81C5D033},
-{"ISO_8859_7", 0x2FFF, 0x1C0F0DA6, 0x44CCC2BD},
-{"ISO_8859_8", 0x2FFF, 0x05F719E1, 0x99E0FC3F},
-{"WIN1250", 0x2FFF, 0xD604FAE1, 0x3D490CDE},
-{"WIN1253", 0x2FFF, 0x7530B9B0, 0xF5FC7C8C},
-{"WIN1254", 0x2FFF, 0xD30565B1, 0x5757704A},
-{"WIN1255", 0x2FFF, 0x88172093, 0x923D4CDC},
-{"WIN1257", 0x2FFF, 0xF7B524A2, 0xFC906F32},
-{"KOI8U", 0x2FFF, 0x6016E976, 0x4DA5A693},
-{"EUC_JP", 0xFFFF, 0xFB092AC5, 0xB3ABAD88},
-{"EUC_CN", 0xFFFF, 0x206BB397, 0x7DE3C08E},
-{"EUC_KR", 0xFFFF, 0x1DB7ADB8, 0xEC098EA6},
-{"EUC_TW", 0x2FFFF, 0xDE68B42D, 0xAE7E5832},
-{"EUC_JIS_2004", 0x2FFFF, 0x285E5578, 0x6E93F053},
-{"SJIS", 0xFFFF, 0xC2969B25, 0xCB844A02},
-{"BIG5", 0xFFFF, 0x5211D8CA, 0x57BE9337},
-{"GBK", 0xFFFF, 0x648E9B52, 0x832AA18F},
-{"UHC", 0xFFFF, 0xD9EFDE28, 0x3FD25B6C},
-{"GB18030", 0x2FFFF, 0x2639D70C, 0x4B064F66},
-{"JOHAB", 0xFFFF, 0x00000000, 0x5DC6397B},
-{"SHIFT_JIS_2004", 0x2FFFF, 0x60329FC2, 0x3D9E18AC},
+    {"LATIN1", 0x2FFF, 0xFFFFFFC0, 0x417B3D11},
+    {"LATIN2", 0x2FFF, 0x0BCEE038, 0x31F516BB},
+    {"LATIN3", 0x2FFF, 0xFA31229A, 0x2BC6A6FB},
+    {"LATIN4", 0x2FFF, 0x09E8B70C, 0x72325670},
+    {"LATIN5", 0x2FFF, 0x8410EF92, 0x4F73CF06},
+    {"LATIN6", 0x2FFF, 0x7A3791C9, 0xAE2003A9},
+    {"LATIN7", 0x2FFF, 0xBA2D612F, 0xC07A985B},
+    {"LATIN8", 0x2FFF, 0x6D8A71B3, 0x18AEA6D3},
+    {"LATIN9", 0x2FFF, 0x6C6DD574, 0x591C4613},
+    {"LATIN10", 0x2FFF, 0xD701CD5D, 0x8D3F6359},
+    {"WIN1256", 0x2FFF, 0xBEEFE2F9, 0x836527DD},
+    {"WIN1258", 0x2FFF, 0x93C86421, 0x32205B47},
+    {"WIN866", 0x2FFF, 0xADD7C117, 0x0444321C},
+    {"WIN874", 0x2FFF, 0x36D3EE3F, 0xCB4A3CEB},
+    {"KOI8R", 0x2FFF, 0xF19A2FAC, 0xAE79FF11},
+    {"WIN1251", 0x2FFF, 0x8DB74B87, 0x5DE704B8},
+    {"WIN1252", 0x2FFF, 0x80B80A16, 0x2958AE92},
+    {"ISO_8859_5", 0x2FFF, 0x6BAE189D, 0x51C6E476},
+    {"ISO_8859_6", 0x2FFF, 0x8B7C39F4, 0x81C5D033},
+    {"ISO_8859_7", 0x2FFF, 0x1C0F0DA6, 0x44CCC2BD},
+    {"ISO_8859_8", 0x2FFF, 0x05F719E1, 0x99E0FC3F},
+    {"WIN1250", 0x2FFF, 0xD604FAE1, 0x3D490CDE},
+    {"WIN1253", 0x2FFF, 0x7530B9B0, 0xF5FC7C8C},
+    {"WIN1254", 0x2FFF, 0xD30565B1, 0x5757704A},
+    {"WIN1255", 0x2FFF, 0x88172093, 0x923D4CDC},
+    {"WIN1257", 0x2FFF, 0xF7B524A2, 0xFC906F32},
+    {"KOI8U", 0x2FFF, 0x6016E976, 0x4DA5A693},
+    {"EUC_JP", 0xFFFF, 0xFB092AC5, 0xB3ABAD88},
+    {"EUC_CN", 0xFFFF, 0x206BB397, 0x7DE3C08E},
+    {"EUC_KR", 0xFFFF, 0x1DB7ADB8, 0xEC098EA6},
+    {"EUC_TW", 0x2FFFF, 0xDE68B42D, 0xAE7E5832},
+    {"EUC_JIS_2004", 0x2FFFF, 0x285E5578, 0x6E93F053},
+    {"SJIS", 0xFFFF, 0xC2969B25, 0xCB844A02},
+    {"BIG5", 0xFFFF, 0x5211D8CA, 0x57BE9337},
+    {"GBK", 0xFFFF, 0x648E9B52, 0x832AA18F},
+    {"UHC", 0xFFFF, 0xD9EFDE28, 0x3FD25B6C},
+    {"GB18030", 0x2FFFF, 0x2639D70C, 0x4B064F66},
+    {"JOHAB", 0xFFFF, 0x00000000, 0x5DC6397B},
+    {"SHIFT_JIS_2004", 0x2FFFF, 0x60329FC2, 0x3D9E18AC},
 };
 
 std::uint32_t pair_digest(const std::string& from, const std::string& to) {
@@ -88,7 +89,8 @@ std::vector<std::string> candidates(const RecordedTable& table) {
   if (table.name.starts_with("EUC_J")) add_cells({"\x8F"});
   if (table.name == "EUC_TW") add_cells(followed_by({"\x8E"}, 0xA1, 0xB0));
   if (table.name == "GB18030") {
-    const std::vector<std::string> leads{"\x81", "\x82", "\x83", "\x84", "\x90", "\x95", "\x96", "\xE3"};
+    const std::vector<std::string> leads{"\x81", "\x82", "\x83", "\x84",
+                                         "\x90", "\x95", "\x96", "\xE3"};
     add(followed_by(followed_by(followed_by(leads, '0', '9'), 0x81, 0xFE), '0', '9'));
   }
   return all;
@@ -128,7 +130,9 @@ TEST(Encodings, EveryCharacterIsWrittenAsPostgresWritesIt) {
 
 // Read a byte at a time.
 std::string decoded_text(std::string_view bytes, const std::string& encoding) {
-  const auto slowly = [source = read_from(bytes)](char* out, std::size_t) { return source(out, 1); };
+  const auto slowly = [source = read_from(bytes)](char* out, std::size_t) {
+    return source(out, 1);
+  };
   Input input("file", slowly, {encoding});
   return std::string(input.peek(100));
 }
@@ -149,8 +153,13 @@ TEST(Encodings, AnEncodingThatOnlyIconvKnowsKeepsItsLastLetter) {
 }
 
 TEST(Encodings, NamesAreThoseOfPostgres) {
-  for (const auto& [alias, name] : {std::pair{"Shift_JIS", "SJIS"}, {"win932", "SJIS"}, {"alt", "WIN866"},
-        {"ISO 8859-15", "LATIN9"}, {"tcvn", "WIN1258"}, {"koi8", "KOI8R"}, {"Windows-949", "UHC"}}) {
+  for (const auto& [alias, name] : {std::pair{"Shift_JIS", "SJIS"},
+                                    {"win932", "SJIS"},
+                                    {"alt", "WIN866"},
+                                    {"ISO 8859-15", "LATIN9"},
+                                    {"tcvn", "WIN1258"},
+                                    {"koi8", "KOI8R"},
+                                    {"Windows-949", "UHC"}}) {
     EXPECT_EQ(encoding_named(alias), name);
   }
   for (const char* refused : {"", "latin", "UTF-8//IGNORE", "MULE_INTERNAL"}) {

@@ -3,7 +3,7 @@
 #include <random>
 #include <string>
 
-#include "storage/files/loader.h"
+#include "storage/formats/loader.h"
 #include "values/text_form.h"
 
 namespace kleene::engine {

@@ -1,4 +1,4 @@
-#include "storage/workers.h"
+#include "storage/threads/workers.h"
 
 #include <gtest/gtest.h>
 #include <sched.h>
@@ -10,7 +10,7 @@
 #include <memory>
 #include <thread>
 
-#include "storage/thread_pool.h"
+#include "storage/threads/thread_pool.h"
 
 namespace kleene::engine {
 namespace {

@@ -15,13 +15,13 @@
 #include <cmath>
 #include <numeric>
 
-#include "datalog/expr_text.h"
+#include "datalog/ir/expr_text.h"
+#include "datalog/ir/variables.h"
 #include "datalog/rewrite/passes.h"
 #include "datalog/rewrite/recursion/magic.h"
 #include "datalog/rewrite/recursion/reverse.h"
 #include "datalog/rewrite/recursion/sideways.h"
 #include "datalog/rewrite/simplify.h"
-#include "datalog/variables.h"
 
 namespace kleene::engine {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "datalog/ir/variables.h"
 #include "datalog/rewrite/recursion/duplicates.h"
-#include "datalog/variables.h"
 
 namespace kleene::engine {
 namespace {

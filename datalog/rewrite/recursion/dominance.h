@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "datalog/monotonicity.h"
+#include "datalog/ir/monotonicity.h"
 #include "datalog/rewrite/recursion/special_values.h"
 
 namespace kleene::engine {

@@ -12,7 +12,8 @@
 
 #include <algorithm>
 
-#include "datalog/monotonicity.h"
+#include "datalog/ir/monotonicity.h"
+#include "datalog/ir/variables.h"
 #include "datalog/rewrite/constants.h"
 #include "datalog/rewrite/passes.h"
 #include "datalog/rewrite/recursion/dominance.h"
@@ -20,7 +21,6 @@
 #include "datalog/rewrite/recursion/paths.h"
 #include "datalog/rewrite/simplify.h"
 #include "datalog/rewrite/spellings.h"
-#include "datalog/variables.h"
 
 namespace kleene::engine {
 namespace {

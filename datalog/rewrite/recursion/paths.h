@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "datalog/expr.h"
+#include "datalog/ir/expr.h"
 
 namespace kleene::engine {
 

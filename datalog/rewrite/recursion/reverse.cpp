@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "datalog/monotonicity.h"
+#include "datalog/ir/monotonicity.h"
+#include "datalog/ir/variables.h"
 #include "datalog/rewrite/recursion/magic.h"
-#include "datalog/variables.h"
 #include "values/cast.h"
 #include "values/text_form.h"
 

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "datalog/monotonicity.h"
-#include "datalog/variables.h"
+#include "datalog/ir/monotonicity.h"
+#include "datalog/ir/variables.h"
 
 namespace kleene::engine {
 namespace {

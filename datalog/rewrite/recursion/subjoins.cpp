@@ -11,8 +11,8 @@
 
 #include <algorithm>
 
+#include "datalog/ir/variables.h"
 #include "datalog/rewrite/passes.h"
-#include "datalog/variables.h"
 
 namespace kleene::engine {
 namespace {

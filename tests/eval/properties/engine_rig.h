@@ -6,7 +6,7 @@
 #include <memory>
 #include <string>
 
-#include "eval/runtime.h"
+#include "eval/runtime/runtime.h"
 #include "tests/eval/properties/random_program.h"
 
 namespace kleene::engine {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "datalog/printer.h"
+#include "datalog/ir/printer.h"
 #include "tests/eval/properties/random_rule.h"
 
 namespace kleene::engine {

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "datalog/program.h"
+#include "datalog/ir/program.h"
 #include "tests/chance.h"
 #include "tests/eval/properties/reference.h"
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <set>
 
-#include "datalog/strata.h"
-#include "datalog/variables.h"
+#include "datalog/ir/strata.h"
+#include "datalog/ir/variables.h"
 #include "tests/eval/properties/reference_values.h"
 
 namespace kleene::engine {

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "datalog/program.h"
+#include "datalog/ir/program.h"
 
 namespace kleene::engine {
 

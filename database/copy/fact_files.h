@@ -1,0 +1,23 @@
+// Carries out `.input` and `.output` directives, in Soufflé's file formats.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "datalog/frontend/check/schema.h"
+#include "eval/runtime/runtime.h"
+
+namespace kleene::engine::datalog {
+
+// Where the transfer's file is, if the run's directory is `directory`.
+std::string path_of(const Transfer& transfer, const std::string& directory);
+
+// Appends the facts to `rows`.
+void load_facts(const DeclaredRelation& relation, const Types& types, const Transfer& input,
+                const std::string& directory, Runtime& runtime, Table& rows);
+
+// Passes the text to `write`. For standard output it comes between Soufflé's ruled lines.
+void write_facts(const DeclaredRelation& relation, const Transfer& output, const Table& rows,
+                 Runtime& runtime, FunctionRef<void(std::string_view)> write);
+
+}  // namespace kleene::engine::datalog

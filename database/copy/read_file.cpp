@@ -1,0 +1,20 @@
+#include "database/copy/read_file.h"
+
+namespace kleene::engine {
+
+FileTable read_file_rows(std::string_view function, const std::string& path,
+                         const Environment::FileOptions& given, Session& session) {
+  ReadOptions options;
+  if (function == "read_json") options.format = FileFormat::json;
+  for (const auto& [name, value] : given) set_read_option(options, name, value);
+  Input input(path, {options.encoding, true, &session.context()});
+  return read_inferred(input, options, session);
+}
+
+FileTable read_inferred(Input& input, const ReadOptions& options, Session& session) {
+  FileTable table = read_data_file(input, options, session.context(), session.runtime().workers);
+  for (const std::string& remark : table.remarks) session.notice(remark);
+  return table;
+}
+
+}  // namespace kleene::engine

@@ -1,0 +1,19 @@
+// `read_csv` and `read_json`: a data file as rows, for one statement.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "database/session/session.h"
+#include "storage/formats/inference/reader.h"
+
+namespace kleene::engine {
+
+// Unless `function` is "read_json", the name and the contents of the file decide its format.
+FileTable read_file_rows(std::string_view function, const std::string& path,
+                         const Environment::FileOptions& given, Session& session);
+
+// Reads `input`, and passes on the remarks as notices.
+FileTable read_inferred(Input& input, const ReadOptions& options, Session& session);
+
+}  // namespace kleene::engine

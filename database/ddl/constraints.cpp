@@ -1,0 +1,276 @@
+#include "database/ddl/constraints.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "database/ddl/clock_literals.h"
+#include "database/ddl/columns.h"
+#include "database/ddl/dropping.h"
+#include "database/ddl/names.h"
+#include "database/ddl/stored_sql.h"
+#include "database/ddl/view_reads.h"
+#include "database/dml/foreign_keys.h"
+#include "database/dml/unique_key.h"
+#include "sql/bind/coercion.h"
+#include "sql/change/target.h"
+#include "sql/text/quoting.h"
+#include "sql/text/tokens.h"
+#include "values/compare.h"
+
+namespace kleene::engine {
+namespace {
+
+void validate_check(const CatalogObject& table, const CheckConstraint& check, Session& session) {
+  Binder binder(session);
+  const Expr condition = bind_row_condition(binder, table, check.expression);
+  if (!check.validated) return;
+  Scratch& scratch = session.runtime().scratch(0);
+  table.rows().for_each_batch([&](Batch rows, const RowId*) {
+    session.context().check_interrupt();
+    const Scratch::Scope scope(scratch);
+    const Word* holds = evaluate(condition, rows, session.context(), scratch);
+    if (std::count(holds, holds + rows.size, 0) == 0) return;
+    throw Error(sqlstate::check_violation,
+                fmt::format("check constraint \"{}\" of relation \"{}\" is violated by some row",
+                            check.name, table.name));
+  });
+}
+
+// A plain index is only recorded: a search by equality builds the index that it needs.
+void validate_index(const CatalogObject& table, const IndexDefinition& index, Session& session) {
+  if (!index.is_unique()) return;
+  Binder binder(session);
+  for (const Expr& key : bind_index(binder, table, index).keys) {
+    if (is_comparable(key.type)) continue;
+    throw Error(sqlstate::undefined_object,
+                fmt::format("data type {} has no equality operator", type_name(key.type)));
+  }
+  const UniqueKey key(binder, table, index);
+  if (const auto duplicate = key.find_duplicate(0, session.runtime())) {
+    throw Error(sqlstate::unique_violation,
+                fmt::format("could not create unique index \"{}\"", index.name))
+        .with_detail(
+            fmt::format("Key {} is duplicated.", key.describe(duplicate->row, session.runtime())));
+  }
+}
+
+void validate_reference(const Reference& reference, Session& session) {
+  const ForeignKey& key = *reference.key;
+  for (std::size_t k = 0; k < key.columns.size(); ++k) {
+    const Field& child = reference.child->columns[key.columns[k]];
+    const Field& parent = reference.parent->columns[key.parent_columns[k]];
+    const bool are_integers = std::min(child.type.id, parent.type.id) >= TypeId::int2 &&
+                              std::max(child.type.id, parent.type.id) <= TypeId::int8;
+    if (are_integers || (casts_implicitly(child.type, parent.type) &&
+                         find_cast(parent.type, child.type, CastContext::assignment))) {
+      continue;
+    }
+    throw Error(sqlstate::datatype_mismatch,
+                fmt::format("foreign key constraint \"{}\" cannot be implemented", key.name))
+        .with_detail(fmt::format(
+            "Key columns \"{}\" and \"{}\" are of incompatible types: {} and {}.", child.name,
+            parent.name, type_name(child.type, false), type_name(parent.type, false)));
+  }
+  if (!key.validated) return;
+  for_each_live_batch(reference.child->rows(), 0, session.context(),
+                      [&](RowIds rows) { reference.check_children(rows, session.runtime()); });
+}
+
+bool can_be_referenced(const CatalogObject& table, std::span<const std::uint32_t> columns) {
+  return std::ranges::any_of(table.as<TableDefinition>()->indexes,
+                             [&](const IndexDefinition& index) {
+                               return index.is_unique() && index.is_on_columns() &&
+                                      std::ranges::is_permutation(index.columns, columns);
+                             });
+}
+
+std::vector<std::uint32_t> referenced_columns(const CatalogObject& parent,
+                                              std::span<const std::string> names) {
+  if (names.empty()) {
+    const std::vector<IndexDefinition>& indexes = parent.as<TableDefinition>()->indexes;
+    const auto primary =
+        std::ranges::find(indexes, IndexDefinition::Role::primary_key, &IndexDefinition::role);
+    if (primary != indexes.end()) return primary->columns;
+    throw Error(sqlstate::undefined_object,
+                fmt::format("there is no primary key for referenced table \"{}\"", parent.name));
+  }
+  std::vector<std::uint32_t> columns = require_columns(parent, names);
+  if (can_be_referenced(parent, columns)) return columns;
+  throw Error(
+      sqlstate::invalid_foreign_key,
+      fmt::format("there is no unique constraint matching given keys for referenced table \"{}\"",
+                  parent.name));
+}
+
+void add_foreign_key(CatalogObject& table, const syntax::TableConstraint& constraint,
+                     Session& session) {
+  const ObjectPointer parent = require_table(constraint.parent, session);
+  const ForeignKey key{constraint.name.empty()
+                           ? invent_name(table, constraint.columns, "fkey", session.catalog())
+                           : constraint.name,
+                       require_columns(table, constraint.columns),
+                       parent->id,
+                       referenced_columns(*parent, constraint.parent_columns),
+                       constraint.rules,
+                       constraint.validate};
+  if (key.columns.size() != key.parent_columns.size()) {
+    throw Error(sqlstate::invalid_foreign_key,
+                "number of referencing and referenced columns for foreign key disagree");
+  }
+  table.as<TableDefinition>()->foreign_keys.push_back(key);
+  validate_reference({store(table, session), &key, parent}, session);
+}
+
+void add_check(CatalogObject& table, const syntax::TableConstraint& constraint,
+               NameNumbers& numbers, Session& session) {
+  claim_constraint_name(table, constraint.name);
+  const auto bind = [&](Binder& binder, const syntax::Expr& condition) {
+    bind_row_condition(binder, table, condition, "check constraints");
+  };
+  Binder binder(session);
+  bind(binder, constraint.check->tree);
+  CheckConstraint check{constraint.name,
+                        with_clock_fixed(without_qualifiers(constraint.check->sql), session, bind),
+                        constraint.validate};
+  if (check.name.empty()) {
+    const std::set<std::string> named = columns_named(check.expression);
+    check.name = invent_name(
+        table, std::vector(named.begin(), named.size() == 1 ? named.end() : named.begin()), "check",
+        session.catalog(), &numbers);
+  }
+  validate_check(table, check, session);
+  std::vector<CheckConstraint>& checks = table.as<TableDefinition>()->checks;
+  checks.insert(std::ranges::upper_bound(checks, check.name, {}, &CheckConstraint::name), check);
+}
+
+void add_key(CatalogObject& table, const syntax::TableConstraint& constraint, Session& session) {
+  if (constraint.rules.deferrable) {
+    throw unsupported("a DEFERRABLE primary key or unique constraint");
+  }
+  const bool is_primary = constraint.kind == syntax::TableConstraint::Kind::primary_key;
+  IndexDefinition index{.name = constraint.name,
+                        .role = is_primary ? IndexDefinition::Role::primary_key
+                                           : IndexDefinition::Role::unique_constraint,
+                        .columns = require_columns(table, constraint.columns),
+                        .nulls_distinct = constraint.nulls_distinct};
+  for (const std::string& column : constraint.columns) index.keys.push_back(sql_name(column));
+  add_index(table, std::move(index), session);
+}
+
+std::string index_name(const CatalogObject& table, const IndexDefinition& index,
+                       const Catalog& catalog) {
+  if (index.role == IndexDefinition::Role::primary_key)
+    return invent_name(table, {}, "pkey", catalog);
+  std::vector<std::string> parts;
+  for (const std::string& key : index.keys) {
+    const SqlToken first = next_token(key, 0);  // A column, a function or a parenthesis.
+    parts.push_back(first.is_name() ? first.name() : "expr");
+  }
+  return invent_name(table, parts, index.is_constraint() ? "key" : "idx", catalog);
+}
+
+}  // namespace
+
+Error undefined_constraint(const CatalogObject& table, const std::string& name) {
+  return {sqlstate::undefined_object,
+          fmt::format("constraint \"{}\" of relation \"{}\" does not exist", name, table.name)};
+}
+
+void claim_constraint_name(const CatalogObject& table, const std::string& name) {
+  if (!has_constraint(table, name)) return;
+  throw Error(
+      sqlstate::duplicate_object,
+      fmt::format("constraint \"{}\" for relation \"{}\" already exists", name, table.name));
+}
+
+void add_constraint(CatalogObject& table, const syntax::TableConstraint& constraint,
+                    Session& session) {
+  using Kind = syntax::TableConstraint::Kind;
+  if (constraint.kind == Kind::primary_key || constraint.kind == Kind::unique) {
+    return add_key(table, constraint, session);
+  }
+  if (constraint.kind == Kind::check) return add_checks(table, {&constraint, 1}, session);
+  claim_constraint_name(table, constraint.name);
+  add_foreign_key(table, constraint, session);
+}
+
+void add_checks(CatalogObject& table, std::span<const syntax::TableConstraint> checks,
+                Session& session) {
+  if (checks.empty()) return;
+  NameNumbers numbers;
+  for (const syntax::TableConstraint& check : checks) {
+    session.context().check_interrupt();
+    located(check.offset, [&] { add_check(table, check, numbers, session); });
+  }
+  store(table, session);
+}
+
+void add_index(CatalogObject& table, IndexDefinition index, Session& session) {
+  if (index.name.empty()) index.name = index_name(table, index, session.catalog());
+  std::vector<IndexDefinition>& indexes = table.as<TableDefinition>()->indexes;
+  const bool is_primary = index.role == IndexDefinition::Role::primary_key;
+  if (is_primary &&
+      std::ranges::count(indexes, IndexDefinition::Role::primary_key, &IndexDefinition::role) > 0) {
+    throw Error(sqlstate::invalid_table_definition,
+                fmt::format("multiple primary keys for table \"{}\" are not allowed", table.name));
+  }
+  claim_name(index.name, false, session);
+  if (index.is_constraint()) claim_constraint_name(table, index.name);
+  validate_index(table, index, session);
+  for (std::size_t k = 0; is_primary && k < index.columns.size(); ++k) {
+    table.columns[index.columns[k]].not_null = true;
+    validate_not_null(table, index.columns[k]);
+  }
+  indexes.push_back(std::move(index));
+  store(table, session);
+}
+
+void validate_constraint(CatalogObject& table, const std::string& name, Session& session) {
+  if (!has_constraint(table, name)) throw undefined_constraint(table, name);
+  TableDefinition& definition = *table.as<TableDefinition>();
+  for (CheckConstraint& check : definition.checks) check.validated |= check.name == name;
+  for (ForeignKey& key : definition.foreign_keys) key.validated |= key.name == name;
+  validate_all(*store(table, session), session);
+}
+
+void validate_all(const CatalogObject& table, Session& session) {
+  const Catalog& catalog = session.catalog();
+  const TableDefinition& definition = *table.as<TableDefinition>();
+  for (std::size_t column = 0; column < table.columns.size(); ++column) {
+    validate_not_null(table, column);
+  }
+  for (const CheckConstraint& check : definition.checks) validate_check(table, check, session);
+  for (const IndexDefinition& index : definition.indexes) validate_index(table, index, session);
+  for (const auto references : {references_from, references_to}) {
+    for (const Reference& reference : references(catalog, catalog.find(table.id))) {
+      validate_reference(reference, session);
+    }
+  }
+}
+
+void drop_constraint(CatalogObject& table, const std::string& name, bool cascade,
+                     Session& session) {
+  TableDefinition& definition = *table.as<TableDefinition>();
+  const auto is_named = [&](const auto& constraint) { return constraint.name == name; };
+  Dropping dropping(session);
+  const auto index = std::ranges::find_if(definition.indexes, is_named);
+  if (index != definition.indexes.end() && index->role == Role::primary_key) {
+    for (const ObjectPointer& view : readers_of_primary_key(table, session)) {
+      dropping.add_dependent(view);
+    }
+  }
+  if (std::erase_if(definition.checks, is_named) +
+          std::erase_if(definition.foreign_keys, is_named) ==
+      0) {
+    std::erase_if(definition.indexes, is_named);
+  }
+  for (const Reference& reference : references_to(session.catalog(), store(table, session))) {
+    if (!can_be_referenced(table, reference.key->parent_columns)) dropping.add_dependent(reference);
+  }
+  dropping.run(fmt::format("{} on table {}", name, table.name), cascade);
+  table = *session.catalog().find(table.id);
+}
+
+}  // namespace kleene::engine

@@ -1,0 +1,186 @@
+// CREATE TABLE with a list of columns, and CREATE INDEX.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "database/ddl/clock_literals.h"
+#include "database/ddl/columns.h"
+#include "database/ddl/constraints.h"
+#include "database/ddl/names.h"
+#include "database/ddl/sequence_options.h"
+#include "database/ddl/statements.h"
+#include "database/ddl/stored_sql.h"
+#include "sql/change/row_expressions.h"
+#include "sql/syntax/parser.h"
+#include "sql/text/quoting.h"
+
+namespace kleene::engine {
+namespace {
+
+using syntax::TableConstraint;
+
+// Builds a table in three passes, since a default or a constraint may name any column, and a
+// foreign key any of the table's own keys.
+class TableBuilder {
+ public:
+  TableBuilder(const syntax::CreateTable& create, Session& session)
+      : create_(create),
+        session_(session),
+        table_{session.journal().new_id(), create.name.name, create.temporary} {}
+
+  void build() {
+    std::vector<std::size_t> first_columns;
+    for (const auto& element : create_.elements) {
+      first_columns.push_back(table_.columns.size());
+      std::visit([&](const auto& clause) { declare(clause); }, element);
+    }
+    check_column_names(table_);
+    table_.as<TableDefinition>()->rows = std::make_shared<Table>(session_.heap(), table_.types());
+    store(table_, session_);
+    for (std::size_t i = 0; i < first_columns.size(); ++i) {
+      if (const auto* column = std::get_if<syntax::ColumnClause>(&create_.elements[i])) {
+        set_column_value(table_, first_columns[i], *column, session_);
+      }
+      if (const auto* like = std::get_if<syntax::LikeClause>(&create_.elements[i])) {
+        copy_rules(*like, first_columns[i]);
+      }
+    }
+    store(table_, session_);
+    using Kind = TableConstraint::Kind;
+    for (const TableConstraint* constraint : constraints_) {
+      if (constraint->kind == Kind::check) checks_.emplace_back(*constraint).validate = true;
+    }
+    add_checks(table_, checks_, session_);
+    for (const Kind kind : {Kind::primary_key, Kind::unique, Kind::foreign_key}) {
+      for (const TableConstraint* constraint : constraints_) {
+        if (constraint->kind == kind) add(*constraint);
+      }
+    }
+  }
+
+ private:
+  void declare(const TableConstraint& constraint) { constraints_.push_back(&constraint); }
+
+  void declare(const syntax::ColumnClause& clause) {
+    table_.columns.push_back(column_from(clause));
+    for (const TableConstraint& constraint : clause.constraints) declare(constraint);
+  }
+
+  void declare(const syntax::LikeClause& like) {
+    for (const ColumnDefinition& column : find_object(like.table, false, session_)->columns) {
+      require_storable(column);
+      table_.columns.push_back({column, column.not_null});
+    }
+  }
+
+  void add(TableConstraint constraint) {
+    constraint.validate = true;
+    // As in PostgreSQL, a key that repeats another adds nothing.
+    const auto is_same = [&](const IndexDefinition& index) {
+      return table_.column_names(index.columns) == constraint.columns && index.is_constraint() &&
+             index.nulls_distinct == constraint.nulls_distinct;
+    };
+    if (constraint.kind == TableConstraint::Kind::unique && constraint.name.empty() &&
+        std::ranges::any_of(table_.as<TableDefinition>()->indexes, is_same)) {
+      return;
+    }
+    located(constraint.offset, [&] { add_constraint(table_, constraint, session_); });
+  }
+
+  void copy_rules(const syntax::LikeClause& like, std::size_t first_column) {
+    const ObjectPointer model = find_object(like.table, false, session_);
+    const auto* rules = model->as<TableDefinition>();
+    if (rules == nullptr) return;
+    for (std::size_t i = 0; i < model->columns.size(); ++i) {
+      const ColumnDefinition& original = model->columns[i];
+      ColumnDefinition& column = table_.columns[first_column + i];
+      const bool is_generated = original.source == ColumnSource::generated;
+      if (!(original.is_identity() ? like.identity
+            : is_generated         ? like.generated
+                                   : like.defaults)) {
+        continue;
+      }
+      column = original;
+      if (original.is_identity()) column.expression = copy_sequence(*model, column);
+    }
+    for (std::size_t i = 0; like.constraints && i < rules->checks.size(); ++i) {
+      const CheckConstraint& check = rules->checks[i];
+      checks_.push_back({.name = check.name,
+                         .check = syntax::WrittenExpr{syntax::parse_expression(check.expression),
+                                                      check.expression}});
+    }
+    for (std::size_t i = 0; like.indexes && i < rules->indexes.size(); ++i) {
+      IndexDefinition index = rules->indexes[i];
+      index.name.clear();
+      index.hashes = std::make_shared<KeyHashes>();
+      for (std::uint32_t& column : index.columns) column += first_column;
+      add_index(table_, std::move(index), session_);
+    }
+  }
+
+  std::string copy_sequence(const CatalogObject& model, const Field& column) {
+    const ObjectPointer original = session_.catalog().owned_sequence(model.id, column.name);
+    const SequenceDefinition& sequence = *original->as<SequenceDefinition>();
+    const std::vector<syntax::Option> options = {
+        {"start", {std::to_string(sequence.start)}},
+        {"increment", {std::to_string(sequence.increment)}},
+        {"minvalue", {std::to_string(sequence.minimum)}},
+        {"maxvalue", {std::to_string(sequence.maximum)}},
+        {"cycle", {sequence.cycles ? "true" : "false"}}};
+    return create_column_sequence(table_, column, options, session_);
+  }
+
+  const syntax::CreateTable& create_;
+  Session& session_;
+  CatalogObject table_;
+  std::vector<const TableConstraint*> constraints_;
+  std::vector<TableConstraint> checks_;
+};
+
+std::string index_expression(const Expr& bound, const syntax::WrittenExpr& written,
+                             const CatalogObject& table, Session& session) {
+  if (volatility_of(bound) == Volatility::immutable) {
+    return with_clock_fixed(
+        without_qualifiers(written.sql), session,
+        [&](Binder& binder, const syntax::Expr& stored) { bind_index_key(binder, table, stored); });
+  }
+  throw Error(sqlstate::invalid_object_definition, "functions in an index must be immutable")
+      .at(syntax::start_of(written.tree));
+}
+
+}  // namespace
+
+void create_table(const syntax::CreateTable& create, Session& session) {
+  if (claim_name(create.name.name, create.if_not_exists, session)) {
+    TableBuilder(create, session).build();
+  }
+}
+
+void create_index(const syntax::CreateIndex& create, Session& session) {
+  CatalogObject table = *find_object(create.table, false, session);
+  if (table.kind() != ObjectKind::materialized_view) require_kind(table, ObjectKind::table);
+  if (!create.name.empty() && !claim_name(create.name, create.if_not_exists, session)) return;
+  IndexDefinition index{
+      .name = create.name,
+      .role = create.unique ? IndexDefinition::Role::unique_index : IndexDefinition::Role::plain,
+      .nulls_distinct = create.nulls_distinct};
+  Binder binder(session);
+  for (const syntax::WrittenExpr& key : create.keys) {
+    const Expr bound = bind_index_key(binder, table, key.tree);
+    const bool is_column = bound.is_variable() && key.tree.as<syntax::ColumnRef>();
+    if (is_column) index.columns.push_back(bound.variable());
+    index.keys.push_back(is_column ? sql_name(table.columns[bound.variable()].name)
+                                   : index_expression(bound, key, table, session));
+  }
+  if (const auto& predicate = create.predicate) {
+    index.predicate = index_expression(bind_index_predicate(binder, table, predicate->tree),
+                                       *predicate, table, session);
+  }
+  if (table.kind() == ObjectKind::table) return add_index(table, std::move(index), session);
+  session.notice(
+      fmt::format("skipping the index: a materialized view is indexed as it is searched{}",
+                  create.unique ? ", and UNIQUE is not enforced on one" : ""));
+}
+
+}  // namespace kleene::engine

@@ -1,0 +1,41 @@
+// Drops objects together with what depends on them.
+#pragma once
+
+#include <map>
+#include <set>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "database/dml/foreign_keys.h"
+#include "database/session/session.h"
+
+namespace kleene::engine {
+
+class Dropping {
+ public:
+  explicit Dropping(Session& session) : session_(session) {}
+
+  // What the statement asks to drop.
+  void add(const ObjectPointer& object);
+  // What cannot stay, and so needs CASCADE.
+  void add_dependent(const ObjectPointer& object);
+  void add_dependent(const Reference& reference);
+
+  // Without `cascade`, raises 2BP01 if there are dependents. `subject` is "table t" or the like.
+  void run(const std::string& subject, bool cascade);
+
+ private:
+  void find_dependents();
+  void detach(const ObjectPointer& table, const CatalogObject& dropped);
+  CatalogObject& altered(const ObjectPointer& table);
+  void drop_unused_programs();
+
+  Session& session_;
+  std::vector<ObjectPointer> dropped_;
+  std::set<ObjectId> dropped_ids_;
+  std::map<ObjectId, CatalogObject> altered_;  // Tables that lose a foreign key or a default.
+  std::vector<std::string> dependents_;        // As messages name them.
+};
+
+}  // namespace kleene::engine

@@ -1,0 +1,145 @@
+// The objects that a query defines: views, and the tables of CREATE TABLE AS.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+#include <utility>
+
+#include "database/ddl/clock_literals.h"
+#include "database/ddl/columns.h"
+#include "database/ddl/definitions.h"
+#include "database/ddl/names.h"
+#include "database/ddl/statements.h"
+#include "database/ddl/view_text.h"
+#include "database/dml/change_applier.h"
+#include "sql/statement.h"
+
+namespace kleene::engine {
+namespace {
+
+LoweredStatement lower_definition(const syntax::Query& query, std::span<const std::string> names,
+                                  const LoweringOptions& options, Session& session) {
+  LoweredStatement lowered = lower_statement(query, session, options);
+  if (!lowered.parameters.empty()) {
+    throw Error(sqlstate::undefined_parameter, "a definition cannot have parameters");
+  }
+  if (names.size() > lowered.columns->size()) {
+    throw Error(sqlstate::syntax_error, "too many column names were specified");
+  }
+  for (std::size_t i = 0; i < names.size(); ++i) (*lowered.columns)[i].name = names[i];
+  return lowered;
+}
+
+CatalogObject new_object(const syntax::Creation& creation, std::span<const Field> fields,
+                         Session& session) {
+  CatalogObject object{session.journal().new_id(), creation.name.name, creation.temporary};
+  for (const Field& field : fields) object.columns.push_back({field});
+  check_column_names(object);
+  return object;
+}
+
+bool needs_itself(const CatalogObject& view, const Catalog& catalog) {
+  std::vector<ObjectId> pending = view.needs;
+  std::set<ObjectId> seen;
+  while (!pending.empty()) {
+    const ObjectPointer need = catalog.find(pending.back());
+    pending.pop_back();
+    if (seen.insert(need->id).second) {
+      pending.insert(pending.end(), need->needs.begin(), need->needs.end());
+    }
+  }
+  return seen.contains(view.id);
+}
+
+// Makes `view` the next version of `old`, which it may extend but not otherwise change.
+void take_place_of(const CatalogObject& old, CatalogObject& view, Session& session) {
+  require_kind(old, ObjectKind::view);
+  const auto refuse = [](std::string message) {
+    throw Error(sqlstate::invalid_table_definition, std::move(message));
+  };
+  if (view.columns.size() < old.columns.size()) refuse("cannot drop columns from view");
+  for (std::size_t i = 0; i < old.columns.size(); ++i) {
+    const Field& before = old.columns[i];
+    const Field& after = view.columns[i];
+    if (before.name != after.name) {
+      refuse(fmt::format("cannot change name of view column \"{}\" to \"{}\"", before.name,
+                         after.name));
+    }
+    if (before.type != after.type) {
+      refuse(fmt::format("cannot change data type of view column \"{}\" from {} to {}", before.name,
+                         type_name(before.type), type_name(after.type)));
+    }
+  }
+  view.id = old.id;
+  view.temporary = old.temporary;
+  if (needs_itself(view, session.catalog())) {
+    throw Error(sqlstate::invalid_object_definition,
+                fmt::format("view \"{}\" would depend on itself", view.name))
+        .with_hint("Use CREATE RECURSIVE VIEW, or WITH RECURSIVE.");
+  }
+  const std::vector<std::string> names = view.column_names();
+  if (names.size() > old.columns.size()) {
+    before_adding_columns(old, std::span(names).subspan(old.columns.size()), session);
+  }
+}
+
+}  // namespace
+
+std::string create_view(const syntax::CreateView& create, Session& session) {
+  const ObjectPointer old = create.or_replace ? session.catalog().find(create.name.name) : nullptr;
+  if (old == nullptr && !claim_name(create.name.name, create.if_not_exists, session)) {
+    return "CREATE MATERIALIZED VIEW";
+  }
+  const LoweredStatement lowered = lower_definition(
+      *create.query, create.columns,
+      {.expands_views = create.materialized, .is_materialized = create.materialized}, session);
+  if (!lowered.changes.empty()) {
+    throw Error(sqlstate::feature_not_supported,
+                "views must not contain data-modifying statements in WITH");
+  }
+  if (create.materialized && session.has_read_files()) {
+    throw unsupported("a materialized view over a file").with_hint("Load the file into a table.");
+  }
+
+  CatalogObject view = new_object(create, *lowered.columns, session);
+  view.definition =
+      ViewDefinition{lowered.holds_clock ? query_with_clock_fixed(create.sql, session) : create.sql,
+                     create.materialized};
+  for (const Binder::Dependency& dependency : lowered.dependencies) {
+    if (dependency.is_type) throw unsupported("a table's row type in a view").at(dependency.offset);
+    view.needs.push_back(dependency.object->id);
+  }
+  if (old != nullptr) take_place_of(*old, view, session);
+  const ObjectPointer stored = store(std::move(view), session);
+  if (!create.materialized) return "CREATE VIEW";
+  return fmt::format("SELECT {}", session.rows_of(*stored)->size());
+}
+
+std::string create_table_as(const syntax::CreateTableAs& create, Session& session) {
+  if (!claim_name(create.name.name, create.if_not_exists, session)) return "CREATE TABLE AS";
+  LoweredStatement lowered = lower_definition(*create.query, create.columns, {}, session);
+  std::vector<Type> types;
+  for (Field& column : *lowered.columns) {
+    require_storable(column);
+    column.type.exact = false;
+    types.push_back(column.type);
+  }
+  const auto rows = std::make_shared<Table>(session.heap(), std::move(types));
+  if (create.with_data) {
+    const std::unique_ptr<Evaluation> evaluation = session.evaluate(std::move(lowered.program));
+    evaluation->stream(0, [&](Batch batch) { rows->append(batch); });
+    ChangeApplier(std::move(lowered.changes), session).apply(*evaluation);
+  }
+  create_table_from(create, *lowered.columns, rows, session);
+  return create.with_data ? fmt::format("SELECT {}", rows->size()) : "CREATE TABLE AS";
+}
+
+void create_table_from(const syntax::Creation& creation, std::span<const Field> fields,
+                       std::shared_ptr<Table> rows, Session& session) {
+  if (!claim_name(creation.name.name, creation.if_not_exists, session)) return;
+  CatalogObject table = new_object(creation, fields, session);
+  table.definition = TableDefinition{.rows = std::move(rows)};
+  store(std::move(table), session);
+}
+
+}  // namespace kleene::engine

@@ -1,0 +1,47 @@
+// Finds the objects that a definition names, and names the ones that it makes.
+#pragma once
+
+#include <map>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "database/session/session.h"
+#include "sql/syntax/definition.h"
+
+namespace kleene::engine {
+
+inline constexpr std::size_t max_table_columns = 1600;
+
+// Raises 42P07 if the name is taken; under IF NOT EXISTS, gives a notice and false instead.
+bool claim_name(const std::string& name, bool if_not_exists, Session& session);
+
+// Raises 42P01 if there is none; under IF EXISTS, gives a notice and null instead.
+ObjectPointer find_object(const syntax::TableName& name, bool if_exists, Session& session);
+
+// Raises 42809 if the object is of another kind.
+void require_kind(const CatalogObject& object, ObjectKind kind);
+ObjectPointer require_table(const syntax::TableName& name, Session& session);
+
+// Raises the error, or under IF [NOT] EXISTS gives it as a notice.
+void fail_unless(bool lenient, Error error, Session& session);
+
+bool has_constraint(const CatalogObject& table, std::string_view name);
+
+// By stem, the number that `invent_name` has got to, for one who invents many with one suffix.
+using NameNumbers = std::map<std::string, std::size_t>;
+
+// A name in PostgreSQL's manner, such as "orders_id_seq", that no object and none of the table's
+// constraints has.
+std::string invent_name(const CatalogObject& table, std::span<const std::string> columns,
+                        std::string_view suffix, const Catalog& catalog,
+                        NameNumbers* numbers = nullptr);
+
+// Raises 42701 if two columns share a name, and 54011 if there are too many.
+void check_column_names(const CatalogObject& object);
+
+// Puts a copy of the object in the catalog, with `needs` extended by what its own text and foreign
+// keys need. For a table, `needs` holds nothing else.
+ObjectPointer store(CatalogObject object, Session& session);
+
+}  // namespace kleene::engine

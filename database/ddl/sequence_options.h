@@ -1,0 +1,19 @@
+// Makes and alters sequences from their options.
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "database/session/session.h"
+#include "sql/syntax/definition.h"
+
+namespace kleene::engine {
+
+// Makes the sequence of a serial or identity column, and returns the call that is its default.
+std::string create_column_sequence(const CatalogObject& table, const Field& column,
+                                   std::span<const syntax::Option> options, Session& session);
+
+void change_sequence(CatalogObject sequence, std::span<const syntax::Option> options,
+                     Session& session);
+
+}  // namespace kleene::engine

@@ -1,0 +1,56 @@
+// TRUNCATE.
+#include <fmt/core.h>
+
+#include <set>
+
+#include "database/ddl/names.h"
+#include "database/ddl/sequence_options.h"
+#include "database/ddl/statements.h"
+#include "database/dml/foreign_keys.h"
+
+namespace kleene::engine {
+namespace {
+
+// The tables that the statement names, and under CASCADE all that refer to them.
+std::vector<ObjectPointer> tables_to_empty(const syntax::Truncate& truncate, Session& session) {
+  std::vector<ObjectPointer> tables;
+  std::set<ObjectId> seen;
+  for (const syntax::TableName& name : truncate.tables) {
+    ObjectPointer table = require_table(name, session);
+    if (seen.insert(table->id).second) tables.push_back(std::move(table));
+  }
+  for (std::size_t i = 0; i < tables.size(); ++i) {  // NOLINT(modernize-loop-convert): it grows.
+    for (const Reference& reference : references_to(session.catalog(), tables[i])) {
+      if (!seen.insert(reference.child->id).second) continue;
+      if (!truncate.cascade) {
+        throw Error(sqlstate::feature_not_supported,
+                    "cannot truncate a table referenced in a foreign key constraint")
+            .with_detail(fmt::format("Table \"{}\" references \"{}\".", reference.child->name,
+                                     reference.parent->name))
+            .with_hint("Truncate both at the same time, or use TRUNCATE ... CASCADE.");
+      }
+      session.notice(fmt::format("truncate cascades to table \"{}\"", reference.child->name));
+      tables.push_back(reference.child);
+    }
+  }
+  return tables;
+}
+
+}  // namespace
+
+void truncate_tables(const syntax::Truncate& truncate, Session& session) {
+  const syntax::Option restart{"restart"};
+  for (const ObjectPointer& table : tables_to_empty(truncate, session)) {
+    CatalogObject emptied = *table;
+    emptied.as<TableDefinition>()->rows = std::make_shared<Table>(session.heap(), table->types());
+    store(std::move(emptied), session);
+    if (!truncate.restart_identity) continue;
+    for (const ObjectPointer& dependent : session.catalog().dependents(table->id)) {
+      if (dependent->kind() == ObjectKind::sequence) {
+        change_sequence(*dependent, {&restart, 1}, session);
+      }
+    }
+  }
+}
+
+}  // namespace kleene::engine

@@ -1,0 +1,27 @@
+// What a view needs of a table or a view that it reads: some columns, and perhaps the primary key.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "database/session/session.h"
+#include "sql/bind/binder.h"
+
+namespace kleene::engine {
+
+// Binds the view's stored query, without expanding the views that it reads.
+void bind_view_query(Binder& binder, const CatalogObject& view);
+
+// By column of `object`: whether `view` refers to it, if only as part of a whole row.
+std::vector<bool> columns_read(const CatalogObject& view, const CatalogObject& object,
+                               Session& session);
+
+// The views and Datalog programs that stand in the way of dropping or retyping one of a table's
+// columns.
+std::vector<ObjectPointer> readers_of_column(const CatalogObject& table, std::size_t column,
+                                             Session& session);
+
+// The views with a GROUP BY that relies on the table's primary key.
+std::vector<ObjectPointer> readers_of_primary_key(const CatalogObject& table, Session& session);
+
+}  // namespace kleene::engine

@@ -1,0 +1,153 @@
+#include "database/ddl/view_text.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "database/ddl/names.h"
+#include "database/ddl/stored_sql.h"
+#include "database/ddl/view_reads.h"
+#include "sql/text/quoting.h"
+#include "sql/text/tokens.h"
+
+namespace kleene::engine {
+namespace {
+
+// An item of FROM that names the object.
+struct Mention {
+  std::size_t first = 0;  // Its tokens.
+  std::size_t last = 0;
+  std::string source;  // As SQL.
+  std::string alias;
+  std::vector<std::string> columns;
+
+  bool operator==(const Mention&) const = default;
+};
+
+Mention read_mention(const TokenList& tokens, const Binder::Dependency& dependency) {
+  Mention mention{.first = tokens.place_of(dependency.offset), .alias = dependency.object->name};
+  std::size_t next = mention.first + 1;
+  while (tokens[next].is(".")) next += 2;
+  mention.source = tokens.text(mention.first, next);
+  if (tokens[mention.first - 1].is("only")) --mention.first;
+  if (dependency.has_alias) {
+    if (tokens[next].is("as")) ++next;
+    mention.alias = tokens[next++].name();
+    if (tokens[next].is("(")) {
+      for (const std::size_t end = tokens.skip(next++); next < end; next += 2) {
+        mention.columns.push_back(tokens[next].name());
+      }
+    }
+  }
+  mention.last = next;
+  return mention;
+}
+
+TextEdit write_mention(const TokenList& tokens, const Mention& mention) {
+  std::string text = fmt::format("{} AS {}", mention.source, sql_name(mention.alias));
+  if (!mention.columns.empty()) text += fmt::format(" ({})", sql_names(mention.columns));
+  const bool is_whole_query = tokens[mention.first - 1].is("table");
+  return {tokens[mention.first - (is_whole_query ? 1 : 0)].offset, tokens[mention.last - 1].end(),
+          is_whole_query ? "SELECT * FROM " + text : text};
+}
+
+void edit_mentions(const CatalogObject& object, Session& session,
+                   FunctionRef<void(const CatalogObject& view, const TokenList&, Mention&)> edit) {
+  std::vector<CatalogObject> edited;
+  for (const ObjectPointer& reader : session.catalog().dependents(object.id)) {
+    if (reader->kind() == ObjectKind::program) {
+      throw Error(sqlstate::dependent_objects_still_exist,
+                  fmt::format("cannot alter \"{}\" because Datalog program \"{}\" reads it",
+                              object.name, reader->name));
+    }
+    const auto* view = reader->as<ViewDefinition>();
+    if (view == nullptr || view->program) continue;
+    Binder binder(session);
+    bind_view_query(binder, *reader);
+    const TokenList tokens(view->query);
+    std::vector<TextEdit> edits;
+    for (const Binder::Dependency& dependency : binder.dependencies) {
+      if (dependency.object->id != object.id) continue;
+      const Mention before = read_mention(tokens, dependency);
+      Mention after = before;
+      edit(*reader, tokens, after);
+      if (after != before) edits.push_back(write_mention(tokens, after));
+    }
+    if (edits.empty()) continue;
+    edited.emplace_back(*reader).as<ViewDefinition>()->query = apply_edits(view->query, edits);
+  }
+  for (CatalogObject& view : edited) store(std::move(view), session);
+}
+
+bool has_name(const TokenList& tokens, std::span<const std::string> names) {
+  for (std::size_t place = 0; place < tokens.size(); ++place) {
+    if (tokens[place].is_name() && std::ranges::count(names, tokens[place].name()) > 0) return true;
+  }
+  return false;
+}
+
+// Whether the query may take in columns without naming them.
+bool takes_all_columns(const TokenList& tokens) {
+  for (std::size_t place = 0; place < tokens.size(); ++place) {
+    const bool is_star = tokens[place].is("*") && !tokens[place - 1].is("(") &&
+                         (tokens[place - 1].is(".") || tokens[place + 1].is_any({"from", ","}));
+    if (is_star || tokens[place].is_any({"natural", "table"})) return true;
+  }
+  return false;
+}
+
+// Whether the mention is the whole FROM of `(SELECT a, b FROM ...)`, over the object's own columns.
+bool has_fixed_columns(const TokenList& tokens, const Mention& mention) {
+  if (!tokens[mention.last].is(")") || !tokens[mention.first - 1].is("from")) return false;
+  std::size_t place = mention.first - 2;
+  while (tokens[place].is_name() && tokens[place - 1].is(",")) place -= 2;
+  return tokens[place].is_name() && tokens.spells(place - 2, {"(", "select"});
+}
+
+// Puts a subquery with just the columns that are read in place of the object.
+void fix_columns(Mention& mention, const CatalogObject& object, const std::vector<bool>& read) {
+  std::vector<std::string> names;
+  std::vector<std::string> aliases;
+  for (std::size_t column = 0; column < read.size(); ++column) {
+    if (!read[column]) continue;
+    names.push_back(object.columns[column].name);
+    if (column < mention.columns.size()) aliases.push_back(mention.columns[column]);
+  }
+  mention.source = fmt::format("(SELECT {} FROM {})", sql_names(names), mention.source);
+  mention.columns = std::move(aliases);
+}
+
+}  // namespace
+
+void before_renaming(const CatalogObject& object, const std::string& name, Session& session) {
+  edit_mentions(object, session, [&](const auto&, const TokenList& tokens, Mention& mention) {
+    const bool may_name_a_cte = has_name(tokens, {&name, 1});
+    mention.source = (may_name_a_cte ? "public." : "") + sql_name(name);
+  });
+}
+
+void before_renaming_column(const CatalogObject& object, std::size_t column, Session& session) {
+  edit_mentions(object, session, [&](const auto&, const auto&, Mention& mention) {
+    while (mention.columns.size() <= column) {
+      mention.columns.push_back(object.columns[mention.columns.size()].name);
+    }
+  });
+}
+
+void before_adding_columns(const CatalogObject& object, std::span<const std::string> names,
+                           Session& session) {
+  edit_mentions(object, session, [&](const auto& view, const TokenList& tokens, Mention& mention) {
+    if (has_fixed_columns(tokens, mention)) return;
+    if (takes_all_columns(tokens) || has_name(tokens, names)) {
+      fix_columns(mention, object, columns_read(view, object, session));
+    }
+  });
+}
+
+void before_dropping_column(const CatalogObject& table, std::size_t column, Session& session) {
+  edit_mentions(table, session, [&](const auto&, const auto&, Mention& mention) {
+    if (column < mention.columns.size()) mention.columns.erase(mention.columns.begin() + column);
+  });
+}
+
+}  // namespace kleene::engine

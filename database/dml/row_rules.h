@@ -1,0 +1,40 @@
+// What a table's definition says about each row by itself: defaults, generated columns, NOT NULL
+// and CHECK.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "eval/runtime/runtime.h"
+#include "sql/bind/environment.h"
+#include "storage/catalog/objects.h"
+
+namespace kleene::engine {
+
+// Expressions are bound when they are first needed. `table` and `environment` must outlive it.
+class RowRules {
+ public:
+  RowRules(const CatalogObject& table, Environment& environment);
+
+  // Whether `check` can fail.
+  bool has_checks() const { return !required_.empty() || !definition().checks.empty(); }
+  // Raises 23502 or 23514 for the first row that fails.
+  void check(Batch rows, Runtime& runtime);
+
+  // Points each null entry of `columns` at that column's default for `count` rows, and then each
+  // generated column at its values. The values are taken from the runtime's scratch.
+  void complete(const Word** columns, std::size_t count, Runtime& runtime);
+
+ private:
+  const TableDefinition& definition() const { return *table_.as<TableDefinition>(); }
+  const Expr& value_of(std::size_t column);
+
+  const CatalogObject& table_;
+  Environment& environment_;
+  std::vector<std::size_t> required_;  // The NOT NULL columns.
+  std::vector<Expr> checks_;
+  std::vector<std::optional<Expr>> values_;  // By column.
+};
+
+}  // namespace kleene::engine

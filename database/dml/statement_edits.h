@@ -1,0 +1,52 @@
+// All that one statement does to tables: its own changes, and those that foreign keys add.
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <span>
+#include <vector>
+
+#include "database/dml/table_editor.h"
+
+namespace kleene::engine {
+
+// It may serve one statement after another, for as long as the catalog stays the same.
+class StatementEdits {
+ public:
+  explicit StatementEdits(Session& session) : session_(session) {}
+
+  // Starts another statement.
+  void restart() { open_.clear(); }
+
+  TableEditor& edit(const ObjectPointer& table);
+
+  // Runs the cascades, and then checks every key.
+  void finish();
+
+ private:
+  struct OpenTable {
+    TableEditor* editor = nullptr;
+    std::size_t cascaded = 0;  // How many of its departures have been acted on.
+  };
+
+  // A child row to change, and the row that its parent became.
+  struct Orphan {
+    RowId row;
+    RowId new_parent;
+  };
+
+  // Passes, in batches, those of `departures` that are updates of the key, or else deletions.
+  static void for_each_loss(const Reference& reference, std::span<const Departure> departures,
+                            bool updates, FunctionRef<void(RowIds rows, RowIds successors)> visit);
+  bool cascade_once();
+  void cascade(const Reference& reference, const TableEditor& parent, std::size_t first,
+               std::size_t last, bool updates);
+  void repoint(const Reference& reference, KeyAction action, std::span<const Orphan> orphans);
+  void check_lost_parents(const TableEditor& parent) const;
+
+  Session& session_;
+  std::map<ObjectId, TableEditor> editors_;
+  std::vector<OpenTable> open_;
+};
+
+}  // namespace kleene::engine

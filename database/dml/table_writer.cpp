@@ -1,0 +1,54 @@
+#include "database/dml/table_writer.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "database/session/session.h"
+#include "sql/change/target.h"
+
+namespace kleene::engine {
+
+TableWriter::TableWriter(const ObjectPointer& table, std::span<const std::string> columns,
+                         Session& session)
+    : table_(require_changeable(session.catalog(), table->name)),
+      session_(session),
+      places_(require_columns(*table_, columns)),
+      edits_(session) {
+  for (std::uint32_t place = 0; columns.empty() && place < table_->columns.size(); ++place) {
+    if (table_->columns[place].source != ColumnSource::generated) places_.push_back(place);
+  }
+  for (const std::uint32_t place : places_) {
+    const ColumnDefinition& column = table_->columns[place];
+    if (column.source == ColumnSource::generated) {
+      throw Error(sqlstate::invalid_column_reference,
+                  fmt::format("column \"{}\" is a generated column", column.name));
+    }
+    fields_.push_back(column);
+  }
+}
+
+void TableWriter::write(std::span<const RowBuffer> buffers) {
+  TableEditor& editor = edits_.edit(table_);
+  for (const RowBuffer& buffer : buffers) written_ += buffer.size();
+  if (places_.size() == table_->columns.size() && std::ranges::is_sorted(places_)) {
+    editor.append(buffers);
+    return;
+  }
+  std::vector<const Word*> columns;
+  const auto write_batch = [&](Batch rows) {
+    const Scratch::Scope scope(session_.runtime().scratch(0));
+    columns.assign(table_->columns.size(), nullptr);
+    for (std::size_t i = 0; i < places_.size(); ++i) columns[places_[i]] = rows.columns[i];
+    editor.rules().complete(columns.data(), rows.size, session_.runtime());
+    editor.append({columns.data(), rows.size});
+  };
+  for (const RowBuffer& buffer : buffers) buffer.for_each_batch(write_batch);
+}
+
+std::size_t TableWriter::finish() {
+  edits_.finish();
+  return written_;
+}
+
+}  // namespace kleene::engine

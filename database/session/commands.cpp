@@ -1,0 +1,102 @@
+#include "database/session/commands.h"
+
+#include <variant>
+
+#include "database/ddl/definitions.h"
+#include "database/statements/copy.h"
+#include "database/statements/explain.h"
+#include "database/statements/named_statements.h"
+#include "database/views/programs.h"
+
+namespace kleene::engine {
+namespace {
+
+struct CommandRunner {
+  std::string operator()(const syntax::EmptyStatement&) const { return {}; }
+
+  std::string operator()(const syntax::Query& query) const {
+    return Prepared(query, {}).compile(session, true).run(session, reply);
+  }
+
+  std::string operator()(const syntax::Definition& definition) const {
+    // All that a lock needs is the writer's seat.
+    const auto* skipped = std::get_if<syntax::Skipped>(&definition);
+    if (skipped != nullptr && skipped->tag != "LOCK TABLE") {
+      session.read();
+    } else {
+      session.write();
+      session.cache.clear();  // Its plans would keep a dropped table's rows in memory.
+    }
+    return run_definition(definition, session);
+  }
+
+  std::string operator()(const syntax::Copy& copy) const {
+    copy.is_from ? session.write() : session.read();
+    return run_copy(copy, session);
+  }
+
+  std::string operator()(const syntax::Explain& explain) const {
+    run_explain(explain, session, reply);
+    return "EXPLAIN";
+  }
+
+  std::string operator()(const syntax::TransactionControl& control) const {
+    return session.block.run(control);
+  }
+
+  std::string operator()(const syntax::Set& set) const {
+    run_set(set, session);
+    return set.is_reset ? "RESET" : "SET";
+  }
+
+  std::string operator()(const syntax::Show& show) const {
+    if (show.name != "all") {
+      const ShownSetting setting = show_setting(show.name, session);
+      reply.add_texts({setting.name}, {{setting.value}});
+      return "SHOW";
+    }
+    std::vector<std::vector<Value>> rows;
+    for (const ShownSetting& setting : show_settings(session)) {
+      rows.push_back({setting.name, setting.value, setting.description});
+    }
+    reply.add_texts({"name", "setting", "description"}, rows);
+    return "SHOW";
+  }
+
+  std::string operator()(const syntax::Prepare& prepare) const {
+    run_prepare(prepare, session);
+    return "PREPARE";
+  }
+
+  std::string operator()(const syntax::Execute& execute) const {
+    try {
+      return bind_execute(execute, session, true).run(session, reply);
+    } catch (Error& error) {
+      error.offset = -1;  // It may point into the PREPARE.
+      throw;
+    }
+  }
+
+  std::string operator()(const syntax::Deallocate& deallocate) const {
+    run_deallocate(deallocate, session);
+    return deallocate.name.empty() ? "DEALLOCATE ALL" : "DEALLOCATE";
+  }
+
+  std::string operator()(const syntax::LoadProgram& program) const {
+    session.write();
+    load_program(program.name, program.source, session);
+    return "CALL";
+  }
+
+  Session& session;
+  Reply& reply;
+};
+
+}  // namespace
+
+std::string run_command(const syntax::Statement& statement, Session& session, Reply& reply) {
+  if (statement.as<syntax::TransactionControl>() == nullptr) session.block.require_usable();
+  return std::visit(CommandRunner{session, reply}, statement.node);
+}
+
+}  // namespace kleene::engine

@@ -1,0 +1,233 @@
+#include "database/session/datalog_run.h"
+
+#include <fmt/core.h>
+
+#include <filesystem>
+#include <list>
+
+#include "api/boundary.h"
+#include "database/copy/fact_files.h"
+#include "database/copy/fact_text.h"
+#include "database/instance/conversion.h"
+#include "database/instance/memory_limit.h"
+#include "database/instance/result_data.h"
+#include "database/statements/analyze.h"
+#include "database/views/source_files.h"
+#include "datalog/frontend/lower/lowering.h"
+#include "datalog/frontend/syntax/limits.h"
+#include "datalog/ir/printer.h"
+#include "datalog/rewrite/rewrite.h"
+#include "storage/formats/output_file.h"
+#include "values/text/plural.h"
+
+namespace kleene::engine {
+namespace {
+
+using datalog::DeclaredRelation;
+using datalog::Transfer;
+
+std::string joined_lines(const std::vector<std::string>& lines) {
+  std::string text;
+  for (const std::string& line : lines) text.append(line).append("\n");
+  return text;
+}
+
+}  // namespace
+
+// Handles follow the order in which values are made, which only one thread keeps the same.
+DatalogRun::DatalogRun(std::string name, std::string source, DatalogOptions options)
+    : options_(std::move(options)),
+      compiled_(compile(std::move(name), std::move(source))),
+      workers_(compiled_.shows_handles ? 1 : options_.limits.threads) {
+  context_.warn = [this](std::string message) { warn({sqlstate::warning, std::move(message)}); };
+}
+
+datalog::Compiled DatalogRun::compile(std::string name, std::string source) {
+  const Options& limits = options_.limits;
+  memory_.set_limit(limits.memory_limit != 0 ? limits.memory_limit : default_memory_limit());
+  for (const HostFunction& functor : options_.functors) functors_.add(functor);
+  datalog::CompileOptions settings{
+      .preprocessor = {options_.include_directories, options_.macros},
+      .host_functions = [this](std::string_view functor) { return functors_.find(functor); },
+      .legacy = options_.legacy};
+  if (limits.file_access) settings.preprocessor.read_file = datalog::read_included_file;
+
+  datalog::Compiled compiled =
+      datalog::compile(std::move(name), std::move(source), settings, context_);
+  for (const Error& warning : compiled.warnings) warn(warning);
+  if (compiled.errors.empty()) return compiled;
+  std::vector<kleene::Error> errors;
+  errors.reserve(compiled.errors.size());
+  for (const Error& error : compiled.errors) errors.push_back(public_error(error));
+  throw DatalogError(std::move(errors));
+}
+
+// A warning that comes from the data is given once.
+void DatalogRun::warn(const Error& warning) {
+  const std::lock_guard lock(warning_mutex_);
+  if (!options_.on_warning || warned_.size() > datalog::limits::errors) return;
+  if (warned_.insert(warning.message).second || warning.position) {
+    options_.on_warning(public_error(warning));
+  }
+}
+
+std::shared_ptr<Table> DatalogRun::empty_table(const DeclaredRelation& relation) {
+  std::vector<Type> types;
+  for (const Field& column : relation.columns()) types.push_back(column.type);
+  return std::make_shared<Table>(heap_, std::move(types));
+}
+
+void DatalogRun::add_fact(const std::string& name, Values values) {
+  const DeclaredRelation* relation = compiled_.schema->find(name);
+  if (relation == nullptr || relation->inputs.empty()) {
+    throw Error(sqlstate::undefined_table, fmt::format("{} is not an input of the program", name));
+  }
+  if (values.size() != relation->types.size()) {
+    throw Error(sqlstate::syntax_error,
+                fmt::format("{} takes {}, not {}", name, counted(relation->types.size(), "value"),
+                            values.size()));
+  }
+  std::vector<Word> row;
+  for (const Value& value : values) {
+    const datalog::DeclaredType& type = *relation->types[row.size()];
+    if (value.is_null()) throw Error(sqlstate::null_value_not_allowed, "a fact cannot hold NULL");
+    row.push_back(value.kind() == Kind::text
+                      ? read_fact_value(heap_, compiled_.schema->types(), type, value.text())
+                      : to_word(heap_, type.primitive, value));
+  }
+  std::shared_ptr<Table>& facts = added_facts_[name];
+  if (facts == nullptr) facts = empty_table(*relation);
+  facts->append_row(row);
+}
+
+Program DatalogRun::program_with_outputs() const {
+  Program program = compiled_.program;
+  for (const DeclaredRelation& relation : compiled_.schema->relations()) {
+    const datalog::LoweredRelation& lowered = compiled_.relations[relation.id];
+    for (const Transfer& output : relation.outputs) {
+      const bool is_size = output.medium == Transfer::Medium::size;
+      const RelationId read =
+          is_size ? add_size(program, lowered) : datalog::add_sorted(program, lowered.rows);
+      program.outputs.push_back({read, !is_size});
+    }
+  }
+  return program;
+}
+
+void DatalogRun::compute(Load load, Deliver deliver) {
+  context_.cancelled = false;
+  context_.autoincrement = 0;
+  std::map<std::string, std::shared_ptr<Table>> inputs = added_facts_;
+  const auto input = [&](const Stored& stored) {
+    std::shared_ptr<Table>& rows = inputs[stored.name];
+    if (rows == nullptr) {
+      const DeclaredRelation& relation = *compiled_.schema->find(stored.name);
+      rows = empty_table(relation);
+      load(relation, *rows);
+    }
+    return rows;
+  };
+  const auto program = std::make_shared<Program>(program_with_outputs());
+  rewrite(*program, context_,
+          {.stored_rows = [&](const Stored& stored) { return input(stored)->size(); }});
+  // A bad file is reported at once, and whether or not the run would come to read it.
+  for (const Relation& relation : program->relations) {
+    if (const auto* stored = relation.as<Stored>()) input(*stored);
+  }
+
+  Evaluation evaluation(program, runtime_, input);
+  if (options_.profile) evaluation.start_profile();
+  std::size_t next = 0;
+  for (const DeclaredRelation& relation : compiled_.schema->relations()) {
+    for (const Transfer& output : relation.outputs) {
+      deliver(relation, output, *evaluation.result(next++));
+    }
+  }
+  if (options_.profile) {
+    profile_ = joined_lines(analyzed_lines(*program, heap_, evaluation.profile()));
+  }
+}
+
+std::map<std::string, Result> DatalogRun::evaluate() {
+  std::map<std::string, Result> results;
+  compute([](const DeclaredRelation&, Table&) {},
+          [&](const DeclaredRelation& relation, const Transfer& output, const Table& rows) {
+            if (output.medium == Transfer::Medium::size) return;
+            results[relation.name()] = to_result(heap_, relation.columns(), rows);
+          });
+  return results;
+}
+
+void DatalogRun::require_access(const Transfer& transfer, bool writes) const {
+  if (!options_.limits.file_access) {
+    throw Error(sqlstate::insufficient_privilege,
+                fmt::format("cannot {} \"{}\": file access is switched off",
+                            writes ? "write" : "read", transfer.filename));
+  }
+  if (writes && options_.limits.read_only) {
+    throw Error(sqlstate::read_only_sql_transaction,
+                fmt::format("cannot write \"{}\" in a read-only run", transfer.filename));
+  }
+}
+
+// Before the run, which may be long.
+void DatalogRun::check_outputs(const std::string& directory) const {
+  for (const DeclaredRelation& relation : compiled_.schema->relations()) {
+    for (const Transfer& output : relation.outputs) {
+      if (output.medium != Transfer::Medium::file) continue;
+      require_access(output, true);
+      const auto folder = std::filesystem::path(path_of(output, directory)).parent_path();
+      std::error_code ignored;
+      if (folder.empty() || std::filesystem::is_directory(folder, ignored)) continue;
+      throw Error(sqlstate::undefined_file,
+                  fmt::format("output directory \"{}\" does not exist", folder.string()));
+    }
+  }
+}
+
+void DatalogRun::run(DatalogFiles files) {
+  if (files.fact_directory.empty()) files.fact_directory = compiled_.pragmas["fact-dir"];
+  if (files.output_directory.empty()) files.output_directory = compiled_.pragmas["output-dir"];
+  if (!files.print) files.print = [](std::string_view) {};
+  if (files.output_directory != "-") check_outputs(files.output_directory);
+
+  const auto load = [&](const DeclaredRelation& relation, Table& rows) {
+    for (const Transfer& input : relation.inputs) {
+      require_access(input, false);
+      load_facts(relation, compiled_.schema->types(), input, files.fact_directory, runtime_, rows);
+    }
+  };
+  std::list<OutputFile> written;
+  const auto deliver = [&](const DeclaredRelation& relation, Transfer output, const Table& rows) {
+    if (output.medium == Transfer::Medium::size) {
+      return files.print(fmt::format("{}\t{}\n", relation.name(), rows.at(0, 0)));
+    }
+    if (files.output_directory == "-") {
+      output.medium = Transfer::Medium::standard_stream;
+      output.headers = true;
+    }
+    if (output.medium == Transfer::Medium::standard_stream) {
+      return write_facts(relation, output, rows, runtime_, files.print);
+    }
+    OutputFile& file =
+        written.emplace_back(path_of(output, files.output_directory), output.compress, &context_);
+    write_facts(relation, output, rows, runtime_, [&](std::string_view text) { file.write(text); });
+    file.close();
+  };
+  compute(load, deliver);
+  for (OutputFile& file : written) file.commit();
+}
+
+std::string DatalogRun::rules() {
+  context_.cancelled = false;
+  Program program = program_with_outputs();
+  rewrite(program, context_);
+  return joined_lines(Printer(program, heap_).lines());
+}
+
+kleene::Progress DatalogRun::progress() const {
+  Progress now = runtime_.progress();
+  return {std::move(now.relation), now.round, now.rows, now.new_rows, memory_.used()};
+}
+
+}  // namespace kleene::engine

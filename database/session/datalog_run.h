@@ -1,0 +1,59 @@
+// What stands behind a DatalogProgram: the compiled rules, and an engine of their own to run them.
+#pragma once
+
+#include <map>
+#include <memory>
+#include <mutex>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "database/instance/host_functions.h"
+#include "datalog/frontend/compile.h"
+#include "eval/evaluation.h"
+#include "kleene/datalog.h"
+
+namespace kleene::engine {
+
+// See DatalogProgram for the public members.
+class DatalogRun {
+ public:
+  DatalogRun(std::string name, std::string source, DatalogOptions options);
+
+  void add_fact(const std::string& relation, Values values);
+  std::map<std::string, Result> evaluate();
+  void run(DatalogFiles files);
+  std::string rules();
+  const std::string& profile() const { return profile_; }
+  void cancel() noexcept { context_.cancelled = true; }
+  kleene::Progress progress() const;
+
+ private:
+  using Load = FunctionRef<void(const datalog::DeclaredRelation&, Table&)>;
+  using Deliver =
+      FunctionRef<void(const datalog::DeclaredRelation&, const datalog::Transfer&, const Table&)>;
+
+  datalog::Compiled compile(std::string name, std::string source);
+  void warn(const Error& warning);
+  void require_access(const datalog::Transfer& transfer, bool writes) const;
+  void check_outputs(const std::string& directory) const;
+  // With an output for each output directive, in order. A size is one row of one column.
+  Program program_with_outputs() const;
+  void compute(Load load, Deliver deliver);
+  std::shared_ptr<Table> empty_table(const datalog::DeclaredRelation& relation);
+
+  DatalogOptions options_;
+  HostFunctions functors_;
+  std::mutex warning_mutex_;
+  std::set<std::string> warned_;
+  Memory memory_;
+  Heap heap_{memory_};
+  Context context_{heap_};
+  datalog::Compiled compiled_;
+  Workers workers_;
+  Runtime runtime_{context_, workers_};
+  std::map<std::string, std::shared_ptr<Table>> added_facts_;
+  std::string profile_;
+};
+
+}  // namespace kleene::engine

@@ -1,0 +1,205 @@
+#include "database/session/session.h"
+
+#include <chrono>
+#include <utility>
+
+#include <fmt/core.h>
+
+#include "api/boundary.h"
+#include "database/copy/read_file.h"
+#include "database/dml/sequences.h"
+#include "datalog/rewrite/rewrite.h"
+#include "values/datetime/calendar.h"
+
+namespace kleene::engine {
+
+Session::Session(std::shared_ptr<Instance> instance)
+    : instance_(std::move(instance)),
+      context_(instance_->heap),
+      runtime_(context_, instance_->workers),
+      access_(*instance_, runtime_, settings.lock_timeout),
+      sequences_(std::make_unique<Sequences>(*this)) {
+  file_access = instance_->options.file_access;
+  context_.sequences = sequences_.get();
+  context_.warn = [this](std::string message) { warn(std::move(message)); };
+}
+
+Session::~Session() {
+  with_deep_stack([&] {
+    block.roll_back_all();
+    cache.clear();
+    named_statements.clear();
+  });
+}
+
+void Session::perform(FunctionRef<void()> work) {
+  if (busy_) {
+    throw Error(sqlstate::object_in_use, "the connection is already running a statement")
+        .with_hint("A callback cannot use the connection that called it.");
+  }
+  start_statement();
+  try {
+    work();
+    block.statement_succeeded();
+  } catch (...) {
+    stop_interrupts();
+    block.statement_failed();
+    end_statement(true);
+    throw;
+  }
+  end_statement(false);
+}
+
+void Session::start_statement() {
+  busy_ = true;
+  ++statement_number_;
+  context_.cancelled = false;
+  context_.parameters.clear();
+  context_.statement_time = clock_timestamp();
+  if (block.state() == TransactionState::none) context_.transaction_time = context_.statement_time;
+  if (settings.statement_timeout.count() != 0) {
+    context_.deadline = std::chrono::steady_clock::now() + settings.statement_timeout;
+  }
+  runtime_.options = settings.compilation.evaluation;
+}
+
+void Session::stop_interrupts() {
+  context_.cancelled = false;
+  context_.deadline.reset();
+}
+
+// The count changes first, so a statement that clears the flag as it starts still sees the count.
+void Session::cancel() noexcept {
+  ++cancellations_;
+  context_.cancelled = true;
+}
+
+void Session::check_not_cancelled_since(std::uint64_t cancellations) {
+  if (cancellations_ == cancellations) return;
+  context_.cancelled = true;
+  context_.check_interrupt();
+}
+
+void Session::end_statement(bool failed) {
+  busy_ = false;
+  files_.clear();
+  stop_interrupts();
+  runtime_.report({});
+  const bool collects = access_.has_latch() && instance_->heap_needs_collecting(failed);
+  if (block.state() == TransactionState::none) {
+    access_.end_transaction();
+  } else {
+    access_.end_statement();
+  }
+  if (collects) instance_->try_to_collect_heap(failed);
+  if (failed) instance_->memory.trim();
+  if (std::exchange(owes_delivery, false)) instance_->feed.deliver(*this);
+}
+
+void Session::run_interruptibly(FunctionRef<void()> work) {
+  if (busy_) return work();
+  start_statement();
+  try {
+    work();
+  } catch (...) {
+    end_statement(true);
+    throw;
+  }
+  end_statement(false);
+}
+
+void Session::read() { block.is_serializable() ? access_.write() : access_.read(); }
+
+void Session::read_alone() { access_.read_alone(); }
+
+void Session::read_committed_alone() {
+  if (access_.is_writer()) {
+    throw Error(sqlstate::active_sql_transaction,
+                "this cannot be done in a transaction that has written");
+  }
+  access_.read_alone();
+}
+
+void Session::write() {
+  if (block.is_read_only()) {
+    throw Error(sqlstate::read_only_sql_transaction, "cannot write in a read-only transaction");
+  }
+  access_.write();
+}
+
+Journal& Session::journal() {
+  // Only sequences come here unannounced, and it is too late to wait for the writer's turn.
+  if (!access_.is_writing()) throw unsupported("advancing a sequence in this place");
+  return instance_->journal;
+}
+
+std::span<const Function* const> Session::host_functions(std::string_view name) const {
+  return instance_->host_functions.find(name);
+}
+
+FileRelation Session::read_file(std::string_view function, const std::string& path,
+                                const FileOptions& options) {
+  require_file_access();
+  FileTable file = read_file_rows(function, path, options, *this);
+  std::string name = path;
+  while (files_.contains(name) || catalog().has_name(name)) name += '\'';
+  files_.emplace(name, std::move(file.rows));
+  return {std::move(name), std::move(file.fields)};
+}
+
+std::optional<std::size_t> Session::known_size(const Stored& stored) const {
+  if (const auto file = files_.find(stored.name); file != files_.end()) return file->second->size();
+  const auto* table = catalog().require(stored.name)->as<TableDefinition>();
+  if (table == nullptr) return std::nullopt;
+  return table->rows->size();
+}
+
+void Session::rewrite(Program& program) {
+  engine::rewrite(program, context_,
+                  {settings.compilation.disabled_rewrites,
+                   [&](const Stored& stored) { return known_size(stored); }});
+}
+
+TableSource Session::table_source() {
+  return [this](const Stored& stored) {
+    const auto file = files_.find(stored.name);
+    return file != files_.end() ? file->second : rows_of(*catalog().require(stored.name));
+  };
+}
+
+std::unique_ptr<Evaluation> Session::evaluate(Program program) {
+  rewrite(program);
+  return std::make_unique<Evaluation>(std::make_shared<Program>(std::move(program)), runtime_,
+                                      table_source());
+}
+
+std::shared_ptr<const Table> Session::rows_of(const CatalogObject& object) {
+  if (const auto* table = object.as<TableDefinition>()) return table->rows;
+  const LiveViews::Output output = instance_->views.find(object, *this);
+  return output.view.table(output.index, runtime_);
+}
+
+void Session::require_file_access() const {
+  if (file_access) return;
+  throw Error(sqlstate::insufficient_privilege, "permission denied to use files")
+      .with_detail("The setting file_access is off.");
+}
+
+void Session::notice(std::string message) {
+  if (settings.client_min_messages <= MessageLevel::notice) tell({false, std::move(message)});
+}
+
+void Session::warn(std::string message) {
+  if (settings.client_min_messages <= MessageLevel::warning) tell({true, std::move(message)});
+}
+
+void Session::tell(const Notice& notice) noexcept {
+  const std::lock_guard lock(notice_mutex_);
+  try {
+    if (on_notice) on_notice(notice);
+  } catch (...) {
+    return;  // A notice may come after a commit, which nothing can fail any more.
+  }
+}
+
+}  // namespace kleene::engine

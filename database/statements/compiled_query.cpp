@@ -1,0 +1,141 @@
+#include "database/statements/compiled_query.h"
+
+#include <algorithm>
+
+#include "database/dml/change_applier.h"
+#include "database/session/session.h"
+
+namespace kleene::engine {
+namespace {
+
+bool moves_a_sequence(const Program& program) {
+  const auto is_sequence_call = [](const Expr& expr) {
+    return expr.kind == ExprKind::call && expr.function->properties.writes;
+  };
+  bool found = false;
+  for (const Relation& relation : program.relations) {
+    const auto* derived = relation.as<Derived>();
+    if (derived == nullptr) continue;
+    for (const Rule& rule : derived->rules) {
+      for_each_root(rule, [&](const Expr& root) { found |= any_expr(root, is_sequence_call); });
+    }
+  }
+  return found;
+}
+
+// Sizes only steer the rewrites, so a rough match will do.
+bool is_about_as_large(std::size_t now, std::size_t before) {
+  constexpr std::size_t factor = 4;
+  constexpr std::size_t slack = 256;
+  return now <= before * factor + slack && before <= now * factor + slack;
+}
+
+}  // namespace
+
+CompiledQuery::CompiledQuery(const syntax::Query& query, const LoweringOptions& options,
+                             Session& session)
+    : circumstances_{session.catalog().version(), session.instance().collections(),
+                     session.instance().host_functions.size(), session.settings.compilation} {
+  LoweredStatement lowered = lower_statement(query, session, options);
+  if (session.has_read_files()) circumstances_.statement = session.statement_number();
+  for (const Relation& relation : lowered.program.relations) {
+    const auto* stored = relation.as<Stored>();
+    const ObjectPointer object = stored != nullptr ? session.catalog().find(stored->name) : nullptr;
+    if (const auto* table = object != nullptr ? object->as<TableDefinition>() : nullptr) {
+      circumstances_.table_sizes.emplace_back(table->rows.get(), table->rows->size());
+    }
+  }
+
+  // FOR UPDATE must keep other writers out until the transaction ends.
+  writes_ = !lowered.changes.empty() || query.locks_rows || moves_a_sequence(lowered.program);
+  session.rewrite(lowered.program);
+  program_ = std::make_shared<Program>(std::move(lowered.program));
+  parameter_types_ = std::move(lowered.parameters);
+  holds_clock_ = lowered.holds_clock;
+  lifted_ = std::move(lowered.lifted);
+  if (lowered.columns) heading_ = std::make_shared<Heading>(std::move(*lowered.columns));
+  command_ = lowered.command.empty() ? "SELECT" : lowered.command;
+  if (!lowered.changes.empty()) {
+    applier_ = std::make_unique<ChangeApplier>(std::move(lowered.changes), session);
+  }
+}
+
+CompiledQuery::~CompiledQuery() = default;
+
+bool CompiledQuery::is_current(Session& session) const {
+  const Circumstances& then = circumstances_;
+  const Instance& instance = session.instance();
+  return then.catalog_version == instance.catalog.version() &&
+         then.heap_collections == instance.collections() &&
+         then.host_functions == instance.host_functions.size() &&
+         then.settings == session.settings.compilation &&
+         then.statement.value_or(session.statement_number()) == session.statement_number() &&
+         std::ranges::all_of(then.table_sizes, [](const auto& table) {
+           return is_about_as_large(table.first->size(), table.second);
+         });
+}
+
+bool CompiledQuery::take_literals(std::span<const WrittenLiteral> literals, Context& context) {
+  try {
+    for (LiftedLiteral& lifted : lifted_) {
+      lifted.value = lifted.convert(literals[lifted.place].literal, context);
+    }
+    return true;
+  } catch (const Error&) {
+    return false;  // Compiling the statement itself raises the error at its own time and place.
+  }
+}
+
+// Returns the number for the command tag.
+std::size_t CompiledQuery::evaluate(Evaluation& evaluation, Session& session,
+                                    FunctionRef<void(Batch)> receive) {
+  if (!lifted_.empty()) {
+    std::vector<Word>& parameters = session.context().parameters;
+    parameters.resize(lifted_.back().parameter + 1);
+    for (const LiftedLiteral& literal : lifted_) parameters[literal.parameter] = literal.value;
+  }
+  if (applier_ == nullptr) {
+    std::size_t rows = 0;
+    evaluation.stream(0, [&](Batch batch) {
+      rows += batch.size;
+      receive(batch);
+    });
+    return rows;
+  }
+  // The rows are found on the snapshot, and are shown only once the changes have been accepted.
+  const auto returned = heading_ != nullptr ? evaluation.result(0) : nullptr;
+  const std::size_t changed = applier_->apply(evaluation);
+  session.instance().maintain_views(session);
+  if (returned != nullptr) {
+    returned->for_each_batch([&](Batch rows, const RowId*) { receive(rows); });
+  }
+  return changed;
+}
+
+std::string CompiledQuery::run(Session& session, Reply& reply) {
+  if (heading_ != nullptr) reply.start(heading_);
+  const std::size_t count = run(session, [&](Batch rows) { reply.add(rows); });
+  return command_ + ' ' + std::to_string(command_ == "SELECT" ? reply.rows() : count);
+}
+
+std::size_t CompiledQuery::run(Session& session, FunctionRef<void(Batch)> receive) {
+  if (!evaluation_) evaluation_.emplace(program_, session.runtime(), session.table_source());
+  std::size_t count = 0;
+  try {
+    count = evaluate(*evaluation_, session, receive);
+  } catch (...) {
+    evaluation_.reset();
+    throw;
+  }
+  evaluation_->reset();
+  return count;
+}
+
+Profile CompiledQuery::profile(Session& session) {
+  Evaluation evaluation(program_, session.runtime(), session.table_source());
+  evaluation.start_profile();
+  evaluate(evaluation, session, [](Batch) {});
+  return evaluation.profile();
+}
+
+}  // namespace kleene::engine

@@ -1,0 +1,141 @@
+#include "database/statements/explain.h"
+
+#include <chrono>
+#include <set>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include <fmt/core.h>
+
+#include "database/instance/setting_values.h"
+#include "database/statements/analyze.h"
+#include "database/statements/named_statements.h"
+#include "database/views/programs.h"
+#include "datalog/ir/printer.h"
+#include "values/text/ascii.h"
+#include "values/text_form.h"
+
+namespace kleene::engine {
+namespace {
+
+using ExplainLines = std::vector<std::string>;
+
+struct ExplainOptions {
+  bool analyze = false;
+  bool dot = false;
+};
+
+ExplainOptions explain_options(const std::vector<syntax::Option>& written) {
+  // These choose among details of PostgreSQL's plans that have no counterpart in rules.
+  static const std::set<std::string_view> detail_switches{"buffers", "costs",    "generic_plan",
+                                                          "memory",  "settings", "summary",
+                                                          "timing",  "verbose",  "wal"};
+  ExplainOptions options;
+  for (const syntax::Option& option : written) {
+    const std::string value = option.values.empty() ? "on" : ascii_lower(option.values.front());
+    if (option.name == "analyze") {
+      options.analyze = read_boolean_setting(option.name, value);
+    } else if (option.name == "format") {
+      options.dot = value == "dot";
+      if (options.dot || value == "text") continue;
+      throw unsupported("EXPLAIN format " + value).with_hint("Use TEXT or DOT.").at(option.offset);
+    } else if (!detail_switches.contains(option.name)) {
+      throw Error(sqlstate::syntax_error,
+                  fmt::format("unrecognized EXPLAIN option \"{}\"", option.name))
+          .at(option.offset);
+    }
+  }
+  if (options.analyze && options.dot) throw unsupported("EXPLAIN ANALYZE with FORMAT DOT");
+  return options;
+}
+
+void add_maintenance(const Program& program, const std::string& heading, ExplainLines& lines) {
+  lines.push_back(heading);
+  for (const std::string& line : describe_maintenance(program)) lines.push_back("  " + line);
+}
+
+ExplainLines explain_view(const Program& program, const ExplainOptions& options, Session& session) {
+  if (options.analyze) throw unsupported("EXPLAIN ANALYZE of a materialized view's definition");
+  const Printer printer(program, session.heap());
+  if (options.dot) return printer.dot();
+  ExplainLines lines = printer.lines();
+  add_maintenance(program, "Maintenance:", lines);
+  return lines;
+}
+
+// The program behind a materialized view, found without building the view.
+Program program_of(const CatalogObject& view, Session& session) {
+  const std::optional<ObjectId> datalog = view.as<ViewDefinition>()->program;
+  return view_program(datalog ? *session.catalog().find(*datalog) : view, session);
+}
+
+ExplainLines explain_query(CompiledQuery& query, const ExplainOptions& options, Session& session) {
+  const Program& program = query.program();
+  if (options.analyze) {
+    if (query.parameter_types().size() > session.context().parameters.size()) {
+      throw Error(sqlstate::undefined_parameter, "EXPLAIN ANALYZE needs values, not parameters");
+    }
+    const auto start = std::chrono::steady_clock::now();
+    const Profile profile = query.profile(session);
+    const std::chrono::duration<double, std::milli> time = std::chrono::steady_clock::now() - start;
+    ExplainLines lines = analyzed_lines(program, session.heap(), profile);
+    lines.push_back(fmt::format("Execution Time: {:.3f} ms", time.count()));
+    return lines;
+  }
+  const Printer printer(program, session.heap());
+  if (options.dot) return printer.dot();
+  ExplainLines lines = printer.lines();
+  std::set<ObjectId> described;
+  for (const Relation& relation : program.relations) {
+    const auto* stored = relation.as<Stored>();
+    const ObjectPointer view = stored != nullptr ? session.catalog().find(stored->name) : nullptr;
+    if (view != nullptr && view->kind() == ObjectKind::materialized_view &&
+        described.insert(view->id).second) {
+      add_maintenance(program_of(*view, session), "Maintenance of " + view->name + ":", lines);
+    }
+  }
+  return lines;
+}
+
+ExplainLines explain_definition(const syntax::Definition& definition, const ExplainOptions& options,
+                                Session& session) {
+  session.read();
+  if (const auto* create = std::get_if<syntax::CreateView>(&definition)) {
+    return explain_view(view_program(*create->query, session), options, session);
+  }
+  if (const auto* refresh = std::get_if<syntax::RefreshView>(&definition)) {
+    const ObjectPointer view = require_view(refresh->name.name, session.catalog());
+    return explain_view(program_of(*view, session), options, session);
+  }
+  const auto* create = std::get_if<syntax::CreateTableAs>(&definition);
+  if (create == nullptr || options.analyze) throw unsupported("this EXPLAIN of a definition");
+  return explain_query(Prepared(*create->query, {}).compile(session, false), options, session);
+}
+
+ExplainLines explain_lines(const syntax::Statement& statement, const ExplainOptions& options,
+                           Session& session) {
+  if (const auto* execute = statement.as<syntax::Execute>()) {
+    return explain_query(bind_execute(*execute, session, options.analyze), options, session);
+  }
+  if (const auto* query = statement.as<syntax::Query>()) {
+    return explain_query(Prepared(*query, {}).compile(session, options.analyze), options, session);
+  }
+  if (const auto* definition = statement.as<syntax::Definition>()) {
+    return explain_definition(*definition, options, session);
+  }
+  throw unsupported("EXPLAIN of this statement");
+}
+
+}  // namespace
+
+void run_explain(const syntax::Explain& explain, Session& session, Reply& reply) {
+  std::vector<std::vector<Value>> rows;
+  for (std::string& line :
+       explain_lines(*explain.statement, explain_options(explain.options), session)) {
+    rows.push_back({std::move(line)});
+  }
+  reply.add_texts({"QUERY PLAN"}, rows);
+}
+
+}  // namespace kleene::engine

@@ -1,0 +1,47 @@
+#include "database/transaction/latch.h"
+
+#include <chrono>
+
+namespace kleene::engine {
+
+bool Latch::lock(Mode mode, FunctionRef<bool()> keep_waiting) {
+  constexpr std::chrono::milliseconds poll_interval{2};
+  std::unique_lock lock(mutex_);
+  if (!waiting_.empty() || !admits(mode)) {
+    const auto place = waiting_.insert(waiting_.end(), mode);
+    const auto leave_queue = [&] {
+      waiting_.erase(place);
+      changed_.notify_all();
+    };
+    bool admitted = false;
+    try {
+      while (!admitted && keep_waiting()) {
+        admitted = changed_.wait_for(lock, poll_interval,
+                                     [&] { return place == waiting_.begin() && admits(mode); });
+      }
+    } catch (...) {
+      leave_queue();
+      throw;
+    }
+    leave_queue();
+    if (!admitted) return false;
+  }
+  ++holders_;
+  exclusive_ = mode == Mode::exclusive;
+  return true;
+}
+
+void Latch::unlock() noexcept {
+  const std::lock_guard lock(mutex_);
+  --holders_;
+  exclusive_ = false;
+  if (!waiting_.empty()) changed_.notify_all();
+}
+
+void Latch::downgrade() noexcept {
+  const std::lock_guard lock(mutex_);
+  exclusive_ = false;
+  changed_.notify_all();
+}
+
+}  // namespace kleene::engine

@@ -1,0 +1,50 @@
+// Tells subscribers what each commit did to their materialized views.
+//
+// Changes are gathered while the writer still has the database, and delivered after it has let go,
+// so that a listener can run statements of its own.
+#pragma once
+
+#include <deque>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <vector>
+
+#include "database/views/live_views.h"
+#include "kleene/views.h"
+
+namespace kleene::engine {
+
+class ChangeFeed {
+ public:
+  // These two need the database alone, in a committed state. The subscription lasts as long as the
+  // returned token.
+  std::shared_ptr<void> subscribe(const CatalogObject& view, Listener listener, Session& session);
+  void gather(LiveViews& views, Session& session);
+
+  // Returns once all that was gathered has been delivered, by this thread or another. Within a
+  // listener it leaves that to the delivery in progress. Failures are warnings for `session`.
+  void deliver(Session& session);
+
+ private:
+  struct Subscriber;
+  using Subscribers = std::vector<std::shared_ptr<Subscriber>>;
+
+  struct Delivery {
+    Subscribers subscribers;
+    Change change;
+  };
+
+  // Returns whether the view still has subscribers.
+  bool gather_view(const CatalogObject& view, Subscribers& subscribers, LiveViews& views,
+                   Session& session);
+  std::optional<Delivery> next_delivery();
+
+  std::map<ObjectId, Subscribers> subscribers_;
+  std::mutex queue_mutex_;
+  std::deque<Delivery> queue_;
+  std::recursive_mutex delivery_mutex_;
+  bool delivering_ = false;
+};
+
+}  // namespace kleene::engine

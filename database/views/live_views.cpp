@@ -1,0 +1,215 @@
+#include "database/views/live_views.h"
+
+#include <algorithm>
+#include <utility>
+
+#include <fmt/core.h>
+
+#include "database/session/session.h"
+#include "database/views/programs.h"
+
+namespace kleene::engine {
+namespace {
+
+// The outputs of a Datalog program share one View.
+ObjectId entry_id(const CatalogObject& view) {
+  return view.as<ViewDefinition>()->program.value_or(view.id);
+}
+
+// The object and what it needs, looking through plain views.
+std::vector<ObjectPointer> basis_of(const ObjectPointer& object, const Catalog& catalog) {
+  std::vector<ObjectPointer> basis{object};
+  std::set<ObjectId> seen{object->id};
+  for (std::size_t i = 0; i < basis.size(); ++i) {
+    if (i > 0 && basis[i]->kind() != ObjectKind::view) continue;
+    for (const ObjectId id : basis[i]->needs) {
+      if (seen.insert(id).second) basis.push_back(catalog.find(id));
+    }
+  }
+  return basis;
+}
+
+// A new index, constraint or name leaves a table as it was for those who read it.
+bool reads_the_same(const ObjectPointer& before, const ObjectPointer& now) {
+  if (before == now || now == nullptr) return before == now;
+  const auto* table = before->as<TableDefinition>();
+  return table != nullptr && table->rows == now->as<TableDefinition>()->rows &&
+         before->types() == now->types();
+}
+
+}  // namespace
+
+LiveViews::Output LiveViews::find(const CatalogObject& object, Session& session) {
+  std::unique_lock lock(mutex_);
+  follow_catalog();
+  Entry& entry = compiled(entry_id(object), session);
+  build_inputs(entry, session);
+  lock.unlock();
+  const std::size_t index = object.as<ViewDefinition>()->output;
+  entry.view->table(index, session.runtime());
+  return {*entry.view, index};
+}
+
+LiveViews::Entry& LiveViews::compiled(ObjectId id, Session& session) {
+  Entry& entry = entries_[id];
+  if (entry.basis.empty()) {
+    outdated_.insert(id);
+    compile(entry, catalog_.find(id), session);
+    list_as_reader(id, true);
+    outdated_.erase(id);
+  }
+  return entry;
+}
+
+void LiveViews::compile(Entry& entry, const ObjectPointer& object, Session& session) {
+  Program program = view_program(*object, session);
+  entry.inputs.clear();
+  entry.height = 1;
+  for (const Relation& relation : program.relations) {
+    const auto* stored = relation.as<Stored>();
+    if (stored == nullptr) continue;
+    const ObjectPointer& input = entry.inputs[stored->name] = catalog_.require(stored->name);
+    if (input->kind() != ObjectKind::materialized_view) continue;
+    entry.height = std::max(entry.height, compiled(entry_id(*input), session).height + 1);
+  }
+  if (entry.height > max_view_height) {
+    throw Error(sqlstate::statement_too_complex,
+                fmt::format("materialized views are nested more than {} deep", max_view_height));
+  }
+
+  if (entry.view != nullptr) {
+    entry.view->redefine(std::move(program));
+  } else {
+    const auto input_rows = [&entry](const Stored& input) {
+      return entry.input_rows.at(input.name);
+    };
+    entry.view =
+        std::make_unique<View>(object->name, std::move(program), session.heap(), input_rows);
+  }
+  entry.basis = basis_of(object, catalog_);
+}
+
+void LiveViews::build_inputs(Entry& entry, Session& session) {
+  if (entry.inputs_built) return;
+  for (const auto& [name, input] : entry.inputs) entry.input_rows[name] = session.rows_of(*input);
+  entry.inputs_built = true;
+}
+
+bool LiveViews::is_outdated(const Entry& entry) const {
+  return std::ranges::any_of(entry.basis, [&](const ObjectPointer& object) {
+    return !reads_the_same(object, catalog_.find(object->id)) ||
+           (object->kind() == ObjectKind::materialized_view &&
+            outdated_.contains(entry_id(*object)));
+  });
+}
+
+void LiveViews::list_as_reader(ObjectId id, bool listed) {
+  const auto update = [&](auto& readers, auto source) {
+    std::set<ObjectId>& ids = readers[source];
+    if (listed) {
+      ids.insert(id);
+    } else {
+      ids.erase(id);
+      if (ids.empty()) readers.erase(source);
+    }
+  };
+  for (const ObjectPointer& object : entries_.at(id).basis) {
+    update(readers_, object->id);
+    if (object->kind() == ObjectKind::materialized_view) update(readers_, entry_id(*object));
+    if (object->kind() == ObjectKind::table) update(table_readers_, &object->rows());
+  }
+}
+
+// The views that the changes can reach, each after those that it reads.
+std::vector<View*> LiveViews::views_over(std::span<const TableChange> changes) const {
+  std::set<std::pair<std::size_t, ObjectId>> reached;
+  const auto reach = [&](const auto& readers, auto source) {
+    const auto found = readers.find(source);
+    if (found == readers.end()) return;
+    for (const ObjectId id : found->second) reached.emplace(entries_.at(id).height, id);
+  };
+  for (const TableChange& change : changes) reach(table_readers_, change.table);
+  std::vector<View*> views;
+  views.reserve(reached.size());
+  // A view's readers are higher than it, so the loop comes to them in turn.
+  for (const auto& [height, id] : reached) {
+    views.push_back(entries_.at(id).view.get());
+    reach(readers_, id);
+  }
+  return views;
+}
+
+void LiveViews::follow_catalog() {
+  if (catalog_version_ == catalog_.version()) return;
+  dependents_built_.clear();
+  std::vector<ObjectId> changed(catalog_.replaced().begin(), catalog_.replaced().end());
+  for (std::size_t i = 0; i < changed.size(); ++i) {
+    const auto found = readers_.find(changed[i]);
+    if (found == readers_.end()) continue;
+    const std::vector<ObjectId> readers(found->second.begin(), found->second.end());
+    for (const ObjectId id : readers) {
+      Entry& entry = entries_.at(id);
+      if (!is_outdated(entry)) continue;
+      list_as_reader(id, false);
+      entry.view->invalidate();
+      entry = Entry{.view = std::move(entry.view)};
+      outdated_.insert(id);
+      changed.push_back(id);
+    }
+  }
+  catalog_.forget_replaced();
+  catalog_version_ = catalog_.version();
+}
+
+void LiveViews::maintain(std::span<const TableChange> changes, Runtime& runtime) {
+  follow_catalog();
+  if (changes.empty()) return;
+  try {
+    maintain_views(views_over(changes), changes, runtime);
+  } catch (...) {
+    forget_what_is_built();
+    throw;
+  }
+}
+
+void LiveViews::build_dependents(std::vector<ObjectId> objects, Session& session) {
+  try {
+    for (std::size_t i = 0; i < objects.size(); ++i) {
+      if (!dependents_built_.insert(objects[i]).second) continue;
+      for (const ObjectPointer& dependent : catalog_.dependents(objects[i])) {
+        if (dependent->kind() == ObjectKind::table) continue;
+        if (dependent->kind() == ObjectKind::materialized_view) find(*dependent, session);
+        objects.push_back(dependent->id);
+      }
+    }
+  } catch (...) {
+    dependents_built_.clear();
+    throw;
+  }
+}
+
+void LiveViews::forget_what_is_built() {
+  dependents_built_.clear();
+  for (auto& [id, entry] : entries_) entry.inputs_built = false;
+}
+
+void LiveViews::invalidate_all() {
+  for (auto& [id, entry] : entries_) {
+    if (entry.view != nullptr) entry.view->invalidate();
+  }
+  forget_what_is_built();
+}
+
+void LiveViews::forget_dropped() {
+  std::erase_if(outdated_, [&](ObjectId id) {
+    return catalog_.find(id) == nullptr && entries_.erase(id) > 0;
+  });
+}
+
+void LiveViews::mark(MarkValue mark) const {
+  for (const auto& [id, entry] : entries_) {
+    if (entry.view != nullptr) entry.view->mark(mark);
+  }
+}
+
+}  // namespace kleene::engine

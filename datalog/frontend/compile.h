@@ -1,0 +1,41 @@
+// Datalog's front end, from text to rules: preprocess, parse, expand components, check, inline,
+// lower.
+#pragma once
+
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "datalog/frontend/check/schema.h"
+#include "datalog/frontend/lower/target.h"
+#include "datalog/frontend/syntax/preprocessor.h"
+
+namespace kleene::engine::datalog {
+
+struct CompileOptions {
+  PreprocessorOptions preprocessor;
+  FindFunctions host_functions;
+  bool legacy = false;      // See `infer_types`.
+  bool keeps_text = false;  // Whether to fill in `Compiled::text`.
+};
+
+// If there are errors, only the messages are set.
+struct Compiled {
+  std::vector<Error> errors;
+  std::vector<Error> warnings;
+
+  Program program;  // It has no outputs, and is not yet rewritten.
+  std::unique_ptr<const Schema> schema;
+  std::vector<LoweredRelation> relations;  // As in `Schema::relations`.
+  std::map<std::string, std::string> pragmas;
+  std::string text;  // After preprocessing.
+  // Whether `ord` or a cast shows the order in which symbols or records were made.
+  bool shows_handles = false;
+};
+
+// `name` is the source's path, for errors and includes.
+Compiled compile(std::string name, std::string source, const CompileOptions& options,
+                 Context& context);
+
+}  // namespace kleene::engine::datalog

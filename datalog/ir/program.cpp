@@ -1,0 +1,57 @@
+#include "datalog/ir/program.h"
+
+namespace kleene::engine {
+
+RelationId Program::add(Relation relation) {
+  relations.push_back(std::move(relation));
+  return static_cast<RelationId>(relations.size() - 1);
+}
+
+void Program::add(Rule rule) {
+  std::get<Derived>(relations[rule.relation].definition).rules.push_back(std::move(rule));
+}
+
+std::optional<RelationId> operator_input(const Relation& relation) {
+  if (const auto* aggregate = relation.as<Aggregate>()) return aggregate->input;
+  if (const auto* window = relation.as<Window>()) return window->input;
+  if (const auto* sort = relation.as<Sort>()) return sort->input;
+  return std::nullopt;
+}
+
+void for_each_read(const Relation& relation, FunctionRef<void(RelationId)> visit) {
+  if (const auto input = operator_input(relation)) visit(*input);
+  if (const auto* piecewise = relation.as<Piecewise>()) {
+    visit(piecewise->input);
+    visit(piecewise->answer);
+  }
+  if (const auto* derived = relation.as<Derived>()) {
+    for (const Rule& rule : derived->rules) {
+      for (const Atom& atom : rule.atoms) visit(atom.relation);
+    }
+  }
+}
+
+void mark_constants(const Program& program, MarkValue mark) {
+  const auto mark_expr = [&](const Expr& root) {
+    for_each_expr(root, [&](const Expr& expr) {
+      if (expr.is_constant()) mark(expr.type, expr.value);
+      if (!expr.keys) return;
+      for (const Word key : *expr.keys) mark(expr.operands[0].type, key);
+    });
+  };
+  for (const Relation& relation : program.relations) {
+    if (const auto* derived = relation.as<Derived>()) {
+      for (const Rule& rule : derived->rules) for_each_root(rule, mark_expr);
+    } else if (const auto* facts = relation.as<Facts>()) {
+      const std::size_t width = relation.columns.size();
+      for (std::size_t i = 0; i < facts->rows * width; ++i) {
+        mark(relation.columns[i % width].type, (*facts->words)[i]);
+      }
+    } else if (const auto* sort = relation.as<Sort>()) {
+      if (sort->offset) mark_expr(*sort->offset);
+      if (sort->limit) mark_expr(*sort->limit);
+    }
+  }
+}
+
+}  // namespace kleene::engine

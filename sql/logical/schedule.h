@@ -1,0 +1,16 @@
+// Orders a pipeline's steps so that little is demanded of its correlated plans.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "sql/logical/plan.h"
+
+namespace kleene::engine {
+
+// The same steps, with filters as early as their inputs allow and subqueries as late.
+//
+//   FROM (SELECT id, (subquery) AS n FROM t) s WHERE id = 7   demands the subquery for one row.
+std::vector<Step> schedule(const Plans& plans, std::span<const Step> steps);
+
+}  // namespace kleene::engine

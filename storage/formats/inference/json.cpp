@@ -1,0 +1,144 @@
+// A JSON file is read twice: once for its keys and their types, and once for its rows.
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+#include <unordered_map>
+
+#include "storage/formats/inference/json_records.h"
+#include "storage/formats/inference/reader.h"
+#include "storage/formats/inference/shape.h"
+#include "storage/formats/inference/survey.h"
+#include "values/datetime/text_clock.h"
+#include "values/text_form.h"
+
+namespace kleene::engine {
+namespace {
+
+using JsonKind = RecordMember::Kind;
+
+// What has been seen under one key.
+struct KeySurvey {
+  // Unlike CSV, JSON says what a value is: "12" stays text. Only dates are read out of strings.
+  Type type(std::string_view file) const {
+    const auto only = [&](const std::set<JsonKind>& allowed) {
+      return std::ranges::includes(allowed, kinds);
+    };
+    if (only({JsonKind::string})) {
+      return texts.is_dates() ? texts.reading(file).field.type : TypeId::text;
+    }
+    if (only({JsonKind::boolean}) || only({JsonKind::integer})) {
+      return texts.reading(file).field.type;
+    }
+    return only({JsonKind::integer, JsonKind::fraction}) ? TypeId::numeric : TypeId::jsonb;
+  }
+
+  Survey texts;
+  std::set<JsonKind> kinds;
+  std::size_t last_record = 0;
+};
+
+class JsonReader {
+ public:
+  JsonReader(Input& input, const ReadOptions& options, Context& context)
+      : input_(input), options_(options), heap_(context.heap) {}
+
+  FileTable read() {
+    for_each_json_record(input_, [&](std::span<const RecordMember> record) { survey(record); });
+    choose_readings();
+    std::vector<Field> fields;
+    fields.reserve(readings_.size());
+    for (const Reading& reading : readings_) fields.push_back(reading.field);
+    FileTable table = make_file_table(std::move(fields), heap_);
+    input_.rewind();
+    std::vector<Word> row;
+    for_each_json_record(input_, [&](std::span<const RecordMember> record) {
+      row.assign(readings_.size(), null_word);
+      for (const RecordMember& member : record) read_member(member, row);
+      table.rows->append_row(row);
+    });
+    return table;
+  }
+
+ private:
+  void survey(std::span<const RecordMember> record) {
+    ++records_;
+    for (const RecordMember& member : record) {
+      KeySurvey& key = keys_[column_of(member.key)];
+      if (std::exchange(key.last_record, records_) == records_) {
+        throw Error(sqlstate::duplicate_column,
+                    fmt::format("key \"{}\" appears twice in one record", column_name(member.key)));
+      }
+      if (member.kind == JsonKind::null) continue;
+      key.kinds.insert(member.kind);
+      key.texts.add(member.text);
+    }
+  }
+
+  std::size_t column_of(const std::string& key) {
+    const auto [place, is_new] = columns_.try_emplace(column_name(key), keys_.size());
+    if (is_new) {
+      names_.push_back(place->first);
+      check_column_count(names_.size());
+      keys_.push_back({Survey(place->first, std::nullopt, options_)});
+    }
+    return place->second;
+  }
+
+  void choose_readings() {
+    if (names_.empty() && options_.targets.empty()) {
+      throw Error(sqlstate::bad_copy_file_format,
+                  fmt::format("file \"{}\" has no keys, so it has no columns", input_.name()));
+    }
+    names_ = column_names(names_);
+    rename_columns(names_, options_);
+    names_.resize(keys_.size());
+    for (std::string& name : names_) {
+      if (const Field* target = target_named(name, options_)) name = target->name;
+    }
+    const std::vector<Survey> declared = start_surveys(names_, options_);
+    for (std::size_t i = 0; i < keys_.size(); ++i) {
+      const Type type = declared[i].is_declared() ? declared[i].reading(input_.name()).field.type
+                                                  : keys_[i].type(input_.name());
+      const bool is_date =
+          type.id == TypeId::date || type.id == TypeId::timestamp || type.id == TypeId::timestamptz;
+      readings_.push_back(
+          is_date && keys_[i].texts.is_dates() ? keys_[i].texts.reading(input_.name()) : Reading());
+      readings_.back().field = {names_[i], type};
+    }
+  }
+
+  void read_member(const RecordMember& member, std::vector<Word>& row) {
+    if (member.kind == JsonKind::null) return;
+    const std::size_t column = column_of(member.key);
+    if (column >= row.size()) throw Error(sqlstate::io_error, "the file changed as it was read");
+    const Reading& reading = readings_[column];
+    const Type& type = reading.field.type;
+    if (type.id == TypeId::json || type.id == TypeId::jsonb) {
+      row[column] = parse_value(heap_, type, member.json());
+    } else if (const std::optional<Word> value = reading.read(heap_, member.text)) {
+      row[column] = *value;
+    } else {
+      row[column] = parse_value(heap_, type, member.text);
+    }
+  }
+
+  Input& input_;
+  const ReadOptions& options_;
+  Heap& heap_;
+  std::unordered_map<std::string, std::size_t> columns_;
+  std::vector<std::string> names_;
+  std::vector<KeySurvey> keys_;
+  std::vector<Reading> readings_;
+  std::size_t records_ = 0;
+};
+
+}  // namespace
+
+FileTable read_json(Input& input, const ReadOptions& options, Context& context) {
+  const TextClock clock(context.transaction_time);
+  return JsonReader(input, options, context).read();
+}
+
+}  // namespace kleene::engine

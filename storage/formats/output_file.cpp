@@ -1,0 +1,161 @@
+#include "storage/formats/output_file.h"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <unistd.h>
+#include <zlib.h>
+
+#include <array>
+#include <cerrno>
+#include <climits>
+#include <optional>
+
+#include "storage/formats/bytes.h"
+#include "storage/formats/replacement.h"
+#include "storage/formats/write_signals.h"
+#include "storage/persistence/container.h"
+
+namespace kleene::engine {
+namespace {
+
+constexpr std::size_t written_block = std::size_t{64} << 10;
+constexpr int pipe_wait_milliseconds = 10;
+
+// A name such as /dev/stdout, which stands for a file that is already open.
+bool names_a_descriptor(std::string_view path) {
+  return path.starts_with("/dev/std") || path.starts_with("/dev/fd/") ||
+         path.starts_with("/proc/self/fd/");
+}
+
+}  // namespace
+
+struct OutputFile::State {
+  State(std::string name, const Context* statement) : path(std::move(name)), context(statement) {}
+  State(const State&) = delete;
+  State& operator=(const State&) = delete;
+  ~State() {
+    if (gzip) deflateEnd(&*gzip);
+  }
+
+  const Descriptor& descriptor() const { return replacement ? replacement->descriptor() : direct; }
+
+  void check_interrupt() const {
+    if (context != nullptr) context->check_interrupt();
+  }
+
+  void open_directly(mode_t kind) {
+    if (S_ISREG(kind)) {
+      refuse_database_file(path);
+      refuse_database_file(link_target(path));
+    }
+    if (path == "/dev/stdout") {
+      // A copy shares the offset, so this text and the process's own do not overwrite each other.
+      direct = Descriptor::duplicate(STDOUT_FILENO);
+      may_block = S_ISFIFO(kind) || S_ISSOCK(kind) || isatty(direct.number()) != 0;
+    } else {
+      // A named pipe gives ENXIO until it has a reader.
+      while (!(direct = Descriptor::open(path, O_WRONLY | O_APPEND | O_NONBLOCK)) &&
+             errno == ENXIO && S_ISFIFO(kind)) {
+        check_interrupt();
+        poll(nullptr, 0, pipe_wait_milliseconds);
+      }
+    }
+    if (!direct) throw file_error("open", path);
+  }
+
+  void wait_for_room() const {
+    pollfd wanted{.fd = descriptor().number(), .events = POLLOUT};
+    do {
+      check_interrupt();
+    } while (poll(&wanted, 1, pipe_wait_milliseconds) <= 0);
+  }
+
+  void write_fully(std::string_view bytes) const {
+    if (bytes.empty()) return;
+    const WriteSignalsHeld held;
+    while (!bytes.empty()) {
+      // A pipe that has room takes PIPE_BUF bytes without waiting.
+      if (may_block) wait_for_room();
+      const std::string_view part = may_block ? bytes.substr(0, PIPE_BUF) : bytes;
+      const ssize_t count = ::write(descriptor().number(), part.data(), part.size());
+      if (count >= 0) {
+        bytes.remove_prefix(count);
+      } else if (errno == EAGAIN) {
+        wait_for_room();
+      } else if (errno != EINTR) {
+        throw file_error("write to", path);
+      }
+    }
+  }
+
+  void drain(bool last) {
+    if (gzip) {
+      std::array<char, written_block> block;
+      gzip->next_in = reinterpret_cast<Bytef*>(pending.data());
+      gzip->avail_in = pending.size();
+      do {
+        gzip->next_out = reinterpret_cast<Bytef*>(block.data());
+        gzip->avail_out = block.size();
+        deflate(&*gzip, last ? Z_FINISH : Z_NO_FLUSH);
+        write_fully({block.data(), block.size() - gzip->avail_out});
+      } while (gzip->avail_out == 0);
+    } else {
+      write_fully(pending);
+    }
+    pending.clear();
+  }
+
+  std::string path;
+  const Context* context;
+  std::optional<Replacement> replacement;
+  Descriptor direct;       // If there is no replacement.
+  bool may_block = false;  // It is the host's descriptor, whose flags must stay as they are.
+  std::optional<z_stream> gzip;
+  std::string pending;
+};
+
+OutputFile::OutputFile(std::string path, bool gzip, const Context* context)
+    : state_(std::make_unique<State>(std::move(path), context)) {
+  const std::string& name = state_->path;
+  struct stat old{};
+  if (stat(name.c_str(), &old) == 0 && (!S_ISREG(old.st_mode) || names_a_descriptor(name))) {
+    state_->open_directly(old.st_mode);
+  } else {
+    state_->replacement.emplace(name, Replacement::Naming::when_complete);
+  }
+  constexpr int gzip_window = MAX_WBITS + 16;
+  if (gzip && deflateInit2(&state_->gzip.emplace(), Z_BEST_SPEED, Z_DEFLATED, gzip_window,
+                           MAX_MEM_LEVEL, Z_DEFAULT_STRATEGY) != Z_OK) {
+    throw std::bad_alloc();
+  }
+}
+
+OutputFile::~OutputFile() = default;
+
+void OutputFile::write(std::string_view bytes) {
+  if (!state_->gzip && bytes.size() >= written_block) {
+    state_->drain(false);
+    return state_->write_fully(bytes);
+  }
+  while (!bytes.empty()) {
+    const std::string_view part = bytes.substr(0, written_block);
+    bytes.remove_prefix(part.size());
+    state_->pending += part;
+    if (state_->pending.size() >= written_block) state_->drain(false);
+    if (!bytes.empty()) state_->check_interrupt();
+  }
+}
+
+void OutputFile::close() {
+  if (!state_->descriptor()) return;
+  state_->drain(true);
+  if (state_->replacement) return state_->replacement->close();
+  if (!state_->direct.close()) throw file_error("close", state_->path);
+}
+
+void OutputFile::commit() {
+  close();
+  if (state_->replacement) state_->replacement->commit();
+}
+
+}  // namespace kleene::engine
