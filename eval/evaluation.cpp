@@ -1,7 +1,7 @@
 #include "eval/evaluation.h"
 
 #include "datalog/rewrite/laziness/lazy_program.h"
-#include "eval/relations.h"
+#include "eval/evaluator.h"
 
 namespace kleene::engine {
 
@@ -14,7 +14,7 @@ class Evaluation::Graph {
 
   std::size_t given_relations;
   std::shared_ptr<const Program> program;
-  Relations relations;
+  Evaluator relations;
 };
 
 Evaluation::Evaluation(std::shared_ptr<const Program> program, Runtime& runtime, TableSource tables)
@@ -23,7 +23,7 @@ Evaluation::Evaluation(std::shared_ptr<const Program> program, Runtime& runtime,
 Evaluation::~Evaluation() { graph_->relations.runtime.release_waves(); }
 
 std::shared_ptr<const Table> Evaluation::result(std::size_t output) {
-  Relations& relations = graph_->relations;
+  Evaluator& relations = graph_->relations;
   const RelationId id = relations.program.outputs[output].relation;
   if (relations.program[id].as<Stored>() == nullptr) return relations.table_of(id);
   auto copy = std::make_shared<Table>(relations.runtime.heap(), types_of(relations.program[id]));
@@ -33,7 +33,7 @@ std::shared_ptr<const Table> Evaluation::result(std::size_t output) {
 }
 
 void Evaluation::stream(std::size_t output, FunctionRef<void(Batch)> receive) {
-  Relations& relations = graph_->relations;
+  Evaluator& relations = graph_->relations;
   const RelationId id = relations.program.outputs[output].relation;
   CallbackSink sink({relations.program[id].columns.size()}, receive);
   relations.produce(id, sink);

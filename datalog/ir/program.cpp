@@ -20,9 +20,9 @@ std::optional<RelationId> operator_input(const Relation& relation) {
 
 void for_each_read(const Relation& relation, FunctionRef<void(RelationId)> visit) {
   if (const auto input = operator_input(relation)) visit(*input);
-  if (const auto* piecewise = relation.as<Piecewise>()) {
-    visit(piecewise->input);
-    visit(piecewise->answer);
+  if (const auto* apply = relation.as<BatchedApply>()) {
+    visit(apply->input);
+    visit(apply->answer);
   }
   if (const auto* derived = relation.as<Derived>()) {
     for (const Rule& rule : derived->rules) {

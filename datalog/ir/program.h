@@ -73,9 +73,9 @@ struct LastRound {
   RelationId of = 0;
 };
 
-// The rows of `answer`, computed afresh for each piece of `input`, which it reads as this
+// The rows of `answer`, computed afresh for each batch of `input`, which it reads as this
 // relation's LastRound. Only the evaluator makes these, after the rewrites.
-struct Piecewise {
+struct BatchedApply {
   RelationId input = 0;
   RelationId answer = 0;
 };
@@ -90,12 +90,12 @@ enum class Folding : std::uint8_t {
 struct Relation {
   std::string name;  // For people. It need not be unique.
   std::vector<Field> columns;
-  std::variant<Derived, Stored, Facts, LastRound, Piecewise, Aggregate, Window, Sort> definition;
+  std::variant<Derived, Stored, Facts, LastRound, BatchedApply, Aggregate, Window, Sort> definition;
   Folding folding = Folding::automatic;
   bool is_cte = false;  // EXPLAIN says whether it was folded.
   // It holds the outer values for which a subquery is wanted. The answer for one value does not
   // depend on which others are there.
-  bool is_demand = false;
+  bool is_correlation = false;
 
   template <typename Definition>
   const Definition* as() const {

@@ -32,7 +32,8 @@ Strata::Strata(const Program& program)
     std::ranges::sort(rounds);
     rounds.erase(std::unique(rounds.begin(), rounds.end()), rounds.end());
     for (const RelationId id : stratum.relations) {
-      reads_last_round[id] = std::erase(rounds, id) > 0 && program[id].as<Piecewise>() == nullptr;
+      reads_last_round[id] =
+          std::erase(rounds, id) > 0 && program[id].as<BatchedApply>() == nullptr;
     }
     for (const RelationId id : stratum.relations) local_to[id] = rounds;
   }

@@ -37,7 +37,7 @@ void for_each_order_source(const Program& program, const Relation& reader, bool 
     if (is_order_sensitive(*aggregate, program[aggregate->input])) visit(aggregate->input);
   } else if (const auto* last_round = reader.as<LastRound>()) {
     if (reader_is_ordered) visit(last_round->of);
-  } else if (reader.as<Piecewise>() != nullptr) {
+  } else if (reader.as<BatchedApply>() != nullptr) {
     if (reader_is_ordered) for_each_read(reader, visit);
   } else if (const auto input = operator_input(reader)) {
     visit(*input);
@@ -117,7 +117,7 @@ void find_origins(const Program& program, const Strata& strata, std::vector<Use>
       found.may_not_end |= strata.reads_last_round[id] ||
                            (stratum.cyclic && derived != nullptr && may_grow_for_ever(*derived));
       found.has_order |=
-          last_round != nullptr && program[last_round->of].as<Piecewise>() != nullptr;
+          last_round != nullptr && program[last_round->of].as<BatchedApply>() != nullptr;
       found.has_order |= strata.is_recursive(id) || (sort != nullptr && !sort->order.empty());
       for_each_read(relation, [&](RelationId read) {
         found.reaches_recursion |= uses[read].reaches_recursion;

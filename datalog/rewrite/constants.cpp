@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <iterator>
 
-#include "datalog/ir/interpreter.h"
+#include "datalog/ir/expression_evaluation.h"
 #include "datalog/ir/variables.h"
 #include "values/error.h"
 

@@ -74,7 +74,7 @@ bool skip_copies(Rewriting& rewriting) {
   Program& program = rewriting.program;
   const auto bag_selection = [&](RelationId id) {
     const bool may_go = program[id].folding != Folding::never && !program[id].is_cte &&
-                        !program[id].is_demand && !has_distinct_rows(program[id]);
+                        !program[id].is_correlation && !has_distinct_rows(program[id]);
     return may_go ? find_selection(rewriting, id) : std::nullopt;
   };
   bool changed = false;

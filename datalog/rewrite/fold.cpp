@@ -113,8 +113,8 @@ class Folder {
     const Relation& relation = program_[id];
     const auto* derived = relation.as<Derived>();
     if (derived == nullptr || derived->keeps > Keeps::set || id == reader.relation) return nullptr;
-    // The evaluator may want to fill it a piece at a time, if the outer rows are a recursion's.
-    if (relation.is_demand && has_recursion_ && strata_.local_to[id].empty()) return nullptr;
+    // The evaluator may want to fill it a batch at a time, if the outer rows are a recursion's.
+    if (relation.is_correlation && has_recursion_ && strata_.local_to[id].empty()) return nullptr;
     if (relation.folding == Folding::never || derived->rules.size() > most_spliced_rules) {
       return nullptr;
     }

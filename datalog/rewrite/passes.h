@@ -7,7 +7,7 @@
 namespace kleene::engine {
 
 bool fold_relations(Rewriting& rewriting);
-bool feed_back_rounds(Rewriting& rewriting);
+bool eliminate_working_tables(Rewriting& rewriting);
 bool prune_columns(Rewriting& rewriting);
 bool push_filters(Rewriting& rewriting);
 bool detach_independent_parts(Rewriting& rewriting);

@@ -128,7 +128,7 @@ class Liveness {
   void spread(RelationId id, LastRound& last_round) { pass_through(id, last_round.of); }
   void spread(RelationId /*id*/, Stored& /*stored*/) {}
   void spread(RelationId /*id*/, Facts& /*facts*/) {}
-  void spread(RelationId /*id*/, Piecewise& /*piecewise*/) {}
+  void spread(RelationId /*id*/, BatchedApply& /*apply*/) {}
 
   Rewriting& rewriting_;
   Program& program_;

@@ -22,7 +22,7 @@ struct Pass {
 // These leave a program in the form that the others look for, and tidy up after them.
 constexpr std::array<Pass, 3> tidying_passes = {{
     {"fold", fold_relations},
-    {"feedback", feed_back_rounds},
+    {"feedback", eliminate_working_tables},
     {"prune", prune_columns},
 }};
 

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "datalog/ir/interpreter.h"
+#include "datalog/ir/expression_evaluation.h"
 #include "datalog/ir/operators.h"
 
 namespace kleene::engine {

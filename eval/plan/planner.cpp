@@ -4,7 +4,7 @@
 #include <numeric>
 #include <vector>
 
-#include "eval/plan/draft.h"
+#include "eval/plan/candidate_plan.h"
 #include "eval/plan/liveness.h"
 
 namespace kleene::engine {
@@ -26,27 +26,27 @@ std::vector<std::size_t> possible_drivers(const Rule& rule, const PlanRequest& r
   return atoms;
 }
 
-std::vector<Draft> draft_plans(const RuleBody& body, const PlanRequest& request) {
-  std::vector<Draft> drafts;
+std::vector<CandidatePlan> candidate_plans(const RuleBody& body, const PlanRequest& request) {
+  std::vector<CandidatePlan> candidates;
   for (const std::size_t driver : possible_drivers(body.rule, request)) {
-    drafts.push_back(draft_plan(body, request, driver, false));
+    candidates.push_back(candidate_plan(body, request, driver, false));
     const Rows& rows = request.sources[driver];
     const bool has_constant_key = std::ranges::any_of(
         body.atoms[driver].keys,
         [](const KeyCandidate& key) { return key.needs.variables.empty() && !key.needs.risky; });
     if (has_constant_key && request.searches_driver && rows.table != nullptr &&
         rows.list == nullptr && rows.size() > 16 && rows.size() == rows.table->end()) {
-      drafts.push_back(draft_plan(body, request, driver, true));
+      candidates.push_back(candidate_plan(body, request, driver, true));
     }
   }
-  if (drafts.empty()) drafts.push_back(draft_plan(body, request, std::nullopt, false));
-  return drafts;
+  if (candidates.empty()) candidates.push_back(candidate_plan(body, request, std::nullopt, false));
+  return candidates;
 }
 
-// Counts one more search against each index that the draft lacks.
-bool deserves_its_indexes(const Draft& draft, const PlanRequest& request) {
+// Counts one more search against each index that the candidate lacks.
+bool deserves_its_indexes(const CandidatePlan& candidate, const PlanRequest& request) {
   bool deserves = true;
-  for (const auto& [atom, columns] : draft.missing_indexes) {
+  for (const auto& [atom, columns] : candidate.missing_indexes) {
     deserves = request.sources[atom].table->deserves_index(columns) && deserves;
   }
   return deserves;
@@ -55,10 +55,11 @@ bool deserves_its_indexes(const Draft& draft, const PlanRequest& request) {
 }  // namespace
 
 ChosenPlan choose_plan(const RuleBody& body, const PlanRequest& request) {
-  std::vector<Draft> drafts = draft_plans(body, request);
-  auto best = std::ranges::min_element(
-      drafts, {}, [](const Draft& draft) { return draft.cost + draft.index_cost; });
-  const auto best_once_indexed = std::ranges::min_element(drafts, {}, &Draft::cost);
+  std::vector<CandidatePlan> candidates = candidate_plans(body, request);
+  auto best = std::ranges::min_element(candidates, {}, [](const CandidatePlan& candidate) {
+    return candidate.cost + candidate.index_cost;
+  });
+  const auto best_once_indexed = std::ranges::min_element(candidates, {}, &CandidatePlan::cost);
   bool provisional = false;
   if (best_once_indexed->cost * 4 < best->cost) {
     provisional = !deserves_its_indexes(*best_once_indexed, request);

@@ -7,7 +7,7 @@
 #include "eval/recursion/clustering.h"
 #include "eval/recursion/depth_first.h"
 #include "eval/recursion/slices.h"
-#include "eval/stores/echo.h"
+#include "eval/stores/tee_sink.h"
 #include "values/error.h"
 
 namespace kleene::engine {
@@ -47,7 +47,7 @@ Rows Fixpoint::delta_to_join(std::size_t member) {
   const Table& table = *stores_[member]->table();
   const RowRange delta = stores_[member]->delta();
   if (on_delta_.size() < 2 || delta.size() < 4 * runtime_.options.parallel_rows ||
-      table.width() < 2 || !only_grows_ || echo_ != nullptr ||
+      table.width() < 2 || !only_grows_ || tee_ != nullptr ||
       relations_.uses[members_[member]].ordered) {
     return {table, delta};
   }
@@ -92,7 +92,7 @@ bool Fixpoint::advance() {
   return found;
 }
 
-Fixpoint::Fixpoint(Relations& relations, const Stratum& stratum)
+Fixpoint::Fixpoint(Evaluator& relations, const Stratum& stratum)
     : relations_(relations), runtime_(relations.runtime), members_(stratum.relations) {
   for (const RelationId id : members_) {
     stores_.push_back(&relations.store_of(id));
@@ -138,15 +138,15 @@ void Fixpoint::add_jobs(RelationId id, std::size_t r) {
 
 void Fixpoint::run(RelationId wanted, Sink* reader) {
   wanted_ = &relations_.store_of(wanted);
-  std::optional<Echo> echo;
+  std::optional<TeeSink> tee;
   if (reader != nullptr && reader->traits.limited) {
-    echo_ = &echo.emplace(*wanted_, *reader, runtime_);
+    tee_ = &tee.emplace(*wanted_, *reader, runtime_);
   }
   try {
     run_rounds(reader);
     if (renumbering_ && reader == nullptr) renumbering_->end();
   } catch (Error& error) {
-    echo_ = nullptr;
+    tee_ = nullptr;
     if (error.code == sqlstate::out_of_memory &&
         error.message.find(" in round ") == std::string::npos) {
       const auto size_of_member = [&](RelationId id) {
@@ -158,7 +158,7 @@ void Fixpoint::run(RelationId wanted, Sink* reader) {
     }
     throw;
   }
-  echo_ = nullptr;
+  tee_ = nullptr;
   renumbering_.reset();
   for (const Job& job : on_delta_) job.runner->forget();
   for (Buffer<RowId>& rows : clustered_) rows.release();
@@ -170,13 +170,13 @@ void Fixpoint::run_rounds(Sink* reader) {
   RowId sent = 0;
   const auto send_new_rows = [&] {
     const RowId end = store.table()->end();
-    if (echo_ == nullptr) send_rows(Rows(*store.table(), {sent, end}), *reader, runtime_);
+    if (tee_ == nullptr) send_rows(Rows(*store.table(), {sent, end}), *reader, runtime_);
     if (!is_rejoined && !store.table()->has_removed_rows()) store.drop_stable_rows();
     sent = store.table()->end();
   };
   bool is_undecided = may_renumber();  // While it is, the stores keep every row.
   std::unique_ptr<Sink> restoring;
-  while (step() && (echo_ == nullptr || !echo_->satisfied())) {
+  while (step() && (tee_ == nullptr || !tee_->satisfied())) {
     if (is_undecided && decide_on_renumbering()) {
       is_undecided = false;
       if (renumbering_ && reader != nullptr) {
@@ -185,7 +185,7 @@ void Fixpoint::run_rounds(Sink* reader) {
       }
     }
     if (finish_in_parts(reader, sent)) return;
-    if (echo_ != nullptr && retiring_.limit != nullptr) retire_rows();
+    if (tee_ != nullptr && retiring_.limit != nullptr) retire_rows();
     const bool has_many = store.table()->end() - sent >= 8 * runtime_.options.parallel_rows;
     if (reader != nullptr && has_many && !is_undecided) send_new_rows();
   }
@@ -197,7 +197,7 @@ bool Fixpoint::may_renumber() const {
     return relations_.program[id].as<Derived>()->keeps == Keeps::set;
   };
   return runtime_.options.renumbering && round_ == 0 && only_grows_ && each_round_.empty() &&
-         echo_ == nullptr && !relations_.observe_round && std::ranges::all_of(members_, is_set);
+         tee_ == nullptr && !relations_.observe_round && std::ranges::all_of(members_, is_set);
 }
 
 // Renumbers once the rows so far would pay for copying the inputs. Seeds count for more, since
@@ -231,7 +231,7 @@ bool Fixpoint::finish_in_parts(Sink* reader, RowId sent) {
     return false;
   }
   if (!runtime_.options.slices || members_.size() > 1 || !is_linear_ || !each_round_.empty() ||
-      echo_ != nullptr || relations_.uses[id].ordered || derived.size_limit) {
+      tee_ != nullptr || relations_.uses[id].ordered || derived.size_limit) {
     return false;
   }
   std::vector<RuleRunner*> runners;

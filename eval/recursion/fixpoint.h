@@ -10,14 +10,14 @@
 #include <optional>
 #include <vector>
 
+#include "eval/evaluator.h"
 #include "eval/recursion/renumbering.h"
-#include "eval/relations.h"
 
 namespace kleene::engine {
 
 class Fixpoint {
  public:
-  Fixpoint(Relations& relations, const Stratum& stratum);
+  Fixpoint(Evaluator& relations, const Stratum& stratum);
 
   // Runs to the end, from wherever it is. If there is a `reader`, the rows of `wanted` are sent
   // there, and need not stay in its store. That relation must only grow.
@@ -57,7 +57,7 @@ class Fixpoint {
   void run_on_delta(Job& job, Sink& sink);
   void remove_subsumed_rows();
   Sink& sink_of(const Job& job) {
-    return echo_ != nullptr && job.store == wanted_ ? *echo_ : *job.store;
+    return tee_ != nullptr && job.store == wanted_ ? *tee_ : *job.store;
   }
   bool may_renumber() const;
   bool decide_on_renumbering();
@@ -65,7 +65,7 @@ class Fixpoint {
   void retire_rows();
   void record_round();
 
-  Relations& relations_;
+  Evaluator& relations_;
   Runtime& runtime_;
   const std::vector<RelationId>& members_;
   std::vector<Store*> stores_;            // By member.
@@ -83,7 +83,7 @@ class Fixpoint {
   std::size_t round_ = 0;  // How many have run. The seeds' is round 0.
   bool is_finished_ = false;
   Store* wanted_ = nullptr;
-  Sink* echo_ = nullptr;
+  Sink* tee_ = nullptr;
   Retiring retiring_;
   std::unique_ptr<Renumbering> renumbering_;  // Planned or begun, in this run.
 };

@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "datalog/ir/interpreter.h"
+#include "datalog/ir/expression_evaluation.h"
 #include "datalog/ir/program.h"
 #include "storage/relation/table.h"
 #include "storage/threads/workers.h"

@@ -35,7 +35,7 @@ DeltaRule::DeltaRule(ViewData& view, Rule rule, std::vector<RelationId> reads)
       keys.conditions.clear();
     }
     const Rule& run = variant.changed_keys ? rules_.back() : rules_.front();
-    variant.runner = std::make_unique<RuleRunner>(view.workshop, run, view.runtime(), driver);
+    variant.runner = std::make_unique<RuleRunner>(view.auxiliary, run, view.runtime(), driver);
     variant.runner->expect_few_rows();
   }
 }
@@ -54,7 +54,7 @@ Atom DeltaRule::add_key_atom(Rule& rule, Variant& variant) {
         continue;
       }
       const ColumnId column = *column_holding(atom, own.variable());
-      const Type& stored = view_.workshop[atom.relation].columns[column].type;
+      const Type& stored = view_.auxiliary[atom.relation].columns[column].type;
       // Two keys that the store keeps apart must not both match one row.
       if (equal_by_word(stored) != equal_by_word(condition.operands[0].type)) continue;
       variant.key_columns.push_back(column);

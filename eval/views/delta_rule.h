@@ -10,7 +10,7 @@
 #include <memory>
 #include <vector>
 
-#include "eval/views/upkeep.h"
+#include "eval/views/maintainer.h"
 
 namespace kleene::engine {
 
@@ -19,8 +19,8 @@ class DeltaRule {
   // The rows of a relation in the rule's own stratum.
   using MemberRows = FunctionRef<Rows(RelationId)>;
 
-  // `rule` may read relations of the workshop. `reads` has, per atom, the view's relation behind
-  // it.
+  // `rule` may read relations of the auxiliary program. `reads` has, per atom, the view's relation
+  // behind it.
   DeltaRule(ViewData& view, Rule rule, std::vector<RelationId> reads);
 
   // Makes every plan and index.

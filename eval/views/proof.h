@@ -4,7 +4,7 @@
 #include <optional>
 #include <span>
 
-#include "eval/views/upkeep.h"
+#include "eval/views/maintainer.h"
 #include "eval/views/view.h"
 
 namespace kleene::engine {

@@ -1,7 +1,7 @@
 // The forms of a recursive rule that repair by ranks runs.
 #pragma once
 
-#include "eval/views/upkeep.h"
+#include "eval/views/maintainer.h"
 
 namespace kleene::engine {
 

@@ -10,7 +10,7 @@
 namespace kleene::engine {
 
 Regrouping::Regrouping(ViewData& view, const Stratum& stratum)
-    : Upkeep(view, stratum),
+    : Maintainer(view, stratum),
       input_(*operator_input(relation())),
       input_keys_(grouping_columns(relation())),
       output_keys_(relation().as<Aggregate>() != nullptr ? all_columns(input_keys_.size())

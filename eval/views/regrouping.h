@@ -3,11 +3,11 @@
 #pragma once
 
 #include "eval/views/locate.h"
-#include "eval/views/upkeep.h"
+#include "eval/views/maintainer.h"
 
 namespace kleene::engine {
 
-class Regrouping final : public Upkeep {
+class Regrouping final : public Maintainer {
  public:
   Regrouping(ViewData& view, const Stratum& stratum);
 

@@ -5,7 +5,7 @@
 namespace kleene::engine {
 
 RunningTotals::RunningTotals(ViewData& view, const Stratum& stratum)
-    : Upkeep(view, stratum),
+    : Maintainer(view, stratum),
       aggregate_(*relation().as<Aggregate>()),
       input_types_(types_of(view.program[aggregate_.input])),
       spelled_keys_(spelled_columns(std::span(relation().columns).first(aggregate_.keys.size()))),

@@ -7,12 +7,12 @@
 
 #include "eval/operators/aggregate_call.h"
 #include "eval/views/locate.h"
-#include "eval/views/upkeep.h"
+#include "eval/views/maintainer.h"
 #include "storage/sets/key_map.h"
 
 namespace kleene::engine {
 
-class RunningTotals final : public Upkeep {
+class RunningTotals final : public Maintainer {
  public:
   RunningTotals(ViewData& view, const Stratum& stratum);
 

@@ -22,7 +22,7 @@ enum class Strategy : std::uint8_t {
 };
 
 // Makes each output a relation of its own, and each set that is not recursive an aggregate, which
-// counts the derivations of each row. Relations keep their ids.
+// counts the derivations of each row. Evaluator keep their ids.
 void prepare_for_maintenance(Program& program);
 
 // By relation. Those of one stratum have the same.

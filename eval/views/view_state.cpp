@@ -81,7 +81,7 @@ View::State::State(std::string view_name, Program program, Heap& heap, TableSour
       old_ends_(data.relations.size()),
       published_(feeds.size()) {
   for (const Stratum& stratum : data.strata.strata) {
-    upkeeps_.push_back(make_upkeep(data, stratum));
+    maintainers_.push_back(make_maintainer(data, stratum));
     std::vector<RelationId>& reads = reads_.emplace_back();
     for (const RelationId id : stratum.relations) {
       for_each_read(data.program[id], [&](RelationId read) { reads.push_back(read); });
@@ -101,18 +101,18 @@ std::unique_ptr<View::State> View::State::successor(Program program) {
 
 void View::State::make_evaluator(Runtime& runtime) {
   runtime_identity_.reset();
-  data.workshop.relations.clear();
+  data.auxiliary.relations.clear();
   for (const Relation& relation : data.program.relations) {
-    data.workshop.add({relation.name, relation.columns});
+    data.auxiliary.add({relation.name, relation.columns});
   }
-  data.evaluator = std::make_unique<Relations>(data.watched, runtime, tables_);
+  data.evaluator = std::make_unique<Evaluator>(data.watched, runtime, tables_);
 }
 
 void View::State::adopt(Runtime& runtime) {
   if (runtime_identity_.lock() == runtime.identity) return;
   make_evaluator(runtime);
-  for (const auto& upkeep : upkeeps_) {
-    if (upkeep) upkeep->prepare();
+  for (const auto& maintainer : maintainers_) {
+    if (maintainer) maintainer->prepare();
   }
   runtime_identity_ = runtime.identity;
 }
@@ -178,8 +178,8 @@ bool View::State::try_storing_all(std::optional<Clock::duration> allowed, Runtim
     const Clock::time_point start = Clock::now();
     const Override budget(runtime.context.budget,
                           allowed ? std::optional(start + *allowed) : std::nullopt);
-    for (const auto& upkeep : upkeeps_) {
-      if (upkeep) upkeep->build();
+    for (const auto& maintainer : maintainers_) {
+      if (maintainer) maintainer->build();
     }
     adopt(runtime);
     for (const Tracked& relation : data.relations) {
@@ -278,7 +278,7 @@ void View::State::repair(const Changes& changes, Runtime& runtime) {
   constexpr std::chrono::milliseconds least_budget(5);
   Clock::time_point budget =
       Clock::now() + std::max<Clock::duration>(build_time_ / 2, least_budget);
-  for (std::size_t s = 0; s < upkeeps_.size(); ++s) {
+  for (std::size_t s = 0; s < maintainers_.size(); ++s) {
     const std::vector<RelationId>& members = data.strata.strata[s].relations;
     const Strategy strategy = data.strategies[members[0]];
     Tracked& first = data.relations[members[0]];
@@ -294,9 +294,9 @@ void View::State::repair(const Changes& changes, Runtime& runtime) {
     } else if (strategy == Strategy::unstored) {
       for (const RelationId id : members) data.relations[id].is_stale = true;
       continue;
-    } else if (upkeeps_[s]->can_repair() && strategy != Strategy::regrouped) {
+    } else if (maintainers_[s]->can_repair() && strategy != Strategy::regrouped) {
       const Override bounded(runtime.context.budget, budget);
-      upkeeps_[s]->repair();
+      maintainers_[s]->repair();
     } else {
       // Building the view again would do this work too, so it is not charged to the repair.
       const Clock::time_point start = Clock::now();
@@ -304,7 +304,7 @@ void View::State::repair(const Changes& changes, Runtime& runtime) {
       const Override bounded(
           runtime.context.budget,
           may_not_end ? std::optional(start + patience_after(build_time_)) : std::nullopt);
-      upkeeps_[s]->can_repair() ? upkeeps_[s]->repair() : upkeeps_[s]->recompute();
+      maintainers_[s]->can_repair() ? maintainers_[s]->repair() : maintainers_[s]->recompute();
       budget += Clock::now() - start;
     }
     if (strategy == Strategy::passing) continue;
@@ -341,8 +341,8 @@ void View::State::settle() {
   if (!std::exchange(needs_settling_, false)) return;
   for (std::optional<TableChange>& change : published_) change.reset();
   if (!is_built || is_bare()) return;
-  for (const auto& upkeep : upkeeps_) {
-    if (upkeep) upkeep->settle();
+  for (const auto& maintainer : maintainers_) {
+    if (maintainer) maintainer->settle();
   }
 }
 
@@ -359,8 +359,8 @@ void View::State::mark(MarkValue mark) const {
   for (const Tracked& relation : data.relations) {
     if (relation.owned != nullptr) relation.owned->mark(mark);
   }
-  for (const auto& upkeep : upkeeps_) {
-    if (upkeep && is_built && !is_bare()) upkeep->mark(mark);
+  for (const auto& maintainer : maintainers_) {
+    if (maintainer && is_built && !is_bare()) maintainer->mark(mark);
   }
   for (const std::optional<OutputFeed>& feed : feeds) {
     if (feed) feed->mark(mark);

@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "eval/views/feed.h"
-#include "eval/views/upkeep.h"
+#include "eval/views/maintainer.h"
 #include "eval/views/view.h"
 
 namespace kleene::engine {
@@ -66,8 +66,8 @@ class View::State {
   void publish(Changes& changes, Runtime& runtime);
 
   TableSource tables_;
-  std::vector<std::unique_ptr<Upkeep>> upkeeps_;       // By stratum.
-  std::vector<std::vector<RelationId>> reads_;         // By stratum.
+  std::vector<std::unique_ptr<Maintainer>> maintainers_;  // By stratum.
+  std::vector<std::vector<RelationId>> reads_;            // By stratum.
   std::vector<std::vector<ColumnId>> read_columns_;    // By relation: those that something reads.
   std::vector<RowId> old_ends_;                        // By relation, as a repair began.
   std::vector<std::optional<TableChange>> published_;  // By output.

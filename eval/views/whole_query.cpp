@@ -4,8 +4,8 @@
 #include <map>
 
 #include "datalog/ir/variables.h"
+#include "datalog/rewrite/laziness/batched_apply.h"
 #include "datalog/rewrite/laziness/lazy_program.h"
-#include "datalog/rewrite/laziness/pieces.h"
 #include "eval/views/endless.h"
 #include "values/override.h"
 
@@ -71,7 +71,7 @@ bool may_skip_endless(const ViewData& view) {
 std::vector<std::unique_ptr<Table>> run_whole_query(std::shared_ptr<const Program> query,
                                                     Runtime& runtime, const TableSource& tables) {
   query = made_lazy(std::move(query));
-  Relations relations(*query, runtime, tables);
+  Evaluator relations(*query, runtime, tables);
   const std::vector<RelationId> limited = find_limited(*query);
   std::map<RelationId, EndlessWatch> watches;
   for (const Stratum& stratum : relations.strata.strata) {

@@ -7,7 +7,7 @@
 #include <memory>
 #include <vector>
 
-#include "eval/views/upkeep.h"
+#include "eval/views/maintainer.h"
 
 namespace kleene::engine {
 

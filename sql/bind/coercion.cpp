@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <set>
 
-#include "datalog/ir/interpreter.h"
+#include "datalog/ir/expression_evaluation.h"
 #include "values/datetime/text_clock.h"
 #include "values/error.h"
 #include "values/text_form.h"

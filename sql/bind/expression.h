@@ -21,7 +21,7 @@ Expr bind_invariant(Scope& scope, const syntax::Expr& expr, std::string_view cla
 // The same, as a bigint.
 Expr bind_row_count(Scope& scope, const syntax::Expr& expr, std::string_view clause);
 
-// An expression over one row, for the interpreter to run by itself: variable `i` is `columns[i]`,
+// An expression over one row, to be evaluated by itself: variable `i` is `columns[i]`,
 // which `table` may qualify. `clause` names the place in errors. It may hold no subquery.
 Expr bind_row_expr(Binder& binder, const syntax::Expr& expr, std::string_view clause,
                    const std::string& table = {}, std::span<const Field> columns = {});

@@ -1,4 +1,4 @@
-// Takes filters apart, and out of correlated plans, so that those need no demand.
+// Takes filters apart, and out of correlated plans, so that those become plain atoms.
 #pragma once
 
 #include <optional>

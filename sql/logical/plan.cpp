@@ -8,9 +8,9 @@ namespace kleene::engine {
 namespace {
 
 // Gathers what expressions and steps read and do, through lazy slots and other plans.
-class Survey {
+class PlanEffects {
  public:
-  explicit Survey(const Plans& plans) : plans_(plans) {}
+  explicit PlanEffects(const Plans& plans) : plans_(plans) {}
 
   void add(const Expr& root) {
     is_volatile = is_volatile || volatility_of(root) == Volatility::volatile_;
@@ -123,17 +123,17 @@ std::vector<Field> QueryPlan::columns() const {
 }
 
 PlanId Plans::add(QueryPlan plan) {
-  Survey survey(*this);
+  PlanEffects effects(*this);
   for (const Step& step : plan.steps) {
-    survey.add(step);
+    effects.add(step);
     if (const auto* join = std::get_if<step::Join>(&step)) ++plans_[join->plan].readers;
-    for (const Slot slot : filled_by(step)) survey.filled.insert(slot);
+    for (const Slot slot : filled_by(step)) effects.filled.insert(slot);
   }
-  for (const NamedExpr& output : plan.outputs) survey.add(output.value);
-  plan.outer = survey.unfilled();
-  plan.is_volatile = survey.is_volatile;
-  plan.can_fail = survey.can_fail;
-  plan.has_subqueries = survey.has_subqueries;
+  for (const NamedExpr& output : plan.outputs) effects.add(output.value);
+  plan.outer = effects.unfilled();
+  plan.is_volatile = effects.is_volatile;
+  plan.can_fail = effects.can_fail;
+  plan.has_subqueries = effects.has_subqueries;
   plans_.push_back(std::move(plan));
   return static_cast<PlanId>(plans_.size() - 1);
 }
@@ -154,21 +154,21 @@ Slot Plans::add(SlotInfo slot) {
 }
 
 std::vector<Slot> Plans::inputs(const Expr& expr) const {
-  Survey survey(*this);
-  survey.add(expr);
-  return survey.unfilled();
+  PlanEffects effects(*this);
+  effects.add(expr);
+  return effects.unfilled();
 }
 
 std::vector<Slot> Plans::inputs(const Step& step) const {
-  Survey survey(*this);
-  survey.add(step);
-  return survey.unfilled();
+  PlanEffects effects(*this);
+  effects.add(step);
+  return effects.unfilled();
 }
 
 bool Plans::is_volatile(const Expr& expr) const {
-  Survey survey(*this);
-  survey.add(expr);
-  return survey.is_volatile;
+  PlanEffects effects(*this);
+  effects.add(expr);
+  return effects.is_volatile;
 }
 
 bool Plans::reads_lazy_slot(const Expr& expr) const {

@@ -1,4 +1,4 @@
-// Orders a pipeline's steps so that little is demanded of its correlated plans.
+// Orders a pipeline's steps so that its correlated plans run for few outer rows.
 #pragma once
 
 #include <span>
@@ -10,7 +10,7 @@ namespace kleene::engine {
 
 // The same steps, with filters as early as their inputs allow and subqueries as late.
 //
-//   FROM (SELECT id, (subquery) AS n FROM t) s WHERE id = 7   demands the subquery for one row.
+//   FROM (SELECT id, (subquery) AS n FROM t) s WHERE id = 7   runs the subquery for one row.
 std::vector<Step> schedule(const Plans& plans, std::span<const Step> steps);
 
 }  // namespace kleene::engine

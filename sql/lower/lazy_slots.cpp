@@ -1,5 +1,5 @@
 // Fills the lazy slots that an expression reads. A subquery is joined before the expression runs,
-// so one that can fail is demanded only for the rows that would reach it.
+// so one that can fail is computed only for the rows that would reach it.
 #include <algorithm>
 
 #include "sql/lower/lowering.h"
@@ -104,7 +104,7 @@ void Lowering::fill_lazy(OpenRule& body, Slot slot, Guards guards) {
   const auto& subquery = std::get<Subquery>(definition);
   fill_arguments(body, subquery, guards);
   const QueryPlan& plan = plans_[subquery.plan];
-  const Override running(runs_, plan.is_kept ? Demand() : runs_);
+  const Override running(runs_, plan.is_kept ? Correlation() : runs_);
   const bool is_correlated = !expand(plan.outer).empty();
   const std::vector<Expr> gate = tokens_.empty() ? std::vector<Expr>() : gate_of(guards);
   // Under guards an uncorrelated plan would run in each round of a recursion, or wait for its end.
@@ -112,7 +112,7 @@ void Lowering::fill_lazy(OpenRule& body, Slot slot, Guards guards) {
   const bool needs_guards = plan.can_fail && !guards.empty();
   if (subquery.kind == Subquery::Kind::exists) {
     if (needs_guards || !mark_by_keys(body, subquery.plan, slot, gate)) {
-      mark_by_demand(body, subquery.plan, slot, guards);
+      mark_by_correlation(body, subquery.plan, slot, guards);
     }
     body.define(slot, not_null_expr(plans_.read(slot)));
   } else if (needs_guards || !is_correlated ||

@@ -60,26 +60,28 @@ std::vector<Slot> Lowering::expand(std::span<const Slot> outer) const {
 Lowered Lowering::lower_plan(OpenRule& reader, PlanId id, const Guards& guards) {
   if (const auto known = shared_.find(id); known != shared_.end()) return known->second;
   const QueryPlan& plan = plans_[id];
-  const Demand demand = demand_of(reader, plan, guards);
-  const OpenRule body = run_plan(plan, demand);
-  const Lowered lowered{body.declare(plan.columns(), Keeps::bag), demand};
+  const Correlation correlation = correlation_of(reader, plan, guards);
+  const OpenRule body = run_plan(plan, correlation);
+  const Lowered lowered{body.declare(plan.columns(), Keeps::bag), correlation};
   body.emit(lowered.relation, plan.outputs);
-  if (!demand.relation) shared_[id] = lowered;
+  if (!correlation.relation) shared_[id] = lowered;
   return lowered;
 }
 
 // The plan's rows, with everything that its outputs read filled. It runs once for each of `runs`,
-// which for a query is by default its demand.
-OpenRule Lowering::run_plan(const QueryPlan& plan, Demand demand, std::optional<Demand> runs) {
-  const Override running(runs_, runs.value_or(plan.is_query || plan.is_kept ? demand : runs_));
-  OpenRule body = start(std::move(demand), plan.name);
+// which for a query is by default its correlation.
+OpenRule Lowering::run_plan(const QueryPlan& plan, Correlation correlation,
+                            std::optional<Correlation> runs) {
+  const Override running(runs_, runs.value_or(plan.is_query || plan.is_kept ? correlation : runs_));
+  OpenRule body = start(std::move(correlation), plan.name);
   run_steps(body, plan.steps);
   for (const NamedExpr& output : plan.outputs) prepare(body, output.value);
   return body;
 }
 
 // Whether the joined plan works row by row, and its steps would do better among its reader's. If it
-// is correlated it then needs no demand; if it has subqueries, its reader's filters narrow theirs.
+// is correlated it then needs no correlation; if it has subqueries, its reader's filters narrow
+// theirs.
 bool Lowering::can_merge(const step::Join& join) const {
   const QueryPlan& plan = plans_[join.plan];
   if (join.optional || std::ranges::any_of(plan.steps, sees_all_rows)) return false;
@@ -110,12 +112,12 @@ void Lowering::merge_joins(std::span<const Step> steps, std::size_t depth,
 void Lowering::run_steps(OpenRule& body, std::span<const Step> steps) {
   std::vector<Step> merged;
   merge_joins(steps, 0, merged);
-  const bool may_demand = std::ranges::any_of(merged, [&](const Step& step) {
+  const bool has_correlated_plans = std::ranges::any_of(merged, [&](const Step& step) {
     const auto* join = std::get_if<step::Join>(&step);
     return join != nullptr ? !expand(plans_[join->plan].outer).empty()
                            : plans_.reads_lazy_slot(step);
   });
-  if (may_demand) merged = schedule(plans_, merged);
+  if (has_correlated_plans) merged = schedule(plans_, merged);
   ++depth_;
   bool is_volatile = false;
   for (const Step& next : merged) {
@@ -158,17 +160,17 @@ void Lowering::apply(OpenRule& body, const step::Join& join) {
 }
 
 void Lowering::apply(OpenRule& body, const step::Union& all) {
-  const Demand demand = demand_of_all(body, all.branches, all, false);
+  const Correlation correlation = correlation_of_all(body, all.branches, all, false);
   const RelationId relation =
-      start(demand, body.name())
+      start(correlation, body.name())
           .declare(plans_[all.branches[0]].columns(), all.distinct ? Keeps::set : Keeps::bag);
   for (std::size_t i = 0; i < all.slots.size(); ++i) {
-    program_[relation].columns[demand.slots.size() + i].type = plans_.slot(all.slots[i]).type;
+    program_[relation].columns[correlation.slots.size() + i].type = plans_.slot(all.slots[i]).type;
   }
   for (const PlanId branch : all.branches) {
-    run_plan(plans_[branch], demand).emit(relation, plans_[branch].outputs);
+    run_plan(plans_[branch], correlation).emit(relation, plans_[branch].outputs);
   }
-  body.join({relation, demand}, all.slots);
+  body.join({relation, correlation}, all.slots);
 }
 
 void Lowering::apply(OpenRule& body, const step::Define& define) {
@@ -185,14 +187,14 @@ void Lowering::apply(OpenRule& body, const step::Generate& generate) {
 
 void Lowering::apply(OpenRule& body, const step::Share& share) {
   const QueryPlan& plan = plans_[share.plan];
-  const Demand demand = demand_of(body, plan);
-  if (!demand.relation && shared_.contains(share.plan)) return;
-  const OpenRule rows = run_plan(plan, demand);
+  const Correlation correlation = correlation_of(body, plan);
+  if (!correlation.relation && shared_.contains(share.plan)) return;
+  const OpenRule rows = run_plan(plan, correlation);
   const RelationId relation = rows.declare(plan.columns(), Keeps::bag);
   rows.emit(relation, plan.outputs);
   program_[relation].folding = plan.folding;
   program_[relation].is_cte = plan.is_cte;
-  shared_[share.plan] = {relation, demand};
+  shared_[share.plan] = {relation, correlation};
 }
 
 void Lowering::apply(OpenRule& body, const step::Recursion& recursion) {
@@ -200,17 +202,17 @@ void Lowering::apply(OpenRule& body, const step::Recursion& recursion) {
   for (const auto& member : recursion.members) {
     terms.insert(terms.end(), member.terms.begin(), member.terms.end());
   }
-  const Demand demand = demand_of_all(body, terms, recursion, true);
-  if (!demand.relation && tokens_.contains(recursion.token)) return;
-  tokens_[recursion.token] = demand.slots;
+  const Correlation correlation = correlation_of_all(body, terms, recursion, true);
+  if (!correlation.relation && tokens_.contains(recursion.token)) return;
+  tokens_[recursion.token] = correlation.slots;
   has_fixpoint_ = has_fixpoint_ || !recursion.working_table;
   for (const auto& member : recursion.members) {
     const QueryPlan& result = plans_[member.result];
     const RelationId relation =
-        start(demand, result.name)
+        start(correlation, result.name)
             .declare(result.columns(), member.distinct ? Keeps::set : Keeps::bag);
     program_[relation].is_cte = true;
-    shared_[member.result] = shared_[member.self] = {relation, demand};
+    shared_[member.result] = shared_[member.self] = {relation, correlation};
     if (recursion.working_table) {
       shared_[member.self].relation = add_relation(
           program_, {"last_" + result.name, program_[relation].columns, LastRound{relation}});
@@ -222,9 +224,10 @@ void Lowering::apply(OpenRule& body, const step::Recursion& recursion) {
       const QueryPlan& plan = plans_[term];
       const bool is_step =
           recursion.working_table && std::ranges::binary_search(plan.outer, recursion.token);
-      const Demand runs =
-          is_step && reruns_volatile_item(plan) ? demand_per_round(shared_[member.self]) : demand;
-      run_plan(plan, demand, runs).emit(shared_[member.result].relation, plan.outputs);
+      const Correlation runs = is_step && reruns_volatile_item(plan)
+                                   ? correlation_per_round(shared_[member.self])
+                                   : correlation;
+      run_plan(plan, correlation, runs).emit(shared_[member.result].relation, plan.outputs);
     }
   }
   in_recursion_ = was_in_recursion;

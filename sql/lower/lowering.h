@@ -2,7 +2,8 @@
 //
 // A pipeline's steps extend one rule's body until a step needs all the rows: then the body becomes
 // a relation, an operator reads it, and a new body starts from the operator. A correlated plan is
-// lowered once for all outer rows, under a Demand.
+// lowered once for all outer rows, under a Correlation. This is Neumann and Kemper's unnesting of
+// dependent joins.
 #pragma once
 
 #include <map>
@@ -27,12 +28,13 @@ class Lowering {
   using Guards = std::vector<Expr>;
 
   // lower.cpp: pipelines, and the steps that add relations to them.
-  OpenRule start(Demand demand, std::string name) {
-    return {program_, plans_, std::move(demand), std::move(name)};
+  OpenRule start(Correlation correlation, std::string name) {
+    return {program_, plans_, std::move(correlation), std::move(name)};
   }
   std::vector<Slot> expand(std::span<const Slot> outer) const;
   Lowered lower_plan(OpenRule& reader, PlanId id, const Guards& guards = {});
-  OpenRule run_plan(const QueryPlan& plan, Demand demand, std::optional<Demand> runs = {});
+  OpenRule run_plan(const QueryPlan& plan, Correlation correlation,
+                    std::optional<Correlation> runs = {});
   bool can_merge(const step::Join& join) const;
   void merge_joins(std::span<const Step> steps, std::size_t depth, std::vector<Step>& merged);
   void run_steps(OpenRule& body, std::span<const Step> steps);
@@ -45,13 +47,13 @@ class Lowering {
   void apply(OpenRule& body, const step::Recursion& recursion);
 
   // volatility.cpp: how often a plan that calls a volatile function runs.
-  Demand demand_of(OpenRule& body, const QueryPlan& plan, const Guards& guards = {});
-  Demand demand_of_all(OpenRule& body, std::span<const PlanId> plans, const Step& step,
-                       bool is_kept);
-  Demand volatile_demand(OpenRule& body, std::vector<Slot> slots, bool is_kept,
-                         const Guards& guards);
+  Correlation correlation_of(OpenRule& body, const QueryPlan& plan, const Guards& guards = {});
+  Correlation correlation_of_all(OpenRule& body, std::span<const PlanId> plans, const Step& step,
+                                 bool is_kept);
+  Correlation volatile_correlation(OpenRule& body, std::vector<Slot> slots, bool is_kept,
+                                   const Guards& guards);
   bool reruns_volatile_item(const QueryPlan& plan) const;
-  Demand demand_per_round(const Lowered& last_round);
+  Correlation correlation_per_round(const Lowered& last_round);
 
   // operators.cpp: the steps that see all rows.
   void apply(OpenRule& body, const step::Group& group);
@@ -78,7 +80,7 @@ class Lowering {
   void join_optional(OpenRule& body, const step::Join& join);
   void test_existence(OpenRule& body, const Subquery& subquery, AtomMode mode);
   bool mark_by_keys(OpenRule& body, PlanId id, Slot mark, const std::vector<Expr>& gate);
-  void mark_by_demand(OpenRule& body, PlanId id, Slot mark, const Guards& guards);
+  void mark_by_correlation(OpenRule& body, PlanId id, Slot mark, const Guards& guards);
 
   Plans& plans_;
   Program program_;
@@ -87,7 +89,7 @@ class Lowering {
   std::map<std::pair<std::string, bool>, RelationId> stored_;
   std::map<Slot, Guards> guards_of_;  // What each lazy slot was last filled under.
   // One value for each time that the innermost query runs: per outer row, or per round.
-  Demand runs_;
+  Correlation runs_;
   // For an outer slot of a volatile plan, the slots that number the rows that it came from.
   std::map<Slot, std::vector<Slot>> row_numbers_;
   std::size_t depth_ = 0;  // Pipelines that are being lowered, one within another.

@@ -10,8 +10,8 @@ namespace {
 
 constexpr std::size_t max_relations = 500'000;
 
-// Outer values that are equal but print differently, such as 1.0 and 1.00, are demanded apart.
-Field demand_column(const SlotInfo& slot) {
+// Outer values that are equal but print differently, such as 1.0 and 1.00, are kept apart.
+Field correlation_column(const SlotInfo& slot) {
   return {slot.name, equal_by_word(slot.type) ? slot.type : exactly(slot.type)};
 }
 
@@ -24,9 +24,12 @@ RelationId add_relation(Program& program, Relation relation) {
   return program.add(std::move(relation));
 }
 
-OpenRule::OpenRule(Program& program, const Plans& plans, Demand demand, std::string name)
-    : program_(&program), plans_(&plans), demand_(std::move(demand)), name_(std::move(name)) {
-  if (demand_.relation) restart(*demand_.relation, demand_.slots);
+OpenRule::OpenRule(Program& program, const Plans& plans, Correlation correlation, std::string name)
+    : program_(&program),
+      plans_(&plans),
+      correlation_(std::move(correlation)),
+      name_(std::move(name)) {
+  if (correlation_.relation) restart(*correlation_.relation, correlation_.slots);
 }
 
 std::vector<Slot> OpenRule::filled() const {
@@ -74,11 +77,12 @@ void OpenRule::generate(Generator generator) {
 
 void OpenRule::join(const Lowered& source, std::span<const Slot> slots, AtomMode mode,
                     std::vector<Expr> conditions, bool at_most_one) {
-  const std::vector<Slot>& keys = source.demand.slots;
-  // A relation made for this very demand already holds it, so the demand's own atom can go.
-  const bool replaces = mode == AtomMode::positive && demand_.relation && is_one_atom() &&
-                        source.demand.relation == demand_.relation &&
-                        rule_.atoms[0].relation == demand_.relation &&
+  const std::vector<Slot>& keys = source.correlation.slots;
+  // A relation made for this very correlation already holds it, so the correlation's own atom can
+  // go.
+  const bool replaces = mode == AtomMode::positive && correlation_.relation && is_one_atom() &&
+                        source.correlation.relation == correlation_.relation &&
+                        rule_.atoms[0].relation == correlation_.relation &&
                         values_.size() == keys.size();
   if (replaces) rule_ = {};
 
@@ -112,8 +116,8 @@ std::vector<Field> OpenRule::fields(std::span<const Slot> slots) const {
 
 RelationId OpenRule::declare(std::span<const Field> columns, Keeps keeps) const {
   Relation relation{.name = name_, .definition = Derived{.keeps = keeps}};
-  for (const Slot slot : demand_.slots) {
-    relation.columns.push_back(demand_column(plans_->slot(slot)));
+  for (const Slot slot : correlation_.slots) {
+    relation.columns.push_back(correlation_column(plans_->slot(slot)));
   }
   relation.columns.insert(relation.columns.end(), columns.begin(), columns.end());
   return add_relation(*program_, std::move(relation));
@@ -122,20 +126,20 @@ RelationId OpenRule::declare(std::span<const Field> columns, Keeps keeps) const 
 void OpenRule::emit(RelationId relation, std::span<const NamedExpr> values) const {
   Rule rule = rule_;
   rule.relation = relation;
-  for (const Slot slot : demand_.slots) rule.head.push_back(values_.at(slot));
+  for (const Slot slot : correlation_.slots) rule.head.push_back(values_.at(slot));
   for (const NamedExpr& value : values) rule.head.push_back(translate(value.value));
   program_->add(std::move(rule));
 }
 
 RelationId OpenRule::save(std::vector<Slot>& slots, Keeps keeps) const {
-  std::set<Slot> seen(demand_.slots.begin(), demand_.slots.end());
+  std::set<Slot> seen(correlation_.slots.begin(), correlation_.slots.end());
   std::erase_if(slots, [&](Slot slot) { return !seen.insert(slot).second; });
   std::vector<NamedExpr> values;
   values.reserve(slots.size());
   for (const Slot slot : slots) values.push_back({"", plans_->read(slot)});
   const RelationId relation = declare(fields(slots), keeps);
   emit(relation, values);
-  slots.insert(slots.begin(), demand_.slots.begin(), demand_.slots.end());
+  slots.insert(slots.begin(), correlation_.slots.begin(), correlation_.slots.end());
   return relation;
 }
 
@@ -145,11 +149,11 @@ void OpenRule::restart(RelationId relation, std::span<const Slot> slots) {
   join({relation, {}}, slots);
 }
 
-Demand OpenRule::demand_for(std::vector<Slot> slots, std::span<const Expr> guards) {
+Correlation OpenRule::correlation_for(std::vector<Slot> slots, std::span<const Expr> guards) {
   if (guards.empty() && slots.empty()) return {};
-  if (guards.empty() && slots == demand_.slots) return demand_;
+  if (guards.empty() && slots == correlation_.slots) return correlation_;
 
-  // The rows are about to be read twice: for the demand, and to be joined with the answers.
+  // The rows are about to be read twice: for the correlation, and to be joined with the answers.
   const bool is_cheap = rule_.atoms.size() <= 1 && rule_.generators.empty() &&
                         volatility_of(rule_) != Volatility::volatile_;
   if (!is_cheap) {
@@ -158,12 +162,12 @@ Demand OpenRule::demand_for(std::vector<Slot> slots, std::span<const Expr> guard
     restart(saved, all);
   }
   OpenRule rows = *this;
-  rows.name_ = "demand";
-  rows.demand_.slots = slots;
+  rows.name_ = "correlation";
+  rows.correlation_.slots = slots;
   for (const Expr& guard : guards) rows.filter(guard);
   const RelationId relation = rows.declare({}, Keeps::set);
   rows.emit(relation, {});
-  (*program_)[relation].is_demand = true;
+  (*program_)[relation].is_correlation = true;
   return {relation, std::move(slots)};
 }
 

@@ -16,9 +16,9 @@ Operator over_columns(Operator named, RelationId input, std::span<const Slot> sl
   return named;
 }
 
-// The demand's slots, and then the keys, with none repeated.
-std::vector<Slot> within_demand(const Demand& demand, std::span<const Slot> keys) {
-  std::vector<Slot> slots = demand.slots;
+// The correlation's slots, and then the keys, with none repeated.
+std::vector<Slot> within_correlation(const Correlation& correlation, std::span<const Slot> keys) {
+  std::vector<Slot> slots = correlation.slots;
   for (const Slot key : keys) {
     if (std::ranges::find(slots, key) == slots.end()) slots.push_back(key);
   }
@@ -29,7 +29,7 @@ std::vector<Slot> within_demand(const Demand& demand, std::span<const Slot> keys
 
 void Lowering::apply(OpenRule& body, const step::Group& group) {
   Aggregate aggregate = group.aggregate;
-  aggregate.keys = within_demand(body.demand(), aggregate.keys);
+  aggregate.keys = within_correlation(body.correlation(), aggregate.keys);
   std::vector<Slot> inputs;
   for_each_column(aggregate, [&](ColumnId& slot) { inputs.push_back(slot); });
   const RelationId input = body.save(inputs);
@@ -46,14 +46,14 @@ void Lowering::apply(OpenRule& body, const step::Group& group) {
   }
   relation.definition = std::move(aggregate);
   const RelationId groups = add_relation(program_, std::move(relation));
-  if (!body.demand().relation || !group.aggregate.keys.empty()) {
+  if (!body.correlation().relation || !group.aggregate.keys.empty()) {
     body.restart(groups, slots);
     return;
   }
 
-  // With no keys there is a group for every demanded value, even one that has no rows.
-  body = start(body.demand(), body.name());
-  body.join({groups, body.demand()}, group.results, AtomMode::optional, {}, true);
+  // With no keys there is a group for every outer value, even one that has no rows.
+  body = start(body.correlation(), body.name());
+  body.join({groups, body.correlation()}, group.results, AtomMode::optional, {}, true);
   for (std::size_t i = 0; i < group.results.size(); ++i) {
     if (group.aggregate.calls[i].role() != Role::count) continue;
     const Expr count = plans_.read(group.results[i]);
@@ -66,7 +66,7 @@ void Lowering::apply(OpenRule& body, const step::Windows& windows) {
   std::vector<Slot> slots = body.filled();
   const RelationId input = body.save(slots);
   Window window = windows.window;
-  window.partition = within_demand(body.demand(), window.partition);
+  window.partition = within_correlation(body.correlation(), window.partition);
   Relation relation{body.name() + "_window", program_[input].columns,
                     over_columns(std::move(window), input, slots)};
   for (const Slot result : windows.results) {
@@ -80,7 +80,7 @@ void Lowering::apply(OpenRule& body, const step::Order& order) {
   std::vector<Slot> slots = body.filled();
   const RelationId input = body.save(slots);
   Sort sort = order.sort;
-  sort.partition = within_demand(body.demand(), sort.partition);
+  sort.partition = within_correlation(body.correlation(), sort.partition);
   Relation relation{body.name() + (sort.order.empty() ? "_limited" : "_sorted"),
                     program_[input].columns, over_columns(std::move(sort), input, slots)};
   body.restart(add_relation(program_, std::move(relation)), slots);

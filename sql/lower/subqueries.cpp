@@ -1,5 +1,5 @@
 // Lowers subqueries and outer joins. Where only filters tie one to the outer row, it is a plain
-// atom with conditions; otherwise it is computed under demand.
+// atom with conditions; otherwise it is computed under a correlation.
 #include <algorithm>
 
 #include "datalog/ir/variables.h"
@@ -89,7 +89,7 @@ bool Lowering::join_optional_directly(OpenRule& body, const step::Join& join, bo
 void Lowering::join_optional(OpenRule& body, const step::Join& join) {
   // PostgreSQL stores the nullable side of a join, and so does not run it again in each round.
   const bool is_per_round = runs_.relation && program_[*runs_.relation].as<Aggregate>() != nullptr;
-  const Override running(runs_, is_per_round ? body.demand() : runs_);
+  const Override running(runs_, is_per_round ? body.correlation() : runs_);
   if (!generate_optionally(body, join) && !join_optional_directly(body, join, false)) {
     body.join(lower_plan(body, join.plan), join.slots, AtomMode::optional);
   }
@@ -100,7 +100,7 @@ void Lowering::join_optional(OpenRule& body, const step::Join& join) {
 
 void Lowering::test_existence(OpenRule& body, const Subquery& subquery, AtomMode mode) {
   fill_arguments(body, subquery, {});
-  const Override running(runs_, plans_[subquery.plan].is_kept ? Demand() : runs_);
+  const Override running(runs_, plans_[subquery.plan].is_kept ? Correlation() : runs_);
   if (std::optional<Decorrelated> inner = decorrelate(subquery.plan)) {
     const QueryPlan& plan = plans_[subquery.plan];
     const auto reads_only_outer = [&](const Expr& condition) {
@@ -147,12 +147,12 @@ bool Lowering::mark_by_keys(OpenRule& body, PlanId id, Slot mark, const std::vec
   return true;
 }
 
-void Lowering::mark_by_demand(OpenRule& body, PlanId id, Slot mark, const Guards& guards) {
-  const Demand demand = demand_of(body, plans_[id], guards);
-  OpenRule rows = run_plan(plans_[id], demand);
+void Lowering::mark_by_correlation(OpenRule& body, PlanId id, Slot mark, const Guards& guards) {
+  const Correlation correlation = correlation_of(body, plans_[id], guards);
+  OpenRule rows = run_plan(plans_[id], correlation);
   rows.define(mark, boolean_expr(true));
   std::vector<Slot> slots{mark};
-  body.join({rows.save(slots, Keeps::set), demand}, {&mark, 1}, AtomMode::optional, {}, true);
+  body.join({rows.save(slots, Keeps::set), correlation}, {&mark, 1}, AtomMode::optional, {}, true);
 }
 
 }  // namespace kleene::engine

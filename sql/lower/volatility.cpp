@@ -9,25 +9,25 @@
 
 namespace kleene::engine {
 
-Demand Lowering::demand_of(OpenRule& body, const QueryPlan& plan, const Guards& guards) {
+Correlation Lowering::correlation_of(OpenRule& body, const QueryPlan& plan, const Guards& guards) {
   std::vector<Slot> slots = expand(plan.outer);
-  return plan.is_volatile ? volatile_demand(body, std::move(slots), plan.is_kept, guards)
-                          : body.demand_for(std::move(slots), guards);
+  return plan.is_volatile ? volatile_correlation(body, std::move(slots), plan.is_kept, guards)
+                          : body.correlation_for(std::move(slots), guards);
 }
 
-// For a step that runs several plans under one demand.
-Demand Lowering::demand_of_all(OpenRule& body, std::span<const PlanId> plans, const Step& step,
-                               bool is_kept) {
+// For a step that runs several plans under one correlation.
+Correlation Lowering::correlation_of_all(OpenRule& body, std::span<const PlanId> plans,
+                                         const Step& step, bool is_kept) {
   std::vector<Slot> slots = expand(plans_.inputs(step));
   const bool is_volatile =
       std::ranges::any_of(plans, [&](PlanId id) { return plans_[id].is_volatile; });
-  return is_volatile ? volatile_demand(body, std::move(slots), is_kept, {})
-                     : body.demand_for(std::move(slots), {});
+  return is_volatile ? volatile_correlation(body, std::move(slots), is_kept, {})
+                     : body.correlation_for(std::move(slots), {});
 }
 
-Demand Lowering::volatile_demand(OpenRule& body, std::vector<Slot> slots, bool is_kept,
-                                 const Guards& guards) {
-  const std::vector<Slot> inherited = body.demand().slots;
+Correlation Lowering::volatile_correlation(OpenRule& body, std::vector<Slot> slots, bool is_kept,
+                                           const Guards& guards) {
+  const std::vector<Slot> inherited = body.correlation().slots;
   std::vector<Slot> own;
   std::ranges::set_difference(slots, inherited, std::back_inserter(own));
   for (const Slot slot : std::vector(slots)) {
@@ -35,7 +35,7 @@ Demand Lowering::volatile_demand(OpenRule& body, std::vector<Slot> slots, bool i
                          [&](Slot number) { return body.has(number); });
   }
   if (!own.empty()) {
-    // The numbers start again for each value of the body's own demand.
+    // The numbers start again for each value of the body's own correlation.
     std::vector<Slot> numbers = inherited;
     numbers.push_back(plans_.add(SlotInfo{.name = "row", .type = TypeId::int8}));
     apply(body, step::Windows{row_numbers(), {numbers.back()}});
@@ -45,7 +45,7 @@ Demand Lowering::volatile_demand(OpenRule& body, std::vector<Slot> slots, bool i
   if (!is_kept) slots.insert(slots.end(), runs_.slots.begin(), runs_.slots.end());
   slots = expand(slots);
   if (!is_kept && guards.empty() && slots == runs_.slots) return runs_;
-  return body.demand_for(std::move(slots), guards);
+  return body.correlation_for(std::move(slots), guards);
 }
 
 // Whether an item of the plan's FROM calls a volatile function again each time that the plan runs.
@@ -58,16 +58,16 @@ bool Lowering::reruns_volatile_item(const QueryPlan& plan) const {
   });
 }
 
-// The values of a recursion's demand that are still running. What reads it is round-local.
-Demand Lowering::demand_per_round(const Lowered& last_round) {
+// The values of a recursion's correlation that are still running. What reads it is round-local.
+Correlation Lowering::correlation_per_round(const Lowered& last_round) {
   Relation round{.name = "round"};
   Aggregate running{.input = last_round.relation};
-  for (ColumnId c = 0; c < last_round.demand.slots.size(); ++c) {
+  for (ColumnId c = 0; c < last_round.correlation.slots.size(); ++c) {
     round.columns.push_back(program_[last_round.relation].columns[c]);
     running.keys.push_back(c);
   }
   round.definition = std::move(running);
-  return {add_relation(program_, std::move(round)), last_round.demand.slots};
+  return {add_relation(program_, std::move(round)), last_round.correlation.slots};
 }
 
 }  // namespace kleene::engine

@@ -7,7 +7,7 @@
 #include "datalog/frontend/lower/body.h"
 #include "datalog/frontend/lower/subsumption.h"
 #include "datalog/frontend/syntax/walk.h"
-#include "datalog/ir/interpreter.h"
+#include "datalog/ir/expression_evaluation.h"
 
 namespace kleene::engine::datalog {
 namespace {

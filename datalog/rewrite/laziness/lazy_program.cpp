@@ -1,13 +1,13 @@
 #include "datalog/rewrite/laziness/lazy_program.h"
 
+#include "datalog/rewrite/laziness/batched_apply.h"
 #include "datalog/rewrite/laziness/gates.h"
 #include "datalog/rewrite/laziness/limited_tests.h"
-#include "datalog/rewrite/laziness/pieces.h"
 
 namespace kleene::engine {
 
 std::shared_ptr<const Program> made_lazy(std::shared_ptr<const Program> program) {
-  for (const auto change : {with_limited_tests, with_gates, with_pieces}) {
+  for (const auto change : {with_limited_tests, with_gates, with_batched_apply}) {
     if (auto changed = change(*program)) program = std::make_shared<Program>(std::move(*changed));
   }
   return program;

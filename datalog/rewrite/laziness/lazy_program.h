@@ -7,7 +7,7 @@
 
 namespace kleene::engine {
 
-// Applies limited_tests.h, gates.h and pieces.h. Relations and outputs keep their places.
+// Applies limited_tests.h, gates.h and batched_apply.h. Relations and outputs keep their places.
 std::shared_ptr<const Program> made_lazy(std::shared_ptr<const Program> program);
 
 }  // namespace kleene::engine

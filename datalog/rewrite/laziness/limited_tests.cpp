@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "datalog/ir/retirement.h"
+#include "datalog/ir/partition_limit.h"
 #include "datalog/ir/variables.h"
 #include "eval/stores/store.h"
 
@@ -70,10 +70,10 @@ std::optional<Program> with_limited_tests(const Program& program) {
       return false;
     if (test.ties.empty()) return true;
     if (!strata) uses = find_uses(program, strata.emplace(program));
-    const auto retirement =
-        find_retirement(program, *strata, uses, atom.relation, test.tied_columns);
+    const auto partition_limit =
+        find_partition_limit(program, *strata, uses, atom.relation, test.tied_columns);
     // One thread would run it, which is a poor trade if it is a plain closure, and so is finite.
-    return retirement && uses[retirement->recursion].may_not_end;
+    return partition_limit && uses[partition_limit->recursion].may_not_end;
   };
   for (RelationId id = 0; id < program.relations.size(); ++id) {
     const auto* derived = program[id].as<Derived>();

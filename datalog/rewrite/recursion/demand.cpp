@@ -36,9 +36,9 @@ struct Ask {
   std::vector<VariableId> arguments;  // Per column of the relation.
 };
 
-class Demander {
+class DemandPass {
  public:
-  explicit Demander(Rewriting& rewriting)
+  explicit DemandPass(Rewriting& rewriting)
       : rewriting_(rewriting),
         program_(rewriting.program),
         strata_(rewriting.strata()),
@@ -247,6 +247,6 @@ class Demander {
 
 }  // namespace
 
-bool pass_demand(Rewriting& rewriting) { return Demander(rewriting).run(); }
+bool pass_demand(Rewriting& rewriting) { return DemandPass(rewriting).run(); }
 
 }  // namespace kleene::engine

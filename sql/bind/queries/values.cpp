@@ -24,7 +24,7 @@ step::Scan scan_words(std::size_t rows, std::vector<Word> words, std::vector<Slo
           std::move(slots)};
 }
 
-// Numbers the rows and picks each value by its number, which needs no demand if it is correlated.
+// Numbers the rows and picks each value by its number, so a correlated list needs no subquery.
 QueryPlan choose_by_case(Scope& scope, std::span<const Field> columns, ValueRows rows) {
   const Slot number = scope.add_slot("row", TypeId::int4);
   std::vector<Word> numbers(rows.size());

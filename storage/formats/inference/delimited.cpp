@@ -1,6 +1,6 @@
 // Types are guessed from the start of the file, and the file is loaded on that guess. Only if some
-// value does not fit is the whole file surveyed and loaded again. So the types hold for all of it,
-// and the usual file is read once.
+// value does not fit is the whole file scanned for its types and loaded again. So the types hold
+// for all of it, and the usual file is read once.
 
 #include <fmt/core.h>
 
@@ -8,7 +8,7 @@
 
 #include "storage/formats/inference/reader.h"
 #include "storage/formats/inference/shape.h"
-#include "storage/formats/inference/survey.h"
+#include "storage/formats/inference/type_inference.h"
 #include "storage/formats/loader.h"
 #include "storage/formats/scanner.h"
 #include "values/text_form.h"
@@ -16,7 +16,7 @@
 namespace kleene::engine {
 namespace {
 
-// Thrown by a value that the survey did not foresee.
+// Thrown by a value that the inferred types do not cover.
 struct Misfit {};
 
 // The next whole lines of `input`: at least `size` bytes' worth, unless they are all of it.
@@ -48,15 +48,16 @@ class DelimitedReader {
     input_.skip_lines(shape_.lines_before_rows);
 
     const Head head(input_, head_bytes);
-    std::vector<Survey> surveys = start_surveys(shape_.names, options_);
+    std::vector<TypeInference> inferences = start_inferences(shape_.names, options_);
     const std::size_t whole =
         head.is_whole ? head.text.size() : whole_records(head.text, shape_.dialect);
-    survey({input_.name(), std::string_view(head.text).substr(0, whole), input_.line()}, surveys);
-    if (head.is_whole) return load(surveys, true);
+    inference({input_.name(), std::string_view(head.text).substr(0, whole), input_.line()},
+              inferences);
+    if (head.is_whole) return load(inferences, true);
     try {
-      return load(surveys, false);
+      return load(inferences, false);
     } catch (const Misfit&) {
-      return load(survey_whole_file(), true);
+      return load(infer_from_whole_file(), true);
     }
   }
 
@@ -75,43 +76,43 @@ class DelimitedReader {
     input_.skip_lines(options_.skip.value_or(0) + shape_.lines_before_rows);
   }
 
-  void survey(const Chunk& chunk, std::vector<Survey>& surveys) const {
+  void inference(const Chunk& chunk, std::vector<TypeInference>& inferences) const {
     for (RecordScanner scanner(chunk, shape_.dialect); scanner.next();) {
       scanner.require_fields(shape_.names, false);
-      for (std::size_t i = 0; i < surveys.size(); ++i) {
+      for (std::size_t i = 0; i < inferences.size(); ++i) {
         const Cell& cell = scanner.cells()[i];
-        if (!cell.is_null && !cell.text.empty()) surveys[i].add(cell.text);
+        if (!cell.is_null && !cell.text.empty()) inferences[i].add(cell.text);
       }
     }
   }
 
-  std::vector<Survey> survey_whole_file() {
-    const std::vector<Survey> blank = start_surveys(shape_.names, options_);
-    std::vector<Survey> total = blank;
-    std::vector<std::vector<Survey>> wave(wave_size(workers_));
-    const auto survey_chunk = [&](const Chunk& chunk, std::size_t place) {
-      survey(chunk, wave[place] = blank);
+  std::vector<TypeInference> infer_from_whole_file() {
+    const std::vector<TypeInference> blank = start_inferences(shape_.names, options_);
+    std::vector<TypeInference> total = blank;
+    std::vector<std::vector<TypeInference>> wave(wave_size(workers_));
+    const auto infer_from_chunk = [&](const Chunk& chunk, std::size_t place) {
+      inference(chunk, wave[place] = blank);
     };
     const auto merge = [&](std::size_t chunks) {
-      for (const std::vector<Survey>& later : std::span(wave).first(chunks)) {
+      for (const std::vector<TypeInference>& later : std::span(wave).first(chunks)) {
         for (std::size_t i = 0; i < total.size(); ++i) total[i].add(later[i]);
       }
     };
     return_to_first_row();
-    for_each_chunk(input_, shape_.dialect, context_, workers_, survey_chunk, merge);
+    for_each_chunk(input_, shape_.dialect, context_, workers_, infer_from_chunk, merge);
     return_to_first_row();
     return total;
   }
 
   // 1.234 and 1,234 can each be read in two ways. Another column may show which; if none does, a
   // point is a decimal point, and so it is in a file whose fields commas separate.
-  void settle_marks(std::vector<Survey>& surveys) const {
+  void settle_marks(std::vector<TypeInference>& inferences) const {
     const auto proves = [&](char mark) {
-      return std::ranges::count(surveys, mark, &Survey::proven_mark) > 0;
+      return std::ranges::count(inferences, mark, &TypeInference::proven_mark) > 0;
     };
     const bool has_points = proves('.');
     const bool has_commas = proves(',');
-    for (Survey& column : surveys) {
+    for (TypeInference& column : inferences) {
       const bool has_point = column.example().find('.') != std::string::npos;
       if (has_points != has_commas) {
         column.prefer_mark(has_points ? '.' : ',');
@@ -121,11 +122,11 @@ class DelimitedReader {
     }
   }
 
-  FileColumn column_of(const Survey& survey, bool is_complete) const {
-    const Reading reading = survey.reading(input_.name());
+  FileColumn column_of(const TypeInference& inference, bool is_complete) const {
+    const Reading reading = inference.reading(input_.name());
     const bool is_text = reading.field.type.id == TypeId::text;
     FileColumn column{.field = reading.field, .force_null = !is_text || shape_.quotes_everything};
-    if (!is_complete && !survey.is_declared() && !survey.has_values()) {
+    if (!is_complete && !inference.is_declared() && !inference.has_values()) {
       column.parse = [](std::string_view) -> Word { throw Misfit(); };
     } else if (reading.spelling != Spelling::text) {
       column.parse = [reading, is_complete, &heap = context_.heap](std::string_view text) {
@@ -137,20 +138,21 @@ class DelimitedReader {
     return column;
   }
 
-  FileTable load(std::vector<Survey> surveys, bool is_complete) {
-    settle_marks(surveys);
-    if (!is_complete && std::ranges::any_of(surveys, &Survey::is_ambiguous)) throw Misfit();
+  FileTable load(std::vector<TypeInference> inferences, bool is_complete) {
+    settle_marks(inferences);
+    if (!is_complete && std::ranges::any_of(inferences, &TypeInference::is_ambiguous))
+      throw Misfit();
     FileLayout layout{shape_.dialect};
     std::vector<Field> fields;
-    for (const Survey& survey : surveys) {
-      layout.columns.push_back(column_of(survey, is_complete));
+    for (const TypeInference& inference : inferences) {
+      layout.columns.push_back(column_of(inference, is_complete));
       layout.columns.back().source = fields.size();
       fields.push_back(layout.columns.back().field);
     }
     FileTable table = make_file_table(std::move(fields), context_.heap);
     load_rows(input_, layout, context_, workers_, *table.rows);
     table.remarks = {shape_.remark};
-    for (const Survey& survey : surveys) table.remarks.push_back(survey.remark());
+    for (const TypeInference& inference : inferences) table.remarks.push_back(inference.remark());
     std::erase(table.remarks, "");
     return table;
   }

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "storage/formats/inference/sample.h"
-#include "storage/formats/inference/survey.h"
+#include "storage/formats/inference/type_inference.h"
 #include "values/error.h"
 
 namespace kleene::engine {

@@ -9,7 +9,7 @@
 #include "storage/formats/inference/json_records.h"
 #include "storage/formats/inference/reader.h"
 #include "storage/formats/inference/shape.h"
-#include "storage/formats/inference/survey.h"
+#include "storage/formats/inference/type_inference.h"
 #include "values/datetime/text_clock.h"
 #include "values/text_form.h"
 
@@ -19,7 +19,7 @@ namespace {
 using JsonKind = RecordMember::Kind;
 
 // What has been seen under one key.
-struct KeySurvey {
+struct KeyInference {
   // Unlike CSV, JSON says what a value is: "12" stays text. Only dates are read out of strings.
   Type type(std::string_view file) const {
     const auto only = [&](const std::set<JsonKind>& allowed) {
@@ -34,7 +34,7 @@ struct KeySurvey {
     return only({JsonKind::integer, JsonKind::fraction}) ? TypeId::numeric : TypeId::jsonb;
   }
 
-  Survey texts;
+  TypeInference texts;
   std::set<JsonKind> kinds;
   std::size_t last_record = 0;
 };
@@ -45,7 +45,7 @@ class JsonReader {
       : input_(input), options_(options), heap_(context.heap) {}
 
   FileTable read() {
-    for_each_json_record(input_, [&](std::span<const RecordMember> record) { survey(record); });
+    for_each_json_record(input_, [&](std::span<const RecordMember> record) { inference(record); });
     choose_readings();
     std::vector<Field> fields;
     fields.reserve(readings_.size());
@@ -62,10 +62,10 @@ class JsonReader {
   }
 
  private:
-  void survey(std::span<const RecordMember> record) {
+  void inference(std::span<const RecordMember> record) {
     ++records_;
     for (const RecordMember& member : record) {
-      KeySurvey& key = keys_[column_of(member.key)];
+      KeyInference& key = keys_[column_of(member.key)];
       if (std::exchange(key.last_record, records_) == records_) {
         throw Error(sqlstate::duplicate_column,
                     fmt::format("key \"{}\" appears twice in one record", column_name(member.key)));
@@ -81,7 +81,7 @@ class JsonReader {
     if (is_new) {
       names_.push_back(place->first);
       check_column_count(names_.size());
-      keys_.push_back({Survey(place->first, std::nullopt, options_)});
+      keys_.push_back({TypeInference(place->first, std::nullopt, options_)});
     }
     return place->second;
   }
@@ -97,7 +97,7 @@ class JsonReader {
     for (std::string& name : names_) {
       if (const Field* target = target_named(name, options_)) name = target->name;
     }
-    const std::vector<Survey> declared = start_surveys(names_, options_);
+    const std::vector<TypeInference> declared = start_inferences(names_, options_);
     for (std::size_t i = 0; i < keys_.size(); ++i) {
       const Type type = declared[i].is_declared() ? declared[i].reading(input_.name()).field.type
                                                   : keys_[i].type(input_.name());
@@ -129,7 +129,7 @@ class JsonReader {
   Heap& heap_;
   std::unordered_map<std::string, std::size_t> columns_;
   std::vector<std::string> names_;
-  std::vector<KeySurvey> keys_;
+  std::vector<KeyInference> keys_;
   std::vector<Reading> readings_;
   std::size_t records_ = 0;
 };

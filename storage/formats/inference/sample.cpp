@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <map>
 
-#include "storage/formats/inference/survey.h"
+#include "storage/formats/inference/type_inference.h"
 #include "storage/formats/scanner.h"
 
 namespace kleene::engine {

@@ -8,7 +8,7 @@
 
 #include "storage/formats/inference/dialect_guess.h"
 #include "storage/formats/inference/sample.h"
-#include "storage/formats/inference/survey.h"
+#include "storage/formats/inference/type_inference.h"
 
 namespace kleene::engine {
 namespace {

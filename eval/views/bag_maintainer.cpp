@@ -1,4 +1,4 @@
-#include "eval/views/bag_upkeep.h"
+#include "eval/views/bag_maintainer.h"
 
 #include <numeric>
 
@@ -6,8 +6,8 @@
 
 namespace kleene::engine {
 
-BagUpkeep::BagUpkeep(ViewData& view, const Stratum& stratum)
-    : Upkeep(view, stratum),
+BagMaintainer::BagMaintainer(ViewData& view, const Stratum& stratum)
+    : Maintainer(view, stratum),
       is_passing_(view.strategies[id()] == Strategy::passing),
       locator_(*tracked().table, all_columns(relation().columns.size()),
                exact_types(types_of(relation()))),
@@ -15,15 +15,15 @@ BagUpkeep::BagUpkeep(ViewData& view, const Stratum& stratum)
   if (stratum.cyclic) watch_.emplace(view.program, id());
 }
 
-void BagUpkeep::build() {
+void BagMaintainer::build() {
   if (is_passing_) return tracked().owned->clear();
   view_.evaluator->observe_round = [this](RelationId member, std::size_t round, const Rows& delta) {
     if (member == id() && watch_) watch_->observe(round, delta, runtime());
   };
-  Upkeep::build();
+  Maintainer::build();
 }
 
-void BagUpkeep::prepare() {
+void BagMaintainer::prepare() {
   rules_.clear();
   const TableSink sink(derived_, runtime().workers);
   for (const Rule& rule : relation().as<Derived>()->rules) {
@@ -33,14 +33,14 @@ void BagUpkeep::prepare() {
   if (!is_passing_) locator_.prepare(runtime().workers);
 }
 
-void BagUpkeep::repair() {
+void BagMaintainer::repair() {
   for (DeltaRule& rule : rules_) rule.find_changed_keys();
   if (is_passing_) return pass_changes();
   remove_lost();
   add_gained();
 }
 
-void BagUpkeep::remove_lost() {
+void BagMaintainer::remove_lost() {
   Tracked& bag = tracked();
   const auto all_rows = [&](RelationId) { return Rows(*bag.table); };
   TableSink sink(derived_, runtime().workers);
@@ -60,7 +60,7 @@ void BagUpkeep::remove_lost() {
   }
 }
 
-void BagUpkeep::add_gained() {
+void BagMaintainer::add_gained() {
   Tracked& bag = tracked();
   const auto all_rows = [&](RelationId) { return Rows(*bag.table); };
   TableSink sink(derived_, runtime().workers);
@@ -77,7 +77,7 @@ void BagUpkeep::add_gained() {
 }
 
 // The table holds nothing but the change: first the rows lost, then the rows gained.
-void BagUpkeep::pass_changes() {
+void BagMaintainer::pass_changes() {
   Tracked& bag = tracked();
   const auto no_rows = [](RelationId) { return Rows(); };
   TableSink sink(*bag.owned, runtime().workers);
@@ -89,6 +89,6 @@ void BagUpkeep::pass_changes() {
   std::iota(bag.added.begin(), bag.added.end(), bag.removed.size());
 }
 
-void BagUpkeep::settle() { is_passing_ ? tracked().owned->clear() : Upkeep::settle(); }
+void BagMaintainer::settle() { is_passing_ ? tracked().owned->clear() : Maintainer::settle(); }
 
 }  // namespace kleene::engine

@@ -1,21 +1,21 @@
-#include "eval/relations.h"
+#include "eval/evaluator.h"
 
 #include <algorithm>
 #include <numeric>
 
-#include "datalog/rewrite/laziness/pieces.h"
+#include "datalog/rewrite/laziness/batched_apply.h"
 #include "eval/operators/aggregate.h"
 #include "eval/operators/sort.h"
 #include "eval/operators/window.h"
 #include "eval/recursion/fixpoint.h"
 #include "eval/runtime/stopwatch.h"
-#include "eval/stores/echo.h"
+#include "eval/stores/tee_sink.h"
 #include "values/error.h"
 
 namespace kleene::engine {
 namespace {
 
-// Relations are computed by recursive calls. These keep long chains of them off the stack.
+// Evaluator are computed by recursive calls. These keep long chains of them off the stack.
 constexpr std::size_t most_streamed_depth = 48;
 constexpr std::size_t most_lazy_depth = 192;
 
@@ -36,9 +36,9 @@ bool streams_input(const Window& window, const Sink& sink) {
 }  // namespace
 
 // Lasts while a relation is being computed. Its time leaves out that of the visits within it.
-class Relations::Visit {
+class Evaluator::Visit {
  public:
-  Visit(Relations& relations, RelationId id)
+  Visit(Evaluator& relations, RelationId id)
       : relations_(relations), profile_(relations.profile_of(id)) {
     ++relations_.depth_;
     if (profile_ == nullptr) return;
@@ -56,13 +56,13 @@ class Relations::Visit {
   }
 
  private:
-  Relations& relations_;
+  Evaluator& relations_;
   RelationProfile* profile_;
   double seconds_ = 0;
   std::optional<Stopwatch> stopwatch_;
 };
 
-Relations::Relations(const Program& evaluated, Runtime& shared, TableSource tables)
+Evaluator::Evaluator(const Program& evaluated, Runtime& shared, TableSource tables)
     : program(evaluated),
       runtime(shared),
       strata(program),
@@ -77,18 +77,19 @@ Relations::Relations(const Program& evaluated, Runtime& shared, TableSource tabl
     const auto* sort = program[id].as<Sort>();
     if (sort == nullptr || !sort->limit || !sort->order.empty() || sort->partition.empty())
       continue;
-    nodes_[id].retirement = find_retirement(program, strata, uses, sort->input, sort->partition);
+    nodes_[id].partition_limit =
+        find_partition_limit(program, strata, uses, sort->input, sort->partition);
   }
 }
 
-Relations::~Relations() = default;
+Evaluator::~Evaluator() = default;
 
-std::shared_ptr<const Table> Relations::table_of(RelationId id) {
+std::shared_ptr<const Table> Evaluator::table_of(RelationId id) {
   rows_of(id);
   return nodes_[id].given ? nodes_[id].given : nodes_[id].store->table();
 }
 
-Store& Relations::store_of(RelationId id) {
+Store& Evaluator::store_of(RelationId id) {
   std::unique_ptr<Store>& store = nodes_[id].store;
   if (!store) {
     const Stratum& stratum = strata.strata[strata.stratum_of[id]];
@@ -99,7 +100,7 @@ Store& Relations::store_of(RelationId id) {
   return *store;
 }
 
-Fixpoint& Relations::fixpoint_of(RelationId id) {
+Fixpoint& Evaluator::fixpoint_of(RelationId id) {
   const std::size_t stratum = strata.stratum_of[id];
   if (!fixpoints_[stratum]) {
     fixpoints_[stratum] = std::make_unique<Fixpoint>(*this, strata.strata[stratum]);
@@ -107,7 +108,7 @@ Fixpoint& Relations::fixpoint_of(RelationId id) {
   return *fixpoints_[stratum];
 }
 
-std::unique_ptr<RuleRunner> Relations::make_runner(RelationId id, std::size_t rule,
+std::unique_ptr<RuleRunner> Evaluator::make_runner(RelationId id, std::size_t rule,
                                                    std::optional<std::size_t> delta) {
   auto runner =
       std::make_unique<RuleRunner>(program, program[id].as<Derived>()->rules[rule], runtime, delta);
@@ -115,18 +116,18 @@ std::unique_ptr<RuleRunner> Relations::make_runner(RelationId id, std::size_t ru
   return runner;
 }
 
-void Relations::assume(RelationId id, const Rows& rows) {
+void Evaluator::assume(RelationId id, const Rows& rows) {
   nodes_[id].state = State::complete;
   nodes_[id].rows = rows;
 }
 
-void Relations::begin_round(RelationId recursion, const Rows& last_round) {
+void Evaluator::begin_round(RelationId recursion, const Rows& last_round) {
   for (const RelationId id : nodes_[recursion].round_locals) {
     program[id].as<LastRound>() != nullptr ? assume(id, last_round) : forget(id);
   }
 }
 
-void Relations::forget(RelationId id) {
+void Evaluator::forget(RelationId id) {
   Node& node = nodes_[id];
   if (std::exchange(node.state, State::fresh) == State::fresh) return;
   node.failure = nullptr;
@@ -136,20 +137,20 @@ void Relations::forget(RelationId id) {
   if (const auto& fixpoint = fixpoints_[strata.stratum_of[id]]) fixpoint->reset();
 }
 
-void Relations::forget_stratum(RelationId id) {
+void Evaluator::forget_stratum(RelationId id) {
   for (const RelationId member : strata.strata[strata.stratum_of[id]].relations) forget(member);
 }
 
-void Relations::forget_all() {
+void Evaluator::forget_all() {
   for (RelationId id = 0; id < nodes_.size(); ++id) forget(id);
 }
 
-void Relations::done_reading(RelationId id) {
+void Evaluator::done_reading(RelationId id) {
   if (uses[id].read_once && nodes_[id].store && nodes_[id].state == State::complete)
     forget_stratum(id);
 }
 
-Rows Relations::complete(RelationId id) {
+Rows Evaluator::complete(RelationId id) {
   if (nodes_[id].state == State::failed) std::rethrow_exception(nodes_[id].failure);
   if (depth_ == most_lazy_depth) complete_inputs(id);
   const std::vector<RelationId>& members = strata.strata[strata.stratum_of[id]].relations;
@@ -178,7 +179,7 @@ Rows Relations::complete(RelationId id) {
   return nodes_[id].rows;
 }
 
-void Relations::store_rows(RelationId id) {
+void Evaluator::store_rows(RelationId id) {
   const Visit visit(*this, id);
   Node& node = nodes_[id];
   if (const auto* stored = program[id].as<Stored>()) {
@@ -195,7 +196,7 @@ void Relations::store_rows(RelationId id) {
 
 // Completes, deepest first, everything that `id` reads and that does not wait on a round of its
 // own.
-void Relations::complete_inputs(RelationId id) {
+void Evaluator::complete_inputs(RelationId id) {
   std::vector<RelationId> found{id};
   std::vector<bool> is_found(nodes_.size());
   for (std::size_t next = 0; next < found.size(); ++next) {
@@ -220,7 +221,7 @@ bool is_error_in_data(const Error& error) {
   return error.code.starts_with("21") || error.code.starts_with("22");
 }
 
-Rows Relations::pending_rows(RelationId id) {
+Rows Evaluator::pending_rows(RelationId id) {
   std::function<Rows()>& compute_now = nodes_[id].compute_now;
   if (!compute_now) compute_now = [this, id] { return rows_of(id); };
   Rows rows;
@@ -229,7 +230,7 @@ Rows Relations::pending_rows(RelationId id) {
 }
 
 // An error in the data waits until some row needs the relation, since none may.
-Rows Relations::rows_or_failure(RelationId id) {
+Rows Evaluator::rows_or_failure(RelationId id) {
   try {
     return rows_of(id);
   } catch (const Error& error) {
@@ -238,7 +239,7 @@ Rows Relations::rows_or_failure(RelationId id) {
   return pending_rows(id);
 }
 
-std::optional<Rows> Relations::rows_if_harmless(RelationId id) {
+std::optional<Rows> Evaluator::rows_if_harmless(RelationId id) {
   if (nodes_[id].state == State::complete) return nodes_[id].rows;
   if (nodes_[id].state != State::fresh || uses[id].may_not_end || uses[id].reaches_volatile) {
     return std::nullopt;
@@ -248,14 +249,14 @@ std::optional<Rows> Relations::rows_if_harmless(RelationId id) {
 }
 
 // A subquery that may never end waits too, unless it is joined like a table.
-bool Relations::should_wait(const Atom& atom) const {
+bool Evaluator::should_wait(const Atom& atom) const {
   return runtime.options.laziness && uses[atom.relation].may_not_end &&
          nodes_[atom.relation].state != State::complete &&
          (atom.conditions.empty() || has_gate(atom));
 }
 
 // Whether an EXISTS or NOT EXISTS that is the same for all of the rule's rows rules them all out.
-bool Relations::is_ruled_out(const Rule& rule) {
+bool Evaluator::is_ruled_out(const Rule& rule) {
   return std::ranges::any_of(rule.atoms, [&](const Atom& atom) {
     if (atom.is_positive() || atom.mode == AtomMode::optional || !atom.conditions.empty() ||
         !runtime.options.laziness || !waits_for_endless(rule, strata, uses)) {
@@ -267,7 +268,7 @@ bool Relations::is_ruled_out(const Rule& rule) {
   });
 }
 
-bool Relations::attach(RuleRunner& runner, std::optional<std::size_t> except,
+bool Evaluator::attach(RuleRunner& runner, std::optional<std::size_t> except,
                        FunctionRef<bool(RelationId)> may_wait) {
   const std::vector<Atom>& atoms = runner.rule().atoms;
   // An empty relation spares the rest, so those that may never end come last.
@@ -288,7 +289,7 @@ bool Relations::attach(RuleRunner& runner, std::optional<std::size_t> except,
   return true;
 }
 
-void Relations::derive(RuleRunner& runner, Sink& sink) {
+void Evaluator::derive(RuleRunner& runner, Sink& sink) {
   const Rule& rule = runner.rule();
   if (is_ruled_out(rule)) return;
   std::optional<std::size_t> driver;
@@ -315,7 +316,7 @@ void Relations::derive(RuleRunner& runner, Sink& sink) {
 }
 
 // A sort or a window stores its input anyway. Doing that first can spare its reader's subqueries.
-bool Relations::sorts_nothing(RelationId id, const Sink& sink) {
+bool Evaluator::sorts_nothing(RelationId id, const Sink& sink) {
   const auto* sort = program[id].as<Sort>();
   const auto* window = program[id].as<Window>();
   const bool stores_input =
@@ -323,9 +324,9 @@ bool Relations::sorts_nothing(RelationId id, const Sink& sink) {
   return stores_input && rows_of(*operator_input(program[id])).size() == 0;
 }
 
-bool Relations::can_stream(RelationId id, const Sink& sink) const {
+bool Evaluator::can_stream(RelationId id, const Sink& sink) const {
   const auto* derived = program[id].as<Derived>();
-  const bool is_operator = operator_input(program[id]) || program[id].as<Piecewise>() != nullptr;
+  const bool is_operator = operator_input(program[id]) || program[id].as<BatchedApply>() != nullptr;
   if (derived != nullptr ? !only_grows(*derived) : !is_operator) return false;
   if (nodes_[id].state == State::complete || nodes_[id].state == State::failed) return false;
   const Use& use = uses[id];
@@ -340,7 +341,7 @@ bool Relations::can_stream(RelationId id, const Sink& sink) const {
                                       (use.reaches_recursion && !use.reaches_volatile));
 }
 
-void Relations::produce(RelationId id, Sink& sink) {
+void Evaluator::produce(RelationId id, Sink& sink) {
   if (!can_stream(id, sink)) {
     send_rows(rows_of(id), sink, runtime);
     done_reading(id);
@@ -353,7 +354,7 @@ void Relations::produce(RelationId id, Sink& sink) {
   }
 }
 
-void Relations::stream(RelationId id, Sink& sink) {
+void Evaluator::stream(RelationId id, Sink& sink) {
   const Visit visit(*this, id);
   if (strata.is_recursive(id) && !uses[id].read_once) return send_rounds(id, sink);
   for (const RelationId member : strata.strata[strata.stratum_of[id]].relations)
@@ -362,8 +363,8 @@ void Relations::stream(RelationId id, Sink& sink) {
   if (strata.is_recursive(id)) {
     fixpoint_of(id).run(id, &sink);
   } else if (derived != nullptr && derived->keeps != Keeps::bag) {
-    Echo echo(store_of(id), sink, runtime);
-    compute(id, echo);
+    TeeSink tee(store_of(id), sink, runtime);
+    compute(id, tee);
   } else {
     compute(id, sink);
   }
@@ -371,7 +372,7 @@ void Relations::stream(RelationId id, Sink& sink) {
 }
 
 // Runs a recursion no further than this reader needs, and leaves it for the next to take further.
-void Relations::send_rounds(RelationId id, Sink& sink) {
+void Evaluator::send_rounds(RelationId id, Sink& sink) {
   const std::vector<RelationId>& members = strata.strata[strata.stratum_of[id]].relations;
   for (RowId sent = 0;;) {
     const Table& table = *store_of(id).table();
@@ -388,9 +389,9 @@ void Relations::send_rounds(RelationId id, Sink& sink) {
   }
 }
 
-void Relations::compute(RelationId id, Sink& sink) {
+void Evaluator::compute(RelationId id, Sink& sink) {
   const auto* derived = program[id].as<Derived>();
-  if (program[id].as<Piecewise>() != nullptr) return run_piecewise(*this, id, sink);
+  if (program[id].as<BatchedApply>() != nullptr) return run_batched_apply(*this, id, sink);
   if (derived == nullptr) return compute_operator(id, sink);
   auto& runners = nodes_[id].runners;
   for (std::size_t r = 0; r < derived->rules.size() && !sink.satisfied(); ++r) {
@@ -399,12 +400,13 @@ void Relations::compute(RelationId id, Sink& sink) {
   }
 }
 
-void Relations::compute_operator(RelationId id, Sink& sink) {
+void Evaluator::compute_operator(RelationId id, Sink& sink) {
   const Relation& relation = program[id];
   const RelationId input = *operator_input(relation);
   const auto produce_input = [&](Sink& entrance) {
-    const std::optional<Retirement>& retirement = nodes_[id].retirement;
-    if (retirement) fixpoint_of(retirement->recursion).retire_by(retirement->columns, entrance);
+    const std::optional<PartitionLimit>& partition_limit = nodes_[id].partition_limit;
+    if (partition_limit)
+      fixpoint_of(partition_limit->recursion).retire_by(partition_limit->columns, entrance);
     produce(input, entrance);
   };
   if (const auto* aggregate = relation.as<Aggregate>()) {
@@ -421,7 +423,7 @@ void Relations::compute_operator(RelationId id, Sink& sink) {
   done_reading(input);
 }
 
-void Relations::start_profile() {
+void Evaluator::start_profile() {
   profile_.assign(nodes_.size(), {});
   for (RelationId id = 0; id < nodes_.size(); ++id) {
     if (const auto* derived = program[id].as<Derived>()) {

@@ -21,9 +21,9 @@
 
 namespace kleene::engine {
 
-class RankedUpkeep final : public Upkeep {
+class RankedMaintainer final : public Maintainer {
  public:
-  RankedUpkeep(ViewData& view, const Stratum& stratum);
+  RankedMaintainer(ViewData& view, const Stratum& stratum);
 
   void build() override;
   void prepare() override;

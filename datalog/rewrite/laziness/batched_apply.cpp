@@ -1,10 +1,10 @@
-#include "datalog/rewrite/laziness/pieces.h"
+#include "datalog/rewrite/laziness/batched_apply.h"
 
 #include <algorithm>
 #include <map>
 #include <set>
 
-#include "eval/relations.h"
+#include "eval/evaluator.h"
 #include "values/error.h"
 
 namespace kleene::engine {
@@ -15,31 +15,31 @@ bool is_plain_limit(const Relation& relation) {
   return sort != nullptr && sort->limit && sort->order.empty();
 }
 
-class PieceFinder {
+class ApplyFinder {
  public:
-  explicit PieceFinder(const Program& program)
+  explicit ApplyFinder(const Program& program)
       : program_(program),
         strata_(program),
         uses_(find_uses(program, strata_)),
         reads_(program.relations.size()),
-        demands_on_(program.relations.size()) {
+        correlations_on_(program.relations.size()) {
     for (const Output& output : program.outputs) ++reads_[output.relation];
     for (RelationId id = 0; id < reads_.size(); ++id) {
       for_each_read(program[id], [&](RelationId read) {
         ++reads_[read];
-        if (program[id].is_demand) demands_on_[read].push_back(id);
+        if (program[id].is_correlation) correlations_on_[read].push_back(id);
       });
     }
   }
 
-  // The demands that may read just a piece of the atom's relation, as the rule does.
-  std::vector<RelationId> demands_of(const Rule& rule, const Atom& atom) const {
+  // The correlations that may read just a batch of the atom's relation, as the rule does.
+  std::vector<RelationId> correlations_of(const Rule& rule, const Atom& atom) const {
     const RelationId source = atom.relation;
     const auto is_recursive = [&](const Atom& any) {
       return strata_.together(any.relation, rule.relation);
     };
-    if (!atom.is_positive() || !uses_[source].reaches_recursion || demands_on_[source].empty() ||
-        std::ranges::any_of(rule.atoms, is_recursive)) {
+    if (!atom.is_positive() || !uses_[source].reaches_recursion ||
+        correlations_on_[source].empty() || std::ranges::any_of(rule.atoms, is_recursive)) {
       return {};
     }
     // What the other atoms read, lowest stratum first, with how often it is read on the way.
@@ -60,22 +60,22 @@ class PieceFinder {
       for_each_read(program_[id], count_read);
     }
 
-    std::vector<RelationId> demands;
+    std::vector<RelationId> correlations;
     std::set<std::size_t> affected;  // Strata.
     for (const auto& [place, reads] : below) {
       const auto [stratum, id] = place;
       for_each_read(program_[id], [&, stratum = stratum, id = id](RelationId read) {
-        if (read == source && program_[id].is_demand) demands.push_back(id);
+        if (read == source && program_[id].is_correlation) correlations.push_back(id);
         if (read == source || affected.contains(strata_.stratum_of[read])) affected.insert(stratum);
       });
     }
     const bool is_sound = std::ranges::all_of(below, [&](const auto& entry) {
       const auto& [place, reads] = entry;
-      if (place.second == source) return reads == demands.size();
+      if (place.second == source) return reads == correlations.size();
       return !affected.contains(place.first) || reads == reads_[place.second];
     });
-    if (!is_sound || std::ranges::adjacent_find(demands) != demands.end()) return {};
-    return demands;
+    if (!is_sound || std::ranges::adjacent_find(correlations) != correlations.end()) return {};
+    return correlations;
   }
 
  private:
@@ -83,25 +83,25 @@ class PieceFinder {
   Strata strata_;
   std::vector<Use> uses_;
   std::vector<std::size_t> reads_;
-  std::vector<std::vector<RelationId>> demands_on_;
+  std::vector<std::vector<RelationId>> correlations_on_;
 };
 
-void split_into_pieces(Program& program, RelationId reader, std::size_t place, std::size_t atom,
-                       std::span<const RelationId> demands) {
+void split_into_apply(Program& program, RelationId reader, std::size_t place, std::size_t atom,
+                      std::span<const RelationId> correlations) {
   Rule rule = program[reader].as<Derived>()->rules[place];
   const RelationId source = rule.atoms[atom].relation;
   const Relation bag{program[reader].name, program[reader].columns};
   const RelationId whole = program.add(bag);
-  const RelationId piece =
+  const RelationId batch =
       program.add({program[source].name, program[source].columns, LastRound{whole}});
   rule.relation = program.add(bag);
-  rule.atoms[atom].relation = piece;
-  program[whole].definition = Piecewise{source, rule.relation};
+  rule.atoms[atom].relation = batch;
+  program[whole].definition = BatchedApply{source, rule.relation};
   program.add(std::move(rule));
-  for (const RelationId demand : demands) {
-    for (Rule& demanding : program[demand].as<Derived>()->rules) {
-      for (Atom& read : demanding.atoms) {
-        if (read.relation == source) read.relation = piece;
+  for (const RelationId correlation : correlations) {
+    for (Rule& listing : program[correlation].as<Derived>()->rules) {
+      for (Atom& read : listing.atoms) {
+        if (read.relation == source) read.relation = batch;
       }
     }
   }
@@ -113,39 +113,39 @@ void split_into_pieces(Program& program, RelationId reader, std::size_t place, s
   program[reader].as<Derived>()->rules[place] = std::move(copy);
 }
 
-// Each batch that it takes is a piece.
-class PieceSink final : public Sink {
+// Each batch that it takes is a batch.
+class ApplySink final : public Sink {
  public:
-  PieceSink(Relations& relations, RelationId id, Sink& next)
-      : Sink({.staged_width = input_of(relations, id).columns.size(), .limited = true}),
-        relations_(relations),
+  ApplySink(Evaluator& evaluator, RelationId id, Sink& next)
+      : Sink({.staged_width = input_of(evaluator, id).columns.size(), .limited = true}),
+        evaluator_(evaluator),
         id_(id),
-        answer_(relations.program[id].as<Piecewise>()->answer),
+        answer_(evaluator.program[id].as<BatchedApply>()->answer),
         next_(next),
-        piece_(relations.runtime.heap(), types_of(input_of(relations, id))) {}
+        outer_rows_(evaluator.runtime.heap(), types_of(input_of(evaluator, id))) {}
 
   // A row must have no effect and raise no error unless the rows before it fell short.
   void take(Batch rows, std::size_t worker) override {
-    if (rows.size > 1 && !relations_.uses[answer_].reaches_volatile && answers_together(rows))
+    if (rows.size > 1 && !evaluator_.uses[answer_].reaches_volatile && answers_together(rows))
       return;
-    Scratch& scratch = relations_.runtime.scratch(worker);
+    Scratch& scratch = evaluator_.runtime.scratch(worker);
     for (std::uint32_t row = 0; row < rows.size && !satisfied(); ++row) {
       const Scratch::Scope scope(scratch);
-      answer(pick_rows(rows, piece_.width(), {&row, 1}, scratch), next_);
+      answer(pick_rows(rows, outer_rows_.width(), {&row, 1}, scratch), next_);
     }
   }
   bool satisfied() const override { return next_.satisfied(); }
 
  private:
-  static const Relation& input_of(const Relations& relations, RelationId id) {
-    return relations.program[relations.program[id].as<Piecewise>()->input];
+  static const Relation& input_of(const Evaluator& evaluator, RelationId id) {
+    return evaluator.program[evaluator.program[id].as<BatchedApply>()->input];
   }
 
   void answer(Batch rows, Sink& sink) {
-    piece_.clear();
-    piece_.append(rows);
-    relations_.begin_round(id_, piece_);
-    relations_.produce(answer_, sink);
+    outer_rows_.clear();
+    outer_rows_.append(rows);
+    evaluator_.begin_round(id_, outer_rows_);
+    evaluator_.produce(answer_, sink);
   }
 
   bool answers_together(Batch rows) {
@@ -159,11 +159,11 @@ class PieceSink final : public Sink {
     return true;
   }
 
-  Relations& relations_;
+  Evaluator& evaluator_;
   RelationId id_;
   RelationId answer_;
   Sink& next_;
-  Table piece_;
+  Table outer_rows_;
 };
 
 }  // namespace
@@ -188,21 +188,21 @@ std::vector<RelationId> find_limited(const Program& program) {
   return found;
 }
 
-std::optional<Program> with_pieces(const Program& program) {
-  if (std::ranges::none_of(program.relations, &Relation::is_demand)) return std::nullopt;
+std::optional<Program> with_apply(const Program& program) {
+  if (std::ranges::none_of(program.relations, &Relation::is_correlation)) return std::nullopt;
   const std::vector<RelationId> limited = find_limited(program);
   if (limited.empty()) return std::nullopt;
-  const PieceFinder finder(program);
+  const ApplyFinder finder(program);
   std::optional<Program> changed;
   for (const RelationId id : limited) {
     const auto* derived = program[id].as<Derived>();
     for (std::size_t r = 0; derived != nullptr && r < derived->rules.size(); ++r) {
       const Rule& rule = derived->rules[r];
       for (std::size_t a = 0; a < rule.atoms.size(); ++a) {
-        const std::vector<RelationId> demands = finder.demands_of(rule, rule.atoms[a]);
-        if (demands.empty()) continue;
+        const std::vector<RelationId> correlations = finder.correlations_of(rule, rule.atoms[a]);
+        if (correlations.empty()) continue;
         if (!changed) changed = program;
-        split_into_pieces(*changed, id, r, a, demands);
+        split_into_apply(*changed, id, r, a, correlations);
         break;
       }
     }
@@ -210,15 +210,15 @@ std::optional<Program> with_pieces(const Program& program) {
   return changed;
 }
 
-void run_piecewise(Relations& relations, RelationId id, Sink& sink) {
-  const auto [input, answer] = *relations.program[id].as<Piecewise>();
+void run_batched_apply(Evaluator& evaluator, RelationId id, Sink& sink) {
+  const auto [input, answer] = *evaluator.program[id].as<BatchedApply>();
   if (sink.traits.limited &&
-      can_interleave(relations.program, relations.strata, relations.uses, input, answer)) {
-    PieceSink pieces(relations, id, sink);
-    return relations.produce(input, pieces);
+      can_interleave(evaluator.program, evaluator.strata, evaluator.uses, input, answer)) {
+    ApplySink apply(evaluator, id, sink);
+    return evaluator.produce(input, apply);
   }
-  relations.begin_round(id, relations.rows_of(input));
-  relations.produce(answer, sink);
+  evaluator.begin_round(id, evaluator.rows_of(input));
+  evaluator.produce(answer, sink);
 }
 
 }  // namespace kleene::engine

@@ -31,7 +31,7 @@ bool is_typed_text(std::string_view text);
 
 // How to read a column.
 struct Reading {
-  // Nothing if the text is not spelled as the surveyed values were.
+  // Nothing if the text is not spelled as the values seen were.
   std::optional<Word> read(Heap& heap, std::string_view text) const;
 
   Field field;
@@ -40,14 +40,14 @@ struct Reading {
 };
 
 // What the values of one column have in common.
-class Survey {
+class TypeInference {
  public:
   // With a `declared` type, only the spelling is left to find.
-  Survey(std::string name, const std::optional<Type>& declared, const ReadOptions& options);
+  TypeInference(std::string name, const std::optional<Type>& declared, const ReadOptions& options);
 
   void add(std::string_view text);
-  // Adds the values that a copy of this survey saw later in the file.
-  void add(const Survey& later);
+  // Adds the values that a copy of this inference saw later in the file.
+  void add(const TypeInference& later);
 
   bool is_declared() const { return declared_.has_value(); }
   bool has_values() const { return typed_ + untyped_ > 0; }
@@ -90,8 +90,9 @@ class Survey {
 // Raises 54011 for more columns than a table can have.
 void check_column_count(std::size_t columns);
 
-// One survey per name, with the types that `options` declare. Raises 42703 for a type whose column
-// is not among `names`.
-std::vector<Survey> start_surveys(std::span<const std::string> names, const ReadOptions& options);
+// One inference per name, with the types that `options` declare. Raises 42703 for a type whose
+// column is not among `names`.
+std::vector<TypeInference> start_inferences(std::span<const std::string> names,
+                                            const ReadOptions& options);
 
 }  // namespace kleene::engine

@@ -1,6 +1,6 @@
 // Whatever can only drop rows comes as early as it can. Then comes the join that multiplies rows
 // least. Whatever can raise an error, or add rows without dropping any, comes as late as it can.
-#include "eval/plan/draft.h"
+#include "eval/plan/candidate_plan.h"
 
 #include <algorithm>
 
@@ -12,9 +12,9 @@ namespace {
 
 constexpr double index_cost_per_row = 4;
 
-class Drafter {
+class CandidateBuilder {
  public:
-  Drafter(const RuleBody& body, const PlanRequest& request)
+  CandidateBuilder(const RuleBody& body, const PlanRequest& request)
       : body_(body),
         rule_(body.rule),
         request_(request),
@@ -24,7 +24,7 @@ class Drafter {
     for (const auto& needs : body.conditions) condition_done_.push_back(!needs);
   }
 
-  Draft run(std::optional<std::size_t> driver, bool searches) && {
+  CandidatePlan run(std::optional<std::size_t> driver, bool searches) && {
     if (driver) scan(*driver, searches);
     do {
       place_safe_filters();
@@ -32,8 +32,8 @@ class Drafter {
              place_other_atom(Risk::failing) || place_generator() || place_risky_condition(false) ||
              place_other_atom(Risk::pending));
     for (const Expr& column : rule_.head) place_bindings(column);
-    draft_.plan.variables = is_set_.size();
-    return std::move(draft_);
+    result_.plan.variables = is_set_.size();
+    return std::move(result_);
   }
 
  private:
@@ -112,9 +112,9 @@ class Drafter {
   }
 
   void add_step(decltype(Step::action) action, double fanout) {
-    draft_.plan.steps.push_back({std::move(action)});
-    draft_.fanouts.push_back(fanout);
-    draft_.cost += rows_ + rows_ * fanout;
+    result_.plan.steps.push_back({std::move(action)});
+    result_.fanouts.push_back(fanout);
+    result_.cost += rows_ + rows_ * fanout;
     rows_ *= fanout;
   }
 
@@ -161,8 +161,8 @@ class Drafter {
     atom_done_[lookup.atom] = true;
     const Table* table = request_.sources[lookup.atom].table;
     if (!lookup.columns.empty() && table != nullptr && table->indexed_keys(lookup.columns) == 0) {
-      draft_.index_cost += index_cost_per_row * table->end();
-      draft_.missing_indexes.emplace_back(lookup.atom, lookup.columns);
+      result_.index_cost += index_cost_per_row * table->end();
+      result_.missing_indexes.emplace_back(lookup.atom, lookup.columns);
     }
     return access;
   }
@@ -184,8 +184,8 @@ class Drafter {
       lookup.fanout = rows_per_key(rows, lookup.columns);
     }
     std::vector<Expr> repeats;
-    draft_.plan.scan = access_for(lookup, condition_done_, repeats);
-    draft_.cost = draft_.scanned = rows_ = lookup.fanout;
+    result_.plan.scan = access_for(lookup, condition_done_, repeats);
+    result_.cost = result_.scanned = rows_ = lookup.fanout;
     for (Expr& repeat : repeats) add_step(FilterStep{std::move(repeat)}, 0.1);
   }
 
@@ -336,14 +336,14 @@ class Drafter {
   std::vector<bool> generator_done_;
   std::vector<bool> condition_done_;
   double rows_ = 1;
-  Draft draft_;
+  CandidatePlan result_;
 };
 
 }  // namespace
 
-Draft draft_plan(const RuleBody& body, const PlanRequest& request,
-                 std::optional<std::size_t> driver, bool searches) {
-  return Drafter(body, request).run(driver, searches);
+CandidatePlan candidate_plan(const RuleBody& body, const PlanRequest& request,
+                             std::optional<std::size_t> driver, bool searches) {
+  return CandidateBuilder(body, request).run(driver, searches);
 }
 
 }  // namespace kleene::engine

@@ -1,16 +1,16 @@
-#include "eval/views/upkeep.h"
+#include "eval/views/maintainer.h"
 
-#include "eval/views/bag_upkeep.h"
-#include "eval/views/ranked_upkeep.h"
+#include "eval/views/bag_maintainer.h"
+#include "eval/views/ranked_maintainer.h"
 #include "eval/views/regrouping.h"
 #include "eval/views/running_totals.h"
 
 namespace kleene::engine {
 namespace {
 
-class Recomputation final : public Upkeep {
+class Recomputation final : public Maintainer {
  public:
-  using Upkeep::Upkeep;
+  using Maintainer::Maintainer;
 
   bool can_repair() const override { return false; }
   void repair() override { recompute(); }
@@ -60,16 +60,16 @@ void ViewData::refresh_evaluator() {
 }
 
 RelationId ViewData::declare(std::vector<Field> columns, bool with_row_id) {
-  return workshop.add({"", std::move(columns), Stored{.with_row_id = with_row_id}});
+  return auxiliary.add({"", std::move(columns), Stored{.with_row_id = with_row_id}});
 }
 
-void Upkeep::build() {
+void Maintainer::build() {
   view_.compute(stratum_, [&](RelationId member, Table& rows) {
     view_.relations[member].owned->take_rows(rows);
   });
 }
 
-void Upkeep::recompute() {
+void Maintainer::recompute() {
   view_.refresh_evaluator();
   view_.compute(stratum_, [&](RelationId member, const Table& rows) {
     Tracked& stored = view_.relations[member];
@@ -81,19 +81,19 @@ void Upkeep::recompute() {
   view_.evaluator->forget_all();
 }
 
-void Upkeep::settle() {
+void Maintainer::settle() {
   for (const RelationId member : stratum_.relations) view_.relations[member].owned->settle();
 }
 
-std::unique_ptr<Upkeep> make_upkeep(ViewData& view, const Stratum& stratum) {
+std::unique_ptr<Maintainer> make_maintainer(ViewData& view, const Stratum& stratum) {
   switch (view.strategies[stratum.relations[0]]) {
     case Strategy::recomputed:
       return std::make_unique<Recomputation>(view, stratum);
     case Strategy::delta_rules:
     case Strategy::passing:
-      return std::make_unique<BagUpkeep>(view, stratum);
+      return std::make_unique<BagMaintainer>(view, stratum);
     case Strategy::ranks:
-      return std::make_unique<RankedUpkeep>(view, stratum);
+      return std::make_unique<RankedMaintainer>(view, stratum);
     case Strategy::running:
       return std::make_unique<RunningTotals>(view, stratum);
     case Strategy::regrouped:

@@ -1,4 +1,4 @@
-#include "datalog/ir/interpreter.h"
+#include "datalog/ir/expression_evaluation.h"
 
 #include <algorithm>
 #include <functional>
@@ -56,10 +56,10 @@ KLEENE_VECTORISED void fill_words(Word value, std::size_t count, Word* out) {
 }
 
 // Evaluates expressions on some of a batch's rows. Results have one word per chosen row.
-class Interpreter {
+class ExpressionEvaluator {
  public:
-  Interpreter(const Word* const* variables, const std::uint32_t* chosen, std::size_t count,
-              Context& context, Scratch& scratch)
+  ExpressionEvaluator(const Word* const* variables, const std::uint32_t* chosen, std::size_t count,
+                      Context& context, Scratch& scratch)
       : variables_(variables),
         chosen_(chosen),
         count_(count),
@@ -183,7 +183,7 @@ class Interpreter {
       chosen = nested;
     }
     const Word* values =
-        Interpreter(variables_, chosen, rows.count, context_, scratch_).value_of(operand);
+        ExpressionEvaluator(variables_, chosen, rows.count, context_, scratch_).value_of(operand);
     std::size_t kept = 0;
     for (std::size_t i = 0; i < rows.count; ++i) {
       const std::uint32_t place = rows.places[i];
@@ -257,7 +257,7 @@ void Scratch::turn_page(std::size_t bytes) {
 }
 
 const Word* evaluate(const Expr& expr, Batch rows, Context& context, Scratch& scratch) {
-  return Interpreter(rows.columns, nullptr, rows.size, context, scratch).value_of(expr);
+  return ExpressionEvaluator(rows.columns, nullptr, rows.size, context, scratch).value_of(expr);
 }
 
 Word evaluate_constant(const Expr& expr, Context& context) {

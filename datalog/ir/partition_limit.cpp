@@ -1,4 +1,4 @@
-#include "datalog/ir/retirement.h"
+#include "datalog/ir/partition_limit.h"
 
 #include <algorithm>
 
@@ -22,9 +22,9 @@ std::optional<std::vector<ColumnId>> copied_from(const Rule& rule, const Atom& a
 }
 
 // Whether each row that `id` derives from the recursion has in `columns` what the row that it came
-// from had in the retirement's.
-bool carries(const Program& program, const Strata& strata, const Retirement& wanted, RelationId id,
-             const std::vector<ColumnId>& columns) {
+// from had in the limit's.
+bool carries(const Program& program, const Strata& strata, const PartitionLimit& wanted,
+             RelationId id, const std::vector<ColumnId>& columns) {
   const auto* derived = program[id].as<Derived>();
   if (derived == nullptr)
     return program[id].as<LastRound>() != nullptr && columns == wanted.columns;
@@ -45,14 +45,14 @@ bool carries(const Program& program, const Strata& strata, const Retirement& wan
 
 }  // namespace
 
-std::optional<Retirement> find_retirement(const Program& program, const Strata& strata,
-                                          const std::vector<Use>& uses, RelationId input,
-                                          std::vector<ColumnId> partition) {
+std::optional<PartitionLimit> find_partition_limit(const Program& program, const Strata& strata,
+                                                   const std::vector<Use>& uses, RelationId input,
+                                                   std::vector<ColumnId> partition) {
   const auto* derived = program[input].as<Derived>();
   if (derived == nullptr || !uses[input].read_once || !uses[input].reaches_recursion)
     return std::nullopt;
   if (strata.is_recursive(input)) {
-    Retirement found{input, std::move(partition)};
+    PartitionLimit found{input, std::move(partition)};
     const bool is_alone = strata.strata[strata.stratum_of[input]].relations.size() == 1;
     if (!is_alone || !carries(program, strata, found, input, found.columns)) return std::nullopt;
     return found;
@@ -61,7 +61,8 @@ std::optional<Retirement> find_retirement(const Program& program, const Strata& 
   for (const Atom& atom : derived->rules[0].atoms) {
     const auto sources = copied_from(derived->rules[0], atom, partition);
     if (!sources) continue;
-    if (auto found = find_retirement(program, strata, uses, atom.relation, *sources)) return found;
+    if (auto found = find_partition_limit(program, strata, uses, atom.relation, *sources))
+      return found;
   }
   return std::nullopt;
 }

@@ -10,7 +10,7 @@
 
 namespace kleene::engine {
 
-bool feed_back_rounds(Rewriting& rewriting) {
+bool eliminate_working_tables(Rewriting& rewriting) {
   const Program& program = rewriting.program;
   const Strata& strata = rewriting.strata();
   std::vector<std::vector<Read>> round_reads(program.relations.size());

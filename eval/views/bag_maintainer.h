@@ -12,9 +12,9 @@
 
 namespace kleene::engine {
 
-class BagUpkeep final : public Upkeep {
+class BagMaintainer final : public Maintainer {
  public:
-  BagUpkeep(ViewData& view, const Stratum& stratum);
+  BagMaintainer(ViewData& view, const Stratum& stratum);
 
   void build() override;
   void prepare() override;

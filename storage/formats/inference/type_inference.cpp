@@ -1,4 +1,4 @@
-#include "storage/formats/inference/survey.h"
+#include "storage/formats/inference/type_inference.h"
 
 #include <fmt/core.h>
 
@@ -154,7 +154,8 @@ std::optional<Word> Reading::read(Heap& heap, std::string_view text) const {
   return parse_value(heap, field.type, text);
 }
 
-Survey::Survey(std::string name, const std::optional<Type>& declared, const ReadOptions& options)
+TypeInference::TypeInference(std::string name, const std::optional<Type>& declared,
+                             const ReadOptions& options)
     : name_(std::move(name)),
       declared_(declared),
       possible_(declared ? spellings_of(*declared) : typed_bits) {
@@ -168,7 +169,7 @@ Survey::Survey(std::string name, const std::optional<Type>& declared, const Read
   fitting_ = possible_;
 }
 
-void Survey::add(std::string_view text) {
+void TypeInference::add(std::string_view text) {
   // Past this, more values can change neither the reading nor the remark.
   constexpr std::size_t enough_text = 100;
   if (possible_ == 0 || (fitting_ == 0 && untyped_ > enough_text && untyped_ > 2 * typed_)) return;
@@ -184,7 +185,7 @@ void Survey::add(std::string_view text) {
   if (evidence.tells_apart && example_.empty()) example_ = excerpt(text);
 }
 
-void Survey::add(const Survey& later) {
+void TypeInference::add(const TypeInference& later) {
   if (fitting_ != 0 && (fitting_ & later.fitting_) == 0) {
     misfit_ = later.misfit_.empty() ? later.example_ : later.misfit_;
   }
@@ -196,31 +197,31 @@ void Survey::add(const Survey& later) {
   if (example_.empty()) example_ = later.example_;
 }
 
-bool Survey::fits(Spelling spelling) const { return (fitting_ & bit(spelling)) != 0; }
+bool TypeInference::fits(Spelling spelling) const { return (fitting_ & bit(spelling)) != 0; }
 
-Spelling Survey::spelling() const {
+Spelling TypeInference::spelling() const {
   if (!has_values() && !declared_) return Spelling::text;
   return static_cast<Spelling>(std::countr_zero<std::uint8_t>(fitting_ | bit(Spelling::text)));
 }
 
-bool Survey::is_dates() const { return has_values() && (fitting_ & date_bits) != 0; }
+bool TypeInference::is_dates() const { return has_values() && (fitting_ & date_bits) != 0; }
 
-bool Survey::is_ambiguous() const {
+bool TypeInference::is_ambiguous() const {
   return !example_.empty() && (fitting_ == number_bits || fitting_ == date_bits);
 }
 
-std::optional<char> Survey::proven_mark() const {
+std::optional<char> TypeInference::proven_mark() const {
   if (example_.empty() || is_ambiguous() || (fitting_ & number_bits) == 0) return std::nullopt;
   return fits(Spelling::point_number) ? '.' : ',';
 }
 
-void Survey::prefer_mark(char mark) {
+void TypeInference::prefer_mark(char mark) {
   if (is_ambiguous() && fitting_ == number_bits) {
     fitting_ = bit(mark == '.' ? Spelling::point_number : Spelling::comma_number);
   }
 }
 
-Type Survey::inferred_type() const {
+Type TypeInference::inferred_type() const {
   switch (spelling()) {
     case Spelling::boolean:
       return TypeId::boolean;
@@ -240,7 +241,7 @@ Type Survey::inferred_type() const {
   return TypeId::text;
 }
 
-Reading Survey::reading(std::string_view file) const {
+Reading TypeInference::reading(std::string_view file) const {
   if (is_ambiguous()) {
     const bool is_date = fitting_ == date_bits;
     throw Error(
@@ -257,7 +258,7 @@ Reading Survey::reading(std::string_view file) const {
   return {{name_, declared_.value_or(inferred_type())}, spelling(), is_settled};
 }
 
-std::string Survey::remark() const {
+std::string TypeInference::remark() const {
   if (declared_) return "";
   if (spelling() == Spelling::text) {
     const bool is_code = misfit_.starts_with('0');
@@ -279,7 +280,8 @@ void check_column_count(std::size_t columns) {
   }
 }
 
-std::vector<Survey> start_surveys(std::span<const std::string> names, const ReadOptions& options) {
+std::vector<TypeInference> start_inferences(std::span<const std::string> names,
+                                            const ReadOptions& options) {
   check_column_count(names.size());
   for (const Field& field : options.types) {
     if (std::ranges::find(names, field.name) != names.end()) continue;
@@ -288,7 +290,7 @@ std::vector<Survey> start_surveys(std::span<const std::string> names, const Read
                 fmt::format("column \"{}\" of option \"types\" is not in the file", field.name))
         .with_hint(meant ? fmt::format("Perhaps you meant \"{}\".", *meant) : "");
   }
-  std::vector<Survey> surveys;
+  std::vector<TypeInference> inferences;
   for (const std::string& name : names) {
     std::optional<Type> declared;
     if (options.all_text) declared = TypeId::text;
@@ -296,9 +298,9 @@ std::vector<Survey> start_surveys(std::span<const std::string> names, const Read
       const auto field = std::ranges::find(*fields, name, &Field::name);
       if (field != fields->end()) declared = field->type;
     }
-    surveys.emplace_back(name, declared, options);
+    inferences.emplace_back(name, declared, options);
   }
-  return surveys;
+  return inferences;
 }
 
 }  // namespace kleene::engine

@@ -11,7 +11,7 @@
 namespace kleene::engine {
 
 // Costs are in rows handled.
-struct Draft {
+struct CandidatePlan {
   RulePlan plan;                // It reads every column, and carries no variable yet.
   std::vector<double> fanouts;  // Per step: rows out per row in.
   double scanned = 1;
@@ -21,7 +21,7 @@ struct Draft {
 };
 
 // If `searches`, an index finds the driver's rows from its constant keys.
-Draft draft_plan(const RuleBody& body, const PlanRequest& request,
-                 std::optional<std::size_t> driver, bool searches);
+CandidatePlan candidate_plan(const RuleBody& body, const PlanRequest& request,
+                             std::optional<std::size_t> driver, bool searches);
 
 }  // namespace kleene::engine

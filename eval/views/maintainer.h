@@ -5,7 +5,7 @@
 #include <memory>
 #include <vector>
 
-#include "eval/relations.h"
+#include "eval/evaluator.h"
 #include "eval/views/step_watch.h"
 #include "eval/views/strategy.h"
 #include "eval/views/tracked.h"
@@ -21,7 +21,7 @@ struct ViewData {
   void compute(const Stratum& stratum, FunctionRef<void(RelationId, Table&)> receive);
   // Lets the evaluator read the stored relations as they now are, and no others.
   void refresh_evaluator();
-  // Adds a relation with no rules to `workshop`, for an upkeep's own rules to read.
+  // Adds a relation with no rules to `auxiliary`, for a maintainer's own rules to read.
   RelationId declare(std::vector<Field> columns, bool with_row_id = false);
 
   const Program program;
@@ -33,16 +33,16 @@ struct ViewData {
   std::vector<Tracked> relations;
   // The program's relations, without their rules, and then those declared. It is made anew along
   // with the evaluator, which belongs to one connection.
-  Program workshop;
-  std::unique_ptr<Relations> evaluator;
+  Program auxiliary;
+  std::unique_ptr<Evaluator> evaluator;
 };
 
-class Upkeep {
+class Maintainer {
  public:
-  Upkeep(ViewData& view, const Stratum& stratum) : view_(view), stratum_(stratum) {}
-  Upkeep(const Upkeep&) = delete;
-  Upkeep& operator=(const Upkeep&) = delete;
-  virtual ~Upkeep() = default;
+  Maintainer(ViewData& view, const Stratum& stratum) : view_(view), stratum_(stratum) {}
+  Maintainer(const Maintainer&) = delete;
+  Maintainer& operator=(const Maintainer&) = delete;
+  virtual ~Maintainer() = default;
 
   // Fills the stratum's tables from scratch.
   virtual void build();
@@ -68,6 +68,6 @@ class Upkeep {
 };
 
 // Null for a stratum that is given or not stored.
-std::unique_ptr<Upkeep> make_upkeep(ViewData& view, const Stratum& stratum);
+std::unique_ptr<Maintainer> make_maintainer(ViewData& view, const Stratum& stratum);
 
 }  // namespace kleene::engine

@@ -1,6 +1,6 @@
 // A correlated subquery over a recursion runs as one recursion for all the outer rows, whose values
 // it carries in some columns. Under a LIMIT or an EXISTS, each outer row needs only so many rounds,
-// and the recursion may never end by itself. So the rows of each satisfied partition are retired.
+// and the recursion may never end by itself. So the rows of each satisfied partition are dropped.
 #pragma once
 
 #include <optional>
@@ -11,14 +11,14 @@
 
 namespace kleene::engine {
 
-struct Retirement {
+struct PartitionLimit {
   RelationId recursion = 0;
   std::vector<ColumnId> columns;  // It never changes them, and they become the partition.
 };
 
 // Follows `partition`, columns of `input`, back to a recursion that nothing else reads.
-std::optional<Retirement> find_retirement(const Program& program, const Strata& strata,
-                                          const std::vector<Use>& uses, RelationId input,
-                                          std::vector<ColumnId> partition);
+std::optional<PartitionLimit> find_partition_limit(const Program& program, const Strata& strata,
+                                                   const std::vector<Use>& uses, RelationId input,
+                                                   std::vector<ColumnId> partition);
 
 }  // namespace kleene::engine

@@ -6,7 +6,7 @@
 #include <memory>
 #include <vector>
 
-#include "datalog/ir/retirement.h"
+#include "datalog/ir/partition_limit.h"
 #include "datalog/ir/strata.h"
 #include "datalog/ir/uses.h"
 #include "eval/pipeline/rule_runner.h"
@@ -21,10 +21,10 @@ class Fixpoint;
 // Whether the error comes from the values in some row, rather than from a limit.
 bool is_error_in_data(const Error& error);
 
-class Relations {
+class Evaluator {
  public:
-  Relations(const Program& evaluated, Runtime& shared, TableSource tables);
-  ~Relations();
+  Evaluator(const Program& evaluated, Runtime& shared, TableSource tables);
+  ~Evaluator();
 
   // All of a relation's rows, stored.
   Rows rows_of(RelationId id) {
@@ -80,8 +80,8 @@ class Relations {
     std::unique_ptr<Store> store;
     std::vector<std::unique_ptr<RuleRunner>> runners;  // Unless it is recursive.
     std::exception_ptr failure;
-    std::function<Rows()> compute_now;     // For pending rows.
-    std::optional<Retirement> retirement;  // Of a Sort with a limit per partition.
+    std::function<Rows()> compute_now;              // For pending rows.
+    std::optional<PartitionLimit> partition_limit;  // Of a Sort with a limit per partition.
     std::vector<RelationId> round_locals;  // What must be forgotten when it begins a round.
   };
 

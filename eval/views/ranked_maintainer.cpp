@@ -1,4 +1,4 @@
-#include "eval/views/ranked_upkeep.h"
+#include "eval/views/ranked_maintainer.h"
 
 #include <algorithm>
 #include <numeric>
@@ -27,7 +27,7 @@ std::vector<ColumnId> identifying_columns(const Relation& relation) {
 
 }  // namespace
 
-RankedUpkeep::Member::Member(ViewData& view, RelationId member)
+RankedMaintainer::Member::Member(ViewData& view, RelationId member)
     : id(member),
       tracked(view.relations[id]),
       key_columns(identifying_columns(view.program[id])),
@@ -44,20 +44,21 @@ RankedUpkeep::Member::Member(ViewData& view, RelationId member)
   order.emplace(view.heap, tracked.table->types()[value_column], derived.best);
 }
 
-RankedUpkeep::RankedUpkeep(ViewData& view, const Stratum& stratum) : Upkeep(view, stratum) {
+RankedMaintainer::RankedMaintainer(ViewData& view, const Stratum& stratum)
+    : Maintainer(view, stratum) {
   for (const RelationId member : stratum.relations) members_.emplace_back(view, member);
 }
 
-RankedUpkeep::Member& RankedUpkeep::member_for(RelationId relation) {
+RankedMaintainer::Member& RankedMaintainer::member_for(RelationId relation) {
   return *std::ranges::lower_bound(members_, relation, {}, &Member::id);
 }
 
-Rows RankedUpkeep::ranked(RelationId relation, Rows rows) {
+Rows RankedMaintainer::ranked(RelationId relation, Rows rows) {
   if (members_.size() > 1) rows.labels = member_for(relation).ranks.data();
   return rows;
 }
 
-void RankedUpkeep::build() {
+void RankedMaintainer::build() {
   for (Member& member : members_) member.ranks.clear();
   view_.evaluator->observe_round = [this](RelationId relation, std::size_t round,
                                           const Rows& delta) {
@@ -65,21 +66,21 @@ void RankedUpkeep::build() {
     member_for(relation).ranks.resize(delta.range.end, round);
     next_rank_ = round + 1;
   };
-  Upkeep::build();
+  Maintainer::build();
 }
 
-void RankedUpkeep::add_backward(std::deque<Backward>& list, Rule rule, const Rule& original) {
+void RankedMaintainer::add_backward(std::deque<Backward>& list, Rule rule, const Rule& original) {
   // If no column of the head is a plain variable, the given rows cannot lead to their premises.
   const bool heads_drive =
       original.atoms.empty() || std::ranges::any_of(original.head, &Expr::is_variable);
   Backward& backward = list.emplace_back(Backward{std::move(rule), relations_read(original)});
   backward.runner = std::make_unique<RuleRunner>(
-      view_.workshop, backward.rule, runtime(),
+      view_.auxiliary, backward.rule, runtime(),
       heads_drive ? std::optional(original.atoms.size()) : std::nullopt);
   backward.runner->expect_few_rows();
 }
 
-void RankedUpkeep::attach(Backward& backward, const Rows& heads) {
+void RankedMaintainer::attach(Backward& backward, const Rows& heads) {
   for (std::size_t a = 0; a < backward.reads.size(); ++a) {
     const RelationId read = backward.reads[a];
     backward.runner->sources[a] =
@@ -88,7 +89,7 @@ void RankedUpkeep::attach(Backward& backward, const Rows& heads) {
   backward.runner->sources.back() = heads;
 }
 
-void RankedUpkeep::prepare() {
+void RankedMaintainer::prepare() {
   for (Member& member : members_) {
     const Relation& defined = view_.watched[member.id];
     member.forward.clear();
@@ -113,12 +114,12 @@ void RankedUpkeep::prepare() {
   }
 }
 
-bool RankedUpkeep::can_repair() const {
+bool RankedMaintainer::can_repair() const {
   const auto watch = view_.watches.find(id());
   return watch == view_.watches.end() || !watch->second.saw_both_kinds();
 }
 
-void RankedUpkeep::repair() {
+void RankedMaintainer::repair() {
   for (Member& member : members_) {
     member.lost.clear();
     for (DeltaRule& rule : member.forward) rule.find_changed_keys();
@@ -127,7 +128,7 @@ void RankedUpkeep::repair() {
   add_derivable();
 }
 
-void RankedUpkeep::remove_unsupported() {
+void RankedMaintainer::remove_unsupported() {
   const auto members = [&](RelationId read) { return all_rows(read); };
   for (Member& member : members_) {
     TableSink sink(member.lost, runtime().workers, true);
@@ -156,7 +157,7 @@ void RankedUpkeep::remove_unsupported() {
 }
 
 // Lists in `unsupported` the rows that may have rested on the lost derivations.
-void RankedUpkeep::find_suspects(Member& member) {
+void RankedMaintainer::find_suspects(Member& member) {
   const Table& table = *member.tracked.table;
   std::vector<RowId>& rows = member.unsupported;
   rows.clear();
@@ -178,7 +179,7 @@ void RankedUpkeep::find_suspects(Member& member) {
 }
 
 // Copies rows into `suspects`, each with its rank and its place in the list.
-void RankedUpkeep::load_suspects(Member& member, std::span<const RowId> rows) {
+void RankedMaintainer::load_suspects(Member& member, std::span<const RowId> rows) {
   const std::size_t width = member.suspects.width();
   member.suspects.clear();
   Rows listed = ranked(member.id, Rows::listed(*member.tracked.table, rows));
@@ -194,7 +195,7 @@ void RankedUpkeep::load_suspects(Member& member, std::span<const RowId> rows) {
 }
 
 // Takes out of `unsupported` the rows that have a derivation from rows of lower rank.
-void RankedUpkeep::check_suspects(Member& member) {
+void RankedMaintainer::check_suspects(Member& member) {
   constexpr RowId cleared = ~RowId{0};
   std::vector<RowId>& rows = member.unsupported;
   for (Backward& backward : member.support) {
@@ -210,7 +211,7 @@ void RankedUpkeep::check_suspects(Member& member) {
   }
 }
 
-void RankedUpkeep::add_derivable() {
+void RankedMaintainer::add_derivable() {
   const auto members = [&](RelationId read) { return all_rows(read); };
   for (Member& member : members_) {
     member.candidates->clear();
@@ -243,7 +244,7 @@ void RankedUpkeep::add_derivable() {
 }
 
 // Appends the candidates that are new, or better than the row that they replace.
-void RankedUpkeep::enter_candidates(Member& member) {
+void RankedMaintainer::enter_candidates(Member& member) {
   const Table& table = *member.tracked.table;
   member.entered = {table.end(), table.end()};
   if (!member.candidates->advance()) return;
@@ -273,7 +274,7 @@ void RankedUpkeep::enter_candidates(Member& member) {
 }
 
 // A set keeps the spelling that its earliest round derives, which ranks do not tell.
-void RankedUpkeep::require_one_spelling(const Member& member, Batch rows) {
+void RankedMaintainer::require_one_spelling(const Member& member, Batch rows) {
   const Table& table = *member.tracked.table;
   member.locator.find(rows, runtime(), [&](std::size_t row, RowId stored) {
     for (const ColumnId c : member.spelled) {
@@ -286,7 +287,7 @@ void RankedUpkeep::require_one_spelling(const Member& member, Batch rows) {
   });
 }
 
-void RankedUpkeep::settle() {
+void RankedMaintainer::settle() {
   for (Member& member : members_) {
     Table& table = *member.tracked.owned;
     if (members_.size() > 1 && table.is_due_for_compaction()) {

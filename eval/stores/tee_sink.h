@@ -13,9 +13,9 @@ inline bool only_grows(const Derived& derived) {
 }
 
 // The store's relation must only grow.
-class Echo final : public Sink {
+class TeeSink final : public Sink {
  public:
-  Echo(Store& store, Sink& next, Runtime& runtime)
+  TeeSink(Store& store, Sink& next, Runtime& runtime)
       : Sink({.limited = true, .ignores_duplicates = store.traits.ignores_duplicates}),
         store_(store),
         next_(next),
