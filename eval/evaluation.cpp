@@ -3,7 +3,7 @@
 #include "datalog/rewrite/laziness/lazy_program.h"
 #include "eval/evaluator.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 class Evaluation::Graph {
  public:
@@ -52,4 +52,4 @@ Profile Evaluation::profile() const {
   return profile;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

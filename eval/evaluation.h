@@ -8,7 +8,7 @@
 #include "eval/runtime/profile.h"
 #include "eval/runtime/runtime.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 // An output is computed when it is first asked for; what outputs share is computed once. To run
 // again, with other parameters or changed tables, call `reset`: plans and small buffers are kept,
@@ -40,4 +40,4 @@ class Evaluation {
   std::unique_ptr<Graph> graph_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -12,7 +12,7 @@
 #include "eval/stores/tee_sink.h"
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 namespace {
 
 // Evaluator are computed by recursive calls. These keep long chains of them off the stack.
@@ -434,4 +434,4 @@ void Evaluator::start_profile() {
   for (auto& fixpoint : fixpoints_) fixpoint.reset();
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

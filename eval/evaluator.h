@@ -14,7 +14,7 @@
 #include "eval/stores/store.h"
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 class Fixpoint;
 
@@ -112,4 +112,4 @@ class Evaluator {
   double profiled_seconds_ = 0;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -10,7 +10,7 @@
 #include "sql/text/tokens.h"
 #include "values/text/ascii.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 std::string sequence_options(const SequenceDefinition& sequence) {
@@ -177,4 +177,4 @@ std::string definition_text(const CatalogObject& object, const Catalog& catalog)
   return text.before + text.after;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

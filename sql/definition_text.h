@@ -5,7 +5,7 @@
 
 #include "storage/catalog/catalog.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 // Each statement ends with a semicolon and a line break. A script that runs every object's `before`
 // in dependency order, then loads the rows, and then runs every `after`, rebuilds the database.
@@ -21,4 +21,4 @@ DefinitionText definition_parts(const CatalogObject& object, const Catalog& cata
 // `before` and `after` together, for people to read.
 std::string definition_text(const CatalogObject& object, const Catalog& catalog);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

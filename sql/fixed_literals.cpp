@@ -7,7 +7,7 @@
 #include "datalog/ir/strata.h"
 #include "datalog/ir/variables.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 template <typename AnyProgram, typename Visit>
@@ -208,4 +208,4 @@ void fix_literals(LoweredStatement& statement, std::span<const int> constant_use
                 [&](const LiftedLiteral& literal) { return fixed[literal.place]; });
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -13,9 +13,9 @@
 
 #include "sql/statement.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 // Leaves the other literals in `statement.lifted`. `constant_uses` is the binder's.
 void fix_literals(LoweredStatement& statement, std::span<const int> constant_uses);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

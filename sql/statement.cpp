@@ -8,7 +8,7 @@
 #include "sql/fixed_literals.h"
 #include "sql/lower/lower.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 std::string command_of(const syntax::Query& query) {
@@ -69,4 +69,4 @@ LoweredStatement lower_statement(const syntax::Query& query, Environment& enviro
   return lowered;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -10,7 +10,7 @@
 #include "sql/bind/binder.h"
 #include "sql/change/lowered_change.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 struct LoweredStatement {
   Program program;
@@ -37,4 +37,4 @@ struct LoweringOptions {
 LoweredStatement lower_statement(const syntax::Query& query, Environment& environment,
                                  const LoweringOptions& options = {});
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

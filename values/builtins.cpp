@@ -1,6 +1,6 @@
 #include "values/builtins.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 Registry make_builtins() {
@@ -77,4 +77,4 @@ const Registry& builtins() {
   return registry;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -3,7 +3,7 @@
 
 #include "values/registry.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 // Built on first use, and never changed.
 const Registry& builtins();
@@ -69,4 +69,4 @@ void add_conversion_functors(Registry& registry);
 void add_symbol_functors(Registry& registry);
 void add_term_functors(Registry& registry);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

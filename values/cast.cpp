@@ -7,7 +7,7 @@
 #include "values/kernel.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 bool is_string_type(TypeId id) {
@@ -114,4 +114,4 @@ void add_general_casts(Registry& registry) {
   with_clock.volatility = Volatility::stable;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -7,7 +7,7 @@
 
 #include "values/function.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 // Each context allows the casts of those before it.
 enum class CastContext : std::uint8_t { implicit, assignment, explicit_ };
@@ -31,4 +31,4 @@ Word cast_value(Context& context, const Cast& cast, const Type& from, const Type
 // does not fit. NULL gives NULL.
 Word fit_modifier(Heap& heap, const Type& type, Word value, CastContext context);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -3,7 +3,7 @@
 #include "values/builtins.h"
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 bool is_comparable(const Type& type) {
   if (type.id == TypeId::array) return is_comparable(type.element);
@@ -27,4 +27,4 @@ Word key_of(Heap& heap, const Type& type, Word value) {
   return builtins().operations(type.id).key(heap, type, value);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -3,7 +3,7 @@
 
 #include "values/heap.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 // -1, 0 or 1.
 template <typename T>
@@ -29,4 +29,4 @@ inline int compare_nulls_last(const Heap& heap, const Type& type, Word left, Wor
 // store. NULL gives NULL. It is `value` itself where `equal_by_word(type)`.
 Word key_of(Heap& heap, const Type& type, Word value);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -2,7 +2,7 @@
 
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 void Context::check_deadline() const {
   if (cancelled.load(std::memory_order_relaxed)) {
@@ -14,4 +14,4 @@ void Context::check_deadline() const {
   if (budget && std::chrono::steady_clock::now() >= *budget) throw AttemptAbandoned();
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

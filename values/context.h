@@ -15,7 +15,7 @@
 #include "values/heap.h"
 #include "values/patterns/regex_cache.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 // The database's sequences, by name.
 class SequenceAccess {
@@ -60,4 +60,4 @@ struct Context {
   std::optional<std::chrono::steady_clock::time_point> budget;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

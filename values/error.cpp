@@ -5,7 +5,7 @@
 #include <numeric>
 #include <vector>
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 // Edits between two names, ignoring case and counting a swap of neighbours as one.
@@ -74,4 +74,4 @@ std::optional<std::string> closest_name(std::string_view name,
   return closest;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -11,7 +11,7 @@
 
 #include "values/sqlstate.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 // A place in a data file or a Datalog program. Lines and columns count from 1.
 struct FilePosition {
@@ -48,4 +48,4 @@ Error unsupported(std::string_view feature);
 std::optional<std::string> closest_name(std::string_view name,
                                         std::span<const std::string> candidates);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -5,7 +5,7 @@
 
 #include "values/builtins.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 std::span<const Function* const> find_functions(std::string_view name) {
   return builtins().functions(name);
@@ -20,4 +20,4 @@ const Function& builtin(std::string_view name, std::initializer_list<TypeId> par
 
 std::vector<std::string> function_names() { return builtins().names(); }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

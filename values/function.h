@@ -12,7 +12,7 @@
 #include "values/context.h"
 #include "values/properties.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 struct Function;
 
@@ -94,4 +94,4 @@ const Function& builtin(std::string_view name, std::initializer_list<TypeId> par
 // Every built-in name, for suggestions and completion.
 std::vector<std::string> function_names();
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -4,7 +4,7 @@
 #include <type_traits>
 #include <utility>
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 template <typename Signature>
 class FunctionRef;
@@ -28,4 +28,4 @@ class FunctionRef<Result(Arguments...)> {
   Result (*invoke_)(const void*, Arguments...);
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

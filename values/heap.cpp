@@ -7,7 +7,7 @@
 #include "values/numeric/numeric_word.h"
 #include "values/records/term.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 // How many threads can intern at once.
@@ -103,4 +103,4 @@ void Heap::collect(FunctionRef<void(MarkValue)> mark_roots, bool keeps_strings) 
   shapes_.sweep(marker.shapes);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

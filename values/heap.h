@@ -19,7 +19,7 @@
 #include "values/type.h"
 #include "values/word.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 // Told of each value that must survive a collection. NULLs and inline values may be passed too.
 using MarkValue = FunctionRef<void(const Type&, Word)>;
@@ -69,4 +69,4 @@ class Heap {
   InternPool shapes_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -19,7 +19,7 @@
 #include "values/heap/text_batch.h"
 #include "values/running_call.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 // How a C++ type is read from a word (`decode`) and written to one (`encode`).
 template <typename T>
@@ -153,4 +153,4 @@ void row_kernel(const Call& call, Word* out) {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -8,7 +8,7 @@
 
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 constexpr std::size_t huge_page = std::size_t{2} << 20;
@@ -114,4 +114,4 @@ void Memory::trim(std::size_t bytes) noexcept {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -13,7 +13,7 @@
 #include <utility>
 #include <vector>
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 // Safe to use from several threads.
 class Memory {
@@ -132,4 +132,4 @@ class Buffer {
   std::size_t size_ = 0;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

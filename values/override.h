@@ -4,7 +4,7 @@
 #include <type_traits>
 #include <utility>
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 template <typename T>
 class Override {
@@ -20,4 +20,4 @@ class Override {
   T saved_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

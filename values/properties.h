@@ -7,7 +7,7 @@
 #include <array>
 #include <cstdint>
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 // How a result moves as one argument grows and the others stay fixed. It need hold only for finite
 // numbers: datalog/ir/monotonicity.h deals with NaN and the infinities.
@@ -92,4 +92,4 @@ inline constexpr Properties least = monotone(Role::least, Slope::rising, Slope::
 inline constexpr Properties greatest = monotone(Role::greatest, Slope::rising, Slope::rising);
 
 }  // namespace laws
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 Type type_in_signature(SignatureType written) {
@@ -98,4 +98,4 @@ std::vector<std::string> Registry::names() const {
   return names;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -18,7 +18,7 @@
 #include "values/cast.h"
 #include "values/function.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 // What the engine needs of every type. No operation is given NULL.
 struct TypeOperations {
@@ -89,4 +89,4 @@ class Registry {
   std::array<std::array<std::optional<CastEntry>, type_count>, type_count> casts_{};
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

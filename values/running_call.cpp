@@ -4,7 +4,7 @@
 
 #include "values/context.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 constexpr std::size_t steps_between_checks = std::size_t{1} << 16;
@@ -35,4 +35,4 @@ void require_room(std::size_t bytes) {
   if (thread_call.context != nullptr) thread_call.context->heap.memory().require(bytes);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

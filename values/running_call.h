@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <string>
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 struct Context;
 
@@ -47,4 +47,4 @@ inline void require_room_to_grow(const std::string& text, std::size_t more) {
     require_room(2 * (text.size() + more));
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

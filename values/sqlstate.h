@@ -3,7 +3,7 @@
 
 #include <string_view>
 
-namespace kleene::engine::sqlstate {
+namespace kleene::engine::inline values::sqlstate {
 
 inline constexpr std::string_view warning = "01000";
 inline constexpr std::string_view feature_not_supported = "0A000";
@@ -96,4 +96,4 @@ inline constexpr std::string_view undefined_file = "58P01";
 inline constexpr std::string_view internal_error = "XX000";
 inline constexpr std::string_view data_corrupted = "XX001";
 
-}  // namespace kleene::engine::sqlstate
+}  // namespace kleene::engine::inline values::sqlstate

@@ -4,7 +4,7 @@
 
 #include "values/builtins.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 void write_value(const Heap& heap, const Type& type, Word value, std::string& out) {
   builtins().operations(type.id).write(heap, type, value, out);
@@ -27,4 +27,4 @@ Error invalid_text_form(const Type& type, std::string_view text) {
           fmt::format("invalid input syntax for type {}: \"{}\"", type_name(type, false), text)};
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -7,7 +7,7 @@
 #include "values/error.h"
 #include "values/heap.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 // Appends the text form of `value`, which may not be NULL.
 void write_value(const Heap& heap, const Type& type, Word value, std::string& out);
@@ -21,4 +21,4 @@ Word parse_value(Heap& heap, const Type& type, std::string_view text);
 // The 22P02 error for a text that is no value of the type.
 Error invalid_text_form(const Type& type, std::string_view text);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -8,7 +8,7 @@
 #include "values/error.h"
 #include "values/records/record.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 struct TypeSpelling {
@@ -229,4 +229,4 @@ std::optional<Type> find_type(std::string_view name, std::span<const int> modifi
   return type;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 enum class TypeId : std::uint8_t {
   unknown,  // An SQL literal whose type is still open. Its word is a text.
@@ -150,4 +150,4 @@ constexpr bool has_non_finite_numbers(TypeId id) {
   return id >= TypeId::float4 && id <= TypeId::numeric;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -4,7 +4,7 @@
 
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 void throw_reserved_integer() {
   throw Error(sqlstate::numeric_value_out_of_range,
@@ -12,4 +12,4 @@ void throw_reserved_integer() {
       .with_hint("Use numeric for this value.");
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

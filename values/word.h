@@ -13,7 +13,7 @@
 #include <limits>
 #include <span>
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 using Word = std::int64_t;
 
@@ -58,4 +58,4 @@ inline std::uint64_t hash_word(Word word, std::uint64_t seed = 0) {
   return hash ^ (hash >> 32);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -13,7 +13,7 @@
 #include "storage/formats/loader.h"
 #include "storage/formats/scanner.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 // Without its line end.
@@ -174,4 +174,4 @@ std::size_t copy_from(const syntax::Copy& copy, Session& session) {
   return copy_as_declared(input, options, writer, session);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -9,7 +9,7 @@
 #include "storage/formats/encoding.h"
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 Error bad_copy_option(std::string message) {
@@ -195,4 +195,4 @@ std::optional<ReadOptions> inferring_options(const syntax::Copy& copy) {
   return options;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -10,7 +10,7 @@
 #include "storage/formats/dialect.h"
 #include "storage/formats/inference/options.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 struct CopyOptions {
   enum class Header : std::uint8_t { none, present, must_match };
@@ -29,4 +29,4 @@ CopyOptions check_copy_options(const syntax::Copy& copy, std::span<const Field> 
 // The options of `read_csv`, if the format is one that only Kleene has, such as `auto`.
 std::optional<ReadOptions> inferring_options(const syntax::Copy& copy);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -11,7 +11,7 @@
 #include "storage/formats/output_file.h"
 #include "storage/formats/writer.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 syntax::Query copied_query(const syntax::Copy& copy, Session& session) {
@@ -110,4 +110,4 @@ std::size_t copy_to(const syntax::Copy& copy, Session& session) {
   return rows;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -6,7 +6,7 @@
 #include "storage/formats/loader.h"
 #include "storage/formats/writer.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline database::frontend {
 namespace {
 
 Dialect dialect_of(const Transfer& transfer) {
@@ -67,4 +67,4 @@ void write_facts(const DeclaredRelation& relation, const Transfer& output, const
   if (is_ruled) write(double_rule);
 }
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline database::frontend

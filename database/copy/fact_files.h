@@ -7,7 +7,7 @@
 #include "datalog/frontend/check/schema.h"
 #include "eval/runtime/runtime.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline database::frontend {
 
 // Where the transfer's file is, if the run's directory is `directory`.
 std::string path_of(const Transfer& transfer, const std::string& directory);
@@ -20,4 +20,4 @@ void load_facts(const DeclaredRelation& relation, const Types& types, const Tran
 void write_facts(const DeclaredRelation& relation, const Transfer& output, const Table& rows,
                  Runtime& runtime, FunctionRef<void(std::string_view)> write);
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline database::frontend

@@ -9,7 +9,7 @@
 #include "values/records/term.h"
 #include "values/text_form.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline database::frontend {
 namespace {
 
 // Keeps its own stack, since a list may be a million long.
@@ -173,4 +173,4 @@ void write_fact_value(const Heap& heap, TypeId type, Word value, bool rfc4180, s
   });
 }
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline database::frontend

@@ -6,7 +6,7 @@
 
 #include "datalog/frontend/check/types.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline database::frontend {
 
 // Raises 22P02 if the text is no value of the type.
 Word read_fact_value(Heap& heap, const Types& types, const DeclaredType& type,
@@ -16,4 +16,4 @@ Word read_fact_value(Heap& heap, const Types& types, const DeclaredType& type,
 // backslash. The caller then quotes the whole field.
 void write_fact_value(const Heap& heap, TypeId type, Word value, bool rfc4180, std::string& out);
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline database::frontend

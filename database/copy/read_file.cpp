@@ -1,6 +1,6 @@
 #include "database/copy/read_file.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 FileTable read_file_rows(std::string_view function, const std::string& path,
                          const Environment::FileOptions& given, Session& session) {
@@ -17,4 +17,4 @@ FileTable read_inferred(Input& input, const ReadOptions& options, Session& sessi
   return table;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -7,7 +7,7 @@
 #include "database/session/session.h"
 #include "storage/formats/inference/reader.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 // Unless `function` is "read_json", the name and the contents of the file decide its format.
 FileTable read_file_rows(std::string_view function, const std::string& path,
@@ -16,4 +16,4 @@ FileTable read_file_rows(std::string_view function, const std::string& path,
 // Reads `input`, and passes on the remarks as notices.
 FileTable read_inferred(Input& input, const ReadOptions& options, Session& session);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

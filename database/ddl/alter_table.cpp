@@ -17,7 +17,7 @@
 #include "sql/change/row_expressions.h"
 #include "sql/change/target.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 void close_gap(std::vector<std::uint32_t>& columns, std::uint32_t dropped) {
@@ -298,4 +298,4 @@ void alter_table(const syntax::AlterTable& alter, Session& session) {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

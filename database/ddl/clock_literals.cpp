@@ -10,7 +10,7 @@
 #include "sql/text/quoting.h"
 #include "sql/text/tokens.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 // The binder's offsets count `prefix` bytes before `sql`.
@@ -48,4 +48,4 @@ std::string query_with_clock_fixed(const std::string& query, Environment& enviro
   return with_values_written(query, binder, 0);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

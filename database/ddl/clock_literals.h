@@ -8,7 +8,7 @@
 
 #include "sql/bind/binder.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 // The text to store for an expression. `bind` binds it where it will be used.
 std::string with_clock_fixed(const std::string& expression, Environment& environment,
@@ -17,4 +17,4 @@ std::string with_clock_fixed(const std::string& expression, Environment& environ
 // The text to store for a view's query.
 std::string query_with_clock_fixed(const std::string& query, Environment& environment);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

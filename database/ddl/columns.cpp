@@ -11,7 +11,7 @@
 #include "sql/bind/expression.h"
 #include "sql/change/row_expressions.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 std::optional<TypeId> serial_type(const syntax::TypeName& type) {
@@ -126,4 +126,4 @@ void validate_not_null(const CatalogObject& table, std::size_t column) {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

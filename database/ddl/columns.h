@@ -7,7 +7,7 @@
 #include "database/session/session.h"
 #include "sql/syntax/definition.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 // A column's name, type and NOT NULL. The rest needs the table: see `set_column_value`.
 ColumnDefinition column_from(const syntax::ColumnClause& clause);
@@ -30,4 +30,4 @@ void rewrite_rows(CatalogObject& table, std::span<const Expr> values, Session& s
 // Raises 23502 if a NOT NULL column holds a NULL.
 void validate_not_null(const CatalogObject& table, std::size_t column);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

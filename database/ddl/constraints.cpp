@@ -19,7 +19,7 @@
 #include "sql/text/tokens.h"
 #include "values/compare.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 void validate_check(const CatalogObject& table, const CheckConstraint& check, Session& session) {
@@ -273,4 +273,4 @@ void drop_constraint(CatalogObject& table, const std::string& name, bool cascade
   table = *session.catalog().find(table.id);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -8,7 +8,7 @@
 #include "database/session/session.h"
 #include "sql/syntax/definition.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 // These check the rows that the table already has.
 void add_constraint(CatalogObject& table, const syntax::TableConstraint& constraint,
@@ -29,4 +29,4 @@ Error undefined_constraint(const CatalogObject& table, const std::string& name);
 // Raises 42710 if the table has a constraint of that name.
 void claim_constraint_name(const CatalogObject& table, const std::string& name);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

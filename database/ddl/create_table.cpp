@@ -15,7 +15,7 @@
 #include "sql/syntax/parser.h"
 #include "sql/text/quoting.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 using syntax::TableConstraint;
@@ -183,4 +183,4 @@ void create_index(const syntax::CreateIndex& create, Session& session) {
                   create.unique ? ", and UNIQUE is not enforced on one" : ""));
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -7,7 +7,7 @@
 #include "sql/text/quoting.h"
 #include "values/text/ascii.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 struct DefinitionRunner {
@@ -71,4 +71,4 @@ std::string run_definition(const syntax::Definition& definition, Session& sessio
   return std::visit(DefinitionRunner{session}, definition);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

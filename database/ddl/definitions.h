@@ -7,7 +7,7 @@
 
 #include "sql/syntax/definition.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 class Session;
 
@@ -18,4 +18,4 @@ std::string run_definition(const syntax::Definition& definition, Session& sessio
 void create_table_from(const syntax::Creation& creation, std::span<const Field> fields,
                        std::shared_ptr<Table> rows, Session& session);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -10,7 +10,7 @@
 #include "database/ddl/stored_sql.h"
 #include "sql/text/quoting.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 std::string described(const CatalogObject& object) {
@@ -148,4 +148,4 @@ void drop_objects(const syntax::Drop& drop, Session& session) {
   dropping.run(subject, drop.cascade);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -10,7 +10,7 @@
 #include "database/dml/foreign_keys.h"
 #include "database/session/session.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 class Dropping {
  public:
@@ -38,4 +38,4 @@ class Dropping {
   std::vector<std::string> dependents_;        // As messages name them.
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -14,7 +14,7 @@
 #include "database/dml/change_applier.h"
 #include "sql/statement.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 LoweredStatement lower_definition(const syntax::Query& query, std::span<const std::string> names,
@@ -142,4 +142,4 @@ void create_table_from(const syntax::Creation& creation, std::span<const Field> 
   store(std::move(table), session);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

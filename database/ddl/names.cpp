@@ -11,7 +11,7 @@
 #include "sql/change/target.h"
 #include "sql/text/tokens.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 void fail_unless(bool lenient, Error error, Session& session) {
   if (!lenient) throw error;
@@ -112,4 +112,4 @@ ObjectPointer store(CatalogObject object, Session& session) {
   return stored;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

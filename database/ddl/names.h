@@ -9,7 +9,7 @@
 #include "database/session/session.h"
 #include "sql/syntax/definition.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 inline constexpr std::size_t max_table_columns = 1600;
 
@@ -44,4 +44,4 @@ void check_column_names(const CatalogObject& object);
 // keys need. For a table, `needs` holds nothing else.
 ObjectPointer store(CatalogObject object, Session& session);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

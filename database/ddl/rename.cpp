@@ -11,7 +11,7 @@
 #include "database/ddl/view_text.h"
 #include "sql/change/target.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 void rename_index(CatalogObject table, const std::string& from, const std::string& to,
@@ -101,4 +101,4 @@ void rename_object(const syntax::Rename& rename, Session& session) {
   rename_whole(*object, rename.new_name, session);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

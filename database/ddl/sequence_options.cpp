@@ -13,7 +13,7 @@
 #include "database/ddl/stored_sql.h"
 #include "sql/change/target.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 Error bad_option(std::string message) {
@@ -174,4 +174,4 @@ void alter_sequence(const syntax::AlterSequence& alter, Session& session) {
   change_sequence(*sequence, alter.options, session);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -7,7 +7,7 @@
 #include "database/session/session.h"
 #include "sql/syntax/definition.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 // Makes the sequence of a serial or identity column, and returns the call that is its default.
 std::string create_column_sequence(const CatalogObject& table, const Field& column,
@@ -16,4 +16,4 @@ std::string create_column_sequence(const CatalogObject& table, const Field& colu
 void change_sequence(CatalogObject sequence, std::span<const syntax::Option> options,
                      Session& session);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -6,7 +6,7 @@
 #include "database/session/session.h"
 #include "sql/syntax/definition.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 void create_table(const syntax::CreateTable& create, Session& session);
 std::string create_table_as(const syntax::CreateTableAs& create, Session& session);
@@ -19,4 +19,4 @@ void rename_object(const syntax::Rename& rename, Session& session);
 void drop_objects(const syntax::Drop& drop, Session& session);
 void truncate_tables(const syntax::Truncate& truncate, Session& session);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

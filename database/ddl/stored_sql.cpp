@@ -8,7 +8,7 @@
 #include "sql/text/quoting.h"
 #include "sql/text/tokens.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 // Each of these is a name, and the stretch of text that spells it.
@@ -120,4 +120,4 @@ std::string apply_edits(std::string_view sql, std::vector<TextEdit> edits) {
   return edited.append(sql.substr(copied));
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -9,7 +9,7 @@
 
 #include "storage/catalog/objects.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 // Visits a view's query, or each of a table's expressions.
 void for_each_stored_sql(CatalogObject& object, FunctionRef<void(std::string&)> visit);
@@ -36,4 +36,4 @@ struct TextEdit {
 // The edits may come in any order. Of several at one place, one is made.
 std::string apply_edits(std::string_view sql, std::vector<TextEdit> edits);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -8,7 +8,7 @@
 #include "database/ddl/statements.h"
 #include "database/dml/foreign_keys.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 // The tables that the statement names, and under CASCADE all that refer to them.
@@ -53,4 +53,4 @@ void truncate_tables(const syntax::Truncate& truncate, Session& session) {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

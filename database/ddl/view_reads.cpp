@@ -6,7 +6,7 @@
 #include "sql/bind/query.h"
 #include "sql/syntax/parser.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 struct ViewReads {
@@ -93,4 +93,4 @@ std::vector<ObjectPointer> readers_of_primary_key(const CatalogObject& table, Se
   return readers;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

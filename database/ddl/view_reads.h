@@ -7,7 +7,7 @@
 #include "database/session/session.h"
 #include "sql/bind/binder.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 // Binds the view's stored query, without expanding the views that it reads.
 void bind_view_query(Binder& binder, const CatalogObject& view);
@@ -24,4 +24,4 @@ std::vector<ObjectPointer> readers_of_column(const CatalogObject& table, std::si
 // The views with a GROUP BY that relies on the table's primary key.
 std::vector<ObjectPointer> readers_of_primary_key(const CatalogObject& table, Session& session);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

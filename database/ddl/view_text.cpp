@@ -10,7 +10,7 @@
 #include "sql/text/quoting.h"
 #include "sql/text/tokens.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 // An item of FROM that names the object.
@@ -150,4 +150,4 @@ void before_dropping_column(const CatalogObject& table, std::size_t column, Sess
   });
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -15,7 +15,7 @@
 
 #include "database/session/session.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 void before_renaming(const CatalogObject& object, const std::string& name, Session& session);
 void before_renaming_column(const CatalogObject& object, std::size_t column, Session& session);
@@ -24,4 +24,4 @@ void before_adding_columns(const CatalogObject& object, std::span<const std::str
 // No view may read the column.
 void before_dropping_column(const CatalogObject& table, std::size_t column, Session& session);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -4,7 +4,7 @@
 
 #include "database/session/session.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 Batch select_rows(Batch rows, std::size_t width, std::span<const std::uint32_t> places,
@@ -81,4 +81,4 @@ std::size_t ChangeApplier::apply_batch(const LoweredChange& change, Batch rows,
   return affected;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -8,7 +8,7 @@
 #include "eval/evaluation.h"
 #include "sql/change/lowered_change.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 // It may serve many runs, for as long as the catalog stays the same and the heap is not collected.
 class ChangeApplier {
@@ -27,4 +27,4 @@ class ChangeApplier {
   StatementEdits edits_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

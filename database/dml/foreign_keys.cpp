@@ -7,7 +7,7 @@
 #include "database/session/session.h"
 #include "sql/text/quoting.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 std::string describe_key(const CatalogObject& table, KeyColumns key, RowId row) {
@@ -130,4 +130,4 @@ void check_deferred_keys(Session& session) {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

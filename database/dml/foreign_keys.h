@@ -7,7 +7,7 @@
 #include "database/dml/row_batches.h"
 #include "storage/catalog/catalog.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 class Session;
 
@@ -39,4 +39,4 @@ std::vector<Reference> references_to(const Catalog& catalog, const ObjectPointer
 // Checks the keys that are INITIALLY DEFERRED against what the transaction has changed.
 void check_deferred_keys(Session& session);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

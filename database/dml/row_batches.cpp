@@ -9,7 +9,7 @@
 #include "values/error.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 // The value of type `to` that equals `value`, or NULL if there is none.
@@ -124,4 +124,4 @@ std::string key_text(KeyColumns key, RowId row) {
   return list;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

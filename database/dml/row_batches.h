@@ -8,7 +8,7 @@
 #include "eval/runtime/runtime.h"
 #include "storage/relation/table.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 using RowIds = std::span<const RowId>;
 
@@ -36,4 +36,4 @@ bool has_live_row(const Table& table, RowIds rows);
 std::string values_text(const Heap& heap, std::span<const Type> types, Batch rows, std::size_t row);
 std::string key_text(KeyColumns key, RowId row);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

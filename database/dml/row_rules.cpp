@@ -7,7 +7,7 @@
 #include "database/dml/row_batches.h"
 #include "sql/change/row_expressions.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 RowRules::RowRules(const CatalogObject& table, Environment& environment)
     : table_(table), environment_(environment), values_(table.columns.size()) {
@@ -68,4 +68,4 @@ const Expr& RowRules::value_of(std::size_t column) {
   return *values_[column];
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

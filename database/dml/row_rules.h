@@ -10,7 +10,7 @@
 #include "sql/bind/environment.h"
 #include "storage/catalog/objects.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 // Expressions are bound when they are first needed. `table` and `environment` must outlive it.
 class RowRules {
@@ -37,4 +37,4 @@ class RowRules {
   std::vector<std::optional<Expr>> values_;  // By column.
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -6,7 +6,7 @@
 #include "sql/change/target.h"
 #include "sql/text/quoting.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 std::int64_t value_after(const CatalogObject& object, std::int64_t value) {
@@ -75,4 +75,4 @@ void Sequences::set(std::string_view name, std::int64_t value, bool is_called) {
   if (is_called) current_[object->id] = value;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -9,7 +9,7 @@
 #include "storage/catalog/objects.h"
 #include "values/context.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 class Session;
 
@@ -31,4 +31,4 @@ class Sequences final : public SequenceAccess {
   std::optional<ObjectId> last_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -7,7 +7,7 @@
 #include "database/session/session.h"
 #include "values/cast.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 KeyAction action_on(const Reference& reference, bool updates) {
@@ -143,4 +143,4 @@ void StatementEdits::check_lost_parents(const TableEditor& parent) const {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -8,7 +8,7 @@
 
 #include "database/dml/table_editor.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 // It may serve one statement after another, for as long as the catalog stays the same.
 class StatementEdits {
@@ -49,4 +49,4 @@ class StatementEdits {
   std::vector<OpenTable> open_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -7,7 +7,7 @@
 
 #include "database/session/session.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 bool Departure::changes(KeyColumns key) const {
   return std::ranges::any_of(key.columns, [&](std::uint32_t column) {
@@ -103,4 +103,4 @@ Error reached_row_twice(std::string_view command) {
       .with_hint("Make sure that no two source rows have the same key.");
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

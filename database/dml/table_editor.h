@@ -11,7 +11,7 @@
 #include "database/dml/unique_key.h"
 #include "database/transaction/journal.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 // A row that the statement took out of a table.
 struct Departure {
@@ -69,4 +69,4 @@ class TableEditor {
 // The 21000 error of MERGE and ON CONFLICT DO UPDATE.
 Error reached_row_twice(std::string_view command);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -7,7 +7,7 @@
 #include "database/session/session.h"
 #include "sql/change/target.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 TableWriter::TableWriter(const ObjectPointer& table, std::span<const std::string> columns,
                          Session& session)
@@ -51,4 +51,4 @@ std::size_t TableWriter::finish() {
   return written_;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

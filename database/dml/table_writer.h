@@ -8,7 +8,7 @@
 
 #include "database/dml/statement_edits.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 // For one statement. Making it changes nothing, so a reader may do so to learn the fields.
 class TableWriter {
@@ -33,4 +33,4 @@ class TableWriter {
   std::size_t written_ = 0;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -10,7 +10,7 @@
 #include "values/compare.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 Word hash_of_bytes(const std::string& bytes) {
@@ -149,4 +149,4 @@ std::string UniqueKey::describe(RowId row, Runtime& runtime) const {
   return fmt::format("({})=({})", comma_list(index_.keys), values);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -7,7 +7,7 @@
 #include "database/dml/row_batches.h"
 #include "sql/change/row_expressions.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 class UniqueKey {
  public:
@@ -43,4 +43,4 @@ class UniqueKey {
   BoundIndex bound_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

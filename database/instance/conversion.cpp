@@ -10,7 +10,7 @@
 #include "storage/formats/encoding.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 bool holds_integer(TypeId type, std::int64_t value) {
@@ -112,4 +112,4 @@ kleene::Error unexpected_null(std::string_view what) {
   return {std::string(sqlstate::null_value_not_allowed), fmt::format("{} is NULL", what)};
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -9,7 +9,7 @@
 #include "kleene/value.h"
 #include "values/heap.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 // boolean, bigint, double precision or text.
 Type type_of(Kind kind);
@@ -25,4 +25,4 @@ Value to_value(const Heap& heap, const Type& type, Word word);
 kleene::Error wrong_kind(std::string_view what, Kind kind, Kind wanted);
 kleene::Error unexpected_null(std::string_view what);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

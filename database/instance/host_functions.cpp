@@ -10,7 +10,7 @@
 #include "kleene/error.h"
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 Value call_host(const HostFunction& host, const std::vector<Value>& arguments) {
@@ -74,4 +74,4 @@ std::span<const Function* const> HostFunctions::find(std::string_view name) cons
   return found->second;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

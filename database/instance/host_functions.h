@@ -12,7 +12,7 @@
 #include "kleene/value.h"
 #include "values/function.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 class HostFunctions {
  public:
@@ -33,4 +33,4 @@ class HostFunctions {
   std::map<std::string, std::vector<const Function*>, std::less<>> by_name_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

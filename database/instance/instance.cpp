@@ -6,7 +6,7 @@
 #include "database/instance/memory_limit.h"
 #include "database/session/session.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 constexpr std::size_t least_garbage_bytes = std::size_t{4} << 20;
@@ -192,4 +192,4 @@ void Instance::collect_heap(bool keeps_strings) {
   collect_at_ = live_heap_bytes_ + std::min(garbage, room / 4);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -16,7 +16,7 @@
 #include "database/views/live_views.h"
 #include "kleene/database.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 class Instance {
  public:
@@ -87,4 +87,4 @@ class Instance {
   std::size_t live_string_bytes_ = 0;    // As far as the last collection or load showed.
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -7,7 +7,7 @@
 
 #include "storage/threads/cgroup.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 std::size_t default_memory_limit() {
   std::size_t bytes = static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE);
@@ -20,4 +20,4 @@ std::size_t default_memory_limit() {
   return bytes / 5 * 4 / megabyte * megabyte;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -3,9 +3,9 @@
 
 #include <cstddef>
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 // 80% of what the machine, the process's cgroups and its resource limits allow.
 std::size_t default_memory_limit();
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

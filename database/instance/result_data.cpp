@@ -6,7 +6,7 @@
 #include "database/instance/conversion.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 template <typename T, typename Convert>
@@ -84,4 +84,4 @@ Result to_result(std::vector<Field> fields, const std::vector<std::vector<Value>
   return Result(std::move(data));
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -11,7 +11,7 @@
 #include "kleene/result.h"
 #include "storage/relation/table.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 // What the results of one statement have in common.
 struct Heading {
@@ -53,4 +53,4 @@ Result to_result(const Heap& heap, std::vector<Field> fields, const Table& rows)
 // Rows of integers and texts.
 Result to_result(std::vector<Field> fields, const std::vector<std::vector<Value>>& rows);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -12,7 +12,7 @@
 #include "values/text/ascii.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 struct SettingUnit {
@@ -110,4 +110,4 @@ std::size_t read_size_setting(std::string_view setting, std::string_view text) {
 
 std::string size_text(std::size_t bytes) { return quantity_text(bytes, size_units); }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

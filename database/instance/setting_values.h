@@ -9,7 +9,7 @@
 
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 Error invalid_setting(std::string_view setting, std::string_view text);
 
@@ -25,4 +25,4 @@ std::string duration_text(std::chrono::milliseconds duration);
 std::size_t read_size_setting(std::string_view setting, std::string_view text);
 std::string size_text(std::size_t bytes);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

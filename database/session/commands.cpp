@@ -8,7 +8,7 @@
 #include "database/statements/named_statements.h"
 #include "database/views/programs.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 struct CommandRunner {
@@ -99,4 +99,4 @@ std::string run_command(const syntax::Statement& statement, Session& session, Re
   return std::visit(CommandRunner{session, reply}, statement.node);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -6,9 +6,9 @@
 #include "database/session/session.h"
 #include "database/statements/prepared.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 // Within `Session::perform`. Returns the command tag.
 std::string run_command(const syntax::Statement& statement, Session& session, Reply& reply);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -20,11 +20,11 @@
 #include "storage/formats/output_file.h"
 #include "values/text/plural.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
-using datalog::DeclaredRelation;
-using datalog::Transfer;
+using frontend::DeclaredRelation;
+using frontend::Transfer;
 
 std::string joined_lines(const std::vector<std::string>& lines) {
   std::string text;
@@ -42,18 +42,18 @@ DatalogRun::DatalogRun(std::string name, std::string source, DatalogOptions opti
   context_.warn = [this](std::string message) { warn({sqlstate::warning, std::move(message)}); };
 }
 
-datalog::Compiled DatalogRun::compile(std::string name, std::string source) {
+frontend::Compiled DatalogRun::compile(std::string name, std::string source) {
   const Options& limits = options_.limits;
   memory_.set_limit(limits.memory_limit != 0 ? limits.memory_limit : default_memory_limit());
   for (const HostFunction& functor : options_.functors) functors_.add(functor);
-  datalog::CompileOptions settings{
+  frontend::CompileOptions settings{
       .preprocessor = {options_.include_directories, options_.macros},
       .host_functions = [this](std::string_view functor) { return functors_.find(functor); },
       .legacy = options_.legacy};
-  if (limits.file_access) settings.preprocessor.read_file = datalog::read_included_file;
+  if (limits.file_access) settings.preprocessor.read_file = frontend::read_included_file;
 
-  datalog::Compiled compiled =
-      datalog::compile(std::move(name), std::move(source), settings, context_);
+  frontend::Compiled compiled =
+      frontend::compile(std::move(name), std::move(source), settings, context_);
   for (const Error& warning : compiled.warnings) warn(warning);
   if (compiled.errors.empty()) return compiled;
   std::vector<kleene::Error> errors;
@@ -65,7 +65,7 @@ datalog::Compiled DatalogRun::compile(std::string name, std::string source) {
 // A warning that comes from the data is given once.
 void DatalogRun::warn(const Error& warning) {
   const std::lock_guard lock(warning_mutex_);
-  if (!options_.on_warning || warned_.size() > datalog::limits::errors) return;
+  if (!options_.on_warning || warned_.size() > frontend::limits::errors) return;
   if (warned_.insert(warning.message).second || warning.position) {
     options_.on_warning(public_error(warning));
   }
@@ -89,7 +89,7 @@ void DatalogRun::add_fact(const std::string& name, Values values) {
   }
   std::vector<Word> row;
   for (const Value& value : values) {
-    const datalog::DeclaredType& type = *relation->types[row.size()];
+    const frontend::DeclaredType& type = *relation->types[row.size()];
     if (value.is_null()) throw Error(sqlstate::null_value_not_allowed, "a fact cannot hold NULL");
     row.push_back(value.kind() == Kind::text
                       ? read_fact_value(heap_, compiled_.schema->types(), type, value.text())
@@ -103,11 +103,11 @@ void DatalogRun::add_fact(const std::string& name, Values values) {
 Program DatalogRun::program_with_outputs() const {
   Program program = compiled_.program;
   for (const DeclaredRelation& relation : compiled_.schema->relations()) {
-    const datalog::LoweredRelation& lowered = compiled_.relations[relation.id];
+    const frontend::LoweredRelation& lowered = compiled_.relations[relation.id];
     for (const Transfer& output : relation.outputs) {
       const bool is_size = output.medium == Transfer::Medium::size;
       const RelationId read =
-          is_size ? add_size(program, lowered) : datalog::add_sorted(program, lowered.rows);
+          is_size ? add_size(program, lowered) : frontend::add_sorted(program, lowered.rows);
       program.outputs.push_back({read, !is_size});
     }
   }
@@ -230,4 +230,4 @@ kleene::Progress DatalogRun::progress() const {
   return {std::move(now.relation), now.round, now.rows, now.new_rows, memory_.used()};
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -13,7 +13,7 @@
 #include "eval/evaluation.h"
 #include "kleene/datalog.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 // See DatalogProgram for the public members.
 class DatalogRun {
@@ -29,18 +29,18 @@ class DatalogRun {
   kleene::Progress progress() const;
 
  private:
-  using Load = FunctionRef<void(const datalog::DeclaredRelation&, Table&)>;
+  using Load = FunctionRef<void(const frontend::DeclaredRelation&, Table&)>;
   using Deliver =
-      FunctionRef<void(const datalog::DeclaredRelation&, const datalog::Transfer&, const Table&)>;
+      FunctionRef<void(const frontend::DeclaredRelation&, const frontend::Transfer&, const Table&)>;
 
-  datalog::Compiled compile(std::string name, std::string source);
+  frontend::Compiled compile(std::string name, std::string source);
   void warn(const Error& warning);
-  void require_access(const datalog::Transfer& transfer, bool writes) const;
+  void require_access(const frontend::Transfer& transfer, bool writes) const;
   void check_outputs(const std::string& directory) const;
   // With an output for each output directive, in order. A size is one row of one column.
   Program program_with_outputs() const;
   void compute(Load load, Deliver deliver);
-  std::shared_ptr<Table> empty_table(const datalog::DeclaredRelation& relation);
+  std::shared_ptr<Table> empty_table(const frontend::DeclaredRelation& relation);
 
   DatalogOptions options_;
   HostFunctions functors_;
@@ -49,11 +49,11 @@ class DatalogRun {
   Memory memory_;
   Heap heap_{memory_};
   Context context_{heap_};
-  datalog::Compiled compiled_;
+  frontend::Compiled compiled_;
   Workers workers_;
   Runtime runtime_{context_, workers_};
   std::map<std::string, std::shared_ptr<Table>> added_facts_;
   std::string profile_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

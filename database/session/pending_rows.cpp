@@ -10,7 +10,7 @@
 #include "database/instance/conversion.h"
 #include "values/datetime/text_clock.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 void PendingRows::Queue::push(Values values) {
   std::size_t text_bytes = 0;
@@ -100,4 +100,4 @@ std::size_t PendingRows::insert() {
   return done;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -11,7 +11,7 @@
 
 #include "database/session/session.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 class PendingRows {
  public:
@@ -47,4 +47,4 @@ class PendingRows {
   Queue values_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -14,7 +14,7 @@
 #include "values/running_call.h"
 #include "values/text/plural.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 void bind_parameters(const std::vector<Type>& types, Values values, Session& session) {
@@ -145,4 +145,4 @@ Result run_prepared(Prepared& prepared, Values parameters, const Receiver& recei
   return std::move(reply).result();
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

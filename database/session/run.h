@@ -7,7 +7,7 @@
 #include "database/session/session.h"
 #include "database/statements/prepared.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 // Each statement of `sql` in turn; the last one's result. `receiver` may be empty.
 Result run_script(std::string_view sql, Values parameters, const Receiver& receiver,
@@ -16,4 +16,4 @@ Result run_script(std::string_view sql, Values parameters, const Receiver& recei
 Result run_prepared(Prepared& prepared, Values parameters, const Receiver& receiver,
                     Session& session);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

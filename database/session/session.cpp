@@ -11,7 +11,7 @@
 #include "datalog/rewrite/rewrite.h"
 #include "values/datetime/calendar.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 Session::Session(std::shared_ptr<Instance> instance)
     : instance_(std::move(instance)),
@@ -202,4 +202,4 @@ void Session::tell(const Notice& notice) noexcept {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

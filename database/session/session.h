@@ -23,7 +23,7 @@
 #include "kleene/connection.h"
 #include "sql/bind/environment.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 class Session final : public Environment {
  public:
@@ -114,4 +114,4 @@ class Session final : public Environment {
   bool busy_ = false;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

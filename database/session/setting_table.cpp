@@ -14,7 +14,7 @@
 #include "values/text/ascii.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 using SettingText = Setting::Text;
@@ -266,4 +266,4 @@ const std::vector<Setting>& setting_table() {
   return table;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -10,7 +10,7 @@
 
 #include "database/session/settings.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 struct Setting {
   using Text = std::optional<std::string_view>;  // None stands for the default.
@@ -33,4 +33,4 @@ const std::vector<Setting>& setting_table();
 // A setting that is remembered and has no effect.
 Setting inert_setting(const std::string& name, const std::string& initial);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -9,7 +9,7 @@
 #include "values/text/ascii.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 // A name with a dot is the user's own, and exists once it is set.
@@ -81,4 +81,4 @@ std::vector<ShownSetting> show_settings(Session& session) {
   return shown;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -13,7 +13,7 @@
 #include "eval/runtime/runtime.h"
 #include "sql/syntax/statement.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 class Session;
 
@@ -51,4 +51,4 @@ struct ShownSetting {
 ShownSetting show_setting(std::string_view name, Session& session);
 std::vector<ShownSetting> show_settings(Session& session);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -9,7 +9,7 @@
 #include "database/dml/foreign_keys.h"
 #include "database/session/session.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 using ControlKind = syntax::TransactionControl::Kind;
 
@@ -181,4 +181,4 @@ void TransactionBlock::statement_failed() {
   if (state_ == TransactionState::open) state_ = TransactionState::failed;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -10,7 +10,7 @@
 #include "kleene/connection.h"
 #include "sql/syntax/statement.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 class Session;
 
@@ -73,4 +73,4 @@ class TransactionBlock {
   std::optional<Settings> lasting_settings_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -9,7 +9,7 @@
 #include "datalog/ir/printer.h"
 #include "values/text/plural.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 constexpr std::size_t chart_width = 48;
@@ -69,4 +69,4 @@ std::vector<std::string> analyzed_lines(const Program& program, const Heap& heap
   return Printer(program, heap).lines(annotate);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

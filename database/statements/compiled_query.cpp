@@ -5,7 +5,7 @@
 #include "database/dml/change_applier.h"
 #include "database/session/session.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 bool moves_a_sequence(const Program& program) {
@@ -138,4 +138,4 @@ Profile CompiledQuery::profile(Session& session) {
   return evaluation.profile();
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

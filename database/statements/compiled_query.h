@@ -16,7 +16,7 @@
 #include "eval/evaluation.h"
 #include "sql/statement.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 class ChangeApplier;
 
@@ -72,4 +72,4 @@ class CompiledQuery {
   std::optional<Evaluation> evaluation_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 std::string run_copy(const syntax::Copy& copy, Session& session) {
   if (copy.file) {
@@ -15,4 +15,4 @@ std::string run_copy(const syntax::Copy& copy, Session& session) {
   return fmt::format("COPY {}", copy.is_from ? copy_from(copy, session) : copy_to(copy, session));
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

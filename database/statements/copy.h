@@ -6,7 +6,7 @@
 #include "database/session/session.h"
 #include "sql/syntax/statement.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 // Returns the command tag.
 std::string run_copy(const syntax::Copy& copy, Session& session);
@@ -15,4 +15,4 @@ std::string run_copy(const syntax::Copy& copy, Session& session);
 std::size_t copy_from(const syntax::Copy& copy, Session& session);
 std::size_t copy_to(const syntax::Copy& copy, Session& session);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -15,7 +15,7 @@
 #include "storage/formats/encoding.h"
 #include "storage/formats/writer.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 using DumpSink = FunctionRef<void(std::string_view)>;
@@ -152,7 +152,7 @@ void dump_database(Session& session, DumpSink write) {
 }
 
 }  // namespace
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database
 
 namespace kleene {
 

@@ -16,7 +16,7 @@
 #include "values/text/ascii.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 using ExplainLines = std::vector<std::string>;
@@ -138,4 +138,4 @@ void run_explain(const syntax::Explain& explain, Session& session, Reply& reply)
   reply.add_texts({"QUERY PLAN"}, rows);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

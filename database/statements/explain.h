@@ -4,8 +4,8 @@
 #include "database/session/session.h"
 #include "database/statements/reply.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 void run_explain(const syntax::Explain& explain, Session& session, Reply& reply);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -7,7 +7,7 @@
 #include "sql/text/tokens.h"
 #include "storage/formats/encoding.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 // It stands before a literal's type in a key. No statement that compiles holds this byte.
@@ -66,4 +66,4 @@ StatementShape shape_of(std::string_view sql) {
   return shape;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

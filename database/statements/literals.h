@@ -8,7 +8,7 @@
 
 #include "sql/bind/lifted_literal.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 struct StatementShape {
   std::string key;  // The text, with only the type of each literal.
@@ -19,4 +19,4 @@ struct StatementShape {
 // none from a statement with parameters, or from one that is not valid text.
 StatementShape shape_of(std::string_view sql);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

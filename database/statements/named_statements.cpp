@@ -6,7 +6,7 @@
 
 #include "sql/bind/expression.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 Prepared& named_statement(const std::string& name, Session& session) {
@@ -69,4 +69,4 @@ CompiledQuery& bind_execute(const syntax::Execute& execute, Session& session, bo
   return query;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

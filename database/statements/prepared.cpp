@@ -6,7 +6,7 @@
 #include "database/session/session.h"
 #include "sql/syntax/parser.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 Prepared::Prepared(std::string_view sql, std::vector<Type> parameter_types,
                    std::vector<WrittenLiteral> literals)
@@ -54,4 +54,4 @@ std::shared_ptr<Prepared> keep(std::unique_ptr<Prepared> prepared) {
   return {prepared.release(), [](Prepared* unused) { with_deep_stack([&] { delete unused; }); }};
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -10,7 +10,7 @@
 #include "database/statements/compiled_query.h"
 #include "sql/syntax/statement.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 class Prepared {
  public:
@@ -45,4 +45,4 @@ class Prepared {
 // For one that outlives its statement. Destroying it is safe on a small stack, however deep it is.
 std::shared_ptr<Prepared> keep(std::unique_ptr<Prepared> prepared);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

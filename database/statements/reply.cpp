@@ -2,7 +2,7 @@
 
 #include <utility>
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 void Reply::start(std::shared_ptr<const Heading> heading) {
   *data_ = ResultData(std::move(heading));
@@ -39,4 +39,4 @@ void Reply::finish(std::string command) {
   data_->command = std::move(command);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -9,7 +9,7 @@
 #include "database/instance/result_data.h"
 #include "kleene/connection.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 class Reply {
  public:
@@ -37,4 +37,4 @@ class Reply {
   std::size_t rows_ = 0;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

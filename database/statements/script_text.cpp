@@ -5,7 +5,7 @@
 #include "values/error.h"
 #include "values/text/ascii.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 // White space and comments.
@@ -76,4 +76,4 @@ std::string script_text(std::string_view sql) {
   return out;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

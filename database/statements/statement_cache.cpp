@@ -4,7 +4,7 @@
 #include <iterator>
 #include <utility>
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 StatementCache::Place StatementCache::place_of(const StatementShape& shape) {
   const auto fits = [](const std::optional<std::string>& fixed, const WrittenLiteral& written) {
@@ -50,4 +50,4 @@ void StatementCache::clear() {
   entries_.clear();
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -15,7 +15,7 @@
 
 #include "database/statements/literals.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 class Prepared;
 
@@ -50,4 +50,4 @@ class StatementCache {
   std::unordered_multimap<std::string_view, Place> by_key_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -3,7 +3,7 @@
 #include <optional>
 #include <utility>
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 using std::chrono::steady_clock;
 
@@ -91,4 +91,4 @@ void Access::end_transaction() noexcept {
   if (was_writer) instance_.writer_seat.unlock();
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

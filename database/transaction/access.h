@@ -11,7 +11,7 @@
 
 #include "database/instance/instance.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 class Access {
  public:
@@ -49,4 +49,4 @@ class Access {
   std::chrono::steady_clock::time_point writing_since_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -6,7 +6,7 @@
 #include "database/transaction/journal.h"
 #include "values/context.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 class CommitLog {
  public:
@@ -20,4 +20,4 @@ class CommitLog {
                       std::chrono::milliseconds lock_timeout) = 0;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -2,7 +2,7 @@
 
 #include "storage/persistence/database_file.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 // Null for anything but a table.
@@ -54,4 +54,4 @@ std::unique_ptr<CommitLog> open_database_file(const std::string& path, Instance&
   return std::make_unique<FileLog>(path, instance);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -6,9 +6,9 @@
 
 #include "database/instance/instance.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 // Opens or creates the file, and fills the instance's catalog from it.
 std::unique_ptr<CommitLog> open_database_file(const std::string& path, Instance& instance);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -6,7 +6,7 @@
 
 #include <fmt/core.h>
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 // Ids are never reused within a transaction, so a row that was both added and removed is no change.
@@ -227,4 +227,4 @@ void Journal::mark(MarkValue mark) const {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

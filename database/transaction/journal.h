@@ -17,7 +17,7 @@
 #include "eval/views/view.h"
 #include "storage/catalog/catalog.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 // What one statement does to one table's rows.
 class RowChanges {
@@ -120,4 +120,4 @@ class Journal {
   std::set<ObjectId> unsettled_;  // Tables with discarded entries.
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

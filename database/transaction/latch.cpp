@@ -2,7 +2,7 @@
 
 #include <chrono>
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 bool Latch::lock(Mode mode, FunctionRef<bool()> keep_waiting) {
   constexpr std::chrono::milliseconds poll_interval{2};
@@ -44,4 +44,4 @@ void Latch::downgrade() noexcept {
   changed_.notify_all();
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

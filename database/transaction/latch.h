@@ -9,7 +9,7 @@
 
 #include "values/function_ref.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 // It belongs to no thread: one may lock it and another unlock it.
 class Latch {
@@ -34,4 +34,4 @@ class Latch {
   bool exclusive_ = false;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -8,7 +8,7 @@
 #include "database/instance/result_data.h"
 #include "database/session/session.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 struct ChangeFeed::Subscriber {
   // Held during a call, so that ending a subscription waits for a call on another thread.
@@ -93,4 +93,4 @@ void ChangeFeed::deliver(Session& session) {
   delivering_ = false;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

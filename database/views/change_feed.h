@@ -13,7 +13,7 @@
 #include "database/views/live_views.h"
 #include "kleene/views.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 class ChangeFeed {
  public:
@@ -47,4 +47,4 @@ class ChangeFeed {
   bool delivering_ = false;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

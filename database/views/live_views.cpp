@@ -8,7 +8,7 @@
 #include "database/session/session.h"
 #include "database/views/programs.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 // The outputs of a Datalog program share one View.
@@ -212,4 +212,4 @@ void LiveViews::mark(MarkValue mark) const {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -17,7 +17,7 @@
 #include "eval/views/view.h"
 #include "storage/catalog/catalog.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 class Session;
 
@@ -80,4 +80,4 @@ class LiveViews {
   std::uint64_t catalog_version_ = 0;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -12,7 +12,7 @@
 #include "values/text/ascii.h"
 #include "values/text/plural.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 Error first_with_the_rest(std::vector<Error> errors) {
@@ -80,7 +80,7 @@ std::string read_from_table(Program& program, RelationId input,
   }
   Rule rule{input};
   const RelationId table = program.add(Relation{name, *columns, Stored{name}});
-  for (const Expr& value : datalog::add_atom(rule, program, table)) {
+  for (const Expr& value : frontend::add_atom(rule, program, table)) {
     const Field& attribute = attributes[rule.head.size()];
     if (!column_fits(value.type.id, attribute.type.id)) {
       throw Error(sqlstate::datatype_mismatch,
@@ -99,7 +99,7 @@ RelationId with_sql_types(Program& program, RelationId rows) {
   Rule rule{static_cast<RelationId>(program.relations.size())};
   Relation converted{program[rows].name, program[rows].columns};
   bool differs = false;
-  for (const Expr& value : datalog::add_atom(rule, program, rows)) {
+  for (const Expr& value : frontend::add_atom(rule, program, rows)) {
     rule.head.push_back(to_sql(value));
     converted.columns[rule.head.size() - 1].type = rule.head.back().type;
     differs |= rule.head.back() != value;
@@ -112,10 +112,11 @@ RelationId with_sql_types(Program& program, RelationId rows) {
 
 TableProgram compile_over_tables(std::string name, std::string source, Context& context,
                                  const TableEnvironment& environment) {
-  datalog::CompileOptions options{.host_functions = environment.find_functions, .keeps_text = true};
-  if (environment.file_access) options.preprocessor.read_file = datalog::read_included_file;
-  datalog::Compiled compiled =
-      datalog::compile(std::move(name), std::move(source), options, context);
+  frontend::CompileOptions options{.host_functions = environment.find_functions,
+                                   .keeps_text = true};
+  if (environment.file_access) options.preprocessor.read_file = frontend::read_included_file;
+  frontend::Compiled compiled =
+      frontend::compile(std::move(name), std::move(source), options, context);
   if (!compiled.errors.empty()) throw first_with_the_rest(std::move(compiled.errors));
   for (const Error& warning : compiled.warnings) {
     if (context.warn) context.warn(warning.message);
@@ -127,7 +128,7 @@ TableProgram compile_over_tables(std::string name, std::string source, Context& 
     if (program[id].as<Stored>() == nullptr) continue;
     result.inputs.push_back(read_from_table(program, id, environment));
   }
-  for (const datalog::DeclaredRelation& relation : compiled.schema->relations()) {
+  for (const frontend::DeclaredRelation& relation : compiled.schema->relations()) {
     if (relation.outputs.empty()) continue;
     program.outputs.push_back(
         {with_sql_types(program, compiled.relations[relation.id].rows), false});
@@ -136,4 +137,4 @@ TableProgram compile_over_tables(std::string name, std::string source, Context& 
   return result;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -10,12 +10,12 @@
 #include "datalog/frontend/check/schema.h"
 #include "datalog/ir/program.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 struct TableEnvironment {
   // The columns of the table or view, if there is one of that name.
   std::function<std::optional<std::vector<Field>>(std::string_view)> find_columns;
-  datalog::FindFunctions find_functions;
+  frontend::FindFunctions find_functions;
   bool file_access = true;  // For includes.
 };
 
@@ -32,4 +32,4 @@ struct TableProgram {
 TableProgram compile_over_tables(std::string name, std::string source, Context& context,
                                  const TableEnvironment& environment);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

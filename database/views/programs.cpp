@@ -8,7 +8,7 @@
 #include "sql/statement.h"
 #include "sql/syntax/parser.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 namespace {
 
 TableProgram compile_program(std::string_view name, std::string_view source, Session& session) {
@@ -111,4 +111,4 @@ void load_program(std::string_view name, std::string_view source, Session& sessi
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

@@ -6,7 +6,7 @@
 #include "database/session/session.h"
 #include "sql/syntax/query.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline database {
 
 // The rewritten program that keeps the rows of a query, of a materialized view, or of all the
 // outputs of a Datalog program.
@@ -19,4 +19,4 @@ ObjectPointer require_view(std::string_view name, const Catalog& catalog);
 // Adds a Datalog program and its outputs to the catalog, in place of any program of that name.
 void load_program(std::string_view name, std::string_view source, Session& session);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline database

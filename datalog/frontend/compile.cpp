@@ -10,7 +10,7 @@
 #include "datalog/frontend/syntax/limits.h"
 #include "values/running_call.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 namespace {
 
 bool shows_handles(const std::vector<Clause>& clauses) {
@@ -88,4 +88,4 @@ Compiled compile(std::string name, std::string source, const CompileOptions& opt
   return compiled;
 }
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

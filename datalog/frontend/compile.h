@@ -11,7 +11,7 @@
 #include "datalog/frontend/lower/target.h"
 #include "datalog/frontend/syntax/preprocessor.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 
 struct CompileOptions {
   PreprocessorOptions preprocessor;
@@ -38,4 +38,4 @@ struct Compiled {
 Compiled compile(std::string name, std::string source, const CompileOptions& options,
                  Context& context);
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

@@ -4,7 +4,7 @@
 
 #include "values/compare.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 bool divides_by_nonzero_integer(const Expr& call) {
@@ -136,4 +136,4 @@ Failure failure_of(const Expr& expr) {
   return worst;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

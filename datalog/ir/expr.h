@@ -7,7 +7,7 @@
 
 #include "values/function.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 
 using VariableId = std::uint32_t;
 
@@ -92,4 +92,4 @@ const Properties& properties_of(const Expr& call);
 Volatility volatility_of(const Expr& expr);
 Failure failure_of(const Expr& expr);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

@@ -9,7 +9,7 @@
 #include "values/text/utf8.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 constexpr std::size_t longest_constant = 60;
@@ -176,4 +176,4 @@ std::string comma_separated(std::span<const std::string> parts) {
   return out;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

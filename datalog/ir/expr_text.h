@@ -7,7 +7,7 @@
 
 #include "datalog/ir/expr.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 
 // `variables` holds a name per VariableId. SQL's equality is "==", since "=" is Datalog's.
 std::string expr_text(const Expr& expr, std::span<const std::string> variables, const Heap& heap);
@@ -20,4 +20,4 @@ std::vector<std::string> distinct_names(std::vector<std::string> names);
 
 std::string comma_separated(std::span<const std::string> parts);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

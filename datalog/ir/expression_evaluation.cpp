@@ -9,7 +9,7 @@
 #include "values/running_call.h"
 #include "values/vectorised.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 // Which outcomes of comparing two values make a comparison true.
@@ -266,4 +266,4 @@ Word evaluate_constant(const Expr& expr, Context& context) {
   return *evaluate(expr, {nullptr, 1}, context, scratch);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

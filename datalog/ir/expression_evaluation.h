@@ -8,7 +8,7 @@
 
 #include "datalog/ir/expr.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 
 // One thread's stack of temporary vectors. Taking one costs an addition.
 class Scratch {
@@ -66,4 +66,4 @@ const Word* evaluate(const Expr& expr, Batch rows, Context& context, Scratch& sc
 // The value of an expression that has no variables.
 Word evaluate_constant(const Expr& expr, Context& context);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

@@ -5,7 +5,7 @@
 #include "datalog/ir/variables.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 Monotonicity unproved() { return {Slope::unknown}; }
@@ -205,4 +205,4 @@ Expr non_finite_expr(Expr number) {
   return call_expr(builtin("kleene.non_finite", {TypeId::any}), {std::move(number)}, TypeId::int4);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

@@ -10,7 +10,7 @@
 
 #include "datalog/ir/rule.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 
 // The values of the variable for which a proof may not hold.
 struct Exceptions {
@@ -43,4 +43,4 @@ bool may_be_infinite(const Expr& expr, const Heap& heap);
 // An integer that is 0 for a finite number, -1 and 1 for the infinities, and 2 for NaN.
 Expr non_finite_expr(Expr number);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

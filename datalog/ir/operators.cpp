@@ -1,6 +1,6 @@
 #include "datalog/ir/operators.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 
 void for_each_column(AggregateCall& call, VisitColumn visit) {
   for (ColumnId& argument : call.arguments) visit(argument);
@@ -44,4 +44,4 @@ void for_each_column(Sort& sort, VisitColumn visit) {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

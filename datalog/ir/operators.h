@@ -8,7 +8,7 @@
 
 #include "datalog/ir/rule.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 
 using ColumnId = std::uint32_t;
 
@@ -116,4 +116,4 @@ void for_each_column(Aggregate& aggregate, VisitColumn visit);
 void for_each_column(Window& window, VisitColumn visit);
 void for_each_column(Sort& sort, VisitColumn visit);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

@@ -4,7 +4,7 @@
 
 #include "datalog/ir/variables.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 // The columns of a positive atom that the rule copies to `columns` of its head, if it copies them
@@ -67,4 +67,4 @@ std::optional<PartitionLimit> find_partition_limit(const Program& program, const
   return std::nullopt;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

@@ -9,7 +9,7 @@
 #include "datalog/ir/strata.h"
 #include "datalog/ir/uses.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 
 struct PartitionLimit {
   RelationId recursion = 0;
@@ -21,4 +21,4 @@ std::optional<PartitionLimit> find_partition_limit(const Program& program, const
                                                    const std::vector<Use>& uses, RelationId input,
                                                    std::vector<ColumnId> partition);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

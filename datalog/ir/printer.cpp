@@ -9,7 +9,7 @@
 #include "datalog/ir/expr_text.h"
 #include "datalog/ir/variables.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 using Names = std::vector<std::string>;
@@ -279,4 +279,4 @@ std::vector<std::string> Printer::dot() const {
   return out;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

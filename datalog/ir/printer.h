@@ -9,7 +9,7 @@
 #include "datalog/ir/program.h"
 #include "datalog/ir/strata.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 
 // The program and the heap must outlive it.
 class Printer {
@@ -44,4 +44,4 @@ class Printer {
   std::vector<std::string> names_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

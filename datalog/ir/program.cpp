@@ -1,6 +1,6 @@
 #include "datalog/ir/program.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 
 RelationId Program::add(Relation relation) {
   relations.push_back(std::move(relation));
@@ -54,4 +54,4 @@ void mark_constants(const Program& program, MarkValue mark) {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

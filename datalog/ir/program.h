@@ -23,7 +23,7 @@
 #include "datalog/ir/operators.h"
 #include "datalog/ir/rule.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 
 // What a relation does with the rows that its rules derive.
 enum class Keeps : std::uint8_t {
@@ -144,4 +144,4 @@ void for_each_read(const Relation& relation, FunctionRef<void(RelationId)> visit
 // Marks every constant, for a program that outlives a heap collection.
 void mark_constants(const Program& program, MarkValue mark);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

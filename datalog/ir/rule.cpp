@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 template <typename AnyRule, typename Visit>
@@ -43,4 +43,4 @@ Volatility volatility_of(const Rule& rule) {
   return worst;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

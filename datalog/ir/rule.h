@@ -15,7 +15,7 @@
 
 #include "datalog/ir/expr.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 
 using RelationId = std::uint32_t;
 
@@ -80,4 +80,4 @@ void for_each_root(Rule& rule, FunctionRef<void(Expr&)> visit);
 
 Volatility volatility_of(const Rule& rule);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

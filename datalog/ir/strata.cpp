@@ -4,7 +4,7 @@
 #include <boost/graph/adjacency_list.hpp>
 #include <boost/graph/strong_components.hpp>
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 
 Strata::Strata(const Program& program)
     : stratum_of(program.relations.size()),
@@ -43,4 +43,4 @@ bool Strata::is_recursive(RelationId relation) const {
   return strata[stratum_of[relation]].cyclic || reads_last_round[relation];
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

@@ -6,7 +6,7 @@
 
 #include "datalog/ir/program.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 
 // Relations that read each other, or one relation alone.
 struct Stratum {
@@ -28,4 +28,4 @@ struct Strata {
   std::vector<bool> reads_last_round;  // Its own, directly or through round-local relations.
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

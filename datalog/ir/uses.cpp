@@ -5,7 +5,7 @@
 
 #include "datalog/ir/variables.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 bool is_volatile_rule(const Rule& rule) { return volatility_of(rule) == Volatility::volatile_; }
@@ -169,4 +169,4 @@ std::vector<Use> find_uses(const Program& program, const Strata& strata) {
   return uses;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

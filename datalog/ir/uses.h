@@ -5,7 +5,7 @@
 
 #include "datalog/ir/strata.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 
 struct Use {
   bool ordered = false;  // The order of its rows can show in an output.
@@ -30,4 +30,4 @@ bool can_interleave(const Program& program, const Strata& strata, const std::vec
 // Whether the aggregate's results can depend on the order of its input.
 bool is_order_sensitive(const Aggregate& aggregate, const Relation& input);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

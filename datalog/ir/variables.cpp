@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 template <typename AnyGenerator, typename Visit>
@@ -208,4 +208,4 @@ Rule import_variables(Rule& rule, Rule from) {
 
 std::vector<Binding> find_bindings(const Rule& rule) { return Grounding(rule).bindings(); }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

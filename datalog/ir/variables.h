@@ -8,7 +8,7 @@
 
 #include "datalog/ir/rule.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 
 // Per variable, how often the rule names it, in atoms, generators and expressions.
 std::vector<std::size_t> count_occurrences(const Rule& rule);
@@ -58,4 +58,4 @@ struct Binding {
 // Each reads only variables that atoms, generators and earlier bindings give values to.
 std::vector<Binding> find_bindings(const Rule& rule);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

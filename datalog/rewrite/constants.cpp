@@ -7,7 +7,7 @@
 #include "datalog/ir/variables.h"
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 bool is_null_constant(const Expr& expr) { return expr.is_constant() && expr.value == null_word; }
@@ -117,4 +117,4 @@ bool is_never_true(const Expr& condition) {
   return condition.is_constant() && condition.value != 1;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

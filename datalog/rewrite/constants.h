@@ -3,7 +3,7 @@
 
 #include "datalog/ir/expr.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 
 //   case when 1 < 2 then x + 2 * 3 else y end   ==>   x + 6
 //
@@ -17,4 +17,4 @@ Expr folded_with(Expr expr, VariableId variable, const Expr& value, Context& con
 // Whether the expression is the constant false, or NULL.
 bool is_never_true(const Expr& condition);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

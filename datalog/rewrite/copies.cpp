@@ -10,7 +10,7 @@
 #include "datalog/ir/variables.h"
 #include "datalog/rewrite/passes.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 // A relation whose every row is some columns of one row of another.
@@ -100,4 +100,4 @@ bool skip_copies(Rewriting& rewriting) {
   return changed;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

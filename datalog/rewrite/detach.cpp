@@ -14,7 +14,7 @@
 #include "datalog/ir/variables.h"
 #include "datalog/rewrite/passes.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 // Groups a rule's atoms and conditions by the variables that they share.
@@ -107,4 +107,4 @@ bool detach_independent_parts(Rewriting& rewriting) {
   return !added.empty();
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

@@ -12,7 +12,7 @@
 #include "datalog/rewrite/passes.h"
 #include "datalog/rewrite/simplify.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 constexpr std::size_t most_disjuncts = 4;
@@ -105,4 +105,4 @@ bool split_disjunctions(Rewriting& rewriting) {
   return changed;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

@@ -16,7 +16,7 @@
 #include "datalog/rewrite/simplify.h"
 #include "datalog/rewrite/spellings.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 // These keep the cost linear in a long chain of relations.
@@ -157,4 +157,4 @@ bool push_filters(Rewriting& rewriting) {
   return changed;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

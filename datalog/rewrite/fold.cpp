@@ -14,7 +14,7 @@
 #include "datalog/rewrite/passes.h"
 #include "datalog/rewrite/simplify.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 // Folding copies rules. These keep its cost linear in a long chain of relations.
@@ -235,4 +235,4 @@ class Folder {
 
 bool fold_relations(Rewriting& rewriting) { return Folder(rewriting).run(); }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

@@ -11,7 +11,7 @@
 #include "datalog/rewrite/passes.h"
 #include "datalog/rewrite/simplify.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 bool stands_alone(const Generator& generator) {
@@ -81,4 +81,4 @@ bool hoist_generators(Rewriting& rewriting) {
   return !added.empty();
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

@@ -11,7 +11,7 @@
 #include "datalog/rewrite/passes.h"
 #include "datalog/rewrite/simplify.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 bool is_over(const Atom& atom, const Expr& expr) {
@@ -141,4 +141,4 @@ bool hoist_keys(Rewriting& rewriting) {
   return !added.empty();
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

@@ -4,7 +4,7 @@
 
 #include "datalog/rewrite/rewriting.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 
 bool fold_relations(Rewriting& rewriting);
 bool eliminate_working_tables(Rewriting& rewriting);
@@ -28,4 +28,4 @@ bool pass_demand(Rewriting& rewriting);
 // column goes even if computing it could fail.
 bool prune_columns(Rewriting& rewriting, const std::vector<bool>& merges);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

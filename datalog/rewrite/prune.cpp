@@ -11,7 +11,7 @@
 #include "datalog/rewrite/passes.h"
 #include "datalog/rewrite/simplify.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 using ColumnMask = std::vector<bool>;
@@ -190,4 +190,4 @@ bool prune_columns(Rewriting& rewriting) {
   return prune_columns(rewriting, std::vector<bool>(rewriting.program.relations.size()));
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

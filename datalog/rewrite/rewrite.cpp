@@ -10,7 +10,7 @@
 #include "datalog/rewrite/recursion/special_values.h"
 #include "datalog/rewrite/simplify.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 struct Pass {
@@ -95,4 +95,4 @@ void rewrite(Program& program, Context& context, const RewriteOptions& options) 
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

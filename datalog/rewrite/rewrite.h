@@ -12,7 +12,7 @@
 
 #include "datalog/ir/program.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 
 struct RewriteOptions {
   std::set<std::string, std::less<>> disabled;  // From `rewrite_names`.
@@ -26,4 +26,4 @@ std::vector<std::string_view> rewrite_names();
 // Says in `Program::notes` what it did. The context is used only to compute constants.
 void rewrite(Program& program, Context& context, const RewriteOptions& options = {});
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

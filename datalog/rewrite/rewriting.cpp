@@ -7,7 +7,7 @@
 #include "datalog/ir/variables.h"
 #include "values/compare.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 std::vector<bool> needed_relations(const Program& program) {
@@ -192,4 +192,4 @@ std::vector<bool> preserved_columns(const Program& program, RelationId relation)
   return preserved;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

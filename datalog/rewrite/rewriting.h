@@ -12,7 +12,7 @@
 #include "datalog/ir/strata.h"
 #include "datalog/rewrite/rewrite.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 
 // One place where a relation is read.
 struct Read {
@@ -90,4 +90,4 @@ std::vector<std::size_t> recursive_atoms(const Strata& strata, const Rule& rule)
 // head from the same column of all its recursive atoms.
 std::vector<bool> preserved_columns(const Program& program, RelationId relation);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

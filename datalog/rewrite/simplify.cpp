@@ -6,7 +6,7 @@
 #include "datalog/rewrite/constants.h"
 #include "datalog/rewrite/unify.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 void append_conjuncts(Expr condition, std::vector<Expr>& conjuncts) {
@@ -87,4 +87,4 @@ bool simplify(Rewriting& rewriting, RelationId relation) {
   return derived->rules.size() < rules || count_atoms(*derived) < atoms;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

@@ -3,7 +3,7 @@
 
 #include "datalog/rewrite/rewriting.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 
 // Inlines bindings, folds constants, splits conjunctions, unifies variables, and drops optional
 // atoms that can change nothing.
@@ -13,4 +13,4 @@ void simplify(Rewriting& rewriting, Rule& rule);
 // the relation now reads less.
 bool simplify(Rewriting& rewriting, RelationId relation);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

@@ -4,7 +4,7 @@
 
 #include "datalog/ir/variables.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 using VisitVariable = FunctionRef<void(VariableId)>;
@@ -127,4 +127,4 @@ void Spellings::keep_apart(RelationId relation) const {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

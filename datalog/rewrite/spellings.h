@@ -9,7 +9,7 @@
 
 #include "datalog/rewrite/rewriting.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 
 // The variables of a condition whose spelling can decide whether it holds.
 std::vector<VariableId> variables_told_apart(const Expr& condition);
@@ -33,4 +33,4 @@ class Spellings {
   std::vector<std::vector<bool>> matters_;  // By relation and column.
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

@@ -5,7 +5,7 @@
 
 #include "datalog/ir/variables.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 // These keep chains of bindings from growing into deep or exponentially large expressions.
@@ -109,4 +109,4 @@ void unify_variables(Rule& rule) {
   erase_conditions(rule, erased);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

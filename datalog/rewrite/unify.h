@@ -4,7 +4,7 @@
 
 #include "datalog/ir/rule.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 
 // Puts the values of bindings in place of their variables, and drops bindings that nothing reads.
 //
@@ -20,4 +20,4 @@ void inline_bindings(Rule& rule);
 // Unsound where equal values can be told apart, as 1.0 and 1.00 can.
 void unify_variables(Rule& rule);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

@@ -8,7 +8,7 @@
 
 #include "datalog/rewrite/passes.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 
 bool eliminate_working_tables(Rewriting& rewriting) {
   const Program& program = rewriting.program;
@@ -36,4 +36,4 @@ bool eliminate_working_tables(Rewriting& rewriting) {
   return changed;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

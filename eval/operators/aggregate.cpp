@@ -6,7 +6,7 @@
 #include "eval/operators/ordering.h"
 #include "eval/stores/store.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 namespace {
 
 class GroupingSink final : public Sink {
@@ -82,4 +82,4 @@ void run_aggregate(const Aggregate& aggregate, const Relation& input, Producer p
   send_rows(Rows::listed(groups, {sorted.data(), sorted.size()}), sink, runtime);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

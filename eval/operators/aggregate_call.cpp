@@ -4,7 +4,7 @@
 
 #include "values/running_call.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 Word AggregateCaller::reduce(Batch arguments, Scratch& scratch) const {
   if (call_.function->reduce != nullptr) {
@@ -50,4 +50,4 @@ Batch rows_within(Batch rows, std::size_t width, std::size_t first, std::size_t 
   return {columns, count};
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -8,7 +8,7 @@
 #include "datalog/ir/expression_evaluation.h"
 #include "datalog/ir/operators.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 class AggregateCaller {
  public:
@@ -44,4 +44,4 @@ class AggregateCaller {
 Batch rows_within(Batch rows, std::size_t width, std::size_t first, std::size_t count,
                   Scratch& scratch);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -7,7 +7,7 @@
 #include "eval/operators/ordering.h"
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 void WindowPartition::load(std::span<const RowId> rows) {
   rows_ = rows;
@@ -77,4 +77,4 @@ RowId WindowPartition::range_bound_of(RowId row, const Frame& frame, bool is_end
   return range.begin;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -8,7 +8,7 @@
 #include "eval/plan/rows.h"
 #include "eval/runtime/runtime.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 // Rows are named by their place in the partition.
 class WindowPartition {
@@ -46,4 +46,4 @@ class WindowPartition {
   Buffer<RowId> group_starts_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

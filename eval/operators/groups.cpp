@@ -6,7 +6,7 @@
 #include "eval/operators/ordering.h"
 #include "eval/stores/store.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 namespace {
 
 bool keeps_rows(const AggregateCall& call) {
@@ -211,4 +211,4 @@ void Groups::send(const Outlet& outlet) {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -11,7 +11,7 @@
 #include "storage/sets/key_map.h"
 #include "storage/sets/row_set.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 class alignas(64) Groups {
  public:
@@ -54,4 +54,4 @@ class alignas(64) Groups {
   std::vector<CallState> calls_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -10,7 +10,7 @@
 #include "values/arrays/path_ranks.h"
 #include "values/compare.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 namespace {
 
 struct SortEntry {
@@ -224,4 +224,4 @@ std::vector<SortKey> ascending_by(std::span<const ColumnId> columns) {
   return keys;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

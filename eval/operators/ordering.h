@@ -8,7 +8,7 @@
 #include "eval/plan/rows.h"
 #include "eval/runtime/runtime.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 // Negative, zero or positive. The values may be NULL.
 int compare_in_order(const Heap& heap, const Type& type, const SortKey& key, Word left, Word right);
@@ -25,4 +25,4 @@ Buffer<RowId> sorted_rows(const Rows& rows, std::span<const Type> types,
 // Ascending, by each of these columns in turn.
 std::vector<SortKey> ascending_by(std::span<const ColumnId> columns);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -9,7 +9,7 @@
 #include "storage/sets/key_map.h"
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 namespace {
 
 // What is left of one partition's offset and limit.
@@ -160,4 +160,4 @@ void run_limit(const Sort& sort, const Relation& input, Producer produce, Sink& 
   if (!limit.satisfied()) produce(limit);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -3,7 +3,7 @@
 
 #include "eval/pipeline/sink.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 void run_sort(const Sort& sort, const Relation& input, const Rows& rows, Sink& sink,
               Runtime& runtime);
@@ -12,4 +12,4 @@ void run_sort(const Sort& sort, const Relation& input, const Rows& rows, Sink& s
 void run_limit(const Sort& sort, const Relation& input, Producer produce, Sink& sink,
                Runtime& runtime);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

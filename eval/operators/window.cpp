@@ -10,7 +10,7 @@
 #include "eval/stores/store.h"
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 namespace {
 
 // An aggregate over each row's frame. As the frame slides, it adds the rows that enter and takes
@@ -265,4 +265,4 @@ void run_window(const Window& window, const Relation& input, const Rows& rows, S
          });
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -3,7 +3,7 @@
 
 #include "eval/pipeline/sink.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 void run_window(const Window& window, const Relation& input, const Rows& rows, Sink& sink,
                 Runtime& runtime);
@@ -15,4 +15,4 @@ bool looks_only_back(const Window& window);
 void stream_window(const Window& window, const Relation& input, Producer produce, Sink& sink,
                    Runtime& runtime);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

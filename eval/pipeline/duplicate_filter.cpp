@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 std::optional<std::size_t> DuplicateFilter::filter(Batch rows, std::uint32_t* kept) {
   if (pause_ > 0) {
@@ -30,4 +30,4 @@ void DuplicateFilter::clear() {
   if (seen_.size() > 0) seen_.clear();
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

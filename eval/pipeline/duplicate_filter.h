@@ -8,7 +8,7 @@
 
 #include "storage/sets/row_set.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 class alignas(64) DuplicateFilter {
  public:
@@ -33,4 +33,4 @@ class alignas(64) DuplicateFilter {
   std::size_t next_pause_ = trial_rows;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

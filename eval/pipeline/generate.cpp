@@ -3,7 +3,7 @@
 
 #include "eval/pipeline/pipeline.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 class Pipeline::Generation {
  public:
@@ -112,4 +112,4 @@ void Pipeline::run(const GenerateStep& generate, std::size_t step, Frame frame, 
   Generation(*this, *generate.generator, step, frame, count, pass).run(count);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -6,7 +6,7 @@
 
 #include "eval/pipeline/pipeline.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 class Pipeline::Join {
  public:
@@ -299,4 +299,4 @@ void Pipeline::run_pending(const JoinStep& join, std::size_t step, Frame frame, 
   advance(step, rest, count - unmatched, pass);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

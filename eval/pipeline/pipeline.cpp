@@ -5,7 +5,7 @@
 #include "values/compare.h"
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 Pipeline::Pipeline(const Rule& rule, RulePlan plan, Runtime& runtime)
     : rule_(rule),
@@ -228,4 +228,4 @@ void Pipeline::emit(Frame frame, std::size_t count, Pass& pass) {
   pass.outlet.put({columns, count});
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

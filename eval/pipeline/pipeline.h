@@ -10,7 +10,7 @@
 #include "eval/pipeline/sink.h"
 #include "eval/plan/plan.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 class Pipeline {
  public:
@@ -92,4 +92,4 @@ class Pipeline {
   std::vector<Lane> lanes_;             // By worker.
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

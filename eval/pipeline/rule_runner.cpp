@@ -5,7 +5,7 @@
 #include "eval/plan/planner.h"
 #include "eval/runtime/stopwatch.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 namespace {
 
 // Feeds what it is sent through a pipeline, into another sink.
@@ -170,4 +170,4 @@ void RuleRunner::replan(const Sink& sink, std::optional<std::size_t> driver) {
   unit_rows_ = chosen.work_per_row;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

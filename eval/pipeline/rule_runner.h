@@ -11,7 +11,7 @@
 #include "eval/plan/body.h"
 #include "eval/runtime/profile.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 class RuleRunner {
  public:
@@ -69,4 +69,4 @@ class RuleRunner {
   std::size_t counted_rows_ = 0;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

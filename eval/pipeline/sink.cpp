@@ -5,7 +5,7 @@
 #include <numeric>
 #include <vector>
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 namespace {
 
 // Rows per task: enough to outweigh the cost of starting it, and few enough to stay in cache.
@@ -157,4 +157,4 @@ void send_rows(const Rows& rows, Sink& sink, Runtime& runtime) {
          });
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

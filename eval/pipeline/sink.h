@@ -14,7 +14,7 @@
 #include "eval/runtime/runtime.h"
 #include "storage/relation/row_buffer.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 class Sink {
  public:
@@ -123,4 +123,4 @@ void read_rows(const Rows& rows, std::span<const ColumnRead> columns, std::size_
 void send_rows(const Rows& rows, const Outlet& outlet, Runtime& runtime);
 void send_rows(const Rows& rows, Sink& sink, Runtime& runtime);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

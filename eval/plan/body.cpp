@@ -4,7 +4,7 @@
 
 #include "datalog/ir/variables.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 namespace {
 
 void add_needs(Needs& needs, const Needs& more) {
@@ -135,4 +135,4 @@ void RuleBody::add_keys(const Program& program, const Expr& condition, std::size
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -8,7 +8,7 @@
 
 #include "eval/plan/plan.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 // What must have happened before an expression can be evaluated, bindings aside.
 struct Needs {
@@ -58,4 +58,4 @@ bool has_gate(const Atom& atom);
 // The variables that a generator sets.
 std::vector<VariableId> outputs_of(const Generator& generator);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

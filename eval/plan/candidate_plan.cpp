@@ -7,7 +7,7 @@
 #include "datalog/ir/variables.h"
 #include "eval/plan/estimates.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 namespace {
 
 constexpr double index_cost_per_row = 4;
@@ -346,4 +346,4 @@ CandidatePlan candidate_plan(const RuleBody& body, const PlanRequest& request,
   return CandidateBuilder(body, request).run(driver, searches);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -8,7 +8,7 @@
 
 #include "eval/plan/planner.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 // Costs are in rows handled.
 struct CandidatePlan {
@@ -24,4 +24,4 @@ struct CandidatePlan {
 CandidatePlan candidate_plan(const RuleBody& body, const PlanRequest& request,
                              std::optional<std::size_t> driver, bool searches);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

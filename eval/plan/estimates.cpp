@@ -6,7 +6,7 @@
 
 #include "datalog/ir/variables.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 namespace {
 
 // Estimates a column's distinct values from how many pairs of sampled rows agree. That weighs
@@ -63,4 +63,4 @@ double share_passing(const Expr& condition, const RuleBody& body, std::span<cons
   return 0.1;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

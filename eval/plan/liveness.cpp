@@ -5,7 +5,7 @@
 
 #include "eval/plan/body.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 namespace {
 
 using LiveSet = std::set<VariableId>;
@@ -89,4 +89,4 @@ void drop_dead_variables(RulePlan& plan, const Rule& rule, std::span<const doubl
                     std::make_move_iterator(reversed.rend()));
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

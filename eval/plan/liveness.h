@@ -5,7 +5,7 @@
 
 #include "eval/plan/plan.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 // Drops the reads that nothing needs, and says what each step carries. If duplicates do not matter,
 // a join that sets nothing becomes a test, and a DistinctStep follows where variables have died and
@@ -13,4 +13,4 @@ namespace kleene::engine {
 void drop_dead_variables(RulePlan& plan, const Rule& rule, std::span<const double> fanouts,
                          bool duplicates_matter);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

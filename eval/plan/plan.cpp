@@ -1,6 +1,6 @@
 #include "eval/plan/plan.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 namespace {
 
 std::string access_text(const AtomAccess& access, const Rule& rule, const Program& program) {
@@ -29,4 +29,4 @@ std::string join_order_text(const RulePlan& plan, const Rule& rule, const Progra
   return text;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -9,7 +9,7 @@
 
 #include "datalog/ir/program.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 struct ColumnRead {
   ColumnId column = 0;
@@ -78,4 +78,4 @@ struct RulePlan {
 std::string join_order_text(const RulePlan& plan, const Rule& rule, const Program& program,
                             bool driven_by_delta);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -7,7 +7,7 @@
 #include "eval/plan/candidate_plan.h"
 #include "eval/plan/liveness.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 namespace {
 
 // The atoms that are worth trying as the driver: of many, the smallest.
@@ -69,4 +69,4 @@ ChosenPlan choose_plan(const RuleBody& body, const PlanRequest& request) {
   return {std::move(best->plan), best->cost / std::max(best->scanned, 1.0), provisional};
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

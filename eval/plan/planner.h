@@ -8,7 +8,7 @@
 #include "eval/plan/body.h"
 #include "eval/plan/rows.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 struct PlanRequest {
   std::span<const Rows> sources;      // By atom.
@@ -28,4 +28,4 @@ struct ChosenPlan {
 
 ChosenPlan choose_plan(const RuleBody& body, const PlanRequest& request);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

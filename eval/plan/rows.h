@@ -8,7 +8,7 @@
 
 #include "storage/relation/table.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 struct Rows {
   Rows() = default;
@@ -51,4 +51,4 @@ inline void gather_column(const Rows& source, std::size_t column, std::span<cons
   for (const RowId row : rows) *out++ = source.labels != nullptr ? source.labels[row] : row;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -5,7 +5,7 @@
 #include <bit>
 #include <vector>
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 void cluster_rows(const Table& table, RowRange rows, Buffer<RowId>& clustered, Runtime& runtime) {
   constexpr int cluster_bits = 11;
@@ -33,4 +33,4 @@ void cluster_rows(const Table& table, RowRange rows, Buffer<RowId>& clustered, R
   deal([list = clustered.data()](RowId place, RowId row) { list[place] = row; });
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -5,9 +5,9 @@
 
 #include "eval/runtime/runtime.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 // Lists the rows so that those with close values in the first column come together.
 void cluster_rows(const Table& table, RowRange rows, Buffer<RowId>& clustered, Runtime& runtime);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <mutex>
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 namespace {
 
 class alignas(64) RowStack final : public Sink {
@@ -72,4 +72,4 @@ void run_depth_first(const LinearRecursion& recursion, Sink& reader) {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -5,9 +5,9 @@
 
 #include "eval/recursion/linear_recursion.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 // Sends the store's delta and all that follows from it to `reader`, which must be concurrent.
 void run_depth_first(const LinearRecursion& recursion, Sink& reader);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

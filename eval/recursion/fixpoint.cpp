@@ -10,7 +10,7 @@
 #include "eval/stores/tee_sink.h"
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 bool Fixpoint::step() {
   if (is_finished_) return false;
@@ -326,4 +326,4 @@ void check_round_limit(const Relation& relation, std::size_t round, const EvalOp
           "cte_max_recursions.");
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

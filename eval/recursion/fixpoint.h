@@ -13,7 +13,7 @@
 #include "eval/evaluator.h"
 #include "eval/recursion/renumbering.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 class Fixpoint {
  public:
@@ -91,4 +91,4 @@ class Fixpoint {
 // Raises 54000 if a round past cte_max_recursions has found rows.
 void check_round_limit(const Relation& relation, std::size_t round, const EvalOptions& options);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <utility>
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 namespace {
 
 bool is_comparison(ExprKind kind) { return kind >= ExprKind::equal && kind <= ExprKind::same; }
@@ -139,4 +139,4 @@ KeyClasses find_key_classes(const Program& program, std::span<const RelationId> 
   return ClassFinder(program, members).find();
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -15,7 +15,7 @@
 
 #include "datalog/ir/program.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 // By column, its class if it has one.
 using ColumnClasses = std::vector<std::optional<std::size_t>>;
@@ -29,4 +29,4 @@ struct KeyClasses {
 // `members` are the relations of the recursion, in ascending order.
 KeyClasses find_key_classes(const Program& program, std::span<const RelationId> members);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

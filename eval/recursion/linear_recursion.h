@@ -7,7 +7,7 @@
 #include "eval/pipeline/rule_runner.h"
 #include "eval/stores/store.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 struct LinearRecursion {
   const Relation& relation;
@@ -24,4 +24,4 @@ struct LinearRecursion {
   }
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

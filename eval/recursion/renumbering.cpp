@@ -7,7 +7,7 @@
 
 #include "eval/operators/ordering.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 namespace {
 
 // Changes each batch on its way to another sink.
@@ -247,4 +247,4 @@ void Renumbering::end() {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -18,7 +18,7 @@
 #include "eval/recursion/key_classes.h"
 #include "storage/sets/key_map.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 class Renumbering {
  public:
@@ -64,4 +64,4 @@ class Renumbering {
   std::vector<KeyMap> numbers_;  // By class. Its values went in in ascending order.
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

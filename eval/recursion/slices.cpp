@@ -11,7 +11,7 @@
 #include "eval/operators/ordering.h"
 #include "eval/recursion/fixpoint.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 namespace {
 
 bool is_preserved(const LinearRecursion& recursion, ColumnId column) {
@@ -134,4 +134,4 @@ bool run_slices(const LinearRecursion& recursion, Sink* reader) {
   return false;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -7,7 +7,7 @@
 
 #include "eval/recursion/linear_recursion.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 // With fewer slices than this, threads would stand idle.
 std::size_t least_slices(const Runtime& runtime);
@@ -16,4 +16,4 @@ std::size_t least_slices(const Runtime& runtime);
 // store. Returns false, having done nothing, if there are too few slices.
 bool run_slices(const LinearRecursion& recursion, Sink* reader);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 struct RuleProfile {
   double seconds = 0;                    // Elapsed.
@@ -30,4 +30,4 @@ inline void add_round(RelationProfile& profile, std::size_t round, std::size_t r
 
 using Profile = std::vector<RelationProfile>;  // By RelationId.
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 Runtime::Wave Runtime::lend_wave(std::size_t buffers, std::size_t width) {
   const auto is_spare = [](const Wave& wave) { return wave.use_count() == 1; };
@@ -17,4 +17,4 @@ Runtime::Wave Runtime::lend_wave(std::size_t buffers, std::size_t width) {
   return *found;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

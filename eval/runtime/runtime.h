@@ -13,7 +13,7 @@
 #include "storage/relation/table.h"
 #include "storage/threads/workers.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 // None of these changes an answer, except `max_rounds`.
 struct EvalOptions {
@@ -83,4 +83,4 @@ class Runtime {
 // read, on the thread that called the evaluator.
 using TableSource = std::function<std::shared_ptr<const Table>(const Stored&)>;
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -3,7 +3,7 @@
 
 #include <chrono>
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 class Stopwatch {
  public:
@@ -25,4 +25,4 @@ class Stopwatch {
   Clock::time_point start_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

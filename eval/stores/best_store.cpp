@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 namespace {
 
 constexpr std::size_t least_round_size = 64;
@@ -202,4 +202,4 @@ void BestStore::forget_rows() {
   entered_ = replaced_ = 0;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

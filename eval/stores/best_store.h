@@ -14,7 +14,7 @@
 #include "eval/stores/value_order.h"
 #include "storage/sets/key_map.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 class BestStore final : public Store {
  public:
@@ -67,4 +67,4 @@ class BestStore final : public Store {
   std::size_t replaced_ = 0;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

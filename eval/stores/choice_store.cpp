@@ -1,6 +1,6 @@
 #include "eval/stores/choice_store.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 ChoiceStore::ChoiceStore(const Relation& relation, Runtime& runtime)
     : Store(relation, runtime,
@@ -43,4 +43,4 @@ void ChoiceStore::forget_rows() {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

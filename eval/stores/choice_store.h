@@ -6,7 +6,7 @@
 #include "eval/stores/store.h"
 #include "storage/sets/key_map.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 class ChoiceStore final : public Store {
  public:
@@ -26,4 +26,4 @@ class ChoiceStore final : public Store {
   std::vector<Domain> domains_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

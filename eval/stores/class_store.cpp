@@ -2,7 +2,7 @@
 
 #include <array>
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 ClassStore::ClassStore(const Relation& relation, Runtime& runtime)
     : Store(relation, runtime, {.staged_width = 2, .ignores_duplicates = true}),
@@ -52,4 +52,4 @@ void ClassStore::forget_rows() {
   moved_.recycle();
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -5,7 +5,7 @@
 #include "eval/stores/store.h"
 #include "storage/sets/key_map.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 class ClassStore final : public Store {
  public:
@@ -33,4 +33,4 @@ class ClassStore final : public Store {
   Buffer<std::uint32_t> moved_;  // Members that need a new row.
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

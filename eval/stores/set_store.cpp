@@ -7,7 +7,7 @@
 
 #include "values/vectorised.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 namespace {
 
 // A word's partition and its `rest` together identify it, and the rests of close words are closer
@@ -196,4 +196,4 @@ std::span<const std::uint32_t> SetStore::list_new(Dealt& dealt) {
   return {places, count};
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -12,7 +12,7 @@
 #include "eval/stores/store.h"
 #include "storage/sets/row_set.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 class SetStore final : public Store {
  public:
@@ -54,4 +54,4 @@ class SetStore final : public Store {
   std::vector<DuplicateFilter> filters_;  // By worker. They spare staging most duplicates.
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

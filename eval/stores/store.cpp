@@ -8,7 +8,7 @@
 #include "eval/stores/set_store.h"
 #include "values/compare.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 namespace {
 
 class BagStore final : public Store {
@@ -112,4 +112,4 @@ std::vector<ColumnId> all_columns(std::size_t width) {
   return columns;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -10,7 +10,7 @@
 #include "datalog/ir/program.h"
 #include "eval/pipeline/sink.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 class Store : public Sink {
  public:
@@ -77,4 +77,4 @@ Batch keys_of(Batch rows, std::span<const ColumnId> columns, std::span<const Typ
 std::vector<Type> types_of(const Relation& relation);
 std::vector<ColumnId> all_columns(std::size_t width);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -4,7 +4,7 @@
 
 #include "eval/stores/store.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 // Whether a row that the relation keeps is in it for good.
 inline bool only_grows(const Derived& derived) {
@@ -35,4 +35,4 @@ class TeeSink final : public Sink {
   Runtime& runtime_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -4,7 +4,7 @@
 #include "datalog/ir/program.h"
 #include "values/compare.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 class ValueOrder {
  public:
@@ -28,4 +28,4 @@ class ValueOrder {
   bool is_integer_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

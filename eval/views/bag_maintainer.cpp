@@ -4,7 +4,7 @@
 
 #include "eval/recursion/fixpoint.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 BagMaintainer::BagMaintainer(ViewData& view, const Stratum& stratum)
     : Maintainer(view, stratum),
@@ -91,4 +91,4 @@ void BagMaintainer::pass_changes() {
 
 void BagMaintainer::settle() { is_passing_ ? tracked().owned->clear() : Maintainer::settle(); }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

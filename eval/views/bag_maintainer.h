@@ -10,7 +10,7 @@
 #include "eval/views/endless.h"
 #include "eval/views/locate.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 class BagMaintainer final : public Maintainer {
  public:
@@ -33,4 +33,4 @@ class BagMaintainer final : public Maintainer {
   std::deque<DeltaRule> rules_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -5,7 +5,7 @@
 #include "datalog/ir/variables.h"
 #include "eval/views/locate.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 std::vector<RelationId> relations_read(const Rule& rule) {
   std::vector<RelationId> reads;
@@ -138,4 +138,4 @@ void DeltaRule::derive_from(RelationId member, const Rows& rows, Version version
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -12,7 +12,7 @@
 
 #include "eval/views/maintainer.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 class DeltaRule {
  public:
@@ -65,4 +65,4 @@ class DeltaRule {
 // The relation of each atom.
 std::vector<RelationId> relations_read(const Rule& rule);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -13,7 +13,7 @@
 #include "storage/sets/row_set.h"
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 namespace {
 
 // The variables that decide whether the rule fires, or what it puts in a steering column.
@@ -82,4 +82,4 @@ void EndlessWatch::observe(std::size_t round, const Rows& delta, Runtime& runtim
   if (std::has_single_bit(round)) remembered_ = fingerprint;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

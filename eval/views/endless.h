@@ -11,7 +11,7 @@
 #include "eval/plan/rows.h"
 #include "eval/runtime/runtime.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 class EndlessWatch {
  public:
@@ -26,4 +26,4 @@ class EndlessWatch {
   std::uint64_t remembered_ = 0;  // The fingerprint of the last round numbered a power of two.
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -6,7 +6,7 @@
 #include "eval/stores/store.h"
 #include "eval/views/locate.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 OutputFeed::OutputFeed(const Table& output, Memory& memory)
     : types_(exact_types(output.types())), rows_(memory, output.width()), counts_(memory) {}
@@ -41,4 +41,4 @@ void OutputFeed::mark(MarkValue mark) const {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

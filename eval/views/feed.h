@@ -5,7 +5,7 @@
 #include "eval/views/view.h"
 #include "storage/sets/key_map.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 class OutputFeed {
  public:
@@ -22,4 +22,4 @@ class OutputFeed {
   Buffer<std::int64_t> counts_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -5,7 +5,7 @@
 #include "eval/stores/store.h"
 #include "values/compare.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 std::vector<Type> exact_types(std::vector<Type> types) {
   for (Type& type : types) type = exactly(std::move(type));
@@ -65,4 +65,4 @@ void for_each_batch(const Rows& rows, Runtime& runtime, FunctionRef<void(Batch)>
   send_rows(rows, Outlet{sink}, runtime);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

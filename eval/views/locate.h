@@ -7,7 +7,7 @@
 
 #include "eval/pipeline/sink.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 // The same types, but with values equal only if they print the same.
 std::vector<Type> exact_types(std::vector<Type> types);
@@ -37,4 +37,4 @@ class Locator {
 // Passes the rows to `visit` on this thread, which may itself use others.
 void for_each_batch(const Rows& rows, Runtime& runtime, FunctionRef<void(Batch)> visit);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -5,7 +5,7 @@
 #include "eval/views/regrouping.h"
 #include "eval/views/running_totals.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 namespace {
 
 class Recomputation final : public Maintainer {
@@ -103,4 +103,4 @@ std::unique_ptr<Maintainer> make_maintainer(ViewData& view, const Stratum& strat
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -10,7 +10,7 @@
 #include "eval/views/strategy.h"
 #include "eval/views/tracked.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 struct ViewData {
   ViewData(Program prepared, Heap& values);
@@ -70,4 +70,4 @@ class Maintainer {
 // Null for a stratum that is given or not stored.
 std::unique_ptr<Maintainer> make_maintainer(ViewData& view, const Stratum& stratum);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

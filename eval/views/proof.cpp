@@ -11,7 +11,7 @@
 #include "eval/views/locate.h"
 #include "eval/views/ranked_rules.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 namespace {
 
 using Values = std::vector<Word>;
@@ -270,4 +270,4 @@ std::optional<Proof> prove(ViewData& view, RelationId relation, std::span<const 
       .value_or(Proof{prover.fact(relation, values), "(no short proof was found)"});
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

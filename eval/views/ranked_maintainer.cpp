@@ -6,7 +6,7 @@
 #include "eval/recursion/fixpoint.h"
 #include "eval/views/ranked_rules.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 namespace {
 
 std::vector<Field> with_bigints(std::vector<Field> columns, std::size_t count) {
@@ -301,4 +301,4 @@ void RankedMaintainer::settle() {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

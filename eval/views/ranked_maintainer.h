@@ -19,7 +19,7 @@
 #include "eval/views/delta_rule.h"
 #include "eval/views/locate.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 class RankedMaintainer final : public Maintainer {
  public:
@@ -80,4 +80,4 @@ class RankedMaintainer final : public Maintainer {
   std::uint32_t next_rank_ = 0;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

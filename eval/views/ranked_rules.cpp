@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 RankedRule::RankedRule(ViewData& view, const Rule& original)
     : rule(original), head_columns(view.program[rule.relation].columns) {
@@ -68,4 +68,4 @@ std::vector<Expr> add_head_atom(Rule& rule, RelationId relation,
   return variables;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

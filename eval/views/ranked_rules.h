@@ -3,7 +3,7 @@
 
 #include "eval/views/maintainer.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 // A rule whose atoms in its own stratum read one more column: each row's rank.
 struct RankedRule {
@@ -29,4 +29,4 @@ std::vector<Expr> add_head_atom(Rule& rule, RelationId relation,
                                 std::span<const Field> head_columns,
                                 std::span<const ColumnId> columns, std::size_t extra);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

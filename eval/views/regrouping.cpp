@@ -7,7 +7,7 @@
 #include "eval/operators/window.h"
 #include "storage/sets/row_set.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 Regrouping::Regrouping(ViewData& view, const Stratum& stratum)
     : Maintainer(view, stratum),
@@ -93,4 +93,4 @@ void Regrouping::run_operator(const Table& rows) {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

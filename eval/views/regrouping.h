@@ -5,7 +5,7 @@
 #include "eval/views/locate.h"
 #include "eval/views/maintainer.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 class Regrouping final : public Maintainer {
  public:
@@ -24,4 +24,4 @@ class Regrouping final : public Maintainer {
   std::vector<ColumnId> output_keys_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

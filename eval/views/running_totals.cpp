@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 RunningTotals::RunningTotals(ViewData& view, const Stratum& stratum)
     : Maintainer(view, stratum),
@@ -236,4 +236,4 @@ void RunningTotals::mark(MarkValue mark) const {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

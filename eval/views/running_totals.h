@@ -10,7 +10,7 @@
 #include "eval/views/maintainer.h"
 #include "storage/sets/key_map.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 class RunningTotals final : public Maintainer {
  public:
@@ -51,4 +51,4 @@ class RunningTotals final : public Maintainer {
   Buffer<std::uint32_t> touched_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

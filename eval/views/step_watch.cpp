@@ -4,7 +4,7 @@
 
 #include "datalog/ir/variables.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 bool StepWatch::is_needed(const Derived& derived) {
   return derived.keeps == Keeps::best && !derived.best.strict &&
@@ -49,4 +49,4 @@ void StepWatch::observe(const Call& call, Word* out) {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

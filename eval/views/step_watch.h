@@ -10,7 +10,7 @@
 
 #include "eval/stores/value_order.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 class StepWatch {
  public:
@@ -31,4 +31,4 @@ class StepWatch {
   mutable std::atomic<bool> saw_other_ = false;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

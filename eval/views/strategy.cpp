@@ -9,7 +9,7 @@
 #include "eval/views/step_watch.h"
 #include "eval/views/view.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 namespace {
 
 bool is_given(const Relation& relation) {
@@ -216,4 +216,4 @@ std::vector<std::string> describe_maintenance(const Program& program) {
   return lines;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

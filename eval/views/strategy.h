@@ -7,7 +7,7 @@
 
 #include "datalog/ir/strata.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 enum class Strategy : std::uint8_t {
   given,        // A table, another view, or constants.
@@ -37,4 +37,4 @@ bool may_reread_groups(const Relation& relation);
 // The columns in which equal values can be told apart.
 std::vector<ColumnId> spelled_columns(std::span<const Field> columns);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

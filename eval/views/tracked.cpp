@@ -8,7 +8,7 @@
 #include "eval/views/locate.h"
 #include "storage/sets/key_map.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 void Tracked::remove(RowId row) {
   all_removed_.push_back(row);
@@ -89,4 +89,4 @@ void Tracked::undo(RowId old_end) {
   forget_change();
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

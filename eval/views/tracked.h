@@ -7,7 +7,7 @@
 #include "eval/plan/rows.h"
 #include "eval/runtime/runtime.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 class Tracked {
  public:
@@ -42,4 +42,4 @@ class Tracked {
   bool is_shown_ = false;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -6,7 +6,7 @@
 #include "eval/views/view_state.h"
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 namespace {
 
 void require_immutable(const Function* function) {
@@ -116,4 +116,4 @@ void maintain_views(std::span<View* const> views, std::span<const TableChange> c
   if (failure) std::rethrow_exception(failure);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

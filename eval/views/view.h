@@ -11,7 +11,7 @@
 #include "datalog/ir/program.h"
 #include "eval/runtime/runtime.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 // What happened to a table, which already shows it. `removed` rows were live before and are not
 // now; `added` rows are the reverse. The table must not have settled since.
@@ -83,4 +83,4 @@ void maintain_views(std::span<View* const> views, std::span<const TableChange> c
 // For EXPLAIN: a line per relation on how a view with this program is maintained.
 std::vector<std::string> describe_maintenance(const Program& program);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

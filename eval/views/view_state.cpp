@@ -8,7 +8,7 @@
 #include "values/error.h"
 #include "values/override.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 namespace {
 
 std::vector<std::vector<ColumnId>> find_read_columns(const Program& program) {
@@ -367,4 +367,4 @@ void View::State::mark(MarkValue mark) const {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

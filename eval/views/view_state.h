@@ -14,7 +14,7 @@
 #include "eval/views/maintainer.h"
 #include "eval/views/view.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 // What the tables, and the views maintained so far, have undergone.
 struct Changes {
@@ -77,4 +77,4 @@ class View::State {
   bool needs_settling_ = false;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -9,7 +9,7 @@
 #include "eval/views/endless.h"
 #include "values/override.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 namespace {
 
 bool may_stop_early(const Sort& sort) {
@@ -95,4 +95,4 @@ std::vector<std::unique_ptr<Table>> run_whole_query(std::shared_ptr<const Progra
   return answers;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -9,7 +9,7 @@
 
 #include "eval/views/maintainer.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline eval {
 
 // Whether the view has a recursion that may never end, and that its query may not run to the end,
 // given its tables as they are.
@@ -19,4 +19,4 @@ bool may_skip_endless(const ViewData& view);
 std::vector<std::unique_ptr<Table>> run_whole_query(std::shared_ptr<const Program> query,
                                                     Runtime& runtime, const TableSource& tables);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline eval

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 // The parser bounds the depth of one text. This bounds that of views stacked on views.
@@ -32,4 +32,4 @@ Error with_suggestion(Error error, std::string_view name, std::span<const std::s
   return error;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -16,7 +16,7 @@
 #include "storage/catalog/objects.h"
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 struct Scope;
 
@@ -111,4 +111,4 @@ auto located(int offset, const Bind& bind) {
 // Adds a hint if one of `candidates` is close to `name`.
 Error with_suggestion(Error error, std::string_view name, std::span<const std::string> candidates);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -10,7 +10,7 @@
 #include "values/error.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 Expr settle_parameter(Binder& binder, Expr parameter, const Type& type) {
@@ -219,4 +219,4 @@ Expr fold_constant(Binder& binder, Expr expr) {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -9,7 +9,7 @@
 #include "sql/bind/binder.h"
 #include "values/cast.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 // Values convert unasked only within a category.
 enum class TypeCategory : std::uint8_t {
@@ -60,4 +60,4 @@ Type unify(Binder& binder, std::span<Expr> values, std::string_view construct);
 // `expr` as a constant, if its value is known now and computing it raises no error.
 Expr fold_constant(Binder& binder, Expr expr);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

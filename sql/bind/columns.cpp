@@ -6,7 +6,7 @@
 
 #include "sql/bind/overloads.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 std::span<const Range> visible_ranges(const Scope& scope) {
@@ -267,4 +267,4 @@ void rename_columns(std::span<NamedExpr> columns, std::span<const std::string> n
   for (std::size_t i = 0; i < names.size(); ++i) columns[i].name = names[i];
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -7,7 +7,7 @@
 
 #include "sql/bind/scope.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 // Adds a column of a range to `Binder::references`.
 void note_reference(Binder& binder, const Expr& column);
@@ -32,4 +32,4 @@ std::string column_name(const Plans& plans, const syntax::Expr& written, const E
 void rename_columns(std::span<NamedExpr> columns, std::span<const std::string> names,
                     const std::string& owner);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

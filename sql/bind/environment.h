@@ -7,11 +7,10 @@
 #include <utility>
 #include <vector>
 
+#include "storage/catalog/catalog.h"
 #include "values/function.h"
 
-namespace kleene::engine {
-
-class Catalog;
+namespace kleene::engine::inline sql {
 
 // A data file's rows, which the caller will supply to the program as `Stored{stored_name}`.
 struct FileRelation {
@@ -37,4 +36,4 @@ class Environment {
                                  const FileOptions& options) = 0;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

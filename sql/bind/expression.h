@@ -8,7 +8,7 @@
 #include "sql/bind/coercion.h"
 #include "sql/bind/scope.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 // A string, a NULL or a parameter has type `unknown` until it is cast.
 Expr bind_expr(Scope& scope, const syntax::Expr& expr, const Clause& clause);
@@ -31,4 +31,4 @@ std::vector<Expr> bind_row_subquery(Scope& scope, const syntax::Query& query);
 
 Type bind_type(const syntax::TypeName& name);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -7,7 +7,7 @@
 #include "values/datetime/text_clock.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 std::optional<Word> integer_written(const std::string& text) {
@@ -38,4 +38,4 @@ Word value_as_written(const syntax::Literal& literal, Heap& heap) {
   return integer ? *integer : parse_value(heap, TypeId::numeric, literal.text);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

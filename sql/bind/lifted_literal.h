@@ -8,7 +8,7 @@
 #include "sql/syntax/expression.h"
 #include "values/cast.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 // A number or a string in a statement's text.
 struct WrittenLiteral {
@@ -40,4 +40,4 @@ TypeId type_as_written(const syntax::Literal& literal);
 // A number or a string, as a value of that type.
 Word value_as_written(const syntax::Literal& literal, Heap& heap);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

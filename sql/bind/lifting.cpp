@@ -5,7 +5,7 @@
 
 #include "datalog/ir/variables.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 std::optional<std::size_t> place_of_literal(const Binder& binder, int offset) {
@@ -61,4 +61,4 @@ void lift_assigned(Binder& binder, const syntax::Expr& written, Expr& value) {
   lift(binder, written, LiftedLiteral::Use::assigned, value);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

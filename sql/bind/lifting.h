@@ -10,7 +10,7 @@
 
 #include "sql/bind/scope.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 // Counts a binding of the literal at `offset`. One that is bound twice must be lifted twice.
 void note_literal(Binder& binder, int offset);
@@ -21,4 +21,4 @@ void lift_compared(Scope& scope, const syntax::Expr& written, Expr& equality);
 // `value` is `written`, converted for the column that it is stored in.
 void lift_assigned(Binder& binder, const syntax::Expr& written, Expr& value);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

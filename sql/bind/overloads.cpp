@@ -6,7 +6,7 @@
 
 #include "sql/bind/coercion.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 using Overloads = std::vector<const Function*>;
@@ -266,4 +266,4 @@ Expr internal_call(std::string_view name, std::vector<Expr> arguments, Type resu
   return call_expr(*find_functions(name).front(), std::move(arguments), std::move(result));
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

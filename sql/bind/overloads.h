@@ -8,7 +8,7 @@
 
 #include "sql/bind/binder.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 struct ResolvedCall {
   const Function* function = nullptr;
@@ -28,4 +28,4 @@ Error undefined_operator(std::string_view name, const Type& left, const Type& ri
 // A call of a function that only the binder can name, which takes any arguments.
 Expr internal_call(std::string_view name, std::vector<Expr> arguments, Type result);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -8,7 +8,7 @@
 
 #include "sql/bind/scope.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 // A SELECT, VALUES or set operation nested in `outer`. For a whole statement, `outer` is a new
 // Scope of the Binder.
@@ -38,4 +38,4 @@ void check_row_length(std::span<const syntax::Expr> row, std::size_t length);
 QueryPlan values_plan(Scope& scope, std::span<const Field> columns,
                       std::vector<std::vector<Expr>> rows);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -4,7 +4,7 @@
 
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 Slot Scope::add_slot(std::string name, Type type) const {
   return plans().add(SlotInfo{.name = std::move(name), .type = std::move(type), .level = level});
@@ -45,4 +45,4 @@ void Scope::check_unique_names(std::size_t first) const {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -13,7 +13,7 @@
 #include "sql/bind/binder.h"
 #include "values/override.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 // An item of FROM.
 struct Range {
@@ -117,4 +117,4 @@ struct Scope {
   std::vector<GeneratorUse> generators;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -5,7 +5,7 @@
 #include "sql/bind/query.h"
 #include "sql/bind/with/references.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 Effect bind_effect(Scope& scope, const Target& target, const syntax::Query& query) {
@@ -122,4 +122,4 @@ std::vector<LoweredChange> StatementChanges::add_outputs(std::vector<PlanId>& ou
   return changes;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -12,7 +12,7 @@
 #include "sql/change/effect.h"
 #include "sql/change/lowered_change.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 class StatementChanges {
  public:
@@ -40,4 +40,4 @@ class StatementChanges {
   std::map<ObjectId, PlanId> changed_ids_;  // By table, the rows that those have changed so far.
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

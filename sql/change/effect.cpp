@@ -2,7 +2,7 @@
 
 #include <utility>
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 std::vector<NamedExpr> join_optionally(Scope& scope, QueryPlan joined, QueryPlan& plan) {
   const std::vector<Slot> slots = scope.add_slots(joined.columns());
@@ -21,4 +21,4 @@ Expr choose(Expr condition, Expr chosen, Expr otherwise) {
                    type);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -8,7 +8,7 @@
 
 #include "sql/change/target.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 struct Effect {
   QueryPlan plan;  // With no outputs yet. Everything below reads its slots.
@@ -46,4 +46,4 @@ Expr is_deletion(Heap& heap, const Expr& action);
 // CASE WHEN `condition` THEN `chosen` ELSE `otherwise` END
 Expr choose(Expr condition, Expr chosen, Expr otherwise);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

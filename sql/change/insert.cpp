@@ -4,7 +4,7 @@
 #include "sql/bind/query.h"
 #include "sql/change/effect.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 // The values that an INSERT gives for its columns, as expressions over the effect's plan.
@@ -109,4 +109,4 @@ Effect bind_insert(Scope& scope, const Target& target, const syntax::Insert& ins
   return effect;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -7,7 +7,7 @@
 
 #include "storage/catalog/objects.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 // Each row of the output inserts, updates or deletes one row of the table.
 struct LoweredChange {
@@ -30,4 +30,4 @@ struct LoweredChange {
   bool is_main = false;  // Its rows are the count in the command tag.
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -8,7 +8,7 @@
 #include "sql/bind/query.h"
 #include "sql/change/effect.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 using syntax::MergeClause;
@@ -177,4 +177,4 @@ Effect bind_merge(Scope& scope, const Target& target, const syntax::Merge& merge
   return MergeBinder(scope, target, merge).bind();
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -13,7 +13,7 @@
 #include "sql/change/row_expressions.h"
 #include "sql/logical/filters.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 // A unique index on which a proposed row may conflict.
@@ -192,4 +192,4 @@ void bind_on_conflict(Scope& scope, const Target& target, const syntax::OnConfli
   effect.plan.steps.emplace_back(step::Order{{.order = {{position}}}});
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

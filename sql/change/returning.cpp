@@ -11,7 +11,7 @@
 #include "sql/bind/query.h"
 #include "sql/change/effect.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 // Adds the range `old` or `new`, unless something else has that name.
@@ -101,4 +101,4 @@ PlanId bind_returning(Scope& scope, const Target& target, const syntax::Returnin
   return plans.add(std::move(plan));
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

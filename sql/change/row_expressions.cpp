@@ -6,7 +6,7 @@
 #include "sql/bind/expression.h"
 #include "sql/syntax/parser.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 // An offset into the catalog's text would point at nothing in the running statement.
@@ -102,4 +102,4 @@ Expr on_row(Expr expr, std::span<const Expr> row) {
   return expr;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

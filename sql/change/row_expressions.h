@@ -10,7 +10,7 @@
 
 #include "sql/bind/binder.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 // The value that a column gets unasked: its default, or what generates it, or NULL.
 Expr bind_column_value(Binder& binder, const CatalogObject& table, std::size_t column);
@@ -35,4 +35,4 @@ BoundIndex bind_index(Binder& binder, const CatalogObject& table, const IndexDef
 // `expr`, with `row[i]` in place of column `i`.
 Expr on_row(Expr expr, std::span<const Expr> row);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

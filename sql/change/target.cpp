@@ -12,7 +12,7 @@
 #include "sql/syntax/parser.h"
 #include "storage/catalog/catalog.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 // Remembers which columns a list has written. Only elements of one may be written more than once.
@@ -284,4 +284,4 @@ RowValues Target::define(RowValues row, QueryPlan& plan) const {
   return row;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -9,7 +9,7 @@
 
 #include "sql/bind/scope.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 // One value per column of the table. Generated columns are filled in last of all.
 using RowValues = std::vector<Expr>;
@@ -76,4 +76,4 @@ class Target {
   mutable std::vector<std::optional<Expr>> defaults_;  // Bound when first needed.
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

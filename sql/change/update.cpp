@@ -5,7 +5,7 @@
 #include "sql/bind/query.h"
 #include "sql/change/effect.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 // The rows that an UPDATE or a DELETE finds. One that joins several rows of `from` is found once.
@@ -39,4 +39,4 @@ Effect bind_delete(Scope& scope, const Target& target, const syntax::Delete& del
   return find_rows(scope, target, deletion.from, deletion.where, "delete");
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

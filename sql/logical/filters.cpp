@@ -4,7 +4,7 @@
 
 #include "datalog/ir/variables.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 // An expression that is true exactly when `expr` is `wanted`; what it is otherwise does not matter.
@@ -91,4 +91,4 @@ void lift_filters(const Plans& plans, Decorrelated& plan) {
   plan.steps.resize(1);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

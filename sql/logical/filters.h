@@ -7,7 +7,7 @@
 
 #include "sql/logical/plan.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 // A Filter that reads no lazy slot.
 bool is_plain_filter(const Plans& plans, const Step& step);
@@ -32,4 +32,4 @@ std::optional<Decorrelated> lift_correlation(const Plans& plans, const QueryPlan
 // then probe an index of that relation, with nothing computed first.
 void lift_filters(const Plans& plans, Decorrelated& plan);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

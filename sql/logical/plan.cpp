@@ -4,7 +4,7 @@
 #include <iterator>
 #include <set>
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 // Gathers what expressions and steps read and do, through lazy slots and other plans.
@@ -217,4 +217,4 @@ std::vector<Slot> filled_by(const Step& step) {
   return slots;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -14,7 +14,7 @@
 
 #include "datalog/ir/program.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 using Slot = VariableId;
 using PlanId = std::uint32_t;
@@ -203,4 +203,4 @@ Window row_numbers(std::vector<Slot> partition = {}, std::vector<SortKey> order 
 // `value` where `condition` is true, and elsewhere NULL without computing it.
 Expr only_if(Expr condition, Expr value);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

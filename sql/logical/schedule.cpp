@@ -6,7 +6,7 @@
 
 #include "sql/logical/filters.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 // Whether other steps must keep to their side of this one.
@@ -97,4 +97,4 @@ std::vector<Step> schedule(const Plans& plans, std::span<const Step> steps) {
   return scheduled;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

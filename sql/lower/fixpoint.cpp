@@ -5,7 +5,7 @@
 #include "datalog/ir/strata.h"
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 Error no_fixpoint(const Program& program, const Stratum& stratum) {
@@ -48,4 +48,4 @@ void settle_fixpoints(Program& program) {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -5,7 +5,7 @@
 #include "sql/lower/lowering.h"
 #include "values/override.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 // True for the rows that reach operand `index`. None if all rows do.
@@ -122,4 +122,4 @@ void Lowering::fill_lazy(OpenRule& body, Slot slot, Guards guards) {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -9,7 +9,7 @@
 #include "sql/lower/lowering.h"
 #include "values/override.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 // A shared plan is lowered as well as merged, so without a bound a chain of them would be
@@ -233,4 +233,4 @@ void Lowering::apply(OpenRule& body, const step::Recursion& recursion) {
   in_recursion_ = was_in_recursion;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

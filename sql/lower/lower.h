@@ -6,9 +6,9 @@
 #include "datalog/ir/program.h"
 #include "sql/logical/plan.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 // Output `i` of the program holds the rows of `outputs[i]`, which may not be correlated.
 Program lower(Plans& plans, std::span<const PlanId> outputs);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -15,7 +15,7 @@
 #include "sql/logical/filters.h"
 #include "sql/lower/open_rule.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 class Lowering {
  public:
@@ -97,4 +97,4 @@ class Lowering {
   bool has_fixpoint_ = false;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -5,7 +5,7 @@
 
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 constexpr std::size_t max_relations = 500'000;
@@ -191,4 +191,4 @@ std::optional<RelationId> OpenRule::as_relation(std::vector<Slot>& slots) const 
   return rule_.atoms[0].relation;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

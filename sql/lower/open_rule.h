@@ -9,7 +9,7 @@
 
 #include "sql/logical/plan.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 // The distinct values of the outer slots for which a correlated plan is wanted. Every relation of
 // that plan has them as extra leading columns, and its operators work within each.
@@ -80,4 +80,4 @@ class OpenRule {
   std::map<Slot, Expr> values_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

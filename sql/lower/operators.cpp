@@ -3,7 +3,7 @@
 
 #include "sql/lower/lowering.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 // Turns the operator's slots into columns of its input, which holds `slots`.
@@ -92,4 +92,4 @@ void Lowering::apply(OpenRule& body, const step::Distinct& distinct) {
   body.restart(rows, slots);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

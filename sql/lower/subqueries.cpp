@@ -6,7 +6,7 @@
 #include "sql/lower/lowering.h"
 #include "values/override.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 void Lowering::apply(OpenRule& body, const step::Filter& filter) {
   if (!plans_.reads_lazy_slot(filter.condition)) {
@@ -155,4 +155,4 @@ void Lowering::mark_by_correlation(OpenRule& body, PlanId id, Slot mark, const G
   body.join({rows.save(slots, Keeps::set), correlation}, {&mark, 1}, AtomMode::optional, {}, true);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -7,7 +7,7 @@
 
 #include "sql/lower/lowering.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 Correlation Lowering::correlation_of(OpenRule& body, const QueryPlan& plan, const Guards& guards) {
   std::vector<Slot> slots = expand(plan.outer);
@@ -70,4 +70,4 @@ Correlation Lowering::correlation_per_round(const Lowered& last_round) {
   return {add_relation(program_, std::move(round)), last_round.correlation.slots};
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -11,7 +11,7 @@
 #include "sql/syntax/query.h"
 #include "storage/catalog/objects.h"
 
-namespace kleene::engine::syntax {
+namespace kleene::engine::inline sql::syntax {
 
 // An expression with its source text, which is what the catalog keeps.
 struct WrittenExpr {
@@ -172,4 +172,4 @@ using Definition =
     std::variant<CreateTable, CreateTableAs, CreateView, CreateSequence, CreateIndex, AlterSequence,
                  AlterTable, Rename, Drop, Truncate, RefreshView, Skipped>;
 
-}  // namespace kleene::engine::syntax
+}  // namespace kleene::engine::inline sql::syntax

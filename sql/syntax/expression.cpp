@@ -1,6 +1,6 @@
 #include "sql/syntax/expression.h"
 
-namespace kleene::engine::syntax {
+namespace kleene::engine::inline sql::syntax {
 
 void for_each_child(const WindowSpec& window, FunctionRef<void(const Expr&)> visit) {
   for (const Expr& key : window.partition) visit(key);
@@ -26,4 +26,4 @@ int start_of(const Expr& expr) {
   return expr.offset < 0 || (first >= 0 && first < expr.offset) ? first : expr.offset;
 }
 
-}  // namespace kleene::engine::syntax
+}  // namespace kleene::engine::inline sql::syntax

@@ -13,7 +13,7 @@
 
 #include "values/function_ref.h"
 
-namespace kleene::engine::syntax {
+namespace kleene::engine::inline sql::syntax {
 
 struct Expr;
 struct Query;
@@ -218,4 +218,4 @@ void for_each_child(const WindowSpec& window, FunctionRef<void(const Expr&)> vis
 // The offset of the leftmost token of `expr`.
 int start_of(const Expr& expr);
 
-}  // namespace kleene::engine::syntax
+}  // namespace kleene::engine::inline sql::syntax

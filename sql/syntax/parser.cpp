@@ -9,7 +9,7 @@
 #include "values/error.h"
 #include "values/running_call.h"
 
-namespace kleene::engine::syntax {
+namespace kleene::engine::inline sql::syntax {
 namespace {
 
 void require_text(std::string_view sql) {
@@ -57,4 +57,4 @@ Expr parse_expression(std::string_view sql) {
   throw Error(sqlstate::syntax_error, "an expression was expected");
 }
 
-}  // namespace kleene::engine::syntax
+}  // namespace kleene::engine::inline sql::syntax

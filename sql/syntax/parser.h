@@ -8,7 +8,7 @@
 
 #include "sql/syntax/statement.h"
 
-namespace kleene::engine::syntax {
+namespace kleene::engine::inline sql::syntax {
 
 // The deepest tree that is parsed. Each parenthesis, join and operator of a chain is one level;
 // lists, and chains of AND, OR or UNION, may be of any length.
@@ -29,4 +29,4 @@ Query parse_query(std::string_view sql);
 inline constexpr std::string_view expression_prefix = "SELECT ";
 Expr parse_expression(std::string_view sql);
 
-}  // namespace kleene::engine::syntax
+}  // namespace kleene::engine::inline sql::syntax

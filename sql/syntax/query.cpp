@@ -2,7 +2,7 @@
 
 #include <type_traits>
 
-namespace kleene::engine::syntax {
+namespace kleene::engine::inline sql::syntax {
 namespace {
 
 class PartWalker {
@@ -85,4 +85,4 @@ void for_each_part(const Query& query, const QueryParts& visit) {
   walker.all(query.order, query.offset, query.limit);
 }
 
-}  // namespace kleene::engine::syntax
+}  // namespace kleene::engine::inline sql::syntax

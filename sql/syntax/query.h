@@ -11,7 +11,7 @@
 
 #include "sql/syntax/expression.h"
 
-namespace kleene::engine::syntax {
+namespace kleene::engine::inline sql::syntax {
 
 struct Alias {
   std::string name;  // Empty if there is none.
@@ -228,4 +228,4 @@ struct QueryParts {
 };
 void for_each_part(const Query& query, const QueryParts& visit);
 
-}  // namespace kleene::engine::syntax
+}  // namespace kleene::engine::inline sql::syntax

@@ -11,7 +11,7 @@
 #include "sql/syntax/definition.h"
 #include "sql/syntax/query.h"
 
-namespace kleene::engine::syntax {
+namespace kleene::engine::inline sql::syntax {
 
 struct Statement;
 
@@ -97,4 +97,4 @@ struct Statement {
   }
 };
 
-}  // namespace kleene::engine::syntax
+}  // namespace kleene::engine::inline sql::syntax

@@ -4,7 +4,7 @@
 
 #include "sql/text/tokens.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 constexpr std::string_view everyday_words =
@@ -41,4 +41,4 @@ std::string sql_names(std::span<const std::string> names) {
   return comma_list(quoted);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

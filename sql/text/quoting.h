@@ -8,7 +8,7 @@
 
 #include "values/text/quoting.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 // The keywords of the SQL that Kleene runs, in lower case, for completion.
 std::vector<std::string> sql_keywords();
@@ -17,4 +17,4 @@ std::vector<std::string> sql_keywords();
 std::string comma_list(std::span<const std::string> items);
 std::string sql_names(std::span<const std::string> names);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

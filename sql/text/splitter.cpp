@@ -2,7 +2,7 @@
 
 #include "sql/text/tokens.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 std::optional<std::size_t> StatementSplitter::find_end(std::string_view text) {
   while (next_ < text.size()) {
@@ -73,4 +73,4 @@ void StatementSplitter::pass_quoted(std::string_view text) {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

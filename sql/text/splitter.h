@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 class StatementSplitter {
  public:
@@ -34,4 +34,4 @@ class StatementSplitter {
   bool has_begun_ = false;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -7,7 +7,7 @@
 #include "values/text/ascii.h"
 #include "values/text/utf8.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 constexpr std::size_t never_closed = std::string_view::npos;
@@ -281,4 +281,4 @@ std::string_view TokenList::text(std::size_t first, std::size_t last) const {
   return sql_.substr((*this)[first].offset, (*this)[last - 1].end() - (*this)[first].offset);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

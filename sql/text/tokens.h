@@ -11,7 +11,7 @@
 #include <string_view>
 #include <vector>
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 struct SqlToken {
   enum class Kind : std::uint8_t {
@@ -84,4 +84,4 @@ class TokenList {
   std::vector<std::size_t> after_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

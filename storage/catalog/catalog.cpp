@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 std::vector<std::string> names_taken_by(const CatalogObject& object) {
@@ -147,4 +147,4 @@ void Catalog::withdraw(const CatalogObject& object) {
   deferring_tables_.erase(object.id);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

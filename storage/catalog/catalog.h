@@ -13,7 +13,7 @@
 #include "storage/catalog/objects.h"
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 class Catalog {
  public:
@@ -68,4 +68,4 @@ class Catalog {
   std::uint64_t version_ = 0;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

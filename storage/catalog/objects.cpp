@@ -2,7 +2,7 @@
 
 #include <array>
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 std::string_view kind_name(ObjectKind kind) {
   constexpr std::array names = {"table",    "view",  "materialized view",
@@ -47,4 +47,4 @@ std::vector<Type> CatalogObject::types() const {
   return result;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -15,7 +15,7 @@
 #include "storage/relation/table.h"
 #include "values/type.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 // Stays with an object through ALTER and RENAME. Later objects have greater ids.
 using ObjectId = std::uint64_t;
@@ -161,4 +161,4 @@ struct CatalogObject {
 
 using ObjectPointer = std::shared_ptr<const CatalogObject>;
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

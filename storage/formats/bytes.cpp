@@ -13,7 +13,7 @@
 
 #include "storage/formats/descriptor.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 Descriptor open_for_reading(const std::string& path) {
@@ -165,4 +165,4 @@ Error file_error(std::string_view action, std::string_view path) {
                                               std::generic_category().message(number))};
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -9,7 +9,7 @@
 #include "values/context.h"
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 inline constexpr std::string_view standard_input = "/dev/stdin";
 
@@ -29,4 +29,4 @@ ReadBytes inflate_if_gzipped(ReadBytes source, std::string name);
 // "could not `action` file "`path`": ...", with the code and the reason that `errno` stands for.
 Error file_error(std::string_view action, std::string_view path);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -10,7 +10,7 @@
 
 #include "values/text/utf8.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 // A chunk and the rows made of it stay in a core's cache.
@@ -187,4 +187,4 @@ void for_each_chunk(Input& input, const Dialect& dialect, Context& context, Work
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

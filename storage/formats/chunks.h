@@ -8,7 +8,7 @@
 #include "storage/formats/input.h"
 #include "storage/threads/workers.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 // This many bytes after a chunk's text may be read.
 inline constexpr std::size_t chunk_padding = 8;
@@ -36,4 +36,4 @@ void for_each_chunk(Input& input, const Dialect& dialect, Context& context, Work
                     FunctionRef<void(const Chunk&, std::size_t place)> parse,
                     FunctionRef<void(std::size_t chunks)> finish_wave);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

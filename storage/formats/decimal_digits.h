@@ -8,7 +8,7 @@
 
 #include "values/word.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 static_assert(std::endian::native == std::endian::little);
 
@@ -60,4 +60,4 @@ inline const char* read_plain_integer(const char* text, Word& value) {
   return text + digits;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 constexpr std::size_t decoded_block = std::size_t{32} << 10;
@@ -160,4 +160,4 @@ Error Decoder::invalid_bytes() const {
                              "with the option ENCODING.");
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

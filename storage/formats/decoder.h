@@ -11,7 +11,7 @@
 #include "storage/formats/bytes.h"
 #include "storage/formats/encoding.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 class Decoder {
  public:
@@ -53,4 +53,4 @@ class Decoder {
   bool ended_ = false;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

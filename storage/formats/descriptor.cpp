@@ -7,7 +7,7 @@
 
 #include "values/sqlstate.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 Descriptor Descriptor::open(const std::string& path, int flags, mode_t mode) {
   reserve_standard_descriptors();
@@ -68,4 +68,4 @@ std::string_view state_of_errno(int number) {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <utility>
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 class Descriptor {
  public:
@@ -53,4 +53,4 @@ bool sync_folder(const std::string& folder);
 // The SQLSTATE for a value of `errno`.
 std::string_view state_of_errno(int number);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -1,6 +1,6 @@
 #include "storage/formats/dialect.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 std::size_t after_quotes(std::string_view text, std::size_t opening, const Dialect& dialect) {
   for (std::size_t i = opening + 1; i < text.size(); ++i) {
@@ -14,4 +14,4 @@ std::size_t after_quotes(std::string_view text, std::size_t opening, const Diale
   return std::string_view::npos;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -7,7 +7,7 @@
 #include <string>
 #include <string_view>
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 enum class Syntax : std::uint8_t {
   escaped,  // PostgreSQL's text format: backslash escapes, no quotes.
@@ -39,4 +39,4 @@ inline Dialect copy_csv_dialect() {
 // The offset just past the quote that closes the one at `opening`; `npos` if none does.
 std::size_t after_quotes(std::string_view text, std::size_t opening, const Dialect& dialect);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -13,7 +13,7 @@
 #include "values/error.h"
 #include "values/text/utf8.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 constexpr std::size_t ascii_block = 128;
@@ -116,4 +116,4 @@ bool Transcoder::starts_unassigned(std::string_view bytes) const {
   return postgres_ && !bytes.starts_with('\0') && postgres_->character_size(bytes) > 0;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

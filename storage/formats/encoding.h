@@ -7,7 +7,7 @@
 #include <string>
 #include <string_view>
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 inline constexpr std::string_view utf8_encoding = "UTF-8";
 inline constexpr std::string_view windows_encoding = "WIN1252";
@@ -63,4 +63,4 @@ class Transcoder {
   std::unique_ptr<Iconv> iconv_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -3,7 +3,7 @@
 // The differences are those that converting every character with PostgreSQL 18 and with glibc 2.36
 // shows. tests/storage/encodings_test.cpp holds a digest of each of PostgreSQL's tables.
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 constexpr CharacterForm one_byte[] = {{0x80, 0xFF}};
@@ -121,4 +121,4 @@ constexpr EncodingDescription described_encodings[] = {
 
 std::span<const EncodingDescription> postgres_encodings() { return described_encodings; }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -5,7 +5,7 @@
 #include <span>
 #include <string_view>
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 // A character's bytes as one number, the first byte highest.
 using CharacterCode = std::uint32_t;
@@ -35,4 +35,4 @@ struct EncodingDescription {
 
 std::span<const EncodingDescription> postgres_encodings();
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

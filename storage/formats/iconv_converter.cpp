@@ -6,7 +6,7 @@
 #include <cerrno>
 #include <cstdint>
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 Iconv::Iconv(std::string_view from, std::string_view to)
     : converter_(iconv_open(std::string(to).c_str(), std::string(from).c_str())) {
@@ -49,4 +49,4 @@ Error unknown_encoding(std::string_view name) {
           fmt::format("\"{}\" is not a valid encoding name", name)};
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -8,7 +8,7 @@
 
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 class Iconv {
  public:
@@ -35,4 +35,4 @@ class Iconv {
 
 Error unknown_encoding(std::string_view name);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <memory>
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 // The bytes that a pipe has given so far.
@@ -124,4 +124,4 @@ std::string read_text_file(const std::string& path) {
   return text;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -11,7 +11,7 @@
 #include "storage/formats/bytes.h"
 #include "storage/formats/decoder.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 struct InputOptions {
   std::string encoding;  // Detected if empty.
@@ -64,4 +64,4 @@ class Input {
 // The whole of a source file as UTF-8 with LF line ends.
 std::string read_text_file(const std::string& path);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

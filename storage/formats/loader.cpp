@@ -11,7 +11,7 @@
 #include "values/datetime/text_clock.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 // The greatest value of an integer type; zero for other types.
@@ -236,4 +236,4 @@ void load_rows(Input& input, const FileLayout& layout, Context& context, Workers
             [&](std::span<const RowBuffer> rows) { table.append(rows, workers); });
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -13,7 +13,7 @@
 #include "storage/formats/input.h"
 #include "storage/relation/table.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 struct FileColumn {
   Field field;
@@ -43,4 +43,4 @@ void load_rows(Input& input, const FileLayout& layout, Context& context, Workers
 void load_rows(Input& input, const FileLayout& layout, Context& context, Workers& workers,
                Table& table);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -15,7 +15,7 @@
 #include "storage/formats/write_signals.h"
 #include "storage/persistence/container.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 constexpr std::size_t written_block = std::size_t{64} << 10;
@@ -158,4 +158,4 @@ void OutputFile::commit() {
   if (state_->replacement) state_->replacement->commit();
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

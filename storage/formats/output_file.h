@@ -7,7 +7,7 @@
 
 #include "values/context.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 // A file is written as a `Replacement`; a device or a pipe, directly. A part of a database is
 // 55006, a full disk 53100, and another failure, such as a pipe whose reader has left, 58030.
@@ -30,4 +30,4 @@ class OutputFile {
   std::unique_ptr<State> state_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

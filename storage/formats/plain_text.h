@@ -8,7 +8,7 @@
 
 #include "storage/formats/dialect.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 class PlainText {
  public:
@@ -62,4 +62,4 @@ class PlainText {
   char comment_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -6,7 +6,7 @@
 #include "values/text/ascii.h"
 #include "values/text/utf8.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 // Keeps the tables of what has been looked up to a few megabytes.
@@ -150,4 +150,4 @@ std::string PostgresEncoding::find_encoded(std::string_view characters) {
   return bytes;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -11,7 +11,7 @@
 #include "storage/formats/encoding_table.h"
 #include "storage/formats/iconv_converter.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 // The encoding that PostgreSQL means by `name`, in which case and punctuation do not count.
 std::optional<std::string_view> postgres_encoding_named(std::string_view name);
@@ -44,4 +44,4 @@ class PostgresEncoding {
   std::unordered_map<std::uint64_t, std::string> encoded_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

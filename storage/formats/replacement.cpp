@@ -10,7 +10,7 @@
 #include "storage/formats/bytes.h"
 #include "storage/persistence/container.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 // Only root may give a file away, but its owner may give it to any group that they are in.
@@ -98,4 +98,4 @@ void Replacement::commit() {
   temporary_.clear();
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -7,7 +7,7 @@
 #include "storage/formats/descriptor.h"
 #include "values/function_ref.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 // It is made beside the file that `path` leads to, which need not exist, and gets that file's
 // permissions and, where the system allows, its owner. Without `commit`, the old file stays.
@@ -46,4 +46,4 @@ class Replacement {
 // The absolute name that `path` leads to through symbolic links, whether or not a file has it.
 std::filesystem::path link_target(const std::string& path);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <charconv>
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 constexpr std::size_t most_fields = 100'000;
@@ -240,4 +240,4 @@ Error RecordScanner::malformed(std::string message, const char* place) const {
   return Error(sqlstate::bad_copy_file_format, std::move(message)).at(chunk_.position(place));
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

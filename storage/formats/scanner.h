@@ -11,7 +11,7 @@
 #include "storage/formats/chunks.h"
 #include "storage/formats/dialect.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 // One field of one record.
 struct Cell {
@@ -67,4 +67,4 @@ class RecordScanner {
   std::string rewritten_;  // The fields whose text differs from their source.
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -5,7 +5,7 @@
 #include <cerrno>
 #include <initializer_list>
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 WriteSignalsHeld::WriteSignalsHeld() {
   sigemptyset(&discarded_);
@@ -30,4 +30,4 @@ WriteSignalsHeld::~WriteSignalsHeld() {
   errno = cause;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

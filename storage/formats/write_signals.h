@@ -3,7 +3,7 @@
 
 #include <csignal>
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 // A write raises SIGPIPE if its pipe has no reader, and SIGXFSZ past the limit on a file's size.
 // While one of these lives, this thread's writes only fail, with EPIPE or EFBIG. Other threads, the
@@ -20,4 +20,4 @@ class WriteSignalsHeld {
   sigset_t discarded_{};
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

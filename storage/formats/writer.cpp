@@ -9,7 +9,7 @@
 #include "values/running_call.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 constexpr std::size_t tasks_per_worker = 8;
@@ -220,4 +220,4 @@ void write_rows(const Table& table, std::span<const RowId> order, const WrittenL
   TableFormatter(table, order, records, context).write_all(workers, write);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -11,7 +11,7 @@
 #include "storage/relation/table.h"
 #include "values/context.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 struct WrittenColumn {
   Field field;
@@ -32,4 +32,4 @@ struct WrittenLayout {
 void write_rows(const Table& table, std::span<const RowId> order, const WrittenLayout& layout,
                 Context& context, Workers& workers, FunctionRef<void(std::string_view)> write);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -14,7 +14,7 @@
 #include "values/datetime/calendar.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 static_assert(std::endian::native == std::endian::little);
@@ -210,4 +210,4 @@ void decode_block(Heap& heap, std::span<const Type> types, std::string_view bloc
   in.expect_end();
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -9,7 +9,7 @@
 
 #include "storage/relation/table.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 inline constexpr std::size_t most_block_rows = 32768;
 
@@ -22,4 +22,4 @@ void encode_blocks(const Table& table, std::span<const RowId> rows,
 // Replaces the rows of `out`. Raises an Error for any bytes that are not a block of these types.
 void decode_block(Heap& heap, std::span<const Type> types, std::string_view block, RowBuffer& out);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

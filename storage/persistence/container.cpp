@@ -16,7 +16,7 @@
 #include "storage/persistence/sqlite.h"
 #include "storage/persistence/wire.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 constexpr std::uint32_t application_id = 0x4B6C'6E65;  // "Klne"
@@ -325,4 +325,4 @@ void refuse_database_file(const std::string& path) {
               fmt::format("cannot write \"{}\": it is part of an open database", path));
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

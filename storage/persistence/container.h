@@ -10,7 +10,7 @@
 #include "storage/persistence/file_lock.h"
 #include "values/function_ref.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 class Container {
  public:
@@ -53,4 +53,4 @@ void write_container(const std::string& path, FunctionRef<void(PutEntry)> fill);
 // or as its log, or if it has the name of a side file of a database, open or not.
 void refuse_database_file(const std::string& path);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -9,7 +9,7 @@
 #include "storage/persistence/definition.h"
 #include "storage/persistence/wire.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 bool has_columns(const CatalogObject& table, std::span<const std::uint32_t> columns) {
@@ -147,4 +147,4 @@ void write_backup(const std::string& path, const Catalog& catalog, const Context
   });
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

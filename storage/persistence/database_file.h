@@ -10,7 +10,7 @@
 #include "storage/persistence/container.h"
 #include "storage/persistence/row_log.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 // The net effect of a transaction on objects that are not temporary.
 struct Commit {
@@ -45,4 +45,4 @@ class DatabaseFile {
 // meanwhile. If it throws, the old file stays.
 void write_backup(const std::string& path, const Catalog& catalog, const Context& context);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

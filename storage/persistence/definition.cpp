@@ -7,7 +7,7 @@
 
 #include "storage/persistence/wire.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 // A type's code is its place here. New types go at the end.
@@ -169,4 +169,4 @@ CatalogObject decode_definition(Heap& heap, std::string_view bytes) {
   return object;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -6,7 +6,7 @@
 
 #include "storage/catalog/objects.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 // Raises 0A000 for a table with a column of records, whose text form cannot be read back.
 std::string encode_definition(CatalogObject object);
@@ -14,4 +14,4 @@ std::string encode_definition(CatalogObject object);
 // A table comes with no rows yet. Raises `damaged` for bytes that are not a definition.
 CatalogObject decode_definition(Heap& heap, std::string_view bytes);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

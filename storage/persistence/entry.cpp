@@ -2,7 +2,7 @@
 
 #include <xxhash.h>
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 std::int64_t entry_checksum(std::int64_t key, std::int64_t kind, std::string_view body) {
   const std::uint64_t kind_bits = static_cast<std::uint64_t>(kind) << 62;
@@ -10,4 +10,4 @@ std::int64_t entry_checksum(std::int64_t key, std::int64_t kind, std::string_vie
   return static_cast<std::int64_t>(XXH64(body.data(), body.size(), seed));
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

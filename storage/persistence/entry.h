@@ -6,7 +6,7 @@
 
 #include "storage/catalog/objects.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 enum class EntryKind : std::uint8_t { definition, added_rows, removed_rows };
 
@@ -21,4 +21,4 @@ struct FileEntry {
 // It covers the entry's place and kind too.
 std::int64_t entry_checksum(std::int64_t key, std::int64_t kind, std::string_view body);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -6,7 +6,7 @@
 
 #include "storage/persistence/wire.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 constexpr std::size_t wave_bytes_per_worker = std::size_t{512} << 10;
@@ -92,4 +92,4 @@ void read_entries(SqliteConnection& connection, const std::string& path, Workers
   EntryReader(path, workers).read(connection, visit);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

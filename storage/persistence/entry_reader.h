@@ -8,7 +8,7 @@
 #include "storage/persistence/sqlite.h"
 #include "storage/threads/workers.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 // Gets some entries, in order. Their bodies last until it returns.
 using VisitEntries = FunctionRef<void(std::span<const FileEntry>)>;
@@ -17,4 +17,4 @@ using VisitEntries = FunctionRef<void(std::span<const FileEntry>)>;
 void read_entries(SqliteConnection& connection, const std::string& path, Workers& workers,
                   VisitEntries visit);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

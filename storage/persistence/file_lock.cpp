@@ -14,7 +14,7 @@
 
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 struct LockRange {
@@ -204,4 +204,4 @@ bool has_foreign_log(const std::string& path) {
   return owner && stat(path.c_str(), &database) == 0 && *owner != log_owner_byte(database).start;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -10,7 +10,7 @@
 #include "storage/formats/descriptor.h"
 #include "values/context.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 // How long to wait for another process.
 struct Patience {
@@ -85,4 +85,4 @@ bool is_in_use(const std::string& path);
 // Whether the log beside `path` is that of a running writer whose own file no longer has that name.
 bool has_foreign_log(const std::string& path);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -7,7 +7,7 @@
 #include "storage/persistence/block.h"
 #include "storage/persistence/wire.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 constexpr std::size_t small_entry_bytes = 1024;
@@ -175,4 +175,4 @@ void RowLoader::finish() {
   table_->settle();
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

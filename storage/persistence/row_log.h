@@ -15,7 +15,7 @@
 #include "storage/persistence/container.h"
 #include "storage/relation/table.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 // What a transaction did to a table. Ids ascend.
 struct CommittedRows {
@@ -86,4 +86,4 @@ class RowLoader {
   std::vector<RowBuffer> buffers_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

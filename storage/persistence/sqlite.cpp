@@ -10,7 +10,7 @@
 #include "storage/persistence/file_lock.h"
 #include "storage/persistence/wire.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 std::string file_uri(const std::string& path) {
@@ -133,4 +133,4 @@ std::string_view SqliteStatement::bytes(int column) const {
   return {data, static_cast<std::size_t>(sqlite3_column_bytes(handle_.get(), column))};
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

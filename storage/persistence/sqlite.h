@@ -9,7 +9,7 @@
 struct sqlite3;
 struct sqlite3_stmt;
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 // It takes no locks, and shares no memory with other processes: the caller holds a FileLock.
 class SqliteConnection {
@@ -56,4 +56,4 @@ class SqliteStatement {
   std::unique_ptr<sqlite3_stmt, int (*)(sqlite3_stmt*)> handle_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -1,6 +1,6 @@
 #include "storage/persistence/wire.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 Error damaged(std::string_view reason) { return {sqlstate::data_corrupted, std::string(reason)}; }
 
@@ -55,4 +55,4 @@ void WireReader::expect_end() const {
   if (!rest_.empty()) throw damaged("an entry goes on after its end");
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

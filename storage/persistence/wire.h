@@ -8,7 +8,7 @@
 
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 // The XX001 error for a file whose contents are not as they were written.
 Error damaged(std::string_view reason);
@@ -47,4 +47,4 @@ class WireReader {
   std::string_view rest_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

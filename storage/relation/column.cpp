@@ -4,7 +4,7 @@
 
 #include "values/vectorised.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 KLEENE_VECTORISED void widen_words(const std::int32_t* values, std::size_t count, Word* out) {
@@ -72,4 +72,4 @@ void StoredColumn::make_wide(std::size_t kept) {
   is_wide_ = true;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -9,7 +9,7 @@
 #include "storage/relation/extent.h"
 #include "values/memory.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 using RowId = std::uint32_t;
 
@@ -69,4 +69,4 @@ class StoredColumn {
   bool is_wide_ = false;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -2,7 +2,7 @@
 
 #include "values/vectorised.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 KLEENE_VECTORISED void find_bounds(const Word* words, std::size_t count, Extent& extent) {
@@ -28,4 +28,4 @@ Extent Extent::of(const Word* words, std::size_t count) {
   return extent;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -9,7 +9,7 @@
 
 #include "values/word.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 struct Extent {
   Word least = std::numeric_limits<Word>::max();
@@ -48,4 +48,4 @@ struct Extent {
   }
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

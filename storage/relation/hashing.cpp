@@ -4,7 +4,7 @@
 
 #include "values/vectorised.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 KLEENE_VECTORISED void fold_into_hashes(const Word* words, std::size_t count,
@@ -19,4 +19,4 @@ void hash_keys(Batch keys, std::size_t width, std::uint64_t* hashes) {
   for (std::size_t c = 0; c < width; ++c) fold_into_hashes(keys.columns[c], keys.size, hashes);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

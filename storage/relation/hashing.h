@@ -9,7 +9,7 @@
 
 #include "values/word.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 // Keys of one word have equal hashes only if they are equal.
 void hash_keys(Batch keys, std::size_t width, std::uint64_t* hashes);
@@ -32,4 +32,4 @@ void probe_together(std::size_t count, const Advance& advance) {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

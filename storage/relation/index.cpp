@@ -6,7 +6,7 @@
 #include "storage/relation/index_keys.h"
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 Index::Index(const Table& table, std::span<const std::uint32_t> columns)
     : table_(table),
@@ -200,4 +200,4 @@ void Index::double_regions() {
   hashes_ = std::move(hashes);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -14,7 +14,7 @@
 #include "storage/relation/column.h"
 #include "storage/threads/workers.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 class Table;
 
@@ -106,4 +106,4 @@ class Index {
   std::vector<std::size_t> region_keys_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -10,7 +10,7 @@
 #include "storage/relation/index.h"
 #include "storage/relation/index_keys.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 constexpr std::size_t most_partitions = 512;
@@ -189,4 +189,4 @@ bool Index::fill(std::size_t region, RowRange range, Partition& partition) {
   return true;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -8,7 +8,7 @@
 #include "storage/relation/table.h"
 #include "values/compare.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 // What it returns is valid until it is next called.
 class Index::KeyReader {
@@ -49,4 +49,4 @@ class Index::KeyReader {
   std::array<std::uint64_t, batch_capacity> hashes_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 RowBuffer::RowBuffer(Memory& memory, std::size_t width) : starts_(width) {
   columns_.reserve(width);
@@ -52,4 +52,4 @@ void RowBuffer::for_each_batch(FunctionRef<void(Batch)> visit) const {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -10,7 +10,7 @@
 #include "values/memory.h"
 #include "values/word.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 class RowBuffer {
  public:
@@ -50,4 +50,4 @@ class RowBuffer {
   std::size_t capacity_ = 0;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -7,7 +7,7 @@
 #include "values/compare.h"
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 Table::Table(Heap& heap, std::vector<Type> types)
     : heap_(heap), types_(std::move(types)), states_(heap.memory()), unsettled_(heap.memory()) {
@@ -264,4 +264,4 @@ void Table::mark(MarkValue mark) const {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -19,7 +19,7 @@
 #include "storage/threads/workers.h"
 #include "values/heap.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 // Which rows a reader sees. While views are maintained, a table shows how it was before a change as
 // well as how it is now; at other times the two are the same.
@@ -145,4 +145,4 @@ class Table {
   mutable std::vector<Search> searches_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

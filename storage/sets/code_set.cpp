@@ -8,7 +8,7 @@
 #include "values/error.h"
 #include "values/vectorised.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 constexpr std::size_t prefetch_distance = 32;
@@ -231,4 +231,4 @@ void CodeBlocks::for_each(FunctionRef<void(Code)> visit) const {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

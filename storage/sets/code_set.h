@@ -10,7 +10,7 @@
 #include "values/function_ref.h"
 #include "values/memory.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 class CodeSet {
  public:
@@ -100,4 +100,4 @@ class CodeBlocks final : public CodeSet {
   std::array<std::uint32_t, bitmap_order + 1> free_{};  // Per order, a list through the pool.
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -8,7 +8,7 @@
 #include "storage/relation/hashing.h"
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 constexpr std::uint64_t empty_slot = ~std::uint64_t{0};
@@ -177,4 +177,4 @@ void KeyMap::rebuild(std::size_t size) {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -8,7 +8,7 @@
 #include "storage/relation/extent.h"
 #include "values/memory.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 class KeyMap {
  public:
@@ -55,4 +55,4 @@ class KeyMap {
   int shift_ = 0;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -5,7 +5,7 @@
 
 #include "values/vectorised.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 // Returns the union of the bits that it added.
@@ -98,4 +98,4 @@ void Packing::place_parts() {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -8,7 +8,7 @@
 
 #include "storage/relation/extent.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 using Code = std::uint64_t;
 
@@ -54,4 +54,4 @@ class Packing {
   int bits_ = 0;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -5,7 +5,7 @@
 
 #include "storage/relation/row_buffer.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 RowSet::RowSet(Memory& memory, std::size_t width)
     : memory_(&memory), packing_(width), earlier_(width), unpacked_(memory, width) {}
@@ -142,4 +142,4 @@ void RowSet::for_each_batch(FunctionRef<void(Batch)> visit) const {
   if (count > 0) flush();
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -12,7 +12,7 @@
 #include "storage/sets/key_map.h"
 #include "storage/sets/packing.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 class RowSet {
  public:
@@ -51,4 +51,4 @@ class RowSet {
   std::size_t capacity_ = 0;  // Past this size, the layout is chosen again.
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

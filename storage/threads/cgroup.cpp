@@ -6,7 +6,7 @@
 
 #include "values/function_ref.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 using GroupFolder = std::filesystem::path;
@@ -90,4 +90,4 @@ std::optional<std::size_t> cgroup_cores(const std::filesystem::path& root) {
   return least_limit(root, "cpu", version_1, version_2);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

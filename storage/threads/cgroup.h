@@ -6,7 +6,7 @@
 #include <filesystem>
 #include <optional>
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 // `root` is the folder that holds proc/ and sys/.
 std::optional<std::size_t> cgroup_memory_bytes(const std::filesystem::path& root = "/");
@@ -14,4 +14,4 @@ std::optional<std::size_t> cgroup_memory_bytes(const std::filesystem::path& root
 // The quota of processor time, rounded up to whole cores.
 std::optional<std::size_t> cgroup_cores(const std::filesystem::path& root = "/");
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

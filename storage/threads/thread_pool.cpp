@@ -12,7 +12,7 @@
 #include <tuple>
 #include <vector>
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 // Jobs come in quick succession, and waking a thread takes longer than many of them. So a thread
@@ -155,4 +155,4 @@ void ThreadPool::run(std::size_t parts, FunctionRef<void(std::size_t)> work) {
   for (std::size_t part = 0; part < parts; ++part) work(part);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

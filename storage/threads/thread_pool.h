@@ -9,7 +9,7 @@
 
 #include "values/function_ref.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 // Safe to use from several threads, and from within a job.
 class ThreadPool {
@@ -33,4 +33,4 @@ class ThreadPool {
   std::unique_ptr<Helpers> helpers_;  // Null if there may be none.
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

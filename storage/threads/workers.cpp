@@ -13,7 +13,7 @@
 #include "storage/threads/cgroup.h"
 #include "storage/threads/thread_pool.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 // Of the exceptions that numbered jobs throw, keeps that of the lowest number.
@@ -80,4 +80,4 @@ void Workers::for_each(std::size_t tasks, FunctionRef<void(std::size_t, std::siz
   failure.rethrow();
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

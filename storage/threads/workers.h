@@ -6,7 +6,7 @@
 
 #include "values/function_ref.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 class ThreadPool;
 
@@ -32,4 +32,4 @@ class Workers {
   std::unique_ptr<ThreadPool> pool_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

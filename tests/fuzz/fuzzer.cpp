@@ -55,10 +55,11 @@ Type take_type(std::string_view& input) {
 // value of each relation's first attribute.
 void fuzz_datalog(Engine& engine, std::string_view input) {
   const std::string_view source = input.substr(0, input.find('\0'));
-  datalog::Compiled compiled = datalog::compile("fuzz.dl", std::string(source), {}, engine.context);
+  frontend::Compiled compiled =
+      frontend::compile("fuzz.dl", std::string(source), {}, engine.context);
   if (!compiled.errors.empty()) return;
-  const datalog::Schema& schema = *compiled.schema;
-  for (const datalog::DeclaredRelation& relation : schema.relations()) {
+  const frontend::Schema& schema = *compiled.schema;
+  for (const frontend::DeclaredRelation& relation : schema.relations()) {
     compiled.program.outputs.push_back({compiled.relations[relation.id].rows, false});
     if (source.size() == input.size() || relation.types.empty()) continue;
     read_fact_value(engine.heap, schema.types(), *relation.types[0],

@@ -14,7 +14,7 @@
 
 #include "values/function.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 template <typename State>
 State& state_at(Word* words) {
@@ -98,4 +98,4 @@ Accumulator accumulator_of() {
   return accumulator;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -8,7 +8,7 @@
 #include "values/datetime/interval.h"
 #include "values/numeric/numeric.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 // A 128-bit integer that needs only a word's alignment.
@@ -230,4 +230,4 @@ void add_exact_sums(Registry& registry) {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

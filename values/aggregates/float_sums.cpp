@@ -8,7 +8,7 @@
 #include "values/arithmetic/float.h"
 #include "values/builtins.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 template <typename Float, bool is_average>
@@ -132,4 +132,4 @@ void add_float_sums(Registry& registry) {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

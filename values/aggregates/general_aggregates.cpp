@@ -10,7 +10,7 @@
 #include "values/compare.h"
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 template <typename... Words>
@@ -178,4 +178,4 @@ void add_general_aggregates(Registry& registry) {
   registry.aggregate("kleene.first_claims", {int8}, {array, boolean}, first_claims).variadic = true;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -11,7 +11,7 @@
 #include "values/kernel.h"
 #include "values/records/record.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 // The NULLs are at one end or the other.
@@ -117,4 +117,4 @@ void add_ordered_set_aggregates(Registry& registry) {
       .variadic = true;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -3,7 +3,7 @@
 
 #include <string_view>
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 struct Spread {
   std::string_view name;
@@ -16,4 +16,4 @@ inline constexpr Spread spreads[] = {
     {"stddev_pop", false, true}, {"stddev_samp", true, true}, {"stddev", true, true},
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -2,7 +2,7 @@
 
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 void check_square_root(int sign) {
   if (sign < 0) {
@@ -37,4 +37,4 @@ void check_buckets(Word count, bool has_nan, bool has_infinite_bound, bool has_e
   if (has_equal_bounds) throw Error(code, "lower bound cannot equal upper bound");
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

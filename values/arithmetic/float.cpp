@@ -13,7 +13,7 @@
 #include "values/text/ascii.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 // The number d.ddd * 10^exponent.
@@ -172,4 +172,4 @@ void add_float_types(Registry& registry) {
   registry.cast(float8, float4, assignment, kernel<double_to_real>);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -8,7 +8,7 @@
 
 #include "values/type.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 [[noreturn]] void throw_float_overflow();
 [[noreturn]] void throw_float_underflow();
@@ -43,4 +43,4 @@ double read_float(TypeId id, std::string_view text);
 // Appends the shortest text that reads back as `value`.
 void write_float(TypeId id, double value, std::string& out);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

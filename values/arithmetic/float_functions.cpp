@@ -8,7 +8,7 @@
 #include "values/compare.h"
 #include "values/kernel.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 template <typename Float>
@@ -150,4 +150,4 @@ void add_mathematical_aliases(Registry& registry) {
   registry.alias("pow", "power");
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

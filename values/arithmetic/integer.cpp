@@ -10,7 +10,7 @@
 #include "values/text/ascii.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 // Reads any spelling of an integer. One that is too large for 64 bits stays so.
@@ -109,4 +109,4 @@ void add_integer_types(Registry& registry) {
   registry.type(uint8, {write_unsigned, parse_integer, compare_unsigned});
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -10,7 +10,7 @@
 #include "values/type.h"
 #include "values/word.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 __extension__ using Int128 = __int128;
 __extension__ using UInt128 = unsigned __int128;
@@ -69,4 +69,4 @@ std::string take_digits(std::string_view& text, int base = 10);
 
 void write_integer(std::int64_t value, std::string& out);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -7,7 +7,7 @@
 #include "values/builtins.h"
 #include "values/kernel.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 template <TypeId id, typename Operation>
@@ -164,4 +164,4 @@ void add_integer_functions(Registry& registry) {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -7,7 +7,7 @@
 #include "values/error.h"
 #include "values/kernel.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 constexpr double radians_per_degree = std::numbers::pi / 180;
@@ -141,4 +141,4 @@ void add_trigonometry(Registry& registry) {
   registry.scalar("atan2d", {float8, float8}, float8, kernel<angle_in_degrees>, Failure::never);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

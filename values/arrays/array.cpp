@@ -12,7 +12,7 @@
 #include "values/heap/array_store.h"
 #include "values/running_call.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 Word with_change(ArrayStore& store, Word parent, ArrayChange change) {
@@ -168,4 +168,4 @@ void check_dimension_count(std::size_t count) {
                           most_dimensions));
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -9,7 +9,7 @@
 
 #include "values/function.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 inline constexpr Word empty_array = 0;
 inline constexpr std::size_t most_dimensions = 6;
@@ -58,4 +58,4 @@ std::vector<Dimension> array_dimensions(const Heap& heap, Word array);
 // Raises 54000 for more than `most_dimensions`.
 void check_dimension_count(std::size_t count);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

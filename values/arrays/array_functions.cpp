@@ -12,7 +12,7 @@
 #include "values/kernel.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 // For functions of an array that give NULL for a NULL array, but take other NULLs as values.
@@ -236,4 +236,4 @@ void add_array_functions(Registry& registry) {
   registry.generator("unnest", {anyarray}, anyelement, unnest).properties = laws::by_value();
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -10,7 +10,7 @@
 #include "values/text/ascii.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 bool spells_null(std::string_view text) { return text.size() == 4 && ascii_lower(text) == "null"; }
@@ -217,4 +217,4 @@ Word parse_array(Heap& heap, const Type& type, std::string_view text) {
   return ArrayReader(heap, type, text).read();
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

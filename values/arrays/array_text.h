@@ -7,7 +7,7 @@
 
 #include "values/arrays/array.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 void write_array(const Heap& heap, const Type& type, Word array, std::string& out);
 Word parse_array(Heap& heap, const Type& type, std::string_view text);
@@ -20,4 +20,4 @@ std::string dimensions_text(std::span<const Dimension> dimensions);
 void write_nested(const Heap& heap, Word array, std::string_view brackets,
                   FunctionRef<void(Word)> write_element, std::string& out);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

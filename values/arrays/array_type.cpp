@@ -12,7 +12,7 @@
 #include "values/heap/array_store.h"
 #include "values/kernel.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 // Compares two arrays that were built by appending, by walking back to the prefix that they share.
@@ -159,4 +159,4 @@ void add_array_type(Registry& registry) {
   registry.cast(TypeId::array, TypeId::array, CastContext::implicit, kernel<cast_array>);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

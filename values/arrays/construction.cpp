@@ -8,7 +8,7 @@
 #include "values/heap/array_store.h"
 #include "values/kernel.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 // Makes the arrays, which must be alike, the subarrays of one with a dimension more.
@@ -179,4 +179,4 @@ void add_array_construction(Registry& registry) {
   registry.aggregate("kleene.array_of_rows", {any}, anyarray, array_of_rows);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

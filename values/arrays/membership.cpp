@@ -8,7 +8,7 @@
 #include "values/heap/array_store.h"
 #include "values/kernel.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 constexpr std::size_t least_summarised_length = 256;
@@ -201,4 +201,4 @@ void add_array_membership(Registry& registry) {
   add_operator("&&", kernel<has_elements<Quantifier::some>>, Role::none);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -11,7 +11,7 @@
 #include "values/function.h"
 #include "values/records/record.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 // Hashes elements so that equal ones hash alike, whether or not their type is exact. It is for one
 // thread.
@@ -51,4 +51,4 @@ bool array_contains(Heap& heap, const ElementHasher& hasher, Word array, Word va
 // The kernel of `value op ANY (array)`. `test` is given the value and an element, never NULLs.
 void any_element(const Call& call, Word* out, FunctionRef<bool(Word, Word)> test);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

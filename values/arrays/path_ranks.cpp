@@ -8,7 +8,7 @@
 #include "values/compare.h"
 #include "values/heap/array_store.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 struct PathRanks::Step {
   Word element;
@@ -100,4 +100,4 @@ void PathRanks::rank_branches(std::span<const std::uint32_t> parents) {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -9,7 +9,7 @@
 
 #include "values/context.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 class PathRanks {
  public:
@@ -36,4 +36,4 @@ class PathRanks {
   Buffer<std::uint32_t> ranks_;     // By branch.
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -11,7 +11,7 @@
 #include "values/heap/array_store.h"
 #include "values/kernel.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 // Where the element is, whose subscripts are the call's arguments from `first` on.
@@ -183,4 +183,4 @@ void add_array_subscripts(Registry& registry) {
   registry.generator("generate_subscripts", {anyarray, int4, boolean}, int4, generate_subscripts);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -3,7 +3,7 @@
 #include <chrono>
 #include <string>
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 // The calendar repeats after 400 years. The standard library, whose years have only 16 bits, is
@@ -99,4 +99,4 @@ Int128 round_to_second_digits(std::int64_t micros, int digits) {
   return Int128{rounded_divide(micros, unit)} * unit;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

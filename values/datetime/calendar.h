@@ -11,7 +11,7 @@
 #include "values/arithmetic/integer.h"
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 inline constexpr std::int64_t micros_per_second = 1'000'000;
 inline constexpr std::int64_t micros_per_minute = 60 * micros_per_second;
@@ -109,4 +109,4 @@ constexpr std::int64_t second_digit_unit(int digits) {
 // Rounds microseconds to so many digits of a second.
 Int128 round_to_second_digits(std::int64_t micros, int digits);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

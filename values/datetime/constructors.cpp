@@ -8,7 +8,7 @@
 #include "values/datetime/zone.h"
 #include "values/kernel.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 Word make_date(Word year, Word month, Word day) {
@@ -63,4 +63,4 @@ void add_datetime_constructors(Registry& registry) {
   registry.scalar("to_timestamp", {float8}, timestamptz, kernel<timestamp_from_unix>);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -5,7 +5,7 @@
 #include "values/datetime/zone.h"
 #include "values/numeric/numeric.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 // `unit` is at most an hour.
@@ -180,4 +180,4 @@ void add_datetime_fields(Registry& registry) {
   registry.scalar("date_trunc", {text, interval}, interval, kernel<truncate_interval>);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -6,7 +6,7 @@
 #include "values/builtins.h"
 #include "values/compare.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 Int128 whole_part(double value) {
@@ -201,4 +201,4 @@ void add_interval_type(Registry& registry) {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

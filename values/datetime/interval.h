@@ -9,7 +9,7 @@
 #include "values/datetime/calendar.h"
 #include "values/kernel.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 // Where months must be compared with days, they have this many.
 inline constexpr std::int64_t days_per_month = 30;
@@ -63,4 +63,4 @@ Interval justify_hours(Interval interval);
 Interval read_interval(std::string_view text, std::int32_t fields);
 void write_interval(const Interval& interval, std::string& out);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

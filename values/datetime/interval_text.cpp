@@ -8,7 +8,7 @@
 #include "values/datetime/scanner.h"
 #include "values/datetime/unit.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 class IntervalReader {
@@ -194,4 +194,4 @@ void write_interval(const Interval& interval, std::string& out) {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

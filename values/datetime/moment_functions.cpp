@@ -6,7 +6,7 @@
 #include "values/datetime/interval.h"
 #include "values/datetime/zone.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 template <auto function>
@@ -271,4 +271,4 @@ void add_moment_functions(Registry& registry) {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

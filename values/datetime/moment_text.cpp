@@ -12,7 +12,7 @@
 #include "values/text/ascii.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 // The place in `names` of the one that `word` spells, or starts with three letters or more.
@@ -229,4 +229,4 @@ void add_moment_types(Registry& registry) {
   registry.cast(interval, time, assignment, kernel<interval_to_time>);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

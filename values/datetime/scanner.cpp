@@ -8,7 +8,7 @@
 #include "values/text/ascii.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 Scanner::Scanner(std::string_view text) : text_(ascii_lower(trim_spaces(text))) {}
 
@@ -88,4 +88,4 @@ Error datetime_field_out_of_range(std::string_view text) {
           fmt::format("date/time field value out of range: \"{}\"", text)};
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -9,7 +9,7 @@
 #include "values/datetime/calendar.h"
 #include "values/text/ascii.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 // The value and the length of a run of digits. One too large for any field stays so.
 struct Digits {
@@ -67,4 +67,4 @@ Error invalid_datetime_text(TypeId type, std::string_view text);
 // The 22008 error for a text with a month 13, say.
 Error datetime_field_out_of_range(std::string_view text);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

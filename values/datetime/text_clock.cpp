@@ -6,7 +6,7 @@
 
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 thread_local const TextClock* thread_clock = nullptr;
@@ -28,4 +28,4 @@ Word TextClock::read(std::string_view word) {
   return thread_clock->now_;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -6,7 +6,7 @@
 
 #include "values/word.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 // While one lives, this thread reads those texts at its time.
 class TextClock {
@@ -27,4 +27,4 @@ class TextClock {
   mutable bool was_read_ = false;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

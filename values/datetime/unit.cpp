@@ -9,7 +9,7 @@
 #include "values/text/ascii.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 struct UnitSpellings {
@@ -90,4 +90,4 @@ UnitLength length_of(TimeUnit unit) {
   return lengths[static_cast<std::size_t>(unit)];
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

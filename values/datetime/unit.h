@@ -8,7 +8,7 @@
 #include "values/error.h"
 #include "values/type.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 enum class TimeUnit : std::uint8_t {
   // Lengths of time, from the shortest.
@@ -53,4 +53,4 @@ Error unit_not_supported(TypeId type, std::string_view name);
 // `unit` is at most a millennium.
 UnitLength length_of(TimeUnit unit);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

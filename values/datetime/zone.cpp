@@ -6,7 +6,7 @@
 
 #include "values/text/ascii.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 struct ZoneAbbreviation {
@@ -99,4 +99,4 @@ const Zone& find_zone(std::string_view name) {
   return last->second;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -9,7 +9,7 @@
 
 #include "values/datetime/scanner.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 // The offset of an abbreviation in lower case, such as "utc" or "cest".
 std::optional<std::int64_t> find_zone_abbreviation(std::string_view name);
@@ -56,4 +56,4 @@ const Zone& find_zone(std::string_view name);
 // The zone of that name, in any case, from the system's time zone database.
 std::optional<Zone> load_zone(std::string_view name);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

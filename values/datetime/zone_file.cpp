@@ -7,7 +7,7 @@
 #include "values/datetime/zone.h"
 #include "values/text/ascii.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 // Each part of the name is looked for among a folder's entries, so no name leads out of the
@@ -122,4 +122,4 @@ std::optional<Zone> load_zone(std::string_view name) {
   return zone;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

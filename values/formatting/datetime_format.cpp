@@ -2,7 +2,7 @@
 
 #include "values/formatting/spelling.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 struct FormatKeyword {
@@ -98,4 +98,4 @@ std::vector<FormatItem> parse_datetime_format(std::string_view format) {
   return items;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

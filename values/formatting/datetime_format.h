@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 enum class FormatField : std::uint8_t {
   literal,
@@ -59,4 +59,4 @@ struct FormatItem {
 
 std::vector<FormatItem> parse_datetime_format(std::string_view format);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -12,7 +12,7 @@
 #include "values/text/ascii.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 bool is_written_in_digits(FormatField field) {
@@ -218,4 +218,4 @@ void add_datetime_reading(Registry& registry) {
   registry.scalar("to_timestamp", {text, text}, timestamptz, kernel<timestamp_by_format>);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -8,7 +8,7 @@
 #include "values/text/ascii.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 // A timestamp or an interval, taken apart.
@@ -174,4 +174,4 @@ void add_datetime_writing(Registry& registry) {
   registry.scalar("to_char", {interval, text}, text, kernel<format_interval>);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -14,7 +14,7 @@
 #include "values/text/ascii.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 constexpr std::pair<std::string_view, NumberSymbol> number_keywords[] = {
@@ -251,4 +251,4 @@ void add_number_formats(Registry& registry) {
   registry.scalar("to_number", {text, text}, numeric, kernel<number_by_format>);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 enum class NumberSymbol : std::uint8_t {
   literal,
@@ -50,4 +50,4 @@ struct NumberFormat {
   bool sign_follows = false;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -5,7 +5,7 @@
 
 #include "values/text/ascii.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 std::string roman_numeral(std::int64_t number) {
   constexpr std::pair<int, std::string_view> symbols[] = {
@@ -54,4 +54,4 @@ std::string take_format_literal(std::string_view& format) {
   return literal;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 // In capitals. `number` is from 1 to 3999.
 std::string roman_numeral(std::int64_t number);
@@ -21,4 +21,4 @@ std::string_view take_format_keyword(std::string_view& format, std::string_view 
 // returns what it stands for.
 std::string take_format_literal(std::string_view& format);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -11,7 +11,7 @@
 #include "values/functors/wrapping.h"
 #include "values/kernel.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 Word same_word(Word value) { return value; }
@@ -76,4 +76,4 @@ void add_conversion_functors(Registry& registry) {
       Volatility::volatile_;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

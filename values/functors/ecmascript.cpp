@@ -6,7 +6,7 @@
 #include "values/patterns/regex_syntax.h"
 #include "values/text/ascii.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 class PatternTranslator {
@@ -103,4 +103,4 @@ std::optional<std::string> ecmascript_to_regex(std::string_view pattern) {
   return PatternTranslator(pattern).run();
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

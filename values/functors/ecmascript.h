@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 // The pattern in PostgreSQL's syntax, to be read as bytes; empty if it has a fault that would not
 // be one there. Raises 0A000 for lookahead and back references, and 54000 if it is too long.
@@ -16,4 +16,4 @@ bool is_valid_ecmascript(std::string_view pattern);
 
 std::string invalid_pattern_warning(std::string_view pattern);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -7,7 +7,7 @@
 
 #include "values/functors/wrapping.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 template <typename Number, typename... Base>
@@ -80,4 +80,4 @@ void write_datalog_float(double value, std::string& out) {
   out.append(digits.data(), written.ptr);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -8,7 +8,7 @@
 #include "values/type.h"
 #include "values/word.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 // "number", "unsigned", "float", "symbol" or "record", for int8, uint8, float8, text and term.
 std::string_view datalog_type_name(TypeId type);
@@ -23,4 +23,4 @@ std::optional<Word> read_number(TypeId type, std::string_view text);
 // With 17 significant digits, as in Soufflé's output files.
 void write_datalog_float(double value, std::string& out);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

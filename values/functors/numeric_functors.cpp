@@ -10,7 +10,7 @@
 #include "values/functors/wrapping.h"
 #include "values/kernel.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 using wrapping::bits;
@@ -207,4 +207,4 @@ void add_numeric_functors(Registry& registry) {
   add_range(registry, float8, float_range);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

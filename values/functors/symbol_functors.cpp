@@ -13,7 +13,7 @@
 #include "values/patterns/regex_syntax.h"
 #include "values/text/search.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 void concatenate_symbols(const Call& call, Word* out) {
@@ -105,4 +105,4 @@ void add_symbol_functors(Registry& registry) {
   registry.scalar("datalog.match", {text, text}, boolean, match_symbols);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

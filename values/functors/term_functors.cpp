@@ -6,7 +6,7 @@
 #include "values/kernel.h"
 #include "values/records/term.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 // term(label, fields...)
@@ -40,4 +40,4 @@ void add_term_functors(Registry& registry) {
   registry.scalar("datalog.field", {term, text, int8}, any, kernel<term_field>, Failure::never);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

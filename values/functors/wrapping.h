@@ -5,7 +5,7 @@
 
 #include "values/word.h"
 
-namespace kleene::engine::wrapping {
+namespace kleene::engine::inline values::wrapping {
 
 constexpr std::uint64_t bits(Word word) { return static_cast<std::uint64_t>(word); }
 
@@ -25,4 +25,4 @@ constexpr Word shift_right_unsigned(Word a, Word b) {
   return static_cast<Word>(bits(a) >> (b & 63));
 }
 
-}  // namespace kleene::engine::wrapping
+}  // namespace kleene::engine::inline values::wrapping

@@ -9,7 +9,7 @@
 #include "values/kernel.h"
 #include "values/numeric/numeric_word.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 // The greatest argument if `direction` is 1, the least if it is -1. NULLs do not count.
@@ -95,4 +95,4 @@ void add_any_type_functions(Registry& registry) {
   registry.scalar("pg_typeof", {any}, text, name_argument_type, Failure::never).strict = false;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -4,7 +4,7 @@
 #include "values/text/ascii.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 void write_boolean(const Heap& /*heap*/, const Type& /*type*/, Word value, std::string& out) {
@@ -37,4 +37,4 @@ void add_boolean_type(Registry& registry) {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

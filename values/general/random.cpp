@@ -13,7 +13,7 @@
 #include "values/kernel.h"
 #include "values/numeric/numeric.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 // Uniform from 0 to `most`, inclusive.
@@ -125,4 +125,4 @@ void add_random_functions(Registry& registry) {
   add("setseed", {float8}, text, kernel<set_seed>, Failure::domain);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -5,7 +5,7 @@
 
 #include "values/context.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 // The connection's next random number, which `setseed` makes repeatable.
 std::uint64_t random_bits(Context& context);
@@ -13,4 +13,4 @@ std::uint64_t random_bits(Context& context);
 // Bits from the operating system, which no seed affects.
 std::uint64_t unpredictable_bits();
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -5,7 +5,7 @@
 #include "values/text/ascii.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 SequenceAccess& sequences_of(const Context& context) {
@@ -77,4 +77,4 @@ void add_sequence_functions(Registry& registry) {
   add("setval", {text, int8, boolean}, kernel<set_sequence>).properties = {.writes = true};
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -8,7 +8,7 @@
 #include "values/kernel.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 using UuidBytes = std::array<std::uint8_t, 16>;
@@ -98,4 +98,4 @@ void add_uuid_type(Registry& registry) {
   registry.scalar("uuid_extract_version", {uuid}, int2, kernel<uuid_version>, Failure::never);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -4,7 +4,7 @@
 #include <cstring>
 #include <utility>
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 constexpr std::size_t least_chunk = 256;
@@ -68,4 +68,4 @@ void Arena::sweep(const Marks& live, FunctionRef<void(Handle, const char*)> move
   std::erase_if(chunks_, [](const Buffer<char>& chunk) { return chunk.empty(); });
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -11,7 +11,7 @@
 #include "values/heap/slots.h"
 #include "values/memory.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 class alignas(64) Arena {
  public:
@@ -40,4 +40,4 @@ class alignas(64) Arena {
   std::size_t bytes_in_use_ = 0;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

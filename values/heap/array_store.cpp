@@ -6,7 +6,7 @@
 
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 void check_array_size(std::size_t elements) {
   if (elements <= most_array_elements) return;
@@ -62,4 +62,4 @@ void ArrayStore::sweep(const Marks& live) {
   nodes_.sweep(live);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

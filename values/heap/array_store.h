@@ -14,7 +14,7 @@
 #include "values/heap/slots.h"
 #include "values/word.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 enum class NodeKind : std::uint8_t {
   append,
@@ -116,4 +116,4 @@ class ArrayStore {
 // In `ArrayNode::key`: the key treats elements that are equal, such as 1.0 and 1.00, as the same.
 inline constexpr std::uint32_t key_by_value_flag = std::uint32_t{1} << 31;
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -7,7 +7,7 @@
 
 #include "values/word.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 HandleSet::Access::Access(HandleSet& set) : set_(set) {
   // A thread keeps to one lane if it can, so that the lane stays in its cache.
@@ -91,4 +91,4 @@ void HandleSet::sweep(const Marks& live) {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

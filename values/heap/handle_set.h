@@ -13,7 +13,7 @@
 #include "values/heap/slots.h"
 #include "values/memory.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 class HandleSet {
   struct Lane;
@@ -103,4 +103,4 @@ class HandleSet {
   alignas(64) std::atomic<std::size_t> count_ = 0;  // With the handles in stock.
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

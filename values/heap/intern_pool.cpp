@@ -12,7 +12,7 @@
 #include "values/heap/arena.h"
 #include "values/heap/handle_set.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 template <typename Number>
@@ -175,4 +175,4 @@ void InternPool::sweep(const Marks& live) {
   entries_.sweep(live);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

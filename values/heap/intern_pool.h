@@ -13,7 +13,7 @@
 #include "values/heap/slots.h"
 #include "values/word.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 // The largest text, record or JSON document.
 inline constexpr std::size_t most_value_bytes = (std::size_t{1} << 30) - 1;
@@ -61,4 +61,4 @@ class InternPool {
   std::atomic<std::size_t> arena_bytes_ = 0;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -5,7 +5,7 @@
 
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 void SlotSpace::allocate(std::span<Handle> out) {
   out = out.subspan(reuse(out));
@@ -58,4 +58,4 @@ void SlotSpace::release_segments_from(std::size_t slot) {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

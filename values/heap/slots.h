@@ -12,7 +12,7 @@
 
 #include "values/memory.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 using Handle = std::uint32_t;
 
@@ -85,4 +85,4 @@ class Slots : public SlotSpace {
   }
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

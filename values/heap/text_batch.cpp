@@ -4,7 +4,7 @@
 #include <array>
 #include <utility>
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 constexpr std::size_t most_waiting_rows = 256;
@@ -51,4 +51,4 @@ void TextBatch::flush() {
   ends_.clear();
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -8,7 +8,7 @@
 
 #include "values/heap.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 // It fills a column of `rows` words from the start, and has done so once the last is added.
 class TextBatch {
@@ -33,4 +33,4 @@ class TextBatch {
   std::vector<std::size_t> ends_;  // By waiting row.
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -8,7 +8,7 @@
 #include "values/running_call.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 bool is_composite(const Type& type) {
@@ -217,4 +217,4 @@ void add_json_builders(Registry& registry) {
   registry.scalar("array_to_json", {TypeId::anyarray}, TypeId::json, kernel<to_json>);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

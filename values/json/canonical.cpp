@@ -9,7 +9,7 @@
 #include "values/numeric/numeric.h"
 #include "values/running_call.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 // Works in one pass. Only objects whose keys are out of order move.
@@ -123,4 +123,4 @@ std::string_view shortest_number(std::string_view number) {
   return number.substr(0, number.size() - (number.ends_with('.') ? 1 : 0));
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

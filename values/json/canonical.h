@@ -6,7 +6,7 @@
 
 #include "values/heap.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 // With the shortest numbers, equal documents get equal texts.
 enum class JsonNumbers : std::uint8_t { as_written, shortest };
@@ -17,4 +17,4 @@ Word make_canonical(Heap& heap, std::string_view json, JsonNumbers numbers);
 // A canonical number without the zeros that end its fraction.
 std::string_view shortest_number(std::string_view number);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -9,7 +9,7 @@
 #include "values/kernel.h"
 #include "values/running_call.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 std::string container_text(JsonKind kind, std::span<const JsonMember> members) {
@@ -225,4 +225,4 @@ void add_json_editing(Registry& registry) {
   registry.scalar("jsonb_pretty", {jsonb}, text, kernel<jsonb_pretty>);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

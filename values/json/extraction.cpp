@@ -8,7 +8,7 @@
 #include "values/json/json.h"
 #include "values/kernel.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 Json first_argument(const Call& call, std::size_t row) {
@@ -155,4 +155,4 @@ void add_json_extraction(Registry& registry) {
   registry.generator("jsonb_object_keys", {jsonb}, text, keys);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

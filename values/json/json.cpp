@@ -9,7 +9,7 @@
 #include "values/text/utf8.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 // The letters that may follow a backslash, and the characters that they stand for.
@@ -179,4 +179,4 @@ void write_json_string(std::string_view text, std::string& out) {
   out += '"';
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -12,7 +12,7 @@
 
 #include "values/heap.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 // How deep arrays and objects may nest. Code that walks a document may therefore recurse.
 inline constexpr std::size_t most_json_depth = 1000;
@@ -69,4 +69,4 @@ Word make_json(Heap& heap, TypeId type, std::string_view text);
 // Raises 22P02 unless `text` is JSON, and 54001 if it nests too deep.
 void validate_json(std::string_view text);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

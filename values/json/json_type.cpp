@@ -12,7 +12,7 @@
 #include "values/running_call.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 void write_document(const Heap& heap, const Type& /*type*/, Word value, std::string& out) {
@@ -152,4 +152,4 @@ void add_json_types(Registry& registry) {
   registry.scalar("<@", {jsonb, jsonb}, boolean, kernel<document_is_contained>, Failure::never);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -7,7 +7,7 @@
 #include "values/json/json.h"
 #include "values/text/utf8.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 class JsonValidator {
@@ -115,4 +115,4 @@ class JsonValidator {
 
 void validate_json(std::string_view text) { JsonValidator(text).validate(); }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 constexpr auto fixed_powers_of_ten = [] {
@@ -105,4 +105,4 @@ int inexact_scale(int exponent, int operand_scale) {
   return std::min(std::max(inexact_digits - exponent, operand_scale), max_chosen_scale);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

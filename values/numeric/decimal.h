@@ -7,7 +7,7 @@
 #include "values/numeric/numeric.h"
 #include "values/running_call.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 using BigInteger = boost::multiprecision::number<boost::multiprecision::cpp_int_backend<>,
                                                  boost::multiprecision::et_off>;
@@ -71,4 +71,4 @@ T divide_rounding(const T& dividend, const T& divisor, Rounding rounding) {
 inline constexpr int max_fixed_digits = 38;
 Int128 fixed_power_of_ten(int exponent);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -7,7 +7,7 @@
 #include "values/error.h"
 #include "values/numeric/decimal.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 using Limb = boost::multiprecision::limb_type;
@@ -107,4 +107,4 @@ int numeric_sign(const Heap& heap, Word value) {
   return magnitude.find_first_not_of('\0') == std::string_view::npos ? 0 : 1;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

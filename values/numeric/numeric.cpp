@@ -6,7 +6,7 @@
 #include "values/compare.h"
 #include "values/numeric/decimal.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 bool either_is_special(Word left, Word right) {
@@ -178,4 +178,4 @@ Word trim_numeric(Heap& heap, Word value) {
   return numeric_from_decimal(heap, number);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

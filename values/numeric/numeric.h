@@ -10,7 +10,7 @@
 #include "values/heap.h"
 #include "values/numeric/numeric_word.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 // The number digits / 10^scale. Nearly all numerics fit one, and are computed without allocating.
 struct Fixed {
@@ -65,4 +65,4 @@ Word round_numeric(Heap& heap, Word value, int scale, Rounding rounding = Roundi
 // Drops the zeros at the end of the fraction.
 Word trim_numeric(Heap& heap, Word value);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

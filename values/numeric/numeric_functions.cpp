@@ -7,7 +7,7 @@
 #include "values/kernel.h"
 #include "values/numeric/decimal.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 Word absolute_numeric(Heap& heap, Word value) {
@@ -145,4 +145,4 @@ void add_numeric_functions(Registry& registry) {
   registry.generator("generate_series", {numeric, numeric, numeric}, numeric, numeric_series);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

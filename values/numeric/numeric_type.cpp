@@ -12,7 +12,7 @@
 #include "values/text/ascii.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 // Reads the commonest form, a few digits with at most a minus and a point, in one pass.
@@ -250,4 +250,4 @@ void add_numeric_type(Registry& registry) {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -11,7 +11,7 @@
 
 #include "values/word.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 inline constexpr int numeric_tag_bits = 5;
 inline constexpr int max_inline_scale = 24;
@@ -37,4 +37,4 @@ inline constexpr Word numeric_nan = numeric_word(2, numeric_special_tag);
 static_assert(!is_inline_numeric(null_word) && !is_numeric_handle(null_word) &&
               !is_special_numeric(null_word));
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

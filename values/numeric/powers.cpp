@@ -9,7 +9,7 @@
 #include "values/kernel.h"
 #include "values/numeric/decimal.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 constexpr int guard_digits = 20;
@@ -226,4 +226,4 @@ void add_numeric_powers(Registry& registry) {
   registry.scalar("power", {numeric, numeric}, numeric, kernel<power_of_numeric>);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

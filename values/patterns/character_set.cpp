@@ -8,7 +8,7 @@
 
 #include "values/running_call.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 // The host's own locale is neither used nor changed. A system without C.UTF-8 knows only ASCII.
@@ -143,4 +143,4 @@ std::optional<char32_t> CharacterSet::only_member() const {
   return ranges_[0].first;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 enum class CharacterClass : std::uint8_t {
   alnum,
@@ -61,4 +61,4 @@ class CharacterSet {
   bool is_negated_ = false;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

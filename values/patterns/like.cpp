@@ -10,7 +10,7 @@
 #include "values/text/search.h"
 #include "values/text/utf8.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 // Matches the pattern from `step` to its next % or its end against the text from `at`, and moves
@@ -113,4 +113,4 @@ void add_like_patterns(Registry& registry) {
   registry.scalar("like_escape", {TypeId::text, TypeId::text}, TypeId::text, kernel<like_escape>);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -2,7 +2,7 @@
 
 #include "values/text/search.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 bool Regex::occurs_in(std::string_view text) {
   return (program_.needs_text_start ? dfa_.match_end(text, 0, true) : search(text, 0)).has_value();
@@ -30,4 +30,4 @@ std::optional<std::size_t> Regex::search(std::string_view text, std::size_t from
   return from == std::string_view::npos ? std::nullopt : dfa_.search(text, from);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -11,7 +11,7 @@
 #include "values/patterns/regex_dfa.h"
 #include "values/patterns/regex_groups.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 // For one thread at a time.
 class Regex {
@@ -41,4 +41,4 @@ class Regex {
   RegexDfa dfa_;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -6,7 +6,7 @@
 #include "values/patterns/regex_syntax.h"
 #include "values/running_call.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 std::size_t entry_bytes(const std::string& key, const Regex* regex) {
@@ -49,4 +49,4 @@ void RegexCache::take_back(Shelf::node_type entry) noexcept {
   idle_.insert(std::move(entry));
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -11,7 +11,7 @@
 
 #include "values/function_ref.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 class Regex;
 
@@ -51,4 +51,4 @@ class RegexCache {
   std::size_t idle_bytes_ = 0;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

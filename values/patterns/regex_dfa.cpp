@@ -5,7 +5,7 @@
 
 #include "values/running_call.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 RegexDfa::RegexDfa(const RegexProgram& program)
     : program_(program), visited_(program.steps.size()) {
@@ -173,4 +173,4 @@ RegexDfa::Row RegexDfa::forget_all_but(Row row) {
   return row_of(std::move(kept));
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -17,7 +17,7 @@
 
 #include "values/patterns/regex_program.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 class RegexDfa {
  public:
@@ -77,4 +77,4 @@ class RegexDfa {
   std::uint64_t pass_ = 0;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

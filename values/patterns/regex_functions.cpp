@@ -14,7 +14,7 @@
 #include "values/running_call.h"
 #include "values/text/utf8.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 // The matches of a pattern in a text, one after another. A generator hands rows on between them,
@@ -288,4 +288,4 @@ void add_regex_functions(Registry& registry) {
   registry.scalar("similar_to_escape", {text, text}, text, kernel<similar_to_regex>);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

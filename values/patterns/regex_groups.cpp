@@ -5,7 +5,7 @@
 
 #include "values/running_call.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 // Follows paths through the program depth first, noting their marks. Two paths that reach one step
@@ -135,4 +135,4 @@ std::vector<std::size_t> mark_groups(const RegexProgram& program, std::string_vi
   return is_short ? walker.backtrack() : walker.run_in_step();
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

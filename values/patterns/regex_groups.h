@@ -8,7 +8,7 @@
 
 #include "values/patterns/regex_program.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 // The offsets of a match, or of a part of one, in a text.
 struct MatchSpan {
@@ -20,4 +20,4 @@ struct MatchSpan {
 std::vector<std::size_t> mark_groups(const RegexProgram& program, std::string_view text,
                                      MatchSpan match);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -6,7 +6,7 @@
 #include "values/kernel.h"
 #include "values/patterns/regex.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 // Tests texts against patterns, looking a pattern up only when it changes.
@@ -63,4 +63,4 @@ void add_regex_operators(Registry& registry) {
   add_regex_operator<true, false>(registry, "!~*", "kleene.any_!~*");
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

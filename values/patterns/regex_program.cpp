@@ -6,7 +6,7 @@
 #include "values/running_call.h"
 #include "values/text/utf8.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 class StepWriter {
@@ -185,4 +185,4 @@ Neighbour RegexProgram::after(std::string_view text, std::size_t offset) const {
   return offset == text.size() ? Neighbour::none : as_neighbour(character_at(text, offset).code);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

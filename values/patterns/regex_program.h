@@ -9,7 +9,7 @@
 
 #include "values/patterns/regex_tree.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 // All that an anchor needs to know of the character on one side of a position.
 enum class Neighbour : std::uint8_t { none, newline, word, other };
@@ -62,4 +62,4 @@ struct RegexProgram {
   std::size_t bytes = 0;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -11,7 +11,7 @@
 #include "values/text/ascii.h"
 #include "values/text/utf8.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 struct RegexFlags {
@@ -449,4 +449,4 @@ Error invalid_regex(std::string_view reason) {
           fmt::format("invalid regular expression: {}", reason)};
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -7,7 +7,7 @@
 #include "values/error.h"
 #include "values/patterns/regex_tree.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 // Raises 54000 for a pattern that is too long.
 void check_regex_length(std::string_view pattern);
@@ -24,4 +24,4 @@ void check_escape(std::string_view escape);
 Error invalid_regex(std::string_view reason);
 inline constexpr std::string_view regex_too_complex = "regular expression is too complex";
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -6,7 +6,7 @@
 
 #include "values/patterns/character_set.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 // A test of the characters on the two sides of a position.
 enum class Anchor : std::uint8_t {
@@ -42,4 +42,4 @@ struct RegexTree {
   Alphabet alphabet = Alphabet::utf8;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -11,7 +11,7 @@
 #include "values/compare.h"
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 // A packed record is a set sign bit, its shape, and its fields, which share the rest equally.
@@ -218,4 +218,4 @@ void make_records(Heap& heap, const Shape& shape, Batch fields, Word* out) {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

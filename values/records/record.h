@@ -14,7 +14,7 @@
 
 #include "values/heap.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 // A view of a shape, valid until the next collection.
 class Shape {
@@ -85,4 +85,4 @@ Word make_record(Heap& heap, const Shape& shape, std::span<const Word> fields);
 // Makes one record from each row of `fields`, which has a column per field.
 void make_records(Heap& heap, const Shape& shape, Batch fields, Word* out);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

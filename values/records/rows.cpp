@@ -12,7 +12,7 @@
 #include "values/running_call.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 void write_row_field(std::string_view text, std::string& out) {
@@ -147,4 +147,4 @@ void add_rows(Registry& registry) {
       .strict = false;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

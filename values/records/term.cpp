@@ -8,7 +8,7 @@
 #include "values/running_call.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 void write_term_text(const Heap& heap, const Type& /*type*/, Word term, std::string& out) {
@@ -95,4 +95,4 @@ void add_terms(Registry& registry) {
   registry.type(TypeId::term, {write_term_text, refuse_term_text, compare_terms});
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -7,7 +7,7 @@
 
 #include "values/records/record.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 // It is no record, so test for it before reading a term.
 inline constexpr Word nil_term = -1;
@@ -20,4 +20,4 @@ Shape term_shape(Heap& heap, std::string_view constructor, std::span<const Type*
 void write_term(const Heap& heap, Word term, std::string& out,
                 FunctionRef<void(const Type&, Word)> write_field);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

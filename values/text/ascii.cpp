@@ -1,6 +1,6 @@
 #include "values/text/ascii.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 std::string ascii_lower(std::string_view text) {
   std::string lower(text);
@@ -22,4 +22,4 @@ std::string_view trim_spaces(std::string_view text) {
   return text;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

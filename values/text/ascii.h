@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 constexpr bool is_ascii_digit(char c) { return c >= '0' && c <= '9'; }
 constexpr bool is_ascii_space(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
@@ -26,4 +26,4 @@ std::string ascii_upper(std::string_view text);
 // `text` without the white space at its ends.
 std::string_view trim_spaces(std::string_view text);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -13,7 +13,7 @@
 #include "values/text/utf8.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 Word character_code(std::string_view text) { return first_code_point(text); }
@@ -100,4 +100,4 @@ void add_text_codes(Registry& registry) {
   add_radix<16>(registry, "to_hex");
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -12,7 +12,7 @@
 #include "values/text/utf8.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 void append_checked(const Heap& heap, std::string_view text, std::string& out) {
@@ -248,4 +248,4 @@ void add_text_formatting(Registry& registry) {
   registry.aggregate("string_agg", {text, text}, text, string_agg);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

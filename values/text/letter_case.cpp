@@ -10,7 +10,7 @@
 #include "values/text/ascii.h"
 #include "values/text/utf8.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 bool is_ascii(std::string_view text) {
@@ -60,4 +60,4 @@ std::string to_initial_capitals(std::string_view text) {
   });
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

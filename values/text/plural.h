@@ -7,11 +7,11 @@
 #include <string>
 #include <string_view>
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 // "1 argument", "2 arguments".
 inline std::string counted(std::size_t count, std::string_view noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -4,7 +4,7 @@
 
 #include "values/running_call.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 // In these lists each word has a space on either side.
@@ -59,4 +59,4 @@ std::string sql_name(std::string_view name) {
 
 std::string sql_string(std::string_view text) { return enclose(text, '\''); }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 // The words that cannot name a table or a column without quotes, in lower case, between spaces.
 std::string_view reserved_words();
@@ -14,4 +14,4 @@ bool is_reserved_word(std::string_view word);
 std::string sql_name(std::string_view name);
 std::string sql_string(std::string_view text);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -4,7 +4,7 @@
 
 #include "values/running_call.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 std::size_t find_bytes(std::string_view text, std::string_view sought, std::size_t from) {
   // On a short text the plain search is quicker, and its quadratic worst case is small.
@@ -16,4 +16,4 @@ std::size_t find_bytes(std::string_view text, std::string_view sought, std::size
   return found == nullptr ? std::string_view::npos : found - text.data();
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -12,7 +12,7 @@
 #include "values/text/search.h"
 #include "values/text/utf8.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 using Text = std::string_view;
@@ -253,4 +253,4 @@ void add_string_functions(Registry& registry) {
   add_splitters({text, text, text});
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

@@ -6,7 +6,7 @@
 #include "values/text/utf8.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 namespace {
 
 void write_text(const Heap& heap, const Type& /*type*/, Word value, std::string& out) {
@@ -71,4 +71,4 @@ void add_text_types(Registry& registry) {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

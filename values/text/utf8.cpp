@@ -2,7 +2,7 @@
 
 #include <utf8proc.h>
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 std::size_t utf8_offset(std::string_view text, std::int64_t characters) {
   if (characters >= std::ssize(text)) return text.size();
@@ -29,4 +29,4 @@ void append_utf8(std::int32_t code_point, std::string& out) {
   out.append(bytes, bytes + utf8proc_encode_char(code_point, bytes));
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

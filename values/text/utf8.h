@@ -9,7 +9,7 @@
 #include <string>
 #include <string_view>
 
-namespace kleene::engine {
+namespace kleene::engine::inline values {
 
 inline bool starts_character(char byte) { return (byte & 0xC0) != 0x80; }
 
@@ -52,4 +52,4 @@ std::int32_t first_code_point(std::string_view text);
 // Appends a code point, which must be valid.
 void append_utf8(std::int32_t code_point, std::string& out);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline values

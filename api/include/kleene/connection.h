@@ -19,11 +19,11 @@
 
 namespace kleene {
 
-namespace engine {
+namespace engine::inline database {
 class Session;
 class Prepared;
 class PendingRows;
-}  // namespace engine
+}  // namespace engine::inline database
 
 // Receives a statement's rows a batch at a time, on the calling thread: at least once if the
 // statement returns rows, so an empty result still shows its columns. It must not use the database.

@@ -11,7 +11,7 @@
 
 namespace kleene {
 
-namespace engine {
+namespace engine::inline database {
 class Instance;
 }
 

@@ -17,7 +17,7 @@
 
 namespace kleene {
 
-namespace engine {
+namespace engine::inline database {
 class DatalogRun;
 }
 

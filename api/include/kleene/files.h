@@ -11,9 +11,9 @@ namespace kleene {
 
 class Connection;
 
-namespace engine {
+namespace engine::inline storage {
 class Input;
-}  // namespace engine
+}  // namespace engine::inline storage
 
 // Reads a file or a pipe as UTF-8, whether it is gzipped, UTF-16 or Windows-1252. CR line ends
 // become LF; CRLF stays.

@@ -13,7 +13,7 @@
 
 namespace kleene {
 
-namespace engine {
+namespace engine::inline database {
 struct ResultData;
 }
 

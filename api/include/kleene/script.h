@@ -10,7 +10,7 @@
 
 namespace kleene {
 
-namespace engine {
+namespace engine::inline sql {
 class StatementSplitter;
 }
 

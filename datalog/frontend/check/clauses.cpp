@@ -6,7 +6,7 @@
 #include "datalog/frontend/syntax/walk.h"
 #include "values/functors/ecmascript.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 namespace {
 
 void check_pattern(const Term& pattern, Diagnostics& diagnostics) {
@@ -52,4 +52,4 @@ void check_clause(Clause& clause, const Schema& schema, bool legacy, FreshNames&
   infer_types(clause, schema, legacy, diagnostics);
 }
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

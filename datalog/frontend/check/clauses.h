@@ -4,10 +4,10 @@
 #include "datalog/frontend/check/schema.h"
 #include "datalog/frontend/syntax/fresh_names.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 
 // Whether it is grounded is not checked here, since that is known only after inlining.
 void check_clause(Clause& clause, const Schema& schema, bool legacy, FreshNames& names,
                   Diagnostics& diagnostics);
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

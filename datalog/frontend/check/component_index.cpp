@@ -6,7 +6,7 @@
 
 #include "values/text/plural.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 namespace {
 
 const RelationDeclaration* declared_in(const Component& component, const std::string& name) {
@@ -139,4 +139,4 @@ void ComponentIndex::check_distinct_names(const Component& program) const {
   for (const Instantiation& init : program.instantiations) claim(init.name, "an instance");
 }
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

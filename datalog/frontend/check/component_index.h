@@ -9,7 +9,7 @@
 #include "datalog/frontend/syntax/diagnostics.h"
 #include "datalog/frontend/syntax/tree.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 
 class ComponentIndex {
  public:
@@ -46,4 +46,4 @@ class ComponentIndex {
   std::vector<const Component*> outermost_first_;
 };
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

@@ -6,7 +6,7 @@
 #include "datalog/frontend/check/component_index.h"
 #include "datalog/frontend/syntax/walk.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 namespace {
 
 enum class NameKind : std::uint8_t { type, branch, relation };
@@ -156,4 +156,4 @@ Definitions expand_components(Component program, Diagnostics& diagnostics) {
   return std::move(program.definitions);
 }
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

@@ -9,8 +9,8 @@
 #include "datalog/frontend/syntax/diagnostics.h"
 #include "datalog/frontend/syntax/tree.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 
 Definitions expand_components(Component program, Diagnostics& diagnostics);
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

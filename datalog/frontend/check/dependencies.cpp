@@ -7,7 +7,7 @@
 
 #include "datalog/frontend/syntax/walk.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 namespace {
 
 // `visit(reader, read, atom, in_aggregate)`, leaving out relations that are not declared.
@@ -92,4 +92,4 @@ void check_recursion(const std::vector<Clause>& clauses, const Schema& schema, c
   }
 }
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

@@ -6,7 +6,7 @@
 #include "datalog/frontend/check/schema.h"
 #include "datalog/ir/strata.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 
 // The strata of the declared relations, counting only reads of those that `counts` accepts.
 Strata stratify(const std::vector<Clause>& clauses, const Schema& schema,
@@ -16,4 +16,4 @@ Strata stratify(const std::vector<Clause>& clauses, const Schema& schema,
 void check_recursion(const std::vector<Clause>& clauses, const Schema& schema, const Strata& strata,
                      Diagnostics& diagnostics);
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

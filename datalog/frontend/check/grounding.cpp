@@ -6,7 +6,7 @@
 
 #include "datalog/frontend/syntax/walk.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 namespace {
 
 // A clause, or an aggregate in it.
@@ -100,4 +100,4 @@ void check_grounded(const Clause& clause, Diagnostics& diagnostics) {
   GroundedScope({}, clause.body, diagnostics).check(clause.head.terms);
 }
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

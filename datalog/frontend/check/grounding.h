@@ -8,7 +8,7 @@
 #include "datalog/frontend/syntax/diagnostics.h"
 #include "datalog/frontend/syntax/tree.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 
 // Whether a value can be matched against the term's operands: a record, a branch, or a cast that
 // changes no value.
@@ -35,4 +35,4 @@ void refuse_wildcard(const Term& wildcard, Diagnostics& diagnostics);
 // Reports each variable and wildcard that needs a value and has none.
 void check_grounded(const Clause& clause, Diagnostics& diagnostics);
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

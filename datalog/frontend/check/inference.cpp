@@ -10,7 +10,7 @@
 #include "values/functors/number_text.h"
 #include "values/text/plural.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 namespace {
 
 // It runs in three steps: `visit` gives each term a class and applies what is known at once;
@@ -283,4 +283,4 @@ void infer_types(Clause& clause, const Schema& schema, bool legacy, Diagnostics&
   Inference(schema, diagnostics).run(clause, legacy);
 }
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

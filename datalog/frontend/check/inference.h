@@ -5,10 +5,10 @@
 
 #include "datalog/frontend/check/schema.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 
 // Sets `Term::type` and `Term::function`, and reports unknown names and wrong numbers of arguments.
 // With `legacy`, a head accepts any type that has the right primitive.
 void infer_types(Clause& clause, const Schema& schema, bool legacy, Diagnostics& diagnostics);
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 namespace {
 
 Primitives parameter_of(const Function& function, std::size_t index) {
@@ -56,4 +56,4 @@ void narrow_to_overloads(Typed call, std::span<const Typed> operands,
   for (std::size_t i = 0; i < allowed.size(); ++i) classes.narrow(operands[i], allowed[i]);
 }
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

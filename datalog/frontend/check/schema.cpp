@@ -6,7 +6,7 @@
 
 #include "values/functors/number_text.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 namespace {
 
 std::vector<ColumnId> choice_key(const std::vector<Name>& domain,
@@ -173,4 +173,4 @@ const DeclaredFunctor* Schema::resolve_functor(const Name& name, Diagnostics& di
   return nullptr;
 }
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

@@ -13,7 +13,7 @@
 #include "datalog/frontend/check/types.h"
 #include "datalog/ir/operators.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 
 struct DeclaredRelation {
   RelationId id = 0;  // Its place in `Schema::relations`.
@@ -68,4 +68,4 @@ class Schema {
   std::map<std::string, DeclaredFunctor> functors_;
 };
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

@@ -8,7 +8,7 @@
 #include "datalog/frontend/check/grounding.h"
 #include "datalog/frontend/syntax/walk.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 namespace {
 
 using Names = std::set<std::string>;
@@ -170,4 +170,4 @@ void resolve_scopes(Clause& clause, FreshNames& names, Diagnostics& diagnostics)
   ScopeResolver({clause.head.terms, clause.body, {}}, names, diagnostics).run();
 }
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

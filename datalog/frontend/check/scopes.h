@@ -13,8 +13,8 @@
 #include "datalog/frontend/syntax/diagnostics.h"
 #include "datalog/frontend/syntax/fresh_names.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 
 void resolve_scopes(Clause& clause, FreshNames& names, Diagnostics& diagnostics);
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

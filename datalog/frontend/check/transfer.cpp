@@ -9,7 +9,7 @@
 #include "values/functors/number_text.h"
 #include "values/text/plural.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 namespace {
 
 constexpr Word last_input_column = 100'000;
@@ -103,4 +103,4 @@ Transfer read_transfer(const Directive& directive, std::size_t arity, Diagnostic
   return TransferReader(directive, diagnostics).run(arity);
 }
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

@@ -9,7 +9,7 @@
 #include "datalog/frontend/syntax/diagnostics.h"
 #include "datalog/frontend/syntax/tree.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 
 struct Transfer {
   enum class Medium : std::uint8_t { file, standard_stream, size };
@@ -28,4 +28,4 @@ struct Transfer {
 
 Transfer read_transfer(const Directive& directive, std::size_t arity, Diagnostics& diagnostics);
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

@@ -6,7 +6,7 @@
 
 #include "values/functors/number_text.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 namespace {
 
 std::string description(const Term& term) {
@@ -104,4 +104,4 @@ void TypeClasses::refuse(Typed typed, const std::string& reason) {
   mark_failed(typed);
 }
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

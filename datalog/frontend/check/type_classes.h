@@ -9,7 +9,7 @@
 
 #include "datalog/frontend/check/types.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 
 // A set of primitives, one bit for each TypeId.
 using Primitives = std::uint32_t;
@@ -68,4 +68,4 @@ class TypeClasses {
   std::size_t changes_ = 0;
 };
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

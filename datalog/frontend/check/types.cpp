@@ -8,7 +8,7 @@
 
 #include "values/functors/number_text.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 namespace {
 
 constexpr std::array primitives{TypeId::int8, TypeId::uint8, TypeId::float8, TypeId::text};
@@ -219,4 +219,4 @@ std::vector<const DeclaredType*> resolve_attributes(const std::vector<Attribute>
   return resolved;
 }
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

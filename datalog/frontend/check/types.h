@@ -11,7 +11,7 @@
 #include "datalog/frontend/syntax/tree.h"
 #include "values/records/term.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 
 struct DeclaredType;
 
@@ -78,4 +78,4 @@ std::vector<std::string> names_in(const Map& map) {
   return names;
 }
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

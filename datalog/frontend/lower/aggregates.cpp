@@ -15,7 +15,7 @@
 #include "datalog/frontend/lower/body.h"
 #include "datalog/frontend/syntax/walk.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 namespace {
 
 bool grounds_its_keys(const Term& aggregate) {
@@ -175,4 +175,4 @@ Expr BodyLowering::look_up(const Term& aggregate, RelationId groups, std::span<c
   return result;
 }
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

@@ -6,7 +6,7 @@
 
 #include "datalog/frontend/syntax/walk.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 namespace {
 
 Expr same_expr(Expr left, Expr right) {
@@ -225,4 +225,4 @@ Expr BodyLowering::named(const std::string& name, Expr value) {
   return variable;
 }
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

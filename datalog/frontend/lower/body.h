@@ -10,7 +10,7 @@
 #include "datalog/frontend/check/grounding.h"
 #include "datalog/frontend/lower/target.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 
 class BodyLowering {
  public:
@@ -76,4 +76,4 @@ class BodyLowering {
   std::vector<Match> matches_;
 };
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

@@ -7,7 +7,7 @@
 #include "datalog/frontend/check/dependencies.h"
 #include "datalog/frontend/syntax/alternatives.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 namespace {
 
 // Adds literals that make the terms equal. Returns false if they never are.
@@ -168,4 +168,4 @@ void expand_inline_relations(std::vector<Clause>& clauses, const Schema& schema,
   Inliner(schema, names, diagnostics).run(clauses);
 }
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

@@ -13,11 +13,11 @@
 #include "datalog/frontend/check/schema.h"
 #include "datalog/frontend/syntax/fresh_names.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 
 // Also splits each equality of two records into equalities of their fields. The clauses of an
 // inline relation stay only if something still reads it.
 void expand_inline_relations(std::vector<Clause>& clauses, const Schema& schema, FreshNames& names,
                              Diagnostics& diagnostics);
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

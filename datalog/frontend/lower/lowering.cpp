@@ -9,7 +9,7 @@
 #include "datalog/frontend/syntax/walk.h"
 #include "datalog/ir/expression_evaluation.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 namespace {
 
 Rule copying_rule(const Program& program, RelationId to, RelationId from) {
@@ -181,4 +181,4 @@ RelationId add_size(Program& program, const LoweredRelation& relation) {
                        {&builtin("datalog.sum", {TypeId::int8}), {0}, TypeId::int8});
 }
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

@@ -5,7 +5,7 @@
 
 #include "datalog/frontend/lower/target.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 
 // Each input becomes a Stored relation of the same name. The program has no outputs yet.
 void lower_clauses(const std::vector<Clause>& clauses, const Sources& sources, Context& context,
@@ -15,4 +15,4 @@ void lower_clauses(const std::vector<Clause>& clauses, const Sources& sources, C
 RelationId add_sorted(Program& program, RelationId rows);
 RelationId add_size(Program& program, const LoweredRelation& relation);
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

@@ -2,7 +2,7 @@
 
 #include <set>
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 
 std::optional<Best> kept_extreme(const Clause& clause) {
   if (clause.body.size() != 3) return std::nullopt;
@@ -49,4 +49,4 @@ void make_removing(Rule& rule) {
   rule.removes = true;
 }
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

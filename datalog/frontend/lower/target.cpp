@@ -1,6 +1,6 @@
 #include "datalog/frontend/lower/target.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 
 RelationId Target::add_derived(std::string name, std::vector<Field> columns, Keeps keeps) {
   return program.add(Relation{std::move(name), std::move(columns), Derived{keeps}});
@@ -29,4 +29,4 @@ std::vector<Expr> add_atom(Rule& rule, const Program& program, RelationId relati
   return values;
 }
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

@@ -8,7 +8,7 @@
 #include "datalog/frontend/check/schema.h"
 #include "datalog/ir/strata.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 
 struct LoweredRelation {
   RelationId derived = 0;  // Takes the rules. For an eqrel it holds (member, leader).
@@ -36,4 +36,4 @@ struct Target {
 // Adds a positive atom with a new variable per column, and returns those.
 std::vector<Expr> add_atom(Rule& rule, const Program& program, RelationId relation);
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

@@ -6,7 +6,7 @@
 #include "values/functors/number_text.h"
 #include "values/records/term.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 namespace {
 
 struct ComparisonKind {
@@ -115,4 +115,4 @@ Expr BodyLowering::condition(const Literal& literal) {
       std::move(operands[0]), std::move(operands[1]));
 }
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

@@ -11,7 +11,7 @@
 #include "datalog/frontend/lower/body.h"
 #include "datalog/frontend/syntax/walk.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 namespace {
 
 // An atom with a new variable for each term that is not a constructor.
@@ -95,4 +95,4 @@ bool BodyLowering::add_unpacked(const Literal& atom, const Body& body) {
   return true;
 }
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

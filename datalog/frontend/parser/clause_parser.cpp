@@ -8,7 +8,7 @@
 
 #include "datalog/frontend/syntax/walk.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 namespace {
 
 struct Comparison {
@@ -156,4 +156,4 @@ void ClauseParser::combine(Alternatives& left, Alternatives right, bool both) {
   }
 }
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

@@ -8,7 +8,7 @@
 #include "datalog/frontend/parser/cursor.h"
 #include "datalog/frontend/syntax/alternatives.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 
 class ClauseParser {
  public:
@@ -60,4 +60,4 @@ class ClauseParser::Nested {
   std::size_t& depth_;
 };
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

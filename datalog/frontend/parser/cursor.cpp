@@ -8,7 +8,7 @@
 #include "datalog/frontend/syntax/limits.h"
 #include "values/running_call.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 namespace {
 
 constexpr auto directive_words = std::to_array<std::string_view>(
@@ -128,4 +128,4 @@ void Cursor::fail(Position position, Error error) const {
   throw SyntaxFault();
 }
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

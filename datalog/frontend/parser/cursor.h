@@ -10,7 +10,7 @@
 #include "datalog/frontend/syntax/lexer.h"
 #include "datalog/frontend/syntax/tree.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 
 // Thrown once a syntax error is recorded. The parser goes on at the next statement.
 struct SyntaxFault {};
@@ -61,4 +61,4 @@ class Cursor {
   std::size_t next_ = 0;
 };
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

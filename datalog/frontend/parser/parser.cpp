@@ -8,7 +8,7 @@
 
 #include "datalog/frontend/parser/clause_parser.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 namespace {
 
 // Qualifiers of one group exclude each other.
@@ -280,4 +280,4 @@ SyntaxTree parse(const std::vector<Token>& tokens, Diagnostics& diagnostics) {
   return Parser(tokens, diagnostics).run();
 }
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

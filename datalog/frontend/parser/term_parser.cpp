@@ -8,7 +8,7 @@
 #include "datalog/frontend/parser/clause_parser.h"
 #include "values/functors/number_text.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 namespace {
 
 struct InfixOperator {
@@ -197,4 +197,4 @@ std::vector<Term> ClauseParser::arguments(std::string_view open, std::string_vie
   return terms;
 }
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

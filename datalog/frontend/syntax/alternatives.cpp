@@ -8,7 +8,7 @@
 #include "datalog/frontend/syntax/limits.h"
 #include "datalog/frontend/syntax/walk.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 
 void conjoin(Alternatives& left, Alternatives right, Position position, Diagnostics& diagnostics) {
   if (left.size() == 1 && right.size() == 1) {
@@ -35,4 +35,4 @@ void conjoin(Alternatives& left, Alternatives right, Position position, Diagnost
   }
 }
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

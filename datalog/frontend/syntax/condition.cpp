@@ -9,7 +9,7 @@
 
 #include "values/functors/wrapping.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 namespace {
 
 struct ConditionOperator {
@@ -144,4 +144,4 @@ bool condition_holds(std::span<const Token> line, Position directive, Macros& ma
   return ConditionParser(tokens, directive, diagnostics).holds();
 }
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

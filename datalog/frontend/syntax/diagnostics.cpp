@@ -6,7 +6,7 @@
 #include "datalog/frontend/syntax/tree.h"
 #include "values/running_call.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 
 void Diagnostics::error(Position position, Error fault) {
   std::pair key(position, fault.message);
@@ -61,4 +61,4 @@ std::vector<Error> Diagnostics::located(const Messages& messages) const {
   return result;
 }
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

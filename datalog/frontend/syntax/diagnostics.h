@@ -10,7 +10,7 @@
 
 #include "datalog/frontend/syntax/sources.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 
 // Thrown once an error is recorded after which there is no use in going on.
 struct Abandoned {};
@@ -50,4 +50,4 @@ class Diagnostics {
   std::size_t copied_terms_ = 0;
 };
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

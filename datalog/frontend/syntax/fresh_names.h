@@ -8,7 +8,7 @@
 
 #include "datalog/frontend/syntax/walk.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 
 class FreshNames {
  public:
@@ -34,4 +34,4 @@ class FreshNames {
   std::size_t count_ = 0;
 };
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

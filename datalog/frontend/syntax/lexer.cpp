@@ -8,7 +8,7 @@
 #include "values/text/ascii.h"
 #include "values/text/utf8.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 namespace {
 
 constexpr auto long_symbols = std::to_array<std::string_view>(
@@ -147,4 +147,4 @@ std::string spelling_of(const std::vector<Token>& tokens) {
   return text;
 }
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

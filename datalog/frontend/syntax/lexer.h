@@ -10,7 +10,7 @@
 
 #include "datalog/frontend/syntax/sources.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 
 enum class TokenKind : std::uint8_t {
   end,
@@ -62,4 +62,4 @@ std::string string_token(std::string_view value);
 // Text that gives the same tokens, with the line breaks and spaces that they had.
 std::string spelling_of(const std::vector<Token>& tokens);
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

@@ -3,7 +3,7 @@
 
 #include <cstddef>
 
-namespace kleene::engine::datalog::limits {
+namespace kleene::engine::inline datalog::frontend::limits {
 
 inline constexpr std::size_t nesting = 1000;  // Of brackets, operators, macro calls and components.
 inline constexpr std::size_t include_depth = 64;
@@ -16,4 +16,4 @@ inline constexpr std::size_t macro_tokens = 5'000'000;  // Made by all macro cal
 inline constexpr std::size_t copied_terms = 2'000'000;
 inline constexpr std::size_t errors = 200;  // Later ones are not reported.
 
-}  // namespace kleene::engine::datalog::limits
+}  // namespace kleene::engine::inline datalog::frontend::limits

@@ -8,7 +8,7 @@
 #include "values/running_call.h"
 #include "values/text/plural.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 
 // The tokens still to be read: the replacements of open macro calls, innermost first, and then the
 // text. A macro counts as expanding until its replacement has been read.
@@ -217,4 +217,4 @@ void Macros::charge(Position position, std::size_t tokens) {
       fmt::format("macros expand past the limit of {} tokens", limits::macro_tokens));
 }
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

@@ -12,7 +12,7 @@
 #include "datalog/frontend/syntax/diagnostics.h"
 #include "datalog/frontend/syntax/lexer.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 
 class Macros {
  public:
@@ -53,4 +53,4 @@ class Macros {
   std::size_t tokens_made_ = 0;
 };
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

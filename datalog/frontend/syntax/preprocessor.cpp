@@ -10,7 +10,7 @@
 #include "datalog/frontend/syntax/macros.h"
 #include "values/running_call.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 namespace {
 
 constexpr std::string_view predefined_macros = "__SOUFFLE__ __KLEENE__ RAM_DOMAIN_SIZE=64";
@@ -225,4 +225,4 @@ std::vector<Token> preprocess(std::uint32_t file, const PreprocessorOptions& opt
   return Preprocessor(options, sources, diagnostics).run(file);
 }
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

@@ -10,7 +10,7 @@
 #include "datalog/frontend/syntax/diagnostics.h"
 #include "datalog/frontend/syntax/lexer.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 
 struct PreprocessorOptions {
   // Searched after the including file's own directory, and before the current one.
@@ -24,4 +24,4 @@ struct PreprocessorOptions {
 std::vector<Token> preprocess(std::uint32_t file, const PreprocessorOptions& options,
                               Sources& sources, Diagnostics& diagnostics);
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

@@ -4,7 +4,7 @@
 
 #include "values/text/utf8.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 
 std::uint32_t Sources::add(std::string name, std::string text) {
   constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
@@ -32,4 +32,4 @@ FilePosition Sources::locate(Position position) const {
   return {file.name, number, before + 1, std::string(rest.substr(0, rest.find_first_of("\r\n")))};
 }
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

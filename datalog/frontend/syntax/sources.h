@@ -10,7 +10,7 @@
 
 #include "values/error.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 
 struct Position {
   std::uint32_t file = 0;
@@ -47,4 +47,4 @@ class Sources {
   std::size_t bytes_ = 0;
 };
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

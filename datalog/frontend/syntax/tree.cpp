@@ -1,6 +1,6 @@
 #include "datalog/frontend/syntax/tree.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 
 Term variable_term(std::string name, Position position, TypeId type) {
   return {.kind = TermKind::variable, .position = position, .text = std::move(name), .type = type};
@@ -17,4 +17,4 @@ std::string written_name(const Term& variable) {
   return variable.text.substr(0, variable.text.find('\''));
 }
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

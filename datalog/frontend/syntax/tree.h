@@ -12,7 +12,7 @@
 #include "datalog/frontend/syntax/sources.h"
 #include "values/function.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 
 struct Name {
   std::string text;  // Perhaps qualified: "graph.edge".
@@ -164,4 +164,4 @@ Literal equality(Term left, Term right);
 // A variable's name as it was written.
 std::string written_name(const Term& variable);
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

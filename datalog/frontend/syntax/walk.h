@@ -7,7 +7,7 @@
 
 #include "datalog/frontend/syntax/tree.h"
 
-namespace kleene::engine::datalog {
+namespace kleene::engine::inline datalog::frontend {
 
 enum class Reach : std::uint8_t {
   scope,  // An aggregate and its operands, but not its target and body.
@@ -71,4 +71,4 @@ std::size_t size_of(const Node& node) {
   return size;
 }
 
-}  // namespace kleene::engine::datalog
+}  // namespace kleene::engine::inline datalog::frontend

@@ -7,7 +7,7 @@
 #include "eval/evaluator.h"
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 bool is_plain_limit(const Relation& relation) {
@@ -221,4 +221,4 @@ void run_batched_apply(Evaluator& evaluator, RelationId id, Sink& sink) {
   evaluator.produce(answer, sink);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

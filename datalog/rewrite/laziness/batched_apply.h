@@ -5,7 +5,7 @@
 #include "datalog/ir/program.h"
 #include "eval/pipeline/sink.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 
 class Evaluator;
 
@@ -26,4 +26,4 @@ std::optional<Program> with_apply(const Program& program);
 // Sends the rows of a BatchedApply relation to `sink`.
 void run_batched_apply(Evaluator& evaluator, RelationId id, Sink& sink);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

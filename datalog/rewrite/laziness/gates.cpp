@@ -5,7 +5,7 @@
 #include "datalog/ir/uses.h"
 #include "datalog/ir/variables.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 // The part of a rule's body that has one value whatever its positive atoms and generators give.
@@ -119,4 +119,4 @@ std::optional<Program> with_gates(const Program& program) {
   return changed;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

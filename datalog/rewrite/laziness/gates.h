@@ -6,7 +6,7 @@
 
 #include "datalog/ir/program.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 
 // Copies such conditions, and the subqueries that they read, to a relation with no columns. The
 // evaluator tests that first. Gives nothing if no rule needs it.
@@ -14,4 +14,4 @@ namespace kleene::engine {
 //   p(n) :- t(n), $1 > 0.    ==>    p(n) :- exists gate(), t(n), $1 > 0.    gate() :- $1 > 0.
 std::optional<Program> with_gates(const Program& program);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

@@ -4,7 +4,7 @@
 #include "datalog/rewrite/laziness/gates.h"
 #include "datalog/rewrite/laziness/limited_tests.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 
 std::shared_ptr<const Program> made_lazy(std::shared_ptr<const Program> program) {
   for (const auto change : {with_limited_tests, with_gates, with_batched_apply}) {
@@ -13,4 +13,4 @@ std::shared_ptr<const Program> made_lazy(std::shared_ptr<const Program> program)
   return program;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

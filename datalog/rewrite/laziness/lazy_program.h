@@ -5,9 +5,9 @@
 
 #include "datalog/ir/program.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 
 // Applies limited_tests.h, gates.h and batched_apply.h. Relations and outputs keep their places.
 std::shared_ptr<const Program> made_lazy(std::shared_ptr<const Program> program);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

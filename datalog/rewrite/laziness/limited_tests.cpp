@@ -6,7 +6,7 @@
 #include "datalog/ir/variables.h"
 #include "eval/stores/store.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 // An atom's conditions: those on its own variables alone, and those that tie it to its rule.
@@ -95,4 +95,4 @@ std::optional<Program> with_limited_tests(const Program& program) {
   return changed;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

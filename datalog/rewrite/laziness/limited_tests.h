@@ -5,7 +5,7 @@
 
 #include "datalog/ir/program.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 
 // Puts a limit of 1 under each `exists` or `absent` atom that may then stop its relation early: one
 // that does not depend on the rest of its rule, or one per key, for a correlated recursion. EXISTS
@@ -17,4 +17,4 @@ namespace kleene::engine {
 //           first = matches limit 1 per k.      matches(k) :- t(k, n), n > 5.
 std::optional<Program> with_limited_tests(const Program& program);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

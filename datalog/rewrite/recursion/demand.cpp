@@ -23,7 +23,7 @@
 #include "datalog/rewrite/recursion/sideways.h"
 #include "datalog/rewrite/simplify.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 // A relation may seed a recursion if the recursion's largest table is this many times its size.
@@ -249,4 +249,4 @@ class DemandPass {
 
 bool pass_demand(Rewriting& rewriting) { return DemandPass(rewriting).run(); }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

@@ -5,7 +5,7 @@
 #include "datalog/ir/variables.h"
 #include "datalog/rewrite/recursion/duplicates.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 constexpr std::string_view wants_other_values = "something reads more than its best value";
@@ -236,4 +236,4 @@ void classify_subsumptions(Rewriting& rewriting) {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

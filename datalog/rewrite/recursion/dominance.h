@@ -10,7 +10,7 @@
 #include "datalog/ir/monotonicity.h"
 #include "datalog/rewrite/recursion/special_values.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 
 inline constexpr std::string_view unchecked_factor =
     "a factor may be infinite, and comes from no column that could be checked";
@@ -53,4 +53,4 @@ void keep_best(Rewriting& rewriting, RelationId relation, ColumnId column, bool 
 // Works out `Best::monotone` and `Best::strict` for the keyed relations that Datalog declared.
 void classify_subsumptions(Rewriting& rewriting);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 bool is_idempotent(const AggregateCall& call) {
@@ -129,4 +129,4 @@ bool lists_paths(const Program& program, RelationId relation) {
   return false;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

@@ -7,7 +7,7 @@
 
 #include "datalog/rewrite/rewriting.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 
 // Per relation: whether the outputs could change if it held just the first of its identical rows.
 std::vector<bool> find_counted_relations(Rewriting& rewriting);
@@ -28,4 +28,4 @@ std::vector<bool> find_row_by_row_recursions(const Rewriting& rewriting);
 // paths then all differ, and looking for equal ones would be wasted work.
 bool lists_paths(const Program& program, RelationId relation);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

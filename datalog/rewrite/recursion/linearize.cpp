@@ -14,7 +14,7 @@
 #include "datalog/ir/variables.h"
 #include "datalog/rewrite/passes.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 // Whether each column of the head is shared by both atoms, or is an end of one of them, and the
@@ -78,4 +78,4 @@ bool linearize(Rewriting& rewriting) {
   return !compositions.empty();
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

@@ -4,7 +4,7 @@
 
 #include "datalog/rewrite/recursion/sideways.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 // Starts from what the head is asked for, and visits each recursive atom with what is known then.
@@ -109,4 +109,4 @@ void guard_head(Rule& rule, std::span<const ColumnId> columns, RelationId relati
   rule.atoms.push_back(std::move(guard));
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

@@ -8,7 +8,7 @@
 
 #include "datalog/rewrite/rewriting.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 
 // Per relation of a stratum, the columns that every read of it has values for. Ascending.
 using BoundColumns = std::map<RelationId, std::vector<ColumnId>>;
@@ -36,4 +36,4 @@ Atom head_atom(const Rule& rule, std::span<const ColumnId> columns, RelationId r
 void guard_head(Rule& rule, std::span<const ColumnId> columns, RelationId relation, AtomMode mode,
                 std::span<const VariableId> more = {});
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

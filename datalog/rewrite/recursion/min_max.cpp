@@ -15,7 +15,7 @@
 #include "datalog/rewrite/recursion/duplicates.h"
 #include "datalog/rewrite/spellings.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 bool may_take_extremes(const Relation& relation) {
@@ -108,4 +108,4 @@ bool move_min_max(Rewriting& rewriting) {
   return !moved.empty();
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

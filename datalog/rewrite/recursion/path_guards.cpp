@@ -22,7 +22,7 @@
 #include "datalog/rewrite/simplify.h"
 #include "datalog/rewrite/spellings.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 // Checks one array column of a linear recursion, part by part, and then removes it.
@@ -265,4 +265,4 @@ bool drop_path_guards(Rewriting& rewriting) {
   return changed;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

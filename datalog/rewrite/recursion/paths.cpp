@@ -3,7 +3,7 @@
 #include "values/arrays/array.h"
 #include "values/records/record.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 // The call's other operand, if it has two and the one at `side` is the path.
@@ -90,4 +90,4 @@ std::optional<PathTest> find_path_test(Expr& expr, VariableId path) {
   return std::nullopt;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

@@ -7,7 +7,7 @@
 
 #include "datalog/ir/expr.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 
 // Whether the two have the same word, and read it as types that agree on which words are equal.
 bool is_same_word(const Expr& a, const Expr& b);
@@ -42,4 +42,4 @@ struct PathTest {
 
 std::optional<PathTest> find_path_test(Expr& expr, VariableId path);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

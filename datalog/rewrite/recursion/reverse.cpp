@@ -8,7 +8,7 @@
 #include "values/cast.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 template <typename AnyRule>
@@ -283,4 +283,4 @@ void reverse_from_seed(Rewriting& rewriting, RelationId relation, std::span<cons
   Reversal(rewriting, relation, bound, seed).run();
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

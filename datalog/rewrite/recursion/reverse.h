@@ -12,7 +12,7 @@
 
 #include "datalog/rewrite/rewriting.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 
 // Whether the relation is linear, its steps can be taken backwards from the `bound` columns, and
 // they merely carry the others, or add to a best one.
@@ -22,4 +22,4 @@ bool is_reversible(Rewriting& rewriting, RelationId relation, std::span<const Co
 void reverse_from_seed(Rewriting& rewriting, RelationId relation, std::span<const ColumnId> bound,
                        RelationId seed);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

@@ -4,7 +4,7 @@
 
 #include "datalog/ir/variables.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 // Whether every row of the rule has a match in the atom.
@@ -170,4 +170,4 @@ void Sideways::derive(Program& program, RelationId head,
   program.add(std::move(rule));
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

@@ -8,7 +8,7 @@
 
 #include "datalog/rewrite/recursion/sizes.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 
 class Sideways {
  public:
@@ -51,4 +51,4 @@ class Sideways {
   std::vector<std::vector<VariableId>> entered_by_;  // Per atom: its variables known before it.
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

@@ -5,7 +5,7 @@
 
 #include "datalog/ir/variables.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 constexpr double endless = std::numeric_limits<double>::infinity();
@@ -120,4 +120,4 @@ std::optional<Listing> find_listing(const Expr& condition) {
   return listing;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

@@ -6,7 +6,7 @@
 
 #include "datalog/rewrite/rewriting.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 
 class Sizes {
  public:
@@ -42,4 +42,4 @@ struct Listing {
 
 std::optional<Listing> find_listing(const Expr& condition);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

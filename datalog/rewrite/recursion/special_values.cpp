@@ -5,7 +5,7 @@
 #include "datalog/ir/monotonicity.h"
 #include "datalog/ir/variables.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 // `key_for` gets each rule, and the value in its head.
@@ -135,4 +135,4 @@ bool keep_special_values_apart(Rewriting& rewriting) {
   return changed;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

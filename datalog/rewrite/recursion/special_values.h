@@ -9,7 +9,7 @@
 
 #include "datalog/rewrite/rewriting.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 
 using ColumnSet = std::set<std::pair<RelationId, ColumnId>>;
 
@@ -35,4 +35,4 @@ void keep_all_if_infinite(Rewriting& rewriting, RelationId relation, const Colum
 //   p(b, d + w) :- p(a, d), …    ==>      p(b, d + w, non_finite(d + w)) :- p(a, d, _), …
 bool keep_special_values_apart(Rewriting& rewriting);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

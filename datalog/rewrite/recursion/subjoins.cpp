@@ -14,7 +14,7 @@
 #include "datalog/ir/variables.h"
 #include "datalog/rewrite/passes.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 // The one other atom that shares a variable with atom `a`, if there is exactly one.
@@ -113,4 +113,4 @@ bool store_subjoins(Rewriting& rewriting) {
   return changed;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

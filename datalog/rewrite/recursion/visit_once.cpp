@@ -14,7 +14,7 @@
 #include "datalog/rewrite/recursion/duplicates.h"
 #include "datalog/rewrite/spellings.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline datalog {
 namespace {
 
 // A recursion that joins nothing gains little from losing columns, so it keeps its errors.
@@ -93,4 +93,4 @@ bool visit_once(Rewriting& rewriting) {
   return changed;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline datalog

@@ -9,7 +9,7 @@
 #include "sql/bind/overloads.h"
 #include "values/arrays/array.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 constexpr std::size_t max_grouping_arguments = 31;
@@ -181,4 +181,4 @@ Expr bind_grouping(Scope& scope, const syntax::Expr& expr) {
   return add_aggregate(scope, std::move(use), "grouping", TypeId::int4);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

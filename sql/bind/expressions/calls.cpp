@@ -7,7 +7,7 @@
 #include "sql/bind/expressions/forms.h"
 #include "sql/bind/overloads.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 constexpr std::size_t max_arguments = 100;
@@ -166,4 +166,4 @@ Expr bind_call(Scope& scope, const syntax::Expr& expr) {
   return std::move(resolved).as_expr();
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -6,7 +6,7 @@
 #include "sql/bind/overloads.h"
 #include "values/compare.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 struct ComparisonOperator {
@@ -138,4 +138,4 @@ Expr negation(Expr condition) {
   return unary_expr(ExprKind::not_, std::move(condition));
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

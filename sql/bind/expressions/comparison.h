@@ -6,7 +6,7 @@
 
 #include "sql/bind/scope.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 // `left name right`, for any binary operator.
 Expr apply_operator(Scope& scope, std::string_view name, Expr left, Expr right);
@@ -23,4 +23,4 @@ Expr disjunction(std::vector<Expr> conditions);
 // NOT, with comparisons turned round so that they can still serve as join keys.
 Expr negation(Expr condition);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

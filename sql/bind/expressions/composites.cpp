@@ -10,7 +10,7 @@
 #include "sql/bind/overloads.h"
 #include "values/arrays/array.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 constexpr std::size_t max_row_fields = 1664;
@@ -170,4 +170,4 @@ std::vector<NamedExpr> expand_record(Scope& scope, Expr record) {
   return fields;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

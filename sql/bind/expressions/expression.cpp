@@ -5,7 +5,7 @@
 #include "sql/bind/columns.h"
 #include "sql/bind/expressions/forms.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 // Copying anything larger could double an expression at each level of nesting.
@@ -170,4 +170,4 @@ Expr bind_row_expr(Binder& binder, const syntax::Expr& expr, std::string_view cl
   return value;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

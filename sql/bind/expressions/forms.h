@@ -8,7 +8,7 @@
 
 #include "sql/bind/expression.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 // expression.cpp
 Expr bind_value(Scope& scope, const syntax::Expr& expr);
@@ -70,4 +70,4 @@ Expr bind_subquery(Scope& scope, const syntax::Expr& expr);
 // Whether the plan has a row.
 Expr exists_subquery(Scope& scope, QueryPlan plan, std::vector<step::Define> arguments = {});
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -5,7 +5,7 @@
 #include "sql/bind/lifting.h"
 #include "sql/bind/overloads.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 constexpr int max_parameters = 65535;
@@ -78,4 +78,4 @@ Expr bind_value_function(Scope& scope, const syntax::ValueFunction& function) {
   return constant_expr(scope.heap().intern(answer), TypeId::text);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -5,7 +5,7 @@
 #include "sql/bind/expressions/forms.h"
 #include "sql/bind/overloads.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 Expr bind_boolean(Scope& scope, const syntax::Expr& expr, std::string_view construct) {
@@ -135,4 +135,4 @@ Expr bind_extreme(Scope& scope, const syntax::Expr& expr) {
   return relabel(std::move(call), std::move(type));
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -9,7 +9,7 @@
 #include "sql/bind/overloads.h"
 #include "values/arrays/array.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 // One side of a comparison. Two row constructors are compared field by field.
@@ -204,4 +204,4 @@ Expr bind_array_comparison(Scope& scope, const syntax::Expr& expr) {
   return comparison.all ? negation(std::move(test)) : std::move(test);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

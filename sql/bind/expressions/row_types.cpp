@@ -7,7 +7,7 @@
 #include "storage/catalog/catalog.h"
 #include "values/arrays/array.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 Expr fit_fields(Scope& scope, std::vector<Expr> values, const CatalogObject& table) {
@@ -76,4 +76,4 @@ std::optional<Expr> bind_row_type_cast(Scope& scope, const syntax::Expr& expr) {
                        : bind_table_row(scope, expr.operands[0], *table);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

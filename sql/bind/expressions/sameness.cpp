@@ -6,7 +6,7 @@
 
 #include "values/compare.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 class ValueMatcher {
@@ -59,4 +59,4 @@ bool is_same_value(const Scope& scope, const Expr& a, const Expr& b) {
   return ValueMatcher(scope).match(a, b);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

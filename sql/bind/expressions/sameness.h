@@ -3,10 +3,10 @@
 
 #include "sql/bind/scope.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 // Whether two expressions of one query level are equal, but for a cast that changes no word, and
 // for lazy slots that were made from the same text.
 bool is_same_value(const Scope& scope, const Expr& a, const Expr& b);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

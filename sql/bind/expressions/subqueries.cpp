@@ -11,7 +11,7 @@
 #include "sql/bind/query.h"
 #include "values/arrays/array.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 Expr add_subquery(Scope& scope, Subquery::Kind kind, QueryPlan plan,
@@ -256,4 +256,4 @@ std::vector<Expr> bind_row_subquery(Scope& scope, const syntax::Query& query) {
   return values_of(expand_record(scope, scalar_subquery(scope, std::move(plan))));
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -9,7 +9,7 @@
 #include "values/compare.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 struct WindowFunction {
@@ -260,4 +260,4 @@ void check_named_windows(Scope& scope) {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -6,7 +6,7 @@
 
 #include "sql/bind/query.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 // select.cpp and values.cpp. Both bind the query's ORDER BY and LIMIT too.
 QueryPlan bind_select(Scope& scope, const syntax::Query& query);
@@ -30,4 +30,4 @@ Range bind_table_function(Scope& scope, const syntax::FromItem& item, QueryPlan&
 // from.cpp
 void apply_alias(Range& range, const syntax::Alias& alias);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

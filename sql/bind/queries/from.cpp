@@ -8,7 +8,7 @@
 #include "sql/syntax/parser.h"
 #include "storage/catalog/catalog.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 constexpr std::size_t most_view_copies = 8;
@@ -204,4 +204,4 @@ void bind_from_item(Scope& scope, const syntax::FromItem& item, QueryPlan& plan)
   scope.check_unique_names(first);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -8,7 +8,7 @@
 #include "sql/bind/queries/clauses.h"
 #include "sql/bind/queries/grouping_sets.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 class Grouper {
@@ -222,4 +222,4 @@ void add_grouping(Scope& scope, const syntax::Select& select, Targets& targets,
   if (having) plan.filter(std::move(*having));
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

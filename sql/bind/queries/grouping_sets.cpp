@@ -8,7 +8,7 @@
 #include "sql/bind/expressions/comparison.h"
 #include "sql/bind/expressions/sameness.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 constexpr std::size_t max_grouping_sets = 4096;
@@ -113,4 +113,4 @@ GroupingSets bind_grouping_sets(Scope& scope, const syntax::Select& select, Targ
   return {std::move(builder.keys), std::move(sets)};
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -6,7 +6,7 @@
 
 #include "sql/bind/queries/targets.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 struct GroupingSets {
   using Set = std::set<std::size_t>;  // Places in `keys`.
@@ -17,4 +17,4 @@ struct GroupingSets {
 
 GroupingSets bind_grouping_sets(Scope& scope, const syntax::Select& select, Targets& targets);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -9,7 +9,7 @@
 #include "sql/bind/expressions/forms.h"
 #include "sql/bind/queries/clauses.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 using JoinKind = syntax::Join::Kind;
@@ -206,4 +206,4 @@ void bind_join(Scope& scope, const syntax::FromItem& item, QueryPlan& plan) {
   scope.ranges.push_back(std::move(whole));
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -3,7 +3,7 @@
 #include "sql/bind/coercion.h"
 #include "sql/bind/queries/clauses.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 QueryPlan bind_untyped_query(Scope& outer, const syntax::Query& query) {
   const NestingGuard guard(outer.binder);
@@ -34,4 +34,4 @@ std::vector<Slot> join_plan(Scope& scope, PlanId joined, QueryPlan& plan) {
   return slots;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -10,7 +10,7 @@
 #include "sql/bind/queries/grouping.h"
 #include "sql/bind/queries/targets.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 constexpr std::size_t max_select_columns = 1664;
@@ -109,4 +109,4 @@ QueryPlan bind_select(Scope& scope, const syntax::Query& query) {
   return plan;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -6,7 +6,7 @@
 #include "sql/bind/queries/clauses.h"
 #include "sql/bind/queries/targets.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 using SetKind = syntax::SetOperation::Kind;
@@ -118,4 +118,4 @@ QueryPlan bind_set_operation(Scope& scope, const syntax::Query& query) {
   return plan;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -9,7 +9,7 @@
 #include "sql/bind/queries/clauses.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 std::string constant_argument(Scope& scope, const syntax::Expr& written,
@@ -210,4 +210,4 @@ Range bind_table_function(Scope& scope, const syntax::FromItem& item, QueryPlan&
   });
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

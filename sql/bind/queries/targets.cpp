@@ -9,7 +9,7 @@
 #include "sql/bind/expressions/comparison.h"
 #include "sql/bind/expressions/sameness.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 std::optional<std::size_t> Targets::find_output(const syntax::Expr& written,
                                                 std::string_view clause) {
@@ -138,4 +138,4 @@ void Targets::finish(const syntax::Query& query, QueryPlan& plan) {
   plan.outputs = std::move(values_);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -6,7 +6,7 @@
 
 #include "sql/bind/scope.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 // The select list, followed by whatever else ORDER BY and DISTINCT ON need.
 class Targets {
@@ -47,4 +47,4 @@ class Targets {
   bool distinct_ = false;
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

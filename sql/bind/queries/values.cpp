@@ -7,7 +7,7 @@
 #include "sql/bind/queries/clauses.h"
 #include "sql/bind/queries/targets.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 using ValueRows = std::vector<std::vector<Expr>>;
@@ -129,4 +129,4 @@ QueryPlan bind_values_query(Scope& scope, const syntax::Query& query) {
   return plan;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -6,7 +6,7 @@
 
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 const syntax::SetOperation* as_union(const syntax::Query& query) {
@@ -215,4 +215,4 @@ RecursionShape check_recursion(const syntax::With& with, const CteGroup& group) 
   return RecursionCheck(with, group).run();
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -10,7 +10,7 @@
 
 #include "sql/bind/with/references.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 struct RecursiveTerm {
   const syntax::Query* query = nullptr;
@@ -32,4 +32,4 @@ struct RecursionShape {
 // Raises 42P19, or 0A000 where PostgreSQL does, if the group has no clear meaning.
 RecursionShape check_recursion(const syntax::With& with, const CteGroup& group);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -11,7 +11,7 @@
 #include "sql/bind/queries/clauses.h"
 #include "sql/bind/with/search_cycle.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 // One CTE of a recursion. The first terms that can be bound set its columns' types: its anchors, or
@@ -171,4 +171,4 @@ std::vector<Step> bind_recursion(Scope& scope, const RecursionShape& shape) {
   return steps;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -6,9 +6,9 @@
 #include "sql/bind/scope.h"
 #include "sql/bind/with/legality.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 // Puts the CTEs in `scope`, and returns the steps that compute them.
 std::vector<Step> bind_recursion(Scope& scope, const RecursionShape& shape);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -5,7 +5,7 @@
 #include <boost/graph/strong_components.hpp>
 #include <set>
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 using Within = CteReference::Within;
@@ -133,4 +133,4 @@ std::vector<CteGroup> order_ctes(const syntax::With& with) {
   return groups;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

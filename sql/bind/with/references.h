@@ -9,7 +9,7 @@
 
 #include "sql/syntax/query.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 // CTEs by name, each with its place in the WITH clause.
 using CteNames = std::map<std::string_view, std::size_t>;
@@ -39,4 +39,4 @@ struct CteGroup {
 // Each group comes after those that it reads.
 std::vector<CteGroup> order_ctes(const syntax::With& with);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

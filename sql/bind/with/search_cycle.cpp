@@ -8,7 +8,7 @@
 #include "sql/bind/expressions/forms.h"
 #include "sql/bind/overloads.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 std::vector<std::size_t> find_columns(std::span<const std::string> names,
@@ -130,4 +130,4 @@ void SearchAndCycle::extend_step(QueryPlan& step) const {
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

@@ -7,7 +7,7 @@
 
 #include "sql/bind/scope.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 
 class SearchAndCycle {
  public:
@@ -31,4 +31,4 @@ class SearchAndCycle {
   std::vector<Expr> marks_;  // For a row that closes a cycle, and for any other.
 };
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

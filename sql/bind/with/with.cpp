@@ -5,7 +5,7 @@
 #include "sql/bind/query.h"
 #include "sql/bind/with/recursion.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline sql {
 namespace {
 
 // The rows that an INSERT, UPDATE, DELETE or MERGE returns, if it returns any.
@@ -79,4 +79,4 @@ std::vector<Step> bind_with(Scope& scope, const syntax::With& with) {
   return correlated;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline sql

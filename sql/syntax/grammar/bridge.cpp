@@ -12,7 +12,7 @@
 #include "values/error.h"
 #include "values/running_call.h"
 
-namespace kleene::engine::syntax {
+namespace kleene::engine::inline sql::syntax {
 namespace {
 
 // Text to put in place of the tokens from one place up to another, which may be the same. Those at
@@ -299,4 +299,4 @@ int BridgedText::written_offset(int offset) const {
                                              : last.written_end + (bridged - last.end));
 }
 
-}  // namespace kleene::engine::syntax
+}  // namespace kleene::engine::inline sql::syntax

@@ -11,7 +11,7 @@
 #include "sql/syntax/grammar/long_lists.h"
 #include "sql/text/tokens.h"
 
-namespace kleene::engine::syntax {
+namespace kleene::engine::inline sql::syntax {
 
 namespace marker {
 // (SELECT ...)                          (SELECT ...) "*unnamed*"
@@ -66,4 +66,4 @@ class BridgedText {
   std::vector<Replacement> replacements_;
 };
 
-}  // namespace kleene::engine::syntax
+}  // namespace kleene::engine::inline sql::syntax

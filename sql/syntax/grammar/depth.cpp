@@ -9,7 +9,7 @@
 #include "values/error.h"
 #include "values/running_call.h"
 
-namespace kleene::engine::syntax {
+namespace kleene::engine::inline sql::syntax {
 namespace {
 
 // What is known of the inside of one bracket, or one CASE. It is a series of set operands, each a
@@ -132,4 +132,4 @@ std::vector<OperatorRun> check_depth(const TokenList& tokens, std::size_t first,
   return DepthCheck(tokens).run(first, last);
 }
 
-}  // namespace kleene::engine::syntax
+}  // namespace kleene::engine::inline sql::syntax

@@ -6,7 +6,7 @@
 
 #include "sql/text/tokens.h"
 
-namespace kleene::engine::syntax {
+namespace kleene::engine::inline sql::syntax {
 
 // A run of one set operator that is at least this long is read as a list, and so is one level.
 inline constexpr std::size_t long_run = 16;
@@ -18,4 +18,4 @@ using OperatorRun = std::vector<std::size_t>;
 // count by their length. It looks at the tokens from `first` up to `last`.
 std::vector<OperatorRun> check_depth(const TokenList& tokens, std::size_t first, std::size_t last);
 
-}  // namespace kleene::engine::syntax
+}  // namespace kleene::engine::inline sql::syntax

@@ -11,7 +11,7 @@
 #include "values/running_call.h"
 #include "values/text/utf8.h"
 
-namespace kleene::engine::syntax {
+namespace kleene::engine::inline sql::syntax {
 namespace {
 
 // libpg_query drops an error's SQLSTATE, so it is told from words of the message.
@@ -82,4 +82,4 @@ Statement run_grammar(std::string_view sql) {
   return TreeReader(tokens, bridged, spellings).statement(*tree->stmts[0]->stmt);
 }
 
-}  // namespace kleene::engine::syntax
+}  // namespace kleene::engine::inline sql::syntax

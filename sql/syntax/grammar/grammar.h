@@ -5,9 +5,9 @@
 
 #include "sql/syntax/statement.h"
 
-namespace kleene::engine::syntax {
+namespace kleene::engine::inline sql::syntax {
 
 // `sql` is valid UTF-8 with no zero byte.
 Statement run_grammar(std::string_view sql);
 
-}  // namespace kleene::engine::syntax
+}  // namespace kleene::engine::inline sql::syntax

@@ -32,7 +32,7 @@ void FlushErrorState();
 }
 // NOLINTEND(readability-identifier-naming)
 
-namespace kleene::engine::syntax {
+namespace kleene::engine::inline sql::syntax {
 namespace {
 
 // Sets up the library's state on this thread for one call, so that it sees no need of a key to
@@ -131,4 +131,4 @@ LibraryResult call_library(const std::string& sql, std::size_t tokens) {
   return {packed.unpack()};
 }
 
-}  // namespace kleene::engine::syntax
+}  // namespace kleene::engine::inline sql::syntax

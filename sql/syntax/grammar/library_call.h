@@ -8,7 +8,7 @@
 #include <memory>
 #include <string>
 
-namespace kleene::engine::syntax {
+namespace kleene::engine::inline sql::syntax {
 
 struct LibraryResult {
   std::shared_ptr<const PgQuery__ParseResult> tree;  // Null if the text has an error.
@@ -20,4 +20,4 @@ struct LibraryResult {
 // or std::bad_alloc unless there is room for a text of this size.
 LibraryResult call_library(const std::string& sql, std::size_t tokens);
 
-}  // namespace kleene::engine::syntax
+}  // namespace kleene::engine::inline sql::syntax

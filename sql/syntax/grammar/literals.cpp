@@ -8,7 +8,7 @@
 #include "values/error.h"
 #include "values/text/ascii.h"
 
-namespace kleene::engine::syntax {
+namespace kleene::engine::inline sql::syntax {
 namespace {
 
 // Longer numbers in another base would take quadratic time to convert.
@@ -145,4 +145,4 @@ std::vector<Expr> read_literal_row(const TokenList& tokens, std::size_t place) {
   return row;
 }
 
-}  // namespace kleene::engine::syntax
+}  // namespace kleene::engine::inline sql::syntax

@@ -9,7 +9,7 @@
 #include "sql/syntax/expression.h"
 #include "sql/text/tokens.h"
 
-namespace kleene::engine::syntax {
+namespace kleene::engine::inline sql::syntax {
 
 // A number without underscores and in base ten. Raises 42601 if it is malformed.
 std::string decimal_spelling(const SqlToken& number);
@@ -21,4 +21,4 @@ std::size_t end_of_literal_rows(const TokenList& tokens, std::size_t first);
 // One such row.
 std::vector<Expr> read_literal_row(const TokenList& tokens, std::size_t place);
 
-}  // namespace kleene::engine::syntax
+}  // namespace kleene::engine::inline sql::syntax

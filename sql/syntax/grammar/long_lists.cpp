@@ -4,7 +4,7 @@
 
 #include "values/running_call.h"
 
-namespace kleene::engine::syntax {
+namespace kleene::engine::inline sql::syntax {
 namespace {
 
 constexpr std::size_t piece_tokens = 1024;
@@ -34,4 +34,4 @@ ListPiece next_piece(const TokenList& tokens, ListOf items, std::size_t place, s
   return {items, place + 1, pass_items(tokens, items, place, std::min(place + piece_tokens, end))};
 }
 
-}  // namespace kleene::engine::syntax
+}  // namespace kleene::engine::inline sql::syntax

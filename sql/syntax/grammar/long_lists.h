@@ -7,7 +7,7 @@
 
 #include "sql/text/tokens.h"
 
-namespace kleene::engine::syntax {
+namespace kleene::engine::inline sql::syntax {
 
 enum class ListOf : std::uint8_t { rows, expressions };
 
@@ -24,4 +24,4 @@ std::size_t end_of_long_list(const TokenList& tokens, ListOf items, std::size_t 
 // The piece that follows the comma at `place`, in a list that ends at `end`.
 ListPiece next_piece(const TokenList& tokens, ListOf items, std::size_t place, std::size_t end);
 
-}  // namespace kleene::engine::syntax
+}  // namespace kleene::engine::inline sql::syntax

@@ -5,7 +5,7 @@
 #include "sql/syntax/grammar/reader.h"
 #include "sql/syntax/grammar/versions.h"
 
-namespace kleene::engine::syntax {
+namespace kleene::engine::inline sql::syntax {
 namespace {
 
 Overriding read_overriding(PgQuery__OverridingKind kind) {
@@ -192,4 +192,4 @@ Expr TreeReader::index_key(const PgQuery__IndexElem& key, int location) const {
   return is_present(key.expr) ? expr(*key.expr) : make(ColumnRef{{key.name}}, {}, location);
 }
 
-}  // namespace kleene::engine::syntax
+}  // namespace kleene::engine::inline sql::syntax

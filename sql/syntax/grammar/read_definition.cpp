@@ -6,7 +6,7 @@
 #include "sql/text/quoting.h"
 #include "values/text/ascii.h"
 
-namespace kleene::engine::syntax {
+namespace kleene::engine::inline sql::syntax {
 namespace {
 
 std::optional<Skipped> skipped(const PgNode& node) {
@@ -195,4 +195,4 @@ void TreeReader::refuse_statement() const {
   throw unsupported(ascii_upper(name)).at(static_cast<int>(tokens_[first].offset));
 }
 
-}  // namespace kleene::engine::syntax
+}  // namespace kleene::engine::inline sql::syntax

@@ -9,7 +9,7 @@
 #include "sql/syntax/grammar/versions.h"
 #include "values/running_call.h"
 
-namespace kleene::engine::syntax {
+namespace kleene::engine::inline sql::syntax {
 namespace {
 
 Form bool_form(PgQuery__BoolExprType type) {
@@ -317,4 +317,4 @@ TypeName TreeReader::type(const PgQuery__TypeName& type) const {
   return result;
 }
 
-}  // namespace kleene::engine::syntax
+}  // namespace kleene::engine::inline sql::syntax

@@ -6,7 +6,7 @@
 #include "sql/syntax/grammar/reader.h"
 #include "values/running_call.h"
 
-namespace kleene::engine::syntax {
+namespace kleene::engine::inline sql::syntax {
 namespace {
 
 Alias read_alias(const PgQuery__Alias* alias) {
@@ -277,4 +277,4 @@ TableFunction TreeReader::table_function(const PgQuery__RangeFunction& range) co
   return result;
 }
 
-}  // namespace kleene::engine::syntax
+}  // namespace kleene::engine::inline sql::syntax

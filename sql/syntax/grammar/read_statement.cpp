@@ -6,7 +6,7 @@
 
 #include "sql/syntax/grammar/reader.h"
 
-namespace kleene::engine::syntax {
+namespace kleene::engine::inline sql::syntax {
 namespace {
 
 std::string without_spaces(std::string_view text) {
@@ -228,4 +228,4 @@ Prepare TreeReader::prepare(const PgQuery__PrepareStmt& prepare) const {
   return result;
 }
 
-}  // namespace kleene::engine::syntax
+}  // namespace kleene::engine::inline sql::syntax

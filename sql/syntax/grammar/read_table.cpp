@@ -7,7 +7,7 @@
 #include "sql/text/quoting.h"
 #include "values/text/ascii.h"
 
-namespace kleene::engine::syntax {
+namespace kleene::engine::inline sql::syntax {
 namespace {
 
 // The bits of TableLikeClause::options, from PostgreSQL's parsenodes.h.
@@ -302,4 +302,4 @@ CreateIndex TreeReader::create_index(const PgQuery__IndexStmt& index) const {
   return result;
 }
 
-}  // namespace kleene::engine::syntax
+}  // namespace kleene::engine::inline sql::syntax

@@ -2,7 +2,7 @@
 
 #include "sql/syntax/grammar/reader.h"
 
-namespace kleene::engine::syntax {
+namespace kleene::engine::inline sql::syntax {
 namespace {
 
 // The bits of WindowDef::frame_options, from PostgreSQL's parsenodes.h. A bit for the frame's end
@@ -68,4 +68,4 @@ WindowSpec TreeReader::window(const PgQuery__WindowDef& window) const {
   return spec;
 }
 
-}  // namespace kleene::engine::syntax
+}  // namespace kleene::engine::inline sql::syntax

@@ -15,7 +15,7 @@
 #include "values/error.h"
 #include "values/function_ref.h"
 
-namespace kleene::engine::syntax {
+namespace kleene::engine::inline sql::syntax {
 
 using PgNode = PgQuery__Node;
 using PgNodes = std::span<PgNode* const>;
@@ -147,4 +147,4 @@ class TreeReader {
   Spellings& spellings_;
 };
 
-}  // namespace kleene::engine::syntax
+}  // namespace kleene::engine::inline sql::syntax

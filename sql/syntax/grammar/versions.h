@@ -12,7 +12,7 @@
 
 #include "values/error.h"
 
-namespace kleene::engine::syntax {
+namespace kleene::engine::inline sql::syntax {
 
 // The name of a kind of expression that the reader has no case for.
 inline std::string_view unknown_expression_name([[maybe_unused]] const PgQuery__Node& node) {
@@ -73,4 +73,4 @@ inline bool is_when_matched(const PgQuery__MergeWhenClause& clause) {
 #endif
 }
 
-}  // namespace kleene::engine::syntax
+}  // namespace kleene::engine::inline sql::syntax

@@ -3,7 +3,7 @@
 #include "values/datetime/calendar.h"
 #include "values/text/ascii.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 class DateReader {
@@ -153,4 +153,4 @@ std::optional<WrittenDate> read_written_date(std::string_view text, DateOrder or
   return DateReader(text, order).read();
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

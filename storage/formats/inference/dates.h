@@ -9,7 +9,7 @@
 #include "storage/formats/inference/options.h"
 #include "values/word.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 struct WrittenDate {
   Word day = 0;
@@ -22,4 +22,4 @@ struct WrittenDate {
 // Reads `text` if it is a date in this order.
 std::optional<WrittenDate> read_written_date(std::string_view text, DateOrder order);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -13,7 +13,7 @@
 #include "storage/formats/scanner.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 // Thrown by a value that the inferred types do not cover.
@@ -171,4 +171,4 @@ FileTable read_delimited(Input& input, const ReadOptions& options, Context& cont
   return DelimitedReader(input, options, context, workers).read();
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

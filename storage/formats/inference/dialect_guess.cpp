@@ -6,7 +6,7 @@
 #include "storage/formats/inference/type_inference.h"
 #include "values/error.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 bool is_all_typed(const SampleRow& row) { return std::ranges::all_of(row.fields, is_typed_text); }
@@ -102,4 +102,4 @@ std::string file_extension(std::string_view file) {
   return name.substr(std::min(name.rfind('.'), name.size()));
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -6,7 +6,7 @@
 #include "storage/formats/dialect.h"
 #include "storage/formats/inference/options.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 // `head` is whole lines. The extension of `file` breaks ties.
 Dialect guess_dialect(std::string_view head, std::string_view file, const ReadOptions& options);
@@ -14,4 +14,4 @@ Dialect guess_dialect(std::string_view head, std::string_view file, const ReadOp
 // Such as ".csv", in lower case and ignoring ".gz"; empty if there is none.
 std::string file_extension(std::string_view file);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

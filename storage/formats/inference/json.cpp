@@ -13,7 +13,7 @@
 #include "values/datetime/text_clock.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 using JsonKind = RecordMember::Kind;
@@ -141,4 +141,4 @@ FileTable read_json(Input& input, const ReadOptions& options, Context& context) 
   return JsonReader(input, options, context).read();
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -9,7 +9,7 @@
 
 #include "values/text/utf8.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 std::string as_json_string(const std::string& text) { return nlohmann::json(text).dump(); }
@@ -217,4 +217,4 @@ void for_each_json_record(Input& input, FunctionRef<void(std::span<const RecordM
   }
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

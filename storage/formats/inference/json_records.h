@@ -8,7 +8,7 @@
 #include "storage/formats/input.h"
 #include "values/function_ref.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 // A member of a record. A record that is not an object has one, called "value".
 struct RecordMember {
@@ -24,4 +24,4 @@ struct RecordMember {
 // An Error from `receive` gets the position of the record's end.
 void for_each_json_record(Input& input, FunctionRef<void(std::span<const RecordMember>)> receive);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -2,7 +2,7 @@
 
 #include "values/numeric/numeric_word.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 // Removes the digits at the start of `text` and returns them.
@@ -90,4 +90,4 @@ std::optional<Word> read_plain_decimal(std::string_view text, char mark) {
   return numeric_word(negative ? -digits : digits, scale);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -7,7 +7,7 @@
 
 #include "values/word.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 // The number as SQL writes it, if `text` is one with this decimal mark. The result is `text` itself
 // or lives in `scratch`. Codes are not numbers: 007, +4930123456, 1E5.
@@ -17,4 +17,4 @@ std::optional<std::string_view> respell_number(std::string_view text, char mark,
 // The numeric that `text` spells, if it is short and has nothing but digits, a minus and the mark.
 std::optional<Word> read_plain_decimal(std::string_view text, char mark);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -12,7 +12,7 @@
 #include "values/error.h"
 #include "values/text/letter_case.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 // Thrown by a setter, to say what it takes.
@@ -217,4 +217,4 @@ std::vector<std::string> column_names(const std::vector<std::string>& headings) 
   return names;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

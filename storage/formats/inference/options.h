@@ -11,7 +11,7 @@
 
 #include "values/type.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 enum class FileFormat : std::uint8_t { csv, edges, json };
 enum class DateOrder : std::uint8_t { day_first, month_first };
@@ -51,4 +51,4 @@ const Field* target_named(const std::string& heading, const ReadOptions& options
 // Applies `column_name` to each heading, and makes up names for empty and repeated ones.
 std::vector<std::string> column_names(const std::vector<std::string>& headings);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

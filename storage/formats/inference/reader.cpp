@@ -4,7 +4,7 @@
 
 #include "storage/formats/inference/dialect_guess.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 bool looks_like_json(Input& input) {
@@ -39,4 +39,4 @@ FileTable make_file_table(std::vector<Field> columns, Heap& heap) {
   return {std::move(columns), std::make_shared<Table>(heap, std::move(types))};
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

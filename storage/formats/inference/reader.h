@@ -9,7 +9,7 @@
 #include "storage/formats/input.h"
 #include "storage/relation/table.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 struct FileTable {
   std::vector<Field> fields;
@@ -28,4 +28,4 @@ FileTable read_json(Input& input, const ReadOptions& options, Context& context);
 // With no rows yet.
 FileTable make_file_table(std::vector<Field> columns, Heap& heap);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

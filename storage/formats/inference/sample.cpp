@@ -6,7 +6,7 @@
 #include "storage/formats/inference/type_inference.h"
 #include "storage/formats/scanner.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 std::size_t SampleRow::filled() const { return fields.size() - std::ranges::count(fields, ""); }
 
@@ -48,4 +48,4 @@ Agreement agreement_of(std::span<const SampleRow> rows) {
   return best;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

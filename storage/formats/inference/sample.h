@@ -9,7 +9,7 @@
 
 #include "storage/formats/dialect.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 struct SampleRow {
   std::size_t filled() const;  // Fields that are not empty.
@@ -33,4 +33,4 @@ struct Agreement {
 
 Agreement agreement_of(std::span<const SampleRow> rows);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -10,7 +10,7 @@
 #include "storage/formats/inference/sample.h"
 #include "storage/formats/inference/type_inference.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 using Rows = std::span<const SampleRow>;
@@ -171,4 +171,4 @@ void rename_columns(std::vector<std::string>& names, const ReadOptions& options)
   names = column_names(names);
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -9,7 +9,7 @@
 #include "storage/formats/dialect.h"
 #include "storage/formats/inference/options.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 struct FileShape {
   Dialect dialect;
@@ -25,4 +25,4 @@ FileShape guess_shape(std::string_view head, std::string_view file, const ReadOp
 // Gives the first columns the names that `options` have for them.
 void rename_columns(std::vector<std::string>& names, const ReadOptions& options);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -15,7 +15,7 @@
 #include "values/error.h"
 #include "values/text_form.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 namespace {
 
 constexpr std::uint8_t bit(Spelling spelling) { return 1U << static_cast<unsigned>(spelling); }
@@ -303,4 +303,4 @@ std::vector<TypeInference> start_inferences(std::span<const std::string> names,
   return inferences;
 }
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage

@@ -12,7 +12,7 @@
 #include "storage/formats/inference/options.h"
 #include "values/heap.h"
 
-namespace kleene::engine {
+namespace kleene::engine::inline storage {
 
 // The ways in which a text can be a value. A column takes the first that fits all of its values.
 enum class Spelling : std::uint8_t {
@@ -95,4 +95,4 @@ void check_column_count(std::size_t columns);
 std::vector<TypeInference> start_inferences(std::span<const std::string> names,
                                             const ReadOptions& options);
 
-}  // namespace kleene::engine
+}  // namespace kleene::engine::inline storage
