@@ -256,7 +256,7 @@ void drop_constraint(CatalogObject& table, const std::string& name, bool cascade
   const auto is_named = [&](const auto& constraint) { return constraint.name == name; };
   Dropping dropping(session);
   const auto index = std::ranges::find_if(definition.indexes, is_named);
-  if (index != definition.indexes.end() && index->role == Role::primary_key) {
+  if (index != definition.indexes.end() && index->role == IndexDefinition::Role::primary_key) {
     for (const ObjectPointer& view : readers_of_primary_key(table, session)) {
       dropping.add_dependent(view);
     }

@@ -188,7 +188,7 @@ std::vector<RelationId> find_limited(const Program& program) {
   return found;
 }
 
-std::optional<Program> with_apply(const Program& program) {
+std::optional<Program> with_batched_apply(const Program& program) {
   if (std::ranges::none_of(program.relations, &Relation::is_correlation)) return std::nullopt;
   const std::vector<RelationId> limited = find_limited(program);
   if (limited.empty()) return std::nullopt;

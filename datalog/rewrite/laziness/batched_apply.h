@@ -21,7 +21,7 @@ std::vector<RelationId> find_limited(const Program& program);
 //                                            prime     =  answer for each batch of t.
 //
 // Unsound if a subquery reads `t` other than through its correlation, or has another reader.
-std::optional<Program> with_apply(const Program& program);
+std::optional<Program> with_batched_apply(const Program& program);
 
 // Sends the rows of a BatchedApply relation to `sink`.
 void run_batched_apply(Evaluator& evaluator, RelationId id, Sink& sink);
