@@ -10,6 +10,8 @@
 
 namespace kleene::engine::inline eval {
 
+class Evaluator;
+
 // An output is computed when it is first asked for; what outputs share is computed once. To run
 // again, with other parameters or changed tables, call `reset`: plans and small buffers are kept,
 // so a small query then costs a few microseconds. After an exception, only `reset` may be called.
@@ -36,8 +38,8 @@ class Evaluation {
   Profile profile() const;
 
  private:
-  class Graph;
-  std::unique_ptr<Graph> graph_;
+  std::shared_ptr<const Program> program_;
+  std::unique_ptr<Evaluator> evaluator_;
 };
 
 }  // namespace kleene::engine::inline eval

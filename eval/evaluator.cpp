@@ -1,23 +1,17 @@
 #include "eval/evaluator.h"
 
 #include <algorithm>
-#include <numeric>
+#include <cassert>
 
-#include "datalog/rewrite/laziness/batched_apply.h"
-#include "eval/operators/aggregate.h"
-#include "eval/operators/sort.h"
-#include "eval/operators/window.h"
-#include "eval/recursion/fixpoint.h"
+#include "eval/operators/batched_apply.h"
+#include "eval/operators/dispatch.h"
 #include "eval/runtime/stopwatch.h"
 #include "eval/stores/tee_sink.h"
+#include "eval/streaming.h"
 #include "values/error.h"
 
 namespace kleene::engine::inline eval {
 namespace {
-
-// Evaluator are computed by recursive calls. These keep long chains of them off the stack.
-constexpr std::size_t most_streamed_depth = 48;
-constexpr std::size_t most_lazy_depth = 192;
 
 std::shared_ptr<const Table> table_of_facts(const Relation& relation, const Facts& facts,
                                             Heap& heap) {
@@ -27,10 +21,6 @@ std::shared_ptr<const Table> table_of_facts(const Relation& relation, const Fact
     table->append_row({width == 0 ? nullptr : facts.words->data() + row * width, width});
   }
   return table;
-}
-
-bool streams_input(const Window& window, const Sink& sink) {
-  return sink.traits.limited && looks_only_back(window);
 }
 
 }  // namespace
@@ -63,10 +53,7 @@ class Evaluator::Visit {
 };
 
 Evaluator::Evaluator(const Program& evaluated, Runtime& shared, TableSource tables)
-    : program(evaluated),
-      runtime(shared),
-      strata(program),
-      uses(find_uses(program, strata)),
+    : RelationSource(evaluated, shared),
       tables_(std::move(tables)),
       nodes_(program.relations.size()),
       fixpoints_(strata.strata.size()) {
@@ -81,8 +68,6 @@ Evaluator::Evaluator(const Program& evaluated, Runtime& shared, TableSource tabl
         find_partition_limit(program, strata, uses, sort->input, sort->partition);
   }
 }
-
-Evaluator::~Evaluator() = default;
 
 std::shared_ptr<const Table> Evaluator::table_of(RelationId id) {
   rows_of(id);
@@ -108,15 +93,8 @@ Fixpoint& Evaluator::fixpoint_of(RelationId id) {
   return *fixpoints_[stratum];
 }
 
-std::unique_ptr<RuleRunner> Evaluator::make_runner(RelationId id, std::size_t rule,
-                                                   std::optional<std::size_t> delta) {
-  auto runner =
-      std::make_unique<RuleRunner>(program, program[id].as<Derived>()->rules[rule], runtime, delta);
-  if (RelationProfile* profile = profile_of(id)) runner->profile_into(&profile->rules[rule]);
-  return runner;
-}
-
 void Evaluator::assume(RelationId id, const Rows& rows) {
+  assert(rows.table->width() <= program[id].columns.size());
   nodes_[id].state = State::complete;
   nodes_[id].rows = rows;
 }
@@ -217,10 +195,6 @@ void Evaluator::complete_inputs(RelationId id) {
   }
 }
 
-bool is_error_in_data(const Error& error) {
-  return error.code.starts_with("21") || error.code.starts_with("22");
-}
-
 Rows Evaluator::pending_rows(RelationId id) {
   std::function<Rows()>& compute_now = nodes_[id].compute_now;
   if (!compute_now) compute_now = [this, id] { return rows_of(id); };
@@ -248,20 +222,10 @@ std::optional<Rows> Evaluator::rows_if_harmless(RelationId id) {
   return rows.pending == nullptr ? std::optional(rows) : std::nullopt;
 }
 
-// A subquery that may never end waits too, unless it is joined like a table.
-bool Evaluator::should_wait(const Atom& atom) const {
-  return runtime.options.laziness && uses[atom.relation].may_not_end &&
-         nodes_[atom.relation].state != State::complete &&
-         (atom.conditions.empty() || has_gate(atom));
-}
-
 // Whether an EXISTS or NOT EXISTS that is the same for all of the rule's rows rules them all out.
 bool Evaluator::is_ruled_out(const Rule& rule) {
   return std::ranges::any_of(rule.atoms, [&](const Atom& atom) {
-    if (atom.is_positive() || atom.mode == AtomMode::optional || !atom.conditions.empty() ||
-        !runtime.options.laziness || !waits_for_endless(rule, strata, uses)) {
-      return false;
-    }
+    if (!is_tested_first(*this, rule, atom)) return false;
     const Rows rows = rows_of(atom.relation);
     const bool is_whole_table = rows.size() == rows.table->end();
     return is_whole_table && (rows.table->size() == 0) == (atom.mode == AtomMode::exists);
@@ -283,8 +247,9 @@ bool Evaluator::attach(RuleRunner& runner, std::optional<std::size_t> except,
   for (std::size_t a = 0; a < atoms.size(); ++a) {
     if (atoms[a].is_positive()) continue;
     const RelationId id = atoms[a].relation;
-    runner.sources[a] =
-        should_wait(atoms[a]) && may_wait(id) ? pending_rows(id) : rows_or_failure(id);
+    const bool waits =
+        nodes_[id].state != State::complete && should_wait(*this, atoms[a]) && may_wait(id);
+    runner.sources[a] = waits ? pending_rows(id) : rows_or_failure(id);
   }
   return true;
 }
@@ -292,16 +257,15 @@ bool Evaluator::attach(RuleRunner& runner, std::optional<std::size_t> except,
 void Evaluator::derive(RuleRunner& runner, Sink& sink) {
   const Rule& rule = runner.rule();
   if (is_ruled_out(rule)) return;
-  std::optional<std::size_t> driver;
-  const bool has_one_atom = std::ranges::count_if(rule.atoms, &Atom::is_positive) == 1;
-  for (std::size_t a = 0; a < rule.atoms.size() && !driver; ++a) {
-    const bool leads = uses[rule.atoms[a].relation].has_order &&
-                       (sink.traits.limited || uses[rule.relation].ordered);
-    if (rule.atoms[a].is_positive() && (has_one_atom || leads)) driver = a;
-  }
+  const std::optional<std::size_t> driver = leading_atom(*this, rule, sink);
   if (driver && can_stream(rule.atoms[*driver].relation, sink)) {
     const RelationId streamed = rule.atoms[*driver].relation;
-    if (has_one_atom && sorts_nothing(streamed, sink)) return;
+    // A sort or a window stores its input anyway. Doing that first can spare the rule's subqueries.
+    if (std::ranges::count_if(rule.atoms, &Atom::is_positive) == 1 &&
+        stores_input(program[streamed], sink) &&
+        rows_of(*operator_input(program[streamed])).size() == 0) {
+      return;
+    }
     const auto may_wait = [&](RelationId id) {
       return can_interleave(program, strata, uses, streamed, id);
     };
@@ -315,30 +279,10 @@ void Evaluator::derive(RuleRunner& runner, Sink& sink) {
   }
 }
 
-// A sort or a window stores its input anyway. Doing that first can spare its reader's subqueries.
-bool Evaluator::sorts_nothing(RelationId id, const Sink& sink) {
-  const auto* sort = program[id].as<Sort>();
-  const auto* window = program[id].as<Window>();
-  const bool stores_input =
-      window != nullptr ? !streams_input(*window, sink) : sort != nullptr && !sort->order.empty();
-  return stores_input && rows_of(*operator_input(program[id])).size() == 0;
-}
-
 bool Evaluator::can_stream(RelationId id, const Sink& sink) const {
-  const auto* derived = program[id].as<Derived>();
-  const bool is_operator = operator_input(program[id]) || program[id].as<BatchedApply>() != nullptr;
-  if (derived != nullptr ? !only_grows(*derived) : !is_operator) return false;
-  if (nodes_[id].state == State::complete || nodes_[id].state == State::failed) return false;
-  const Use& use = uses[id];
-  if (!sink.traits.limited) {
-    const bool needs_store =
-        derived != nullptr && derived->keeps != Keeps::bag && !strata.is_recursive(id);
-    return use.read_once && runtime.options.streaming && !needs_store &&
-           depth_ < most_streamed_depth;
-  }
-  // It may be endless, so a limited reader must not wait for all of it, even if others read it too.
-  return depth_ < most_lazy_depth && (use.read_once || strata.is_recursive(id) ||
-                                      (use.reaches_recursion && !use.reaches_volatile));
+  const State state = nodes_[id].state;
+  return state != State::complete && state != State::failed &&
+         should_stream(*this, id, sink, depth_);
 }
 
 void Evaluator::produce(RelationId id, Sink& sink) {
@@ -401,25 +345,16 @@ void Evaluator::compute(RelationId id, Sink& sink) {
 }
 
 void Evaluator::compute_operator(RelationId id, Sink& sink) {
-  const Relation& relation = program[id];
-  const RelationId input = *operator_input(relation);
+  const RelationId input = *operator_input(program[id]);
   const auto produce_input = [&](Sink& entrance) {
-    const std::optional<PartitionLimit>& partition_limit = nodes_[id].partition_limit;
-    if (partition_limit)
-      fixpoint_of(partition_limit->recursion).retire_by(partition_limit->columns, entrance);
+    if (const std::optional<PartitionLimit>& limit = nodes_[id].partition_limit) {
+      fixpoint_of(limit->recursion).limit_partitions(limit->columns, entrance);
+    }
     produce(input, entrance);
   };
-  if (const auto* aggregate = relation.as<Aggregate>()) {
-    run_aggregate(*aggregate, program[input], produce_input, uses[id].ordered, sink, runtime);
-  } else if (const auto* window = relation.as<Window>()) {
-    if (streams_input(*window, sink))
-      return stream_window(*window, program[input], produce_input, sink, runtime);
-    run_window(*window, program[input], rows_of(input), sink, runtime);
-  } else if (const Sort& sort = *relation.as<Sort>(); sort.order.empty()) {
-    run_limit(sort, program[input], produce_input, sink, runtime);
-  } else {
-    run_sort(sort, program[input], rows_of(input), sink, runtime);
-  }
+  const auto input_rows = [&] { return rows_of(input); };
+  run_operator(program[id], {program[input], produce_input, input_rows}, uses[id].ordered, sink,
+               runtime);
   done_reading(input);
 }
 

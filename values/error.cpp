@@ -74,4 +74,8 @@ std::optional<std::string> closest_name(std::string_view name,
   return closest;
 }
 
+bool is_error_in_data(const Error& error) {
+  return error.code.starts_with("21") || error.code.starts_with("22");
+}
+
 }  // namespace kleene::engine::inline values

@@ -48,4 +48,7 @@ Error unsupported(std::string_view feature);
 std::optional<std::string> closest_name(std::string_view name,
                                         std::span<const std::string> candidates);
 
+// Whether the error comes from the values in some row, rather than from a limit.
+bool is_error_in_data(const Error& error);
+
 }  // namespace kleene::engine::inline values

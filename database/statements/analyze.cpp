@@ -39,6 +39,7 @@ void describe_relation(const RelationProfile& measured, std::vector<std::string>
   if (!measured.method.empty()) line += ", " + measured.method;
   if (measured.renumbered) line += ", on renumbered keys";
   lines.push_back(std::move(line));
+  if (!measured.strategy.empty()) lines.push_back("  // " + measured.strategy);
   if (!measured.round_rows.empty()) lines.push_back("  // " + round_chart(measured.round_rows));
 }
 

@@ -1,5 +1,8 @@
 #include "datalog/ir/program.h"
 
+#include <algorithm>
+#include <numeric>
+
 namespace kleene::engine::inline datalog {
 
 RelationId Program::add(Relation relation) {
@@ -52,6 +55,28 @@ void mark_constants(const Program& program, MarkValue mark) {
       if (sort->limit) mark_expr(*sort->limit);
     }
   }
+}
+
+std::vector<Type> types_of(const Relation& relation) {
+  std::vector<Type> types;
+  types.reserve(relation.columns.size());
+  for (const Field& column : relation.columns) types.push_back(column.type);
+  return types;
+}
+
+std::vector<ColumnId> all_columns(std::size_t width) {
+  std::vector<ColumnId> columns(width);
+  std::iota(columns.begin(), columns.end(), 0);
+  return columns;
+}
+
+bool only_grows(const Derived& derived) {
+  return derived.keeps != Keeps::best && derived.keeps != Keeps::classes &&
+         std::ranges::none_of(derived.rules, &Rule::removes);
+}
+
+bool is_given(const Relation& relation) {
+  return relation.as<Stored>() != nullptr || relation.as<Facts>() != nullptr;
 }
 
 }  // namespace kleene::engine::inline datalog

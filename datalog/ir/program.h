@@ -74,7 +74,7 @@ struct LastRound {
 };
 
 // The rows of `answer`, computed afresh for each batch of `input`, which it reads as this
-// relation's LastRound. Only the evaluator makes these, after the rewrites.
+// relation's LastRound. Only `made_lazy` makes these, after the other rewrites.
 struct BatchedApply {
   RelationId input = 0;
   RelationId answer = 0;
@@ -125,6 +125,15 @@ struct Program {
   const Relation& operator[](RelationId id) const { return relations[id]; }
   Relation& operator[](RelationId id) { return relations[id]; }
 };
+
+std::vector<Type> types_of(const Relation& relation);
+std::vector<ColumnId> all_columns(std::size_t width);  // 0, 1, 2 and so on.
+
+// Whether its rows come from outside the program: it is Stored, or Facts.
+bool is_given(const Relation& relation);
+
+// Whether a row that the relation keeps is in it for good.
+bool only_grows(const Derived& derived);
 
 // The input of an Aggregate, a Window or a Sort.
 std::optional<RelationId> operator_input(const Relation& relation);

@@ -8,6 +8,11 @@
 namespace kleene::engine::inline datalog {
 namespace {
 
+bool is_plain_limit(const Relation& relation) {
+  const auto* sort = relation.as<Sort>();
+  return sort != nullptr && sort->limit && sort->order.empty();
+}
+
 bool is_volatile_rule(const Rule& rule) { return volatility_of(rule) == Volatility::volatile_; }
 
 bool may_grow_for_ever(const Derived& derived) {
@@ -167,6 +172,26 @@ std::vector<Use> find_uses(const Program& program, const Strata& strata) {
   find_ordered(program, uses);
   find_read_once(program, strata, uses);
   return uses;
+}
+
+std::vector<RelationId> find_limited(const Program& program) {
+  std::vector<RelationId> found;
+  std::vector<bool> is_found(program.relations.size());
+  const auto add = [&](RelationId id) {
+    if (!is_found[id]) found.push_back(id);
+    is_found[id] = true;
+  };
+  for (const Relation& relation : program.relations) {
+    if (is_plain_limit(relation)) add(*operator_input(relation));
+  }
+  for (std::size_t next = 0; next < found.size();) {
+    const Relation& relation = program[found[next++]];
+    const auto* sort = relation.as<Sort>();
+    if (relation.as<Aggregate>() == nullptr && (sort == nullptr || sort->order.empty())) {
+      for_each_read(relation, add);
+    }
+  }
+  return found;
 }
 
 }  // namespace kleene::engine::inline datalog

@@ -30,4 +30,7 @@ bool can_interleave(const Program& program, const Strata& strata, const std::vec
 // Whether the aggregate's results can depend on the order of its input.
 bool is_order_sensitive(const Aggregate& aggregate, const Relation& input);
 
+// The relations whose rows can reach a limit one by one.
+std::vector<RelationId> find_limited(const Program& program);
+
 }  // namespace kleene::engine::inline datalog

@@ -1,14 +1,9 @@
 #include "eval/recursion/fixpoint.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "eval/recursion/clustering.h"
-#include "eval/recursion/depth_first.h"
-#include "eval/recursion/slices.h"
-#include "eval/stores/tee_sink.h"
-#include "values/error.h"
+#include "eval/recursion/round_limit.h"
 
 namespace kleene::engine::inline eval {
 
@@ -47,7 +42,7 @@ Rows Fixpoint::delta_to_join(std::size_t member) {
   const Table& table = *stores_[member]->table();
   const RowRange delta = stores_[member]->delta();
   if (on_delta_.size() < 2 || delta.size() < 4 * runtime_.options.parallel_rows ||
-      table.width() < 2 || !only_grows_ || tee_ != nullptr ||
+      table.width() < 2 || !shape_.only_grows || tee_ != nullptr ||
       relations_.uses[members_[member]].ordered) {
     return {table, delta};
   }
@@ -60,11 +55,11 @@ void Fixpoint::run_on_delta(Job& job, Sink& sink) {
   const Rule& rule = runner.rule();
   const Rows& delta = deltas_[job.changed];
   if (delta.size() == 0 || sink.satisfied()) return;
-  if (job.is_attached && is_linear_ && runner.run_again_if_small(delta, sink)) return;
+  if (job.is_attached && shape_.is_linear && runner.run_again_if_small(delta, sink)) return;
   if (!attach(job, true)) return;
   job.is_attached = true;
   runner.sources[job.delta] = delta;
-  for (std::size_t a = job.delta + 1; a < rule.atoms.size() && !is_linear_; ++a) {
+  for (std::size_t a = job.delta + 1; a < rule.atoms.size() && !shape_.is_linear; ++a) {
     const RelationId read = rule.atoms[a].relation;
     if (!relations_.strata.together(read, rule.relation)) continue;
     runner.sources[a].range.end = relations_.store_of(read).delta().begin;
@@ -92,17 +87,25 @@ bool Fixpoint::advance() {
   return found;
 }
 
-Fixpoint::Fixpoint(Evaluator& relations, const Stratum& stratum)
+Fixpoint::Fixpoint(RelationSource& relations, const Stratum& stratum)
     : relations_(relations), runtime_(relations.runtime), members_(stratum.relations) {
   for (const RelationId id : members_) {
     stores_.push_back(&relations.store_of(id));
     deltas_.emplace_back();
     clustered_.emplace_back(runtime_.memory());
     const Derived& derived = *relations.program[id].as<Derived>();
-    only_grows_ = only_grows_ && only_grows(derived);
+    shape_.only_grows = shape_.only_grows && only_grows(derived);
+    shape_.keeps_sets = shape_.keeps_sets && derived.keeps == Keeps::set;
+    shape_.keeps_bags = shape_.keeps_bags && derived.keeps == Keeps::bag;
+    shape_.has_size_limit = shape_.has_size_limit || derived.size_limit;
+    shape_.order_is_seen = shape_.order_is_seen || relations.uses[id].ordered;
     for (std::size_t rule = 0; rule < derived.rules.size(); ++rule) add_jobs(id, rule);
   }
-  if (!only_grows_ && !is_linear_) return;
+  shape_.is_one_relation = members_.size() == 1;
+  shape_.reads_whole_rounds = !each_round_.empty();
+  shape_.is_volatile =
+      std::ranges::any_of(on_delta_, [](const Job& job) { return job.runner->is_volatile(); });
+  if (!shape_.only_grows && !shape_.is_linear) return;
   for (const Job& job : on_delta_) job.runner->remember_between_runs();
 }
 
@@ -122,11 +125,11 @@ void Fixpoint::add_jobs(RelationId id, std::size_t r) {
   }
   if (reads_round) {
     each_round_.push_back({relations_.make_runner(id, r), stores_.back()});
-    is_linear_ = is_linear_ && recursive_atoms == 0;
+    shape_.is_linear = shape_.is_linear && recursive_atoms == 0;
     return;
   }
   if (recursive_atoms == 0) seeds_.push_back({relations_.make_runner(id, r), stores_.back()});
-  is_linear_ = is_linear_ && recursive_atoms <= 1 && !rule.removes;
+  shape_.is_linear = shape_.is_linear && recursive_atoms <= 1 && !rule.removes;
   for (std::size_t a = 0; a < rule.atoms.size(); ++a) {
     if (!is_recursive(rule.atoms[a])) continue;
     const std::size_t changed =
@@ -134,118 +137,6 @@ void Fixpoint::add_jobs(RelationId id, std::size_t r) {
     (rule.removes ? removals_ : on_delta_)
         .push_back({relations_.make_runner(id, r, a), stores_.back(), a, changed});
   }
-}
-
-void Fixpoint::run(RelationId wanted, Sink* reader) {
-  wanted_ = &relations_.store_of(wanted);
-  std::optional<TeeSink> tee;
-  if (reader != nullptr && reader->traits.limited) {
-    tee_ = &tee.emplace(*wanted_, *reader, runtime_);
-  }
-  try {
-    run_rounds(reader);
-    if (renumbering_ && reader == nullptr) renumbering_->end();
-  } catch (Error& error) {
-    tee_ = nullptr;
-    if (error.code == sqlstate::out_of_memory &&
-        error.message.find(" in round ") == std::string::npos) {
-      const auto size_of_member = [&](RelationId id) {
-        return relations_.store_of(id).table()->end();
-      };
-      const RelationId largest = std::ranges::max(members_, {}, size_of_member);
-      error.message +=
-          fmt::format(" by \"{}\" in round {}", relations_.program[largest].name, round_);
-    }
-    throw;
-  }
-  tee_ = nullptr;
-  renumbering_.reset();
-  for (const Job& job : on_delta_) job.runner->forget();
-  for (Buffer<RowId>& rows : clustered_) rows.release();
-}
-
-void Fixpoint::run_rounds(Sink* reader) {
-  Store& store = *wanted_;
-  const bool is_rejoined = std::ranges::count(rejoined_, &store) > 0;
-  RowId sent = 0;
-  const auto send_new_rows = [&] {
-    const RowId end = store.table()->end();
-    if (tee_ == nullptr) send_rows(Rows(*store.table(), {sent, end}), *reader, runtime_);
-    if (!is_rejoined && !store.table()->has_removed_rows()) store.drop_stable_rows();
-    sent = store.table()->end();
-  };
-  bool is_undecided = may_renumber();  // While it is, the stores keep every row.
-  std::unique_ptr<Sink> restoring;
-  while (step() && (tee_ == nullptr || !tee_->satisfied())) {
-    if (is_undecided && decide_on_renumbering()) {
-      is_undecided = false;
-      if (renumbering_ && reader != nullptr) {
-        restoring = renumbering_->restoring(store, *reader);
-        reader = restoring.get();
-      }
-    }
-    if (finish_in_parts(reader, sent)) return;
-    if (tee_ != nullptr && retiring_.limit != nullptr) retire_rows();
-    const bool has_many = store.table()->end() - sent >= 8 * runtime_.options.parallel_rows;
-    if (reader != nullptr && has_many && !is_undecided) send_new_rows();
-  }
-  if (reader != nullptr) send_new_rows();
-}
-
-bool Fixpoint::may_renumber() const {
-  const auto is_set = [&](RelationId id) {
-    return relations_.program[id].as<Derived>()->keeps == Keeps::set;
-  };
-  return runtime_.options.renumbering && round_ == 0 && only_grows_ && each_round_.empty() &&
-         tee_ == nullptr && !relations_.observe_round && std::ranges::all_of(members_, is_set);
-}
-
-// Renumbers once the rows so far would pay for copying the inputs. Seeds count for more, since
-// slices start from them and never come back here. Returns false if it is too soon to tell.
-bool Fixpoint::decide_on_renumbering() {
-  std::size_t rows = 0;
-  for (const Store* store : stores_) rows += store->rows_so_far();
-  if (4 * rows < runtime_.options.parallel_rows) return false;
-  if (!renumbering_) renumbering_ = Renumbering::plan(relations_, members_);
-  if (!renumbering_) return true;
-  if (rows * (round_ == 1 ? 8 : 1) < renumbering_->input_rows()) return false;
-  renumbering_->begin();
-  for (Job& job : on_delta_) {
-    job.is_attached = false;
-    job.runner->forget();
-  }
-  return true;
-}
-
-// Where no one sees the order of the rounds, the parts of a linear recursion that never meet can
-// run to their ends separately, each in one core's cache. Returns whether it did that.
-bool Fixpoint::finish_in_parts(Sink* reader, RowId sent) {
-  Store& store = *stores_[0];
-  const RowRange delta = store.delta();
-  const RelationId id = members_[0];
-  const Derived& derived = *relations_.program[id].as<Derived>();
-  const bool is_wide_bag = derived.keeps == Keeps::bag &&
-                           delta.size() >= runtime_.options.parallel_rows && reader != nullptr &&
-                           reader->traits.concurrent && runtime_.options.max_rounds == 0;
-  if (!is_wide_bag && (round_ > 1 || (only_grows_ && delta.size() < least_slices(runtime_)))) {
-    return false;
-  }
-  if (!runtime_.options.slices || members_.size() > 1 || !is_linear_ || !each_round_.empty() ||
-      tee_ != nullptr || relations_.uses[id].ordered || derived.size_limit) {
-    return false;
-  }
-  std::vector<RuleRunner*> runners;
-  for (Job& job : on_delta_) {
-    if (job.runner->is_volatile()) return false;
-    if (attach(job, false)) runners.push_back(job.runner.get());
-    job.runner->sources[job.delta] = {};
-  }
-  const LinearRecursion recursion{relations_.program[id], store, runners, runtime_,
-                                  relations_.profile_of(id)};
-  if (!is_wide_bag) return run_slices(recursion, reader);
-  send_rows(Rows(*store.table(), {sent, delta.begin}), *reader, runtime_);
-  run_depth_first(recursion, *reader);
-  return true;
 }
 
 void Fixpoint::remove_subsumed_rows() {
@@ -271,21 +162,6 @@ void Fixpoint::remove_subsumed_rows() {
   }
 }
 
-void Fixpoint::retire_rows() {
-  Table& table = *wanted_->table();
-  std::vector<ColumnRead> reads{{static_cast<ColumnId>(table.width()), 0}};
-  for (const ColumnId column : retiring_.columns)
-    reads.push_back({column, static_cast<VariableId>(reads.size())});
-  read_rows(Rows(table, wanted_->delta()), reads, reads.size(), runtime_, 0,
-            [&](const Word** frame, std::size_t count) {
-              auto* full = runtime_.scratch(0).take<std::uint32_t>(count);
-              for (const std::uint32_t row :
-                   std::span(full, retiring_.limit->find_full({frame + 1, count}, full)))
-                table.remove(frame[0][row]);
-              return true;
-            });
-}
-
 void Fixpoint::record_round() {
   constexpr std::size_t rounds_per_report = 4096;
   for (std::size_t m = 0; m < members_.size(); ++m) {
@@ -308,22 +184,12 @@ void Fixpoint::record_round() {
 void Fixpoint::reset() {
   round_ = 0;
   is_finished_ = false;
-  retiring_ = {};
+  partitions_ = {};
   renumbering_.reset();
   for (Job& job : on_delta_) job.is_attached = false;
   for (const std::vector<Job>* jobs : {&seeds_, &on_delta_, &each_round_, &removals_}) {
     for (const Job& job : *jobs) job.runner->forget();
   }
-}
-
-void check_round_limit(const Relation& relation, std::size_t round, const EvalOptions& options) {
-  if (options.max_rounds == 0 || round <= options.max_rounds) return;
-  throw Error(sqlstate::program_limit_exceeded,
-              fmt::format("recursive query \"{}\" reached round {}, past cte_max_recursions = {}",
-                          relation.name, round, options.max_rounds))
-      .with_hint(
-          "If the data has a cycle, add a CYCLE clause or use UNION. Otherwise raise "
-          "cte_max_recursions.");
 }
 
 }  // namespace kleene::engine::inline eval

@@ -10,14 +10,17 @@
 #include <optional>
 #include <vector>
 
-#include "eval/evaluator.h"
+#include "eval/recursion/linear_recursion.h"
 #include "eval/recursion/renumbering.h"
+#include "eval/recursion/strategy.h"
+#include "eval/stores/relation_source.h"
+#include "values/error.h"
 
 namespace kleene::engine::inline eval {
 
 class Fixpoint {
  public:
-  Fixpoint(Evaluator& relations, const Stratum& stratum);
+  Fixpoint(RelationSource& relations, const Stratum& stratum);
 
   // Runs to the end, from wherever it is. If there is a `reader`, the rows of `wanted` are sent
   // there, and need not stay in its store. That relation must only grow.
@@ -27,8 +30,8 @@ class Fixpoint {
 
   // In the next `run`, drops from each delta the rows whose `columns` are a partition that `limit`
   // has filled.
-  void retire_by(std::span<const ColumnId> columns, const Sink& limit) {
-    retiring_ = {columns, &limit};
+  void limit_partitions(std::span<const ColumnId> columns, const Sink& limit) {
+    partitions_ = {columns, &limit};
   }
 
   // Call when the stores are cleared.
@@ -43,13 +46,15 @@ class Fixpoint {
     bool is_attached = false;  // In this run.
   };
 
-  struct Retiring {
+  struct LimitedPartitions {
     std::span<const ColumnId> columns;
     const Sink* limit = nullptr;
   };
 
+  struct Run;
+
+  // fixpoint.cpp: one round.
   void add_jobs(RelationId id, std::size_t rule);
-  void run_rounds(Sink* reader);
   void derive_round();
   bool attach(Job& job, bool may_wait);
   Rows delta_to_join(std::size_t member);
@@ -59,13 +64,19 @@ class Fixpoint {
   Sink& sink_of(const Job& job) {
     return tee_ != nullptr && job.store == wanted_ ? *tee_ : *job.store;
   }
-  bool may_renumber() const;
-  bool decide_on_renumbering();
-  bool finish_in_parts(Sink* reader, RowId sent);
-  void retire_rows();
   void record_round();
 
-  Evaluator& relations_;
+  // driver.cpp: a whole run.
+  void follow_strategy(Run& run);
+  RecursionStrategy choose(Run& run);
+  void examine_renumbering(Run& run);
+  void begin_renumbering(Run& run);
+  LinearRecursion linear_recursion();
+  void send_new_rows(Run& run);
+  void drop_rows_of_full_partitions();
+  void name_the_round(Error& error);
+
+  RelationSource& relations_;
   Runtime& runtime_;
   const std::vector<RelationId>& members_;
   std::vector<Store*> stores_;            // By member.
@@ -76,19 +87,15 @@ class Fixpoint {
   std::vector<Job> on_delta_;           // One for each recursive atom of a rule.
   std::vector<Job> each_round_;         // Rules that read a LastRound.
   std::vector<Job> removals_;           // As `on_delta_`, for subsumption.
-  bool is_linear_ = true;               // No rule joins stable rows.
   std::vector<const Store*> rejoined_;  // The stores whose stable rows some rule joins.
-  bool only_grows_ = true;
+  RecursionShape shape_;
 
   std::size_t round_ = 0;  // How many have run. The seeds' is round 0.
   bool is_finished_ = false;
   Store* wanted_ = nullptr;
-  Sink* tee_ = nullptr;
-  Retiring retiring_;
+  Sink* tee_ = nullptr;  // Stands in for `wanted_` while its reader is limited.
+  LimitedPartitions partitions_;
   std::unique_ptr<Renumbering> renumbering_;  // Planned or begun, in this run.
 };
-
-// Raises 54000 if a round past cte_max_recursions has found rows.
-void check_round_limit(const Relation& relation, std::size_t round, const EvalOptions& options);
 
 }  // namespace kleene::engine::inline eval

@@ -1,7 +1,6 @@
 // A linear recursion of one relation, part way through, as it is handed to a strategy to finish.
 #pragma once
 
-#include <span>
 #include <vector>
 
 #include "eval/pipeline/rule_runner.h"
@@ -11,8 +10,8 @@ namespace kleene::engine::inline eval {
 
 struct LinearRecursion {
   const Relation& relation;
-  Store& store;                          // Its delta has yet to be joined.
-  std::span<RuleRunner* const> runners;  // The recursive rules, with their other atoms attached.
+  Store& store;                      // Its delta has yet to be joined.
+  std::vector<RuleRunner*> runners;  // The recursive rules, with their other atoms attached.
   Runtime& runtime;
   RelationProfile* profile;
 

@@ -72,7 +72,7 @@ std::size_t count_classes(const ColumnClasses& columns) {
 
 }  // namespace
 
-std::unique_ptr<Renumbering> Renumbering::plan(Evaluator& relations,
+std::unique_ptr<Renumbering> Renumbering::plan(RelationSource& relations,
                                                std::span<const RelationId> members) {
   auto planned = std::make_unique<Renumbering>(relations, members);
   const auto has_pairs = [&] {
@@ -85,7 +85,7 @@ std::unique_ptr<Renumbering> Renumbering::plan(Evaluator& relations,
   return has_pairs() ? std::move(planned) : nullptr;
 }
 
-Renumbering::Renumbering(Evaluator& relations, std::span<const RelationId> members)
+Renumbering::Renumbering(RelationSource& relations, std::span<const RelationId> members)
     : relations_(relations),
       runtime_(relations.runtime),
       members_(members),

@@ -14,8 +14,8 @@
 #include <utility>
 #include <vector>
 
-#include "eval/evaluator.h"
 #include "eval/recursion/key_classes.h"
+#include "eval/stores/relation_source.h"
 #include "storage/sets/key_map.h"
 
 namespace kleene::engine::inline eval {
@@ -24,10 +24,10 @@ class Renumbering {
  public:
   // Null unless some member has two columns that would gain, and the copies fit the memory limit.
   // The members must be sets that still hold all their rows, and whose rules read no LastRound.
-  static std::unique_ptr<Renumbering> plan(Evaluator& relations,
+  static std::unique_ptr<Renumbering> plan(RelationSource& relations,
                                            std::span<const RelationId> members);
 
-  Renumbering(Evaluator& relations, std::span<const RelationId> members);
+  Renumbering(RelationSource& relations, std::span<const RelationId> members);
 
   // How many rows of other relations `begin` copies.
   std::size_t input_rows() const;
@@ -53,7 +53,7 @@ class Renumbering {
   void number_values();
   void send_renumbered(const Rows& rows, const ColumnClasses& columns, Sink& sink) const;
 
-  Evaluator& relations_;
+  RelationSource& relations_;
   Runtime& runtime_;
   std::span<const RelationId> members_;
   std::vector<Store*> stores_;  // By member.

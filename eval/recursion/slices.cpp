@@ -9,7 +9,8 @@
 
 #include "datalog/ir/variables.h"
 #include "eval/operators/ordering.h"
-#include "eval/recursion/fixpoint.h"
+#include "eval/recursion/round_limit.h"
+#include "eval/recursion/strategy.h"
 
 namespace kleene::engine::inline eval {
 namespace {
@@ -103,18 +104,13 @@ class SliceRunner {
 
 }  // namespace
 
-std::size_t least_slices(const Runtime& runtime) {
-  return std::min(std::max<std::size_t>(32, 4 * runtime.workers.size()),
-                  runtime.options.parallel_rows + 1);
-}
-
 bool run_slices(const LinearRecursion& recursion, Sink* reader) {
   Runtime& runtime = recursion.runtime;
   for (ColumnId column = 0; column < recursion.relation.columns.size(); ++column) {
     if (!is_preserved(recursion, column)) continue;
     recursion.store.flush();
     const Seeds seeds(recursion.store.table(), column, runtime);
-    if (seeds.slices() < least_slices(runtime)) continue;
+    if (seeds.slices() < least_slices(runtime.workers.size(), runtime.options)) continue;
 
     recursion.store.clear();
     TableSink stored(*recursion.store.table(), runtime.workers);

@@ -3,14 +3,9 @@
 // their end in a private store, which stays in cache, with no barrier and no lock.
 #pragma once
 
-#include <cstddef>
-
 #include "eval/recursion/linear_recursion.h"
 
 namespace kleene::engine::inline eval {
-
-// With fewer slices than this, threads would stand idle.
-std::size_t least_slices(const Runtime& runtime);
 
 // The store must hold just the seeds. All rows go to `reader` if there is one, or else to the
 // store. Returns false, having done nothing, if there are too few slices.

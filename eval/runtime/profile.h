@@ -17,7 +17,8 @@ struct RelationProfile {
   bool computed = false;
   double seconds = 0;  // Elapsed, without the relations that it reads.
   std::size_t rows = 0;
-  std::string method;  // How a recursion ran, such as "10876 slices on column a".
+  std::string strategy;  // How a recursion ran, and why.
+  std::string method;    // More on how, such as "10876 slices on column a".
   bool renumbered = false;
   std::vector<std::size_t> round_rows;  // New rows per round.
   std::vector<RuleProfile> rules;       // As in `Derived::rules`.

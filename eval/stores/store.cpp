@@ -1,7 +1,5 @@
 #include "eval/stores/store.h"
 
-#include <numeric>
-
 #include "eval/stores/best_store.h"
 #include "eval/stores/choice_store.h"
 #include "eval/stores/class_store.h"
@@ -97,19 +95,6 @@ Batch keys_of(Batch rows, std::span<const ColumnId> columns, std::span<const Typ
     keys[k] = words;
   }
   return {keys, rows.size};
-}
-
-std::vector<Type> types_of(const Relation& relation) {
-  std::vector<Type> types;
-  types.reserve(relation.columns.size());
-  for (const Field& column : relation.columns) types.push_back(column.type);
-  return types;
-}
-
-std::vector<ColumnId> all_columns(std::size_t width) {
-  std::vector<ColumnId> columns(width);
-  std::iota(columns.begin(), columns.end(), 0);
-  return columns;
 }
 
 }  // namespace kleene::engine::inline eval

@@ -74,7 +74,4 @@ Batch pick_rows(Batch rows, std::size_t width, std::span<const std::uint32_t> ch
 Batch keys_of(Batch rows, std::span<const ColumnId> columns, std::span<const Type> types,
               Heap& heap, Scratch& scratch);
 
-std::vector<Type> types_of(const Relation& relation);
-std::vector<ColumnId> all_columns(std::size_t width);
-
 }  // namespace kleene::engine::inline eval

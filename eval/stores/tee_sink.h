@@ -6,12 +6,6 @@
 
 namespace kleene::engine::inline eval {
 
-// Whether a row that the relation keeps is in it for good.
-inline bool only_grows(const Derived& derived) {
-  return derived.keeps != Keeps::best && derived.keeps != Keeps::classes &&
-         std::ranges::none_of(derived.rules, &Rule::removes);
-}
-
 // The store's relation must only grow.
 class TeeSink final : public Sink {
  public:

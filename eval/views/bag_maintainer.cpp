@@ -2,13 +2,13 @@
 
 #include <numeric>
 
-#include "eval/recursion/fixpoint.h"
+#include "eval/recursion/round_limit.h"
 
 namespace kleene::engine::inline eval {
 
 BagMaintainer::BagMaintainer(ViewData& view, const Stratum& stratum)
     : Maintainer(view, stratum),
-      is_passing_(view.strategies[id()] == Strategy::passing),
+      is_passing_(view.methods[id()] == Maintenance::passing),
       locator_(*tracked().table, all_columns(relation().columns.size()),
                exact_types(types_of(relation()))),
       derived_(view.heap, types_of(relation())) {

@@ -22,15 +22,15 @@ ViewData::ViewData(Program prepared, Heap& values)
     : program(std::move(prepared)),
       heap(values),
       strata(program),
-      strategies(choose_strategies(program, strata)),
+      methods(choose_maintenance(program, strata)),
       watched(program) {
   relations.reserve(program.relations.size());
   for (RelationId id = 0; id < program.relations.size(); ++id) {
     relations.emplace_back(heap.memory());
-    if (strategies[id] == Strategy::ranks && StepWatch::is_needed(*program[id].as<Derived>())) {
+    if (methods[id] == Maintenance::ranks && StepWatch::is_needed(*program[id].as<Derived>())) {
       watches.try_emplace(id, watched[id], id, heap);
     }
-    if (strategies[id] == Strategy::given || strategies[id] == Strategy::unstored) continue;
+    if (methods[id] == Maintenance::given || methods[id] == Maintenance::unstored) continue;
     const auto table = std::make_shared<Table>(heap, types_of(program[id]));
     relations[id].table = table;
     relations[id].owned = table.get();
@@ -53,7 +53,7 @@ void ViewData::compute(const Stratum& stratum, FunctionRef<void(RelationId, Tabl
 void ViewData::refresh_evaluator() {
   evaluator->forget_all();
   for (RelationId id = 0; id < relations.size(); ++id) {
-    if (relations[id].table && strategies[id] != Strategy::passing) {
+    if (relations[id].table && methods[id] != Maintenance::passing) {
       evaluator->assume(id, *relations[id].table);
     }
   }
@@ -86,17 +86,17 @@ void Maintainer::settle() {
 }
 
 std::unique_ptr<Maintainer> make_maintainer(ViewData& view, const Stratum& stratum) {
-  switch (view.strategies[stratum.relations[0]]) {
-    case Strategy::recomputed:
+  switch (view.methods[stratum.relations[0]]) {
+    case Maintenance::recomputed:
       return std::make_unique<Recomputation>(view, stratum);
-    case Strategy::delta_rules:
-    case Strategy::passing:
+    case Maintenance::delta_rules:
+    case Maintenance::passing:
       return std::make_unique<BagMaintainer>(view, stratum);
-    case Strategy::ranks:
+    case Maintenance::ranks:
       return std::make_unique<RankedMaintainer>(view, stratum);
-    case Strategy::running:
+    case Maintenance::running:
       return std::make_unique<RunningTotals>(view, stratum);
-    case Strategy::regrouped:
+    case Maintenance::regrouped:
       return std::make_unique<Regrouping>(view, stratum);
     default:
       return nullptr;

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "eval/evaluator.h"
+#include "eval/views/maintenance.h"
 #include "eval/views/step_watch.h"
-#include "eval/views/strategy.h"
 #include "eval/views/tracked.h"
 
 namespace kleene::engine::inline eval {
@@ -27,7 +27,7 @@ struct ViewData {
   const Program program;
   Heap& heap;
   const Strata strata;
-  const std::vector<Strategy> strategies;
+  const std::vector<Maintenance> methods;
   Program watched;  // The same, but reporting to `watches`. This is what runs.
   std::map<RelationId, StepWatch> watches;
   std::vector<Tracked> relations;

@@ -50,7 +50,7 @@ class Prover {
   // Gives nothing if every derivation that it tries leads back to a row that it is proving.
   std::optional<Proof> prove(RelationId id, const Values& row) {
     Proof proof{fact(id, row)};
-    if (view_.strategies[id] == Strategy::given) return proof;
+    if (view_.methods[id] == Maintenance::given) return proof;
     if (path_.size() >= most_proof_depth || ++rows_ >= most_proof_rows) {
       return Proof{proof.fact, "(the proof goes on)"};
     }
@@ -220,7 +220,7 @@ class Prover {
     if (aggregate == nullptr) {
       proof.reason = program_[id].as<Sort>() != nullptr ? "kept by ORDER BY and LIMIT"
                                                         : "a window over its partition";
-      if (view_.strategies[input] == Strategy::unstored) return true;
+      if (view_.methods[input] == Maintenance::unstored) return true;
       std::optional<Proof> under = prove(input, {row.begin(), row.begin() + width});
       if (under) proof.premises.push_back(std::move(*under));
       return true;

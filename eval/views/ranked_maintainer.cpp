@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "eval/recursion/fixpoint.h"
+#include "eval/recursion/round_limit.h"
 #include "eval/views/ranked_rules.h"
 
 namespace kleene::engine::inline eval {

@@ -2,9 +2,7 @@
 
 #include <algorithm>
 
-#include "eval/operators/aggregate.h"
-#include "eval/operators/sort.h"
-#include "eval/operators/window.h"
+#include "eval/operators/dispatch.h"
 #include "storage/sets/row_set.h"
 
 namespace kleene::engine::inline eval {
@@ -75,22 +73,16 @@ void Regrouping::repair() {
   Table copy(view_.heap, table.types());
   TableSink sink(copy, runtime().workers);
   send_rows(Rows::listed(table, rows), sink, runtime());
-  run_operator(copy);
+  run_on(copy);
 }
 
-void Regrouping::run_operator(const Table& rows) {
+void Regrouping::run_on(const Table& rows) {
   const Relation& input = view_.program[input_];
   const auto append = [&](Batch batch) { tracked().append(batch); };
   CallbackSink sink({relation().columns.size()}, append);
-  if (const auto* aggregate = relation().as<Aggregate>()) {
-    run_aggregate(
-        *aggregate, input, [&](Sink& entrance) { send_rows(rows, entrance, runtime()); }, false,
-        sink, runtime());
-  } else if (const auto* window = relation().as<Window>()) {
-    run_window(*window, input, rows, sink, runtime());
-  } else {
-    run_sort(*relation().as<Sort>(), input, rows, sink, runtime());
-  }
+  const auto produce = [&](Sink& entrance) { send_rows(rows, entrance, runtime()); };
+  const auto all_rows = [&] { return Rows(rows); };
+  run_operator(relation(), {input, produce, all_rows}, false, sink, runtime());
 }
 
 }  // namespace kleene::engine::inline eval

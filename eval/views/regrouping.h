@@ -17,7 +17,7 @@ class Regrouping final : public Maintainer {
  private:
   bool only_sorts() const;
   void copy_changes();
-  void run_operator(const Table& rows);
+  void run_on(const Table& rows);
 
   RelationId input_;
   const std::vector<ColumnId>& input_keys_;

@@ -17,11 +17,11 @@ void require_immutable(const Function* function) {
       .with_hint("A materialized view is always current, so it must depend on its tables alone.");
 }
 
-Program checked_for_view(Program program) {
+ViewRules checked_for_view(ViewRules rules) {
   const auto check = [](const Expr& root) {
     for_each_expr(root, [](const Expr& expr) { require_immutable(expr.function); });
   };
-  for (const Relation& relation : program.relations) {
+  for (const Relation& relation : rules.maintained.relations) {
     if (const auto* sort = relation.as<Sort>()) {
       if (sort->limit) check(*sort->limit);
       if (sort->offset) check(*sort->offset);
@@ -34,7 +34,7 @@ Program checked_for_view(Program program) {
       }
     }
   }
-  return program;
+  return rules;
 }
 
 // Runs `work`, and puts the view's name on any error.
@@ -51,8 +51,8 @@ void naming_view(const std::string& name, FunctionRef<void()> work) {
 
 }  // namespace
 
-View::View(std::string name, Program program, Heap& heap, TableSource tables)
-    : state_(std::make_unique<State>(std::move(name), checked_for_view(std::move(program)), heap,
+View::View(std::string name, ViewRules rules, Heap& heap, TableSource tables)
+    : state_(std::make_unique<State>(std::move(name), checked_for_view(std::move(rules)), heap,
                                      std::move(tables))) {}
 
 View::~View() = default;
@@ -67,8 +67,8 @@ std::shared_ptr<const Table> View::table(std::size_t output, Runtime& runtime) {
 
 void View::invalidate() { state_->is_built = false; }
 
-void View::redefine(Program program) {
-  state_ = state_->successor(checked_for_view(std::move(program)));
+void View::redefine(ViewRules rules) {
+  state_ = state_->successor(checked_for_view(std::move(rules)));
 }
 
 void View::watch(std::size_t output, bool watched, Runtime& runtime) {

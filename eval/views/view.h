@@ -36,13 +36,19 @@ struct Proof {
   std::vector<Proof> premises;
 };
 
+// One program in two forms, with the same outputs.
+struct ViewRules {
+  std::shared_ptr<const Program> query;  // As a query would run it.
+  Program maintained;                    // From `made_maintainable`.
+};
+
 // A view is built when it is first read. There is no undo: to roll back, change the tables back and
 // pass that change to `maintain_views`.
 class View {
  public:
   // Raises 0A000 if the program is volatile or reads the clock. `tables` is asked at each build,
   // and must give another view's rows through that view's `table`.
-  View(std::string name, Program program, Heap& heap, TableSource tables);
+  View(std::string name, ViewRules rules, Heap& heap, TableSource tables);
   ~View();
 
   const Program& program() const;
@@ -54,9 +60,9 @@ class View {
   // Makes the next `table` build it again: for when a table that it reads was swapped for another.
   // The views over it must be invalidated too.
   void invalidate();
-  // The same, and from now on the view has this program, whose outputs are of the same types.
+  // The same, and from now on the view has these rules, whose outputs are of the same types.
   // Its outputs get new Tables.
-  void redefine(Program program);
+  void redefine(ViewRules rules);
 
   // While an output is watched, the view sums up its changes; `take_change` gives the net change
   // since the last call, and builds the view if need be.
@@ -80,7 +86,7 @@ class View {
 void maintain_views(std::span<View* const> views, std::span<const TableChange> changes,
                     Runtime& runtime);
 
-// For EXPLAIN: a line per relation on how a view with this program is maintained.
-std::vector<std::string> describe_maintenance(const Program& program);
+// For EXPLAIN: a line on how each of the first `relations` of `ViewRules::maintained` is kept.
+std::vector<std::string> describe_maintenance(const Program& maintained, std::size_t relations);
 
 }  // namespace kleene::engine::inline eval

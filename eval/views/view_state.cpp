@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <bit>
-#include <map>
 
 #include "eval/views/whole_query.h"
 #include "values/error.h"
@@ -34,36 +33,6 @@ std::vector<std::vector<ColumnId>> find_read_columns(const Program& program) {
   return columns;
 }
 
-// Two relations of one table would cancel out its changes differently, so they become one.
-Program with_one_relation_per_table(Program program) {
-  std::vector<RelationId> first(program.relations.size());
-  std::map<std::string, RelationId> by_name;
-  for (RelationId id = 0; id < first.size(); ++id) {
-    const auto* stored = program[id].as<Stored>();
-    first[id] = stored != nullptr ? by_name.emplace(stored->name, id).first->second : id;
-    if (first[id] != id) program[id].definition = Derived{};
-  }
-  for (Relation& relation : program.relations) {
-    std::visit(
-        [&](auto& definition) {
-          if constexpr (requires { definition.input; }) definition.input = first[definition.input];
-        },
-        relation.definition);
-    auto* derived = relation.as<Derived>();
-    for (std::size_t r = 0; derived != nullptr && r < derived->rules.size(); ++r) {
-      for (Atom& atom : derived->rules[r].atoms) atom.relation = first[atom.relation];
-    }
-  }
-  for (Output& output : program.outputs) output.relation = first[output.relation];
-  return program;
-}
-
-Program maintainable(Program program) {
-  program = with_one_relation_per_table(std::move(program));
-  prepare_for_maintenance(program);
-  return program;
-}
-
 // How long something that may never end can take, when something like it took `known`.
 std::chrono::steady_clock::duration patience_after(std::chrono::steady_clock::duration known) {
   return 20 * known + std::chrono::milliseconds(100);
@@ -71,10 +40,10 @@ std::chrono::steady_clock::duration patience_after(std::chrono::steady_clock::du
 
 }  // namespace
 
-View::State::State(std::string view_name, Program program, Heap& heap, TableSource tables)
+View::State::State(std::string view_name, ViewRules rules, Heap& heap, TableSource tables)
     : name(std::move(view_name)),
-      query(std::make_shared<Program>(program)),
-      data(maintainable(std::move(program)), heap),
+      query(std::move(rules.query)),
+      data(std::move(rules.maintained), heap),
       feeds(data.program.outputs.size()),
       tables_(std::move(tables)),
       read_columns_(find_read_columns(data.program)),
@@ -89,8 +58,8 @@ View::State::State(std::string view_name, Program program, Heap& heap, TableSour
   }
 }
 
-std::unique_ptr<View::State> View::State::successor(Program program) {
-  auto next = std::make_unique<State>(name, std::move(program), data.heap, tables_);
+std::unique_ptr<View::State> View::State::successor(ViewRules rules) {
+  auto next = std::make_unique<State>(name, std::move(rules), data.heap, tables_);
   Context context(data.heap);
   Workers workers(1);
   Runtime runtime(context, workers);
@@ -159,7 +128,7 @@ void View::State::fill_tables(Runtime& runtime) {
   if (!is_bare() && try_storing_all(bounded(first_try), runtime)) return;
 
   const Clock::time_point start = Clock::now();
-  const std::vector<std::unique_ptr<Table>> answers = run_whole_query(query, runtime, tables_);
+  const std::vector<std::unique_ptr<Table>> answers = run_whole_query(*query, runtime, tables_);
   const Clock::duration took = Clock::now() - start;
   // The data may have changed for the better, but the tries grow further apart.
   if (std::has_single_bit(++bare_builds_) &&
@@ -202,7 +171,7 @@ void View::State::start_afresh(Runtime& runtime) {
   discard();
   make_evaluator(runtime);
   for (RelationId id = 0; id < data.relations.size(); ++id) {
-    if (data.strategies[id] == Strategy::given) {
+    if (data.methods[id] == Maintenance::given) {
       data.relations[id].table = data.evaluator->table_of(id);
     }
   }
@@ -280,9 +249,9 @@ void View::State::repair(const Changes& changes, Runtime& runtime) {
       Clock::now() + std::max<Clock::duration>(build_time_ / 2, least_budget);
   for (std::size_t s = 0; s < maintainers_.size(); ++s) {
     const std::vector<RelationId>& members = data.strata.strata[s].relations;
-    const Strategy strategy = data.strategies[members[0]];
+    const Maintenance method = data.methods[members[0]];
     Tracked& first = data.relations[members[0]];
-    if (strategy == Strategy::given) {
+    if (method == Maintenance::given) {
       const auto change = changes.listed.find(first.table.get());
       if (change == changes.listed.end()) continue;
       first.removed.append(change->second->removed);
@@ -291,23 +260,23 @@ void View::State::repair(const Changes& changes, Runtime& runtime) {
                  return data.relations[read].has_changed();
                })) {
       continue;
-    } else if (strategy == Strategy::unstored) {
+    } else if (method == Maintenance::unstored) {
       for (const RelationId id : members) data.relations[id].is_stale = true;
       continue;
-    } else if (maintainers_[s]->can_repair() && strategy != Strategy::regrouped) {
+    } else if (maintainers_[s]->can_repair() && method != Maintenance::regrouped) {
       const Override bounded(runtime.context.budget, budget);
       maintainers_[s]->repair();
     } else {
       // Building the view again would do this work too, so it is not charged to the repair.
       const Clock::time_point start = Clock::now();
-      const bool may_not_end = strategy != Strategy::regrouped && may_skip_endless(data);
+      const bool may_not_end = method != Maintenance::regrouped && may_skip_endless(data);
       const Override bounded(
           runtime.context.budget,
           may_not_end ? std::optional(start + patience_after(build_time_)) : std::nullopt);
       maintainers_[s]->can_repair() ? maintainers_[s]->repair() : maintainers_[s]->recompute();
       budget += Clock::now() - start;
     }
-    if (strategy == Strategy::passing) continue;
+    if (method == Maintenance::passing) continue;
     for (const RelationId id : members) {
       data.relations[id].cancel_out(read_columns_[id], runtime);
       data.relations[id].show_change();

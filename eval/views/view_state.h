@@ -24,10 +24,10 @@ struct Changes {
 
 class View::State {
  public:
-  State(std::string view_name, Program program, Heap& heap, TableSource tables);
+  State(std::string view_name, ViewRules rules, Heap& heap, TableSource tables);
 
   // The same view with another program. It takes the feeds, in which all rows have then gone.
-  std::unique_ptr<State> successor(Program program);
+  std::unique_ptr<State> successor(ViewRules rules);
 
   void ensure_built(Runtime& runtime);
   // These make `data.evaluator`, and then all plans too, belong to this connection.

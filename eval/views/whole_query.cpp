@@ -4,8 +4,6 @@
 #include <map>
 
 #include "datalog/ir/variables.h"
-#include "datalog/rewrite/laziness/batched_apply.h"
-#include "datalog/rewrite/laziness/lazy_program.h"
 #include "eval/views/endless.h"
 #include "values/override.h"
 
@@ -20,7 +18,7 @@ bool may_stop_early(const Sort& sort) {
 bool reads_whole(const ViewData& view, const Rule& rule, const Atom& atom) {
   const auto has_rows = [&](const Atom& other) {
     return &other == &atom || !other.is_positive() ||
-           (view.strategies[other.relation] == Strategy::given &&
+           (view.methods[other.relation] == Maintenance::given &&
             view.relations[other.relation].table->size() > 0);
   };
   const auto tests_once = [](const Atom& other) {
@@ -68,17 +66,16 @@ bool may_skip_endless(const ViewData& view) {
   return false;
 }
 
-std::vector<std::unique_ptr<Table>> run_whole_query(std::shared_ptr<const Program> query,
-                                                    Runtime& runtime, const TableSource& tables) {
-  query = made_lazy(std::move(query));
-  Evaluator relations(*query, runtime, tables);
-  const std::vector<RelationId> limited = find_limited(*query);
+std::vector<std::unique_ptr<Table>> run_whole_query(const Program& query, Runtime& runtime,
+                                                    const TableSource& tables) {
+  Evaluator relations(query, runtime, tables);
+  const std::vector<RelationId> limited = find_limited(query);
   std::map<RelationId, EndlessWatch> watches;
   for (const Stratum& stratum : relations.strata.strata) {
     const RelationId id = stratum.relations[0];
     if (stratum.cyclic && stratum.relations.size() == 1 && std::ranges::count(limited, id) == 0 &&
-        (*query)[id].as<Derived>()->keeps == Keeps::bag && !relations.strata.reads_last_round[id]) {
-      watches.try_emplace(id, *query, id);
+        query[id].as<Derived>()->keeps == Keeps::bag && !relations.strata.reads_last_round[id]) {
+      watches.try_emplace(id, query, id);
     }
   }
   relations.observe_round = [&](RelationId id, std::size_t round, const Rows& delta) {
@@ -87,8 +84,8 @@ std::vector<std::unique_ptr<Table>> run_whole_query(std::shared_ptr<const Progra
   };
   const Override by_rounds(runtime.options.slices, runtime.options.slices && watches.empty());
   std::vector<std::unique_ptr<Table>> answers;
-  for (const Output& output : query->outputs) {
-    answers.push_back(std::make_unique<Table>(runtime.heap(), types_of((*query)[output.relation])));
+  for (const Output& output : query.outputs) {
+    answers.push_back(std::make_unique<Table>(runtime.heap(), types_of(query[output.relation])));
     TableSink sink(*answers.back(), runtime.workers);
     relations.produce(output.relation, sink);
   }

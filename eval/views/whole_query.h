@@ -16,7 +16,7 @@ namespace kleene::engine::inline eval {
 bool may_skip_endless(const ViewData& view);
 
 // The rows of each output. Raises 54000 for a cycle that the query would follow for ever.
-std::vector<std::unique_ptr<Table>> run_whole_query(std::shared_ptr<const Program> query,
-                                                    Runtime& runtime, const TableSource& tables);
+std::vector<std::unique_ptr<Table>> run_whole_query(const Program& query, Runtime& runtime,
+                                                    const TableSource& tables);
 
 }  // namespace kleene::engine::inline eval

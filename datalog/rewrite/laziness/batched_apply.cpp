@@ -4,16 +4,10 @@
 #include <map>
 #include <set>
 
-#include "eval/evaluator.h"
-#include "values/error.h"
+#include "datalog/ir/uses.h"
 
 namespace kleene::engine::inline datalog {
 namespace {
-
-bool is_plain_limit(const Relation& relation) {
-  const auto* sort = relation.as<Sort>();
-  return sort != nullptr && sort->limit && sort->order.empty();
-}
 
 class ApplyFinder {
  public:
@@ -113,80 +107,7 @@ void split_into_apply(Program& program, RelationId reader, std::size_t place, st
   program[reader].as<Derived>()->rules[place] = std::move(copy);
 }
 
-// Each batch that it takes is a batch.
-class ApplySink final : public Sink {
- public:
-  ApplySink(Evaluator& evaluator, RelationId id, Sink& next)
-      : Sink({.staged_width = input_of(evaluator, id).columns.size(), .limited = true}),
-        evaluator_(evaluator),
-        id_(id),
-        answer_(evaluator.program[id].as<BatchedApply>()->answer),
-        next_(next),
-        outer_rows_(evaluator.runtime.heap(), types_of(input_of(evaluator, id))) {}
-
-  // A row must have no effect and raise no error unless the rows before it fell short.
-  void take(Batch rows, std::size_t worker) override {
-    if (rows.size > 1 && !evaluator_.uses[answer_].reaches_volatile && answers_together(rows))
-      return;
-    Scratch& scratch = evaluator_.runtime.scratch(worker);
-    for (std::uint32_t row = 0; row < rows.size && !satisfied(); ++row) {
-      const Scratch::Scope scope(scratch);
-      answer(pick_rows(rows, outer_rows_.width(), {&row, 1}, scratch), next_);
-    }
-  }
-  bool satisfied() const override { return next_.satisfied(); }
-
- private:
-  static const Relation& input_of(const Evaluator& evaluator, RelationId id) {
-    return evaluator.program[evaluator.program[id].as<BatchedApply>()->input];
-  }
-
-  void answer(Batch rows, Sink& sink) {
-    outer_rows_.clear();
-    outer_rows_.append(rows);
-    evaluator_.begin_round(id_, outer_rows_);
-    evaluator_.produce(answer_, sink);
-  }
-
-  bool answers_together(Batch rows) {
-    CountingSink counted(next_);
-    try {
-      answer(rows, counted);
-    } catch (const Error& error) {
-      if (counted.rows > 0 || !is_error_in_data(error)) throw;
-      return false;
-    }
-    return true;
-  }
-
-  Evaluator& evaluator_;
-  RelationId id_;
-  RelationId answer_;
-  Sink& next_;
-  Table outer_rows_;
-};
-
 }  // namespace
-
-std::vector<RelationId> find_limited(const Program& program) {
-  std::vector<RelationId> found;
-  std::vector<bool> is_found(program.relations.size());
-  const auto add = [&](RelationId id) {
-    if (!is_found[id]) found.push_back(id);
-    is_found[id] = true;
-  };
-  for (const Relation& relation : program.relations) {
-    if (is_plain_limit(relation)) add(*operator_input(relation));
-  }
-  for (std::size_t next = 0; next < found.size();) {
-    const Relation& relation = program[found[next++]];
-    const auto* sort = relation.as<Sort>();
-    if (relation.as<Aggregate>() == nullptr && (sort == nullptr || sort->order.empty())) {
-      for_each_read(relation, add);
-    }
-  }
-  return found;
-}
 
 std::optional<Program> with_batched_apply(const Program& program) {
   if (std::ranges::none_of(program.relations, &Relation::is_correlation)) return std::nullopt;
@@ -208,17 +129,6 @@ std::optional<Program> with_batched_apply(const Program& program) {
     }
   }
   return changed;
-}
-
-void run_batched_apply(Evaluator& evaluator, RelationId id, Sink& sink) {
-  const auto [input, answer] = *evaluator.program[id].as<BatchedApply>();
-  if (sink.traits.limited &&
-      can_interleave(evaluator.program, evaluator.strata, evaluator.uses, input, answer)) {
-    ApplySink apply(evaluator, id, sink);
-    return evaluator.produce(input, apply);
-  }
-  evaluator.begin_round(id, evaluator.rows_of(input));
-  evaluator.produce(answer, sink);
 }
 
 }  // namespace kleene::engine::inline datalog

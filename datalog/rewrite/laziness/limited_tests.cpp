@@ -4,7 +4,6 @@
 
 #include "datalog/ir/partition_limit.h"
 #include "datalog/ir/variables.h"
-#include "eval/stores/store.h"
 
 namespace kleene::engine::inline datalog {
 namespace {

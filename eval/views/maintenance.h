@@ -9,7 +9,7 @@
 
 namespace kleene::engine::inline eval {
 
-enum class Strategy : std::uint8_t {
+enum class Maintenance : std::uint8_t {
   given,        // A table, another view, or constants.
   unstored,     // Computed afresh whenever its reader is.
   recomputed,   // Stored, and computed afresh when anything that it reads changes.
@@ -21,12 +21,8 @@ enum class Strategy : std::uint8_t {
   regrouped,    // An operator, run again on the groups or partitions that the change touches.
 };
 
-// Makes each output a relation of its own, and each set that is not recursive an aggregate, which
-// counts the derivations of each row. Evaluator keep their ids.
-void prepare_for_maintenance(Program& program);
-
 // By relation. Those of one stratum have the same.
-std::vector<Strategy> choose_strategies(const Program& program, const Strata& strata);
+std::vector<Maintenance> choose_maintenance(const Program& program, const Strata& strata);
 
 // The columns of an operator's input that divide its rows into independent groups.
 const std::vector<ColumnId>& grouping_columns(const Relation& relation);

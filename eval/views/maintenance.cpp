@@ -1,4 +1,4 @@
-#include "eval/views/strategy.h"
+#include "eval/views/maintenance.h"
 
 #include <fmt/core.h>
 
@@ -12,22 +12,7 @@
 namespace kleene::engine::inline eval {
 namespace {
 
-bool is_given(const Relation& relation) {
-  return relation.as<Stored>() != nullptr || relation.as<Facts>() != nullptr;
-}
-
-RelationId add_copy(Program& program, RelationId of) {
-  Rule rule{.relation = program.add({program[of].name, program[of].columns}), .atoms = {{of}}};
-  for (const Field& column : program[of].columns) {
-    rule.head.push_back(rule.add_variable(column.name, column.type));
-    rule.atoms[0].arguments.push_back(rule.head.back().variable());
-  }
-  const RelationId copy = rule.relation;
-  program.add(std::move(rule));
-  return copy;
-}
-
-Strategy strategy_of_rules(const Program& program, const Stratum& stratum) {
+Maintenance maintenance_of_rules(const Program& program, const Stratum& stratum) {
   std::size_t bags = 0;
   for (const RelationId id : stratum.relations) {
     const Derived& derived = *program[id].as<Derived>();
@@ -35,12 +20,12 @@ Strategy strategy_of_rules(const Program& program, const Stratum& stratum) {
         std::ranges::any_of(derived.rules, &Rule::removes) ||
         (derived.keeps == Keeps::best &&
          (stratum.relations.size() > 1 || (stratum.cyclic && !derived.best.monotone)))) {
-      return Strategy::recomputed;
+      return Maintenance::recomputed;
     }
     bags += derived.keeps == Keeps::bag ? 1 : 0;
   }
-  if (bags == 0) return Strategy::ranks;
-  return stratum.relations.size() == 1 ? Strategy::delta_rules : Strategy::recomputed;
+  if (bags == 0) return Maintenance::ranks;
+  return stratum.relations.size() == 1 ? Maintenance::delta_rules : Maintenance::recomputed;
 }
 
 bool can_run(const AggregateCall& call) {
@@ -79,27 +64,27 @@ std::vector<bool> find_unstored(const Program& program, const Strata& strata,
   return unstored;
 }
 
-bool needs_only_changes(const Relation& reader, Strategy strategy) {
-  if (strategy == Strategy::running) return !may_reread_groups(reader);
-  if (strategy != Strategy::delta_rules && strategy != Strategy::passing) return false;
+bool needs_only_changes(const Relation& reader, Maintenance method) {
+  if (method == Maintenance::running) return !may_reread_groups(reader);
+  if (method != Maintenance::delta_rules && method != Maintenance::passing) return false;
   return std::ranges::all_of(reader.as<Derived>()->rules, [](const Rule& rule) {
     return rule.atoms.empty() || (rule.atoms.size() == 1 && rule.atoms[0].is_positive());
   });
 }
 
-std::string_view describe(Strategy strategy, const Relation& relation) {
-  switch (strategy) {
-    case Strategy::unstored:
+std::string_view describe(Maintenance method, const Relation& relation) {
+  switch (method) {
+    case Maintenance::unstored:
       return "not stored; recomputed with its reader";
-    case Strategy::recomputed:
+    case Maintenance::recomputed:
       return "recomputed when what it reads changes";
-    case Strategy::ranks:
+    case Maintenance::ranks:
       return StepWatch::is_needed(*relation.as<Derived>())
                  ? "incremental, by ranks, unless some steps improve the value and others do not"
                  : "incremental, by ranks";
-    case Strategy::running:
+    case Maintenance::running:
       return "incremental, by running totals";
-    case Strategy::regrouped:
+    case Maintenance::regrouped:
       if (const auto* sort = relation.as<Sort>();
           sort != nullptr && !sort->limit && !sort->offset) {
         return "incremental; changed rows do not keep the order";
@@ -135,33 +120,7 @@ std::vector<ColumnId> spelled_columns(std::span<const Field> columns) {
   return spelled;
 }
 
-void prepare_for_maintenance(Program& program) {
-  for (Output& output : program.outputs) {
-    const auto* sort = program[output.relation].as<Sort>();
-    output.ordered = output.ordered && sort != nullptr;
-    if (is_given(program[output.relation])) output.relation = add_copy(program, output.relation);
-  }
-  const Strata strata(program);
-  const std::vector<Use> uses = find_uses(program, strata);
-  for (RelationId id = 0; id < uses.size(); ++id) {
-    const auto* derived = program[id].as<Derived>();
-    if (derived == nullptr || derived->keeps != Keeps::set || strata.is_recursive(id) ||
-        uses[id].ordered || !strata.local_to[id].empty()) {
-      continue;
-    }
-    Relation derivations{program[id].name, program[id].columns, Derived{.rules = derived->rules}};
-    const RelationId bag = program.relations.size();
-    for (Rule& rule : derivations.as<Derived>()->rules) rule.relation = bag;
-    program.add(std::move(derivations));
-    program[id].definition = Aggregate{bag, all_columns(program[id].columns.size())};
-    // With no keys, an aggregate would have a row even when the set has none.
-    if (program[id].columns.empty()) {
-      program[id].definition = Sort{.input = bag, .limit = constant_expr(1, TypeId::int8)};
-    }
-  }
-}
-
-std::vector<Strategy> choose_strategies(const Program& program, const Strata& strata) {
+std::vector<Maintenance> choose_maintenance(const Program& program, const Strata& strata) {
   const std::vector<Use> uses = find_uses(program, strata);
   std::vector<bool> unstored = find_unstored(program, strata, uses);
   for (const Output& output : program.outputs) {
@@ -169,7 +128,7 @@ std::vector<Strategy> choose_strategies(const Program& program, const Strata& st
       unstored[id] = false;
     }
   }
-  std::vector<Strategy> strategies(program.relations.size());
+  std::vector<Maintenance> methods(program.relations.size());
   for (const Stratum& stratum : strata.strata) {
     const Relation& first = program[stratum.relations[0]];
     bool reads_unstored = false;
@@ -177,41 +136,39 @@ std::vector<Strategy> choose_strategies(const Program& program, const Strata& st
       for_each_read(program[id],
                     [&](RelationId read) { reads_unstored = reads_unstored || unstored[read]; });
     }
-    Strategy strategy = Strategy::regrouped;
+    Maintenance method = Maintenance::regrouped;
     if (is_given(first)) {
-      strategy = Strategy::given;
+      method = Maintenance::given;
     } else if (unstored[stratum.relations[0]]) {
-      strategy = Strategy::unstored;
+      method = Maintenance::unstored;
     } else if (reads_unstored) {
-      strategy = Strategy::recomputed;
+      method = Maintenance::recomputed;
     } else if (first.as<Derived>() != nullptr) {
-      strategy = strategy_of_rules(program, stratum);
+      method = maintenance_of_rules(program, stratum);
     } else if (const auto* aggregate = first.as<Aggregate>()) {
-      if (std::ranges::all_of(aggregate->calls, can_run)) strategy = Strategy::running;
+      if (std::ranges::all_of(aggregate->calls, can_run)) method = Maintenance::running;
     }
-    for (const RelationId id : stratum.relations) strategies[id] = strategy;
+    for (const RelationId id : stratum.relations) methods[id] = method;
   }
-  for (RelationId reader = 0; reader < strategies.size(); ++reader) {
-    if (!needs_only_changes(program[reader], strategies[reader])) continue;
+  for (RelationId reader = 0; reader < methods.size(); ++reader) {
+    if (!needs_only_changes(program[reader], methods[reader])) continue;
     for_each_read(program[reader], [&](RelationId read) {
-      if (strategies[read] == Strategy::delta_rules && uses[read].read_once &&
+      if (methods[read] == Maintenance::delta_rules && uses[read].read_once &&
           !strata.is_recursive(read)) {
-        strategies[read] = Strategy::passing;
+        methods[read] = Maintenance::passing;
       }
     });
   }
-  return strategies;
+  return methods;
 }
 
-std::vector<std::string> describe_maintenance(const Program& program) {
-  Program prepared = program;
-  prepare_for_maintenance(prepared);
-  const std::vector<Strategy> strategies = choose_strategies(prepared, Strata(prepared));
+std::vector<std::string> describe_maintenance(const Program& maintained, std::size_t relations) {
+  const std::vector<Maintenance> methods = choose_maintenance(maintained, Strata(maintained));
   std::vector<std::string> lines;
-  for (RelationId id = 0; id < program.relations.size(); ++id) {
-    if (strategies[id] == Strategy::given) continue;
+  for (RelationId id = 0; id < relations; ++id) {
+    if (methods[id] == Maintenance::given) continue;
     lines.push_back(
-        fmt::format("{}: {}", program[id].name, describe(strategies[id], prepared[id])));
+        fmt::format("{}: {}", maintained[id].name, describe(methods[id], maintained[id])));
   }
   return lines;
 }
