@@ -50,11 +50,11 @@ void Connection::on_notice(std::function<void(const Notice&)> handler) {
 }
 
 void Connection::on_copy_in(std::function<std::size_t(std::span<char>)> read) {
-  session_->copy_in = std::move(read);
+  session_->streams.read = std::move(read);
 }
 
 void Connection::on_copy_out(std::function<void(std::string_view)> write) {
-  session_->copy_out = std::move(write);
+  session_->streams.write = std::move(write);
 }
 
 }  // namespace kleene

@@ -5,7 +5,6 @@
 #include "api/boundary.h"
 #include "database/instance/setting_values.h"
 #include "database/session/session.h"
-#include "database/transaction/file_log.h"
 
 namespace kleene {
 
@@ -22,9 +21,9 @@ Database::Database(const Options& options) : Database(std::string(), options) {}
 Database::Database(const std::string& path, const Options& options) {
   engine::enter_engine([&] {
     // The views' rules may be deep.
-    instance_ = {new engine::Instance(options),
-                 [](engine::Instance* unused) { engine::with_deep_stack([&] { delete unused; }); }};
-    if (!path.empty()) instance_->commit_log = engine::open_database_file(path, *instance_);
+    instance_ = {new engine::SharedState(path, options), [](engine::SharedState* unused) {
+                   engine::with_deep_stack([&] { delete unused; });
+                 }};
   });
 }
 
@@ -36,7 +35,7 @@ void Database::define(HostFunction function) {
   engine::Session session(instance_);
   engine::perform(session, [&] {
     session.read_committed_alone();
-    instance_->host_functions.add(std::move(function));
+    instance_->instance.host_functions.add(std::move(function));
   });
 }
 

@@ -6,7 +6,9 @@
 #include <fmt/core.h>
 
 #include "api/boundary.h"
+#include "database/ddl/load_program.h"
 #include "database/instance/conversion.h"
+#include "database/session/session.h"
 #include "database/views/programs.h"
 #include "values/datetime/text_clock.h"
 
@@ -44,7 +46,7 @@ Subscription Connection::subscribe(std::string_view view, Listener listener) {
   engine::perform(*session_, [&] {
     session_->read_committed_alone();
     const engine::ObjectPointer object = engine::require_view(view, session_->catalog());
-    token = session_->instance().feed.subscribe(*object, std::move(listener), *session_);
+    token = session_->shared().feed.subscribe(*object, std::move(listener), *session_);
   });
   return Subscription(std::move(token));
 }
@@ -67,7 +69,7 @@ std::optional<Proof> Connection::why(std::string_view view, Values row) {
       const engine::TextClock clock(session_->context().transaction_time);
       words.push_back(engine::to_word(session_->heap(), object->columns[c].type, row[c]));
     }
-    const auto output = session_->instance().views.find(*object, *session_);
+    const auto output = session_->shared().views.find(*object, *session_);
     auto tree = output.view.why(output.index, words, session_->runtime());
     if (!tree) return;
     // The row is named for the view, whatever relation inside it holds the rows.

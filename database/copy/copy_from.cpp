@@ -3,10 +3,10 @@
 
 #include <algorithm>
 
+#include "database/copy/copy.h"
 #include "database/copy/copy_options.h"
 #include "database/copy/read_file.h"
 #include "database/dml/table_writer.h"
-#include "database/statements/copy.h"
 #include "sql/bind/binder.h"
 #include "sql/bind/expression.h"
 #include "storage/formats/inference/dialect_guess.h"
@@ -65,11 +65,13 @@ void require_matching_header(Input& input, const Dialect& dialect, std::span<con
 // Inserts the rows that pass the statement's WHERE.
 class FilteredWriter {
  public:
-  FilteredWriter(const syntax::Copy& copy, std::span<const std::string> columns, Session& session)
-      : session_(session),
-        writer_(session.catalog().require(copy.table.name, copy.table.offset), columns, session) {
+  FilteredWriter(const syntax::Copy& copy, std::span<const std::string> columns,
+                 StatementContext& statement)
+      : statement_(statement),
+        writer_(statement.catalog().require(copy.table.name, copy.table.offset), columns,
+                statement) {
     if (!copy.where) return;
-    Binder binder(session);
+    Binder binder(statement);
     condition_ =
         bind_row_expr(binder, *copy.where, "COPY FROM WHERE conditions", copy.table.name, fields());
     if (condition_->type.id != TypeId::boolean) {
@@ -87,11 +89,11 @@ class FilteredWriter {
   }
 
   void write(Batch rows) {
-    Scratch& scratch = session_.runtime().scratch(0);
+    Scratch& scratch = statement_.runtime().scratch(0);
     const Scratch::Scope scope(scratch);
     const Word* passes =
-        condition_ ? evaluate(*condition_, rows, session_.context(), scratch) : nullptr;
-    RowBuffer kept(session_.heap().memory(), fields().size());
+        condition_ ? evaluate(*condition_, rows, statement_.context(), scratch) : nullptr;
+    RowBuffer kept(statement_.heap().memory(), fields().size());
     kept.resize(rows.size);
     std::size_t count = 0;
     for (std::size_t row = 0; row < rows.size; ++row) {
@@ -105,23 +107,24 @@ class FilteredWriter {
   std::size_t finish() { return writer_.finish(); }
 
  private:
-  Session& session_;
+  StatementContext& statement_;
   TableWriter writer_;
   std::optional<Expr> condition_;
 };
 
-Input open_source(const syntax::Copy& copy, const InputOptions& options, Session& session) {
+Input open_source(const syntax::Copy& copy, const HostStreams& host, const InputOptions& options,
+                  StatementContext& statement) {
   if (copy.file) return Input(*copy.file, options);
-  const auto read = [&session](char* out, std::size_t size) {
-    session.context().check_interrupt();
-    return session.copy_in({out, size});
+  const auto read = [&host, &statement](char* out, std::size_t size) {
+    statement.context().check_interrupt();
+    return host.read({out, size});
   };
   return {"<stdin>", read, options};
 }
 
 std::size_t copy_inferring(const syntax::Copy& copy, Input& input, const ReadOptions& options,
-                           Session& session) {
-  const FileTable file = read_inferred(input, options, session);
+                           StatementContext& statement) {
+  const FileTable file = read_inferred(input, options, statement);
   std::vector<std::string> columns;
   for (const Field& field : file.fields) {
     if (target_named(field.name, options) == nullptr) {
@@ -131,13 +134,13 @@ std::size_t copy_inferring(const syntax::Copy& copy, Input& input, const ReadOpt
     }
     columns.push_back(field.name);
   }
-  FilteredWriter writer(copy, columns, session);
+  FilteredWriter writer(copy, columns, statement);
   file.rows->for_each_batch([&](Batch rows, const RowId*) { writer.write(rows); });
   return writer.finish();
 }
 
 std::size_t copy_as_declared(Input& input, const CopyOptions& options, FilteredWriter& writer,
-                             Session& session) {
+                             StatementContext& statement) {
   FileLayout layout{.dialect = options.dialect,
                     .header = options.header != CopyOptions::Header::none};
   for (std::size_t i = 0; i < writer.fields().size(); ++i) {
@@ -149,29 +152,31 @@ std::size_t copy_as_declared(Input& input, const CopyOptions& options, FilteredW
   if (options.header == CopyOptions::Header::must_match) {
     require_matching_header(input, options.dialect, writer.fields());
   }
-  load_rows(input, layout, session.context(), session.runtime().workers,
+  load_rows(input, layout, statement.context(), statement.runtime().workers,
             [&](std::span<const RowBuffer> rows) { writer.write(rows); });
   return writer.finish();
 }
 
 }  // namespace
 
-std::size_t copy_from(const syntax::Copy& copy, Session& session) {
-  FilteredWriter writer(copy, copy.columns, session);
+std::size_t copy_from(const syntax::Copy& copy, const HostStreams& host,
+                      StatementContext& statement) {
+  FilteredWriter writer(copy, copy.columns, statement);
   if (std::optional<ReadOptions> guesses = inferring_options(copy)) {
     guesses->targets = writer.fields();
-    Input input = open_source(copy, {guesses->encoding, true, &session.context()}, session);
-    return copy_inferring(copy, input, *guesses, session);
+    Input input =
+        open_source(copy, host, {guesses->encoding, true, &statement.context()}, statement);
+    return copy_inferring(copy, input, *guesses, statement);
   }
   const CopyOptions options = check_copy_options(copy, writer.fields());
   const bool may_infer = copy.options.empty() && copy.file;
   Input input = open_source(
-      copy, {may_infer ? "" : options.encoding, may_infer, &session.context()}, session);
+      copy, host, {may_infer ? "" : options.encoding, may_infer, &statement.context()}, statement);
   if (const ReadOptions guesses{.targets = writer.fields()};
       may_infer && needs_inference(input, guesses)) {
-    return copy_inferring(copy, input, guesses, session);
+    return copy_inferring(copy, input, guesses, statement);
   }
-  return copy_as_declared(input, options, writer, session);
+  return copy_as_declared(input, options, writer, statement);
 }
 
 }  // namespace kleene::engine::inline database

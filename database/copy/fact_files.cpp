@@ -6,23 +6,24 @@
 #include "storage/formats/loader.h"
 #include "storage/formats/writer.h"
 
-namespace kleene::engine::inline database::frontend {
+namespace kleene::engine::inline database {
 namespace {
 
-Dialect dialect_of(const Transfer& transfer) {
+Dialect dialect_of(const frontend::Transfer& transfer) {
   return {.syntax = transfer.rfc4180 ? Syntax::quoted : Syntax::bare,
           .delimiter = transfer.delimiter};
 }
 
 }  // namespace
 
-std::string path_of(const Transfer& transfer, const std::string& directory) {
+std::string path_of(const frontend::Transfer& transfer, const std::string& directory) {
   return std::filesystem::path(transfer.directory.empty() ? directory : transfer.directory) /
          transfer.filename;
 }
 
-void load_facts(const DeclaredRelation& relation, const Types& types, const Transfer& input,
-                const std::string& directory, Runtime& runtime, Table& rows) {
+void load_facts(const frontend::DeclaredRelation& relation, const frontend::Types& types,
+                const frontend::Transfer& input, const std::string& directory, Runtime& runtime,
+                Table& rows) {
   FileLayout layout{
       .dialect = dialect_of(input), .header = input.headers, .allows_extra_fields = true};
   const std::vector<Field> fields = relation.columns();
@@ -33,14 +34,14 @@ void load_facts(const DeclaredRelation& relation, const Types& types, const Tran
       return read_fact_value(runtime.heap(), types, *type, text);
     };
   }
-  Input file(input.medium == Transfer::Medium::file ? path_of(input, directory)
-                                                    : std::string(standard_input),
+  Input file(input.medium == frontend::Transfer::Medium::file ? path_of(input, directory)
+                                                              : std::string(standard_input),
              {.context = &runtime.context});
   load_rows(file, layout, runtime.context, runtime.workers, rows);
 }
 
-void write_facts(const DeclaredRelation& relation, const Transfer& output, const Table& rows,
-                 Runtime& runtime, FunctionRef<void(std::string_view)> write) {
+void write_facts(const frontend::DeclaredRelation& relation, const frontend::Transfer& output,
+                 const Table& rows, Runtime& runtime, FunctionRef<void(std::string_view)> write) {
   WrittenLayout layout{.dialect = dialect_of(output)};
   std::string header;
   for (const Field& field : relation.columns()) {
@@ -55,7 +56,7 @@ void write_facts(const DeclaredRelation& relation, const Transfer& output, const
   }
 
   constexpr std::string_view double_rule = "===============\n";
-  const bool is_ruled = output.medium == Transfer::Medium::standard_stream;
+  const bool is_ruled = output.medium == frontend::Transfer::Medium::standard_stream;
   if (is_ruled) write("---------------\n" + relation.name() + "\n");
   if (output.headers) write(header + "\n");
   if (is_ruled) write(double_rule);
@@ -67,4 +68,4 @@ void write_facts(const DeclaredRelation& relation, const Transfer& output, const
   if (is_ruled) write(double_rule);
 }
 
-}  // namespace kleene::engine::inline database::frontend
+}  // namespace kleene::engine::inline database

@@ -7,17 +7,18 @@
 #include "datalog/frontend/check/schema.h"
 #include "eval/runtime/runtime.h"
 
-namespace kleene::engine::inline database::frontend {
+namespace kleene::engine::inline database {
 
 // Where the transfer's file is, if the run's directory is `directory`.
-std::string path_of(const Transfer& transfer, const std::string& directory);
+std::string path_of(const frontend::Transfer& transfer, const std::string& directory);
 
 // Appends the facts to `rows`.
-void load_facts(const DeclaredRelation& relation, const Types& types, const Transfer& input,
-                const std::string& directory, Runtime& runtime, Table& rows);
+void load_facts(const frontend::DeclaredRelation& relation, const frontend::Types& types,
+                const frontend::Transfer& input, const std::string& directory, Runtime& runtime,
+                Table& rows);
 
 // Passes the text to `write`. For standard output it comes between Soufflé's ruled lines.
-void write_facts(const DeclaredRelation& relation, const Transfer& output, const Table& rows,
-                 Runtime& runtime, FunctionRef<void(std::string_view)> write);
+void write_facts(const frontend::DeclaredRelation& relation, const frontend::Transfer& output,
+                 const Table& rows, Runtime& runtime, FunctionRef<void(std::string_view)> write);
 
-}  // namespace kleene::engine::inline database::frontend
+}  // namespace kleene::engine::inline database

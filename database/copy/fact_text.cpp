@@ -9,13 +9,14 @@
 #include "values/records/term.h"
 #include "values/text_form.h"
 
-namespace kleene::engine::inline database::frontend {
+namespace kleene::engine::inline database {
 namespace {
 
 // Keeps its own stack, since a list may be a million long.
 class FactReader {
  public:
-  FactReader(Heap& heap, const Types& types, const DeclaredType& type, std::string_view text)
+  FactReader(Heap& heap, const frontend::Types& types, const frontend::DeclaredType& type,
+             std::string_view text)
       : heap_(heap), types_(types), type_(type), text_(text), rest_(text) {}
 
   Word read() {
@@ -42,7 +43,7 @@ class FactReader {
     std::size_t first;  // Where its fields start in `words_`.
   };
 
-  void begin(const DeclaredType& type) {
+  void begin(const frontend::DeclaredType& type) {
     skip_spaces();
     if (type.primitive == TypeId::text) {
       words_.push_back(symbol());
@@ -58,7 +59,7 @@ class FactReader {
     }
   }
 
-  void begin_branch(const DeclaredType& type) {
+  void begin_branch(const frontend::DeclaredType& type) {
     expect("$");
     const std::string_view name = rest_.substr(0, rest_.find_first_of("(),] \t"));
     const Constructor* branch = types_.find_branch(name);
@@ -135,8 +136,8 @@ class FactReader {
   }
 
   Heap& heap_;
-  const Types& types_;
-  const DeclaredType& type_;
+  const frontend::Types& types_;
+  const frontend::DeclaredType& type_;
   std::string_view text_;
   std::string_view rest_;
   std::vector<OpenTerm> open_;
@@ -152,7 +153,7 @@ void write_escaped_symbol(std::string_view symbol, std::string& out) {
 
 }  // namespace
 
-Word read_fact_value(Heap& heap, const Types& types, const DeclaredType& type,
+Word read_fact_value(Heap& heap, const frontend::Types& types, const frontend::DeclaredType& type,
                      std::string_view text) {
   if (type.primitive == TypeId::text) return heap.intern(text);
   if (type.primitive != TypeId::term) {
@@ -173,4 +174,4 @@ void write_fact_value(const Heap& heap, TypeId type, Word value, bool rfc4180, s
   });
 }
 
-}  // namespace kleene::engine::inline database::frontend
+}  // namespace kleene::engine::inline database

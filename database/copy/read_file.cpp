@@ -3,17 +3,18 @@
 namespace kleene::engine::inline database {
 
 FileTable read_file_rows(std::string_view function, const std::string& path,
-                         const Environment::FileOptions& given, Session& session) {
+                         const Environment::FileOptions& given, StatementContext& statement) {
   ReadOptions options;
   if (function == "read_json") options.format = FileFormat::json;
   for (const auto& [name, value] : given) set_read_option(options, name, value);
-  Input input(path, {options.encoding, true, &session.context()});
-  return read_inferred(input, options, session);
+  Input input(path, {options.encoding, true, &statement.context()});
+  return read_inferred(input, options, statement);
 }
 
-FileTable read_inferred(Input& input, const ReadOptions& options, Session& session) {
-  FileTable table = read_data_file(input, options, session.context(), session.runtime().workers);
-  for (const std::string& remark : table.remarks) session.notice(remark);
+FileTable read_inferred(Input& input, const ReadOptions& options, StatementContext& statement) {
+  FileTable table =
+      read_data_file(input, options, statement.context(), statement.runtime().workers);
+  for (const std::string& remark : table.remarks) statement.notice(remark);
   return table;
 }
 

@@ -27,11 +27,11 @@ void close_gap(std::vector<std::uint32_t>& columns, std::uint32_t dropped) {
 // One action of ALTER TABLE, on a copy of the table that it then stores.
 class Alteration {
  public:
-  Alteration(CatalogObject table, const syntax::AlterAction& action, Session& session)
+  Alteration(CatalogObject table, const syntax::AlterAction& action, StatementContext& statement)
       : table_(std::move(table)),
         action_(action),
         name_(action.column.name.text),
-        session_(session) {}
+        statement_(statement) {}
 
   void run() {
     using Kind = syntax::AlterAction::Kind;
@@ -54,15 +54,15 @@ class Alteration {
       case Kind::drop_identity:
         return drop_identity();
       case Kind::add_constraint:
-        return add_constraint(table_, action_.constraint, session_);
+        return add_constraint(table_, action_.constraint, statement_);
       case Kind::validate_constraint:
-        return validate_constraint(table_, action_.constraint.name, session_);
+        return validate_constraint(table_, action_.constraint.name, statement_);
       case Kind::drop_constraint:
         if (has_constraint(table_, action_.constraint.name)) {
-          return drop_constraint(table_, action_.constraint.name, action_.cascade, session_);
+          return drop_constraint(table_, action_.constraint.name, action_.cascade, statement_);
         }
         fail_unless(action_.lenient, undefined_constraint(table_, action_.constraint.name),
-                    session_);
+                    statement_);
     }
   }
 
@@ -70,7 +70,7 @@ class Alteration {
   std::uint32_t place() const { return require_column(table_, name_); }
   ColumnDefinition& column() { return table_.columns[place()]; }
   TableDefinition& definition() { return *table_.as<TableDefinition>(); }
-  ObjectPointer sequence() const { return session_.catalog().owned_sequence(table_.id, name_); }
+  ObjectPointer sequence() const { return statement_.catalog().owned_sequence(table_.id, name_); }
   bool is_named_in(const std::string& sql) const { return columns_named(sql).contains(name_); }
 
   Error column_error(std::string_view state, std::string_view complaint) const {
@@ -81,50 +81,50 @@ class Alteration {
   void add_column() {
     if (table_.find_column(name_)) {
       fail_unless(action_.lenient, column_error(sqlstate::duplicate_column, "already exists"),
-                  session_);
+                  statement_);
       return;
     }
-    before_adding_columns(table_, {&name_, 1}, session_);
+    before_adding_columns(table_, {&name_, 1}, statement_);
     std::vector<Expr> values = same_columns(table_);
     table_.columns.push_back(column_from(action_.column));
     check_column_names(table_);
-    set_column_value(table_, place(), action_.column, session_);
-    Binder binder(session_);
+    set_column_value(table_, place(), action_.column, statement_);
+    Binder binder(statement_);
     values.push_back(bind_column_value(binder, table_, place()));
-    rewrite_rows(table_, values, session_);
+    rewrite_rows(table_, values, statement_);
     validate_not_null(table_, place());
-    store(table_, session_);
+    store(table_, statement_);
     for (const syntax::TableConstraint& constraint : action_.column.constraints) {
-      add_constraint(table_, constraint, session_);
+      add_constraint(table_, constraint, statement_);
     }
   }
 
   void drop_column() {
     if (!table_.find_column(name_)) {
       fail_unless(action_.lenient, column_error(sqlstate::undefined_column, "does not exist"),
-                  session_);
+                  statement_);
       return;
     }
     drop_generated_from_column();
     drop_dependents_of_column();
     const std::uint32_t dropped = place();
-    before_dropping_column(table_, dropped, session_);
+    before_dropping_column(table_, dropped, statement_);
     std::vector<Expr> values = same_columns(table_);
     values.erase(values.begin() + dropped);
     table_.columns.erase(table_.columns.begin() + dropped);
-    rewrite_rows(table_, values, session_);
+    rewrite_rows(table_, values, statement_);
     for (IndexDefinition& index : definition().indexes) close_gap(index.columns, dropped);
     for (ForeignKey& key : definition().foreign_keys) close_gap(key.columns, dropped);
 
-    std::vector<ObjectPointer> children = session_.catalog().dependents(table_.id);
-    children.push_back(store(table_, session_));
+    std::vector<ObjectPointer> children = statement_.catalog().dependents(table_.id);
+    children.push_back(store(table_, statement_));
     for (const ObjectPointer& object : children) {
       if (object->kind() != ObjectKind::table) continue;
       CatalogObject child = *object;
       for (ForeignKey& key : child.as<TableDefinition>()->foreign_keys) {
         if (key.parent == table_.id) close_gap(key.parent_columns, dropped);
       }
-      store(std::move(child), session_);
+      store(std::move(child), statement_);
     }
   }
 
@@ -144,15 +144,15 @@ class Alteration {
       }
       syntax::AlterAction drop = action_;
       drop.column.name.text = generated;
-      Alteration(table_, drop, session_).drop_column();
-      table_ = *session_.catalog().find(table_.id);
+      Alteration(table_, drop, statement_).drop_column();
+      table_ = *statement_.catalog().find(table_.id);
     }
   }
 
   // The table's own constraints and indexes on the column go without CASCADE.
   void drop_dependents_of_column() {
     // These come first, since a view may not bind once the column's key is gone.
-    const std::vector<ObjectPointer> readers = readers_of_column(table_, place(), session_);
+    const std::vector<ObjectPointer> readers = readers_of_column(table_, place(), statement_);
     const auto is_among = [&](const std::vector<std::uint32_t>& columns) {
       return std::ranges::count(columns, place()) > 0;
     };
@@ -167,22 +167,24 @@ class Alteration {
     column().source = ColumnSource::plain;
     column().expression.clear();
 
-    Dropping dropping(session_);
+    Dropping dropping(statement_);
     if (const ObjectPointer owned = sequence()) dropping.add(owned);
-    for (const Reference& reference : references_to(session_.catalog(), store(table_, session_))) {
+    for (const Reference& reference :
+         references_to(statement_.catalog(), store(table_, statement_))) {
       if (is_among(reference.key->parent_columns)) dropping.add_dependent(reference);
     }
     for (const ObjectPointer& reader : readers) dropping.add_dependent(reader);
     dropping.run(fmt::format("column {} of table {}", name_, table_.name), action_.cascade);
-    table_ = *session_.catalog().find(table_.id);
+    table_ = *statement_.catalog().find(table_.id);
   }
 
   void set_type() {
-    if (!readers_of_column(table_, place(), session_).empty() || !generated_from_column().empty()) {
+    if (!readers_of_column(table_, place(), statement_).empty() ||
+        !generated_from_column().empty()) {
       throw Error(sqlstate::feature_not_supported,
                   "cannot alter type of a column used by a view or a generated column");
     }
-    Binder binder(session_);
+    Binder binder(statement_);
     std::vector<Expr> values = same_columns(table_);
     Expr& value = values[place()];
     if (const auto& given = action_.column.value) {
@@ -201,10 +203,10 @@ class Alteration {
     bind_column_value(binder, table_, place());
     if (column().is_identity()) {
       const syntax::Option type{"as", {type_name(column().type)}};
-      change_sequence(*sequence(), {&type, 1}, session_);
+      change_sequence(*sequence(), {&type, 1}, statement_);
     }
-    rewrite_rows(table_, values, session_);
-    validate_all(*store(table_, session_), session_);
+    rewrite_rows(table_, values, statement_);
+    validate_all(*store(table_, statement_), statement_);
   }
 
   void set_default() {
@@ -212,8 +214,8 @@ class Alteration {
       throw column_error(sqlstate::syntax_error, column().is_identity() ? "is an identity column"
                                                                         : "is a generated column");
     }
-    set_column_value(table_, place(), action_.column, session_);
-    store(table_, session_);
+    set_column_value(table_, place(), action_.column, statement_);
+    store(table_, statement_);
   }
 
   void set_not_null(bool not_null) {
@@ -228,7 +230,7 @@ class Alteration {
     }
     column().not_null = not_null;
     validate_not_null(table_, place());
-    store(table_, session_);
+    store(table_, statement_);
   }
 
   void add_identity() {
@@ -238,10 +240,10 @@ class Alteration {
     // A serial's sequence stays after DROP DEFAULT, but the column can own only one.
     if (const ObjectPointer owned = sequence()) {
       const syntax::Option disown{"owned_by", {"none"}};
-      change_sequence(*owned, {&disown, 1}, session_);
+      change_sequence(*owned, {&disown, 1}, statement_);
     }
-    set_column_value(table_, place(), action_.column, session_);
-    store(table_, session_);
+    set_column_value(table_, place(), action_.column, statement_);
+    store(table_, statement_);
   }
 
   bool has_identity(bool lenient) {
@@ -249,23 +251,23 @@ class Alteration {
     fail_unless(
         lenient,
         column_error(sqlstate::object_not_in_prerequisite_state, "is not an identity column"),
-        session_);
+        statement_);
     return false;
   }
 
   void alter_identity() {
     has_identity(false);
     if (action_.column.source != ColumnSource::plain) column().source = action_.column.source;
-    change_sequence(*sequence(), action_.column.sequence_options, session_);
-    store(table_, session_);
+    change_sequence(*sequence(), action_.column.sequence_options, statement_);
+    store(table_, statement_);
   }
 
   void drop_identity() {
     if (!has_identity(action_.lenient)) return;
     column().source = ColumnSource::plain;
     column().expression.clear();
-    store(table_, session_);
-    Dropping dropping(session_);
+    store(table_, statement_);
+    Dropping dropping(statement_);
     dropping.add(sequence());
     dropping.run("the identity of column " + name_, false);
   }
@@ -273,13 +275,13 @@ class Alteration {
   CatalogObject table_;
   const syntax::AlterAction& action_;
   const std::string& name_;  // Of the column.
-  Session& session_;
+  StatementContext& statement_;
 };
 
 }  // namespace
 
-void alter_table(const syntax::AlterTable& alter, Session& session) {
-  const ObjectPointer table = find_object(alter.table, alter.if_exists, session);
+void alter_table(const syntax::AlterTable& alter, StatementContext& statement) {
+  const ObjectPointer table = find_object(alter.table, alter.if_exists, statement);
   if (table == nullptr) return;
   require_kind(*table, ObjectKind::table);
   // As in PostgreSQL, drops come first and new constraints last, in whatever order they are
@@ -292,7 +294,7 @@ void alter_table(const syntax::AlterTable& alter, Session& session) {
   for (const int pass : {0, 1, 2}) {
     for (const syntax::AlterAction& action : alter.actions) {
       if (pass_of(action.kind) == pass) {
-        Alteration(*session.catalog().find(table->id), action, session).run();
+        Alteration(*statement.catalog().find(table->id), action, statement).run();
       }
     }
   }

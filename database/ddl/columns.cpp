@@ -65,7 +65,7 @@ void require_storable(const Field& column) {
 }
 
 void set_column_value(CatalogObject& table, std::size_t column, const syntax::ColumnClause& clause,
-                      Session& session) {
+                      StatementContext& statement) {
   ColumnDefinition& definition = table.columns[column];
   definition.source = clause.source;
   definition.expression.clear();
@@ -77,14 +77,14 @@ void set_column_value(CatalogObject& table, std::size_t column, const syntax::Co
   }
   if (is_serial || definition.is_identity()) {
     definition.expression =
-        create_column_sequence(table, definition, clause.sequence_options, session);
+        create_column_sequence(table, definition, clause.sequence_options, statement);
   } else if (clause.value) {
-    Binder binder(session);
+    Binder binder(statement);
     const Expr value = bind_column_value(binder, table, column, clause.value->tree);
     if (clause.source == ColumnSource::generated) {
       check_generating(table, value, syntax::start_of(clause.value->tree));
     }
-    definition.expression = with_clock_fixed(without_qualifiers(clause.value->sql), session,
+    definition.expression = with_clock_fixed(without_qualifiers(clause.value->sql), statement,
                                              [&](Binder& again, const syntax::Expr& stored) {
                                                bind_column_value(again, table, column, stored);
                                              });
@@ -100,15 +100,15 @@ std::vector<Expr> same_columns(const CatalogObject& table) {
   return values;
 }
 
-void rewrite_rows(CatalogObject& table, std::span<const Expr> values, Session& session) {
-  auto rows = std::make_shared<Table>(session.heap(), table.types());
-  Scratch& scratch = session.runtime().scratch(0);
+void rewrite_rows(CatalogObject& table, std::span<const Expr> values, StatementContext& statement) {
+  auto rows = std::make_shared<Table>(statement.heap(), table.types());
+  Scratch& scratch = statement.runtime().scratch(0);
   std::vector<const Word*> columns(values.size());
   table.rows().for_each_batch([&](Batch old_rows, const RowId*) {
-    session.context().check_interrupt();
+    statement.context().check_interrupt();
     const Scratch::Scope scope(scratch);
     for (std::size_t i = 0; i < values.size(); ++i) {
-      columns[i] = evaluate(values[i], old_rows, session.context(), scratch);
+      columns[i] = evaluate(values[i], old_rows, statement.context(), scratch);
     }
     rows->append({columns.data(), old_rows.size});
   });

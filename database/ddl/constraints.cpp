@@ -22,15 +22,16 @@
 namespace kleene::engine::inline database {
 namespace {
 
-void validate_check(const CatalogObject& table, const CheckConstraint& check, Session& session) {
-  Binder binder(session);
+void validate_check(const CatalogObject& table, const CheckConstraint& check,
+                    StatementContext& statement) {
+  Binder binder(statement);
   const Expr condition = bind_row_condition(binder, table, check.expression);
   if (!check.validated) return;
-  Scratch& scratch = session.runtime().scratch(0);
+  Scratch& scratch = statement.runtime().scratch(0);
   table.rows().for_each_batch([&](Batch rows, const RowId*) {
-    session.context().check_interrupt();
+    statement.context().check_interrupt();
     const Scratch::Scope scope(scratch);
-    const Word* holds = evaluate(condition, rows, session.context(), scratch);
+    const Word* holds = evaluate(condition, rows, statement.context(), scratch);
     if (std::count(holds, holds + rows.size, 0) == 0) return;
     throw Error(sqlstate::check_violation,
                 fmt::format("check constraint \"{}\" of relation \"{}\" is violated by some row",
@@ -39,24 +40,25 @@ void validate_check(const CatalogObject& table, const CheckConstraint& check, Se
 }
 
 // A plain index is only recorded: a search by equality builds the index that it needs.
-void validate_index(const CatalogObject& table, const IndexDefinition& index, Session& session) {
+void validate_index(const CatalogObject& table, const IndexDefinition& index,
+                    StatementContext& statement) {
   if (!index.is_unique()) return;
-  Binder binder(session);
+  Binder binder(statement);
   for (const Expr& key : bind_index(binder, table, index).keys) {
     if (is_comparable(key.type)) continue;
     throw Error(sqlstate::undefined_object,
                 fmt::format("data type {} has no equality operator", type_name(key.type)));
   }
   const UniqueKey key(binder, table, index);
-  if (const auto duplicate = key.find_duplicate(0, session.runtime())) {
+  if (const auto duplicate = key.find_duplicate(0, statement.runtime())) {
     throw Error(sqlstate::unique_violation,
                 fmt::format("could not create unique index \"{}\"", index.name))
-        .with_detail(
-            fmt::format("Key {} is duplicated.", key.describe(duplicate->row, session.runtime())));
+        .with_detail(fmt::format("Key {} is duplicated.",
+                                 key.describe(duplicate->row, statement.runtime())));
   }
 }
 
-void validate_reference(const Reference& reference, Session& session) {
+void validate_reference(const Reference& reference, StatementContext& statement) {
   const ForeignKey& key = *reference.key;
   for (std::size_t k = 0; k < key.columns.size(); ++k) {
     const Field& child = reference.child->columns[key.columns[k]];
@@ -74,8 +76,8 @@ void validate_reference(const Reference& reference, Session& session) {
             parent.name, type_name(child.type, false), type_name(parent.type, false)));
   }
   if (!key.validated) return;
-  for_each_live_batch(reference.child->rows(), 0, session.context(),
-                      [&](RowIds rows) { reference.check_children(rows, session.runtime()); });
+  for_each_live_batch(reference.child->rows(), 0, statement.context(),
+                      [&](RowIds rows) { reference.check_children(rows, statement.runtime()); });
 }
 
 bool can_be_referenced(const CatalogObject& table, std::span<const std::uint32_t> columns) {
@@ -105,10 +107,10 @@ std::vector<std::uint32_t> referenced_columns(const CatalogObject& parent,
 }
 
 void add_foreign_key(CatalogObject& table, const syntax::TableConstraint& constraint,
-                     Session& session) {
-  const ObjectPointer parent = require_table(constraint.parent, session);
+                     StatementContext& statement) {
+  const ObjectPointer parent = require_table(constraint.parent, statement);
   const ForeignKey key{constraint.name.empty()
-                           ? invent_name(table, constraint.columns, "fkey", session.catalog())
+                           ? invent_name(table, constraint.columns, "fkey", statement.catalog())
                            : constraint.name,
                        require_columns(table, constraint.columns),
                        parent->id,
@@ -120,32 +122,33 @@ void add_foreign_key(CatalogObject& table, const syntax::TableConstraint& constr
                 "number of referencing and referenced columns for foreign key disagree");
   }
   table.as<TableDefinition>()->foreign_keys.push_back(key);
-  validate_reference({store(table, session), &key, parent}, session);
+  validate_reference({store(table, statement), &key, parent}, statement);
 }
 
 void add_check(CatalogObject& table, const syntax::TableConstraint& constraint,
-               NameNumbers& numbers, Session& session) {
+               NameNumbers& numbers, StatementContext& statement) {
   claim_constraint_name(table, constraint.name);
   const auto bind = [&](Binder& binder, const syntax::Expr& condition) {
     bind_row_condition(binder, table, condition, "check constraints");
   };
-  Binder binder(session);
+  Binder binder(statement);
   bind(binder, constraint.check->tree);
-  CheckConstraint check{constraint.name,
-                        with_clock_fixed(without_qualifiers(constraint.check->sql), session, bind),
-                        constraint.validate};
+  CheckConstraint check{
+      constraint.name, with_clock_fixed(without_qualifiers(constraint.check->sql), statement, bind),
+      constraint.validate};
   if (check.name.empty()) {
     const std::set<std::string> named = columns_named(check.expression);
     check.name = invent_name(
         table, std::vector(named.begin(), named.size() == 1 ? named.end() : named.begin()), "check",
-        session.catalog(), &numbers);
+        statement.catalog(), &numbers);
   }
-  validate_check(table, check, session);
+  validate_check(table, check, statement);
   std::vector<CheckConstraint>& checks = table.as<TableDefinition>()->checks;
   checks.insert(std::ranges::upper_bound(checks, check.name, {}, &CheckConstraint::name), check);
 }
 
-void add_key(CatalogObject& table, const syntax::TableConstraint& constraint, Session& session) {
+void add_key(CatalogObject& table, const syntax::TableConstraint& constraint,
+             StatementContext& statement) {
   if (constraint.rules.deferrable) {
     throw unsupported("a DEFERRABLE primary key or unique constraint");
   }
@@ -156,7 +159,7 @@ void add_key(CatalogObject& table, const syntax::TableConstraint& constraint, Se
                         .columns = require_columns(table, constraint.columns),
                         .nulls_distinct = constraint.nulls_distinct};
   for (const std::string& column : constraint.columns) index.keys.push_back(sql_name(column));
-  add_index(table, std::move(index), session);
+  add_index(table, std::move(index), statement);
 }
 
 std::string index_name(const CatalogObject& table, const IndexDefinition& index,
@@ -186,29 +189,29 @@ void claim_constraint_name(const CatalogObject& table, const std::string& name) 
 }
 
 void add_constraint(CatalogObject& table, const syntax::TableConstraint& constraint,
-                    Session& session) {
+                    StatementContext& statement) {
   using Kind = syntax::TableConstraint::Kind;
   if (constraint.kind == Kind::primary_key || constraint.kind == Kind::unique) {
-    return add_key(table, constraint, session);
+    return add_key(table, constraint, statement);
   }
-  if (constraint.kind == Kind::check) return add_checks(table, {&constraint, 1}, session);
+  if (constraint.kind == Kind::check) return add_checks(table, {&constraint, 1}, statement);
   claim_constraint_name(table, constraint.name);
-  add_foreign_key(table, constraint, session);
+  add_foreign_key(table, constraint, statement);
 }
 
 void add_checks(CatalogObject& table, std::span<const syntax::TableConstraint> checks,
-                Session& session) {
+                StatementContext& statement) {
   if (checks.empty()) return;
   NameNumbers numbers;
   for (const syntax::TableConstraint& check : checks) {
-    session.context().check_interrupt();
-    located(check.offset, [&] { add_check(table, check, numbers, session); });
+    statement.context().check_interrupt();
+    located(check.offset, [&] { add_check(table, check, numbers, statement); });
   }
-  store(table, session);
+  store(table, statement);
 }
 
-void add_index(CatalogObject& table, IndexDefinition index, Session& session) {
-  if (index.name.empty()) index.name = index_name(table, index, session.catalog());
+void add_index(CatalogObject& table, IndexDefinition index, StatementContext& statement) {
+  if (index.name.empty()) index.name = index_name(table, index, statement.catalog());
   std::vector<IndexDefinition>& indexes = table.as<TableDefinition>()->indexes;
   const bool is_primary = index.role == IndexDefinition::Role::primary_key;
   if (is_primary &&
@@ -216,48 +219,49 @@ void add_index(CatalogObject& table, IndexDefinition index, Session& session) {
     throw Error(sqlstate::invalid_table_definition,
                 fmt::format("multiple primary keys for table \"{}\" are not allowed", table.name));
   }
-  claim_name(index.name, false, session);
+  claim_name(index.name, false, statement);
   if (index.is_constraint()) claim_constraint_name(table, index.name);
-  validate_index(table, index, session);
+  validate_index(table, index, statement);
   for (std::size_t k = 0; is_primary && k < index.columns.size(); ++k) {
     table.columns[index.columns[k]].not_null = true;
     validate_not_null(table, index.columns[k]);
   }
   indexes.push_back(std::move(index));
-  store(table, session);
+  store(table, statement);
 }
 
-void validate_constraint(CatalogObject& table, const std::string& name, Session& session) {
+void validate_constraint(CatalogObject& table, const std::string& name,
+                         StatementContext& statement) {
   if (!has_constraint(table, name)) throw undefined_constraint(table, name);
   TableDefinition& definition = *table.as<TableDefinition>();
   for (CheckConstraint& check : definition.checks) check.validated |= check.name == name;
   for (ForeignKey& key : definition.foreign_keys) key.validated |= key.name == name;
-  validate_all(*store(table, session), session);
+  validate_all(*store(table, statement), statement);
 }
 
-void validate_all(const CatalogObject& table, Session& session) {
-  const Catalog& catalog = session.catalog();
+void validate_all(const CatalogObject& table, StatementContext& statement) {
+  const Catalog& catalog = statement.catalog();
   const TableDefinition& definition = *table.as<TableDefinition>();
   for (std::size_t column = 0; column < table.columns.size(); ++column) {
     validate_not_null(table, column);
   }
-  for (const CheckConstraint& check : definition.checks) validate_check(table, check, session);
-  for (const IndexDefinition& index : definition.indexes) validate_index(table, index, session);
+  for (const CheckConstraint& check : definition.checks) validate_check(table, check, statement);
+  for (const IndexDefinition& index : definition.indexes) validate_index(table, index, statement);
   for (const auto references : {references_from, references_to}) {
     for (const Reference& reference : references(catalog, catalog.find(table.id))) {
-      validate_reference(reference, session);
+      validate_reference(reference, statement);
     }
   }
 }
 
 void drop_constraint(CatalogObject& table, const std::string& name, bool cascade,
-                     Session& session) {
+                     StatementContext& statement) {
   TableDefinition& definition = *table.as<TableDefinition>();
   const auto is_named = [&](const auto& constraint) { return constraint.name == name; };
-  Dropping dropping(session);
+  Dropping dropping(statement);
   const auto index = std::ranges::find_if(definition.indexes, is_named);
   if (index != definition.indexes.end() && index->role == IndexDefinition::Role::primary_key) {
-    for (const ObjectPointer& view : readers_of_primary_key(table, session)) {
+    for (const ObjectPointer& view : readers_of_primary_key(table, statement)) {
       dropping.add_dependent(view);
     }
   }
@@ -266,11 +270,11 @@ void drop_constraint(CatalogObject& table, const std::string& name, bool cascade
       0) {
     std::erase_if(definition.indexes, is_named);
   }
-  for (const Reference& reference : references_to(session.catalog(), store(table, session))) {
+  for (const Reference& reference : references_to(statement.catalog(), store(table, statement))) {
     if (!can_be_referenced(table, reference.key->parent_columns)) dropping.add_dependent(reference);
   }
   dropping.run(fmt::format("{} on table {}", name, table.name), cascade);
-  table = *session.catalog().find(table.id);
+  table = *statement.catalog().find(table.id);
 }
 
 }  // namespace kleene::engine::inline database

@@ -5,25 +5,27 @@
 #include <span>
 #include <string>
 
-#include "database/session/session.h"
+#include "database/transaction/statement_context.h"
 #include "sql/syntax/definition.h"
 
 namespace kleene::engine::inline database {
 
 // These check the rows that the table already has.
 void add_constraint(CatalogObject& table, const syntax::TableConstraint& constraint,
-                    Session& session);
+                    StatementContext& statement);
 void add_checks(CatalogObject& table, std::span<const syntax::TableConstraint> checks,
-                Session& session);
+                StatementContext& statement);
 // An index with no name gets one.
-void add_index(CatalogObject& table, IndexDefinition index, Session& session);
-void validate_constraint(CatalogObject& table, const std::string& name, Session& session);
+void add_index(CatalogObject& table, IndexDefinition index, StatementContext& statement);
+void validate_constraint(CatalogObject& table, const std::string& name,
+                         StatementContext& statement);
 
 // Checks the rows, and the types, against every constraint and every foreign key to the table.
-void validate_all(const CatalogObject& table, Session& session);
+void validate_all(const CatalogObject& table, StatementContext& statement);
 
 // Drops the constraint or the index of that name. Foreign keys that rest on it need `cascade`.
-void drop_constraint(CatalogObject& table, const std::string& name, bool cascade, Session& session);
+void drop_constraint(CatalogObject& table, const std::string& name, bool cascade,
+                     StatementContext& statement);
 
 Error undefined_constraint(const CatalogObject& table, const std::string& name);
 // Raises 42710 if the table has a constraint of that name.

@@ -24,10 +24,10 @@ using syntax::TableConstraint;
 // foreign key any of the table's own keys.
 class TableBuilder {
  public:
-  TableBuilder(const syntax::CreateTable& create, Session& session)
+  TableBuilder(const syntax::CreateTable& create, StatementContext& statement)
       : create_(create),
-        session_(session),
-        table_{session.journal().new_id(), create.name.name, create.temporary} {}
+        statement_(statement),
+        table_{statement.journal().new_id(), create.name.name, create.temporary} {}
 
   void build() {
     std::vector<std::size_t> first_columns;
@@ -36,22 +36,22 @@ class TableBuilder {
       std::visit([&](const auto& clause) { declare(clause); }, element);
     }
     check_column_names(table_);
-    table_.as<TableDefinition>()->rows = std::make_shared<Table>(session_.heap(), table_.types());
-    store(table_, session_);
+    table_.as<TableDefinition>()->rows = std::make_shared<Table>(statement_.heap(), table_.types());
+    store(table_, statement_);
     for (std::size_t i = 0; i < first_columns.size(); ++i) {
       if (const auto* column = std::get_if<syntax::ColumnClause>(&create_.elements[i])) {
-        set_column_value(table_, first_columns[i], *column, session_);
+        set_column_value(table_, first_columns[i], *column, statement_);
       }
       if (const auto* like = std::get_if<syntax::LikeClause>(&create_.elements[i])) {
         copy_rules(*like, first_columns[i]);
       }
     }
-    store(table_, session_);
+    store(table_, statement_);
     using Kind = TableConstraint::Kind;
     for (const TableConstraint* constraint : constraints_) {
       if (constraint->kind == Kind::check) checks_.emplace_back(*constraint).validate = true;
     }
-    add_checks(table_, checks_, session_);
+    add_checks(table_, checks_, statement_);
     for (const Kind kind : {Kind::primary_key, Kind::unique, Kind::foreign_key}) {
       for (const TableConstraint* constraint : constraints_) {
         if (constraint->kind == kind) add(*constraint);
@@ -68,7 +68,7 @@ class TableBuilder {
   }
 
   void declare(const syntax::LikeClause& like) {
-    for (const ColumnDefinition& column : find_object(like.table, false, session_)->columns) {
+    for (const ColumnDefinition& column : find_object(like.table, false, statement_)->columns) {
       require_storable(column);
       table_.columns.push_back({column, column.not_null});
     }
@@ -85,11 +85,11 @@ class TableBuilder {
         std::ranges::any_of(table_.as<TableDefinition>()->indexes, is_same)) {
       return;
     }
-    located(constraint.offset, [&] { add_constraint(table_, constraint, session_); });
+    located(constraint.offset, [&] { add_constraint(table_, constraint, statement_); });
   }
 
   void copy_rules(const syntax::LikeClause& like, std::size_t first_column) {
-    const ObjectPointer model = find_object(like.table, false, session_);
+    const ObjectPointer model = find_object(like.table, false, statement_);
     const auto* rules = model->as<TableDefinition>();
     if (rules == nullptr) return;
     for (std::size_t i = 0; i < model->columns.size(); ++i) {
@@ -115,12 +115,12 @@ class TableBuilder {
       index.name.clear();
       index.hashes = std::make_shared<KeyHashes>();
       for (std::uint32_t& column : index.columns) column += first_column;
-      add_index(table_, std::move(index), session_);
+      add_index(table_, std::move(index), statement_);
     }
   }
 
   std::string copy_sequence(const CatalogObject& model, const Field& column) {
-    const ObjectPointer original = session_.catalog().owned_sequence(model.id, column.name);
+    const ObjectPointer original = statement_.catalog().owned_sequence(model.id, column.name);
     const SequenceDefinition& sequence = *original->as<SequenceDefinition>();
     const std::vector<syntax::Option> options = {
         {"start", {std::to_string(sequence.start)}},
@@ -128,21 +128,21 @@ class TableBuilder {
         {"minvalue", {std::to_string(sequence.minimum)}},
         {"maxvalue", {std::to_string(sequence.maximum)}},
         {"cycle", {sequence.cycles ? "true" : "false"}}};
-    return create_column_sequence(table_, column, options, session_);
+    return create_column_sequence(table_, column, options, statement_);
   }
 
   const syntax::CreateTable& create_;
-  Session& session_;
+  StatementContext& statement_;
   CatalogObject table_;
   std::vector<const TableConstraint*> constraints_;
   std::vector<TableConstraint> checks_;
 };
 
 std::string index_expression(const Expr& bound, const syntax::WrittenExpr& written,
-                             const CatalogObject& table, Session& session) {
+                             const CatalogObject& table, StatementContext& statement) {
   if (volatility_of(bound) == Volatility::immutable) {
     return with_clock_fixed(
-        without_qualifiers(written.sql), session,
+        without_qualifiers(written.sql), statement,
         [&](Binder& binder, const syntax::Expr& stored) { bind_index_key(binder, table, stored); });
   }
   throw Error(sqlstate::invalid_object_definition, "functions in an index must be immutable")
@@ -151,34 +151,34 @@ std::string index_expression(const Expr& bound, const syntax::WrittenExpr& writt
 
 }  // namespace
 
-void create_table(const syntax::CreateTable& create, Session& session) {
-  if (claim_name(create.name.name, create.if_not_exists, session)) {
-    TableBuilder(create, session).build();
+void create_table(const syntax::CreateTable& create, StatementContext& statement) {
+  if (claim_name(create.name.name, create.if_not_exists, statement)) {
+    TableBuilder(create, statement).build();
   }
 }
 
-void create_index(const syntax::CreateIndex& create, Session& session) {
-  CatalogObject table = *find_object(create.table, false, session);
+void create_index(const syntax::CreateIndex& create, StatementContext& statement) {
+  CatalogObject table = *find_object(create.table, false, statement);
   if (table.kind() != ObjectKind::materialized_view) require_kind(table, ObjectKind::table);
-  if (!create.name.empty() && !claim_name(create.name, create.if_not_exists, session)) return;
+  if (!create.name.empty() && !claim_name(create.name, create.if_not_exists, statement)) return;
   IndexDefinition index{
       .name = create.name,
       .role = create.unique ? IndexDefinition::Role::unique_index : IndexDefinition::Role::plain,
       .nulls_distinct = create.nulls_distinct};
-  Binder binder(session);
+  Binder binder(statement);
   for (const syntax::WrittenExpr& key : create.keys) {
     const Expr bound = bind_index_key(binder, table, key.tree);
     const bool is_column = bound.is_variable() && key.tree.as<syntax::ColumnRef>();
     if (is_column) index.columns.push_back(bound.variable());
     index.keys.push_back(is_column ? sql_name(table.columns[bound.variable()].name)
-                                   : index_expression(bound, key, table, session));
+                                   : index_expression(bound, key, table, statement));
   }
   if (const auto& predicate = create.predicate) {
     index.predicate = index_expression(bind_index_predicate(binder, table, predicate->tree),
-                                       *predicate, table, session);
+                                       *predicate, table, statement);
   }
-  if (table.kind() == ObjectKind::table) return add_index(table, std::move(index), session);
-  session.notice(
+  if (table.kind() == ObjectKind::table) return add_index(table, std::move(index), statement);
+  statement.notice(
       fmt::format("skipping the index: a materialized view is indexed as it is searched{}",
                   create.unique ? ", and UNIQUE is not enforced on one" : ""));
 }

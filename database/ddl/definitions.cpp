@@ -12,63 +12,63 @@ namespace {
 
 struct DefinitionRunner {
   std::string operator()(const syntax::CreateTable& create) const {
-    create_table(create, session);
+    create_table(create, statement);
     return "CREATE TABLE";
   }
   std::string operator()(const syntax::CreateTableAs& create) const {
-    return create_table_as(create, session);
+    return create_table_as(create, statement);
   }
   std::string operator()(const syntax::CreateView& create) const {
-    return create_view(create, session);
+    return create_view(create, statement);
   }
   std::string operator()(const syntax::CreateSequence& create) const {
-    create_sequence(create, session);
+    create_sequence(create, statement);
     return "CREATE SEQUENCE";
   }
   std::string operator()(const syntax::CreateIndex& create) const {
-    create_index(create, session);
+    create_index(create, statement);
     return "CREATE INDEX";
   }
   std::string operator()(const syntax::AlterSequence& alter) const {
-    alter_sequence(alter, session);
+    alter_sequence(alter, statement);
     return "ALTER SEQUENCE";
   }
   std::string operator()(const syntax::AlterTable& alter) const {
-    alter_table(alter, session);
+    alter_table(alter, statement);
     return "ALTER TABLE";
   }
   std::string operator()(const syntax::Rename& rename) const {
-    rename_object(rename, session);
+    rename_object(rename, statement);
     return "ALTER " + ascii_upper(kind_name(rename.kind));
   }
   std::string operator()(const syntax::Drop& drop) const {
-    drop_objects(drop, session);
+    drop_objects(drop, statement);
     return "DROP " + ascii_upper(kind_name(drop.kind));
   }
   std::string operator()(const syntax::Truncate& truncate) const {
-    truncate_tables(truncate, session);
+    truncate_tables(truncate, statement);
     return "TRUNCATE TABLE";
   }
   // A materialized view is always current.
   std::string operator()(const syntax::RefreshView& refresh) const {
-    if (find_object(refresh.name, false, session)->kind() != ObjectKind::materialized_view) {
+    if (find_object(refresh.name, false, statement)->kind() != ObjectKind::materialized_view) {
       throw Error(sqlstate::feature_not_supported,
                   fmt::format("\"{}\" is not a materialized view", refresh.name.name));
     }
     return "REFRESH MATERIALIZED VIEW";
   }
   std::string operator()(const syntax::Skipped& skipped) const {
-    if (!skipped.notice.empty()) session.notice(skipped.notice);
+    if (!skipped.notice.empty()) statement.notice(skipped.notice);
     return skipped.tag;
   }
 
-  Session& session;
+  StatementContext& statement;
 };
 
 }  // namespace
 
-std::string run_definition(const syntax::Definition& definition, Session& session) {
-  return std::visit(DefinitionRunner{session}, definition);
+std::string run_definition(const syntax::Definition& definition, StatementContext& statement) {
+  return std::visit(DefinitionRunner{statement}, definition);
 }
 
 }  // namespace kleene::engine::inline database

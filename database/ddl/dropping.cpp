@@ -17,15 +17,15 @@ std::string described(const CatalogObject& object) {
   return fmt::format("{} {}", kind_name(object.kind()), sql_name(object.name));
 }
 
-void drop_index(const syntax::Drop& drop, const std::string& name, Session& session) {
-  if (const ObjectPointer other = session.catalog().find(name)) {
+void drop_index(const syntax::Drop& drop, const std::string& name, StatementContext& statement) {
+  if (const ObjectPointer other = statement.catalog().find(name)) {
     require_kind(*other, ObjectKind::index);
   }
-  const ObjectPointer owner = session.catalog().find_table_of_index(name);
+  const ObjectPointer owner = statement.catalog().find_table_of_index(name);
   if (owner == nullptr) {
     fail_unless(drop.if_exists,
                 {sqlstate::undefined_object, fmt::format("index \"{}\" does not exist", name)},
-                session);
+                statement);
     return;
   }
   if (has_constraint(*owner, name)) {
@@ -35,7 +35,7 @@ void drop_index(const syntax::Drop& drop, const std::string& name, Session& sess
         .with_hint("Drop the constraint instead.");
   }
   CatalogObject table = *owner;
-  drop_constraint(table, name, drop.cascade, session);
+  drop_constraint(table, name, drop.cascade, statement);
 }
 
 }  // namespace
@@ -62,7 +62,7 @@ CatalogObject& Dropping::altered(const ObjectPointer& table) {
 
 // A table outlives what it needs: it loses the foreign key, the default or the check.
 void Dropping::detach(const ObjectPointer& table, const CatalogObject& dropped) {
-  for (const Reference& reference : references_from(session_.catalog(), table)) {
+  for (const Reference& reference : references_from(statement_.catalog(), table)) {
     if (reference.parent->id == dropped.id) add_dependent(reference);
   }
   const auto calls_it = [&](const std::string& sql) {
@@ -84,7 +84,7 @@ void Dropping::detach(const ObjectPointer& table, const CatalogObject& dropped) 
 void Dropping::find_dependents() {
   for (std::size_t i = 0; i < dropped_.size(); ++i) {  // NOLINT(modernize-loop-convert): it grows.
     const ObjectPointer object = dropped_[i];
-    for (const ObjectPointer& dependent : session_.catalog().dependents(object->id)) {
+    for (const ObjectPointer& dependent : statement_.catalog().dependents(object->id)) {
       if (dependent->kind() == ObjectKind::sequence) {
         add(dependent);
       } else if (dependent->kind() != ObjectKind::table) {
@@ -108,36 +108,36 @@ void Dropping::run(const std::string& subject, bool cascade) {
         .with_detail(fmt::format("It is needed by {}.", list))
         .with_hint("Use DROP ... CASCADE to drop the dependent objects too.");
   }
-  if (!dependents_.empty()) session_.notice("drop cascades to " + list);
-  for (auto& [id, table] : altered_) store(std::move(table), session_);
-  for (const ObjectPointer& object : dropped_) session_.journal().drop(object->id);
+  if (!dependents_.empty()) statement_.notice("drop cascades to " + list);
+  for (auto& [id, table] : altered_) store(std::move(table), statement_);
+  for (const ObjectPointer& object : dropped_) statement_.journal().drop(object->id);
   drop_unused_programs();
 }
 
 // A Datalog program goes with the last of its outputs.
 void Dropping::drop_unused_programs() {
-  const Catalog& catalog = session_.catalog();
+  const Catalog& catalog = statement_.catalog();
   for (const ObjectPointer& object : dropped_) {
     const auto* view = object->as<ViewDefinition>();
     if (view != nullptr && view->program && catalog.find(*view->program) != nullptr &&
         catalog.dependents(*view->program).empty()) {
-      session_.journal().drop(*view->program);
+      statement_.journal().drop(*view->program);
     }
   }
 }
 
-void drop_objects(const syntax::Drop& drop, Session& session) {
+void drop_objects(const syntax::Drop& drop, StatementContext& statement) {
   if (drop.kind == ObjectKind::index) {
-    for (const syntax::TableName& name : drop.names) drop_index(drop, name.name, session);
+    for (const syntax::TableName& name : drop.names) drop_index(drop, name.name, statement);
     return;
   }
-  Dropping dropping(session);
+  Dropping dropping(statement);
   std::string subject;
   for (const syntax::TableName& name : drop.names) {
-    const ObjectPointer object = find_object(name, drop.if_exists, session);
+    const ObjectPointer object = find_object(name, drop.if_exists, statement);
     if (object == nullptr) continue;
     require_kind(*object, drop.kind);
-    if (session.catalog().is_identity_sequence(*object)) {
+    if (statement.catalog().is_identity_sequence(*object)) {
       throw Error(
           sqlstate::dependent_objects_still_exist,
           fmt::format("cannot drop {} because an identity column requires it", described(*object)));

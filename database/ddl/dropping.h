@@ -8,13 +8,13 @@
 #include <vector>
 
 #include "database/dml/foreign_keys.h"
-#include "database/session/session.h"
+#include "database/transaction/statement_context.h"
 
 namespace kleene::engine::inline database {
 
 class Dropping {
  public:
-  explicit Dropping(Session& session) : session_(session) {}
+  explicit Dropping(StatementContext& statement) : statement_(statement) {}
 
   // What the statement asks to drop.
   void add(const ObjectPointer& object);
@@ -31,7 +31,7 @@ class Dropping {
   CatalogObject& altered(const ObjectPointer& table);
   void drop_unused_programs();
 
-  Session& session_;
+  StatementContext& statement_;
   std::vector<ObjectPointer> dropped_;
   std::set<ObjectId> dropped_ids_;
   std::map<ObjectId, CatalogObject> altered_;  // Tables that lose a foreign key or a default.

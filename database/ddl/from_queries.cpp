@@ -18,8 +18,8 @@ namespace kleene::engine::inline database {
 namespace {
 
 LoweredStatement lower_definition(const syntax::Query& query, std::span<const std::string> names,
-                                  const LoweringOptions& options, Session& session) {
-  LoweredStatement lowered = lower_statement(query, session, options);
+                                  const LoweringOptions& options, StatementContext& statement) {
+  LoweredStatement lowered = lower_statement(query, statement, options);
   if (!lowered.parameters.empty()) {
     throw Error(sqlstate::undefined_parameter, "a definition cannot have parameters");
   }
@@ -31,8 +31,8 @@ LoweredStatement lower_definition(const syntax::Query& query, std::span<const st
 }
 
 CatalogObject new_object(const syntax::Creation& creation, std::span<const Field> fields,
-                         Session& session) {
-  CatalogObject object{session.journal().new_id(), creation.name.name, creation.temporary};
+                         StatementContext& statement) {
+  CatalogObject object{statement.journal().new_id(), creation.name.name, creation.temporary};
   for (const Field& field : fields) object.columns.push_back({field});
   check_column_names(object);
   return object;
@@ -52,7 +52,7 @@ bool needs_itself(const CatalogObject& view, const Catalog& catalog) {
 }
 
 // Makes `view` the next version of `old`, which it may extend but not otherwise change.
-void take_place_of(const CatalogObject& old, CatalogObject& view, Session& session) {
+void take_place_of(const CatalogObject& old, CatalogObject& view, StatementContext& statement) {
   require_kind(old, ObjectKind::view);
   const auto refuse = [](std::string message) {
     throw Error(sqlstate::invalid_table_definition, std::move(message));
@@ -72,74 +72,77 @@ void take_place_of(const CatalogObject& old, CatalogObject& view, Session& sessi
   }
   view.id = old.id;
   view.temporary = old.temporary;
-  if (needs_itself(view, session.catalog())) {
+  if (needs_itself(view, statement.catalog())) {
     throw Error(sqlstate::invalid_object_definition,
                 fmt::format("view \"{}\" would depend on itself", view.name))
         .with_hint("Use CREATE RECURSIVE VIEW, or WITH RECURSIVE.");
   }
   const std::vector<std::string> names = view.column_names();
   if (names.size() > old.columns.size()) {
-    before_adding_columns(old, std::span(names).subspan(old.columns.size()), session);
+    before_adding_columns(old, std::span(names).subspan(old.columns.size()), statement);
   }
 }
 
 }  // namespace
 
-std::string create_view(const syntax::CreateView& create, Session& session) {
-  const ObjectPointer old = create.or_replace ? session.catalog().find(create.name.name) : nullptr;
-  if (old == nullptr && !claim_name(create.name.name, create.if_not_exists, session)) {
+std::string create_view(const syntax::CreateView& create, StatementContext& statement) {
+  const ObjectPointer old =
+      create.or_replace ? statement.catalog().find(create.name.name) : nullptr;
+  if (old == nullptr && !claim_name(create.name.name, create.if_not_exists, statement)) {
     return "CREATE MATERIALIZED VIEW";
   }
   const LoweredStatement lowered = lower_definition(
       *create.query, create.columns,
-      {.expands_views = create.materialized, .is_materialized = create.materialized}, session);
+      {.expands_views = create.materialized, .is_materialized = create.materialized}, statement);
   if (!lowered.changes.empty()) {
     throw Error(sqlstate::feature_not_supported,
                 "views must not contain data-modifying statements in WITH");
   }
-  if (create.materialized && session.has_read_files()) {
+  if (create.materialized && statement.has_read_files()) {
     throw unsupported("a materialized view over a file").with_hint("Load the file into a table.");
   }
 
-  CatalogObject view = new_object(create, *lowered.columns, session);
-  view.definition =
-      ViewDefinition{lowered.holds_clock ? query_with_clock_fixed(create.sql, session) : create.sql,
-                     create.materialized};
+  CatalogObject view = new_object(create, *lowered.columns, statement);
+  view.definition = ViewDefinition{
+      lowered.holds_clock ? query_with_clock_fixed(create.sql, statement) : create.sql,
+      create.materialized};
   for (const Binder::Dependency& dependency : lowered.dependencies) {
     if (dependency.is_type) throw unsupported("a table's row type in a view").at(dependency.offset);
     view.needs.push_back(dependency.object->id);
   }
-  if (old != nullptr) take_place_of(*old, view, session);
-  const ObjectPointer stored = store(std::move(view), session);
+  if (old != nullptr) take_place_of(*old, view, statement);
+  const ObjectPointer stored = store(std::move(view), statement);
   if (!create.materialized) return "CREATE VIEW";
-  return fmt::format("SELECT {}", session.rows_of(*stored)->size());
+  return fmt::format("SELECT {}", statement.rows_of(*stored)->size());
 }
 
-std::string create_table_as(const syntax::CreateTableAs& create, Session& session) {
-  if (!claim_name(create.name.name, create.if_not_exists, session)) return "CREATE TABLE AS";
-  LoweredStatement lowered = lower_definition(*create.query, create.columns, {}, session);
+std::string create_table_as(const syntax::CreateTableAs& create, StatementContext& statement) {
+  if (!claim_name(create.name.name, create.if_not_exists, statement)) return "CREATE TABLE AS";
+  LoweredStatement lowered = lower_definition(*create.query, create.columns, {}, statement);
   std::vector<Type> types;
   for (Field& column : *lowered.columns) {
     require_storable(column);
     column.type.exact = false;
     types.push_back(column.type);
   }
-  const auto rows = std::make_shared<Table>(session.heap(), std::move(types));
+  const auto rows = std::make_shared<Table>(statement.heap(), std::move(types));
   if (create.with_data) {
-    const std::unique_ptr<Evaluation> evaluation = session.evaluate(std::move(lowered.program));
-    evaluation->stream(0, [&](Batch batch) { rows->append(batch); });
-    ChangeApplier(std::move(lowered.changes), session).apply(*evaluation);
+    statement.rewrite(lowered.program);
+    Evaluation evaluation(statement.as_query(std::make_shared<Program>(std::move(lowered.program))),
+                          statement.runtime(), statement.table_source());
+    evaluation.stream(0, [&](Batch batch) { rows->append(batch); });
+    ChangeApplier(std::move(lowered.changes), statement).apply(evaluation);
   }
-  create_table_from(create, *lowered.columns, rows, session);
+  create_table_from(create, *lowered.columns, rows, statement);
   return create.with_data ? fmt::format("SELECT {}", rows->size()) : "CREATE TABLE AS";
 }
 
 void create_table_from(const syntax::Creation& creation, std::span<const Field> fields,
-                       std::shared_ptr<Table> rows, Session& session) {
-  if (!claim_name(creation.name.name, creation.if_not_exists, session)) return;
-  CatalogObject table = new_object(creation, fields, session);
+                       std::shared_ptr<Table> rows, StatementContext& statement) {
+  if (!claim_name(creation.name.name, creation.if_not_exists, statement)) return;
+  CatalogObject table = new_object(creation, fields, statement);
   table.definition = TableDefinition{.rows = std::move(rows)};
-  store(std::move(table), session);
+  store(std::move(table), statement);
 }
 
 }  // namespace kleene::engine::inline database

@@ -13,23 +13,24 @@
 
 namespace kleene::engine::inline database {
 
-void fail_unless(bool lenient, Error error, Session& session) {
+void fail_unless(bool lenient, Error error, StatementContext& statement) {
   if (!lenient) throw error;
-  session.notice(std::move(error.message) + ", skipping");
+  statement.notice(std::move(error.message) + ", skipping");
 }
 
-bool claim_name(const std::string& name, bool if_not_exists, Session& session) {
-  if (!session.catalog().has_name(name)) return true;
+bool claim_name(const std::string& name, bool if_not_exists, StatementContext& statement) {
+  if (!statement.catalog().has_name(name)) return true;
   fail_unless(if_not_exists,
               {sqlstate::duplicate_table, fmt::format("relation \"{}\" already exists", name)},
-              session);
+              statement);
   return false;
 }
 
-ObjectPointer find_object(const syntax::TableName& name, bool if_exists, Session& session) {
-  const Catalog& catalog = session.catalog();
+ObjectPointer find_object(const syntax::TableName& name, bool if_exists,
+                          StatementContext& statement) {
+  const Catalog& catalog = statement.catalog();
   if (!if_exists || catalog.has_name(name.name)) return catalog.require(name.name, name.offset);
-  session.notice(fmt::format("relation \"{}\" does not exist, skipping", name.name));
+  statement.notice(fmt::format("relation \"{}\" does not exist, skipping", name.name));
   return nullptr;
 }
 
@@ -41,8 +42,8 @@ void require_kind(const CatalogObject& object, ObjectKind kind) {
       .with_detail(fmt::format("It is a {}.", kind_name(object.kind())));
 }
 
-ObjectPointer require_table(const syntax::TableName& name, Session& session) {
-  ObjectPointer table = find_object(name, false, session);
+ObjectPointer require_table(const syntax::TableName& name, StatementContext& statement) {
+  ObjectPointer table = find_object(name, false, statement);
   require_kind(*table, ObjectKind::table);
   return table;
 }
@@ -82,8 +83,8 @@ void check_column_names(const CatalogObject& object) {
   }
 }
 
-ObjectPointer store(CatalogObject object, Session& session) {
-  const Catalog& catalog = session.catalog();
+ObjectPointer store(CatalogObject object, StatementContext& statement) {
+  const Catalog& catalog = statement.catalog();
   if (const auto* table = object.as<TableDefinition>()) {
     object.needs.clear();
     for (const ForeignKey& key : table->foreign_keys) object.needs.push_back(key.parent);
@@ -104,11 +105,11 @@ ObjectPointer store(CatalogObject object, Session& session) {
                   fmt::format("permanent {} \"{}\" cannot depend on temporary \"{}\"",
                               kind_name(object.kind()), object.name, catalog.find(need)->name));
     }
-    session.notice(fmt::format("view \"{}\" will be a temporary view", object.name));
+    statement.notice(fmt::format("view \"{}\" will be a temporary view", object.name));
     object.temporary = true;
   }
   auto stored = std::make_shared<const CatalogObject>(std::move(object));
-  session.journal().put(stored);
+  statement.journal().put(stored);
   return stored;
 }
 

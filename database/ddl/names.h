@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "database/session/session.h"
+#include "database/transaction/statement_context.h"
 #include "sql/syntax/definition.h"
 
 namespace kleene::engine::inline database {
@@ -14,17 +14,18 @@ namespace kleene::engine::inline database {
 inline constexpr std::size_t max_table_columns = 1600;
 
 // Raises 42P07 if the name is taken; under IF NOT EXISTS, gives a notice and false instead.
-bool claim_name(const std::string& name, bool if_not_exists, Session& session);
+bool claim_name(const std::string& name, bool if_not_exists, StatementContext& statement);
 
 // Raises 42P01 if there is none; under IF EXISTS, gives a notice and null instead.
-ObjectPointer find_object(const syntax::TableName& name, bool if_exists, Session& session);
+ObjectPointer find_object(const syntax::TableName& name, bool if_exists,
+                          StatementContext& statement);
 
 // Raises 42809 if the object is of another kind.
 void require_kind(const CatalogObject& object, ObjectKind kind);
-ObjectPointer require_table(const syntax::TableName& name, Session& session);
+ObjectPointer require_table(const syntax::TableName& name, StatementContext& statement);
 
 // Raises the error, or under IF [NOT] EXISTS gives it as a notice.
-void fail_unless(bool lenient, Error error, Session& session);
+void fail_unless(bool lenient, Error error, StatementContext& statement);
 
 bool has_constraint(const CatalogObject& table, std::string_view name);
 
@@ -42,6 +43,6 @@ void check_column_names(const CatalogObject& object);
 
 // Puts a copy of the object in the catalog, with `needs` extended by what its own text and foreign
 // keys need. For a table, `needs` holds nothing else.
-ObjectPointer store(CatalogObject object, Session& session);
+ObjectPointer store(CatalogObject object, StatementContext& statement);
 
 }  // namespace kleene::engine::inline database

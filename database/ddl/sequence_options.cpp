@@ -107,8 +107,8 @@ void set_counter(SequenceDefinition& sequence, const SequenceOptions& options, b
   }
 }
 
-void set_owner(CatalogObject& object, const syntax::Option& option, Session& session) {
-  if (session.catalog().is_identity_sequence(object)) {
+void set_owner(CatalogObject& object, const syntax::Option& option, StatementContext& statement) {
+  if (statement.catalog().is_identity_sequence(object)) {
     throw unsupported("changing the owner of an identity sequence");
   }
   SequenceDefinition& sequence = *object.as<SequenceDefinition>();
@@ -117,7 +117,7 @@ void set_owner(CatalogObject& object, const syntax::Option& option, Session& ses
   sequence.owner_column.clear();
   if (path.size() == 1 && path[0] == "none") return;
   if (path.size() == 1) throw Error(sqlstate::syntax_error, "invalid OWNED BY option");
-  const ObjectPointer table = require_table({path[path.size() - 2]}, session);
+  const ObjectPointer table = require_table({path[path.size() - 2]}, statement);
   if (table->temporary != object.temporary) {
     throw Error(sqlstate::object_not_in_prerequisite_state,
                 "a sequence and the table that owns it must both be temporary, or neither");
@@ -130,7 +130,7 @@ void set_owner(CatalogObject& object, const syntax::Option& option, Session& ses
 }  // namespace
 
 void change_sequence(CatalogObject sequence, std::span<const syntax::Option> options,
-                     Session& session) {
+                     StatementContext& statement) {
   const SequenceOptions given(options);
   SequenceDefinition& definition = *sequence.as<SequenceDefinition>();
   const bool is_new = definition.counter == nullptr;
@@ -138,40 +138,41 @@ void change_sequence(CatalogObject sequence, std::span<const syntax::Option> opt
   set_counter(definition, given, is_new);
   if (const auto* cycle = given.find("cycle")) definition.cycles = cycle->values.front() == "true";
   if (given.number("cache", 1) <= 0) throw bad_option("CACHE must be greater than zero");
-  if (const auto* owner = given.find("owned_by")) set_owner(sequence, *owner, session);
-  store(std::move(sequence), session);
+  if (const auto* owner = given.find("owned_by")) set_owner(sequence, *owner, statement);
+  store(std::move(sequence), statement);
 }
 
 std::string create_column_sequence(const CatalogObject& table, const Field& column,
-                                   std::span<const syntax::Option> options, Session& session) {
+                                   std::span<const syntax::Option> options,
+                                   StatementContext& statement) {
   const syntax::Option* named = SequenceOptions(options).find("sequence_name");
   const std::string name = named != nullptr
                                ? named->values.back()
-                               : invent_name(table, {&column.name, 1}, "seq", session.catalog());
-  claim_name(name, false, session);
+                               : invent_name(table, {&column.name, 1}, "seq", statement.catalog());
+  claim_name(name, false, statement);
   const SequenceDefinition definition{
       .type = column.type.id, .owner = table.id, .owner_column = column.name};
-  change_sequence({session.journal().new_id(), name, table.temporary, {}, {}, definition}, options,
-                  session);
+  change_sequence({statement.journal().new_id(), name, table.temporary, {}, {}, definition},
+                  options, statement);
   return nextval_sql(name);
 }
 
-void create_sequence(const syntax::CreateSequence& create, Session& session) {
-  if (!claim_name(create.name.name, create.if_not_exists, session)) return;
-  change_sequence({session.journal().new_id(),
+void create_sequence(const syntax::CreateSequence& create, StatementContext& statement) {
+  if (!claim_name(create.name.name, create.if_not_exists, statement)) return;
+  change_sequence({statement.journal().new_id(),
                    create.name.name,
                    create.temporary,
                    {},
                    {},
                    SequenceDefinition{}},
-                  create.options, session);
+                  create.options, statement);
 }
 
-void alter_sequence(const syntax::AlterSequence& alter, Session& session) {
-  const ObjectPointer sequence = find_object(alter.name, alter.if_exists, session);
+void alter_sequence(const syntax::AlterSequence& alter, StatementContext& statement) {
+  const ObjectPointer sequence = find_object(alter.name, alter.if_exists, statement);
   if (sequence == nullptr) return;
   require_kind(*sequence, ObjectKind::sequence);
-  change_sequence(*sequence, alter.options, session);
+  change_sequence(*sequence, alter.options, statement);
 }
 
 }  // namespace kleene::engine::inline database

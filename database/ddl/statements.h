@@ -3,20 +3,20 @@
 
 #include <string>
 
-#include "database/session/session.h"
+#include "database/transaction/statement_context.h"
 #include "sql/syntax/definition.h"
 
 namespace kleene::engine::inline database {
 
-void create_table(const syntax::CreateTable& create, Session& session);
-std::string create_table_as(const syntax::CreateTableAs& create, Session& session);
-std::string create_view(const syntax::CreateView& create, Session& session);
-void create_index(const syntax::CreateIndex& create, Session& session);
-void create_sequence(const syntax::CreateSequence& create, Session& session);
-void alter_sequence(const syntax::AlterSequence& alter, Session& session);
-void alter_table(const syntax::AlterTable& alter, Session& session);
-void rename_object(const syntax::Rename& rename, Session& session);
-void drop_objects(const syntax::Drop& drop, Session& session);
-void truncate_tables(const syntax::Truncate& truncate, Session& session);
+void create_table(const syntax::CreateTable& create, StatementContext& statement);
+std::string create_table_as(const syntax::CreateTableAs& create, StatementContext& statement);
+std::string create_view(const syntax::CreateView& create, StatementContext& statement);
+void create_index(const syntax::CreateIndex& create, StatementContext& statement);
+void create_sequence(const syntax::CreateSequence& create, StatementContext& statement);
+void alter_sequence(const syntax::AlterSequence& alter, StatementContext& statement);
+void alter_table(const syntax::AlterTable& alter, StatementContext& statement);
+void rename_object(const syntax::Rename& rename, StatementContext& statement);
+void drop_objects(const syntax::Drop& drop, StatementContext& statement);
+void truncate_tables(const syntax::Truncate& truncate, StatementContext& statement);
 
 }  // namespace kleene::engine::inline database

@@ -12,15 +12,16 @@ namespace kleene::engine::inline database {
 namespace {
 
 // The tables that the statement names, and under CASCADE all that refer to them.
-std::vector<ObjectPointer> tables_to_empty(const syntax::Truncate& truncate, Session& session) {
+std::vector<ObjectPointer> tables_to_empty(const syntax::Truncate& truncate,
+                                           StatementContext& statement) {
   std::vector<ObjectPointer> tables;
   std::set<ObjectId> seen;
   for (const syntax::TableName& name : truncate.tables) {
-    ObjectPointer table = require_table(name, session);
+    ObjectPointer table = require_table(name, statement);
     if (seen.insert(table->id).second) tables.push_back(std::move(table));
   }
   for (std::size_t i = 0; i < tables.size(); ++i) {  // NOLINT(modernize-loop-convert): it grows.
-    for (const Reference& reference : references_to(session.catalog(), tables[i])) {
+    for (const Reference& reference : references_to(statement.catalog(), tables[i])) {
       if (!seen.insert(reference.child->id).second) continue;
       if (!truncate.cascade) {
         throw Error(sqlstate::feature_not_supported,
@@ -29,7 +30,7 @@ std::vector<ObjectPointer> tables_to_empty(const syntax::Truncate& truncate, Ses
                                      reference.parent->name))
             .with_hint("Truncate both at the same time, or use TRUNCATE ... CASCADE.");
       }
-      session.notice(fmt::format("truncate cascades to table \"{}\"", reference.child->name));
+      statement.notice(fmt::format("truncate cascades to table \"{}\"", reference.child->name));
       tables.push_back(reference.child);
     }
   }
@@ -38,16 +39,16 @@ std::vector<ObjectPointer> tables_to_empty(const syntax::Truncate& truncate, Ses
 
 }  // namespace
 
-void truncate_tables(const syntax::Truncate& truncate, Session& session) {
+void truncate_tables(const syntax::Truncate& truncate, StatementContext& statement) {
   const syntax::Option restart{"restart"};
-  for (const ObjectPointer& table : tables_to_empty(truncate, session)) {
+  for (const ObjectPointer& table : tables_to_empty(truncate, statement)) {
     CatalogObject emptied = *table;
-    emptied.as<TableDefinition>()->rows = std::make_shared<Table>(session.heap(), table->types());
-    store(std::move(emptied), session);
+    emptied.as<TableDefinition>()->rows = std::make_shared<Table>(statement.heap(), table->types());
+    store(std::move(emptied), statement);
     if (!truncate.restart_identity) continue;
-    for (const ObjectPointer& dependent : session.catalog().dependents(table->id)) {
+    for (const ObjectPointer& dependent : statement.catalog().dependents(table->id)) {
       if (dependent->kind() == ObjectKind::sequence) {
-        change_sequence(*dependent, {&restart, 1}, session);
+        change_sequence(*dependent, {&restart, 1}, statement);
       }
     }
   }

@@ -15,8 +15,9 @@ struct ViewReads {
   bool primary_key = false;
 };
 
-ViewReads reads_of(const CatalogObject& view, const CatalogObject& object, Session& session) {
-  Binder binder(session);
+ViewReads reads_of(const CatalogObject& view, const CatalogObject& object,
+                   StatementContext& statement) {
+  Binder binder(statement);
   bind_view_query(binder, view);
   const Binder::References& references = binder.references;
   std::set<Slot> named(references.columns.begin(), references.columns.end());
@@ -60,13 +61,13 @@ bool whole_rows_can_follow(const CatalogObject& view, const Catalog& catalog) {
 void bind_view_query(Binder& binder, const CatalogObject& view) {
   binder.defines_view = true;
   binder.expands_views = false;
-  Scope statement(binder);
-  bind_query(statement, syntax::parse_query(view.as<ViewDefinition>()->query));
+  Scope top(binder);
+  bind_query(top, syntax::parse_query(view.as<ViewDefinition>()->query));
 }
 
 std::vector<bool> columns_read(const CatalogObject& view, const CatalogObject& object,
-                               Session& session) {
-  ViewReads reads = reads_of(view, object, session);
+                               StatementContext& statement) {
+  ViewReads reads = reads_of(view, object, statement);
   for (std::size_t column = 0; column < reads.named.size(); ++column) {
     if (reads.in_whole_row[column]) reads.named[column] = true;
   }
@@ -74,21 +75,22 @@ std::vector<bool> columns_read(const CatalogObject& view, const CatalogObject& o
 }
 
 std::vector<ObjectPointer> readers_of_column(const CatalogObject& table, std::size_t column,
-                                             Session& session) {
-  std::vector<ObjectPointer> readers = session.catalog().dependents(table.id);
+                                             StatementContext& statement) {
+  std::vector<ObjectPointer> readers = statement.catalog().dependents(table.id);
   std::erase_if(readers, [&](const ObjectPointer& reader) {
     if (!has_query(*reader)) return reader->kind() != ObjectKind::program;
-    const ViewReads reads = reads_of(*reader, table, session);
+    const ViewReads reads = reads_of(*reader, table, statement);
     return !reads.named[column] &&
-           (!reads.in_whole_row[column] || whole_rows_can_follow(*reader, session.catalog()));
+           (!reads.in_whole_row[column] || whole_rows_can_follow(*reader, statement.catalog()));
   });
   return readers;
 }
 
-std::vector<ObjectPointer> readers_of_primary_key(const CatalogObject& table, Session& session) {
-  std::vector<ObjectPointer> readers = session.catalog().dependents(table.id);
+std::vector<ObjectPointer> readers_of_primary_key(const CatalogObject& table,
+                                                  StatementContext& statement) {
+  std::vector<ObjectPointer> readers = statement.catalog().dependents(table.id);
   std::erase_if(readers, [&](const ObjectPointer& reader) {
-    return !has_query(*reader) || !reads_of(*reader, table, session).primary_key;
+    return !has_query(*reader) || !reads_of(*reader, table, statement).primary_key;
   });
   return readers;
 }

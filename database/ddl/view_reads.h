@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "database/session/session.h"
+#include "database/transaction/statement_context.h"
 #include "sql/bind/binder.h"
 
 namespace kleene::engine::inline database {
@@ -14,14 +14,15 @@ void bind_view_query(Binder& binder, const CatalogObject& view);
 
 // By column of `object`: whether `view` refers to it, if only as part of a whole row.
 std::vector<bool> columns_read(const CatalogObject& view, const CatalogObject& object,
-                               Session& session);
+                               StatementContext& statement);
 
 // The views and Datalog programs that stand in the way of dropping or retyping one of a table's
 // columns.
 std::vector<ObjectPointer> readers_of_column(const CatalogObject& table, std::size_t column,
-                                             Session& session);
+                                             StatementContext& statement);
 
 // The views with a GROUP BY that relies on the table's primary key.
-std::vector<ObjectPointer> readers_of_primary_key(const CatalogObject& table, Session& session);
+std::vector<ObjectPointer> readers_of_primary_key(const CatalogObject& table,
+                                                  StatementContext& statement);
 
 }  // namespace kleene::engine::inline database

@@ -51,10 +51,10 @@ TextEdit write_mention(const TokenList& tokens, const Mention& mention) {
           is_whole_query ? "SELECT * FROM " + text : text};
 }
 
-void edit_mentions(const CatalogObject& object, Session& session,
+void edit_mentions(const CatalogObject& object, StatementContext& statement,
                    FunctionRef<void(const CatalogObject& view, const TokenList&, Mention&)> edit) {
   std::vector<CatalogObject> edited;
-  for (const ObjectPointer& reader : session.catalog().dependents(object.id)) {
+  for (const ObjectPointer& reader : statement.catalog().dependents(object.id)) {
     if (reader->kind() == ObjectKind::program) {
       throw Error(sqlstate::dependent_objects_still_exist,
                   fmt::format("cannot alter \"{}\" because Datalog program \"{}\" reads it",
@@ -62,7 +62,7 @@ void edit_mentions(const CatalogObject& object, Session& session,
     }
     const auto* view = reader->as<ViewDefinition>();
     if (view == nullptr || view->program) continue;
-    Binder binder(session);
+    Binder binder(statement);
     bind_view_query(binder, *reader);
     const TokenList tokens(view->query);
     std::vector<TextEdit> edits;
@@ -76,7 +76,7 @@ void edit_mentions(const CatalogObject& object, Session& session,
     if (edits.empty()) continue;
     edited.emplace_back(*reader).as<ViewDefinition>()->query = apply_edits(view->query, edits);
   }
-  for (CatalogObject& view : edited) store(std::move(view), session);
+  for (CatalogObject& view : edited) store(std::move(view), statement);
 }
 
 bool has_name(const TokenList& tokens, std::span<const std::string> names) {
@@ -119,15 +119,17 @@ void fix_columns(Mention& mention, const CatalogObject& object, const std::vecto
 
 }  // namespace
 
-void before_renaming(const CatalogObject& object, const std::string& name, Session& session) {
-  edit_mentions(object, session, [&](const auto&, const TokenList& tokens, Mention& mention) {
+void before_renaming(const CatalogObject& object, const std::string& name,
+                     StatementContext& statement) {
+  edit_mentions(object, statement, [&](const auto&, const TokenList& tokens, Mention& mention) {
     const bool may_name_a_cte = has_name(tokens, {&name, 1});
     mention.source = (may_name_a_cte ? "public." : "") + sql_name(name);
   });
 }
 
-void before_renaming_column(const CatalogObject& object, std::size_t column, Session& session) {
-  edit_mentions(object, session, [&](const auto&, const auto&, Mention& mention) {
+void before_renaming_column(const CatalogObject& object, std::size_t column,
+                            StatementContext& statement) {
+  edit_mentions(object, statement, [&](const auto&, const auto&, Mention& mention) {
     while (mention.columns.size() <= column) {
       mention.columns.push_back(object.columns[mention.columns.size()].name);
     }
@@ -135,17 +137,19 @@ void before_renaming_column(const CatalogObject& object, std::size_t column, Ses
 }
 
 void before_adding_columns(const CatalogObject& object, std::span<const std::string> names,
-                           Session& session) {
-  edit_mentions(object, session, [&](const auto& view, const TokenList& tokens, Mention& mention) {
-    if (has_fixed_columns(tokens, mention)) return;
-    if (takes_all_columns(tokens) || has_name(tokens, names)) {
-      fix_columns(mention, object, columns_read(view, object, session));
-    }
-  });
+                           StatementContext& statement) {
+  edit_mentions(object, statement,
+                [&](const auto& view, const TokenList& tokens, Mention& mention) {
+                  if (has_fixed_columns(tokens, mention)) return;
+                  if (takes_all_columns(tokens) || has_name(tokens, names)) {
+                    fix_columns(mention, object, columns_read(view, object, statement));
+                  }
+                });
 }
 
-void before_dropping_column(const CatalogObject& table, std::size_t column, Session& session) {
-  edit_mentions(table, session, [&](const auto&, const auto&, Mention& mention) {
+void before_dropping_column(const CatalogObject& table, std::size_t column,
+                            StatementContext& statement) {
+  edit_mentions(table, statement, [&](const auto&, const auto&, Mention& mention) {
     if (column < mention.columns.size()) mention.columns.erase(mention.columns.begin() + column);
   });
 }

@@ -13,15 +13,18 @@
 #include <string>
 #include <vector>
 
-#include "database/session/session.h"
+#include "database/transaction/statement_context.h"
 
 namespace kleene::engine::inline database {
 
-void before_renaming(const CatalogObject& object, const std::string& name, Session& session);
-void before_renaming_column(const CatalogObject& object, std::size_t column, Session& session);
+void before_renaming(const CatalogObject& object, const std::string& name,
+                     StatementContext& statement);
+void before_renaming_column(const CatalogObject& object, std::size_t column,
+                            StatementContext& statement);
 void before_adding_columns(const CatalogObject& object, std::span<const std::string> names,
-                           Session& session);
+                           StatementContext& statement);
 // No view may read the column.
-void before_dropping_column(const CatalogObject& table, std::size_t column, Session& session);
+void before_dropping_column(const CatalogObject& table, std::size_t column,
+                            StatementContext& statement);
 
 }  // namespace kleene::engine::inline database

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "database/session/session.h"
+#include "database/transaction/statement_context.h"
 
 namespace kleene::engine::inline database {
 namespace {
@@ -22,8 +22,8 @@ Batch select_rows(Batch rows, std::size_t width, std::span<const std::uint32_t> 
 
 }  // namespace
 
-ChangeApplier::ChangeApplier(std::vector<LoweredChange> changes, Session& session)
-    : session_(session), changes_(std::move(changes)), edits_(session) {}
+ChangeApplier::ChangeApplier(std::vector<LoweredChange> changes, StatementContext& statement)
+    : statement_(statement), changes_(std::move(changes)), edits_(statement) {}
 
 std::size_t ChangeApplier::apply(Evaluation& evaluation) {
   std::vector<std::shared_ptr<const Table>> derived;
@@ -35,7 +35,7 @@ std::size_t ChangeApplier::apply(Evaluation& evaluation) {
   for (std::size_t i = 0; i < changes_.size(); ++i) {
     TableEditor& editor = edits_.edit(changes_[i].table);
     derived[i]->for_each_batch([&](Batch rows, const RowId*) {
-      session_.context().check_interrupt();
+      statement_.context().check_interrupt();
       const std::size_t count = apply_batch(changes_[i], rows, editor);
       if (changes_[i].is_main) affected += count;
     });
@@ -50,7 +50,7 @@ std::size_t ChangeApplier::apply(Evaluation& evaluation) {
 std::size_t ChangeApplier::apply_batch(const LoweredChange& change, Batch rows,
                                        TableEditor& editor) {
   if (change.only_checks) {
-    editor.rules().check(rows, session_.runtime());
+    editor.rules().check(rows, statement_.runtime());
     return 0;
   }
   if (!change.row_id) {
@@ -58,7 +58,7 @@ std::size_t ChangeApplier::apply_batch(const LoweredChange& change, Batch rows,
     return rows.size;
   }
   const Table& table = change.table->rows();
-  Scratch& scratch = session_.runtime().scratch(0);
+  Scratch& scratch = statement_.runtime().scratch(0);
   const Scratch::Scope scope(scratch);
   auto* appended = scratch.take<std::uint32_t>(rows.size);
   std::uint32_t count = 0;

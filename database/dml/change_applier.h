@@ -13,7 +13,7 @@ namespace kleene::engine::inline database {
 // It may serve many runs, for as long as the catalog stays the same and the heap is not collected.
 class ChangeApplier {
  public:
-  ChangeApplier(std::vector<LoweredChange> changes, Session& session);
+  ChangeApplier(std::vector<LoweredChange> changes, StatementContext& statement);
 
   // Derives every change before it makes any, and checks keys only once all are made. Returns how
   // many rows the main statement affected.
@@ -22,7 +22,7 @@ class ChangeApplier {
  private:
   std::size_t apply_batch(const LoweredChange& change, Batch rows, TableEditor& editor);
 
-  Session& session_;
+  StatementContext& statement_;
   std::vector<LoweredChange> changes_;
   StatementEdits edits_;
 };

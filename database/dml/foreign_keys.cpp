@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "database/session/session.h"
+#include "database/transaction/statement_context.h"
 #include "sql/text/quoting.h"
 
 namespace kleene::engine::inline database {
@@ -100,12 +100,12 @@ std::vector<Reference> references_to(const Catalog& catalog, const ObjectPointer
   return references;
 }
 
-void check_deferred_keys(Session& session) {
-  const Catalog& catalog = session.catalog();
+void check_deferred_keys(StatementContext& statement) {
+  const Catalog& catalog = statement.catalog();
   if (catalog.deferring_tables().empty()) return;
-  Runtime& runtime = session.runtime();
-  session.journal().seal();
-  for (const ChangedRows& changed : session.journal().changed_rows()) {
+  Runtime& runtime = statement.runtime();
+  statement.journal().seal();
+  for (const ChangedRows& changed : statement.journal().changed_rows()) {
     const ObjectPointer table = catalog.find(changed.object);
     if (table == nullptr) continue;
     // Once a table has been rewritten, the ids of its changed rows mean nothing.

@@ -5,11 +5,10 @@
 #include <vector>
 
 #include "database/dml/row_batches.h"
+#include "database/transaction/statement_context.h"
 #include "storage/catalog/catalog.h"
 
 namespace kleene::engine::inline database {
-
-class Session;
 
 // One foreign key, with the tables at both its ends.
 struct Reference {
@@ -37,6 +36,6 @@ std::vector<Reference> references_from(const Catalog& catalog, const ObjectPoint
 std::vector<Reference> references_to(const Catalog& catalog, const ObjectPointer& parent);
 
 // Checks the keys that are INITIALLY DEFERRED against what the transaction has changed.
-void check_deferred_keys(Session& session);
+void check_deferred_keys(StatementContext& statement);
 
 }  // namespace kleene::engine::inline database

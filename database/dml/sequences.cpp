@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "database/session/session.h"
+#include "database/transaction/statement_context.h"
 #include "sql/change/target.h"
 #include "sql/text/quoting.h"
 
@@ -26,14 +26,14 @@ std::int64_t value_after(const CatalogObject& object, std::int64_t value) {
 }  // namespace
 
 ObjectPointer Sequences::require(std::string_view name) const {
-  ObjectPointer object = session_.catalog().require(name);
+  ObjectPointer object = statement_.catalog().require(name);
   if (object->kind() == ObjectKind::sequence) return object;
   throw Error(sqlstate::wrong_object_type, fmt::format("\"{}\" is not a sequence", name));
 }
 
 std::int64_t Sequences::next(std::string_view name) {
   const ObjectPointer object = require(name);
-  session_.journal().advance(*object);
+  statement_.journal().advance(*object);
   SequenceCounter& counter = *object->as<SequenceDefinition>()->counter;
   counter = {counter.is_called ? value_after(*object, counter.last_value) : counter.last_value,
              true};
@@ -49,15 +49,15 @@ std::int64_t Sequences::current(std::string_view name) {
 }
 
 std::int64_t Sequences::last() {
-  if (last_ && session_.catalog().find(*last_) != nullptr) return current_.at(*last_);
+  if (last_ && statement_.catalog().find(*last_) != nullptr) return current_.at(*last_);
   throw Error(sqlstate::object_not_in_prerequisite_state,
               "lastval is not yet defined in this session");
 }
 
 std::optional<std::string> Sequences::owned_by(std::string_view table, std::string_view column) {
-  const ObjectPointer owner = session_.catalog().require(table);
+  const ObjectPointer owner = statement_.catalog().require(table);
   require_column(*owner, std::string(column));
-  const ObjectPointer sequence = session_.catalog().owned_sequence(owner->id, column);
+  const ObjectPointer sequence = statement_.catalog().owned_sequence(owner->id, column);
   if (sequence == nullptr) return std::nullopt;
   return "public." + sql_name(sequence->name);
 }
@@ -70,7 +70,7 @@ void Sequences::set(std::string_view name, std::int64_t value, bool is_called) {
                 fmt::format("setval: value {} is out of bounds for sequence \"{}\" ({}..{})", value,
                             name, sequence.minimum, sequence.maximum));
   }
-  session_.journal().advance(*object);
+  statement_.journal().advance(*object);
   *sequence.counter = {value, is_called};
   if (is_called) current_[object->id] = value;
 }

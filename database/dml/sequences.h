@@ -6,16 +6,15 @@
 #include <optional>
 #include <string_view>
 
+#include "database/transaction/statement_context.h"
 #include "storage/catalog/objects.h"
 #include "values/context.h"
 
 namespace kleene::engine::inline database {
 
-class Session;
-
 class Sequences final : public SequenceAccess {
  public:
-  explicit Sequences(Session& session) : session_(session) {}
+  explicit Sequences(StatementContext& statement) : statement_(statement) {}
 
   std::int64_t next(std::string_view name) override;
   std::int64_t current(std::string_view name) override;
@@ -26,7 +25,7 @@ class Sequences final : public SequenceAccess {
  private:
   ObjectPointer require(std::string_view name) const;
 
-  Session& session_;
+  StatementContext& statement_;
   std::map<ObjectId, std::int64_t> current_;
   std::optional<ObjectId> last_;
 };

@@ -4,7 +4,7 @@
 #include <array>
 #include <utility>
 
-#include "database/session/session.h"
+#include "database/transaction/statement_context.h"
 #include "values/cast.h"
 
 namespace kleene::engine::inline database {
@@ -17,7 +17,7 @@ KeyAction action_on(const Reference& reference, bool updates) {
 }  // namespace
 
 TableEditor& StatementEdits::edit(const ObjectPointer& table) {
-  TableEditor& editor = editors_.try_emplace(table->id, table, session_).first->second;
+  TableEditor& editor = editors_.try_emplace(table->id, table, statement_).first->second;
   if (std::ranges::find(open_, &editor, &OpenTable::editor) == open_.end()) {
     editor.begin();
     open_.push_back({&editor});
@@ -59,7 +59,7 @@ bool StatementEdits::cascade_once() {
     const std::size_t last = parent.departures().size();
     const std::size_t first = std::exchange(open_[i].cascaded, last);
     if (first == last) continue;
-    session_.context().check_interrupt();
+    statement_.context().check_interrupt();
     acted = true;
     for (const Reference& reference : parent.children()) {
       for (const bool updates : {false, true}) cascade(reference, parent, first, last, updates);
@@ -73,12 +73,12 @@ void StatementEdits::cascade(const Reference& reference, const TableEditor& pare
                              std::size_t first, std::size_t last, bool updates) {
   const KeyAction action = action_on(reference, updates);
   if (action == KeyAction::no_action || action == KeyAction::restrict) return;
-  Buffer<Orphan> orphans(session_.heap().memory());
+  Buffer<Orphan> orphans(statement_.heap().memory());
   for_each_loss(reference, {parent.departures().data() + first, last - first}, updates,
                 [&](RowIds rows, RowIds successors) {
-                  reference.for_each_child(rows, session_.runtime(), [&](RowId row, std::size_t i) {
-                    orphans.push_back({row, successors[i]});
-                  });
+                  reference.for_each_child(
+                      rows, statement_.runtime(),
+                      [&](RowId row, std::size_t i) { orphans.push_back({row, successors[i]}); });
                 });
   if (orphans.empty()) return;
   // Rows that passed through the same key, one after another, have found the same children.
@@ -101,7 +101,7 @@ void StatementEdits::repoint(const Reference& reference, KeyAction action,
   TableEditor& child = edit(reference.child);
   const Table& rows = reference.child->rows();
   const Table& parents = reference.parent->rows();
-  Scratch& scratch = session_.runtime().scratch(0);
+  Scratch& scratch = statement_.runtime().scratch(0);
   const Scratch::Scope scope(scratch);
   RowId* ids = scratch.take<RowId>(orphans.size());
   std::ranges::transform(orphans, ids, &Orphan::row);
@@ -117,12 +117,12 @@ void StatementEdits::repoint(const Reference& reference, KeyAction action,
     Word* values = scratch.take(orphans.size());
     std::ranges::transform(orphans, values, [&](const Orphan& orphan) {
       if (action != KeyAction::cascade) return null_word;
-      return cast_value(session_.context(), cast, from, to,
+      return cast_value(statement_.context(), cast, from, to,
                         parents.at(orphan.new_parent, parent_column));
     });
     columns[column] = action == KeyAction::set_default ? nullptr : values;
   }
-  child.rules().complete(columns.data(), orphans.size(), session_.runtime());
+  child.rules().complete(columns.data(), orphans.size(), statement_.runtime());
   RowId successor = rows.end();
   child.append({columns.data(), orphans.size()});
   for (const Orphan& orphan : orphans) child.remove({orphan.row, successor++});
@@ -137,7 +137,7 @@ void StatementEdits::check_lost_parents(const TableEditor& parent) const {
         continue;
       }
       for_each_loss(reference, parent.departures(), updates, [&](RowIds rows, RowIds) {
-        reference.check_lost_parents(rows, action, session_.runtime());
+        reference.check_lost_parents(rows, action, statement_.runtime());
       });
     }
   }

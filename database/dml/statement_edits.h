@@ -13,7 +13,7 @@ namespace kleene::engine::inline database {
 // It may serve one statement after another, for as long as the catalog stays the same.
 class StatementEdits {
  public:
-  explicit StatementEdits(Session& session) : session_(session) {}
+  explicit StatementEdits(StatementContext& statement) : statement_(statement) {}
 
   // Starts another statement.
   void restart() { open_.clear(); }
@@ -44,7 +44,7 @@ class StatementEdits {
   void repoint(const Reference& reference, KeyAction action, std::span<const Orphan> orphans);
   void check_lost_parents(const TableEditor& parent) const;
 
-  Session& session_;
+  StatementContext& statement_;
   std::map<ObjectId, TableEditor> editors_;
   std::vector<OpenTable> open_;
 };

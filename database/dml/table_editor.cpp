@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "database/session/session.h"
+#include "database/transaction/statement_context.h"
 
 namespace kleene::engine::inline database {
 
@@ -15,23 +15,23 @@ bool Departure::changes(KeyColumns key) const {
   });
 }
 
-TableEditor::TableEditor(ObjectPointer table, Session& session)
+TableEditor::TableEditor(ObjectPointer table, StatementContext& statement)
     : table_(std::move(table)),
-      session_(session),
-      rules_(*table_, session),
-      parents_(references_from(session.catalog(), table_)),
-      children_(references_to(session.catalog(), table_)),
-      departures_(session.heap().memory()) {
+      statement_(statement),
+      rules_(*table_, statement),
+      parents_(references_from(statement.catalog(), table_)),
+      children_(references_to(statement.catalog(), table_)),
+      departures_(statement.heap().memory()) {
   keeps_departures_ = !children_.empty();
   for (const Reference& reference : parents_) keeps_departures_ |= !reference.key->validated;
-  Binder binder(session);
+  Binder binder(statement);
   for (const IndexDefinition& index : table_->as<TableDefinition>()->indexes) {
     if (index.is_unique()) unique_keys_.emplace_back(binder, *table_, index);
   }
 }
 
 void TableEditor::begin() {
-  changes_ = &session_.journal().change(table_);
+  changes_ = &statement_.journal().change(table_);
   first_added_ = first_unchecked_ = table_->rows().end();
   departures_.release();
 }
@@ -42,21 +42,21 @@ void TableEditor::remove(Departure departure) {
 }
 
 void TableEditor::append(Batch rows) {
-  if (rules_.has_checks()) rules_.check(rows, session_.runtime());
+  if (rules_.has_checks()) rules_.check(rows, statement_.runtime());
   changes_->table().append(rows);
 }
 
 void TableEditor::append(std::span<const RowBuffer> buffers) {
   if (rules_.has_checks()) {
     for (const RowBuffer& buffer : buffers) {
-      buffer.for_each_batch([&](Batch rows) { rules_.check(rows, session_.runtime()); });
+      buffer.for_each_batch([&](Batch rows) { rules_.check(rows, statement_.runtime()); });
     }
   }
-  changes_->table().append(buffers, session_.runtime().workers);
+  changes_->table().append(buffers, statement_.runtime().workers);
 }
 
 void TableEditor::check_unique_keys(std::string_view arbiter) {
-  Runtime& runtime = session_.runtime();
+  Runtime& runtime = statement_.runtime();
   for (const UniqueKey& key : unique_keys_) {
     const auto duplicate = key.find_duplicate(first_unchecked_, runtime);
     if (!duplicate) continue;
@@ -77,8 +77,8 @@ void TableEditor::check_parents() const {
       check_unvalidated(reference);
       continue;
     }
-    for_each_live_batch(table_->rows(), first_added_, session_.context(),
-                        [&](RowIds rows) { reference.check_children(rows, session_.runtime()); });
+    for_each_live_batch(table_->rows(), first_added_, statement_.context(),
+                        [&](RowIds rows) { reference.check_children(rows, statement_.runtime()); });
   }
 }
 
@@ -90,10 +90,10 @@ void TableEditor::check_unvalidated(const Reference& reference) const {
       is_excused[departure.successor - first_added_] = true;
     }
   }
-  for_each_live_batch(table_->rows(), first_added_, session_.context(), [&](RowIds rows) {
+  for_each_live_batch(table_->rows(), first_added_, statement_.context(), [&](RowIds rows) {
     std::vector<RowId> checked(rows.begin(), rows.end());
     std::erase_if(checked, [&](RowId row) { return is_excused[row - first_added_]; });
-    reference.check_children(checked, session_.runtime());
+    reference.check_children(checked, statement_.runtime());
   });
 }
 

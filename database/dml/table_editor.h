@@ -27,7 +27,7 @@ struct Departure {
 // It may serve one statement after another, for as long as the catalog stays the same.
 class TableEditor {
  public:
-  TableEditor(ObjectPointer table, Session& session);
+  TableEditor(ObjectPointer table, StatementContext& statement);
 
   const CatalogObject& table() const { return *table_; }
   RowRules& rules() { return rules_; }
@@ -53,7 +53,7 @@ class TableEditor {
   void check_unvalidated(const Reference& reference) const;
 
   ObjectPointer table_;
-  Session& session_;
+  StatementContext& statement_;
   RowRules rules_;
   std::vector<UniqueKey> unique_keys_;
   std::vector<Reference> parents_;

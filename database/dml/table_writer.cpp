@@ -4,17 +4,17 @@
 
 #include <algorithm>
 
-#include "database/session/session.h"
+#include "database/transaction/statement_context.h"
 #include "sql/change/target.h"
 
 namespace kleene::engine::inline database {
 
 TableWriter::TableWriter(const ObjectPointer& table, std::span<const std::string> columns,
-                         Session& session)
-    : table_(require_changeable(session.catalog(), table->name)),
-      session_(session),
+                         StatementContext& statement)
+    : table_(require_changeable(statement.catalog(), table->name)),
+      statement_(statement),
       places_(require_columns(*table_, columns)),
-      edits_(session) {
+      edits_(statement) {
   for (std::uint32_t place = 0; columns.empty() && place < table_->columns.size(); ++place) {
     if (table_->columns[place].source != ColumnSource::generated) places_.push_back(place);
   }
@@ -37,10 +37,10 @@ void TableWriter::write(std::span<const RowBuffer> buffers) {
   }
   std::vector<const Word*> columns;
   const auto write_batch = [&](Batch rows) {
-    const Scratch::Scope scope(session_.runtime().scratch(0));
+    const Scratch::Scope scope(statement_.runtime().scratch(0));
     columns.assign(table_->columns.size(), nullptr);
     for (std::size_t i = 0; i < places_.size(); ++i) columns[places_[i]] = rows.columns[i];
-    editor.rules().complete(columns.data(), rows.size, session_.runtime());
+    editor.rules().complete(columns.data(), rows.size, statement_.runtime());
     editor.append({columns.data(), rows.size});
   };
   for (const RowBuffer& buffer : buffers) buffer.for_each_batch(write_batch);

@@ -14,7 +14,8 @@ namespace kleene::engine::inline database {
 class TableWriter {
  public:
   // No `columns` means all that are not generated. Others get their defaults.
-  TableWriter(const ObjectPointer& table, std::span<const std::string> columns, Session& session);
+  TableWriter(const ObjectPointer& table, std::span<const std::string> columns,
+              StatementContext& statement);
 
   const std::vector<Field>& fields() const { return fields_; }
 
@@ -26,7 +27,7 @@ class TableWriter {
 
  private:
   ObjectPointer table_;
-  Session& session_;
+  StatementContext& statement_;
   std::vector<std::uint32_t> places_;  // Of the fields, in the table.
   std::vector<Field> fields_;
   StatementEdits edits_;

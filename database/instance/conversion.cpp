@@ -112,4 +112,15 @@ kleene::Error unexpected_null(std::string_view what) {
   return {std::string(sqlstate::null_value_not_allowed), fmt::format("{} is NULL", what)};
 }
 
+kleene::Error public_error(const Error& error) {
+  kleene::Error converted(error.code, error.message);
+  converted.detail = error.detail;
+  converted.hint = error.hint;
+  if (error.offset >= 0) converted.offset = error.offset;
+  if (const auto& place = error.position) {
+    converted.position = {place->file, place->line, place->column, place->source_line};
+  }
+  return converted;
+}
+
 }  // namespace kleene::engine::inline database

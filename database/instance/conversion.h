@@ -7,6 +7,7 @@
 #include "kleene/error.h"
 #include "kleene/result.h"
 #include "kleene/value.h"
+#include "values/error.h"
 #include "values/heap.h"
 
 namespace kleene::engine::inline database {
@@ -24,5 +25,7 @@ Value to_value(const Heap& heap, const Type& type, Word word);
 // For a host that reads `what` as it is not.
 kleene::Error wrong_kind(std::string_view what, Kind kind, Kind wanted);
 kleene::Error unexpected_null(std::string_view what);
+
+kleene::Error public_error(const Error& error);
 
 }  // namespace kleene::engine::inline database

@@ -3,10 +3,11 @@
 #include <variant>
 
 #include "database/ddl/definitions.h"
+#include "database/ddl/load_program.h"
+#include "database/session/set_and_show.h"
 #include "database/statements/copy.h"
 #include "database/statements/explain.h"
 #include "database/statements/named_statements.h"
-#include "database/views/programs.h"
 
 namespace kleene::engine::inline database {
 namespace {
@@ -32,11 +33,11 @@ struct CommandRunner {
 
   std::string operator()(const syntax::Copy& copy) const {
     copy.is_from ? session.write() : session.read();
-    return run_copy(copy, session);
+    return run_copy(copy, session.streams, session);
   }
 
   std::string operator()(const syntax::Explain& explain) const {
-    run_explain(explain, session, reply);
+    run_explain(explain, session.named_statements, session, reply);
     return "EXPLAIN";
   }
 
@@ -64,13 +65,13 @@ struct CommandRunner {
   }
 
   std::string operator()(const syntax::Prepare& prepare) const {
-    run_prepare(prepare, session);
+    session.named_statements.prepare(prepare, session);
     return "PREPARE";
   }
 
   std::string operator()(const syntax::Execute& execute) const {
     try {
-      return bind_execute(execute, session, true).run(session, reply);
+      return session.named_statements.bind(execute, session, true).run(session, reply);
     } catch (Error& error) {
       error.offset = -1;  // It may point into the PREPARE.
       throw;
@@ -78,7 +79,7 @@ struct CommandRunner {
   }
 
   std::string operator()(const syntax::Deallocate& deallocate) const {
-    run_deallocate(deallocate, session);
+    session.named_statements.deallocate(deallocate.name);
     return deallocate.name.empty() ? "DEALLOCATE ALL" : "DEALLOCATE";
   }
 

@@ -5,7 +5,6 @@
 #include <filesystem>
 #include <list>
 
-#include "api/boundary.h"
 #include "database/copy/fact_files.h"
 #include "database/copy/fact_text.h"
 #include "database/instance/conversion.h"
@@ -16,6 +15,7 @@
 #include "datalog/frontend/lower/lowering.h"
 #include "datalog/frontend/syntax/limits.h"
 #include "datalog/ir/printer.h"
+#include "datalog/rewrite/laziness/lazy_program.h"
 #include "datalog/rewrite/rewrite.h"
 #include "storage/formats/output_file.h"
 #include "values/text/plural.h"
@@ -50,7 +50,7 @@ frontend::Compiled DatalogRun::compile(std::string name, std::string source) {
       .preprocessor = {options_.include_directories, options_.macros},
       .host_functions = [this](std::string_view functor) { return functors_.find(functor); },
       .legacy = options_.legacy};
-  if (limits.file_access) settings.preprocessor.read_file = frontend::read_included_file;
+  if (limits.file_access) settings.preprocessor.read_file = read_included_file;
 
   frontend::Compiled compiled =
       frontend::compile(std::move(name), std::move(source), settings, context_);
@@ -135,7 +135,7 @@ void DatalogRun::compute(Load load, Deliver deliver) {
     if (const auto* stored = relation.as<Stored>()) input(*stored);
   }
 
-  Evaluation evaluation(program, runtime_, input);
+  Evaluation evaluation(made_lazy(program), runtime_, input);
   if (options_.profile) evaluation.start_profile();
   std::size_t next = 0;
   for (const DeclaredRelation& relation : compiled_.schema->relations()) {

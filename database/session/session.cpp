@@ -5,21 +5,22 @@
 
 #include <fmt/core.h>
 
-#include "api/boundary.h"
 #include "database/copy/read_file.h"
 #include "database/dml/sequences.h"
+#include "database/instance/deep_stack.h"
 #include "datalog/rewrite/rewrite.h"
 #include "values/datetime/calendar.h"
 
 namespace kleene::engine::inline database {
 
-Session::Session(std::shared_ptr<Instance> instance)
-    : instance_(std::move(instance)),
-      context_(instance_->heap),
-      runtime_(context_, instance_->workers),
-      access_(*instance_, runtime_, settings.lock_timeout),
+Session::Session(std::shared_ptr<SharedState> shared)
+    : block(*this, access_, shared->transaction),
+      shared_(std::move(shared)),
+      context_(instance().heap),
+      runtime_(context_, instance().workers),
+      access_(shared_->transaction, runtime_, settings.lock_timeout),
       sequences_(std::make_unique<Sequences>(*this)) {
-  file_access = instance_->options.file_access;
+  file_access = instance().options.file_access;
   context_.sequences = sequences_.get();
   context_.warn = [this](std::string message) { warn(std::move(message)); };
 }
@@ -28,7 +29,7 @@ Session::~Session() {
   with_deep_stack([&] {
     block.roll_back_all();
     cache.clear();
-    named_statements.clear();
+    named_statements.deallocate({});
   });
 }
 
@@ -85,15 +86,15 @@ void Session::end_statement(bool failed) {
   files_.clear();
   stop_interrupts();
   runtime_.report({});
-  const bool collects = access_.has_latch() && instance_->heap_needs_collecting(failed);
+  const bool collects = access_.has_latch() && shared_->collector.is_due(failed);
   if (block.state() == TransactionState::none) {
     access_.end_transaction();
   } else {
     access_.end_statement();
   }
-  if (collects) instance_->try_to_collect_heap(failed);
-  if (failed) instance_->memory.trim();
-  if (std::exchange(owes_delivery, false)) instance_->feed.deliver(*this);
+  if (collects) shared_->try_to_collect_heap(failed);
+  if (failed) instance().memory.trim();
+  if (std::exchange(owes_delivery, false)) shared_->feed.deliver(*this);
 }
 
 void Session::run_interruptibly(FunctionRef<void()> work) {
@@ -130,11 +131,11 @@ void Session::write() {
 Journal& Session::journal() {
   // Only sequences come here unannounced, and it is too late to wait for the writer's turn.
   if (!access_.is_writing()) throw unsupported("advancing a sequence in this place");
-  return instance_->journal;
+  return shared_->transaction.journal;
 }
 
 std::span<const Function* const> Session::host_functions(std::string_view name) const {
-  return instance_->host_functions.find(name);
+  return instance().host_functions.find(name);
 }
 
 FileRelation Session::read_file(std::string_view function, const std::string& path,
@@ -167,22 +168,14 @@ TableSource Session::table_source() {
   };
 }
 
-std::unique_ptr<Evaluation> Session::evaluate(Program program) {
-  rewrite(program);
-  return std::make_unique<Evaluation>(std::make_shared<Program>(std::move(program)), runtime_,
-                                      table_source());
-}
-
 std::shared_ptr<const Table> Session::rows_of(const CatalogObject& object) {
   if (const auto* table = object.as<TableDefinition>()) return table->rows;
-  const LiveViews::Output output = instance_->views.find(object, *this);
+  const LiveViews::Output output = shared_->views.find(object, *this);
   return output.view.table(output.index, runtime_);
 }
 
-void Session::require_file_access() const {
-  if (file_access) return;
-  throw Error(sqlstate::insufficient_privilege, "permission denied to use files")
-      .with_detail("The setting file_access is off.");
+PlanEpoch Session::plan_epoch() const {
+  return {catalog().version(), shared_->collector.collections(), instance().host_functions.size()};
 }
 
 void Session::notice(std::string message) {

@@ -1,4 +1,4 @@
-// One connection's state, and what it offers to the statement that it is running.
+// One connection's state. A statement sees it only as a StatementContext or a QueryContext.
 #pragma once
 
 #include <atomic>
@@ -14,20 +14,20 @@
 #include <string_view>
 #include <vector>
 
-#include "database/instance/instance.h"
-#include "database/session/settings.h"
+#include "database/copy/copy.h"
+#include "database/instance/settings.h"
+#include "database/session/shared_state.h"
 #include "database/session/transaction_block.h"
+#include "database/statements/named_statements.h"
 #include "database/statements/statement_cache.h"
 #include "database/transaction/access.h"
-#include "eval/evaluation.h"
 #include "kleene/connection.h"
-#include "sql/bind/environment.h"
 
 namespace kleene::engine::inline database {
 
-class Session final : public Environment {
+class Session final : public QueryContext {
  public:
-  explicit Session(std::shared_ptr<Instance> instance);
+  explicit Session(std::shared_ptr<SharedState> shared);
   Session(const Session&) = delete;
   Session& operator=(const Session&) = delete;
   ~Session() override;  // Rolls back.
@@ -36,8 +36,8 @@ class Session final : public Environment {
   // block it commits; if not, it has changed nothing. Everything below is for use within `work`,
   // which must call `read` or `write` before it touches the catalog, the tables or the heap.
   void perform(FunctionRef<void()> work);
-  void read();
-  void write();       // After `read`, the database may have changed by the time this returns.
+  void read() override;
+  void write() override;
   void read_alone();  // Keeps all other threads out.
   // The same, but raises 25001 if this session's transaction has written.
   void read_committed_alone();
@@ -54,55 +54,53 @@ class Session final : public Environment {
   std::uint64_t cancellations() const { return cancellations_; }
   void check_not_cancelled_since(std::uint64_t cancellations);
 
-  const Catalog& catalog() const override { return instance_->catalog; }
+  const Catalog& catalog() const override { return instance().catalog; }
   Context& context() override { return context_; }
   std::span<const Function* const> host_functions(std::string_view name) const override;
   bool allows_recursion() const override { return settings.compilation.recursive_cte; }
   FileRelation read_file(std::string_view function, const std::string& path,
                          const FileOptions& options) override;
 
-  Instance& instance() const { return *instance_; }
-  Heap& heap() const { return instance_->heap; }
-  Runtime& runtime() { return runtime_; }
-  Journal& journal();  // After `write`.
+  Runtime& runtime() override { return runtime_; }
+  Journal& journal() override;
+  void rewrite(Program& program) override;
+  TableSource table_source() override;
+  std::shared_ptr<const Table> rows_of(const CatalogObject& object) override;
+  bool has_read_files() const override { return !files_.empty(); }
+  bool allows_file_access() const override { return file_access; }
+  void notice(std::string message) override;
+  void warn(std::string message) override;
 
-  // How many rows a table or a file has. A view is not built just to tell.
-  std::optional<std::size_t> known_size(const Stored& stored) const;
-  // Applies the rewrites that the settings allow.
-  void rewrite(Program& program);
-  // Finds tables, materialized views and this statement's files.
-  TableSource table_source();
-  // Both of those: a lowered program, ready to run.
-  std::unique_ptr<Evaluation> evaluate(Program program);
-  // The rows of a table or of a materialized view, which is built if need be.
-  std::shared_ptr<const Table> rows_of(const CatalogObject& object);
-  std::uint64_t statement_number() const { return statement_number_; }
-  bool has_read_files() const { return !files_.empty(); }
+  bool is_read_only() const override { return block.is_read_only(); }
+  PlanEpoch plan_epoch() const override;
+  const Settings::Compilation& compilation_settings() const override {
+    return settings.compilation;
+  }
+  std::uint64_t statement_number() const override { return statement_number_; }
+  void maintain_views() override { shared_->transaction.maintain_views(*this); }
 
-  // Raises 42501 if the settings deny it.
-  void require_file_access() const;
-  // Any thread may call these.
-  void notice(std::string message);
-  void warn(std::string message);
+  SharedState& shared() const { return *shared_; }
+  Instance& instance() const { return shared_->instance; }
 
   Settings settings;
   bool file_access = true;
   bool owes_delivery = false;  // Its commit has left changes in the feed.
-  TransactionBlock block{*this, access_};
+  TransactionBlock block;
   StatementCache cache;
-  std::map<std::string, std::shared_ptr<Prepared>, std::less<>> named_statements;
+  NamedStatements named_statements;
 
   // The host's, and each may be empty.
   std::function<void(const Notice&)> on_notice;
-  std::function<std::size_t(std::span<char>)> copy_in;
-  std::function<void(std::string_view)> copy_out;
+  HostStreams streams;
 
  private:
   void start_statement();
   void end_statement(bool failed);
+  // How many rows a table or a file has. A view is not built just to tell.
+  std::optional<std::size_t> known_size(const Stored& stored) const;
   void tell(const Notice& notice) noexcept;
 
-  std::shared_ptr<Instance> instance_;
+  std::shared_ptr<SharedState> shared_;
   Context context_;
   Runtime runtime_;
   Access access_;

@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "database/session/settings.h"
+#include "database/session/session.h"
 
 namespace kleene::engine::inline database {
 

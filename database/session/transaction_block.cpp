@@ -100,7 +100,11 @@ void TransactionBlock::commit() {
   if (access_.is_writer()) {
     access_.write();
     check_deferred_keys(session_);
-    session_.instance().commit(session_);
+    const bool has_changes =
+        writes_.write_commit(session_.context(), session_.settings.lock_timeout);
+    session_.stop_interrupts();
+    writes_.end(true);
+    if (has_changes && session_.shared().feed.gather(session_)) session_.owes_delivery = true;
   }
   if (lasting_settings_) session_.settings = std::move(*lasting_settings_);
   leave_block();
@@ -109,7 +113,7 @@ void TransactionBlock::commit() {
 void TransactionBlock::roll_back_all() {
   if (state_ == TransactionState::none) return;
   restore(savepoints_.front());
-  if (access_.is_writer()) session_.instance().end_transaction(false);
+  if (access_.is_writer()) writes_.end(false);
   access_.end_transaction();
   leave_block();
 }
@@ -123,7 +127,7 @@ void TransactionBlock::leave_block() {
 }
 
 void TransactionBlock::save(std::string name) {
-  const Journal::Mark mark = access_.is_writer() ? session_.instance().journal.seal() : 0;
+  const Journal::Mark mark = access_.is_writer() ? writes_.journal.seal() : 0;
   savepoints_.push_back({std::move(name), mark, session_.settings, lasting_settings_, modes_});
 }
 
@@ -134,7 +138,7 @@ void TransactionBlock::release() {
   const Journal::Mark since = std::max(savepoints_.back().mark, released_);
   savepoints_.pop_back();
   if (!access_.is_writer()) return;
-  Journal& journal = session_.instance().journal;
+  Journal& journal = writes_.journal;
   released_ = journal.seal();
   journal.shed(savepoints_.back().mark, since);
 }
@@ -154,7 +158,7 @@ void TransactionBlock::restore(const Savepoint& savepoint) {
   if (access_.is_writer()) {
     session_.stop_interrupts();
     access_.reclaim();
-    session_.instance().roll_back(savepoint.mark, session_.runtime());
+    writes_.roll_back(savepoint.mark, session_.runtime());
   }
   released_ = std::min(released_, savepoint.mark);
   session_.settings = savepoint.settings;
@@ -168,15 +172,15 @@ void TransactionBlock::begin_local_settings() {
 
 void TransactionBlock::statement_succeeded() {
   if (!access_.is_writing()) return;
-  session_.instance().maintain_views(session_);
+  writes_.maintain_views(session_);
   if (state_ == TransactionState::none) return commit();
-  session_.instance().accept_statement(savepoints_.back().mark);
+  writes_.accept_statement(savepoints_.back().mark);
 }
 
 void TransactionBlock::statement_failed() {
   if (access_.is_writing()) {
-    session_.instance().roll_back_statement(session_.runtime());
-    if (state_ == TransactionState::none) session_.instance().end_transaction(false);
+    writes_.roll_back_statement(session_.runtime());
+    if (state_ == TransactionState::none) writes_.end(false);
   }
   if (state_ == TransactionState::open) state_ = TransactionState::failed;
 }

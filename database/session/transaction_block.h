@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "database/session/settings.h"
+#include "database/instance/settings.h"
 #include "database/transaction/access.h"
 #include "kleene/connection.h"
 #include "sql/syntax/statement.h"
@@ -16,7 +16,8 @@ class Session;
 
 class TransactionBlock {
  public:
-  TransactionBlock(Session& session, Access& access) : session_(session), access_(access) {}
+  TransactionBlock(Session& session, Access& access, WriteTransaction& writes)
+      : session_(session), access_(access), writes_(writes) {}
 
   TransactionState state() const { return state_; }
   bool is_read_only() const { return modes_.read_only.value_or(false); }
@@ -66,6 +67,7 @@ class TransactionBlock {
 
   Session& session_;
   Access& access_;
+  WriteTransaction& writes_;
   TransactionState state_ = TransactionState::none;
   Modes modes_;
   std::vector<Savepoint> savepoints_;

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "database/dml/change_applier.h"
-#include "database/session/session.h"
 
 namespace kleene::engine::inline database {
 namespace {
@@ -33,14 +32,14 @@ bool is_about_as_large(std::size_t now, std::size_t before) {
 }  // namespace
 
 CompiledQuery::CompiledQuery(const syntax::Query& query, const LoweringOptions& options,
-                             Session& session)
-    : circumstances_{session.catalog().version(), session.instance().collections(),
-                     session.instance().host_functions.size(), session.settings.compilation} {
-  LoweredStatement lowered = lower_statement(query, session, options);
-  if (session.has_read_files()) circumstances_.statement = session.statement_number();
+                             QueryContext& statement)
+    : circumstances_{statement.plan_epoch(), statement.compilation_settings()} {
+  LoweredStatement lowered = lower_statement(query, statement, options);
+  if (statement.has_read_files()) circumstances_.statement = statement.statement_number();
   for (const Relation& relation : lowered.program.relations) {
     const auto* stored = relation.as<Stored>();
-    const ObjectPointer object = stored != nullptr ? session.catalog().find(stored->name) : nullptr;
+    const ObjectPointer object =
+        stored != nullptr ? statement.catalog().find(stored->name) : nullptr;
     if (const auto* table = object != nullptr ? object->as<TableDefinition>() : nullptr) {
       circumstances_.table_sizes.emplace_back(table->rows.get(), table->rows->size());
     }
@@ -48,7 +47,7 @@ CompiledQuery::CompiledQuery(const syntax::Query& query, const LoweringOptions& 
 
   // FOR UPDATE must keep other writers out until the transaction ends.
   writes_ = !lowered.changes.empty() || query.locks_rows || moves_a_sequence(lowered.program);
-  session.rewrite(lowered.program);
+  statement.rewrite(lowered.program);
   program_ = std::make_shared<Program>(std::move(lowered.program));
   parameter_types_ = std::move(lowered.parameters);
   holds_clock_ = lowered.holds_clock;
@@ -56,20 +55,17 @@ CompiledQuery::CompiledQuery(const syntax::Query& query, const LoweringOptions& 
   if (lowered.columns) heading_ = std::make_shared<Heading>(std::move(*lowered.columns));
   command_ = lowered.command.empty() ? "SELECT" : lowered.command;
   if (!lowered.changes.empty()) {
-    applier_ = std::make_unique<ChangeApplier>(std::move(lowered.changes), session);
+    applier_ = std::make_unique<ChangeApplier>(std::move(lowered.changes), statement);
   }
 }
 
 CompiledQuery::~CompiledQuery() = default;
 
-bool CompiledQuery::is_current(Session& session) const {
+bool CompiledQuery::is_current(QueryContext& statement) const {
   const Circumstances& then = circumstances_;
-  const Instance& instance = session.instance();
-  return then.catalog_version == instance.catalog.version() &&
-         then.heap_collections == instance.collections() &&
-         then.host_functions == instance.host_functions.size() &&
-         then.settings == session.settings.compilation &&
-         then.statement.value_or(session.statement_number()) == session.statement_number() &&
+  return then.epoch == statement.plan_epoch() &&
+         then.settings == statement.compilation_settings() &&
+         then.statement.value_or(statement.statement_number()) == statement.statement_number() &&
          std::ranges::all_of(then.table_sizes, [](const auto& table) {
            return is_about_as_large(table.first->size(), table.second);
          });
@@ -87,10 +83,10 @@ bool CompiledQuery::take_literals(std::span<const WrittenLiteral> literals, Cont
 }
 
 // Returns the number for the command tag.
-std::size_t CompiledQuery::evaluate(Evaluation& evaluation, Session& session,
+std::size_t CompiledQuery::evaluate(Evaluation& evaluation, QueryContext& statement,
                                     FunctionRef<void(Batch)> receive) {
   if (!lifted_.empty()) {
-    std::vector<Word>& parameters = session.context().parameters;
+    std::vector<Word>& parameters = statement.context().parameters;
     parameters.resize(lifted_.back().parameter + 1);
     for (const LiftedLiteral& literal : lifted_) parameters[literal.parameter] = literal.value;
   }
@@ -105,24 +101,26 @@ std::size_t CompiledQuery::evaluate(Evaluation& evaluation, Session& session,
   // The rows are found on the snapshot, and are shown only once the changes have been accepted.
   const auto returned = heading_ != nullptr ? evaluation.result(0) : nullptr;
   const std::size_t changed = applier_->apply(evaluation);
-  session.instance().maintain_views(session);
+  statement.maintain_views();
   if (returned != nullptr) {
     returned->for_each_batch([&](Batch rows, const RowId*) { receive(rows); });
   }
   return changed;
 }
 
-std::string CompiledQuery::run(Session& session, Reply& reply) {
+std::string CompiledQuery::run(QueryContext& statement, Reply& reply) {
   if (heading_ != nullptr) reply.start(heading_);
-  const std::size_t count = run(session, [&](Batch rows) { reply.add(rows); });
+  const std::size_t count = run(statement, [&](Batch rows) { reply.add(rows); });
   return command_ + ' ' + std::to_string(command_ == "SELECT" ? reply.rows() : count);
 }
 
-std::size_t CompiledQuery::run(Session& session, FunctionRef<void(Batch)> receive) {
-  if (!evaluation_) evaluation_.emplace(program_, session.runtime(), session.table_source());
+std::size_t CompiledQuery::run(QueryContext& statement, FunctionRef<void(Batch)> receive) {
+  if (!evaluation_)
+    evaluation_.emplace(statement.as_query(program_), statement.runtime(),
+                        statement.table_source());
   std::size_t count = 0;
   try {
-    count = evaluate(*evaluation_, session, receive);
+    count = evaluate(*evaluation_, statement, receive);
   } catch (...) {
     evaluation_.reset();
     throw;
@@ -131,10 +129,11 @@ std::size_t CompiledQuery::run(Session& session, FunctionRef<void(Batch)> receiv
   return count;
 }
 
-Profile CompiledQuery::profile(Session& session) {
-  Evaluation evaluation(program_, session.runtime(), session.table_source());
+Profile CompiledQuery::profile(QueryContext& statement) {
+  Evaluation evaluation(statement.as_query(program_), statement.runtime(),
+                        statement.table_source());
   evaluation.start_profile();
-  evaluate(evaluation, session, [](Batch) {});
+  evaluate(evaluation, statement, [](Batch) {});
   return evaluation.profile();
 }
 

@@ -11,7 +11,7 @@
 #include <utility>
 #include <vector>
 
-#include "database/session/settings.h"
+#include "database/statements/query_context.h"
 #include "database/statements/reply.h"
 #include "eval/evaluation.h"
 #include "sql/statement.h"
@@ -22,12 +22,13 @@ class ChangeApplier;
 
 class CompiledQuery {
  public:
-  CompiledQuery(const syntax::Query& query, const LoweringOptions& options, Session& session);
+  CompiledQuery(const syntax::Query& query, const LoweringOptions& options,
+                QueryContext& statement);
   ~CompiledQuery();
 
   // False once the schema, the heap, the settings or a table's size has moved on from what it was
   // compiled for, and for a query that read a file in an earlier statement.
-  bool is_current(Session& session) const;
+  bool is_current(QueryContext& statement) const;
 
   const Program& program() const { return *program_; }
   const std::vector<Type>& parameter_types() const { return parameter_types_; }
@@ -40,25 +41,24 @@ class CompiledQuery {
   // them does not convert.
   bool take_literals(std::span<const WrittenLiteral> literals, Context& context);
 
-  // The parameters are in the session's context. Returns the command tag.
-  std::string run(Session& session, Reply& reply);
+  // The parameters are in the context. Returns the command tag.
+  std::string run(QueryContext& statement, Reply& reply);
   // The same, but the rows go to `receive`. Returns how many rows it changed.
-  std::size_t run(Session& session, FunctionRef<void(Batch)> receive);
+  std::size_t run(QueryContext& statement, FunctionRef<void(Batch)> receive);
   // Runs it to measure it, and drops its rows.
-  Profile profile(Session& session);
+  Profile profile(QueryContext& statement);
 
  private:
   // What it was compiled for.
   struct Circumstances {
-    std::uint64_t catalog_version = 0;
-    std::uint64_t heap_collections = 0;
-    std::size_t host_functions = 0;
+    PlanEpoch epoch;
     Settings::Compilation settings;
     std::optional<std::uint64_t> statement;  // The only one in which its files can be found.
     std::vector<std::pair<const Table*, std::size_t>> table_sizes;
   };
 
-  std::size_t evaluate(Evaluation& evaluation, Session& session, FunctionRef<void(Batch)> receive);
+  std::size_t evaluate(Evaluation& evaluation, QueryContext& statement,
+                       FunctionRef<void(Batch)> receive);
 
   Circumstances circumstances_;
   std::shared_ptr<const Program> program_;

@@ -1,18 +1,14 @@
-// COPY, between a table and a file or the host.
+// The COPY statement.
 #pragma once
 
 #include <string>
 
-#include "database/session/session.h"
-#include "sql/syntax/statement.h"
+#include "database/copy/copy.h"
+#include "database/statements/query_context.h"
 
 namespace kleene::engine::inline database {
 
 // Returns the command tag.
-std::string run_copy(const syntax::Copy& copy, Session& session);
-
-// These return the number of rows.
-std::size_t copy_from(const syntax::Copy& copy, Session& session);
-std::size_t copy_to(const syntax::Copy& copy, Session& session);
+std::string run_copy(const syntax::Copy& copy, const HostStreams& host, QueryContext& statement);
 
 }  // namespace kleene::engine::inline database

@@ -1,4 +1,5 @@
-// Writes a database as a script that makes it again. Temporary objects are left out.
+#include "database/statements/dump.h"
+
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -6,9 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "api/boundary.h"
 #include "database/ddl/stored_sql.h"
-#include "database/session/session.h"
 #include "database/statements/script_text.h"
 #include "sql/definition_text.h"
 #include "sql/text/quoting.h"
@@ -17,8 +16,6 @@
 
 namespace kleene::engine::inline database {
 namespace {
-
-using DumpSink = FunctionRef<void(std::string_view)>;
 
 // One stray byte would have the whole script read in another encoding.
 void require_utf8(std::string_view text, const CatalogObject& object) {
@@ -36,7 +33,7 @@ std::string statements_of(const CatalogObject& object, std::string_view sql) {
 
 // Writes the live rows of some columns as COPY's text, a part of the table at a time.
 void dump_columns(const CatalogObject& object, std::span<const std::uint32_t> columns,
-                  Session& session, DumpSink write) {
+                  StatementContext& statement, DumpSink write) {
   constexpr std::size_t rows_per_part = std::size_t{1} << 18;
   WrittenLayout layout{copy_text_dialect()};
   std::vector<Type> types;
@@ -44,7 +41,7 @@ void dump_columns(const CatalogObject& object, std::span<const std::uint32_t> co
     layout.columns.push_back({object.columns[column]});
     types.push_back(object.columns[column].type);
   }
-  Table part(session.heap(), types);
+  Table part(statement.heap(), types);
   bool is_first = true;
   const auto write_data = [&](std::string_view text) {
     require_utf8(text, object);
@@ -57,7 +54,7 @@ void dump_columns(const CatalogObject& object, std::span<const std::uint32_t> co
     write(text);
   };
   const auto flush = [&] {
-    write_rows(part, {}, layout, session.context(), session.instance().workers, write_data);
+    write_rows(part, {}, layout, statement.context(), statement.runtime().workers, write_data);
     part.clear();
   };
   std::vector<const Word*> chosen(columns.size());
@@ -69,7 +66,7 @@ void dump_columns(const CatalogObject& object, std::span<const std::uint32_t> co
   flush();
 }
 
-void dump_rows(const CatalogObject& object, Session& session, DumpSink write) {
+void dump_rows(const CatalogObject& object, StatementContext& statement, DumpSink write) {
   const std::size_t count = object.as<TableDefinition>()->rows->size();
   if (count == 0) return;
   std::vector<std::uint32_t> columns;
@@ -83,7 +80,7 @@ void dump_rows(const CatalogObject& object, Session& session, DumpSink write) {
   }
   write(statements_of(object, fmt::format("COPY {} ({}) FROM stdin;\n", sql_name(object.name),
                                           sql_names(object.column_names(columns)))));
-  dump_columns(object, columns, session, write);
+  dump_columns(object, columns, statement, write);
   write("\\.\n");
 }
 
@@ -129,16 +126,18 @@ std::vector<ObjectPointer> objects_in_dump_order(const Catalog& catalog) {
   return objects;
 }
 
+}  // namespace
+
 // Rows load before foreign keys are added and views are built, so each is done once.
-void dump_database(Session& session, DumpSink write) {
+void dump_database(StatementContext& statement, DumpSink write) {
   std::string after_rows;
   std::string counters;
   std::string views;
   write("BEGIN;\n");
-  for (const ObjectPointer& object : objects_in_dump_order(session.catalog())) {
+  for (const ObjectPointer& object : objects_in_dump_order(statement.catalog())) {
     if (object->temporary) continue;
-    session.context().check_interrupt();
-    const DefinitionText text = dumped_definition(*object, session.catalog());
+    statement.context().check_interrupt();
+    const DefinitionText text = dumped_definition(*object, statement.catalog());
     after_rows += statements_of(*object, text.after);
     counters += statements_of(*object, text.state);
     if (object->kind() == ObjectKind::table || object->kind() == ObjectKind::sequence) {
@@ -146,22 +145,9 @@ void dump_database(Session& session, DumpSink write) {
     } else {
       views += statements_of(*object, text.before);
     }
-    if (object->kind() == ObjectKind::table) dump_rows(*object, session, write);
+    if (object->kind() == ObjectKind::table) dump_rows(*object, statement, write);
   }
   write(after_rows + counters + views + "COMMIT;\n");
 }
 
-}  // namespace
 }  // namespace kleene::engine::inline database
-
-namespace kleene {
-
-void Connection::dump(const std::function<void(std::string_view)>& write) {
-  engine::perform(*session_, [&] {
-    session_->block.require_usable();
-    session_->read();
-    engine::dump_database(*session_, write);
-  });
-}
-
-}  // namespace kleene

@@ -13,6 +13,8 @@
 #include "database/statements/named_statements.h"
 #include "database/views/programs.h"
 #include "datalog/ir/printer.h"
+#include "datalog/rewrite/maintainable.h"
+#include "eval/views/view.h"
 #include "values/text/ascii.h"
 #include "values/text_form.h"
 
@@ -52,12 +54,16 @@ ExplainOptions explain_options(const std::vector<syntax::Option>& written) {
 
 void add_maintenance(const Program& program, const std::string& heading, ExplainLines& lines) {
   lines.push_back(heading);
-  for (const std::string& line : describe_maintenance(program)) lines.push_back("  " + line);
+  for (const std::string& line :
+       describe_maintenance(made_maintainable(program), program.relations.size())) {
+    lines.push_back("  " + line);
+  }
 }
 
-ExplainLines explain_view(const Program& program, const ExplainOptions& options, Session& session) {
+ExplainLines explain_view(const Program& program, const ExplainOptions& options,
+                          QueryContext& statement) {
   if (options.analyze) throw unsupported("EXPLAIN ANALYZE of a materialized view's definition");
-  const Printer printer(program, session.heap());
+  const Printer printer(program, statement.heap());
   if (options.dot) return printer.dot();
   ExplainLines lines = printer.lines();
   add_maintenance(program, "Maintenance:", lines);
@@ -65,74 +71,77 @@ ExplainLines explain_view(const Program& program, const ExplainOptions& options,
 }
 
 // The program behind a materialized view, found without building the view.
-Program program_of(const CatalogObject& view, Session& session) {
+Program program_of(const CatalogObject& view, QueryContext& statement) {
   const std::optional<ObjectId> datalog = view.as<ViewDefinition>()->program;
-  return view_program(datalog ? *session.catalog().find(*datalog) : view, session);
+  return view_program(datalog ? *statement.catalog().find(*datalog) : view, statement);
 }
 
-ExplainLines explain_query(CompiledQuery& query, const ExplainOptions& options, Session& session) {
+ExplainLines explain_query(CompiledQuery& query, const ExplainOptions& options,
+                           QueryContext& statement) {
   const Program& program = query.program();
   if (options.analyze) {
-    if (query.parameter_types().size() > session.context().parameters.size()) {
+    if (query.parameter_types().size() > statement.context().parameters.size()) {
       throw Error(sqlstate::undefined_parameter, "EXPLAIN ANALYZE needs values, not parameters");
     }
     const auto start = std::chrono::steady_clock::now();
-    const Profile profile = query.profile(session);
+    const Profile profile = query.profile(statement);
     const std::chrono::duration<double, std::milli> time = std::chrono::steady_clock::now() - start;
-    ExplainLines lines = analyzed_lines(program, session.heap(), profile);
+    ExplainLines lines = analyzed_lines(program, statement.heap(), profile);
     lines.push_back(fmt::format("Execution Time: {:.3f} ms", time.count()));
     return lines;
   }
-  const Printer printer(program, session.heap());
+  const Printer printer(program, statement.heap());
   if (options.dot) return printer.dot();
   ExplainLines lines = printer.lines();
   std::set<ObjectId> described;
   for (const Relation& relation : program.relations) {
     const auto* stored = relation.as<Stored>();
-    const ObjectPointer view = stored != nullptr ? session.catalog().find(stored->name) : nullptr;
+    const ObjectPointer view = stored != nullptr ? statement.catalog().find(stored->name) : nullptr;
     if (view != nullptr && view->kind() == ObjectKind::materialized_view &&
         described.insert(view->id).second) {
-      add_maintenance(program_of(*view, session), "Maintenance of " + view->name + ":", lines);
+      add_maintenance(program_of(*view, statement), "Maintenance of " + view->name + ":", lines);
     }
   }
   return lines;
 }
 
 ExplainLines explain_definition(const syntax::Definition& definition, const ExplainOptions& options,
-                                Session& session) {
-  session.read();
+                                QueryContext& statement) {
+  statement.read();
   if (const auto* create = std::get_if<syntax::CreateView>(&definition)) {
-    return explain_view(view_program(*create->query, session), options, session);
+    return explain_view(view_program(*create->query, statement), options, statement);
   }
   if (const auto* refresh = std::get_if<syntax::RefreshView>(&definition)) {
-    const ObjectPointer view = require_view(refresh->name.name, session.catalog());
-    return explain_view(program_of(*view, session), options, session);
+    const ObjectPointer view = require_view(refresh->name.name, statement.catalog());
+    return explain_view(program_of(*view, statement), options, statement);
   }
   const auto* create = std::get_if<syntax::CreateTableAs>(&definition);
   if (create == nullptr || options.analyze) throw unsupported("this EXPLAIN of a definition");
-  return explain_query(Prepared(*create->query, {}).compile(session, false), options, session);
+  return explain_query(Prepared(*create->query, {}).compile(statement, false), options, statement);
 }
 
-ExplainLines explain_lines(const syntax::Statement& statement, const ExplainOptions& options,
-                           Session& session) {
-  if (const auto* execute = statement.as<syntax::Execute>()) {
-    return explain_query(bind_execute(*execute, session, options.analyze), options, session);
+ExplainLines explain_lines(const syntax::Statement& explained, const ExplainOptions& options,
+                           NamedStatements& named, QueryContext& statement) {
+  if (const auto* execute = explained.as<syntax::Execute>()) {
+    return explain_query(named.bind(*execute, statement, options.analyze), options, statement);
   }
-  if (const auto* query = statement.as<syntax::Query>()) {
-    return explain_query(Prepared(*query, {}).compile(session, options.analyze), options, session);
+  if (const auto* query = explained.as<syntax::Query>()) {
+    return explain_query(Prepared(*query, {}).compile(statement, options.analyze), options,
+                         statement);
   }
-  if (const auto* definition = statement.as<syntax::Definition>()) {
-    return explain_definition(*definition, options, session);
+  if (const auto* definition = explained.as<syntax::Definition>()) {
+    return explain_definition(*definition, options, statement);
   }
   throw unsupported("EXPLAIN of this statement");
 }
 
 }  // namespace
 
-void run_explain(const syntax::Explain& explain, Session& session, Reply& reply) {
+void run_explain(const syntax::Explain& explain, NamedStatements& named, QueryContext& statement,
+                 Reply& reply) {
   std::vector<std::vector<Value>> rows;
   for (std::string& line :
-       explain_lines(*explain.statement, explain_options(explain.options), session)) {
+       explain_lines(*explain.statement, explain_options(explain.options), named, statement)) {
     rows.push_back({std::move(line)});
   }
   reply.add_texts({"QUERY PLAN"}, rows);

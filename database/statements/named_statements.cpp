@@ -9,20 +9,13 @@
 namespace kleene::engine::inline database {
 namespace {
 
-Prepared& named_statement(const std::string& name, Session& session) {
-  const auto found = session.named_statements.find(name);
-  if (found != session.named_statements.end()) return *found->second;
-  throw Error(sqlstate::invalid_sql_statement_name,
-              fmt::format("prepared statement \"{}\" does not exist", name));
-}
-
 Word execute_argument(const syntax::Expr& argument, std::size_t index, const Type& type,
-                      Session& session) {
-  Binder binder(session);
+                      QueryContext& statement) {
+  Binder binder(statement);
   binder.allows_parameters = false;
   const Expr value = bind_row_expr(binder, argument, "EXECUTE parameter");
   const std::optional<Expr> cast = try_cast(binder, value, type, CastContext::assignment);
-  if (cast) return evaluate_constant(*cast, session.context());
+  if (cast) return evaluate_constant(*cast, statement.context());
   throw Error(sqlstate::datatype_mismatch,
               fmt::format("parameter ${} of type {} cannot be coerced to the expected type {}",
                           index + 1, type_name(value.type), type_name(type)))
@@ -31,27 +24,35 @@ Word execute_argument(const syntax::Expr& argument, std::size_t index, const Typ
 
 }  // namespace
 
-void run_prepare(const syntax::Prepare& prepare, Session& session) {
+Prepared& NamedStatements::require(const std::string& name) {
+  const auto found = statements_.find(name);
+  if (found != statements_.end()) return *found->second;
+  throw Error(sqlstate::invalid_sql_statement_name,
+              fmt::format("prepared statement \"{}\" does not exist", name));
+}
+
+void NamedStatements::prepare(const syntax::Prepare& prepare, QueryContext& statement) {
   std::vector<Type> types;
   for (const syntax::TypeName& name : prepare.parameter_types) {
     types.emplace_back(bind_type(name)).modifier = -1;
   }
   auto prepared = std::make_shared<Prepared>(*prepare.query, std::move(types));
-  prepared->compile(session, false);
-  if (!session.named_statements.emplace(prepare.name, std::move(prepared)).second) {
+  prepared->compile(statement, false);
+  if (!statements_.emplace(prepare.name, std::move(prepared)).second) {
     throw Error(sqlstate::duplicate_prepared_statement,
                 fmt::format("prepared statement \"{}\" already exists", prepare.name));
   }
 }
 
-void run_deallocate(const syntax::Deallocate& deallocate, Session& session) {
-  if (deallocate.name.empty()) return session.named_statements.clear();
-  named_statement(deallocate.name, session);
-  session.named_statements.erase(deallocate.name);
+void NamedStatements::deallocate(const std::string& name) {
+  if (name.empty()) return statements_.clear();
+  require(name);
+  statements_.erase(name);
 }
 
-CompiledQuery& bind_execute(const syntax::Execute& execute, Session& session, bool to_run) {
-  CompiledQuery& query = named_statement(execute.name, session).compile(session, to_run);
+CompiledQuery& NamedStatements::bind(const syntax::Execute& execute, QueryContext& statement,
+                                     bool to_run) {
+  CompiledQuery& query = require(execute.name).compile(statement, to_run);
   const std::vector<Type>& types = query.parameter_types();
   if (types.size() != execute.arguments.size()) {
     throw Error(
@@ -63,9 +64,9 @@ CompiledQuery& bind_execute(const syntax::Execute& execute, Session& session, bo
   std::vector<Word> words;
   words.reserve(types.size());
   for (std::size_t i = 0; i < types.size(); ++i) {
-    words.push_back(execute_argument(execute.arguments[i], i, types[i], session));
+    words.push_back(execute_argument(execute.arguments[i], i, types[i], statement));
   }
-  session.context().parameters = std::move(words);
+  statement.context().parameters = std::move(words);
   return query;
 }
 

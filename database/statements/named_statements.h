@@ -1,15 +1,27 @@
-// PREPARE, EXECUTE and DEALLOCATE.
+// A connection's PREPARE, EXECUTE and DEALLOCATE.
 #pragma once
 
-#include "database/session/session.h"
+#include <map>
+#include <memory>
+#include <string>
+
 #include "database/statements/prepared.h"
 
 namespace kleene::engine::inline database {
 
-void run_prepare(const syntax::Prepare& prepare, Session& session);
-void run_deallocate(const syntax::Deallocate& deallocate, Session& session);
+class NamedStatements {
+ public:
+  void prepare(const syntax::Prepare& prepare, QueryContext& statement);
+  // An empty name stands for all of them.
+  void deallocate(const std::string& name);
 
-// The named query, compiled as by `Prepared::compile`, with its arguments in the session's context.
-CompiledQuery& bind_execute(const syntax::Execute& execute, Session& session, bool to_run);
+  // The named query, compiled as by `Prepared::compile`, with its arguments in the context.
+  CompiledQuery& bind(const syntax::Execute& execute, QueryContext& statement, bool to_run);
+
+ private:
+  Prepared& require(const std::string& name);
+
+  std::map<std::string, std::shared_ptr<Prepared>, std::less<>> statements_;
+};
 
 }  // namespace kleene::engine::inline database

@@ -2,8 +2,7 @@
 
 #include <utility>
 
-#include "api/boundary.h"
-#include "database/session/session.h"
+#include "database/instance/deep_stack.h"
 #include "sql/syntax/parser.h"
 
 namespace kleene::engine::inline database {
@@ -19,34 +18,34 @@ Prepared::Prepared(std::string_view sql, std::vector<Type> parameter_types,
 Prepared::Prepared(const syntax::Query& query, std::vector<Type> parameter_types)
     : statement_{query}, parameter_types_(std::move(parameter_types)) {}
 
-CompiledQuery& Prepared::compile(Session& session, bool to_run) {
+CompiledQuery& Prepared::compile(QueryContext& statement, bool to_run) {
   if (!to_run || !writes_) {
-    session.read();
-    refresh(session);
+    statement.read();
+    refresh(statement);
   }
   if (to_run && writes_) {
-    session.write();
-    refresh(session);
+    statement.write();
+    refresh(statement);
   }
   return *compiled_;
 }
 
-CompiledQuery* Prepared::reuse(std::span<const WrittenLiteral> literals, Session& session) {
+CompiledQuery* Prepared::reuse(std::span<const WrittenLiteral> literals, QueryContext& statement) {
   // An error in a literal may come before the refusal to write.
-  if (writes_ && session.block.is_read_only()) return nullptr;
-  writes_ ? session.write() : session.read();
+  if (writes_ && statement.is_read_only()) return nullptr;
+  writes_ ? statement.write() : statement.read();
   const bool fits =
-      compiled_->is_current(session) && compiled_->take_literals(literals, session.context());
+      compiled_->is_current(statement) && compiled_->take_literals(literals, statement.context());
   return fits ? compiled_.get() : nullptr;
 }
 
-void Prepared::refresh(Session& session) {
-  if (compiled_ != nullptr && compiled_->is_current(session)) return;
+void Prepared::refresh(QueryContext& statement) {
+  if (compiled_ != nullptr && compiled_->is_current(statement)) return;
   compiled_.reset();
-  if (!prepared_at_) prepared_at_ = session.context().transaction_time;
+  if (!prepared_at_) prepared_at_ = statement.context().transaction_time;
   const LoweringOptions options{
       .parameter_types = parameter_types_, .literals = literals_, .clock = prepared_at_};
-  compiled_ = std::make_unique<CompiledQuery>(*statement_.as<syntax::Query>(), options, session);
+  compiled_ = std::make_unique<CompiledQuery>(*statement_.as<syntax::Query>(), options, statement);
   writes_ = compiled_->writes();
 }
 

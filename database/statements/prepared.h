@@ -23,15 +23,15 @@ class Prepared {
   const syntax::Statement& statement() const { return statement_; }
   bool is_query() const { return statement_.as<syntax::Query>() != nullptr; }
 
-  // The query, compiled for the database as it is now. The session can read afterwards, and with
+  // The query, compiled for the database as it is now. The statement can read afterwards, and with
   // `to_run`, write if the query does.
-  CompiledQuery& compile(Session& session, bool to_run);
+  CompiledQuery& compile(QueryContext& statement, bool to_run);
   // The query as it was compiled, ready to run with another statement's literals. Null if that
   // statement has to be compiled itself.
-  CompiledQuery* reuse(std::span<const WrittenLiteral> literals, Session& session);
+  CompiledQuery* reuse(std::span<const WrittenLiteral> literals, QueryContext& statement);
 
  private:
-  void refresh(Session& session);
+  void refresh(QueryContext& statement);
 
   syntax::Statement statement_;
   std::vector<Type> parameter_types_;

@@ -24,25 +24,25 @@ void Access::wait_for(Latch& latch, Latch::Mode mode) {
 void Access::read() {
   if (holding_ != Holding::nothing) return;
   if (is_writer_) return write();
-  wait_for(instance_.latch, Latch::Mode::shared);
+  wait_for(transaction_.latch, Latch::Mode::shared);
   holding_ = Holding::shared;
-  if (!instance_.shows_uncommitted_changes()) return;
+  if (!transaction_.shows_uncommitted_changes()) return;
 
   // Shelving costs about as much as the writer has spent so far. Waiting that long for a commit
   // first keeps the total linear, however often readers come.
-  const auto give_up = steady_clock::now() + instance_.uncommitted_work;
+  const auto give_up = steady_clock::now() + transaction_.uncommitted_work;
   end_statement();
-  const bool has_ended = instance_.writer_seat.lock(Latch::Mode::shared, [&] {
+  const bool has_ended = transaction_.writer_seat.lock(Latch::Mode::shared, [&] {
     runtime_.context.check_interrupt();
     return steady_clock::now() < give_up;
   });
   if (has_ended) {
     // With the seat held, no writer has the latch or any changes.
-    instance_.latch.lock(Latch::Mode::shared, [] { return true; });
-    instance_.writer_seat.unlock();
+    transaction_.latch.lock(Latch::Mode::shared, [] { return true; });
+    transaction_.writer_seat.unlock();
   } else {
     read_alone();
-    instance_.latch.downgrade();
+    transaction_.latch.downgrade();
   }
   holding_ = Holding::shared;
 }
@@ -51,44 +51,44 @@ void Access::read_alone() {
   if (is_writer_) return write();
   if (holding_ == Holding::exclusive) return;
   end_statement();
-  wait_for(instance_.latch, Latch::Mode::exclusive);
+  wait_for(transaction_.latch, Latch::Mode::exclusive);
   holding_ = Holding::exclusive;
-  if (instance_.shows_uncommitted_changes()) instance_.shelve(runtime_);
+  if (transaction_.shows_uncommitted_changes()) transaction_.shelve(runtime_);
 }
 
 void Access::write() {
   if (is_writing()) return;
   end_statement();
   if (!is_writer_) {
-    wait_for(instance_.writer_seat, Latch::Mode::exclusive);
+    wait_for(transaction_.writer_seat, Latch::Mode::exclusive);
     is_writer_ = true;
   }
-  wait_for(instance_.latch, Latch::Mode::exclusive);
+  wait_for(transaction_.latch, Latch::Mode::exclusive);
   resume_writing();
 }
 
 void Access::reclaim() {
   if (is_writing()) return;
-  instance_.latch.lock(Latch::Mode::exclusive, [] { return true; });
+  transaction_.latch.lock(Latch::Mode::exclusive, [] { return true; });
   resume_writing();
 }
 
 void Access::resume_writing() {
   holding_ = Holding::exclusive;
-  instance_.unshelve(runtime_);
+  transaction_.unshelve(runtime_);
   writing_since_ = steady_clock::now();
 }
 
 void Access::end_statement() noexcept {
-  if (is_writing()) instance_.uncommitted_work += steady_clock::now() - writing_since_;
-  if (std::exchange(holding_, Holding::nothing) != Holding::nothing) instance_.latch.unlock();
+  if (is_writing()) transaction_.uncommitted_work += steady_clock::now() - writing_since_;
+  if (std::exchange(holding_, Holding::nothing) != Holding::nothing) transaction_.latch.unlock();
 }
 
 void Access::end_transaction() noexcept {
-  if (is_writing()) instance_.uncommitted_work = {};
+  if (is_writing()) transaction_.uncommitted_work = {};
   const bool was_writer = std::exchange(is_writer_, false);
   end_statement();
-  if (was_writer) instance_.writer_seat.unlock();
+  if (was_writer) transaction_.writer_seat.unlock();
 }
 
 }  // namespace kleene::engine::inline database

@@ -9,15 +9,15 @@
 #include <chrono>
 #include <cstdint>
 
-#include "database/instance/instance.h"
+#include "database/transaction/write_transaction.h"
 
 namespace kleene::engine::inline database {
 
 class Access {
  public:
   // Waits end with 57014 when the runtime's statement is cancelled, and with 55P03 after `timeout`.
-  Access(Instance& instance, Runtime& runtime, const std::chrono::milliseconds& timeout)
-      : instance_(instance), runtime_(runtime), timeout_(timeout) {}
+  Access(WriteTransaction& transaction, Runtime& runtime, const std::chrono::milliseconds& timeout)
+      : transaction_(transaction), runtime_(runtime), timeout_(timeout) {}
 
   // The committed state, or the writer's own.
   void read();
@@ -41,7 +41,7 @@ class Access {
   void wait_for(Latch& latch, Latch::Mode mode);
   void resume_writing();
 
-  Instance& instance_;
+  WriteTransaction& transaction_;
   Runtime& runtime_;
   const std::chrono::milliseconds& timeout_;
   Holding holding_ = Holding::nothing;

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "database/instance/instance.h"
+#include "database/transaction/commit_log.h"
 
 namespace kleene::engine::inline database {
 

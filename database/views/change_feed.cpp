@@ -6,7 +6,7 @@
 #include <fmt/core.h>
 
 #include "database/instance/result_data.h"
-#include "database/session/session.h"
+#include "database/transaction/statement_context.h"
 
 namespace kleene::engine::inline database {
 
@@ -18,10 +18,10 @@ struct ChangeFeed::Subscriber {
 };
 
 std::shared_ptr<void> ChangeFeed::subscribe(const CatalogObject& view, Listener listener,
-                                            Session& session) {
+                                            StatementContext& statement) {
   if (!subscribers_.contains(view.id)) {
-    const LiveViews::Output output = session.instance().views.find(view, session);
-    output.view.watch(output.index, true, session.runtime());
+    const LiveViews::Output output = views_.find(view, statement);
+    output.view.watch(output.index, true, statement.runtime());
   }
   const auto subscriber = subscribers_[view.id].emplace_back(std::make_shared<Subscriber>());
   subscriber->listener = std::move(listener);
@@ -31,40 +31,44 @@ std::shared_ptr<void> ChangeFeed::subscribe(const CatalogObject& view, Listener 
           }};
 }
 
-void ChangeFeed::gather(LiveViews& views, Session& session) {
+bool ChangeFeed::gather(StatementContext& statement) {
+  bool has_queued = false;
   for (auto entry = subscribers_.begin(); entry != subscribers_.end();) {
-    const ObjectPointer view = session.catalog().find(entry->first);
-    const bool stays = view != nullptr && gather_view(*view, entry->second, views, session);
-    entry = stays ? std::next(entry) : subscribers_.erase(entry);
+    const ObjectPointer view = statement.catalog().find(entry->first);
+    has_queued = (view != nullptr && gather_view(*view, entry->second, statement)) || has_queued;
+    entry =
+        view != nullptr && !entry->second.empty() ? std::next(entry) : subscribers_.erase(entry);
   }
+  return has_queued;
 }
 
-bool ChangeFeed::gather_view(const CatalogObject& view, Subscribers& subscribers, LiveViews& views,
-                             Session& session) {
+bool ChangeFeed::gather_view(const CatalogObject& view, Subscribers& subscribers,
+                             StatementContext& statement) {
   std::erase_if(subscribers, [](const auto& subscriber) { return !subscriber->active; });
   try {
-    const LiveViews::Output output = views.find(view, session);
+    const LiveViews::Output output = views_.find(view, statement);
     if (subscribers.empty()) {
-      output.view.watch(output.index, false, session.runtime());
+      output.view.watch(output.index, false, statement.runtime());
       return false;
     }
-    const NetChange net = output.view.take_change(output.index, session.runtime());
-    if (net.removed.empty() && net.added.empty()) return true;
+    const NetChange net = output.view.take_change(output.index, statement.runtime());
+    if (net.removed.empty() && net.added.empty()) return false;
     const auto heading = std::make_shared<Heading>(view.fields());
     const auto copy = [&](const RowBuffer& rows) {
       auto data = std::make_shared<ResultData>(heading);
-      rows.for_each_batch([&](Batch batch) { data->append(session.heap(), batch); });
+      rows.for_each_batch([&](Batch batch) { data->append(statement.heap(), batch); });
       return Result(std::move(data));
     };
     Delivery delivery{subscribers, {copy(net.removed), copy(net.added)}};
     const std::lock_guard lock(queue_mutex_);
     queue_.push_back(std::move(delivery));
-    session.owes_delivery = true;
+    return true;
   } catch (const std::exception& error) {
     // The commit stands.
-    session.warn(fmt::format("subscribers to \"{}\" missed a change: {}", view.name, error.what()));
+    statement.warn(
+        fmt::format("subscribers to \"{}\" missed a change: {}", view.name, error.what()));
   }
-  return true;
+  return false;
 }
 
 std::optional<ChangeFeed::Delivery> ChangeFeed::next_delivery() {
@@ -75,7 +79,7 @@ std::optional<ChangeFeed::Delivery> ChangeFeed::next_delivery() {
   return delivery;
 }
 
-void ChangeFeed::deliver(Session& session) {
+void ChangeFeed::deliver(StatementContext& statement) {
   const std::lock_guard lock(delivery_mutex_);
   if (std::exchange(delivering_, true)) return;
   while (const std::optional<Delivery> delivery = next_delivery()) {
@@ -84,9 +88,9 @@ void ChangeFeed::deliver(Session& session) {
       try {
         if (subscriber->active) subscriber->listener(delivery->change);
       } catch (const std::exception& error) {
-        session.warn(fmt::format("a view's listener failed: {}", error.what()));
+        statement.warn(fmt::format("a view's listener failed: {}", error.what()));
       } catch (...) {
-        session.warn("a view's listener failed");
+        statement.warn("a view's listener failed");
       }
     }
   }

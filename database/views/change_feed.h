@@ -17,14 +17,18 @@ namespace kleene::engine::inline database {
 
 class ChangeFeed {
  public:
+  explicit ChangeFeed(LiveViews& views) : views_(views) {}
+
   // These two need the database alone, in a committed state. The subscription lasts as long as the
   // returned token.
-  std::shared_ptr<void> subscribe(const CatalogObject& view, Listener listener, Session& session);
-  void gather(LiveViews& views, Session& session);
+  std::shared_ptr<void> subscribe(const CatalogObject& view, Listener listener,
+                                  StatementContext& statement);
+  // Returns whether it has queued anything for `deliver`.
+  bool gather(StatementContext& statement);
 
   // Returns once all that was gathered has been delivered, by this thread or another. Within a
-  // listener it leaves that to the delivery in progress. Failures are warnings for `session`.
-  void deliver(Session& session);
+  // listener it leaves that to the delivery in progress. Failures are warnings for `statement`.
+  void deliver(StatementContext& statement);
 
  private:
   struct Subscriber;
@@ -35,11 +39,12 @@ class ChangeFeed {
     Change change;
   };
 
-  // Returns whether the view still has subscribers.
-  bool gather_view(const CatalogObject& view, Subscribers& subscribers, LiveViews& views,
-                   Session& session);
+  // Returns whether it has queued a change.
+  bool gather_view(const CatalogObject& view, Subscribers& subscribers,
+                   StatementContext& statement);
   std::optional<Delivery> next_delivery();
 
+  LiveViews& views_;
   std::map<ObjectId, Subscribers> subscribers_;
   std::mutex queue_mutex_;
   std::deque<Delivery> queue_;

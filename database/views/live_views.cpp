@@ -5,8 +5,10 @@
 
 #include <fmt/core.h>
 
-#include "database/session/session.h"
+#include "database/transaction/statement_context.h"
 #include "database/views/programs.h"
+#include "datalog/rewrite/laziness/lazy_program.h"
+#include "datalog/rewrite/maintainable.h"
 
 namespace kleene::engine::inline database {
 namespace {
@@ -39,30 +41,30 @@ bool reads_the_same(const ObjectPointer& before, const ObjectPointer& now) {
 
 }  // namespace
 
-LiveViews::Output LiveViews::find(const CatalogObject& object, Session& session) {
+LiveViews::Output LiveViews::find(const CatalogObject& object, StatementContext& statement) {
   std::unique_lock lock(mutex_);
   follow_catalog();
-  Entry& entry = compiled(entry_id(object), session);
-  build_inputs(entry, session);
+  Entry& entry = compiled(entry_id(object), statement);
+  build_inputs(entry, statement);
   lock.unlock();
   const std::size_t index = object.as<ViewDefinition>()->output;
-  entry.view->table(index, session.runtime());
+  entry.view->table(index, statement.runtime());
   return {*entry.view, index};
 }
 
-LiveViews::Entry& LiveViews::compiled(ObjectId id, Session& session) {
+LiveViews::Entry& LiveViews::compiled(ObjectId id, StatementContext& statement) {
   Entry& entry = entries_[id];
   if (entry.basis.empty()) {
     outdated_.insert(id);
-    compile(entry, catalog_.find(id), session);
+    compile(entry, catalog_.find(id), statement);
     list_as_reader(id, true);
     outdated_.erase(id);
   }
   return entry;
 }
 
-void LiveViews::compile(Entry& entry, const ObjectPointer& object, Session& session) {
-  Program program = view_program(*object, session);
+void LiveViews::compile(Entry& entry, const ObjectPointer& object, StatementContext& statement) {
+  Program program = view_program(*object, statement);
   entry.inputs.clear();
   entry.height = 1;
   for (const Relation& relation : program.relations) {
@@ -70,28 +72,30 @@ void LiveViews::compile(Entry& entry, const ObjectPointer& object, Session& sess
     if (stored == nullptr) continue;
     const ObjectPointer& input = entry.inputs[stored->name] = catalog_.require(stored->name);
     if (input->kind() != ObjectKind::materialized_view) continue;
-    entry.height = std::max(entry.height, compiled(entry_id(*input), session).height + 1);
+    entry.height = std::max(entry.height, compiled(entry_id(*input), statement).height + 1);
   }
   if (entry.height > max_view_height) {
     throw Error(sqlstate::statement_too_complex,
                 fmt::format("materialized views are nested more than {} deep", max_view_height));
   }
 
+  ViewRules rules{made_lazy(std::make_shared<Program>(program)),
+                  made_maintainable(std::move(program))};
   if (entry.view != nullptr) {
-    entry.view->redefine(std::move(program));
+    entry.view->redefine(std::move(rules));
   } else {
     const auto input_rows = [&entry](const Stored& input) {
       return entry.input_rows.at(input.name);
     };
     entry.view =
-        std::make_unique<View>(object->name, std::move(program), session.heap(), input_rows);
+        std::make_unique<View>(object->name, std::move(rules), statement.heap(), input_rows);
   }
   entry.basis = basis_of(object, catalog_);
 }
 
-void LiveViews::build_inputs(Entry& entry, Session& session) {
+void LiveViews::build_inputs(Entry& entry, StatementContext& statement) {
   if (entry.inputs_built) return;
-  for (const auto& [name, input] : entry.inputs) entry.input_rows[name] = session.rows_of(*input);
+  for (const auto& [name, input] : entry.inputs) entry.input_rows[name] = statement.rows_of(*input);
   entry.inputs_built = true;
 }
 
@@ -161,7 +165,7 @@ void LiveViews::follow_catalog() {
   catalog_version_ = catalog_.version();
 }
 
-void LiveViews::maintain(std::span<const TableChange> changes, Runtime& runtime) {
+void LiveViews::follow(std::span<const TableChange> changes, Runtime& runtime) {
   follow_catalog();
   if (changes.empty()) return;
   try {
@@ -172,13 +176,13 @@ void LiveViews::maintain(std::span<const TableChange> changes, Runtime& runtime)
   }
 }
 
-void LiveViews::build_dependents(std::vector<ObjectId> objects, Session& session) {
+void LiveViews::build_dependents(std::vector<ObjectId> objects, StatementContext& statement) {
   try {
     for (std::size_t i = 0; i < objects.size(); ++i) {
       if (!dependents_built_.insert(objects[i]).second) continue;
       for (const ObjectPointer& dependent : catalog_.dependents(objects[i])) {
         if (dependent->kind() == ObjectKind::table) continue;
-        if (dependent->kind() == ObjectKind::materialized_view) find(*dependent, session);
+        if (dependent->kind() == ObjectKind::materialized_view) find(*dependent, statement);
         objects.push_back(dependent->id);
       }
     }

@@ -14,17 +14,17 @@
 #include <string>
 #include <vector>
 
+#include "database/transaction/change_follower.h"
+#include "database/transaction/statement_context.h"
 #include "eval/views/view.h"
 #include "storage/catalog/catalog.h"
 
 namespace kleene::engine::inline database {
 
-class Session;
-
 // The most materialized views that may stand one upon another.
 inline constexpr std::size_t max_view_height = 500;
 
-class LiveViews {
+class LiveViews final : public ChangeFollower {
  public:
   struct Output {
     View& view;
@@ -34,18 +34,13 @@ class LiveViews {
   explicit LiveViews(Catalog& catalog) : catalog_(catalog) {}
 
   // A materialized view, built. Readers may call this at once; the rest is for the writer.
-  Output find(const CatalogObject& object, Session& session);
+  Output find(const CatalogObject& object, StatementContext& statement);
 
-  bool any_compiled() const { return !readers_.empty(); }
-
-  // Follows the catalog, and then `changes`.
-  void maintain(std::span<const TableChange> changes, Runtime& runtime);
-  // Builds the views over these objects, so that a change which breaks one fails now.
-  void build_dependents(std::vector<ObjectId> objects, Session& session);
-  void invalidate_all();
-
-  // At the end of a transaction, when no rollback can bring a dropped view back.
-  void forget_dropped();
+  bool follows_rows() const override { return !readers_.empty(); }
+  void follow(std::span<const TableChange> changes, Runtime& runtime) override;
+  void build_dependents(std::vector<ObjectId> objects, StatementContext& statement) override;
+  void invalidate_all() override;
+  void forget_dropped() override;
 
   void mark(MarkValue mark) const;
 
@@ -60,9 +55,9 @@ class LiveViews {
     bool inputs_built = false;
   };
 
-  Entry& compiled(ObjectId id, Session& session);
-  void compile(Entry& entry, const ObjectPointer& object, Session& session);
-  void build_inputs(Entry& entry, Session& session);
+  Entry& compiled(ObjectId id, StatementContext& statement);
+  void compile(Entry& entry, const ObjectPointer& object, StatementContext& statement);
+  void build_inputs(Entry& entry, StatementContext& statement);
   void list_as_reader(ObjectId id, bool listed);
   std::vector<View*> views_over(std::span<const TableChange> changes) const;
   void follow_catalog();

@@ -114,7 +114,7 @@ TableProgram compile_over_tables(std::string name, std::string source, Context& 
                                  const TableEnvironment& environment) {
   frontend::CompileOptions options{.host_functions = environment.find_functions,
                                    .keeps_text = true};
-  if (environment.file_access) options.preprocessor.read_file = frontend::read_included_file;
+  if (environment.file_access) options.preprocessor.read_file = read_included_file;
   frontend::Compiled compiled =
       frontend::compile(std::move(name), std::move(source), options, context);
   if (!compiled.errors.empty()) throw first_with_the_rest(std::move(compiled.errors));

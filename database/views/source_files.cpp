@@ -4,7 +4,7 @@
 
 #include "storage/formats/input.h"
 
-namespace kleene::engine::inline database::frontend {
+namespace kleene::engine::inline database {
 
 std::optional<std::string> read_included_file(const std::string& path) {
   std::error_code ignored;
@@ -12,4 +12,4 @@ std::optional<std::string> read_included_file(const std::string& path) {
   return read_text_file(path);
 }
 
-}  // namespace kleene::engine::inline database::frontend
+}  // namespace kleene::engine::inline database

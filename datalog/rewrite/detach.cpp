@@ -6,6 +6,8 @@
 // Unsound for a bag, which counts the matches, and for a volatile rule. A part stays if it reads
 // the rule's own recursion, where `exists` has no meaning, or if it can fail, since the rest guards
 // it.
+#include <boost/property_map/property_map.hpp>
+// It needs the header above.
 #include <boost/pending/disjoint_sets.hpp>
 #include <map>
 #include <set>

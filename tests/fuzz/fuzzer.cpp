@@ -12,6 +12,7 @@
 #include "database/copy/fact_text.h"
 #include "database/instance/conversion.h"
 #include "datalog/frontend/compile.h"
+#include "datalog/rewrite/laziness/lazy_program.h"
 #include "datalog/rewrite/rewrite.h"
 #include "eval/evaluation.h"
 #include "sql/syntax/parser.h"
@@ -67,7 +68,7 @@ void fuzz_datalog(Engine& engine, std::string_view input) {
   }
   rewrite(compiled.program, engine.context);
   const auto program = std::make_shared<const Program>(std::move(compiled.program));
-  Evaluation evaluation(program, engine.runtime, [&](const Stored& stored) {
+  Evaluation evaluation(made_lazy(program), engine.runtime, [&](const Stored& stored) {
     std::vector<Type> types;
     for (const Field& field : schema.find(stored.name)->columns()) types.push_back(field.type);
     return std::make_shared<const Table>(engine.heap, types);

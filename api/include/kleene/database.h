@@ -12,7 +12,7 @@
 namespace kleene {
 
 namespace engine::inline database {
-class Instance;
+class SharedState;
 }
 
 // The library's version, such as "0.1.0".
@@ -44,7 +44,7 @@ class Database {
   void define(HostFunction function);
 
  private:
-  std::shared_ptr<engine::Instance> instance_;
+  std::shared_ptr<engine::SharedState> instance_;
 };
 
 }  // namespace kleene

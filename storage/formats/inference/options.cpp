@@ -97,13 +97,13 @@ void set_delimiter(ReadOptions& options, const std::string& value) {
   options.delimiter = value == "\\t" ? "\t" : value;
 }
 
-char one_byte(const std::string& value) {
+char single_byte(const std::string& value) {
   if (value.size() != 1 || value == "\n" || value == "\r") throw Expected{"one ASCII character"};
   return value[0];
 }
 
 void set_quote(ReadOptions& options, const std::string& value) {
-  options.quote = value.empty() ? "" : std::string{one_byte(value)};
+  options.quote = value.empty() ? "" : std::string{single_byte(value)};
 }
 
 void set_decimal(ReadOptions& options, const std::string& value) {
@@ -132,7 +132,7 @@ constexpr std::array option_setters{
     OptionSetter{"format", set_format},
     OptionSetter{"delimiter", set_delimiter},
     OptionSetter{"quote", set_quote},
-    OptionSetter{"escape", [](auto& to, auto& value) { to.escape = one_byte(value); }},
+    OptionSetter{"escape", [](auto& to, auto& value) { to.escape = single_byte(value); }},
     OptionSetter{"comment", [](auto& to, auto& value) { to.comment = value; }},
     OptionSetter{"null_text", [](auto& to, auto& value) { to.null = value; }},
     OptionSetter{

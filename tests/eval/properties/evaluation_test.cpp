@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "datalog/rewrite/laziness/lazy_program.h"
 #include "tests/eval/properties/engine_rig.h"
 
 namespace kleene::engine {
@@ -22,7 +23,9 @@ TEST(RandomPrograms, GiveTheReferenceRowsUnderAnyOptionsAndAgainAfterAReset) {
   test::for_each_seed(1500, [&](test::Chance& chance) {
     RandomCase made = random_case(chance);
     EngineRig rig(chance, workers, made);
-    Evaluation evaluation(std::make_shared<Program>(rig.program), rig.runtime, rig.source());
+    const std::shared_ptr<const Program> program = std::make_shared<Program>(rig.program);
+    Evaluation evaluation(rig.runtime.options.laziness ? made_lazy(program) : program, rig.runtime,
+                          rig.source());
     bool had_rows = false;
     for (int run = 1; run <= 2 && !testing::Test::HasFailure(); ++run) {
       const auto expected = reference_outputs(made.program, made.tables, 20'000);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "datalog/rewrite/laziness/lazy_program.h"
+#include "datalog/rewrite/maintainable.h"
 #include "eval/views/view.h"
 #include "tests/eval/properties/engine_rig.h"
 
@@ -39,7 +41,9 @@ TEST(RandomViews, MatchTheReferenceAfterEachChangeAndFeedTheDifference) {
     auto before = reference_outputs(made.program, made.tables, 5'000);
     if (!before) return false;
     EngineRig rig(chance, workers, made);
-    View view("view", rig.program, rig.heap, rig.source());
+    View view("view",
+              {made_lazy(std::make_shared<Program>(rig.program)), made_maintainable(rig.program)},
+              rig.heap, rig.source());
     view.watch(0, true, rig.runtime);
     EXPECT_EQ(sorted_tuples(*view.table(0, rig.runtime)), before->front())
         << rig.describe(made.tables);

@@ -1,4 +1,4 @@
-#include "database/session/settings.h"
+#include "database/session/set_and_show.h"
 
 #include <algorithm>
 

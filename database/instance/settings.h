@@ -7,15 +7,10 @@
 #include <map>
 #include <set>
 #include <string>
-#include <string_view>
-#include <vector>
 
 #include "eval/runtime/runtime.h"
-#include "sql/syntax/statement.h"
 
 namespace kleene::engine::inline database {
-
-class Session;
 
 enum class MessageLevel : std::uint8_t { debug, log, notice, warning, error };
 
@@ -38,17 +33,5 @@ struct Settings {
   // PostgreSQL's settings that have no effect here, and those with a dot in their name.
   std::map<std::string, std::string, std::less<>> inert;
 };
-
-// SET and RESET. Raises 42704 for an unknown name, and 22023 for a bad value.
-void run_set(const syntax::Set& set, Session& session);
-
-struct ShownSetting {
-  std::string name;
-  std::string value;
-  std::string description;
-};
-
-ShownSetting show_setting(std::string_view name, Session& session);
-std::vector<ShownSetting> show_settings(Session& session);
 
 }  // namespace kleene::engine::inline database

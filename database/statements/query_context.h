@@ -1,0 +1,37 @@
+// What a query needs beyond a StatementContext. Only compiling it shows whether it writes, so it
+// asks for its own access. And its plan may outlive the statement.
+#pragma once
+
+#include <cstdint>
+
+#include "database/instance/settings.h"
+#include "database/transaction/statement_context.h"
+
+namespace kleene::engine::inline database {
+
+// A plan is out of date once one of these has changed.
+struct PlanEpoch {
+  std::uint64_t catalog_version = 0;
+  std::uint64_t heap_collections = 0;
+  std::size_t host_functions = 0;
+
+  bool operator==(const PlanEpoch&) const = default;
+};
+
+class QueryContext : public StatementContext {
+ public:
+  // One of these must come before any use of the catalog, the tables or the heap.
+  virtual void read() = 0;
+  virtual void
+  write() = 0;  // After `read`, the database may have changed by the time this returns.
+  virtual bool is_read_only() const = 0;
+
+  virtual PlanEpoch plan_epoch() const = 0;
+  virtual const Settings::Compilation& compilation_settings() const = 0;
+  virtual std::uint64_t statement_number() const = 0;
+
+  // Brings the views up to date with the statement's changes so far.
+  virtual void maintain_views() = 0;
+};
+
+}  // namespace kleene::engine::inline database
