@@ -21,8 +21,8 @@ constexpr auto comparison_kinds = std::to_array<ComparisonKind>({{"=", ExprKind:
                                                                  {">", ExprKind::greater},
                                                                  {">=", ExprKind::greater_equal}});
 
-const Function& sole_overload(const std::string& name) {
-  return *find_functions("datalog." + name)[0];
+const Function& sole_overload(std::string_view name) {
+  return *find_functions(std::string("datalog.").append(name))[0];
 }
 
 }  // namespace

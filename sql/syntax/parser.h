@@ -18,7 +18,7 @@ inline constexpr std::size_t max_statement_bytes = std::size_t{256} << 20;
 
 // The most tokens that go through the grammar at once, which cannot be interrupted. Long lists
 // after VALUES, IN and ARRAY go a piece at a time.
-inline constexpr std::size_t max_grammar_tokens = 500'000;
+inline constexpr std::size_t max_grammar_tokens = 1'000'000;
 
 // `sql` holds at most one statement, with or without its semicolon.
 Statement parse_statement(std::string_view sql);

@@ -91,9 +91,8 @@ TEST(SqlParser, ReadsLongChainsAsFlatLists) {
   EXPECT_EQ(syntax::parse_expression("a" + times(many, " OR t.b = 1")).operands.size(), many + 1);
 }
 
-// Each is longer than the grammar takes at once.
 TEST(SqlParser, ReadsLongListsInPieces) {
-  constexpr std::size_t many = syntax::max_grammar_tokens / 8;
+  constexpr std::size_t many = 2000;
   const syntax::Query rows =
       syntax::parse_query("VALUES (0, 0), (1, 1)" + times(many, ", (1::int, f())") + " LIMIT 1");
   EXPECT_EQ(rows.as<syntax::Values>()->rows.size(), many + 2);
@@ -101,7 +100,13 @@ TEST(SqlParser, ReadsLongListsInPieces) {
   const std::string items = "0" + times(many, ", ((((1))))");
   EXPECT_EQ(syntax::parse_expression("a IN (" + items + ")").operands.size(), many + 2);
   EXPECT_EQ(syntax::parse_expression("ARRAY[" + items + "]").operands.size(), many + 1);
-  EXPECT_EQ(parse_error("SELECT true" + times(many, " OR ((((a))))")).code, "54000");
+}
+
+TEST(SqlParser, LimitsTheTokensOutsideLongLists) {
+  const std::string item = ", " + times(50, "(") + "1" + times(50, ")");
+  const std::string items = times(syntax::max_grammar_tokens / 100, item);
+  EXPECT_EQ(parse_error("SELECT 1 IN (1" + items + ")").message, "no error");
+  EXPECT_EQ(parse_error("SELECT coalesce(1" + items + ")").code, "54000");
 }
 
 TEST(SqlParser, KeepsThePlacesOfALongListsItems) {

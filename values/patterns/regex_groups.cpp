@@ -16,7 +16,10 @@ class PathWalker {
       : program_(program),
         text_(text),
         match_(match),
-        slots_(2 * program.groups, std::string_view::npos) {}
+        slots_(2 * program.groups, std::string_view::npos) {
+    constexpr std::size_t usual_tasks = 60;
+    tasks_.reserve(usual_tasks);
+  }
 
   // For a short match: one walk over all of it, with a bit for each step at each offset.
   std::vector<std::size_t> backtrack() {
