@@ -21,11 +21,14 @@ all:
 run: all
 	cd examples/org_chart && $(abspath $(BUILD))/kleene --table staff=staff.csv -f query.sql
 
+# The tests have a build of their own, with assertions on.
+TEST_BUILD ?= $(BUILD)/test
+TEST_FLAGS ?= -DCMAKE_CXX_FLAGS_DEBUG=-O1
 test:
 	@tools/install-packages build test
-	$(configure)
-	$(compile)
-	ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure
+	cmake -S . -B $(TEST_BUILD) -DCMAKE_BUILD_TYPE=Debug $(TEST_FLAGS) $(CMAKE_FLAGS)
+	cmake --build $(TEST_BUILD) --parallel $(JOBS)
+	ctest --test-dir $(TEST_BUILD) --parallel $(JOBS) --output-on-failure
 
 # A debug configuration has the fewest translation units, and includes the assertions.
 lint:
@@ -37,8 +40,8 @@ lint:
 SANITIZE ?= address,undefined
 sanitize:
 	@tools/install-packages sanitize
-	CC=clang-19 CXX=clang++-19 $(MAKE) test BUILD=build-$(firstword $(subst $(comma), ,$(SANITIZE))) \
-	  CMAKE_FLAGS="-DKLEENE_SANITIZE=$(SANITIZE) -DCMAKE_BUILD_TYPE=Debug"
+	CC=clang-19 CXX=clang++-19 $(MAKE) test TEST_FLAGS=-DKLEENE_SANITIZE=$(SANITIZE) \
+	  TEST_BUILD=build-$(firstword $(subst $(comma), ,$(SANITIZE)))
 comma = ,
 
 # For example: make bench BENCH_FLAGS="--scale 0.1 closure". See bench/run.py --help.
@@ -56,10 +59,10 @@ fuzz:
 
 # Every search for faults, at length and on new seeds. It takes hours.
 soak: export KLEENE_SEED := $(shell date +%s)
-soak: test
+soak: all test
 	python3 -B tests/postgres/differential.py $(BUILD)/kleene --queries 100000 --seed random
-	KLEENE_SEEDS=100000 $(BUILD)/tests/eval_tests --gtest_filter='Random*'
-	KLEENE_SEEDS=100000 $(BUILD)/tests/sql_tests --gtest_filter='Random*'
+	KLEENE_SEEDS=100000 $(TEST_BUILD)/tests/eval_tests --gtest_filter='Random*'
+	KLEENE_SEEDS=100000 $(TEST_BUILD)/tests/sql_tests --gtest_filter='Random*'
 	$(MAKE) fuzz
 	$(MAKE) sanitize
 

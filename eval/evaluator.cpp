@@ -318,6 +318,9 @@ void Evaluator::stream(RelationId id, Sink& sink) {
 // Runs a recursion no further than this reader needs, and leaves it for the next to take further.
 void Evaluator::send_rounds(RelationId id, Sink& sink) {
   const std::vector<RelationId>& members = strata.strata[strata.stratum_of[id]].relations;
+  if (RelationProfile* profile = profile_of(id)) {
+    profile->strategy = describe(choose_strategy({}, {.reader_is_limited = true}, runtime.options));
+  }
   for (RowId sent = 0;;) {
     const Table& table = *store_of(id).table();
     send_rows(Rows(table, {std::exchange(sent, table.end()), table.end()}), sink, runtime);

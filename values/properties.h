@@ -46,6 +46,13 @@ enum class Role : std::uint8_t {
   single_row,  // An aggregate that fails on a second row.
 };
 
+// How far the results may differ for arguments that are equal, but spelled differently.
+enum class Difference : std::uint8_t {
+  none,
+  last_digits,  // 1.0 / 3 and 1.000000000000000000000 / 3 are rounded at different places.
+  any,          // 1.0 and 1.00 are cast to different texts.
+};
+
 struct Properties {
   Role role = Role::none;
   // By argument. The second also stands for any later ones. A function with a slope gives NULL only
@@ -53,8 +60,7 @@ struct Properties {
   std::array<Slope, 2> slopes{};
   // Along a slope, different arguments may give the same result, as they do when it is rounded.
   bool can_settle = true;
-  // Equal arguments may give unequal results, as 1.0 and 1.00 do when they are cast to text.
-  bool tells_equals_apart = true;
+  Difference tells_equals_apart = Difference::any;
   bool ignores_duplicates = false;  // Of an aggregate: a row that comes again changes nothing.
   bool writes = false;              // It changes the database.
 };
@@ -63,11 +69,11 @@ namespace laws {
 
 // Equal arguments give equal results, and that is all.
 constexpr Properties by_value(Role role = Role::none) {
-  return {.role = role, .tells_equals_apart = false};
+  return {.role = role, .tells_equals_apart = Difference::none};
 }
 
 constexpr Properties monotone(Role role, Slope first, Slope second = Slope::unknown) {
-  return {.role = role, .slopes = {first, second}, .tells_equals_apart = false};
+  return {.role = role, .slopes = {first, second}, .tells_equals_apart = Difference::none};
 }
 
 // For a type that neither rounds nor saturates.
@@ -78,9 +84,10 @@ constexpr Properties exact(Properties properties) {
 
 // For an aggregate.
 constexpr Properties idempotent(Role role = Role::none) {
-  return {.role = role, .tells_equals_apart = false, .ignores_duplicates = true};
+  return {.role = role, .tells_equals_apart = Difference::none, .ignores_duplicates = true};
 }
 
+inline constexpr Properties approximation{.tells_equals_apart = Difference::last_digits};
 inline constexpr Properties addition = monotone(Role::add, Slope::rising, Slope::rising);
 inline constexpr Properties subtraction = monotone(Role::subtract, Slope::rising, Slope::falling);
 inline constexpr Properties multiplication = monotone(Role::multiply, Slope::scaled, Slope::scaled);

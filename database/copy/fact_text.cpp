@@ -22,7 +22,7 @@ class FactReader {
   Word read() {
     begin(type_);
     while (!open_.empty()) {
-      const Constructor& constructor = *open_.back().constructor;
+      const frontend::Constructor& constructor = *open_.back().constructor;
       const std::size_t done = words_.size() - open_.back().first;
       if (done < constructor.fields.size()) {
         if (done > 0) expect(",");
@@ -39,7 +39,7 @@ class FactReader {
 
  private:
   struct OpenTerm {
-    const Constructor* constructor;
+    const frontend::Constructor* constructor;
     std::size_t first;  // Where its fields start in `words_`.
   };
 
@@ -62,7 +62,7 @@ class FactReader {
   void begin_branch(const frontend::DeclaredType& type) {
     expect("$");
     const std::string_view name = rest_.substr(0, rest_.find_first_of("(),] \t"));
-    const Constructor* branch = types_.find_branch(name);
+    const frontend::Constructor* branch = types_.find_branch(name);
     if (branch == nullptr || branch->type != &type) fail("a branch of " + type.name);
     rest_.remove_prefix(name.size());
     open(*branch);
@@ -73,7 +73,7 @@ class FactReader {
     }
   }
 
-  void open(const Constructor& constructor) {
+  void open(const frontend::Constructor& constructor) {
     heap_.memory().require(open_.size() * sizeof(OpenTerm));
     open_.push_back({&constructor, words_.size()});
   }

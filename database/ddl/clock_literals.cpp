@@ -25,7 +25,11 @@ std::string with_values_written(std::string_view sql, const Binder& binder, std:
   std::vector<TextEdit> edits;
   edits.reserve(values.size());
   for (const auto& [start, value] : values) {
-    edits.push_back({start, next_token(sql, start).end(), sql_string(value)});
+    std::size_t end = next_token(sql, start).end();
+    if (const SqlToken next = next_token(sql, end); next.is("uescape")) {
+      end = next_token(sql, next.end()).end();
+    }
+    edits.push_back({start, end, sql_string(value)});
   }
   return apply_edits(sql, std::move(edits));
 }

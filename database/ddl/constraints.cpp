@@ -22,28 +22,37 @@
 namespace kleene::engine::inline database {
 namespace {
 
+bool all_rows_pass(const CatalogObject& table, const Expr& condition, StatementContext& statement) {
+  Scratch& scratch = statement.runtime().scratch(0);
+  bool pass = true;
+  table.rows().for_each_batch([&](Batch rows, const RowId*) {
+    if (!pass) return;
+    statement.context().check_interrupt();
+    const Scratch::Scope scope(scratch);
+    const Word* holds = evaluate(condition, rows, statement.context(), scratch);
+    pass = std::count(holds, holds + rows.size, 0) == 0;
+  });
+  return pass;
+}
+
 void validate_check(const CatalogObject& table, const CheckConstraint& check,
                     StatementContext& statement) {
   Binder binder(statement);
   const Expr condition = bind_row_condition(binder, table, check.expression);
-  if (!check.validated) return;
-  Scratch& scratch = statement.runtime().scratch(0);
-  table.rows().for_each_batch([&](Batch rows, const RowId*) {
-    statement.context().check_interrupt();
-    const Scratch::Scope scope(scratch);
-    const Word* holds = evaluate(condition, rows, statement.context(), scratch);
-    if (std::count(holds, holds + rows.size, 0) == 0) return;
-    throw Error(sqlstate::check_violation,
-                fmt::format("check constraint \"{}\" of relation \"{}\" is violated by some row",
-                            check.name, table.name));
-  });
+  if (!check.validated || all_rows_pass(table, condition, statement)) return;
+  throw Error(sqlstate::check_violation,
+              fmt::format("check constraint \"{}\" of relation \"{}\" is violated by some row",
+                          check.name, table.name));
 }
 
 // A plain index is only recorded: a search by equality builds the index that it needs.
 void validate_index(const CatalogObject& table, const IndexDefinition& index,
                     StatementContext& statement) {
-  if (!index.is_unique()) return;
   Binder binder(statement);
+  if (const auto check = bind_clock_check(binder, table, index)) {
+    all_rows_pass(table, *check, statement);
+  }
+  if (!index.is_unique()) return;
   for (const Expr& key : bind_index(binder, table, index).keys) {
     if (is_comparable(key.type)) continue;
     throw Error(sqlstate::undefined_object,

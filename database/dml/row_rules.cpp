@@ -14,6 +14,12 @@ RowRules::RowRules(const CatalogObject& table, Environment& environment)
   for (std::size_t column = 0; column < table.columns.size(); ++column) {
     if (table.columns[column].not_null) required_.push_back(column);
   }
+  for (const IndexDefinition& index : definition().indexes) {
+    Binder binder(environment);
+    if (auto check = bind_clock_check(binder, table, index)) {
+      index_checks_.push_back(std::move(*check));
+    }
+  }
 }
 
 void RowRules::check(Batch rows, Runtime& runtime) {
@@ -43,6 +49,10 @@ void RowRules::check(Batch rows, Runtime& runtime) {
     failure.emplace(sqlstate::check_violation,
                     fmt::format("new row for relation \"{}\" violates check constraint \"{}\"",
                                 table_.name, constraints[i].name));
+  }
+  for (const Expr& check : index_checks_) {
+    const Scratch::Scope scope(runtime.scratch(0));
+    if (rows.size > 0) evaluate(check, rows, runtime.context, runtime.scratch(0));
   }
   if (!failure) return;
   throw std::move(*failure).with_detail(fmt::format(

@@ -18,7 +18,9 @@ class RowRules {
   RowRules(const CatalogObject& table, Environment& environment);
 
   // Whether `check` can fail.
-  bool has_checks() const { return !required_.empty() || !definition().checks.empty(); }
+  bool has_checks() const {
+    return !required_.empty() || !definition().checks.empty() || !index_checks_.empty();
+  }
   // Raises 23502 or 23514 for the first row that fails.
   void check(Batch rows, Runtime& runtime);
 
@@ -34,6 +36,7 @@ class RowRules {
   Environment& environment_;
   std::vector<std::size_t> required_;  // The NOT NULL columns.
   std::vector<Expr> checks_;
+  std::vector<Expr> index_checks_;           // These fail by raising an error.
   std::vector<std::optional<Expr>> values_;  // By column.
 };
 

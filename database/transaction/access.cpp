@@ -1,5 +1,6 @@
 #include "database/transaction/access.h"
 
+#include <cassert>
 #include <optional>
 #include <utility>
 
@@ -68,6 +69,7 @@ void Access::write() {
 }
 
 void Access::reclaim() {
+  assert(is_writer_);
   if (is_writing()) return;
   transaction_.latch.lock(Latch::Mode::exclusive, [] { return true; });
   resume_writing();

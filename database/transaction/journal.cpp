@@ -1,6 +1,7 @@
 #include "database/transaction/journal.h"
 
 #include <algorithm>
+#include <cassert>
 #include <numeric>
 #include <utility>
 
@@ -50,11 +51,13 @@ void Journal::put(ObjectPointer object) {
 }
 
 void Journal::drop(ObjectId id) {
+  assert(catalog_.find(id) != nullptr);
   require_writable(*catalog_.find(id));
   replace(id, nullptr);
 }
 
 RowChanges& Journal::change(const ObjectPointer& table) {
+  assert(table->kind() == ObjectKind::table);
   require_writable(*table);
   const Table* rows = table->as<TableDefinition>()->rows.get();
   std::vector<Mark>& entries = histories_[rows].entries;
@@ -95,6 +98,7 @@ std::vector<ObjectChange> Journal::changed_objects(Mark since) const {
 }
 
 std::vector<ChangedRows> Journal::changed_rows(Mark since) const {
+  assert(since <= sealed_);
   std::map<std::pair<ObjectId, const Table*>, TableChange> by_table;
   for (Mark i = since; i < sealed_; ++i) {
     const auto* entry = std::get_if<RowChanges>(&entries_[i]);
@@ -124,6 +128,7 @@ std::vector<ObjectId> Journal::touched(Mark since) const {
 }
 
 void Journal::undo(Mark since) {
+  assert(since <= sealed_ && sealed_ == entries_.size());
   for (Mark i = sealed_; i-- > since;) {
     if (auto* rows = std::get_if<RowChanges>(&entries_[i])) {
       for (const RowId row : rows->removed_) rows->table_->restore(row);
@@ -136,6 +141,7 @@ void Journal::undo(Mark since) {
 }
 
 void Journal::redo() {
+  assert(sealed_ == entries_.size());
   for (auto& any_entry : entries_) {
     if (auto* rows = std::get_if<RowChanges>(&any_entry)) {
       for (RowId row = rows->first_added_; row < rows->end_added_; ++row) {
@@ -150,6 +156,7 @@ void Journal::redo() {
 }
 
 void Journal::discard(Mark since) {
+  assert(since <= entries_.size());
   for (sealed_ = since; entries_.size() > since; entries_.pop_back()) {
     const auto* rows = std::get_if<RowChanges>(&entries_.back());
     if (rows == nullptr) continue;
@@ -161,6 +168,7 @@ void Journal::discard(Mark since) {
 }
 
 void Journal::shed(Mark savepoint, Mark since) {
+  assert(savepoint <= sealed_);
   for (Mark i = std::max(savepoint, since); i < sealed_; ++i) {
     const auto* entry = std::get_if<RowChanges>(&entries_[i]);
     if (entry == nullptr || entry->removed_.empty()) continue;

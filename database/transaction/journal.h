@@ -1,9 +1,18 @@
 // The changes of the open write transaction. Every change to the catalog or to a table's rows goes
 // through here, and is made in place at once.
 //
-// Each entry can be undone and redone without allocating rows, because a removed row stays in its
-// table while any rollback could bring it back. Undo serves rollback. Undo and redo together let
-// other connections read the committed state while the writer is idle.
+// It is an undo log, as in update-in-place recovery with savepoints:
+//
+//   1. A statement appends rows and marks removed ones. Its entry for a table holds the range that
+//      it appended and the ids that it removed. An entry for an object holds the one it replaced.
+//   2. `seal` ends the statement's entries. Their net effect goes to the views, and at the commit
+//   to
+//      the commit log.
+//   3. `undo` walks the entries backwards, and `redo` forwards. Neither allocates, because a
+//   removed
+//      row stays in its table while any rollback could bring it back. Undo serves rollback. Undo
+//      and redo together let other connections read the committed state while the writer is idle.
+//   4. `settle` ends the transaction, and lets the tables reclaim their removed rows.
 #pragma once
 
 #include <cstddef>

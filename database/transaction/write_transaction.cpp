@@ -25,6 +25,7 @@ void take_views_along(ChangeFollower& views, FunctionRef<void()> follow) {
 }  // namespace
 
 void WriteTransaction::maintain_views(StatementContext& statement) {
+  assert(!shelved_);
   const Journal::Mark since = maintained_;
   const Journal::Mark end = journal.seal();
   if (end == since) return;
@@ -53,6 +54,7 @@ void WriteTransaction::roll_back_statement(Runtime& runtime) {
 }
 
 void WriteTransaction::roll_back(Journal::Mark mark, Runtime& runtime) {
+  assert(!shelved_ && mark <= maintained_);
   undo(mark, runtime);
   journal.discard(mark);
   statement_start_ = maintained_ = mark;
@@ -73,6 +75,7 @@ void WriteTransaction::end(bool committed) {
 }
 
 void WriteTransaction::shelve(Runtime& runtime) {
+  assert(!shelved_);
   undo(0, runtime);
   shelved_ = true;
 }

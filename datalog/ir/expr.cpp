@@ -1,6 +1,8 @@
 #include "datalog/ir/expr.h"
 
 #include <algorithm>
+#include <cassert>
+#include <limits>
 
 #include "values/compare.h"
 
@@ -22,6 +24,7 @@ bool Expr::operator==(const Expr& other) const {
 }
 
 Expr variable_expr(VariableId variable, Type type) {
+  assert(variable != std::numeric_limits<VariableId>::max());
   return {.kind = ExprKind::variable, .type = std::move(type), .value = variable};
 }
 
@@ -71,6 +74,7 @@ Expr relabel(Expr expr, Type type) {
 }
 
 Expr one_of_expr(Heap& heap, Expr operand, std::vector<Word> values) {
+  assert(std::ranges::count(values, null_word) == 0);
   for (Word& value : values) value = key_of(heap, operand.type, value);
   std::ranges::sort(values);
   values.erase(std::unique(values.begin(), values.end()), values.end());
@@ -108,6 +112,7 @@ std::vector<VariableId> variables_of(const Expr& expr) {
 }
 
 const Properties& properties_of(const Expr& call) {
+  assert(call.kind == ExprKind::call);
   static constexpr Properties number_cast = laws::monotone(Role::cast, Slope::rising);
   static constexpr Properties unpadding = laws::by_value(Role::cast);
   if (call.role() != Role::cast) return call.function->properties;

@@ -201,6 +201,24 @@ bool may_be_infinite(const Expr& expr, const Heap& heap) {
   return !is_number_cast(expr) || may_be_infinite(expr.operands[0], heap);
 }
 
+bool may_be_nan(const Expr& expr, const Heap& heap) {
+  if (!has_non_finite_numbers(expr.type.id) || constant_sign(expr, heap)) return false;
+  return !is_number_cast(expr) || may_be_nan(expr.operands[0], heap);
+}
+
+bool is_bounded(const Expr& expr, const Rule& rule, const Heap& heap) {
+  const auto is_upper_bound = [&](const Expr& condition) {
+    if (condition.kind < ExprKind::less || condition.kind > ExprKind::greater_equal) return false;
+    const std::size_t smaller = condition.kind >= ExprKind::greater ? 1 : 0;
+    const Expr& bound = condition.operands[1 - smaller];
+    if (condition.operands[smaller] != expr || !bound.is_constant()) return false;
+    const bool is_strict = condition.kind == ExprKind::less || condition.kind == ExprKind::greater;
+    return constant_sign(bound, heap) || (is_strict && bound.value != null_word &&
+                                          value_text(heap, bound.type, bound.value) == "Infinity");
+  };
+  return is_non_negative(expr, rule, heap) && std::ranges::any_of(rule.conditions, is_upper_bound);
+}
+
 Expr non_finite_expr(Expr number) {
   return call_expr(builtin("kleene.non_finite", {TypeId::any}), {std::move(number)}, TypeId::int4);
 }

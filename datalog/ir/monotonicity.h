@@ -37,8 +37,12 @@ Monotonicity monotonicity_of(const Expr& expr, VariableId variable, const Rule& 
 // Whether the expression is known to be zero or more wherever the rule's conditions hold.
 bool is_non_negative(const Expr& expr, const Rule& rule, const Heap& heap);
 
-// False if its type, or its value as a constant, rules out both infinities.
+// False if its type, or its value as a constant, rules those out.
 bool may_be_infinite(const Expr& expr, const Heap& heap);
+bool may_be_nan(const Expr& expr, const Heap& heap);
+
+// Whether the rule's conditions keep the expression at zero or more, and below Infinity.
+bool is_bounded(const Expr& expr, const Rule& rule, const Heap& heap);
 
 // An integer that is 0 for a finite number, -1 and 1 for the infinities, and 2 for NaN.
 Expr non_finite_expr(Expr number);

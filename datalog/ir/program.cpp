@@ -1,6 +1,7 @@
 #include "datalog/ir/program.h"
 
 #include <algorithm>
+#include <cassert>
 #include <numeric>
 
 namespace kleene::engine::inline datalog {
@@ -11,6 +12,7 @@ RelationId Program::add(Relation relation) {
 }
 
 void Program::add(Rule rule) {
+  assert(rule.relation < relations.size());
   std::get<Derived>(relations[rule.relation].definition).rules.push_back(std::move(rule));
 }
 

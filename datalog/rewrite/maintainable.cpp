@@ -1,8 +1,10 @@
 #include "datalog/rewrite/maintainable.h"
 
+#include <cassert>
 #include <map>
 
 #include "datalog/ir/uses.h"
+#include "datalog/ir/verify.h"
 
 namespace kleene::engine::inline datalog {
 namespace {
@@ -69,6 +71,7 @@ Program made_maintainable(Program program) {
       program[id].definition = Sort{.input = bag, .limit = constant_expr(1, TypeId::int8)};
     }
   }
+  assert(!find_defect(program));
   return program;
 }
 

@@ -4,7 +4,9 @@
 
 #include <algorithm>
 #include <array>
+#include <cstdlib>
 
+#include "datalog/ir/verify.h"
 #include "datalog/rewrite/passes.h"
 #include "datalog/rewrite/recursion/dominance.h"
 #include "datalog/rewrite/recursion/special_values.h"
@@ -46,11 +48,23 @@ constexpr std::array<Pass, 4> final_passes = {{
     {"copies", skip_copies},
 }};
 
+// With assertions on, stops the process at a program that breaks the IR's rules.
+void verify([[maybe_unused]] const Program& program, [[maybe_unused]] std::string_view step) {
+#ifndef NDEBUG
+  if (const std::optional<std::string> defect = find_defect(program)) {
+    fmt::print(stderr, "after {}: {}\n", step, *defect);
+    std::abort();
+  }
+#endif
+}
+
 bool run_pass(Rewriting& rewriting, const Pass& pass) {
   if (pass.needs_recursion && !rewriting.has_recursion()) return false;
   const bool changed = rewriting.is_enabled(pass.name) && pass.run(rewriting);
-  if (changed) rewriting.refresh();
-  return changed;
+  if (!changed) return false;
+  rewriting.refresh();
+  verify(rewriting.program, pass.name);
+  return true;
 }
 
 void tidy(Rewriting& rewriting) {
@@ -73,12 +87,14 @@ std::vector<std::string_view> rewrite_names() {
 }
 
 void rewrite(Program& program, Context& context, const RewriteOptions& options) {
+  verify(program, "lowering");
   Rewriting rewriting(program, context, options);
   bool reads_less = false;
   for (RelationId id = 0; id < program.relations.size(); ++id) {
     reads_less = simplify(rewriting, id) || reads_less;
   }
   if (reads_less) rewriting.refresh();
+  verify(program, "simplifying");
 
   tidy(rewriting);
   for (const Pass& pass : main_passes) {
@@ -86,6 +102,7 @@ void rewrite(Program& program, Context& context, const RewriteOptions& options) 
   }
   classify_subsumptions(rewriting);
   if (keep_special_values_apart(rewriting)) rewriting.refresh();
+  verify(program, "keeping special values apart");
   for (const Pass& pass : final_passes) run_pass(rewriting, pass);
 
   for (const Relation& relation : program.relations) {

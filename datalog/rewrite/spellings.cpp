@@ -7,21 +7,34 @@
 namespace kleene::engine::inline datalog {
 namespace {
 
-using VisitVariable = FunctionRef<void(VariableId)>;
+using VisitVariable = FunctionRef<void(VariableId, Difference)>;
 
 // Visits each variable whose spelling can change the value of `expr`, or the spelling of that value
-// if that `matters`. An exact type compares spellings, so in one they always matter.
-void for_each_told_apart(const Expr& expr, bool matters, VisitVariable visit) {
-  const bool shows = (matters && has_spellings(expr.type)) || expr.type.exact;
-  const bool shows_word = shows || equal_by_word(expr.type);
-  if (expr.is_variable() && shows_word) visit(expr.variable());
-  bool operands_matter = false;
+// as far as that `matters`. An exact type compares spellings, so in one they always matter.
+void for_each_told_apart(const Expr& expr, Difference matters, VisitVariable visit) {
+  Difference shows = has_spellings(expr.type) ? matters : Difference::none;
+  if (expr.type.exact) shows = Difference::any;
+  const Difference shows_word = equal_by_word(expr.type) ? Difference::any : shows;
+  if (expr.is_variable() && shows_word != Difference::none) visit(expr.variable(), shows_word);
+  Difference of_operands = Difference::none;
   if (expr.kind == ExprKind::call) {
-    operands_matter = shows || properties_of(expr).tells_equals_apart;
+    of_operands = std::max(shows, properties_of(expr).tells_equals_apart);
   } else if (expr.kind == ExprKind::coalesce || expr.kind == ExprKind::case_) {
-    operands_matter = shows_word;
+    of_operands = shows_word;
   }
-  for (const Expr& operand : expr.operands) for_each_told_apart(operand, operands_matter, visit);
+  for (const Expr& operand : expr.operands) for_each_told_apart(operand, of_operands, visit);
+}
+
+bool multiplies_numerics(const Derived& derived) {
+  bool found = false;
+  for (const Rule& rule : derived.rules) {
+    for_each_root(rule, [&](const Expr& root) {
+      found = found || any_expr(root, [](const Expr& part) {
+                return part.role() == Role::multiply && part.type.id == TypeId::numeric;
+              });
+    });
+  }
+  return found;
 }
 
 bool has_spelled_column(const Relation& relation) {
@@ -33,7 +46,8 @@ bool has_spelled_column(const Relation& relation) {
 
 std::vector<VariableId> variables_told_apart(const Expr& condition) {
   std::vector<VariableId> variables;
-  for_each_told_apart(condition, false, [&](VariableId found) { variables.push_back(found); });
+  for_each_told_apart(condition, Difference::none,
+                      [&](VariableId found, Difference) { variables.push_back(found); });
   return variables;
 }
 
@@ -50,11 +64,12 @@ Spellings::Spellings(Rewriting& rewriting) : rewriting_(rewriting) {
   }
 }
 
-bool Spellings::mark(RelationId id, ColumnId column) {
-  if (matters_[id][column] || !has_spellings(rewriting_.program[id].columns[column].type)) {
+bool Spellings::mark(RelationId id, ColumnId column, Difference difference) {
+  if (matters_[id][column] >= difference ||
+      !has_spellings(rewriting_.program[id].columns[column].type)) {
     return false;
   }
-  matters_[id][column] = true;
+  matters_[id][column] = difference;
   return true;
 }
 
@@ -69,7 +84,7 @@ bool Spellings::revise(RelationId id) {
   const auto source = last_round != nullptr ? last_round->of : operator_input(relation);
   if (!source || relation.as<Aggregate>() != nullptr) return false;
   for (ColumnId c = 0; c < matters_[*source].size(); ++c) {
-    changed = (matters_[id][c] && mark(*source, c)) || changed;
+    changed = mark(*source, c, matters_[id][c]) || changed;
   }
   return changed;
 }
@@ -80,17 +95,23 @@ bool Spellings::revise(const Rule& rule) {
   const bool picks_a_spelling = relation.as<Derived>()->keeps == Keeps::set &&
                                 !strata.is_recursive(rule.relation) &&
                                 strata.local_to[rule.relation].empty();
-  std::vector<bool> told_apart(rule.variables.size());
-  const auto note = [&](VariableId variable) { told_apart[variable] = true; };
-  for_each_root(rule, [&](const Expr& root) { for_each_told_apart(root, false, note); });
+  std::vector<Difference> told_apart(rule.variables.size());
+  const auto note = [&](VariableId variable, Difference difference) {
+    told_apart[variable] = std::max(told_apart[variable], difference);
+  };
+  for_each_root(rule, [&](const Expr& root) { for_each_told_apart(root, Difference::none, note); });
   for (ColumnId c = 0; c < rule.head.size(); ++c) {
-    if (relation.columns[c].type.exact || (matters_[rule.relation][c] && !picks_a_spelling)) {
-      for_each_told_apart(rule.head[c], true, note);
+    if (relation.columns[c].type.exact) {
+      for_each_told_apart(rule.head[c], Difference::any, note);
+    } else if (!picks_a_spelling) {
+      for_each_told_apart(rule.head[c], matters_[rule.relation][c], note);
     }
   }
   for (const Generator& generator : rule.generators) {
     for (const GeneratorCall& call : generator.calls) {
-      for (const Expr& argument : call.arguments) for_each_told_apart(argument, true, note);
+      for (const Expr& argument : call.arguments) {
+        for_each_told_apart(argument, Difference::any, note);
+      }
     }
   }
   const std::vector<Binding> bindings = find_bindings(rule);
@@ -102,21 +123,24 @@ bool Spellings::revise(const Rule& rule) {
   for (const Atom& atom : rule.atoms) {
     for (ColumnId c = 0; c < atom.arguments.size(); ++c) {
       const VariableId variable = atom.arguments[c];
-      changed = (variable != wildcard && told_apart[variable] && mark(atom.relation, c)) || changed;
+      changed = (variable != wildcard && mark(atom.relation, c, told_apart[variable])) || changed;
     }
   }
   return changed;
 }
 
 bool Spellings::matter_in(RelationId relation) const {
-  return std::ranges::count(matters_[relation], true) > 0;
+  return std::ranges::count(matters_[relation], Difference::any) > 0;
 }
 
 void Spellings::keep_apart(RelationId relation) const {
   Program& program = rewriting_.program;
   const Derived& derived = *program[relation].as<Derived>();
+  const Difference ignored =
+      multiplies_numerics(derived) ? Difference::last_digits : Difference::none;
   for (ColumnId c = 0; c < matters_[relation].size(); ++c) {
-    if (!matters_[relation][c] || (derived.keeps == Keeps::best && derived.best.column == c)) {
+    if (matters_[relation][c] <= ignored ||
+        (derived.keeps == Keeps::best && derived.best.column == c)) {
       continue;
     }
     program[relation].columns[c].type.exact = true;

@@ -18,19 +18,23 @@ class Spellings {
  public:
   explicit Spellings(Rewriting& rewriting);
 
+  // Whether they can change more than the last digits of a result.
   bool matter_in(RelationId relation) const;
 
   // Makes a recursion compare the columns where spellings matter exactly, its best value aside.
   // Call it when a rewrite lets the relation merge rows that it did not merge as written.
+  //
+  // Products gain digits in each round, and would never repeat. So where those decide only the last
+  // digits of a result, the column is still compared by value.
   void keep_apart(RelationId relation) const;
 
  private:
   bool revise(RelationId id);
   bool revise(const Rule& rule);
-  bool mark(RelationId id, ColumnId column);
+  bool mark(RelationId id, ColumnId column, Difference difference);
 
   Rewriting& rewriting_;
-  std::vector<std::vector<bool>> matters_;  // By relation and column.
+  std::vector<std::vector<Difference>> matters_;  // By relation and column.
 };
 
 }  // namespace kleene::engine::inline datalog

@@ -1,6 +1,7 @@
 #include "eval/pipeline/rule_runner.h"
 
 #include <algorithm>
+#include <cassert>
 
 #include "eval/plan/planner.h"
 #include "eval/runtime/stopwatch.h"
@@ -81,6 +82,7 @@ void RuleRunner::run(Sink& sink, std::optional<std::size_t> driver) {
 }
 
 bool RuleRunner::run_again_if_small(const Rows& delta, Sink& sink) {
+  assert(pipeline_ != nullptr && delta.size() > 0);
   if (profile_ != nullptr || delta.size() * unit_rows_ >= runtime_.options.parallel_rows)
     return false;
   unit_rows_ = static_cast<double>(pipeline_->scan(delta, {sink})) / delta.size();
@@ -102,6 +104,8 @@ void RuleRunner::run_streamed(Sink& sink, std::size_t driver, Producer produce) 
 }
 
 Pipeline& RuleRunner::prepare(const Sink& sink, std::optional<std::size_t> driver) {
+  assert(sources.size() == rule().atoms.size());
+  assert(!driver || rule().atoms[*driver].is_positive());
   if (delta_) driver = delta_;
   if (plan_is_stale(sink, driver)) replan(sink, driver);
   pipeline_->bind(sources);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cassert>
 #include <numeric>
 #include <vector>
 
@@ -49,6 +50,7 @@ std::size_t spread_freely(Runtime& runtime, Sink& sink, std::size_t units, doubl
 
 std::size_t spread_in_waves(Runtime& runtime, Sink& sink, std::size_t units, double unit_rows,
                             UnitWork work) {
+  assert(!sink.traits.limited && !sink.traits.concurrent);
   const std::size_t most_tasks = runtime.workers.size() * 8;
   const Runtime::Wave wave = runtime.lend_wave(most_tasks, sink.traits.staged_width);
   std::size_t step = first_task_units(runtime, units, unit_rows);
@@ -97,6 +99,8 @@ void spread(Runtime& runtime, Sink& sink, std::size_t units, double& unit_rows, 
 void read_rows(const Rows& rows, std::span<const ColumnRead> columns, std::size_t width,
                Runtime& runtime, std::size_t worker,
                FunctionRef<bool(const Word**, std::size_t)> visit) {
+  assert(rows.table != nullptr);
+  assert(rows.list != nullptr || rows.range.end <= rows.table->end());
   const Table& table = *rows.table;
   const bool checks = !table.shows_all() && (rows.list == nullptr || rows.check_list);
   Scratch& scratch = runtime.scratch(worker);

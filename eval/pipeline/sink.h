@@ -6,6 +6,7 @@
 #pragma once
 
 #include <atomic>
+#include <cassert>
 #include <cstddef>
 #include <span>
 
@@ -51,6 +52,8 @@ struct Outlet {
   RowBuffer* staged = nullptr;
 
   void put(Batch rows) const {
+    assert(rows.size > 0 && rows.size <= batch_capacity);
+    assert(staged == nullptr || !sink.traits.limited);
     staged != nullptr ? sink.stage(rows, *staged, worker) : sink.take(rows, worker);
   }
   bool satisfied() const { return sink.traits.limited && sink.satisfied(); }

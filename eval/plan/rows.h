@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cassert>
 #include <cstddef>
 #include <functional>
 #include <span>
@@ -27,6 +28,7 @@ struct Rows {
   std::size_t size() const { return range.size(); }
   std::size_t width() const { return table->width() + (with_row_id ? 1 : 0); }
   Rows part(std::size_t begin, std::size_t end) const {
+    assert(begin <= end && end <= size());
     Rows rows = *this;
     rows.range = {static_cast<RowId>(range.begin + begin), static_cast<RowId>(range.begin + end)};
     return rows;

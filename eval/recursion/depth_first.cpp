@@ -1,6 +1,7 @@
 #include "eval/recursion/depth_first.h"
 
 #include <algorithm>
+#include <cassert>
 #include <mutex>
 
 namespace kleene::engine::inline eval {
@@ -28,6 +29,7 @@ class alignas(64) RowStack final : public Sink {
 }  // namespace
 
 void run_depth_first(const LinearRecursion& recursion, Sink& reader) {
+  assert(reader.traits.concurrent && !reader.traits.limited);
   Runtime& runtime = recursion.runtime;
   const std::vector<Pipeline*> pipelines = recursion.prepare_pipelines();
   const std::vector<Type>& types = recursion.store.table()->types();

@@ -81,8 +81,7 @@ RecursionStrategy Fixpoint::choose(Run& run) {
   }
   RelationProfile* profile = relations_.profile_of(members_[0]);
   if (profile != nullptr && (round_ == 1 || strategy.method != Method::rounds)) {
-    profile->strategy =
-        fmt::format("runs {}, because {}", method_name(strategy.method), strategy.reason);
+    profile->strategy = describe(strategy);
   }
   return strategy;
 }

@@ -1,5 +1,7 @@
 #include "eval/recursion/key_classes.h"
 
+#include <boost/property_map/property_map.hpp>
+// It needs the header above.
 #include <boost/pending/disjoint_sets.hpp>
 
 #include <algorithm>

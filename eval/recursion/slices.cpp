@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <atomic>
+#include <cassert>
 #include <mutex>
 
 #include "datalog/ir/variables.h"
@@ -105,6 +106,7 @@ class SliceRunner {
 }  // namespace
 
 bool run_slices(const LinearRecursion& recursion, Sink* reader) {
+  assert(reader == nullptr || !reader->traits.limited);
   Runtime& runtime = recursion.runtime;
   for (ColumnId column = 0; column < recursion.relation.columns.size(); ++column) {
     if (!is_preserved(recursion, column)) continue;

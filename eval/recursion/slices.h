@@ -1,6 +1,14 @@
+// Runs a linear recursion as many small ones, in parallel. The literature calls such a program
+// decomposable, and the copied column its pivot.
+//
 // If every recursive rule copies some column from its recursive atom to its head, rows that differ
-// in that column never meet. Each such slice is a fixpoint of its own. A task runs a few slices to
-// their end in a private store, which stays in cache, with no barrier and no lock.
+// in that column never meet. The rows with one value in it are a slice, and a fixpoint of their
+// own.
+//
+//   1. The seeds are sorted by that column.
+//   2. Each task takes the seeds of a few neighbouring slices into a private store.
+//   3. It runs semi-naive rounds there to the end, in its core's cache, with no barrier or lock.
+//   4. It sends the rows on, and empties the store for its next slices.
 #pragma once
 
 #include "eval/recursion/linear_recursion.h"

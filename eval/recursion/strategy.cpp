@@ -1,5 +1,7 @@
 #include "eval/recursion/strategy.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <array>
 
@@ -58,10 +60,11 @@ std::size_t least_slices(std::size_t threads, const EvalOptions& options) {
   return std::min(std::max<std::size_t>(32, 4 * threads), options.parallel_rows + 1);
 }
 
-std::string_view method_name(RecursionStrategy::Method method) {
+std::string describe(const RecursionStrategy& strategy) {
   constexpr std::array<std::string_view, 4> names = {"by rounds", "by rounds, under a limit",
                                                      "in slices", "depth first"};
-  return names[static_cast<std::size_t>(method)];
+  return fmt::format("runs {}, because {}", names[static_cast<std::size_t>(strategy.method)],
+                     strategy.reason);
 }
 
 }  // namespace kleene::engine::inline eval

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <string_view>
 
 #include "eval/runtime/runtime.h"
@@ -59,6 +60,7 @@ RecursionStrategy choose_strategy(const RecursionShape& shape, const RecursionPr
 // With fewer slices than this, threads would stand idle.
 std::size_t least_slices(std::size_t threads, const EvalOptions& options);
 
-std::string_view method_name(RecursionStrategy::Method method);
+// Such as "runs by rounds, because the step is volatile".
+std::string describe(const RecursionStrategy& strategy);
 
 }  // namespace kleene::engine::inline eval

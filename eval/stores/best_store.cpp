@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cassert>
 
 namespace kleene::engine::inline eval {
 namespace {
@@ -52,6 +53,7 @@ void BestStore::stage(Batch rows, RowBuffer& staged, std::size_t worker) {
 }
 
 void BestStore::take(Batch rows, std::size_t worker) {
+  assert(rows.size <= batch_capacity);
   Scratch& scratch = runtime_.scratch(worker);
   const Scratch::Scope scope(scratch);
   auto* keys = scratch.take<std::uint32_t>(rows.size);
@@ -103,6 +105,7 @@ void BestStore::release_all() {
 }
 
 void BestStore::release_top_pile(bool in_part) {
+  assert(!piles_.empty());
   Buffer<Improvement>& top = piles_.back().improvements;
   const auto is_stale = [&](Improvement waiting) { return values_[waiting.key] != waiting.value; };
   top.resize(std::remove_if(top.begin(), top.end(), is_stale) - top.begin());

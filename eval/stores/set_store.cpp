@@ -4,6 +4,7 @@
 #include <array>
 #include <bit>
 #include <bitset>
+#include <cassert>
 
 #include "values/vectorised.h"
 
@@ -38,6 +39,7 @@ SetStore::SetStore(const Relation& relation, Runtime& runtime)
 }
 
 void SetStore::take(Batch rows, std::size_t worker) {
+  assert(rows.size <= batch_capacity);
   Scratch& scratch = runtime_.scratch(worker);
   const Scratch::Scope scope(scratch);
   std::span<const std::uint32_t> fresh;

@@ -1,5 +1,7 @@
 #include "eval/stores/store.h"
 
+#include <cassert>
+
 #include "eval/stores/best_store.h"
 #include "eval/stores/choice_store.h"
 #include "eval/stores/class_store.h"
@@ -26,6 +28,7 @@ Store::Store(const Relation& relation, Runtime& runtime, Traits kind)
       table_(std::make_shared<Table>(runtime.heap(), types_of(relation))) {}
 
 void Store::drop_stable_rows() {
+  assert(delta_.begin <= delta_.end && delta_.end <= table_->end());
   dropped_ += delta_.begin;
   table_->drop_before(delta_.begin);
   delta_ = {0, delta_.end - delta_.begin};
@@ -73,6 +76,7 @@ std::unique_ptr<Store> make_store(const Relation& relation, Runtime& runtime, bo
 
 Batch pick_rows(Batch rows, std::size_t width, std::span<const std::uint32_t> chosen,
                 Scratch& scratch) {
+  assert(chosen.size() <= rows.size);
   if (chosen.size() == rows.size) return rows;
   const auto** columns = scratch.take<const Word*>(width);
   for (std::size_t c = 0; c < width; ++c) {

@@ -4,6 +4,7 @@
 // are seeing this round; and past the delta, the rows that this round is deriving.
 #pragma once
 
+#include <cassert>
 #include <cstddef>
 #include <memory>
 
@@ -22,6 +23,7 @@ class Store : public Sink {
 
   // Ends a round: its rows become the delta. Returns whether there are any.
   bool advance() {
+    assert(delta_.end <= table_->end());
     release();
     delta_ = {delta_.end, table_->end()};
     return !delta_.empty();

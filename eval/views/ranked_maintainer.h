@@ -1,12 +1,12 @@
 // Keeps recursive sets and keyed relations current.
 //
-// Every row has a rank, and a derivation from rows of lower rank, so none rests on a cycle. Rows
-// are only ever appended, so in a stratum of one relation a row's id is its rank. A repair has
-// three steps:
+// The method is Gupta, Mumick and Subrahmanian's delete and rederive (DRed), with ranks to cut the
+// deleting short. Every row has a rank, and a derivation from rows of lower rank, so none rests on
+// a cycle. Rows are only ever appended, so in a stratum of one relation a row's id is its rank. A
+// repair has three steps:
 //
 //   1. A row that lost a derivation is a suspect. It stays if it has another from rows of lower
-//   rank.
-//      If not, it is removed, and the rows that it helped to derive become suspects.
+//      rank. If not, it is removed, and the rows that it helped to derive become suspects.
 //   2. Removed rows that can still be derived, at any rank, come back with a new one.
 //   3. From those and from the derivations gained, semi-naive rounds add the rest.
 #pragma once

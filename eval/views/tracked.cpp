@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cassert>
 #include <numeric>
 
 #include "eval/stores/store.h"
@@ -11,12 +12,14 @@
 namespace kleene::engine::inline eval {
 
 void Tracked::remove(RowId row) {
+  assert(owned != nullptr);
   all_removed_.push_back(row);
   removed.push_back(row);
   owned->remove(row);
 }
 
 void Tracked::append(Batch rows) {
+  assert(owned != nullptr);
   const std::size_t first = added.size();
   added.resize(first + rows.size);
   std::iota(added.begin() + first, added.end(), owned->end());

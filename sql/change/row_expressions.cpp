@@ -5,6 +5,7 @@
 #include "datalog/ir/variables.h"
 #include "sql/bind/expression.h"
 #include "sql/syntax/parser.h"
+#include "values/cast.h"
 
 namespace kleene::engine::inline sql {
 namespace {
@@ -95,6 +96,28 @@ BoundIndex bind_index(Binder& binder, const CatalogObject& table, const IndexDef
     });
   }
   return bound;
+}
+
+std::optional<Expr> bind_clock_check(Binder& binder, const CatalogObject& table,
+                                     const IndexDefinition& index) {
+  if (index.is_unique() || index.is_on_columns()) return std::nullopt;
+  const auto reads_dates = [](const Expr& expr) {
+    return any_expr(expr, [](const Expr& part) {
+      return part.role() == Role::cast && find_clock_cast(part.operands[0].type, part.type);
+    });
+  };
+  BoundIndex bound = bind_index(binder, table, index);
+  std::erase_if(bound.keys, std::not_fn(reads_dates));
+  if (bound.keys.empty() && !(bound.predicate && reads_dates(*bound.predicate))) return {};
+  const Expr holds = boolean_expr(true);
+  Expr check = holds;
+  for (Expr& key : bound.keys) {
+    Expr computed =
+        lazy_expr(ExprKind::case_, {not_null_expr(std::move(key)), holds, holds}, TypeId::boolean);
+    check = binary_expr(ExprKind::and_, std::move(check), std::move(computed));
+  }
+  return lazy_expr(ExprKind::case_, {bound.predicate.value_or(holds), check, holds},
+                   TypeId::boolean);
 }
 
 Expr on_row(Expr expr, std::span<const Expr> row) {

@@ -32,6 +32,11 @@ struct BoundIndex {
 };
 BoundIndex bind_index(Binder& binder, const CatalogObject& table, const IndexDefinition& index);
 
+// A plain index is only recorded, but a value such as 'now' must not get into one. This gives a
+// condition that always holds, and computes each part of the index that casts text to a date.
+std::optional<Expr> bind_clock_check(Binder& binder, const CatalogObject& table,
+                                     const IndexDefinition& index);
+
 // `expr`, with `row[i]` in place of column `i`.
 Expr on_row(Expr expr, std::span<const Expr> row);
 

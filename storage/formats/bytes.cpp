@@ -11,7 +11,7 @@
 #include <system_error>
 #include <vector>
 
-#include "storage/formats/descriptor.h"
+#include "storage/os/descriptor.h"
 
 namespace kleene::engine::inline storage {
 namespace {
@@ -157,12 +157,6 @@ ReadBytes read_file(const std::string& path, const Context* context) {
 ReadBytes inflate_if_gzipped(ReadBytes source, std::string name) {
   return std::bind_front(&Inflater::read,
                          std::make_shared<Inflater>(std::move(source), std::move(name)));
-}
-
-Error file_error(std::string_view action, std::string_view path) {
-  const int number = errno;
-  return {state_of_errno(number), fmt::format("could not {} file \"{}\": {}", action, path,
-                                              std::generic_category().message(number))};
 }
 
 }  // namespace kleene::engine::inline storage

@@ -26,7 +26,4 @@ ReadBytes read_file(const std::string& path, const Context* context);
 // Inflates `source` if it is gzipped, and otherwise passes it on. `name` is for errors.
 ReadBytes inflate_if_gzipped(ReadBytes source, std::string name);
 
-// "could not `action` file "`path`": ...", with the code and the reason that `errno` stands for.
-Error file_error(std::string_view action, std::string_view path);
-
 }  // namespace kleene::engine::inline storage

@@ -11,9 +11,9 @@
 #include <optional>
 
 #include "storage/formats/bytes.h"
-#include "storage/formats/replacement.h"
-#include "storage/formats/write_signals.h"
-#include "storage/persistence/container.h"
+#include "storage/os/database_guard.h"
+#include "storage/os/replacement.h"
+#include "storage/os/write_signals.h"
 
 namespace kleene::engine::inline storage {
 namespace {

@@ -4,30 +4,21 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
-#include <array>
 #include <cerrno>
 #include <filesystem>
 #include <mutex>
 #include <system_error>
 
-#include "storage/formats/bytes.h"
-#include "storage/formats/replacement.h"
-#include "storage/formats/write_signals.h"
+#include "storage/os/database_guard.h"
+#include "storage/os/replacement.h"
+#include "storage/os/write_signals.h"
 #include "storage/persistence/sqlite.h"
 #include "storage/persistence/wire.h"
 
 namespace kleene::engine::inline storage {
 namespace {
 
-constexpr std::uint32_t application_id = 0x4B6C'6E65;  // "Klne"
 constexpr std::uint32_t format_version = 1;
-
-// SQLite's header.
-using FileHeader = std::array<char, 100>;
-constexpr std::string_view sqlite_magic = "SQLite format 3";
-constexpr std::size_t journal_mode_offset = 18;
-constexpr std::size_t user_version_offset = 60;
-constexpr std::size_t application_id_offset = 68;
 
 constexpr std::string_view uses_log = "\2\2";  // The journal mode, for reading and for writing.
 
@@ -42,36 +33,6 @@ constexpr Patience while_closing{std::chrono::seconds(2)};
 
 constexpr ObjectId most_object_id = (ObjectId{1} << 31) - 1;
 constexpr std::uint32_t most_entry_number = ~std::uint32_t{0};
-
-std::uint32_t header_field(const FileHeader& header, std::size_t offset) {
-  std::uint32_t value = 0;
-  for (std::size_t i = 0; i < 4; ++i) value = value << 8 | (header[offset + i] & 0xFF);
-  return value;
-}
-
-bool is_kleene_header(const FileHeader& header) {
-  return std::string_view(header.data(), header.size()).starts_with(sqlite_magic) &&
-         header_field(header, application_id_offset) == application_id;
-}
-
-bool is_database(const std::string& path) {
-  std::error_code ignored;
-  if (!std::filesystem::is_regular_file(path, ignored)) return false;
-  FileHeader header{};
-  const Descriptor file = Descriptor::open(path, O_RDONLY | O_NONBLOCK);
-  return pread(file.number(), header.data(), header.size(), 0) > 0 && is_kleene_header(header);
-}
-
-void refuse_side_file(const std::string& path) {
-  for (const std::string_view ending : {"-wal", "-shm", "-journal"}) {
-    if (!path.ends_with(ending)) continue;
-    const std::string database = path.substr(0, path.size() - ending.size());
-    if (!is_database(database) && !is_in_use(database)) continue;
-    throw Error(sqlstate::object_in_use,
-                fmt::format("cannot write \"{}\": the name belongs to database file \"{}\"", path,
-                            database));
-  }
-}
 
 FileLock lock_database(const std::string& path, bool read_only) {
   if (!read_only) refuse_side_file(link_target(path));
@@ -90,6 +51,18 @@ void check_format_version(const std::string& path, std::int64_t version) {
               fmt::format("database file \"{}\" has format version {}, which is newer than this "
                           "version of Kleene reads ({})",
                           path, version, format_version));
+}
+
+// For a log that belongs to a file that is gone. Any other file of that name is someone's data.
+void remove_stale_log(const std::string& database) {
+  const std::string log = log_path(database);
+  if (holds_other_than_a_log(log)) {
+    throw Error(
+        sqlstate::object_in_use,
+        fmt::format("cannot create database file \"{}\": \"{}\" is in the way", database, log))
+        .with_hint("The database needs that name for its write-ahead log.");
+  }
+  if (unlink(log.c_str()) != 0 && errno != ENOENT) throw file_error("remove", log);
 }
 
 std::int64_t entry_key(ObjectId object, std::uint32_t number) {
@@ -203,7 +176,7 @@ void Container::create() {
   const std::string page = first_page().replace(journal_mode_offset, uses_log.size(), uses_log);
   const WriteSignalsHeld held;
   lock_.lock(while_opening);
-  unlink(log_path(lock_.path()).c_str());  // It belongs to a file that is gone.
+  remove_stale_log(lock_.path());
   if (write_at(lock_.descriptor(), page, 0) && fsync(lock_.descriptor()) == 0 &&
       sync_folder(std::filesystem::path(lock_.path()).parent_path())) {
     return;
@@ -312,17 +285,9 @@ void write_container(const std::string& path, FunctionRef<void(PutEntry)> fill) 
   file.close();
   // A log that a crash left beside the old file would be taken for the new one's.
   refuse_database_file(file.target());
-  const std::string old_log = log_path(file.target());
-  if (unlink(old_log.c_str()) != 0 && errno != ENOENT) throw file_error("remove", old_log);
+  remove_stale_log(file.target());
   file.commit();
   if (!sync_folder(file.target().parent_path())) throw file_error("write to", path);
-}
-
-void refuse_database_file(const std::string& path) {
-  refuse_side_file(path);
-  if (!is_in_use(path)) return;
-  throw Error(sqlstate::object_in_use,
-              fmt::format("cannot write \"{}\": it is part of an open database", path));
 }
 
 }  // namespace kleene::engine::inline storage

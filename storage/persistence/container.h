@@ -6,8 +6,8 @@
 #include <memory>
 #include <string>
 
+#include "storage/os/file_lock.h"
 #include "storage/persistence/entry_reader.h"
-#include "storage/persistence/file_lock.h"
 #include "values/function_ref.h"
 
 namespace kleene::engine::inline storage {
@@ -48,9 +48,5 @@ using PutEntry = FunctionRef<void(const FileEntry&)>;
 // Replaces `path` with a database file of the entries that `fill` puts. When this returns the file
 // is on disk; if it throws, the old one stays.
 void write_container(const std::string& path, FunctionRef<void(PutEntry)> fill);
-
-// Raises 55006 if writing to `path` would harm a database: if any process has the file open as one
-// or as its log, or if it has the name of a side file of a database, open or not.
-void refuse_database_file(const std::string& path);
 
 }  // namespace kleene::engine::inline storage

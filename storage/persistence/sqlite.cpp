@@ -7,7 +7,7 @@
 #include <new>
 #include <system_error>
 
-#include "storage/persistence/file_lock.h"
+#include "storage/os/file_lock.h"
 #include "storage/persistence/wire.h"
 
 namespace kleene::engine::inline storage {

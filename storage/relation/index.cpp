@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cassert>
 
 #include "storage/relation/index_keys.h"
 #include "values/error.h"
@@ -15,11 +16,13 @@ Index::Index(const Table& table, std::span<const std::uint32_t> columns)
       pool_(table.memory()),
       room_(table.memory()),
       hashes_(table.memory()) {
+  assert(!columns.empty() && std::ranges::max(columns) < table.width());
   has_derived_keys_ = std::ranges::any_of(
       columns, [&](std::uint32_t column) { return !equal_by_word(table.types()[column]); });
 }
 
 void Index::catch_up(Workers& workers) {
+  assert(end_ <= table_.end());
   const RowRange added{end_, table_.end()};
   if (added.empty() && !buckets_.empty()) return;
   // Appending takes one thread, and about twice as long for a row as building does.
@@ -31,6 +34,8 @@ void Index::catch_up(Workers& workers) {
 }
 
 void Index::find(Batch keys, const RowId** rows, std::uint32_t* counts) const {
+  assert(keys.size <= batch_capacity);
+  assert(!buckets_.empty());
   const auto report = [&](std::size_t i, const Bucket& bucket) {
     rows[i] = rows_of(bucket);
     counts[i] = bucket.size;

@@ -1,6 +1,7 @@
 #include "storage/relation/row_buffer.h"
 
 #include <algorithm>
+#include <cassert>
 
 namespace kleene::engine::inline storage {
 
@@ -24,6 +25,7 @@ void RowBuffer::append(Batch rows, std::span<const std::uint32_t> chosen) {
 }
 
 void RowBuffer::append_row(std::span<const Word> row) {
+  assert(row.size() == width());
   resize(size_ + 1);
   for (std::size_t c = 0; c < width(); ++c) column(c)[size_ - 1] = row[c];
 }

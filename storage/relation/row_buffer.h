@@ -1,6 +1,7 @@
 // Rows on their way somewhere: whole words, by column, in counted memory.
 #pragma once
 
+#include <cassert>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -21,7 +22,10 @@ class RowBuffer {
   bool empty() const { return size_ == 0; }
   Word* column(std::size_t column) { return columns_[column].data(); }
   const Word* column(std::size_t column) const { return columns_[column].data(); }
-  Word at(std::size_t row, std::size_t column) const { return columns_[column][row]; }
+  Word at(std::size_t row, std::size_t column) const {
+    assert(row < size_ && column < width());
+    return columns_[column][row];
+  }
 
   // All the rows, however many.
   Batch rows() const { return {starts_.data(), size_}; }

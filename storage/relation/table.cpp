@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cassert>
 #include <limits>
 
 #include "values/compare.h"
@@ -33,6 +34,7 @@ void Table::for_each_batch(FunctionRef<void(Batch, const RowId*)> visit) const {
 
 void Table::find(std::span<const std::uint32_t> columns, std::span<const Word> key,
                  Workers& workers, std::vector<RowId>& out) const {
+  assert(key.size() == columns.size());
   if (columns.empty()) {
     for (RowId row = 0; row < end_; ++row) {
       if (is_live(row)) out.push_back(row);
@@ -126,6 +128,7 @@ void Table::append(Batch rows) {
 }
 
 void Table::append_row(std::span<const Word> row) {
+  assert(row.size() == width());
   const RowId end = end_after(1);
   for (std::size_t c = 0; c < width(); ++c) {
     Extent extent;
@@ -137,6 +140,8 @@ void Table::append_row(std::span<const Word> row) {
 }
 
 void Table::append(std::span<const RowBuffer> buffers, Workers& workers) {
+  assert(
+      std::ranges::all_of(buffers, [&](const RowBuffer& rows) { return rows.width() >= width(); }));
   constexpr std::size_t least_parallel_rows = 16384;
   std::vector<std::size_t> starts(buffers.size() + 1);
   for (std::size_t b = 0; b < buffers.size(); ++b) starts[b + 1] = starts[b] + buffers[b].size();
@@ -166,6 +171,7 @@ void Table::append(std::span<const RowBuffer> buffers, Workers& workers) {
 }
 
 void Table::remove(RowId row) {
+  assert(row < end_ && is_live(row));
   reserve_states();
   unsettled_.push_back(row);
   states_[row] = static_cast<std::uint8_t>(Version::both);
@@ -173,6 +179,8 @@ void Table::remove(RowId row) {
 }
 
 void Table::restore(RowId row) {
+  assert(row < end_ && !is_live(row));
+  assert(removed_ > 0);
   states_[row] = 0;
   --removed_;
 }
@@ -188,6 +196,7 @@ void Table::show_change(std::span<const RowId> removed, std::span<const RowId> a
 }
 
 void Table::settle() {
+  assert(!shows_change_);
   if (is_due_for_compaction()) return compact();
   for (const RowId row : unsettled_) {
     if (!is_live(row)) states_[row] |= forgotten;
@@ -216,6 +225,7 @@ void Table::compact() {
 }
 
 void Table::compact_from(RowId first) {
+  assert(first <= end_ && !shows_change_);
   const RowId end = close_gaps(first);
   if (end == end_) return;
   removed_ -= end_ - end;
@@ -233,12 +243,14 @@ void Table::clear() {
 }
 
 void Table::take_rows(Table& other) {
+  assert(other.width() == width() && !other.has_removed_rows());
   std::swap(columns_, other.columns_);
   renumbered(other.end_);
   other.clear();
 }
 
 void Table::drop_before(RowId first) {
+  assert(first <= end_ && !has_removed_rows());
   for (StoredColumn& column : columns_) column.move({first, end_}, 0);
   renumbered(end_ - first);
 }

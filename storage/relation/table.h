@@ -6,6 +6,7 @@
 // Any number of threads may use the const members at once, if none uses the others.
 #pragma once
 
+#include <cassert>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -48,11 +49,16 @@ class Table {
 
   // These read rows whether they are live or not.
   const StoredColumn& column(std::size_t column) const { return columns_[column]; }
-  Word at(RowId row, std::size_t column) const { return columns_[column].at(row); }
+  Word at(RowId row, std::size_t column) const {
+    assert(row < end_ && column < width());
+    return columns_[column].at(row);
+  }
   void read(std::size_t column, RowId first, std::size_t count, Word* out) const {
+    assert(first + count <= end_ && column < width());
     columns_[column].read(first, count, out);
   }
   void gather(std::size_t column, std::span<const RowId> rows, Word* out) const {
+    assert(column < width());
     columns_[column].gather(rows, out);
   }
   // Passes the live rows to `visit` in order, with their ids.
@@ -94,7 +100,10 @@ class Table {
 
   // These two settle a part of the table, while its other removed rows may yet be restored.
   // Indexes may drop a forgotten row, so it must not be live when the table is next read.
-  void forget(RowId row) { states_[row] |= forgotten; }
+  void forget(RowId row) {
+    assert(row < states_.size());
+    states_[row] |= forgotten;
+  }
   // Closes the gaps from `first` on. Earlier rows keep their ids, and `generation` stays.
   void compact_from(RowId first);
   // Differs once any row's id has changed, in either way.

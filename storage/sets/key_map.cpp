@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <cassert>
 #include <utility>
 
 #include "storage/relation/hashing.h"
@@ -24,6 +25,7 @@ KeyMap::KeyMap(Memory& memory, std::size_t width)
       slots_(memory) {}
 
 void KeyMap::insert(Batch keys, std::uint32_t* ids) {
+  assert(keys.size <= batch_capacity);
   if (only_first_differs_) include(keys);
   if (is_direct() ? !only_first_differs_ || !covers(extent_)
                   : (size_ + keys.size) * 3 >= slots_.size() * 2) {
@@ -49,6 +51,7 @@ void KeyMap::insert(Batch keys, std::uint32_t* ids) {
 }
 
 void KeyMap::find(Batch keys, std::uint32_t* ids) const {
+  assert(keys.size <= batch_capacity);
   if (size_ == 0) {
     std::fill_n(ids, keys.size, absent);
   } else if (is_direct()) {

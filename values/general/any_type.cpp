@@ -71,6 +71,17 @@ void classify_numbers(const Call& call, Word* out) {
   });
 }
 
+// See `require_finite` in datalog/rewrite/recursion/special_values.h.
+void pass_unless_infinite(const Call& call, Word* out) {
+  classify_numbers(call, out);
+  if (std::any_of(out, out + call.rows, [](Word kind) { return kind == 1 || kind == -1; })) {
+    throw Error(sqlstate::feature_not_supported,
+                "a computed factor is infinite, so min or max cannot move into the recursion")
+        .with_hint("SET enable_min_max = off runs the query as written.");
+  }
+  std::copy_n(call.arguments[0], call.rows, out);
+}
+
 }  // namespace
 
 void add_any_type_functions(Registry& registry) {
@@ -92,6 +103,7 @@ void add_any_type_functions(Registry& registry) {
                   kernel<bucket_among_thresholds>);
   registry.scalar("kleene.non_finite", {any}, int4, classify_numbers, Failure::never).properties =
       laws::by_value();
+  registry.scalar("kleene.finite", {any}, any, pass_unless_infinite).properties = laws::by_value();
   registry.scalar("pg_typeof", {any}, text, name_argument_type, Failure::never).strict = false;
 }
 

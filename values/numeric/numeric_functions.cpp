@@ -108,13 +108,14 @@ void add_numeric_functions(Registry& registry) {
       .properties = laws::multiplication;
   Function& divide = registry.scalar("/", {numeric, numeric}, numeric, kernel<divide_numerics>);
   divide.properties = laws::division;
-  divide.properties.tells_equals_apart = true;  // The operands' scales set the quotient's.
+  divide.properties.tells_equals_apart = Difference::last_digits;
   registry.scalar("%", {numeric, numeric}, numeric, kernel<numeric_remainder>).properties =
       laws::remainder;
   registry.scalar("mod", {numeric, numeric}, numeric, kernel<numeric_remainder>).properties =
       laws::remainder;
-  registry.scalar("div", {numeric, numeric}, numeric, kernel<numeric_quotient>);
-  registry.scalar("+", {numeric}, numeric, copy_argument, never);
+  registry.scalar("div", {numeric, numeric}, numeric, kernel<numeric_quotient>).properties =
+      laws::by_value();
+  registry.scalar("+", {numeric}, numeric, copy_argument, never).properties = laws::by_value();
   registry.scalar("-", {numeric}, numeric, kernel<negate_numeric>, never).properties =
       laws::negation;
   registry.scalar("abs", {numeric}, numeric, kernel<absolute_numeric>, never).properties =
@@ -134,13 +135,18 @@ void add_numeric_functions(Registry& registry) {
   registry.scalar("trunc", {numeric, int4}, numeric, kernel<round_to_scale<towards_zero>>, never)
       .properties = laws::rounding;
   registry.scalar("scale", {numeric}, int4, kernel<written_scale>, never);
-  registry.scalar("min_scale", {numeric}, int4, kernel<needed_scale>, never);
-  registry.scalar("trim_scale", {numeric}, numeric, kernel<trim_numeric>, never);
-  registry.scalar("gcd", {numeric, numeric}, numeric, kernel<numeric_gcd_or_lcm<false>>, never);
-  registry.scalar("lcm", {numeric, numeric}, numeric, kernel<numeric_gcd_or_lcm<true>>, overflow);
+  registry.scalar("min_scale", {numeric}, int4, kernel<needed_scale>, never).properties =
+      laws::by_value();
+  registry.scalar("trim_scale", {numeric}, numeric, kernel<trim_numeric>, never).properties =
+      laws::by_value();
+  registry.scalar("gcd", {numeric, numeric}, numeric, kernel<numeric_gcd_or_lcm<false>>, never)
+      .properties = laws::by_value();
+  registry.scalar("lcm", {numeric, numeric}, numeric, kernel<numeric_gcd_or_lcm<true>>, overflow)
+      .properties = laws::by_value();
   registry.scalar("factorial", {TypeId::int8}, numeric, kernel<numeric_factorial>);
-  registry.scalar("width_bucket", {numeric, numeric, numeric, int4}, int4,
-                  kernel<numeric_width_bucket>);
+  registry
+      .scalar("width_bucket", {numeric, numeric, numeric, int4}, int4, kernel<numeric_width_bucket>)
+      .properties = laws::by_value();
   registry.generator("generate_series", {numeric, numeric}, numeric, numeric_series);
   registry.generator("generate_series", {numeric, numeric, numeric}, numeric, numeric_series);
 }

@@ -218,12 +218,17 @@ Word numeric_square_root(Heap& heap, Word value, int scale) {
 
 void add_numeric_powers(Registry& registry) {
   constexpr TypeId numeric = TypeId::numeric;
-  registry.scalar("sqrt", {numeric}, numeric, kernel<sqrt_of_numeric>);
-  registry.scalar("exp", {numeric}, numeric, kernel<exp_of_numeric>);
-  registry.scalar("ln", {numeric}, numeric, kernel<ln_of_numeric>);
-  registry.scalar("log10", {numeric}, numeric, kernel<log10_of_numeric>);
-  registry.scalar("log", {numeric, numeric}, numeric, kernel<log_of_numeric>);
-  registry.scalar("power", {numeric, numeric}, numeric, kernel<power_of_numeric>);
+  registry.scalar("sqrt", {numeric}, numeric, kernel<sqrt_of_numeric>).properties =
+      laws::approximation;
+  registry.scalar("exp", {numeric}, numeric, kernel<exp_of_numeric>).properties =
+      laws::approximation;
+  registry.scalar("ln", {numeric}, numeric, kernel<ln_of_numeric>).properties = laws::approximation;
+  registry.scalar("log10", {numeric}, numeric, kernel<log10_of_numeric>).properties =
+      laws::approximation;
+  registry.scalar("log", {numeric, numeric}, numeric, kernel<log_of_numeric>).properties =
+      laws::approximation;
+  registry.scalar("power", {numeric, numeric}, numeric, kernel<power_of_numeric>).properties =
+      laws::approximation;
 }
 
 }  // namespace kleene::engine::inline values

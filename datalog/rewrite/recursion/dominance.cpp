@@ -21,12 +21,9 @@ void combine(Verdict& verdict, const Verdict& other) {
 }
 
 // What a proof about one of the rule's expressions leaves for the data to settle.
-Verdict of_proof(const Monotonicity& proof, const Rule& rule, const Heap& heap) {
+Verdict of_proof(const Monotonicity& proof, const Rule& rule) {
   Verdict verdict{.exceptions = proof.exceptions};
-  for (const Expr* factor : proof.factors) {
-    if (!trace_infinities(*factor, rule, heap, verdict.factors))
-      verdict.obstacle = unchecked_factor;
-  }
+  for (const Expr* factor : proof.factors) verdict.factors.insert({&rule, factor});
   return verdict;
 }
 
@@ -52,7 +49,7 @@ Verdict of_condition(const Expr& condition, const Rule& rule, VariableId variabl
     }
   } else if (!tested_not_null(condition)) {
     const Monotonicity proof = monotonicity_of(condition, variable, rule, heap);
-    verdict = of_proof(proof, rule, heap);
+    verdict = of_proof(proof, rule);
     if (proof.slope != Slope::flat && proof.slope != (greatest ? Slope::rising : Slope::falling)) {
       verdict.obstacle = "a condition may pass a worse value and drop a better one";
     }
@@ -204,7 +201,7 @@ Verdict Dominance::of_head(const Rule& rule, VariableId variable, bool greatest)
       combine(result, {"what a rule computes from it is not provably monotone"});
     }
     if (++columns > 1) combine(result, {"a rule computes several columns from it"});
-    combine(result, of_proof(proof, rule, heap));
+    combine(result, of_proof(proof, rule));
     combine(result, verdict(rule.relation, c, greatest != (proof.slope == Slope::falling)));
   }
   return result;
@@ -223,6 +220,10 @@ void keep_best(Rewriting& rewriting, RelationId relation, ColumnId column, bool 
       .non_finite_apart = (exceptions.infinities || exceptions.nan) && has_non_finite_numbers(type),
   };
   find_strictness(rewriting, derived);
+  // NaN is the greatest value, and adding to it does not improve it.
+  if (greatest && derived.best.strict && has_non_finite_numbers(type)) {
+    derived.best.non_finite_apart |= !preserved_columns(rewriting.program, relation)[column];
+  }
 }
 
 void classify_subsumptions(Rewriting& rewriting) {

@@ -12,15 +12,12 @@
 
 namespace kleene::engine::inline datalog {
 
-inline constexpr std::string_view unchecked_factor =
-    "a factor may be infinite, and comes from no column that could be checked";
-
 // The answer for one column, and one of least and greatest.
 struct Verdict {
   std::string_view obstacle;  // Why dominated rows matter; empty if they do not.
   bool asked = false;         // Its values reach a min or a max.
   Exceptions exceptions;      // The values that neither dominate others nor are dominated.
-  ColumnSet factors;          // No value dominates another if one of these holds an infinity.
+  std::set<Operand> factors;  // No value dominates another if one of these is infinite.
 
   bool operator==(const Verdict&) const = default;
 };

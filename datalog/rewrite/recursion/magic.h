@@ -1,5 +1,13 @@
-// Restricts a stratum to the rows that its readers can use, given seeds: sets of the values that
-// they look for. What is added is left for the caller to simplify.
+// Magic sets, after Bancilhon, Maier, Sagiv and Ullman. They restrict a stratum to the rows that
+// its readers can use, given seeds: sets of the values that the readers look for.
+//
+//   1. Find the bound columns: those that every read of a relation has values for, the reads in the
+//      stratum's own rules included. This is the relation's adornment.
+//   2. For each recursive atom, add a rule that grows its seed by the values that the atom will be
+//      asked for. sideways.h finds those, from the head's seed and the lower relations.
+//   3. Join every rule's head with its seed.
+//
+// What is added is left for the caller to simplify.
 #pragma once
 
 #include <map>
@@ -19,7 +27,7 @@ using Seeds = std::map<RelationId, RelationId>;
 // relation with no bound column.
 bool settle_bound_columns(Rewriting& rewriting, BoundColumns& bound);
 
-// Magic sets: the seeds grow by whatever the recursive rules look for, and guard every rule.
+// The seeds grow by whatever the recursive rules look for, and guard every rule.
 //
 //                                          want(7).    want(a) :- want(b), e(a, b).
 //   d(n, 0) :- root(n).              ==>   d(n, 0) :- root(n), want(n).

@@ -62,29 +62,26 @@ std::vector<Extreme> asked_extremes(const Rewriting& rewriting, const Dominance&
   return asked;
 }
 
-// The columns that must be checked for infinities if it moved an extreme, and otherwise nothing.
-std::optional<ColumnSet> move_extreme(Rewriting& rewriting, const Dominance& dominance,
-                                      RelationId id) {
+// Returns the verdict on the extreme that it moved, if any.
+const Verdict* move_extreme(Rewriting& rewriting, const Dominance& dominance, RelationId id) {
   const Relation& relation = rewriting.program[id];
   std::vector<std::string> refusals;
   for (const auto [column, greatest] : asked_extremes(rewriting, dominance, id)) {
     const Verdict& verdict = dominance.verdict(id, column, greatest);
     const std::string subject =
         fmt::format("min_max: {}({})", greatest ? "max" : "min", relation.columns[column].name);
-    std::optional<ColumnSet> factors = trace_below(rewriting, id, verdict.factors);
-    std::string_view obstacle =
+    const std::string_view obstacle =
         verdict.obstacle.empty() ? obstacle_in(rewriting, id) : verdict.obstacle;
-    if (obstacle.empty() && !factors) obstacle = unchecked_factor;
     if (!obstacle.empty()) {
       refusals.push_back(fmt::format("{} stays outside {}: {}", subject, relation.name, obstacle));
       continue;
     }
     rewriting.note(fmt::format("{} moves into {}", subject, relation.name));
     keep_best(rewriting, id, column, greatest, verdict.exceptions);
-    return factors;
+    return &verdict;
   }
   for (std::string& refusal : refusals) rewriting.note(std::move(refusal));
-  return std::nullopt;
+  return nullptr;
 }
 
 }  // namespace
@@ -95,15 +92,24 @@ bool move_min_max(Rewriting& rewriting) {
   const Dominance dominance(rewriting);
   const Spellings spellings(rewriting);
   std::vector<std::pair<RelationId, ColumnSet>> moved;
+  std::vector<Operand> unchecked;
   for (RelationId id = 0; id < program.relations.size(); ++id) {
     if (!rewriting.strata().is_recursive(id) || program[id].as<Derived>()->keeps > Keeps::set) {
       continue;
     }
-    if (std::optional<ColumnSet> factors = move_extreme(rewriting, dominance, id)) {
-      spellings.keep_apart(id);
-      moved.emplace_back(id, std::move(*factors));
+    const Verdict* verdict = move_extreme(rewriting, dominance, id);
+    if (verdict == nullptr) continue;
+    spellings.keep_apart(id);
+    ColumnSet& checked = moved.emplace_back(id, ColumnSet{}).second;
+    for (const Operand factor : verdict->factors) {
+      if (auto sources = find_sources(rewriting, id, factor, Hazard::infinity)) {
+        checked.merge(*sources);
+      } else {
+        unchecked.push_back(factor);
+      }
     }
   }
+  std::ranges::for_each(unchecked, require_finite);
   for (const auto& [id, factors] : moved) keep_all_if_infinite(rewriting, id, factors);
   return !moved.empty();
 }

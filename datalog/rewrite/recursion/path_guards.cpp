@@ -45,9 +45,18 @@ class PathGuard {
   }
 
   void remove() {
-    Relation& relation = rewriting_.program[id_];
+    const Relation& relation = rewriting_.program[id_];
     rewriting_.note(fmt::format("path_guards: {} visits each node once, without listing {}",
                                 relation.name, relation.columns[path_].name));
+    hazards_.empty() ? drop_path() : list_path_only_for_hazards();
+    rewriting_.program[id_].as<Derived>()->keeps = Keeps::set;
+    if (depth_) keep_best(rewriting_, id_, *depth_, false, depth_exceptions_);
+    Spellings(rewriting_).keep_apart(id_);
+    for (const Read& read : rewriting_.reads(id_)) simplify(rewriting_, read.reader);
+  }
+
+ private:
+  void drop_path() {
     std::vector<ColumnId> dropped;
     if (origins_.empty()) {
       *test_->place = test_->on_fresh_path(std::nullopt);
@@ -61,13 +70,18 @@ class PathGuard {
     }
     std::ranges::sort(dropped, std::greater());
     for (const ColumnId column : dropped) drop_column(column);
-    relation.as<Derived>()->keeps = Keeps::set;
-    if (depth_) keep_best(rewriting_, id_, *depth_, false, depth_exceptions_);
-    Spellings(rewriting_).keep_apart(id_);
-    for (const Read& read : rewriting_.reads(id_)) simplify(rewriting_, read.reader);
   }
 
- private:
+  // On ordinary data the path stays as it started, and bars only the way back to its start.
+  void list_path_only_for_hazards() {
+    const RelationId check = add_check(rewriting_, id_, hazards_, Hazard::infinity_or_nan);
+    const Expr unchanged = step_.variable(carried_[path_]);
+    const Expr found = read_check(step_, check);
+    Expr& path = step_.head[path_];
+    path = lazy_expr(ExprKind::case_, {found, path, unchanged}, path.type);
+    rewriting_.refresh();
+  }
+
   // The column holds, in place of the path, the one value that the path must still avoid.
   void carry_origin() {
     const Field origin{"origin", node_.type};
@@ -179,24 +193,39 @@ class PathGuard {
       if (c == path_ || c == mark_ || std::ranges::count(node_columns_, c) > 0) continue;
       if (preserved_[c]) continue;
       const Verdict& verdict = dominance_.verdict(id_, c, false);
-      if (depth_ || !verdict.obstacle.empty() || !never_shrinks(c)) return false;
-      // Only a walk round a cycle may have such a value, and it must then be no better.
-      if (verdict.exceptions.null || verdict.exceptions.nan || !verdict.factors.empty())
-        return false;
+      if (depth_ || !verdict.obstacle.empty() || length_added(c) == nullptr) return false;
+      if (!find_hazards(c, verdict)) return false;
       depth_ = c;
       depth_exceptions_ = verdict.exceptions;
     }
     return true;
   }
 
-  bool never_shrinks(ColumnId column) const {
+  // What the step adds to the column, if that is never negative.
+  const Expr* length_added(ColumnId column) const {
     const Expr& sum = step_.head[column];
-    if (sum.role() != Role::add) return false;
-    const auto adds_to = [&](const Expr& depth, const Expr& length) {
-      return depth.is_variable() && depth.variable() == carried_[column] &&
-             is_non_negative(length, step_, heap_);
-    };
-    return adds_to(sum.operands[0], sum.operands[1]) || adds_to(sum.operands[1], sum.operands[0]);
+    for (std::size_t side = 0; sum.role() == Role::add && side < 2; ++side) {
+      const Expr& depth = sum.operands[side];
+      const Expr& length = sum.operands[1 - side];
+      if (depth.is_variable() && depth.variable() == carried_[column] &&
+          is_non_negative(length, step_, heap_)) {
+        return &length;
+      }
+    }
+    return nullptr;
+  }
+
+  // A walk round a cycle may get a depth that no path has, and that a reader takes for the best.
+  // Finds the columns of the data that would show it.
+  bool find_hazards(ColumnId depth, const Verdict& verdict) {
+    std::set<Operand> operands = verdict.factors;
+    if (verdict.exceptions.nan || !operands.empty()) operands.insert({&step_, length_added(depth)});
+    for (const Operand operand : operands) {
+      auto sources = find_sources(rewriting_, id_, operand, Hazard::infinity_or_nan);
+      if (!sources) return false;
+      hazards_.merge(*sources);
+    }
+    return !verdict.exceptions.null;
   }
 
   bool ignores_cycles(const Read& read) const {
@@ -225,6 +254,7 @@ class PathGuard {
   std::vector<Expr> origins_;  // Per rule that starts a path: its other value.
   std::optional<ColumnId> depth_;
   Exceptions depth_exceptions_;
+  ColumnSet hazards_;  // The path is needed if one of these holds NaN or an infinity.
 };
 
 // The one atom through which a recursion that lists paths reads itself.

@@ -47,11 +47,19 @@ std::vector<bool> resting_on(const Rewriting& rewriting, RelationId recursion) {
   return rests;
 }
 
-}  // namespace
+bool may_be(Hazard hazard, const Expr& value, const Heap& heap) {
+  return may_be_infinite(value, heap) ||
+         (hazard == Hazard::infinity_or_nan && may_be_nan(value, heap));
+}
 
-bool trace_infinities(const Expr& value, const Rule& rule, const Heap& heap, ColumnSet& sources) {
-  if (!may_be_infinite(value, heap)) return true;
-  const auto trace = [&](const Expr& part) { return trace_infinities(part, rule, heap, sources); };
+// Adds to `sources` the columns of the rule's atoms from which `value` could get such a value.
+// Returns false if it could get one in some other way.
+bool trace_hazard(const Expr& value, const Rule& rule, Hazard hazard, const Heap& heap,
+                  ColumnSet& sources) {
+  if (!may_be(hazard, value, heap) || is_bounded(value, rule, heap)) return true;
+  const auto trace = [&](const Expr& part) {
+    return trace_hazard(part, rule, hazard, heap, sources);
+  };
   if (value.is_variable()) {
     for (const Atom& atom : rule.atoms) {
       const auto column = column_holding(atom, value.variable());
@@ -71,8 +79,13 @@ bool trace_infinities(const Expr& value, const Rule& rule, const Heap& heap, Col
   return keeps_finite && std::ranges::all_of(value.operands, trace);
 }
 
-std::optional<ColumnSet> trace_below(const Rewriting& rewriting, RelationId recursion,
-                                     ColumnSet columns) {
+}  // namespace
+
+std::optional<ColumnSet> find_sources(const Rewriting& rewriting, RelationId recursion,
+                                      Operand operand, Hazard hazard) {
+  const Heap& heap = rewriting.context.heap;
+  ColumnSet columns;
+  if (!trace_hazard(*operand.value, *operand.rule, hazard, heap, columns)) return std::nullopt;
   if (columns.empty()) return columns;
   const std::vector<bool> rests = resting_on(rewriting, recursion);
   ColumnSet seen;
@@ -87,30 +100,55 @@ std::optional<ColumnSet> trace_below(const Rewriting& rewriting, RelationId recu
     const auto* derived = rewriting.program[id].as<Derived>();
     if (derived == nullptr) return std::nullopt;
     for (const Rule& rule : derived->rules) {
-      if (!trace_infinities(rule.head[column], rule, rewriting.context.heap, columns)) return {};
+      if (!trace_hazard(rule.head[column], rule, hazard, heap, columns)) return std::nullopt;
     }
   }
   return below;
 }
 
-void keep_all_if_infinite(Rewriting& rewriting, RelationId relation, const ColumnSet& factors) {
-  if (factors.empty()) return;
+void require_finite(Operand operand) {
+  static const Function& finite = builtin("kleene.finite", {TypeId::any});
+  // The analysis that found it only read the program, which its caller may change.
+  Expr& value = const_cast<Expr&>(*operand.value);
+  if (value.function == &finite) return;
+  const Type type = value.type;
+  std::vector<Expr> arguments;
+  arguments.push_back(std::move(value));
+  value = call_expr(finite, std::move(arguments), type);
+}
+
+RelationId add_check(Rewriting& rewriting, RelationId recursion, const ColumnSet& columns,
+                     Hazard hazard) {
   Program& program = rewriting.program;
   const RelationId check = program.add(
-      {program[relation].name + "_infinite", {{"found", TypeId::boolean}}, Derived{Keeps::set}});
-  for (const auto& [id, column] : factors) {
+      {program[recursion].name + "_infinite", {{"found", TypeId::boolean}}, Derived{Keeps::set}});
+  std::vector<Word> kinds{-1, 1};
+  if (hazard == Hazard::infinity_or_nan) kinds.push_back(2);
+  for (const auto& [id, column] : columns) {
     Rule rule{.relation = check, .head = {boolean_expr(true)}, .atoms = {{id}}};
     const Field& field = program[id].columns[column];
-    const Expr factor = rule.add_variable(field.name, field.type);
+    const Expr value = rule.add_variable(field.name, field.type);
     rule.atoms[0].arguments.assign(program[id].columns.size(), wildcard);
-    rule.atoms[0].arguments[column] = factor.variable();
-    rule.conditions = {one_of_expr(rewriting.context.heap, non_finite_expr(factor), {-1, 1})};
+    rule.atoms[0].arguments[column] = value.variable();
+    rule.conditions = {one_of_expr(rewriting.context.heap, non_finite_expr(value), kinds)};
     program.add(std::move(rule));
   }
-  const Type type = program[relation].columns[program[relation].as<Derived>()->best.column].type;
+  return check;
+}
+
+Expr read_check(Rule& rule, RelationId check) {
+  Expr found = rule.add_variable("infinite", TypeId::boolean);
+  rule.atoms.push_back({check, {found.variable()}, AtomMode::optional, {}, true});
+  return found;
+}
+
+void keep_all_if_infinite(Rewriting& rewriting, RelationId relation, const ColumnSet& factors) {
+  if (factors.empty()) return;
+  const RelationId check = add_check(rewriting, relation, factors, Hazard::infinity);
+  const Relation& keyed = rewriting.program[relation];
+  const Type type = keyed.columns[keyed.as<Derived>()->best.column].type;
   add_key_column(rewriting, relation, {"kept", type}, [&](Rule& rule, const Expr& value) {
-    const Expr found = rule.add_variable("infinite", TypeId::boolean);
-    rule.atoms.push_back({check, {found.variable()}, AtomMode::optional, {}, true});
+    const Expr found = read_check(rule, check);
     return lazy_expr(ExprKind::case_, {found, value, constant_expr(null_word, type)}, type);
   });
 }

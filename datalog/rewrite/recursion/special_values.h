@@ -13,13 +13,29 @@ namespace kleene::engine::inline datalog {
 
 using ColumnSet = std::set<std::pair<RelationId, ColumnId>>;
 
-// Adds to `sources` the columns of the rule's atoms from which `value` could get an infinity.
-// Returns false if it could get one in some other way.
-bool trace_infinities(const Expr& value, const Rule& rule, const Heap& heap, ColumnSet& sources);
+// An expression of a rule that must be finite. It is valid until that rule changes.
+struct Operand {
+  const Rule* rule = nullptr;
+  const Expr* value = nullptr;
 
-// The same columns, traced further back until none rests on `recursion`. Nothing if that fails.
-std::optional<ColumnSet> trace_below(const Rewriting& rewriting, RelationId recursion,
-                                     ColumnSet columns);
+  auto operator<=>(const Operand&) const = default;
+};
+
+enum class Hazard : std::uint8_t { infinity, infinity_or_nan };
+
+// The columns, none of which rests on `recursion`, from which the operand could get such a value.
+// Nothing if it could get one in some other way.
+std::optional<ColumnSet> find_sources(const Rewriting& rewriting, RelationId recursion,
+                                      Operand operand, Hazard hazard);
+
+// For an operand with no sources to check: makes it raise an error if it is infinite.
+void require_finite(Operand operand);
+
+// Adds a relation that has the row (true) if one of the columns holds such a value.
+RelationId add_check(Rewriting& rewriting, RelationId recursion, const ColumnSet& columns,
+                     Hazard hazard);
+// Makes the rule read that relation. The result is true if it has its row, and otherwise NULL.
+Expr read_check(Rule& rule, RelationId check);
 
 // An infinite factor gives NaN for zero alone, so no value can stand for another. This checks the
 // factors' columns when the query runs, and keeps every value if one of them holds an infinity.

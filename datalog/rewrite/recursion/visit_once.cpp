@@ -44,6 +44,16 @@ bool is_counter(Rewriting& rewriting, RelationId id) {
   return false;
 }
 
+// Whether a step computes a column that has one spelling for each value, as a depth does.
+bool computes_plain_column(Rewriting& rewriting, RelationId id) {
+  return std::ranges::any_of(rewriting.rules(id), [&](const Rule& rule) {
+    return !recursive_atoms(rewriting.strata(), rule).empty() &&
+           std::ranges::any_of(rule.head, [](const Expr& value) {
+             return !value.operands.empty() && !has_spellings(value.type);
+           });
+  });
+}
+
 bool make_set(Rewriting& rewriting, RelationId id) {
   Relation& relation = rewriting.program[id];
   Keeps& keeps = relation.as<Derived>()->keeps;
@@ -71,10 +81,13 @@ bool visit_once(Rewriting& rewriting) {
         continue;
       }
       if (is_fixpoint || row_by_row[id]) widths.emplace_back(id, relation.columns.size());
-      merges[id] = is_fixpoint ? joins_in_step(rewriting, id)
-                               : !stratum.cyclic && !relation.is_cte &&
-                                     (relation.as<Derived>()->keeps == Keeps::bag ||
-                                      !as_written.matter_in(id));
+      // A narrower set would have to keep spellings apart that its UNION merges. That is worth it
+      // only where a column such as a depth might otherwise keep the recursion from ending.
+      const bool picks_spellings =
+          relation.as<Derived>()->keeps == Keeps::set && as_written.matter_in(id);
+      merges[id] = is_fixpoint ? joins_in_step(rewriting, id) &&
+                                     (!picks_spellings || computes_plain_column(rewriting, id))
+                               : !stratum.cyclic && !relation.is_cte && !picks_spellings;
     }
   }
   if (widths.empty()) return false;

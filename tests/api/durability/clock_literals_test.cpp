@@ -37,6 +37,8 @@ TEST_F(ClockLiterals, AreRefusedByCastsWhoseResultsAreStored) {
            "CREATE MATERIALIZED VIEW m AS SELECT ('{' || w || '}')::date[] FROM t",
            "CREATE VIEW v AS SELECT w::date FROM t; CREATE MATERIALIZED VIEW m AS TABLE v",
            "ALTER TABLE t ADD day date GENERATED ALWAYS AS (w::date) STORED",
+           "CREATE INDEX ON t (w, (w::date))",
+           "CREATE INDEX ON t (w) WHERE w::date > '2000-01-01'",
            "CREATE UNIQUE INDEX ON t ((w::timestamptz))",
            "CREATE UNIQUE INDEX ON t (w) WHERE w::date > '2000-01-01'",
        }) {

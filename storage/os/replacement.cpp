@@ -1,4 +1,4 @@
-#include "storage/formats/replacement.h"
+#include "storage/os/replacement.h"
 
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -7,8 +7,7 @@
 #include <cerrno>
 #include <cstdio>
 
-#include "storage/formats/bytes.h"
-#include "storage/persistence/container.h"
+#include "storage/os/database_guard.h"
 
 namespace kleene::engine::inline storage {
 namespace {

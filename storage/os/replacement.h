@@ -4,7 +4,7 @@
 #include <filesystem>
 #include <string>
 
-#include "storage/formats/descriptor.h"
+#include "storage/os/descriptor.h"
 #include "values/function_ref.h"
 
 namespace kleene::engine::inline storage {

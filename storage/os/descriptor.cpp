@@ -1,9 +1,11 @@
-#include "storage/formats/descriptor.h"
+#include "storage/os/descriptor.h"
 
 #include <fcntl.h>
+#include <fmt/core.h>
 #include <unistd.h>
 
 #include <cerrno>
+#include <system_error>
 
 #include "values/sqlstate.h"
 
@@ -66,6 +68,12 @@ std::string_view state_of_errno(int number) {
     default:
       return sqlstate::io_error;
   }
+}
+
+Error file_error(std::string_view action, std::string_view path) {
+  const int number = errno;
+  return {state_of_errno(number), fmt::format("could not {} file \"{}\": {}", action, path,
+                                              std::generic_category().message(number))};
 }
 
 }  // namespace kleene::engine::inline storage

@@ -1,10 +1,11 @@
-#include "storage/persistence/file_lock.h"
+#include "storage/os/file_lock.h"
 
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <pthread.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <filesystem>
 #include <mutex>
@@ -64,6 +65,15 @@ std::optional<off_t> find_lock(const std::string& path) {
   return found.l_start;
 }
 
+bool is_side_file_of(const std::string& database, const struct stat& file) {
+  std::error_code ignored;
+  const std::string real = std::filesystem::canonical(database, ignored);
+  return std::ranges::any_of(side_file_endings, [&](std::string_view ending) {
+    struct stat side{};
+    return stat((real + std::string(ending)).c_str(), &side) == 0 && is_same_file(side, file);
+  });
+}
+
 Error cannot_open(const std::string& path, int error) {
   const std::string_view state = state_of_errno(error);
   return {state == sqlstate::wrong_object_type ? sqlstate::io_error : state,
@@ -119,7 +129,9 @@ FileLock::FileLock(const std::string& path, bool is_writer)
                 fmt::format("could not open database file \"{}\": it is not a regular file", path));
   }
   for (const int stream : {STDOUT_FILENO, STDERR_FILENO}) {
-    if (struct stat other{}; fstat(stream, &other) != 0 || !is_same_file(status, other)) continue;
+    struct stat output{};
+    if (fstat(stream, &output) != 0) continue;
+    if (!is_same_file(status, output) && !is_side_file_of(path, output)) continue;
     throw Error(sqlstate::object_in_use,
                 fmt::format("database file \"{}\" is also this program's output", path));
   }

@@ -7,6 +7,8 @@
 #include <string_view>
 #include <utility>
 
+#include "values/error.h"
+
 namespace kleene::engine::inline storage {
 
 class Descriptor {
@@ -52,5 +54,8 @@ bool sync_folder(const std::string& folder);
 
 // The SQLSTATE for a value of `errno`.
 std::string_view state_of_errno(int number);
+
+// "could not `action` file "`path`": ...", with the code and the reason that `errno` stands for.
+Error file_error(std::string_view action, std::string_view path);
 
 }  // namespace kleene::engine::inline storage

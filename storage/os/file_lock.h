@@ -3,11 +3,12 @@
 // forked child has no part in them. docs/storage.md lists the bytes that are locked.
 #pragma once
 
+#include <array>
 #include <chrono>
 #include <optional>
 #include <string>
 
-#include "storage/formats/descriptor.h"
+#include "storage/os/descriptor.h"
 #include "values/context.h"
 
 namespace kleene::engine::inline storage {
@@ -76,6 +77,9 @@ class FileLock {
   Descriptor folder_;
   std::optional<LockedDescriptor> log_;
 };
+
+// What SQLite adds to a database's name, for the files that it keeps beside it.
+inline constexpr std::array<std::string_view, 3> side_file_endings{"-wal", "-shm", "-journal"};
 
 inline std::string log_path(const std::string& database) { return database + "-wal"; }
 

@@ -1,4 +1,4 @@
-#include "storage/formats/write_signals.h"
+#include "storage/os/write_signals.h"
 
 #include <pthread.h>
 
