@@ -4,7 +4,12 @@ include(GNUInstallDirs)
 
 install(TARGETS kleene_library EXPORT Kleene INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY api/include/kleene TYPE INCLUDE)
-install(DIRECTORY docs/ TYPE DOC PATTERN *.1 EXCLUDE)
+
+# The manual and all that it links to, laid out as in the source tree so that its links hold.
+install(FILES README.md CONTRIBUTING.md TYPE DOC)
+install(DIRECTORY docs examples TYPE DOC PATTERN *.1 EXCLUDE PATTERN build EXCLUDE)
+install(DIRECTORY bench/workloads DESTINATION ${CMAKE_INSTALL_DOCDIR}/bench)
+
 if(KLEENE_BUILD_SHELL)
   install(TARGETS kleene_shell)
   install(FILES docs/kleene.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
