@@ -9,8 +9,9 @@
 
 namespace kleene::engine::inline values {
 
-// How a result moves as one argument grows and the others stay fixed. It need hold only for finite
-// numbers: datalog/ir/monotonicity.h deals with NaN and the infinities.
+// How a result moves as one argument grows and the others stay fixed. A rising function must keep
+// the order of the infinities and of NaN, the greatest value, unless its other argument is infinite
+// too. datalog/ir/monotonicity.h deals with the other cases.
 enum class Slope : std::uint8_t {
   unknown,
   flat,
@@ -23,14 +24,16 @@ enum class Slope : std::uint8_t {
 // as SQL's and Datalog's additions do.
 enum class Role : std::uint8_t {
   none,
-  cast,       // To `Call::result`.
-  add,        // Two operands.
-  subtract,   // Two operands.
-  multiply,   // Two operands.
-  divide,     // The quotient or the remainder. Only a zero divisor, or an overflow, can fail it.
-  least,      // Of its operands, or as an aggregate of its rows. NULLs are ignored.
-  greatest,   // The same.
-  join_text,  // Any number of operands.
+  cast,         // To `Call::result`.
+  add,          // Two operands.
+  subtract,     // Two operands.
+  multiply,     // Two operands.
+  divide,       // The quotient or the remainder. Only a zero divisor, or an overflow, can fail it.
+  least,        // Of its operands, or as an aggregate of its rows. NULLs are ignored.
+  greatest,     // The same.
+  join_text,    // Any number of operands.
+  like,         // (text, pattern)
+  starts_with,  // (text, prefix)
 
   make_row,
   make_array,
@@ -40,6 +43,7 @@ enum class Role : std::uint8_t {
   is_element,       // element = ANY (array)
   contains,         // array @> array
   is_contained_in,  // array <@ array
+  overlaps,         // array && array
   position,         // (array, element), which is NULL if the element is absent.
 
   count,       // An aggregate that is 0 for no rows.

@@ -114,6 +114,14 @@ constexpr bool orders_as_integer(TypeId id) {
          (id >= TypeId::date && id <= TypeId::timestamptz);
 }
 
+// Whether reading a word as the other type keeps the order of values.
+constexpr bool orders_alike(TypeId a, TypeId b) {
+  const auto is_text = [](TypeId id) { return id == TypeId::text || id == TypeId::varchar; };
+  const auto is_float = [](TypeId id) { return id == TypeId::float4 || id == TypeId::float8; };
+  return a == b || (orders_as_integer(a) && orders_as_integer(b)) || (is_text(a) && is_text(b)) ||
+         (is_float(a) && is_float(b));
+}
+
 // Words of these types may refer to the Heap.
 constexpr bool uses_heap(TypeId id) {
   return !orders_as_integer(id) && id != TypeId::float4 && id != TypeId::float8 &&

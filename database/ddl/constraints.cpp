@@ -45,7 +45,6 @@ void validate_check(const CatalogObject& table, const CheckConstraint& check,
                           check.name, table.name));
 }
 
-// A plain index is only recorded: a search by equality builds the index that it needs.
 void validate_index(const CatalogObject& table, const IndexDefinition& index,
                     StatementContext& statement) {
   Binder binder(statement);

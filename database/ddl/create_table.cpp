@@ -138,49 +138,12 @@ class TableBuilder {
   std::vector<TableConstraint> checks_;
 };
 
-std::string index_expression(const Expr& bound, const syntax::WrittenExpr& written,
-                             const CatalogObject& table, StatementContext& statement) {
-  if (volatility_of(bound) == Volatility::immutable) {
-    return with_clock_fixed(
-        without_qualifiers(written.sql), statement,
-        [&](Binder& binder, const syntax::Expr& stored) { bind_index_key(binder, table, stored); });
-  }
-  throw Error(sqlstate::invalid_object_definition, "functions in an index must be immutable")
-      .at(syntax::start_of(written.tree));
-}
-
 }  // namespace
 
 void create_table(const syntax::CreateTable& create, StatementContext& statement) {
   if (claim_name(create.name.name, create.if_not_exists, statement)) {
     TableBuilder(create, statement).build();
   }
-}
-
-void create_index(const syntax::CreateIndex& create, StatementContext& statement) {
-  CatalogObject table = *find_object(create.table, false, statement);
-  if (table.kind() != ObjectKind::materialized_view) require_kind(table, ObjectKind::table);
-  if (!create.name.empty() && !claim_name(create.name, create.if_not_exists, statement)) return;
-  IndexDefinition index{
-      .name = create.name,
-      .role = create.unique ? IndexDefinition::Role::unique_index : IndexDefinition::Role::plain,
-      .nulls_distinct = create.nulls_distinct};
-  Binder binder(statement);
-  for (const syntax::WrittenExpr& key : create.keys) {
-    const Expr bound = bind_index_key(binder, table, key.tree);
-    const bool is_column = bound.is_variable() && key.tree.as<syntax::ColumnRef>();
-    if (is_column) index.columns.push_back(bound.variable());
-    index.keys.push_back(is_column ? sql_name(table.columns[bound.variable()].name)
-                                   : index_expression(bound, key, table, statement));
-  }
-  if (const auto& predicate = create.predicate) {
-    index.predicate = index_expression(bind_index_predicate(binder, table, predicate->tree),
-                                       *predicate, table, statement);
-  }
-  if (table.kind() == ObjectKind::table) return add_index(table, std::move(index), statement);
-  statement.notice(
-      fmt::format("skipping the index: a materialized view is indexed as it is searched{}",
-                  create.unique ? ", and UNIQUE is not enforced on one" : ""));
 }
 
 }  // namespace kleene::engine::inline database

@@ -10,14 +10,6 @@ namespace {
 
 Monotonicity unproved() { return {Slope::unknown}; }
 
-// Whether reading a word as the other type keeps the order of values.
-bool orders_alike(TypeId a, TypeId b) {
-  const auto is_text = [](TypeId id) { return id == TypeId::text || id == TypeId::varchar; };
-  const auto is_float = [](TypeId id) { return id == TypeId::float4 || id == TypeId::float8; };
-  return a == b || (orders_as_integer(a) && orders_as_integer(b)) || (is_text(a) && is_text(b)) ||
-         (is_float(a) && is_float(b));
-}
-
 // -1, 0 or 1, for a constant that is a finite number.
 std::optional<int> constant_sign(const Expr& expr, const Heap& heap) {
   if (!expr.is_constant() || expr.value == null_word || !is_signed_number(expr.type.id)) return {};

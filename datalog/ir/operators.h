@@ -7,18 +7,11 @@
 #include <vector>
 
 #include "datalog/ir/rule.h"
+#include "values/sort_key.h"
 
 namespace kleene::engine::inline datalog {
 
 using ColumnId = std::uint32_t;
-
-struct SortKey {
-  ColumnId column = 0;
-  bool descending = false;
-  bool nulls_first = false;
-
-  bool operator==(const SortKey&) const = default;
-};
 
 struct AggregateCall {
   const Function* function = nullptr;

@@ -47,6 +47,15 @@ struct Best {
   bool non_finite_apart = false;
 };
 
+// Says that a bag's one reader needs only the first rows of each partition. The evaluator may leave
+// out any others. Only `made_lazy` adds these.
+struct FirstRows {
+  std::vector<ColumnId> partition;
+  std::vector<SortKey> order;
+  std::vector<Expr> counts;  // Bigints with no variables. Their sum is how many; NULL means all.
+  bool with_ties = false;
+};
+
 // Defined by rules.
 struct Derived {
   Keeps keeps = Keeps::bag;
@@ -54,6 +63,7 @@ struct Derived {
   std::vector<std::vector<ColumnId>> choice_keys;
   std::optional<std::size_t> size_limit;  // Its recursion stops once it has this many rows.
   std::vector<Rule> rules;
+  std::optional<FirstRows> first_rows;
 };
 
 // A table, a materialized view or a file of facts, which the caller supplies by name. A bag.

@@ -14,7 +14,8 @@ void WindowPartition::load(std::span<const RowId> rows) {
   group_of_.clear();
   group_starts_.clear();
   for (RowId row = 0; row < size(); ++row) {
-    if (row == 0 || compare_rows(table_, types_, window_.order, rows[row - 1], rows[row]) != 0) {
+    if (row == 0 ||
+        RowOrder{table_, types_, window_.order}.compare(rows[row - 1], rows[row]) != 0) {
       group_starts_.push_back(row);
     }
     group_of_.push_back(group_starts_.size() - 1);

@@ -7,15 +7,9 @@
 
 #include "eval/plan/rows.h"
 #include "eval/runtime/runtime.h"
+#include "storage/relation/row_sort.h"
 
 namespace kleene::engine::inline eval {
-
-// Negative, zero or positive. The values may be NULL.
-int compare_in_order(const Heap& heap, const Type& type, const SortKey& key, Word left, Word right);
-
-// Compares two rows of a table by `keys`, reading its columns as `types`.
-int compare_rows(const Table& table, std::span<const Type> types, std::span<const SortKey> keys,
-                 RowId left, RowId right);
 
 // The ids of the first `most` rows in the order of `keys`; ties are in the order of the table.
 Buffer<RowId> sorted_rows(const Rows& rows, std::span<const Type> types,

@@ -234,7 +234,7 @@ void run_window(const Window& window, const Relation& input, const Rows& rows, S
   if (sorted.empty()) return;
   Buffer<RowId> starts(runtime.memory());
   for (RowId i = 0; i < sorted.size(); ++i) {
-    if (i == 0 || compare_rows(table, types, partition_keys, sorted[i - 1], sorted[i]) != 0) {
+    if (i == 0 || RowOrder{table, types, partition_keys}.compare(sorted[i - 1], sorted[i]) != 0) {
       starts.push_back(i);
     }
   }

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "eval/pipeline/pipeline.h"
+#include "eval/pipeline/range_cursor.h"
 
 namespace kleene::engine::inline eval {
 
@@ -29,7 +30,7 @@ class Pipeline::Join {
       return for_each_match([&](Pairs pairs) { pass_on(pairs); });
     }
     if (join_.mode == AtomMode::optional) return run_optional();
-    if (!join_.tests.empty() || !table_.shows_all()) confirm_matches();
+    if (!join_.tests.empty() || !table_.shows_all() || join_.access.is_search()) confirm_matches();
     auto* chosen = scratch_.take<std::uint32_t>(count_);
     const bool wanted = join_.mode == AtomMode::exists;
     std::size_t kept = 0;
@@ -49,18 +50,137 @@ class Pipeline::Join {
     std::size_t size = 0;
   };
 
+  // Lists the pairs that a range or some probes find.
+  class Search {
+   public:
+    Search(Join& join, FunctionRef<void(Pairs)> visit)
+        : join_(join),
+          access_(join.join_.access),
+          attached_(join.pipeline_.attached_[join.step_]),
+          visit_(visit),
+          pairs_(join.take_pairs(join.batch_rows())) {}
+
+    void run() {
+      const Batch inputs{join_.frame_, join_.count_};
+      if (!access_.range) {
+        Prober prober(access_.probes, attached_.probed, join_.table_, inputs, join_.context(),
+                      join_.scratch_);
+        return list_each_input(prober, true);
+      }
+      RangeCursors cursors(access_, join_.table_, *attached_.ordered, inputs, join_.context(),
+                           join_.scratch_);
+      if (access_.range->first_rows) return list_first_rows(cursors, *access_.range->first_rows);
+      if (join_.join_.mode == AtomMode::positive || join_.join_.mode == AtomMode::optional) {
+        return list_each_input(cursors, join_.pipeline_.keeps_order_);
+      }
+      list_in_turns(cursors, [&](std::size_t input) { return join_.counts_[input] != 0 ? 1 : 0; });
+    }
+
+   private:
+    template <typename Finder>
+    void list_each_input(Finder& finder, bool in_table_order) {
+      Buffer<RowId> found(join_.table_.memory());
+      for (std::uint32_t input = 0; input < join_.count_ && !is_satisfied(); ++input) {
+        found.clear();
+        finder.collect(input, found);
+        if (in_table_order) put_in_table_order(found, join_.table_.end());
+        add(input, found.size(), [next = found.begin()](RowId* out, std::size_t most) mutable {
+          std::copy_n(std::exchange(next, next + most), most, out);
+          return most;
+        });
+      }
+      flush();
+    }
+
+    // Gives each input as many rows as it `lacks`, and then ever more for each that it still does.
+    template <typename Lacks>
+    void list_in_turns(RangeCursors& cursors, const Lacks& lacks) {
+      std::span open(join_.scratch_.take<std::uint32_t>(join_.count_), join_.count_);
+      std::iota(open.begin(), open.end(), 0);
+      for (std::size_t stride = 1; !open.empty() && !is_satisfied();
+           stride = std::min(stride * 4, batch_capacity)) {
+        const auto is_finished = [&](std::uint32_t input) {
+          const std::size_t wanted = lacks(input) * stride;
+          return wanted == 0 || !add(input, wanted, [&](RowId* out, std::size_t most) {
+                   return cursors.next(input, out, most);
+                 });
+        };
+        open = {open.begin(), std::remove_if(open.begin(), open.end(), is_finished)};
+        flush();
+      }
+    }
+
+    void list_first_rows(RangeCursors& cursors, const FirstRowsSearch& search) {
+      const std::size_t wanted = count_wanted(*search.wanted, join_.context(), join_.scratch_);
+      auto* tallies = join_.pass_.tallies = join_.scratch_.take<std::size_t>(join_.count_);
+      std::fill_n(tallies, join_.count_, 0);
+      list_in_turns(cursors,
+                    [&](std::size_t input) { return wanted - std::min(wanted, tallies[input]); });
+      for (std::uint32_t input = 0; input < join_.count_ && search.tie_keys > 0; ++input) {
+        if (tallies[input] == 0) continue;
+        add(input, join_.table_.end(),
+            [&](RowId* out, std::size_t most) { return cursors.next_ties(input, out, most); });
+      }
+      flush();
+    }
+
+    // Returns false if `next` had fewer rows than were wanted.
+    template <typename Next>
+    bool add(std::uint32_t input, std::size_t wanted, Next next) {
+      while (wanted > 0 && join_.counts_[input] != 0 && !is_satisfied()) {
+        const std::size_t most = std::min(wanted, join_.batch_rows() - pairs_.size);
+        const std::size_t count = next(pairs_.rows + pairs_.size, most);
+        std::fill_n(pairs_.inputs + pairs_.size, count, input);
+        pairs_.size += count;
+        wanted -= count;
+        if (pairs_.size == join_.batch_rows()) flush();
+        if (count < most) return false;
+      }
+      return true;
+    }
+
+    void flush() {
+      Pairs pairs{pairs_.inputs, pairs_.rows, std::exchange(pairs_.size, 0)};
+      const Rows& source = join_.source_;
+      join_.pass_.handled += pairs.size;
+      join_.context().check_interrupt();
+      const Scratch::Scope scope(join_.scratch_);
+      if (!source.table->shows_all() || source.size() != source.table->end()) {
+        const std::size_t listed = pairs.size;
+        keep_if(pairs, [&](std::size_t p) {
+          const RowId row = pairs.rows[p];
+          return row >= source.range.begin && row < source.range.end &&
+                 source.table->shows(row, source.version);
+        });
+        if (access_.range) attached_.ordered->count_skipped(listed - pairs.size);
+      }
+      if (!join_.join_.tests.empty()) join_.test(pairs);
+      if (pairs.size > 0) visit_(pairs);
+    }
+
+    bool is_satisfied() const { return join_.pass_.outlet.satisfied(); }
+
+    Join& join_;
+    const AtomAccess& access_;
+    const Attachment& attached_;
+    FunctionRef<void(Pairs)> visit_;
+    Pairs pairs_;
+  };
+
   Pairs take_pairs(std::size_t capacity) const {
     return {scratch_.take<std::uint32_t>(capacity), scratch_.take<RowId>(capacity)};
   }
   std::size_t batch_rows() const { return pipeline_.runtime_.options.batch_rows; }
 
+  Context& context() const { return pipeline_.runtime_.context; }
+
   void look_up() {
     const AtomAccess& access = join_.access;
-    if (access.keys.empty()) {
+    if (access.keys.empty() || access.is_search()) {
       std::fill_n(counts_, count_, source_.size());
       return;
     }
-    const Word** keys = pipeline_.key_words(access, table_, {frame_, count_}, scratch_);
+    const Word** keys = key_words(access, table_, {frame_, count_}, context(), scratch_);
     lists_ = scratch_.take<const RowId*>(count_);
     pipeline_.attached_[step_].index->find({keys, count_}, lists_, counts_);
     for (std::size_t k = 0; k < access.keys.size(); ++k) {
@@ -90,6 +210,7 @@ class Pipeline::Join {
   // Passes the matching pairs to `visit` in order. It may zero `counts_` to skip an input's rest.
   template <typename Visit>
   void for_each_match(const Visit& visit) {
+    if (join_.access.is_search()) return Search(*this, visit).run();
     const std::size_t total = std::reduce(counts_, counts_ + count_, std::size_t{0});
     const std::size_t capacity = std::min(total, batch_rows());
     Pairs pairs = take_pairs(capacity);
@@ -107,7 +228,7 @@ class Pipeline::Join {
       }
       if (!join_.tests.empty()) test(pairs);
       if (pairs.size > 0) visit(pairs);
-      if (total > capacity) pipeline_.runtime_.context.check_interrupt();
+      if (total > capacity) context().check_interrupt();
     }
   }
 
@@ -184,7 +305,7 @@ class Pipeline::Join {
         pick(frame_[variable], {pairs.inputs, pairs.size}, words);
         frame[variable] = words;
       }
-      const Word* holds = evaluate(test, {frame, pairs.size}, pipeline_.runtime_.context, scratch_);
+      const Word* holds = evaluate(test, {frame, pairs.size}, context(), scratch_);
       keep_if(pairs, [&](std::size_t p) { return holds[p] == 1; });
     }
   }
@@ -192,12 +313,17 @@ class Pipeline::Join {
   void pass_on(Pairs pairs) const {
     const Frame frame = pipeline_.carry(step_, frame_, {pairs.inputs, pairs.size}, pass_);
     gather(join_.access.reads, pairs, frame);
+    if (const auto& range = join_.access.range; range && range->first_rows) {
+      Word* inputs = scratch_.take(pairs.size);
+      std::copy_n(pairs.inputs, pairs.size, inputs);
+      frame[range->first_rows->input] = inputs;
+    }
     pipeline_.advance(step_ + 1, frame, pairs.size, pass_);
   }
 
   // Leaves a count above zero only for the inputs that have a visible row that passes the tests.
   void confirm_matches() {
-    if (join_.tests.empty()) {
+    if (join_.tests.empty() && !join_.access.is_search()) {
       for (std::size_t input = 0; input < count_; ++input) {
         std::uint32_t& count = counts_[input];
         const auto row = [&](std::size_t i) {
@@ -295,7 +421,9 @@ void Pipeline::run_pending(const JoinStep& join, std::size_t step, Frame frame, 
   const auto skip = [&](VariableId variable) { rest[variable] = frame[variable] + unmatched; };
   std::ranges::for_each(plan_.steps[step].carried, skip);
   std::ranges::for_each(join.test_variables, skip);
-  for (const Key& key : join.access.keys) std::ranges::for_each(variables_of(key.value), skip);
+  for_each_argument(join.access, [&](const Expr& argument) {
+    std::ranges::for_each(variables_of(argument), skip);
+  });
   advance(step, rest, count - unmatched, pass);
 }
 

@@ -6,12 +6,42 @@
 #include "values/error.h"
 
 namespace kleene::engine::inline eval {
+namespace {
 
-Pipeline::Pipeline(const Rule& rule, RulePlan plan, Runtime& runtime)
-    : rule_(rule),
-      plan_(std::move(plan)),
+const Word* evaluate_or_nulls(const Expr& expr, Batch rows, Context& context, Scratch& scratch) {
+  try {
+    return evaluate(expr, rows, context, scratch);
+  } catch (const Error& error) {
+    if (!is_error_in_data(error) && error.code != sqlstate::program_limit_exceeded) throw;
+  }
+  Word* nulls = scratch.take(rows.size);
+  std::fill_n(nulls, rows.size, null_word);
+  return nulls;
+}
+
+}  // namespace
+
+const Word** key_words(const AtomAccess& access, const Table& table, Batch rows, Context& context,
+                       Scratch& scratch) {
+  const auto** keys = scratch.take<const Word*>(access.keys.size());
+  for (std::size_t k = 0; k < access.keys.size(); ++k) {
+    keys[k] = evaluate(access.keys[k].value, rows, context, scratch);
+    const Type& type = table.types()[access.key_columns[k]];
+    if (equal_by_word(type)) continue;
+    Word* words = scratch.take(rows.size);
+    for (std::size_t i = 0; i < rows.size; ++i) {
+      words[i] = key_of(context.heap, type, keys[k][i]);
+    }
+    keys[k] = words;
+  }
+  return keys;
+}
+
+Pipeline::Pipeline(const Rule& rule, RulePlan plan, bool keeps_order, Runtime& runtime)
+    : plan_(std::move(plan)),
       runtime_(runtime),
       is_volatile_(volatility_of(rule) == Volatility::volatile_),
+      keeps_order_(keeps_order),
       attached_(plan_.steps.size()),
       filter_of_(plan_.steps.size()),
       lanes_(runtime.workers.size()) {
@@ -30,7 +60,16 @@ Pipeline::Pipeline(const Rule& rule, RulePlan plan, Runtime& runtime)
 Pipeline::Attachment Pipeline::attach(const JoinStep& join, const Rows& rows) const {
   if (rows.pending != nullptr) return {rows};
   if (join.mode == AtomMode::absent && rows.size() == 0) return {.rows = rows, .skipped = true};
-  if (join.access.keys.empty()) return {rows};
+  if (const auto& range = join.access.range) {
+    return {.rows = rows, .ordered = &rows.table->ordered_index(range->order, runtime_.work())};
+  }
+  if (join.access.keys.empty()) {
+    Attachment attachment{rows};
+    for (const Probe& probe : join.access.probes) {
+      attachment.probed.emplace_back(probe, *rows.table, runtime_.work());
+    }
+    return attachment;
+  }
   return {rows, &rows.table->index(join.access.key_columns, runtime_.workers)};
 }
 
@@ -52,41 +91,6 @@ void Pipeline::bind(std::span<const Rows> sources) {
           });
     }
   }
-}
-
-const Word** Pipeline::key_words(const AtomAccess& access, const Table& table, Batch rows,
-                                 Scratch& scratch) const {
-  const auto** keys = scratch.take<const Word*>(access.keys.size());
-  for (std::size_t k = 0; k < access.keys.size(); ++k) {
-    keys[k] = evaluate(access.keys[k].value, rows, runtime_.context, scratch);
-    const Type& type = table.types()[access.key_columns[k]];
-    if (equal_by_word(type)) continue;
-    Word* words = scratch.take(rows.size);
-    for (std::size_t i = 0; i < rows.size; ++i) {
-      words[i] = key_of(runtime_.heap(), type, keys[k][i]);
-    }
-    keys[k] = words;
-  }
-  return keys;
-}
-
-Rows Pipeline::rows_to_scan(const Rows& driver) const {
-  const AtomAccess& access = *plan_.scan;
-  if (access.keys.empty()) return driver;
-  const Scratch::Scope scope(runtime_.scratch(0));
-  const Word** keys = key_words(access, *driver.table, {nullptr, 1}, runtime_.scratch(0));
-  Rows rows = driver;
-  std::uint32_t count = 0;
-  driver.table->index(access.key_columns, runtime_.workers).find({keys, 1}, &rows.list, &count);
-  for (std::size_t k = 0; k < access.keys.size(); ++k) {
-    if (keys[k][0] == null_word && !access.keys[k].null_matches) count = 0;
-  }
-  const auto place_of = [&](RowId row) {
-    return static_cast<RowId>(std::lower_bound(rows.list, rows.list + count, row) - rows.list);
-  };
-  rows.range = {place_of(driver.range.begin), place_of(driver.range.end)};
-  rows.check_list = true;
-  return rows;
 }
 
 std::size_t Pipeline::scan(const Rows& rows, const Outlet& outlet) {
@@ -152,7 +156,7 @@ void Pipeline::advance_singly(std::size_t step, Frame frame, std::size_t count, 
     const auto visit_variables = [&](const Expr& expr) {
       std::ranges::for_each(variables_of(expr), visit);
     };
-    if (step == plan_.steps.size()) return void(std::ranges::for_each(rule_.head, visit_variables));
+    if (step == plan_.steps.size()) return void(std::ranges::for_each(plan_.head, visit_variables));
     std::ranges::for_each(plan_.steps[step].carried, visit);
     const auto* filter = std::get_if<FilterStep>(&plan_.steps[step].action);
     visit_variables(filter ? filter->condition
@@ -197,6 +201,11 @@ void Pipeline::run(const FilterStep& filter, std::size_t step, Frame frame, std:
 
 void Pipeline::run(const BindStep& bind, std::size_t step, Frame frame, std::size_t count,
                    Pass& pass) {
+  if (bind.is_speculative) {
+    frame[bind.variable] =
+        evaluate_or_nulls(bind.value, {frame, count}, runtime_.context, pass.scratch);
+    return advance(step + 1, frame, count, pass);
+  }
   frame[bind.variable] = try_evaluate(bind.value, frame, count, pass);
   if (frame[bind.variable] == nullptr) return advance_singly(step, frame, count, pass);
   advance(step + 1, frame, count, pass);
@@ -216,10 +225,16 @@ void Pipeline::run(const DistinctStep& /*distinct*/, std::size_t step, Frame fra
   keep(step, frame, count, {chosen, filter.filter({columns, count}, chosen).value_or(count)}, pass);
 }
 
+void Pipeline::run(const TallyStep& tally, std::size_t step, Frame frame, std::size_t count,
+                   Pass& pass) {
+  for (const Word input : std::span(frame[tally.input], count)) ++pass.tallies[input];
+  advance(step + 1, frame, count, pass);
+}
+
 void Pipeline::emit(Frame frame, std::size_t count, Pass& pass) {
-  const auto** columns = pass.scratch.take<const Word*>(rule_.head.size());
-  for (std::size_t c = 0; c < rule_.head.size(); ++c) {
-    const Expr& expr = rule_.head[c];
+  const auto** columns = pass.scratch.take<const Word*>(plan_.head.size());
+  for (std::size_t c = 0; c < plan_.head.size(); ++c) {
+    const Expr& expr = plan_.head[c];
     columns[c] =
         expr.is_variable() ? frame[expr.variable()] : try_evaluate(expr, frame, count, pass);
     if (columns[c] == nullptr) return advance_singly(plan_.steps.size(), frame, count, pass);

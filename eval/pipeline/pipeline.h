@@ -7,14 +7,20 @@
 #include <vector>
 
 #include "eval/pipeline/duplicate_filter.h"
+#include "eval/pipeline/probes.h"
 #include "eval/pipeline/sink.h"
 #include "eval/plan/plan.h"
 
 namespace kleene::engine::inline eval {
 
+// The `key_of` words of an access's keys.
+const Word** key_words(const AtomAccess& access, const Table& table, Batch rows, Context& context,
+                       Scratch& scratch);
+
 class Pipeline {
  public:
-  Pipeline(const Rule& rule, RulePlan plan, Runtime& runtime);
+  // If `keeps_order`, each row's matches come in the order of their table.
+  Pipeline(const Rule& rule, RulePlan plan, bool keeps_order, Runtime& runtime);
 
   const RulePlan& plan() const { return plan_; }
 
@@ -23,8 +29,6 @@ class Pipeline {
   void bind(std::span<const Rows> sources);
   // While it has, only the thread that runs the evaluator may feed it.
   bool has_pending_rows() const;
-  // The driver's rows, narrowed by the plan's constant keys.
-  Rows rows_to_scan(const Rows& driver) const;
 
   // Once it is bound, threads may call these at once. They say how many rows the steps handled.
   std::size_t scan(const Rows& rows, const Outlet& outlet);
@@ -41,6 +45,8 @@ class Pipeline {
     Rows rows;
     const Index* index = nullptr;
     bool skipped = false;
+    const OrderedIndex* ordered = nullptr;
+    std::vector<ProbedIndex> probed;
   };
 
   struct alignas(64) Lane {
@@ -53,6 +59,7 @@ class Pipeline {
     const Outlet& outlet;
     Scratch& scratch;
     std::size_t handled = 0;
+    std::size_t* tallies = nullptr;  // By input of the FirstRowsSearch that is running.
   };
 
   class Join;
@@ -77,16 +84,13 @@ class Pipeline {
   void run(const JoinStep& join, std::size_t step, Frame frame, std::size_t count, Pass& pass);
   void run(const GenerateStep& generate, std::size_t step, Frame frame, std::size_t count,
            Pass& pass);
+  void run(const TallyStep& tally, std::size_t step, Frame frame, std::size_t count, Pass& pass);
   void emit(Frame frame, std::size_t count, Pass& pass);
 
-  // The `key_of` words of an access's keys.
-  const Word** key_words(const AtomAccess& access, const Table& table, Batch rows,
-                         Scratch& scratch) const;
-
-  const Rule& rule_;
   RulePlan plan_;
   Runtime& runtime_;
   bool is_volatile_;
+  bool keeps_order_;
   std::vector<Attachment> attached_;    // By step.
   std::vector<std::size_t> filter_of_;  // By step.
   std::vector<Lane> lanes_;             // By worker.

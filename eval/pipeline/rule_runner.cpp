@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cassert>
 
-#include "eval/plan/planner.h"
+#include "eval/pipeline/driver_search.h"
 #include "eval/runtime/stopwatch.h"
 
 namespace kleene::engine::inline eval {
@@ -55,7 +55,8 @@ RuleRunner::RuleRunner(const Program& program, const Rule& rule, Runtime& runtim
       runtime_(runtime),
       body_(program, rule),
       delta_(delta),
-      is_volatile_(volatility_of(rule) == Volatility::volatile_) {}
+      is_volatile_(volatility_of(rule) == Volatility::volatile_),
+      found_(runtime.memory()) {}
 
 void RuleRunner::run(Sink& sink, std::optional<std::size_t> driver) {
   for (std::size_t a = 0; a < sources.size(); ++a) {
@@ -64,9 +65,11 @@ void RuleRunner::run(Sink& sink, std::optional<std::size_t> driver) {
   const Stopwatch stopwatch(profile_ != nullptr ? &profile_->seconds : nullptr);
   Pipeline& pipeline = prepare(sink, driver);
   if (!pipeline.plan().scan) {
+    work_done_ += work_per_row_;
     pipeline.push({nullptr, 1}, {sink});
   } else {
-    Rows rows = pipeline.rows_to_scan(sources[pipeline.plan().scan->atom]);
+    Rows rows = rows_to_scan(*pipeline.plan().scan);
+    work_done_ += work_per_row_ * rows.size();
     while (rows.size() > 0 && needs_one_thread() && !sink.satisfied()) {
       const std::size_t count = std::min(rows.size(), batch_capacity);
       pipeline.scan(rows.part(0, count), {sink});
@@ -78,13 +81,34 @@ void RuleRunner::run(Sink& sink, std::optional<std::size_t> driver) {
            });
   }
   if (!remembers_) forget();
+  found_.recycle();
   count_rows();
+}
+
+Rows RuleRunner::rows_to_scan(const AtomAccess& access) {
+  const Rows& driver = sources[access.atom];
+  if (!access.semi_join) return search_driver(access, driver, found_, runtime_);
+  const SemiJoin& source = body_.semi_joins[*access.semi_join];
+  if (!keys_) keys_ = std::make_unique<RuleRunner>(program_, *source.keys, runtime_);
+  keys_->sources[0] = sources[source.inner];
+  return search_by_keys(
+      driver, source.outer.column, source.null_matches, [&](Sink& sink) { keys_->run(sink); },
+      found_, runtime_);
+}
+
+// Planning costs about as much as a tenth of this work.
+bool RuleRunner::is_due_for_review(std::size_t driver_rows) const {
+  return is_worth_review_ &&
+         work_done_ + work_per_row_ * driver_rows >= 8.0 * runtime_.options.parallel_rows;
 }
 
 bool RuleRunner::run_again_if_small(const Rows& delta, Sink& sink) {
   assert(pipeline_ != nullptr && delta.size() > 0);
-  if (profile_ != nullptr || delta.size() * unit_rows_ >= runtime_.options.parallel_rows)
+  if (profile_ != nullptr || delta.size() * unit_rows_ >= runtime_.options.parallel_rows ||
+      is_due_for_review(delta.size())) {
     return false;
+  }
+  work_done_ += work_per_row_ * delta.size();
   unit_rows_ = static_cast<double>(pipeline_->scan(delta, {sink})) / delta.size();
   return true;
 }
@@ -92,6 +116,7 @@ bool RuleRunner::run_again_if_small(const Rows& delta, Sink& sink) {
 void RuleRunner::run_streamed(Sink& sink, std::size_t driver, Producer produce) {
   sources[driver] = {};
   Pipeline& pipeline = prepare(sink, driver);
+  work_done_ += work_per_row_;
   if (needs_one_thread()) {
     SerialPipelineSink entrance(pipeline, rule().atoms[driver].arguments.size(), sink);
     produce(entrance);
@@ -127,6 +152,7 @@ void RuleRunner::count_rows() {
 
 bool RuleRunner::plan_is_stale(const Sink& sink, std::optional<std::size_t> driver) const {
   if (!pipeline_ || provisional_ || driver != planned_driver_) return true;
+  if (is_due_for_review(delta_ ? sources[*delta_].size() : 0)) return true;
   if (sink.traits.ignores_duplicates != planned_without_duplicates_) return true;
   for (std::size_t a = 0; a < sources.size(); ++a) {
     const Rows& now = sources[a];
@@ -148,8 +174,10 @@ void RuleRunner::replan(const Sink& sink, std::optional<std::size_t> driver) {
                           .driver = driver,
                           .searches_driver = !delta_,
                           .few_rows = expects_few_rows_,
-                          .reorder = runtime_.options.reorder_joins,
-                          .duplicates_matter = is_volatile_ || !sink.traits.ignores_duplicates});
+                          .duplicates_matter = is_volatile_ || !sink.traits.ignores_duplicates,
+                          .readers = readers_,
+                          .options = &runtime_.options,
+                          .work_done = std::exchange(work_done_, 0)});
   if (profile_ != nullptr) {
     std::string order = join_order_text(chosen.plan, rule(), program_, delta_.has_value());
     std::vector<std::string>& orders = profile_->join_orders;
@@ -166,12 +194,15 @@ void RuleRunner::replan(const Sink& sink, std::optional<std::size_t> driver) {
   }
   count_rows();
   counted_rows_ = 0;
-  pipeline_ = std::make_unique<Pipeline>(rule(), std::move(chosen.plan), runtime_);
+  pipeline_ =
+      std::make_unique<Pipeline>(rule(), std::move(chosen.plan), readers_.order_is_seen, runtime_);
+  keys_.reset();
   planned_ = sources;
   planned_driver_ = driver;
   planned_without_duplicates_ = sink.traits.ignores_duplicates;
   provisional_ = chosen.provisional;
-  unit_rows_ = chosen.work_per_row;
+  is_worth_review_ = chosen.is_worth_review;
+  unit_rows_ = work_per_row_ = chosen.work_per_row;
 }
 
 }  // namespace kleene::engine::inline eval

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "eval/pipeline/pipeline.h"
-#include "eval/plan/body.h"
+#include "eval/plan/planner.h"
 #include "eval/runtime/profile.h"
 
 namespace kleene::engine::inline eval {
@@ -38,6 +38,8 @@ class RuleRunner {
 
   void expect_few_rows() { expects_few_rows_ = true; }
 
+  void set_readers(Readership readers) { readers_ = readers; }
+
   void profile_into(RuleProfile* profile) { profile_ = profile; }
   // Adds the rows derived since the last call to the profile.
   void count_rows();
@@ -46,6 +48,8 @@ class RuleRunner {
 
  private:
   bool needs_one_thread() const { return is_volatile_ || pipeline_->has_pending_rows(); }
+  Rows rows_to_scan(const AtomAccess& access);
+  bool is_due_for_review(std::size_t driver_rows) const;
   bool plan_is_stale(const Sink& sink, std::optional<std::size_t> driver) const;
   void replan(const Sink& sink, std::optional<std::size_t> driver);
 
@@ -56,6 +60,7 @@ class RuleRunner {
   bool is_volatile_;
   bool remembers_ = false;
   bool expects_few_rows_ = false;
+  Readership readers_;
 
   std::unique_ptr<Pipeline> pipeline_;
   // What the plan was made for.
@@ -63,6 +68,12 @@ class RuleRunner {
   std::optional<std::size_t> planned_driver_;
   bool planned_without_duplicates_ = false;
   bool provisional_ = false;
+  bool is_worth_review_ = false;
+  double work_per_row_ = 1;
+  double work_done_ = 0;  // Since it was made, as estimated.
+
+  Buffer<RowId> found_;               // The driver's rows, where a search has listed them.
+  std::unique_ptr<RuleRunner> keys_;  // For the plan's semi-join.
 
   double unit_rows_ = 1;
   RuleProfile* profile_ = nullptr;

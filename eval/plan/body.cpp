@@ -19,15 +19,6 @@ void tidy_needs(Needs& needs) {
   variables.erase(std::unique(variables.begin(), variables.end()), variables.end());
 }
 
-// Whether an index on a column of type `stored` agrees with equality in type `compared`.
-bool index_serves(const Type& stored, const Type& compared) {
-  if (equal_by_word(stored) || equal_by_word(compared)) {
-    return equal_by_word(stored) && equal_by_word(compared);
-  }
-  return stored.id == compared.id && stored.element == compared.element &&
-         stored.exact == compared.exact;
-}
-
 }  // namespace
 
 bool has_gate(const Atom& atom) {
@@ -55,6 +46,7 @@ RuleBody::RuleBody(const Program& program, const Rule& analysed)
   for (std::size_t a = 0; a < rule.atoms.size(); ++a) {
     const Atom& atom = rule.atoms[a];
     const auto* stored = program[atom.relation].as<Stored>();
+    atoms[a].is_stored = stored != nullptr;
     if (stored != nullptr && stored->with_row_id) {
       atoms[a].row_id_column = atom.arguments.size() - 1;
     }
@@ -83,6 +75,8 @@ RuleBody::RuleBody(const Program& program, const Rule& analysed)
     }
     tidy_needs(needs);
     for (const VariableId own : atom.arguments) std::erase(needs.variables, own);
+    add_search_terms(program, a);
+    if (atom.mode == AtomMode::exists) add_semi_joins(program, a);
   }
   for (const Generator& generator : rule.generators) {
     Needs& needs = generators.emplace_back();
@@ -131,6 +125,56 @@ void RuleBody::add_keys(const Program& program, const Expr& condition, std::size
     }
     if (const auto column = column_holding(rule.atoms[*own_atom], variable)) {
       offer({*own_atom, *column});
+    }
+  }
+}
+
+void RuleBody::add_search_terms(const Program& program, std::size_t a) {
+  const Atom& atom = rule.atoms[a];
+  const std::span<const Field> columns = program[atom.relation].columns;
+  const SearchTerms terms(atom, columns.first(atoms[a].row_id_column.value_or(columns.size())));
+  const std::vector<Expr>& tests = atom.is_positive() ? rule.conditions : atom.conditions;
+  for (std::size_t i = 0; i < tests.size(); ++i) {
+    if (is_equality(tests[i]) || tested_not_null(tests[i])) continue;
+    for (BoundTerm& term : terms.bounds_in(tests[i])) {
+      Needs needs;
+      for (const Expr* value : term.values) add_needs(needs, needs_of(*value));
+      // Later fields are computed only where the earlier ones are equal.
+      if (needs.is_volatile || (needs.risky && !term.is_exact)) continue;
+      atoms[a].bounds.push_back({std::move(term), std::move(needs), i});
+    }
+    ProbeCandidate candidate{.probes = terms.probes_in(tests[i]), .condition = i};
+    for (const Probe& probe : candidate.probes)
+      add_needs(candidate.needs, needs_of(probe.key.value));
+    const bool is_guarded = tests[i].kind == ExprKind::or_ || tests[i].kind == ExprKind::and_;
+    if (candidate.probes.empty() || candidate.needs.is_volatile) continue;
+    if (!candidate.needs.risky || !is_guarded) atoms[a].probes.push_back(std::move(candidate));
+  }
+}
+
+void RuleBody::add_semi_joins(const Program& program, std::size_t inner) {
+  const Atom& atom = rule.atoms[inner];
+  const auto is_own = [&](const Expr& expr) {
+    return volatility_of(expr) != Volatility::volatile_ && failure_of(expr) == Failure::never &&
+           all_variables(expr, [&](VariableId v) { return column_holding(atom, v).has_value(); });
+  };
+  for (const Expr& condition : atom.conditions) {
+    for (std::size_t side = 0; side < 2 && is_equality(condition); ++side) {
+      const Expr& outer = condition.operands[side];
+      const Expr& value = condition.operands[1 - side];
+      if (!outer.is_variable() || !is_own(value)) continue;
+      for (const AtomColumn held : holders[outer.variable()]) {
+        const Type& stored = program[rule.atoms[held.atom].relation].columns[held.column].type;
+        if (!index_serves(stored, condition.operands[0].type)) continue;
+        auto keys = std::make_unique<Rule>(Rule{.relation = rule.relation,
+                                                .head = {value},
+                                                .atoms = {{atom.relation, atom.arguments}},
+                                                .variables = rule.variables});
+        std::ranges::copy_if(atom.conditions, std::back_inserter(keys->conditions), is_own);
+        auto body = std::make_unique<RuleBody>(program, *keys);
+        semi_joins.push_back(
+            {held, inner, condition.kind == ExprKind::same, std::move(keys), std::move(body)});
+      }
     }
   }
 }

@@ -3,10 +3,11 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <optional>
 #include <vector>
 
-#include "eval/plan/plan.h"
+#include "eval/plan/search_terms.h"
 
 namespace kleene::engine::inline eval {
 
@@ -26,11 +27,36 @@ struct KeyCandidate {
   std::size_t condition = 0;  // Its place in the rule's conditions, or in a non-positive atom's.
 };
 
+struct BoundCandidate : BoundTerm {
+  Needs needs;
+  std::size_t condition = 0;
+};
+
+struct ProbeCandidate {
+  std::vector<Probe> probes;
+  Needs needs;
+  std::size_t condition = 0;
+};
+
+struct RuleBody;
+
+// An `exists` atom whose rows can list the values that a column of a positive atom may have.
+struct SemiJoin {
+  AtomColumn outer;
+  std::size_t inner = 0;
+  bool null_matches = true;
+  std::unique_ptr<Rule> keys;  // Derives those values from the inner atom alone.
+  std::unique_ptr<RuleBody> body;
+};
+
 struct RuleBody {
   RuleBody(const Program& program, const Rule& analysed);
 
   struct AtomFacts {
     std::vector<KeyCandidate> keys;
+    std::vector<BoundCandidate> bounds;
+    std::vector<ProbeCandidate> probes;
+    bool is_stored = false;
     Needs needs;  // Of a non-positive atom's conditions, its own variables aside.
     std::optional<ColumnId> row_id_column;  // No index can hold it.
   };
@@ -43,10 +69,13 @@ struct RuleBody {
   std::vector<std::optional<Needs>> conditions;  // None for a binding.
   std::vector<AtomFacts> atoms;
   std::vector<Needs> generators;
+  std::vector<SemiJoin> semi_joins;
 
  private:
   void add_keys(const Program& program, const Expr& condition, std::size_t place,
                 std::optional<std::size_t> own_atom);
+  void add_search_terms(const Program& program, std::size_t atom);
+  void add_semi_joins(const Program& program, std::size_t inner);
 
   std::vector<Needs> binding_needs_;
 };

@@ -6,6 +6,7 @@
 
 #include "datalog/ir/variables.h"
 #include "eval/plan/estimates.h"
+#include "eval/plan/lookup.h"
 
 namespace kleene::engine::inline eval {
 namespace {
@@ -14,25 +15,30 @@ constexpr double index_cost_per_row = 4;
 
 class CandidateBuilder {
  public:
-  CandidateBuilder(const RuleBody& body, const PlanRequest& request)
+  CandidateBuilder(const RuleBody& body, const PlanRequest& request, const PlanStart& start)
       : body_(body),
         rule_(body.rule),
         request_(request),
+        start_(start),
         is_set_(rule_.variables.size()),
         atom_done_(rule_.atoms.size()),
-        generator_done_(rule_.generators.size()) {
+        generator_done_(rule_.generators.size()),
+        is_estimated_(rule_.conditions.size()) {
     for (const auto& needs : body.conditions) condition_done_.push_back(!needs);
   }
 
-  CandidatePlan run(std::optional<std::size_t> driver, bool searches) && {
-    if (driver) scan(*driver, searches);
+  std::optional<CandidatePlan> run() && {
+    if (start_.driver && !begin(*start_.driver)) return std::nullopt;
     do {
       place_safe_filters();
     } while (place_positive_atom() || place_other_atom(Risk::none) || place_risky_condition(true) ||
              place_other_atom(Risk::failing) || place_generator() || place_risky_condition(false) ||
              place_other_atom(Risk::pending));
     for (const Expr& column : rule_.head) place_bindings(column);
+    if (first_rows_) stop_at_first_rows();
+    result_.plan.head = rule_.head;
     result_.plan.variables = is_set_.size();
+    result_.rows = rows_;
     return std::move(result_);
   }
 
@@ -45,70 +51,16 @@ class CandidateBuilder {
     return body_.atoms[atom].needs.risky ? Risk::failing : Risk::none;
   }
 
-  // How an index could find an atom's rows now: per column, a candidate or else a set variable.
-  struct Lookup {
-    std::size_t atom = 0;
-    std::vector<ColumnId> columns;
-    std::vector<const KeyCandidate*> candidates;
-    double fanout = 0;
-  };
-
   bool is_ready(const Needs& needs) const {
     return std::ranges::all_of(needs.variables,
                                [&](VariableId variable) { return is_set_[variable]; });
   }
 
-  Lookup lookup_for(std::size_t a, bool risky_keys) const {
-    const Atom& atom = rule_.atoms[a];
-    Lookup lookup{a};
-    for (ColumnId column = 0; column < atom.arguments.size(); ++column) {
-      const VariableId variable = atom.arguments[column];
-      if (variable == wildcard || column == body_.atoms[a].row_id_column) continue;
-      const std::vector<KeyCandidate>& keys = body_.atoms[a].keys;
-      const auto key = std::ranges::find_if(keys, [&](const KeyCandidate& offered) {
-        return offered.column == column && (risky_keys || !offered.needs.risky) &&
-               is_ready(offered.needs);
-      });
-      if (!is_set_[variable] && key == keys.end()) continue;
-      lookup.columns.push_back(column);
-      lookup.candidates.push_back(is_set_[variable] ? nullptr : &*key);
-    }
-    lookup.fanout = rows_per_key(request_.sources[a], lookup.columns);
-    drop_weak_constant_keys(lookup);
-    if (request_.few_rows) {
-      use_near_index(lookup, [](const Index& index) { return index.longest() <= 64; });
-    }
-    return lookup;
-  }
-
-  // If the other keys find few rows anyway, a test for a constant costs less than a wider key.
-  void drop_weak_constant_keys(Lookup& lookup) const {
-    constexpr double few_rows = 4;
-    Lookup narrow{lookup.atom};
-    for (std::size_t k = 0; k < lookup.columns.size(); ++k) {
-      if (lookup.candidates[k] != nullptr && lookup.candidates[k]->needs.variables.empty()) {
-        continue;
-      }
-      narrow.columns.push_back(lookup.columns[k]);
-      narrow.candidates.push_back(lookup.candidates[k]);
-    }
-    if (narrow.columns.size() != 1 || lookup.columns.size() == 1) return;
-    narrow.fanout = rows_per_key(request_.sources[lookup.atom], narrow.columns);
-    if (narrow.fanout <= few_rows) lookup = std::move(narrow);
-  }
-
-  // Cuts the lookup's columns down to those of an index that exists, if one `serves`.
-  void use_near_index(Lookup& lookup, FunctionRef<bool(const Index&)> serves) const {
-    const Table* table = request_.sources[lookup.atom].table;
-    const Index* index = table != nullptr ? table->index_within(lookup.columns, serves) : nullptr;
-    if (index == nullptr) return;
-    Lookup near{.atom = lookup.atom, .fanout = lookup.fanout};
-    for (const ColumnId column : index->columns()) {
-      near.columns.push_back(column);
-      near.candidates.push_back(
-          lookup.candidates[std::ranges::find(lookup.columns, column) - lookup.columns.begin()]);
-    }
-    lookup = std::move(near);
+  Lookup lookup_for(std::size_t atom, bool risky_keys) const {
+    return choose_lookup(body_, request_, is_set_, atom,
+                         {.risky_keys = risky_keys,
+                          .builds_ordered = start_.builds_ordered,
+                          .may_stop_early = !first_rows_});
   }
 
   void add_step(decltype(Step::action) action, double fanout) {
@@ -134,6 +86,11 @@ class CandidateBuilder {
   AtomAccess access_for(const Lookup& lookup, std::vector<bool>& used, std::vector<Expr>& repeats) {
     const Atom& atom = rule_.atoms[lookup.atom];
     AtomAccess access{lookup.atom, lookup.columns};
+    if (lookup.range) {
+      access.range = range_search(lookup, [&](std::size_t condition) { used[condition] = true; });
+    }
+    if (lookup.probes != nullptr) access.probes = lookup.probes->probes;
+    for_each_argument(access, [&](const Expr& argument) { place_bindings(argument); });
     std::vector<bool> is_joined(atom.arguments.size());
     for (std::size_t k = 0; k < lookup.columns.size(); ++k) {
       if (const KeyCandidate* candidate = lookup.candidates[k]) {
@@ -159,34 +116,117 @@ class CandidateBuilder {
       access.reads.push_back({column, variable});
     }
     atom_done_[lookup.atom] = true;
-    const Table* table = request_.sources[lookup.atom].table;
-    if (!lookup.columns.empty() && table != nullptr && table->indexed_keys(lookup.columns) == 0) {
-      result_.index_cost += index_cost_per_row * table->end();
-      result_.missing_indexes.emplace_back(lookup.atom, lookup.columns);
-    }
+    note_missing_indexes(lookup);
     return access;
   }
 
-  void scan(std::size_t atom, bool searches) {
+  void note_missing_indexes(const Lookup& lookup) {
+    result_.wants_ordered_index |= lookup.wants_ordered_index;
+    const Table* table = request_.sources[lookup.atom].table;
+    if (table == nullptr) return;
+    const auto note = [&](std::vector<ColumnId> columns) {
+      result_.index_cost += index_cost_per_row * table->end();
+      result_.missing_indexes.emplace_back(lookup.atom, std::move(columns));
+    };
+    if (lookup.probes != nullptr) {
+      for (const Probe& probe : lookup.probes->probes) {
+        const bool exists = probe.in_elements ? table->rows_per_element(probe.column) > 0
+                                              : table->indexed_keys({&probe.column, 1}) > 0;
+        if (!exists && search_cost(*request_.options) >= 1) note({probe.column});
+      }
+    } else if (lookup.range) {
+      if (lookup.range->is_built) return;
+      // Rows that are pushed in may be any number, and there is no second chance to plan.
+      const bool is_open_ended = start_.driver && request_.sources[*start_.driver].table == nullptr;
+      result_.index_cost +=
+          sort_cost_per_row(*request_.options) * table->end() / (is_open_ended ? 16 : 1);
+      result_.missing_orders.emplace_back(lookup.atom, lookup.range->order);
+    } else if (!lookup.columns.empty() && table->indexed_keys(lookup.columns) == 0) {
+      note(lookup.columns);
+    }
+  }
+
+  // Returns false if the start narrows nothing.
+  bool begin(std::size_t atom) {
+    using enum PlanStart::Method;
     const Rows& rows = request_.sources[atom];
     Lookup lookup{.atom = atom, .fanout = rows_per_key(rows, {})};
-    if (searches) {
-      lookup = lookup_for(atom, false);
-      // No step has run yet, so a key cannot use a binding.
-      for (std::size_t k = lookup.columns.size(); k-- > 0;) {
-        if (!has_variables(*lookup.candidates[k]->value)) continue;
-        lookup.columns.erase(lookup.columns.begin() + k);
-        lookup.candidates.erase(lookup.candidates.begin() + k);
-      }
-      use_near_index(lookup, [&](const Index& index) {
-        return index.keys() * batch_capacity >= rows.size() && index.keys() >= 16;
-      });
-      lookup.fanout = rows_per_key(rows, lookup.columns);
+    if (start_.method == join) return begin_by_join(atom);
+    if (start_.method == search) {
+      lookup = choose_lookup(body_, request_, is_set_, atom,
+                             {.builds_ordered = start_.builds_ordered, .is_scan = true});
+      if (!lookup.has_keys() && !lookup.range && !lookup.wants_ordered_index) return false;
     }
+    // A range that turns out wide is scanned after all, so its conditions must still be tested.
     std::vector<Expr> repeats;
-    result_.plan.scan = access_for(lookup, condition_done_, repeats);
-    result_.cost = result_.scanned = rows_ = lookup.fanout;
+    AtomAccess& access = result_.plan.scan.emplace(
+        access_for(lookup, lookup.range ? is_estimated_ : condition_done_, repeats));
+    note_estimated(lookup);
+    rows_ = lookup.fanout;
+    if (start_.method == semi_join) {
+      access.semi_join = start_.semi_join;
+      access.key_columns = {body_.semi_joins[start_.semi_join].outer.column};
+      note_missing_indexes({atom, access.key_columns});
+      rows_ = start_.keys * rows_per_key(rows, access.key_columns);
+      result_.cost = start_.key_cost + rows_ * search_cost(*request_.options) / 2;
+    }
+    result_.scanned = rows_;
+    result_.cost += rows_;
     for (Expr& repeat : repeats) add_step(FilterStep{std::move(repeat)}, 0.1);
+    return true;
+  }
+
+  // It runs on one thread, so it must find far fewer rows than a scan.
+  bool begin_by_join(std::size_t atom) {
+    for (std::size_t a = 0; a < rule_.atoms.size(); ++a) {
+      const Atom& other = rule_.atoms[a];
+      if (other.mode == AtomMode::optional && other.conditions.empty() &&
+          risk_of(a) == Risk::none && request_.sources[a].size() <= 1) {
+        place_tested_atom(a);
+      }
+    }
+    const Lookup lookup = lookup_for(atom, false);
+    const bool stops_early = lookup.range && lookup.range->first_rows;
+    const bool is_narrow =
+        !result_.plan.steps.empty() && lookup.cost * 2 * search_cost(*request_.options) <
+                                           static_cast<double>(request_.sources[atom].size());
+    if (!stops_early && !is_narrow && !lookup.wants_ordered_index) return false;
+    place_join(lookup);
+    if (!stops_early && !is_narrow) result_.cost *= 2;
+    return true;
+  }
+
+  // The lookup's fan-out allows for these conditions, though they must still be tested.
+  void note_estimated(const Lookup& lookup) {
+    if (lookup.probes != nullptr) is_estimated_[lookup.probes->condition] = true;
+    if (!lookup.range) return;
+    const RangeLookup& range = *lookup.range;
+    for (const BoundCandidate* bound : {range.lower, range.upper, range.pattern, range.reach}) {
+      if (bound != nullptr) is_estimated_[bound->condition] = true;
+    }
+  }
+
+  void place_join(const Lookup& lookup) {
+    std::vector<Expr> repeats;
+    JoinStep join{access_for(lookup, condition_done_, repeats)};
+    note_estimated(lookup);
+    if (join.access.range && join.access.range->first_rows) {
+      join.access.range->first_rows->input = is_set_.size();
+      first_rows_ = {*join.access.range->first_rows, rows_, result_.cost};
+      is_set_.push_back(true);
+    }
+    if (join.access.is_search()) result_.cost += rows_ * search_cost(*request_.options);
+    add_step(std::move(join), lookup.fanout);
+    for (Expr& repeat : repeats) add_step(FilterStep{std::move(repeat)}, 0.1);
+  }
+
+  // The steps from the search on handle only the share of their rows that yields enough.
+  void stop_at_first_rows() {
+    const auto& [search, inputs, cost_before] = *first_rows_;
+    add_step(TallyStep{search.input}, 1);
+    const double share = std::min(inputs * wanted_rows(*search.wanted) / std::max(rows_, 1.0), 1.0);
+    result_.cost = cost_before + inputs * search_cost(*request_.options) +
+                   (result_.cost - cost_before) * share;
   }
 
   void place_condition(std::size_t place) {
@@ -196,7 +236,8 @@ class CandidateBuilder {
     if (const auto variable = tested_not_null(condition)) {
       filter.needless_without_nulls = body_.holders[*variable];
     }
-    add_step(std::move(filter), share_passing(condition, body_, request_.sources));
+    add_step(std::move(filter),
+             is_estimated_[place] ? 1 : share_passing(condition, body_, request_.sources));
     condition_done_[place] = true;
   }
 
@@ -217,10 +258,10 @@ class CandidateBuilder {
     for (std::size_t a = 0; a < atom_done_.size(); ++a) {
       if (atom_done_[a] || !rule_.atoms[a].is_positive()) continue;
       Lookup lookup = lookup_for(a, risky_keys);
-      if (!request_.reorder) return lookup;
+      if (!request_.options->reorder_joins) return lookup;
       // A plan that lasts should not rest on a cross product with what is small for now.
       const auto cost = [&](const Lookup& of) {
-        return std::pair(request_.few_rows && of.columns.empty(), of.fanout);
+        return std::pair(request_.few_rows && !of.has_keys() && !of.range, of.fanout);
       };
       if (!best || cost(lookup) < cost(*best)) best = std::move(lookup);
     }
@@ -242,33 +283,37 @@ class CandidateBuilder {
   bool place_positive_atom() {
     std::optional<Lookup> lookup = best_lookup(false);
     if (!lookup) return false;
-    if (lookup->columns.empty() && lookup->fanout > 1) {
+    if (!lookup->has_keys() && lookup->fanout > 1) {
       // Before resorting to a cross product, try whatever might yield a key.
       lookup = best_lookup(true);
-      if (!lookup->columns.empty() && place_risky_guard(*lookup)) return true;
-      if (lookup->columns.empty() &&
-          (place_other_atom(Risk::pending, true) || place_generator(true))) {
+      if (place_risky_guard(*lookup)) return true;
+      if (!lookup->has_keys() && (place_other_atom(Risk::pending, true) || place_generator(true))) {
         return true;
       }
     }
-    std::vector<Expr> repeats;
-    JoinStep join{access_for(*lookup, condition_done_, repeats)};
-    add_step(std::move(join), lookup->fanout);
-    for (Expr& repeat : repeats) add_step(FilterStep{std::move(repeat)}, 0.1);
+    place_join(*lookup);
     return true;
   }
 
-  // Places a condition that is listed before one of the lookup's keys, and so may guard it.
+  // Places a condition that is listed before one that the lookup uses, and so may guard it.
   bool place_risky_guard(const Lookup& lookup) {
+    std::size_t last = lookup.probes != nullptr ? lookup.probes->condition : 0;
     for (const KeyCandidate* key : lookup.candidates) {
-      for (std::size_t i = 0; key != nullptr && i < key->condition; ++i) {
-        if (condition_done_[i] || !is_ready(*body_.conditions[i]) ||
-            body_.conditions[i]->is_volatile) {
-          continue;
-        }
-        place_condition(i);
-        return true;
+      if (key != nullptr) last = std::max(last, key->condition);
+    }
+    if (const auto& range = lookup.range) {
+      for (const BoundCandidate* bound :
+           {range->lower, range->upper, range->pattern, range->reach}) {
+        if (bound != nullptr && bound->needs.risky) last = std::max(last, bound->condition);
       }
+    }
+    for (std::size_t i = 0; i < last; ++i) {
+      if (condition_done_[i] || !is_ready(*body_.conditions[i]) ||
+          body_.conditions[i]->is_volatile) {
+        continue;
+      }
+      place_condition(i);
+      return true;
     }
     return false;
   }
@@ -277,6 +322,9 @@ class CandidateBuilder {
     const Atom& atom = rule_.atoms[a];
     for (const Expr& condition : atom.conditions) place_bindings(condition);
     const Lookup lookup = lookup_for(a, true);
+    // Each candidate is tested, until one passes or else to the last.
+    const double tested = atom.conditions.size() > lookup.columns.size() ? lookup.cost : 0;
+    result_.cost += rows_ * (atom.mode == AtomMode::optional ? tested : tested / 2);
     std::vector<bool> used(atom.conditions.size());
     JoinStep join{.mode = atom.mode, .has_gate = has_gate(atom)};
     join.access = access_for(lookup, used, join.tests);
@@ -331,19 +379,28 @@ class CandidateBuilder {
   const RuleBody& body_;
   const Rule& rule_;
   const PlanRequest& request_;
+  const PlanStart& start_;
   std::vector<bool> is_set_;
   std::vector<bool> atom_done_;
   std::vector<bool> generator_done_;
   std::vector<bool> condition_done_;
+  std::vector<bool> is_estimated_;  // By condition.
   double rows_ = 1;
+
+  struct PlacedSearch {
+    FirstRowsSearch search;
+    double inputs = 0;
+    double cost_before = 0;
+  };
+  std::optional<PlacedSearch> first_rows_;
   CandidatePlan result_;
 };
 
 }  // namespace
 
-CandidatePlan candidate_plan(const RuleBody& body, const PlanRequest& request,
-                             std::optional<std::size_t> driver, bool searches) {
-  return CandidateBuilder(body, request).run(driver, searches);
+std::optional<CandidatePlan> candidate_plan(const RuleBody& body, const PlanRequest& request,
+                                            const PlanStart& start) {
+  return CandidateBuilder(body, request, start).run();
 }
 
 }  // namespace kleene::engine::inline eval

@@ -48,6 +48,16 @@ double rows_per_key(const Rows& rows, std::span<const ColumnId> columns) {
   return rows.size() / distinct_keys(*rows.table, columns) * std::pow(0.9, columns.size());
 }
 
+double rows_per_probe(const Rows& rows, const Probe& probe) {
+  constexpr double guessed_elements = 4;
+  double keys = guessed_elements;
+  if (probe.by == Probe::By::value || probe.by == Probe::By::all_elements) keys = 1;
+  if (probe.by == Probe::By::constants) keys = static_cast<double>(probe.key.value.keys->size());
+  if (!probe.in_elements) return keys * rows_per_key(rows, {&probe.column, 1});
+  const double known = rows.table->rows_per_element(probe.column);
+  return keys * (known > 0 ? known : guessed_elements);
+}
+
 double share_passing(const Expr& condition, const RuleBody& body, std::span<const Rows> sources) {
   if (tested_not_null(condition) || condition.kind == ExprKind::not_equal) return 1;
   const bool is_list = condition.kind == ExprKind::one_of;

@@ -11,6 +11,8 @@ namespace kleene::engine::inline eval {
 // The rows that share one value of `columns`; with no columns, all of them.
 double rows_per_key(const Rows& rows, std::span<const ColumnId> columns);
 
+double rows_per_probe(const Rows& rows, const Probe& probe);
+
 double share_passing(const Expr& condition, const RuleBody& body, std::span<const Rows> sources);
 
 }  // namespace kleene::engine::inline eval

@@ -29,9 +29,12 @@ void pass_back(JoinStep& join, Step& step, LiveSet& live) {
   keep_live_reads(join.test_reads, tested);
   join.test_variables.assign(tested.begin(), tested.end());
   keep_live_reads(join.access.reads, live);
+  if (const auto& range = join.access.range; range && range->first_rows) {
+    live.erase(range->first_rows->input);
+  }
   step.carried.assign(live.begin(), live.end());
   live.merge(tested);
-  for (const Key& key : join.access.keys) make_live(live, key.value);
+  for_each_argument(join.access, [&](const Expr& argument) { make_live(live, argument); });
 }
 
 void pass_back(FilterStep& filter, Step& step, LiveSet& live) {
@@ -57,6 +60,11 @@ void pass_back(DistinctStep& /*distinct*/, Step& step, LiveSet& live) {
   step.carried.assign(live.begin(), live.end());
 }
 
+void pass_back(TallyStep& tally, Step& step, LiveSet& live) {
+  step.carried.assign(live.begin(), live.end());
+  live.insert(tally.input);
+}
+
 bool multiplies_rows(const Step& step) {
   const auto* join = std::get_if<JoinStep>(&step.action);
   return join != nullptr && join->mode == AtomMode::positive;
@@ -64,10 +72,9 @@ bool multiplies_rows(const Step& step) {
 
 }  // namespace
 
-void drop_dead_variables(RulePlan& plan, const Rule& rule, std::span<const double> fanouts,
-                         bool duplicates_matter) {
+void drop_dead_variables(RulePlan& plan, std::span<const double> fanouts, bool duplicates_matter) {
   LiveSet live;
-  for (const Expr& column : rule.head) make_live(live, column);
+  for (const Expr& column : plan.head) make_live(live, column);
   const std::size_t first_join =
       std::ranges::find_if(plan.steps, multiplies_rows) - plan.steps.begin();
   std::vector<Step> reversed;

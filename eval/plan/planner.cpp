@@ -5,7 +5,9 @@
 #include <vector>
 
 #include "eval/plan/candidate_plan.h"
+#include "eval/plan/early_expressions.h"
 #include "eval/plan/liveness.h"
+#include "eval/plan/lookup.h"
 
 namespace kleene::engine::inline eval {
 namespace {
@@ -18,36 +20,84 @@ std::vector<std::size_t> possible_drivers(const Rule& rule, const PlanRequest& r
   for (std::size_t a = 0; a < rule.atoms.size(); ++a) {
     if (rule.atoms[a].is_positive()) atoms.push_back(a);
   }
-  if (request.reorder && atoms.size() > most_tried) {
+  if (request.options->reorder_joins && atoms.size() > most_tried) {
     std::ranges::sort(atoms, {},
                       [&](std::size_t a) { return std::pair(request.sources[a].size(), a); });
   }
-  atoms.resize(std::min(atoms.size(), request.reorder ? most_tried : 1));
+  atoms.resize(std::min(atoms.size(), request.options->reorder_joins ? most_tried : 1));
   return atoms;
+}
+
+std::vector<CandidatePlan> candidate_plans(const RuleBody& body, const PlanRequest& request);
+
+double total_cost(const CandidatePlan& candidate) { return candidate.cost + candidate.index_cost; }
+
+// The ways to find a driver's rows other than to scan them.
+std::vector<PlanStart> searches_for(std::size_t driver, const RuleBody& body,
+                                    const PlanRequest& request) {
+  using enum PlanStart::Method;
+  const Rows& rows = request.sources[driver];
+  const RuleBody::AtomFacts& facts = body.atoms[driver];
+  if (!request.searches_driver || rows.table == nullptr || rows.list != nullptr ||
+      rows.size() <= 2 * search_cost(*request.options) || rows.size() != rows.table->end()) {
+    return {};
+  }
+  std::vector<PlanStart> starts;
+  const bool has_terms = !facts.keys.empty() || !facts.bounds.empty() || !facts.probes.empty();
+  if (has_terms) starts.push_back({driver, search});
+  const auto is_optional = [](const Atom& atom) { return atom.mode == AtomMode::optional; };
+  if (request.readers.first_rows != nullptr ||
+      (has_terms && std::ranges::any_of(body.rule.atoms, is_optional))) {
+    starts.push_back({driver, join});
+  }
+  for (std::size_t s = 0; s < body.semi_joins.size() && request.options->probes; ++s) {
+    const SemiJoin& source = body.semi_joins[s];
+    if (source.outer.atom != driver || request.sources[source.inner].table == nullptr) continue;
+    const std::vector<CandidatePlan> ways = candidate_plans(
+        *source.body,
+        {.sources = request.sources.subspan(source.inner, 1), .options = request.options});
+    const CandidatePlan& way = *std::ranges::min_element(ways, {}, &CandidatePlan::cost);
+    starts.push_back({driver, semi_join, s, way.rows, way.cost});
+  }
+  return starts;
 }
 
 std::vector<CandidatePlan> candidate_plans(const RuleBody& body, const PlanRequest& request) {
   std::vector<CandidatePlan> candidates;
-  for (const std::size_t driver : possible_drivers(body.rule, request)) {
-    candidates.push_back(candidate_plan(body, request, driver, false));
-    const Rows& rows = request.sources[driver];
-    const bool has_constant_key = std::ranges::any_of(
-        body.atoms[driver].keys,
-        [](const KeyCandidate& key) { return key.needs.variables.empty() && !key.needs.risky; });
-    if (has_constant_key && request.searches_driver && rows.table != nullptr &&
-        rows.list == nullptr && rows.size() > 16 && rows.size() == rows.table->end()) {
-      candidates.push_back(candidate_plan(body, request, driver, true));
+  const auto add = [&](PlanStart start) {
+    for (const bool builds_ordered : {false, true}) {
+      start.builds_ordered = builds_ordered;
+      std::optional<CandidatePlan> candidate = candidate_plan(body, request, start);
+      if (!candidate) return;
+      candidates.push_back(std::move(*candidate));
+      if (!candidates.back().wants_ordered_index) return;
     }
+  };
+  for (const std::size_t driver : possible_drivers(body.rule, request)) {
+    add({driver});
+    std::ranges::for_each(searches_for(driver, body, request), add);
   }
-  if (candidates.empty()) candidates.push_back(candidate_plan(body, request, std::nullopt, false));
+  if (candidates.empty()) add({});
   return candidates;
 }
 
-// Counts one more search against each index that the candidate lacks.
-bool deserves_its_indexes(const CandidatePlan& candidate, const PlanRequest& request) {
+// Counts one more search against each hash index that the candidate lacks.
+bool deserves_hash_indexes(const CandidatePlan& candidate, const PlanRequest& request) {
   bool deserves = true;
   for (const auto& [atom, columns] : candidate.missing_indexes) {
     deserves = request.sources[atom].table->deserves_index(columns) && deserves;
+  }
+  return deserves;
+}
+
+// An ordered index is built once going without it has cost as much as that would.
+bool deserves_ordered_indexes(const CandidatePlan& candidate, const PlanRequest& request,
+                              double saving) {
+  bool deserves = true;
+  for (const auto& [atom, order] : candidate.missing_orders) {
+    const Table& table = *request.sources[atom].table;
+    const double cost = sort_cost_per_row(*request.options) * table.end();
+    deserves = table.add_saving(order, saving) >= cost && deserves;
   }
   return deserves;
 }
@@ -56,17 +106,29 @@ bool deserves_its_indexes(const CandidatePlan& candidate, const PlanRequest& req
 
 ChosenPlan choose_plan(const RuleBody& body, const PlanRequest& request) {
   std::vector<CandidatePlan> candidates = candidate_plans(body, request);
-  auto best = std::ranges::min_element(candidates, {}, [](const CandidatePlan& candidate) {
-    return candidate.cost + candidate.index_cost;
-  });
-  const auto best_once_indexed = std::ranges::min_element(candidates, {}, &CandidatePlan::cost);
-  bool provisional = false;
-  if (best_once_indexed->cost * 4 < best->cost) {
-    provisional = !deserves_its_indexes(*best_once_indexed, request);
-    if (!provisional) best = best_once_indexed;
+  ChosenPlan chosen;
+  CandidatePlan* best = &*std::ranges::min_element(candidates, {}, total_cost);
+  for (const bool ordered : {false, true}) {
+    CandidatePlan* once_indexed = best;
+    for (CandidatePlan& candidate : candidates) {
+      if (candidate.missing_orders.empty() == ordered) continue;
+      if (candidate.cost < once_indexed->cost) once_indexed = &candidate;
+    }
+    if (once_indexed->cost * (ordered ? 2 : 4) >= best->cost) continue;
+    const double saving = (best->cost + request.work_done) * (1 - once_indexed->cost / best->cost);
+    if (ordered ? deserves_ordered_indexes(*once_indexed, request, saving)
+                : deserves_hash_indexes(*once_indexed, request)) {
+      best = once_indexed;
+    } else {
+      (ordered ? chosen.is_worth_review : chosen.provisional) = true;
+    }
   }
-  drop_dead_variables(best->plan, body.rule, best->fanouts, request.duplicates_matter);
-  return {std::move(best->plan), best->cost / std::max(best->scanned, 1.0), provisional};
+  chosen.is_worth_review |= best->wants_ordered_index;
+  if (request.options->early_expressions) compute_early(best->plan, best->fanouts);
+  drop_dead_variables(best->plan, best->fanouts, request.duplicates_matter);
+  chosen.plan = std::move(best->plan);
+  chosen.work_per_row = best->cost / std::max(best->scanned, 1.0);
+  return chosen;
 }
 
 }  // namespace kleene::engine::inline eval

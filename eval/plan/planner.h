@@ -7,16 +7,25 @@
 
 #include "eval/plan/body.h"
 #include "eval/plan/rows.h"
+#include "eval/runtime/runtime.h"
 
 namespace kleene::engine::inline eval {
+
+// What is known of how the rule's rows are read.
+struct Readership {
+  bool order_is_seen = true;
+  const FirstRows* first_rows = nullptr;
+};
 
 struct PlanRequest {
   std::span<const Rows> sources;      // By atom.
   std::optional<std::size_t> driver;  // The atom that must come first, if one must.
   bool searches_driver = true;        // Whether an index may find its rows.
   bool few_rows = false;  // The driver will have few rows, so a near index beats building another.
-  bool reorder = true;
   bool duplicates_matter = true;  // If not, the plan may derive a row fewer times, though once.
+  Readership readers;
+  const EvalOptions* options = nullptr;
+  double work_done = 0;  // By the last plan for this rule, as estimated.
 };
 
 struct ChosenPlan {
@@ -24,6 +33,7 @@ struct ChosenPlan {
   double work_per_row = 1;  // The rows handled for each row of the driver, as estimated.
   // An index that is not yet worth building would give a much better plan, so ask again next time.
   bool provisional = false;
+  bool is_worth_review = false;  // Ask again once it has done much work.
 };
 
 ChosenPlan choose_plan(const RuleBody& body, const PlanRequest& request);

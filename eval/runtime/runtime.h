@@ -11,18 +11,21 @@
 #include "datalog/ir/expression_evaluation.h"
 #include "datalog/ir/program.h"
 #include "storage/relation/table.h"
-#include "storage/threads/workers.h"
+#include "storage/threads/work.h"
 
 namespace kleene::engine::inline eval {
 
 // None of these changes an answer, except `max_rounds`.
 struct EvalOptions {
-  bool slices = true;         // Run independent parts of a recursion as separate tasks.
-  bool renumbering = true;    // Run a recursion over far-apart identifiers on small numbers.
-  bool streaming = true;      // Pass a relation's rows to its one reader without storing them.
-  bool laziness = true;       // Compute no more of a subquery than its outer rows need.
-  bool reorder_joins = true;  // Order joins by size rather than as written.
-  bool repair_views = true;   // Repair a view rather than compute it again.
+  bool slices = true;          // Run independent parts of a recursion as separate tasks.
+  bool renumbering = true;     // Run a recursion over far-apart identifiers on small numbers.
+  bool streaming = true;       // Pass a relation's rows to its one reader without storing them.
+  bool laziness = true;        // Compute no more of a subquery than its outer rows need.
+  bool reorder_joins = true;   // Order joins by size rather than as written.
+  bool ordered_access = true;  // Find ranges, and the first rows in some order, through an index.
+  bool probes = true;          // Find rows by any of several keys through hash indexes.
+  bool early_expressions = true;            // Compute before a join what does not depend on it.
+  bool repair_views = true;                 // Repair a view rather than compute it again.
   std::size_t batch_rows = batch_capacity;  // From 1 to `batch_capacity`.
   std::size_t parallel_rows = 4096;         // Work on fewer rows stays on one thread.
   std::size_t max_rounds = 0;               // cte_max_recursions; 0 means no limit.
@@ -45,6 +48,7 @@ class Runtime {
 
   Heap& heap() const { return context.heap; }
   Memory& memory() const { return context.heap.memory(); }
+  Work work() const { return {context, workers, options.parallel_rows}; }
   Scratch& scratch(std::size_t worker) { return scratch_[worker].scratch; }
 
   // Buffers for staging rows, which come back when the loan ends: their pages are worth reusing.

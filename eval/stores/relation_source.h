@@ -46,8 +46,9 @@ class RelationSource {
 
   std::unique_ptr<RuleRunner> make_runner(RelationId id, std::size_t rule,
                                           std::optional<std::size_t> delta = std::nullopt) {
-    const Rule& run = program[id].as<Derived>()->rules[rule];
-    auto runner = std::make_unique<RuleRunner>(program, run, runtime, delta);
+    const Derived& derived = *program[id].as<Derived>();
+    auto runner = std::make_unique<RuleRunner>(program, derived.rules[rule], runtime, delta);
+    runner->set_readers({uses[id].ordered, derived.first_rows ? &*derived.first_rows : nullptr});
     if (RelationProfile* profile = profile_of(id)) runner->profile_into(&profile->rules[rule]);
     return runner;
   }

@@ -5,6 +5,7 @@
 #include "eval/stores/best_store.h"
 #include "eval/stores/choice_store.h"
 #include "eval/stores/class_store.h"
+#include "eval/stores/first_rows_store.h"
 #include "eval/stores/set_store.h"
 #include "values/compare.h"
 
@@ -60,6 +61,9 @@ void Store::clear_table() {
 
 std::unique_ptr<Store> make_store(const Relation& relation, Runtime& runtime, bool best_first) {
   const auto* derived = relation.as<Derived>();
+  if (derived != nullptr && derived->first_rows) {
+    return std::make_unique<FirstRowsStore>(relation, runtime);
+  }
   switch (derived != nullptr ? derived->keeps : Keeps::bag) {
     case Keeps::set:
       return std::make_unique<SetStore>(relation, runtime);

@@ -10,6 +10,7 @@
 
 #include "sql/syntax/query.h"
 #include "storage/catalog/objects.h"
+#include "values/sort_key.h"
 
 namespace kleene::engine::inline sql::syntax {
 
@@ -99,6 +100,7 @@ struct CreateIndex {
   bool nulls_distinct = true;
   std::vector<WrittenExpr> keys;
   std::optional<WrittenExpr> predicate;
+  std::vector<SortKey> order;  // By key, with no column yet.
 };
 
 struct AlterSequence {

@@ -5,16 +5,9 @@
 #include <cassert>
 #include <limits>
 
-#include "values/compare.h"
 #include "values/error.h"
 
 namespace kleene::engine::inline storage {
-
-Table::Table(Heap& heap, std::vector<Type> types)
-    : heap_(heap), types_(std::move(types)), states_(heap.memory()), unsettled_(heap.memory()) {
-  columns_.reserve(types_.size());
-  for (std::size_t c = 0; c < types_.size(); ++c) columns_.emplace_back(memory());
-}
 
 void Table::for_each_batch(FunctionRef<void(Batch, const RowId*)> visit) const {
   RowBuffer rows(memory(), width());
@@ -30,81 +23,6 @@ void Table::for_each_batch(FunctionRef<void(Batch, const RowId*)> visit) const {
     for (std::size_t c = 0; c < width(); ++c) gather(c, {ids.data(), count}, rows.column(c));
     visit(rows.rows(), ids.data());
   }
-}
-
-void Table::find(std::span<const std::uint32_t> columns, std::span<const Word> key,
-                 Workers& workers, std::vector<RowId>& out) const {
-  assert(key.size() == columns.size());
-  if (columns.empty()) {
-    for (RowId row = 0; row < end_; ++row) {
-      if (is_live(row)) out.push_back(row);
-    }
-    return;
-  }
-  std::vector<Word> words(key.size());
-  std::vector<const Word*> starts(key.size());
-  for (std::size_t k = 0; k < key.size(); ++k) {
-    const Type& type = types_[columns[k]];
-    words[k] = equal_by_word(type) ? key[k] : key_of(heap_, type, key[k]);
-    starts[k] = &words[k];
-  }
-  const RowId* rows = nullptr;
-  std::uint32_t count = 0;
-  index(columns, workers).find({starts.data(), 1}, &rows, &count);
-  std::copy_if(rows, rows + count, std::back_inserter(out),
-               [&](RowId row) { return is_live(row); });
-}
-
-Table::Search& Table::search_by(std::span<const std::uint32_t> columns) const {
-  for (Search& search : searches_) {
-    if (std::ranges::equal(search.columns, columns)) return search;
-  }
-  return searches_.emplace_back(Search{{columns.begin(), columns.end()}});
-}
-
-const Index& Table::index(std::span<const std::uint32_t> columns, Workers& workers) const {
-  const std::lock_guard lock(mutex_);
-  std::unique_ptr<Index>& index = search_by(columns).index;
-  if (!index) index = std::make_unique<Index>(*this, columns);
-  try {
-    index->catch_up(workers);
-  } catch (...) {
-    index.reset();
-    throw;
-  }
-  return *index;
-}
-
-std::size_t Table::indexed_keys(std::span<const std::uint32_t> columns) const {
-  const std::lock_guard lock(mutex_);
-  for (const Search& search : searches_) {
-    if (search.index && std::ranges::equal(search.columns, columns)) return search.index->keys();
-  }
-  return 0;
-}
-
-const Index* Table::index_within(std::span<const std::uint32_t> columns,
-                                 FunctionRef<bool(const Index&)> serves) const {
-  const auto is_wanted = [&](std::uint32_t column) {
-    return std::ranges::count(columns, column) > 0;
-  };
-  const std::lock_guard lock(mutex_);
-  const Index* best = nullptr;
-  for (const Search& search : searches_) {
-    if (!search.index || !std::ranges::all_of(search.columns, is_wanted) ||
-        !serves(*search.index)) {
-      continue;
-    }
-    if (best == nullptr || search.index->keys() > best->keys()) best = search.index.get();
-  }
-  return best;
-}
-
-bool Table::deserves_index(std::span<const std::uint32_t> columns) const {
-  constexpr std::size_t scans_per_build = 3;
-  const std::lock_guard lock(mutex_);
-  Search& search = search_by(columns);
-  return search.index || ++search.scans >= scans_per_build;
 }
 
 RowId Table::end_after(std::size_t added) const {
@@ -202,10 +120,12 @@ void Table::settle() {
     if (!is_live(row)) states_[row] |= forgotten;
   }
   unsettled_.recycle();
+  settle_ordered_indexes();
 }
 
 // Returns the new end.
 RowId Table::close_gaps(RowId first) {
+  renumber_ordered_indexes(first);
   RowId end = first;
   for (RowId row = first; row < end_; ++row) {
     const RowId start = row;
@@ -233,18 +153,20 @@ void Table::compact_from(RowId first) {
   ++numbering_;
   states_.resize(first);
   erase_rows(unsettled_, [first](RowId row) { return row >= first; });
-  for (Search& search : searches_) search.index.reset();
+  drop_unordered_indexes();
 }
 
 void Table::clear() {
   for (StoredColumn& column : columns_) column.clear();
   for (Search& search : searches_) search.scans = 0;
+  drop_ordered_indexes();
   renumbered(0);
 }
 
 void Table::take_rows(Table& other) {
   assert(other.width() == width() && !other.has_removed_rows());
   std::swap(columns_, other.columns_);
+  drop_ordered_indexes();
   renumbered(other.end_);
   other.clear();
 }
@@ -252,6 +174,7 @@ void Table::take_rows(Table& other) {
 void Table::drop_before(RowId first) {
   assert(first <= end_ && !has_removed_rows());
   for (StoredColumn& column : columns_) column.move({first, end_}, 0);
+  drop_ordered_indexes();
   renumbered(end_ - first);
 }
 
@@ -262,7 +185,7 @@ void Table::renumbered(RowId end) {
   ++numbering_;
   states_.recycle();
   unsettled_.recycle();
-  for (Search& search : searches_) search.index.reset();
+  drop_unordered_indexes();
 }
 
 void Table::mark(MarkValue mark) const {
@@ -270,10 +193,7 @@ void Table::mark(MarkValue mark) const {
     if (!uses_heap(types_[c].id)) continue;
     for (RowId row = 0; row < end_; ++row) mark(types_[c], at(row, c));
   }
-  const std::lock_guard lock(mutex_);
-  for (Search& search : searches_) {
-    if (search.index && search.index->has_derived_keys()) search.index.reset();
-  }
+  drop_indexes_on_derived_keys();
 }
 
 }  // namespace kleene::engine::inline storage

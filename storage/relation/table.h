@@ -11,14 +11,16 @@
 #include <cstdint>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "storage/relation/column.h"
 #include "storage/relation/index.h"
 #include "storage/relation/row_buffer.h"
-#include "storage/threads/workers.h"
+#include "storage/threads/work.h"
 #include "values/heap.h"
+#include "values/sort_key.h"
 
 namespace kleene::engine::inline storage {
 
@@ -26,9 +28,21 @@ namespace kleene::engine::inline storage {
 // well as how it is now; at other times the two are the same.
 enum class Version : std::uint8_t { now = 1, before = 2, both = 3 };
 
+class ElementIndex;
+class OrderedIndex;
+
+// What an OrderedIndex is built for.
+struct IndexOrder {
+  std::vector<SortKey> keys;
+  std::optional<SortKey> extreme;  // The column of its RunExtremes, if it has them.
+
+  bool operator==(const IndexOrder&) const = default;
+};
+
 class Table {
  public:
   Table(Heap& heap, std::vector<Type> types);
+  ~Table();
 
   Heap& heap() const { return heap_; }
   Memory& memory() const { return states_.memory(); }
@@ -82,6 +96,15 @@ class Table {
   // scan.
   bool deserves_index(std::span<const std::uint32_t> columns) const;
 
+  // These two are like `index`. An ordered one also outlasts the closing of gaps, and marking.
+  const OrderedIndex& ordered_index(const IndexOrder& order, const Work& work) const;
+  const ElementIndex& element_index(std::uint32_t column, const Work& work) const;
+  std::vector<IndexOrder> ordered_indexes() const;
+  // How many rows hold each element of an array column, or zero if it has no index.
+  double rows_per_element(std::uint32_t column) const;
+  // Adds to the work that an ordered index would have saved, had it been built. Returns the total.
+  double add_saving(const IndexOrder& order, double rows) const;
+
   // New rows get the ids from `end()` on. If one of these throws, it has added nothing.
   void append(Batch rows);
   void append_row(std::span<const Word> row);
@@ -134,11 +157,19 @@ class Table {
     std::unique_ptr<Index> index;
   };
 
+  struct OrderedSearch;
+
   std::uint8_t state(RowId row) const { return row < states_.size() ? states_[row] : 0; }
   Search& search_by(std::span<const std::uint32_t> columns) const;
+  OrderedSearch& search_in(const IndexOrder& order) const;
   RowId end_after(std::size_t added) const;
   RowId close_gaps(RowId first);
+  void renumber_ordered_indexes(RowId first) noexcept;
   void renumbered(RowId end);
+  void drop_unordered_indexes();
+  void drop_indexes_on_derived_keys() const;
+  void drop_ordered_indexes();
+  void settle_ordered_indexes();
 
   Heap& heap_;
   std::vector<Type> types_;
@@ -150,8 +181,10 @@ class Table {
   mutable Buffer<std::uint8_t> states_;  // Rows past its end have state 0.
   mutable bool shows_change_ = false;
   Buffer<RowId> unsettled_;   // Removed since the table last settled.
-  mutable std::mutex mutex_;  // Guards `searches_`.
+  mutable std::mutex mutex_;  // Guards the rest.
   mutable std::vector<Search> searches_;
+  mutable std::vector<OrderedSearch> ordered_;
+  mutable std::vector<std::unique_ptr<ElementIndex>> by_elements_;
 };
 
 }  // namespace kleene::engine::inline storage

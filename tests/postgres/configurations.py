@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import clients
 
+MECHANISMS = ["slices", "streaming", "ordered_access", "probes", "early_expressions"]
+
 
 @dataclass(frozen=True)
 class Configuration:
@@ -31,7 +33,7 @@ def configurations(shell: str) -> list[Configuration]:
     return [
         Configuration(2),
         Configuration(8, "SET batch_rows = 3; SET parallel_rows = 2;"),
-        Configuration(1, "SET enable_slices = off; SET enable_streaming = off;"),
+        Configuration(1, " ".join(f"SET enable_{name} = off;" for name in MECHANISMS)),
         Configuration(2, "SET enable_plan_cache = off;"),
         Configuration(2, without_rewrites(shell), stops_early=False),
     ]

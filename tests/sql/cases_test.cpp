@@ -29,7 +29,9 @@ std::vector<CaseRun> all_case_runs() {
                                              "laziness", "views"};
   const std::string plain_evaluation =
       "SET enable_slices = off; SET enable_streaming = off; SET enable_join_reordering = off;"
-      "SET enable_view_repair = off; SET enable_renumbering = off; SET enable_plan_cache = off;";
+      "SET enable_view_repair = off; SET enable_renumbering = off; SET enable_plan_cache = off;"
+      "SET enable_ordered_access = off; SET enable_probes = off; SET enable_early_expressions = "
+      "off;";
   std::string unoptimised = plain_evaluation + "SET enable_laziness = off;";
   for (const std::string_view rewrite : engine::rewrite_names()) {
     unoptimised += "SET enable_" + std::string(rewrite) + " = off;";

@@ -198,7 +198,7 @@ void add_array_membership(Registry& registry) {
   };
   add_operator("@>", kernel<has_elements<Quantifier::all>>, Role::contains);
   add_operator("<@", kernel<is_contained_in>, Role::is_contained_in);
-  add_operator("&&", kernel<has_elements<Quantifier::some>>, Role::none);
+  add_operator("&&", kernel<has_elements<Quantifier::some>>, Role::overlaps);
 }
 
 }  // namespace kleene::engine::inline values

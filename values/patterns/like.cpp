@@ -96,8 +96,9 @@ template <bool ignores_case, bool wanted>
 void add_like(Registry& registry, std::string_view name, std::string_view any_name) {
   using enum TypeId;
   for (const TypeId subject : {text, bpchar}) {
-    registry.scalar(name, {subject, text}, boolean, kernel<like<ignores_case, wanted>>,
-                    Failure::overflow);
+    Function& function = registry.scalar(name, {subject, text}, boolean,
+                                         kernel<like<ignores_case, wanted>>, Failure::overflow);
+    if (subject == text && wanted && !ignores_case) function.properties.role = Role::like;
   }
   registry.scalar(any_name, {text, {array, text}}, boolean, like_any<ignores_case, wanted>).strict =
       false;

@@ -222,7 +222,8 @@ void add_string_functions(Registry& registry) {
   registry.scalar("right", {text, int4}, text, kernel<right_part>, never);
   registry.scalar("strpos", {text, text}, int4, kernel<position_in>, never);
   registry.alias("position", "strpos");
-  registry.scalar("starts_with", {text, text}, boolean, kernel<has_prefix>, never);
+  registry.scalar("starts_with", {text, text}, boolean, kernel<has_prefix>, never).properties.role =
+      Role::starts_with;
   registry.alias("^@", "starts_with");
   registry.scalar("overlay", {text, text, int4}, text, kernel<overlay_at>);
   registry.scalar("overlay", {text, text, int4, int4}, text, kernel<overlay_for>);

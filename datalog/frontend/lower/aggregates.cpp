@@ -7,7 +7,7 @@
 //   d(x, coalesce(n, 0)) :- v(x), optional groups(x, n).
 //
 // Where the body does not ground the keys itself, or is a join that might be large, `rows` also
-// reads a demand: the keys that the outer rule asks for.
+// reads a correlation: the keys that the outer rule asks for.
 #include <algorithm>
 #include <numeric>
 #include <set>
@@ -75,17 +75,17 @@ Expr BodyLowering::aggregate(const Term& aggregate) {
   if (reads_recursion_) return aggregate_in_recursion(aggregate, keys);
   Rule asking = rule_;
   asking.head = keys;
-  const RelationId demand =
-      target_.define(owner_.name() + "_demand", std::move(asking), Keeps::set);
-  return look_up(aggregate, group(aggregate, demand), keys);
+  const RelationId correlation =
+      target_.define(owner_.name() + "_correlation", std::move(asking), Keeps::set);
+  return look_up(aggregate, group(aggregate, correlation), keys);
 }
 
-// No cycle may pass through an operator, so a demand that comes from the recursion is answered a
-// round later. One relation holds both the questions and the answers:
+// No cycle may pass through an operator, so a correlation that comes from the recursion is answered
+// a round later. One relation holds both the questions and the answers:
 //
 //   asked(false, keys, NULL)  :- the outer rule so far.
-//   demand(keys)              :- the last round's asked(false, keys, _).
-//   asked(true, keys, result) :- demand(keys), groups(keys, result).
+//   wanted(keys)              :- the last round's asked(false, keys, _).
+//   asked(true, keys, result) :- wanted(keys), groups(keys, result).
 Expr BodyLowering::aggregate_in_recursion(const Term& aggregate, const std::vector<Expr>& keys) {
   Program& program = target_.program;
   const auto asked_row = [](bool answered, std::vector<Expr> row, Expr result) {
@@ -103,12 +103,13 @@ Expr BodyLowering::aggregate_in_recursion(const Term& aggregate, const std::vect
   const std::vector<Expr> question = add_atom(fresh, program, last_round);
   fresh.conditions.push_back(unary_expr(ExprKind::not_, question[0]));
   fresh.head.assign(question.begin() + 1, question.end() - 1);
-  const RelationId demand = target_.define(owner_.name() + "_demand", std::move(fresh), Keeps::bag);
+  const RelationId correlation =
+      target_.define(owner_.name() + "_correlation", std::move(fresh), Keeps::bag);
 
   BodyLowering answer = nested(false);
-  const std::vector<Expr> demanded = add_atom(answer.rule_, program, demand);
-  Expr result = answer.look_up(aggregate, group(aggregate, demand), demanded);
-  answer.rule_.head = asked_row(true, demanded, std::move(result));
+  const std::vector<Expr> wanted = add_atom(answer.rule_, program, correlation);
+  Expr result = answer.look_up(aggregate, group(aggregate, correlation), wanted);
+  answer.rule_.head = asked_row(true, wanted, std::move(result));
   answer.rule_.relation = asked;
   program.add(std::move(answer.rule_));
 
@@ -121,11 +122,11 @@ Expr BodyLowering::aggregate_in_recursion(const Term& aggregate, const std::vect
 }
 
 // The relation with the keys and the result.
-RelationId BodyLowering::group(const Term& aggregate, std::optional<RelationId> demand) {
+RelationId BodyLowering::group(const Term& aggregate, std::optional<RelationId> correlation) {
   const bool distinct = needs_distinct_rows(aggregate);
   BodyLowering inner = nested(!distinct && !is_extreme(aggregate));
-  if (demand) {
-    const std::vector<Expr> keys = add_atom(inner.rule_, target_.program, *demand);
+  if (correlation) {
+    const std::vector<Expr> keys = add_atom(inner.rule_, target_.program, *correlation);
     for (std::size_t i = 0; i < keys.size(); ++i) inner.bind(aggregate.operands[i].text, keys[i]);
   }
   inner.lower(aggregate.body);

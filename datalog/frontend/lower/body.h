@@ -58,7 +58,7 @@ class BodyLowering {
   // aggregates.cpp
   Expr aggregate(const Term& aggregate);
   Expr aggregate_in_recursion(const Term& aggregate, const std::vector<Expr>& keys);
-  RelationId group(const Term& aggregate, std::optional<RelationId> demand);
+  RelationId group(const Term& aggregate, std::optional<RelationId> correlation);
   Expr look_up(const Term& aggregate, RelationId groups, std::span<const Expr> keys);
 
   BodyLowering nested(bool counts_rows) const {

@@ -293,6 +293,10 @@ CreateIndex TreeReader::create_index(const PgQuery__IndexStmt& index) const {
                           ? std::string(tokens_.text(first, tokens_.skip(tokens_.find(first, "("))))
                           : sql_name(key.name);
     result.keys.push_back({index_key(key, location), std::move(sql)});
+    const bool descends = key.ordering == PG_QUERY__SORT_BY_DIR__SORTBY_DESC;
+    const bool is_default = key.nulls_ordering == PG_QUERY__SORT_BY_NULLS__SORTBY_NULLS_DEFAULT;
+    const bool nulls_first = key.nulls_ordering == PG_QUERY__SORT_BY_NULLS__SORTBY_NULLS_FIRST;
+    result.order.push_back({0, descends, is_default ? descends : nulls_first});
     first = tokens_.find(first, ",") + 1;
   }
   if (is_present(index.where_clause)) {

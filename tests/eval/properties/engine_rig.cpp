@@ -13,6 +13,9 @@ EngineRig::EngineRig(test::Chance& chance, WorkerChoices& workers, const RandomC
   EvalOptions& options = runtime.options;
   options.slices = chance.percent(70);
   options.renumbering = chance.percent(80);
+  options.ordered_access = chance.percent(80);
+  options.probes = chance.percent(80);
+  options.early_expressions = chance.percent(80);
   options.streaming = chance.percent(70);
   options.reorder_joins = chance.percent(80);
   options.batch_rows = chance.pick<std::size_t>({1, 3, 16, batch_capacity});
