@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "values/datetime/zone_database.h"
 #include "values/text/ascii.h"
 
 namespace kleene::engine::inline values {
@@ -24,11 +25,25 @@ constexpr ZoneAbbreviation zone_abbreviations[] = {
     {"akst", -540}, {"akdt", -480}, {"hst", -600},
 };
 
-Int128 local_time_of(const YearlyChange& change, std::int64_t year) {
-  const Word first = date_from_civil({year, change.month});
-  std::int64_t days = floor_modulo(change.weekday - weekday_of(first), 7) + (change.week - 1) * 7;
-  if (days >= days_in_month(year, change.month)) days -= 7;
-  return Int128{first + days} * micros_per_day + change.local_time;
+// cctz counts whole seconds from 1970. Clocks change only at whole seconds.
+cctz::seconds unix_seconds(Word timestamp) {
+  return cctz::seconds(floor_divide(timestamp, micros_per_second) -
+                       unix_epoch_timestamp / micros_per_second);
+}
+
+std::int64_t offset_at_instant(const cctz::time_zone& region, Word instant) {
+  const cctz::time_point<cctz::seconds> point(unix_seconds(instant));
+  return region.lookup(point).offset * micros_per_second;
+}
+
+// Of the two readings of a skipped or a repeated time, PostgreSQL takes the later instant.
+std::int64_t offset_at_local_time(const cctz::time_zone& region, Word local_time) {
+  const CivilDate date = civil_from_date(date_of(local_time));
+  const ClockTime clock(time_of(local_time));
+  const cctz::time_zone::civil_lookup readings = region.lookup(cctz::civil_second(
+      date.year, date.month, date.day, clock.hour, clock.minute, clock.micros / micros_per_second));
+  const cctz::seconds instant = std::max(readings.pre, readings.post).time_since_epoch();
+  return (unix_seconds(local_time) - instant).count() * micros_per_second;
 }
 
 Zone zone_from_name(std::string_view name) {
@@ -38,7 +53,7 @@ Zone zone_from_name(std::string_view name) {
     offset = -take_zone_offset(scanner, name);
   }
   if (offset && scanner.at_end()) return {*offset};
-  if (std::optional<Zone> zone = load_zone(name)) return *std::move(zone);
+  if (const std::optional<cctz::time_zone> region = load_region(name)) return {.region = region};
   throw Error(sqlstate::invalid_parameter_value,
               fmt::format("time zone \"{}\" not recognized", name));
 }
@@ -67,33 +82,20 @@ std::int64_t take_zone_offset(Scanner& scanner, std::string_view text) {
   return sign * static_cast<std::int64_t>(clock.total());
 }
 
-std::int64_t Zone::offset_at(Word instant) const {
-  const auto period = std::ranges::upper_bound(history, instant, {}, &Period::end);
-  if (period != history.end()) return period->offset;
-  if (!summer) return offset;
-  const std::int64_t year = civil_from_date(date_of(instant)).year;
-  const Int128 start = local_time_of(summer->start, year) - offset;
-  const Int128 end = local_time_of(summer->end, year) - summer->offset;
-  // South of the equator, a summer ends earlier in the year than the next one starts.
-  const bool is_between = instant >= std::min(start, end) && instant < std::max(start, end);
-  return is_between == (start < end) ? summer->offset : offset;
-}
-
 Word Zone::local_time(Word instant) const {
   if (infinite_sign(instant) != 0) return instant;
-  return checked_timestamp(Int128{instant} + offset_at(instant));
+  return checked_timestamp(Int128{instant} +
+                           (region ? offset_at_instant(*region, instant) : offset));
 }
 
 Word Zone::instant(Word local_time) const {
   if (infinite_sign(local_time) != 0) return local_time;
-  const std::int64_t later = offset_at(local_time + micros_per_day);
-  const bool has_changed = offset_at(local_time - later) == later;
-  return checked_timestamp(local_time -
-                           (has_changed ? later : offset_at(local_time - micros_per_day)));
+  return checked_timestamp(Int128{local_time} -
+                           (region ? offset_at_local_time(*region, local_time) : offset));
 }
 
 const Zone& find_zone(std::string_view name) {
-  // Nearly every row names the same zone as the row before, and a region's is read from a file.
+  // Nearly every row names the same zone as the row before, and a region is sought on the disk.
   thread_local std::optional<std::pair<std::string, Zone>> last;
   if (!last || last->first != name) last = {std::string(name), zone_from_name(name)};
   return last->second;
