@@ -183,5 +183,37 @@ TEST_F(Inference, ReadsJsonAsAnArrayOrAsLines) {
   }
 }
 
+TEST_F(Inference, ReadsJsonRecordsOfAnySize) {
+  std::string data = "[";
+  for (int size = 1; size <= 1 << 20; size *= 2) {
+    data += R"({"s": ")" + std::string(size, 'x') + R"(", "ok": false},)";
+  }
+  write("d", data + "{}" + std::string(1 << 20, ' ') + "]");
+  EXPECT_EQ(answer("SELECT count(*) AS n, sum(length(s)) AS s FROM read_json('d')"),
+            "n,s\n22,2097151\n");
+
+  std::string numbers;
+  for (int i = 0; i < 50000; ++i) numbers += "1000001 ";
+  write("d", "1 " + numbers);
+  EXPECT_EQ(answer("SELECT sum(value) FROM read_json('d')"), "sum\n50000050001\n");
+}
+
+TEST_F(Inference, PointsAtTheFaultInJson) {
+  std::string lines;
+  for (int i = 0; i < 40000; ++i) lines += "{\"a\": 1}\n";
+  const std::pair<std::string, std::string> faults[] = {
+      {lines + R"({"é": tru})", "d:40001:7"},
+      {"[" + std::string(300000, ' ') + "1, 2 3]", "d:1:300007"},
+      {"[1,\n2,]", "d:2:3"},
+      {"[1] 2", "d:1:5"},
+      {R"({"a": "x)", "d:1:8"}};
+  for (const auto& [data, place] : faults) {
+    write("d", data);
+    const auto outcome = sh("kleene -c \"SELECT * FROM read_json('d')\"");
+    EXPECT_THAT(outcome.err, testing::HasSubstr("invalid input syntax for type json"));
+    EXPECT_THAT(outcome.err, testing::HasSubstr(place));
+  }
+}
+
 }  // namespace
 }  // namespace kleene

@@ -16,12 +16,6 @@ namespace {
 constexpr std::string_view escape_letters = "\"\\bfnrt";
 constexpr std::string_view escaped_characters = "\"\\\b\f\n\r\t";
 
-std::size_t string_end(std::string_view text, std::size_t quote) {
-  std::size_t at = quote + 1;
-  while (text[at] != '"') at += text[at] == '\\' ? 2 : 1;
-  return at + 1;
-}
-
 // Takes the value at the start of `rest`, and the comma, colon or bracket that follows it.
 Json take_json_value(std::string_view& rest) {
   std::size_t at = 0;
@@ -31,7 +25,7 @@ Json take_json_value(std::string_view& rest) {
     if (depth == 0 && (closes || c == ',' || c == ':')) break;
     if (c == '[' || c == '{') ++depth;
     if (closes) --depth;
-    at = c == '"' ? string_end(rest, at) : at + 1;
+    at = c == '"' ? json_string_end(rest, at) : at + 1;
   }
   count_work(at + 1);
   const Json value(rest.substr(0, at));
@@ -147,7 +141,8 @@ std::optional<Json> Json::element(std::int64_t index) const {
 }
 
 Json take_json_scalar(std::string_view& rest) {
-  const std::size_t end = rest.starts_with('"') ? string_end(rest, 0) : rest.find_first_of(",]}");
+  const std::size_t end =
+      rest.starts_with('"') ? json_string_end(rest, 0) : rest.find_first_of(",]}");
   const std::string_view scalar = rest.substr(0, end);
   count_work(scalar.size());
   rest.remove_prefix(scalar.size());

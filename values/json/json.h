@@ -55,6 +55,16 @@ struct JsonMember {
   Json value;
 };
 
+// The offset after the string that opens at `quote` in valid JSON.
+inline std::size_t json_string_end(std::string_view text, std::size_t quote) {
+  std::size_t at = quote + 1;
+  for (; text[at] != '"'; ++at) {
+    if (text[at] == '\\') [[unlikely]]
+      ++at;
+  }
+  return at + 1;
+}
+
 // Takes the scalar at the start of `rest`, which is part of valid JSON.
 Json take_json_scalar(std::string_view& rest);
 
@@ -65,8 +75,5 @@ void write_json_string(std::string_view text, std::string& out);
 
 // Checks `text`, and makes a value of it. `type` is json or jsonb.
 Word make_json(Heap& heap, TypeId type, std::string_view text);
-
-// Raises 22P02 unless `text` is JSON, and 54001 if it nests too deep.
-void validate_json(std::string_view text);
 
 }  // namespace kleene::engine::inline values

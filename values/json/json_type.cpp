@@ -8,6 +8,7 @@
 #include "values/compare.h"
 #include "values/json/canonical.h"
 #include "values/json/json.h"
+#include "values/json/parser.h"
 #include "values/kernel.h"
 #include "values/running_call.h"
 #include "values/text_form.h"

@@ -16,26 +16,26 @@
 namespace kleene::engine::inline storage {
 namespace {
 
-using JsonKind = RecordMember::Kind;
+using MemberKind = RecordMember::Kind;
 
 // What has been seen under one key.
 struct KeyInference {
   // Unlike CSV, JSON says what a value is: "12" stays text. Only dates are read out of strings.
   Type type(std::string_view file) const {
-    const auto only = [&](const std::set<JsonKind>& allowed) {
+    const auto only = [&](const std::set<MemberKind>& allowed) {
       return std::ranges::includes(allowed, kinds);
     };
-    if (only({JsonKind::string})) {
+    if (only({MemberKind::string})) {
       return texts.is_dates() ? texts.reading(file).field.type : TypeId::text;
     }
-    if (only({JsonKind::boolean}) || only({JsonKind::integer})) {
+    if (only({MemberKind::boolean}) || only({MemberKind::integer})) {
       return texts.reading(file).field.type;
     }
-    return only({JsonKind::integer, JsonKind::fraction}) ? TypeId::numeric : TypeId::jsonb;
+    return only({MemberKind::integer, MemberKind::fraction}) ? TypeId::numeric : TypeId::jsonb;
   }
 
   TypeInference texts;
-  std::set<JsonKind> kinds;
+  std::set<MemberKind> kinds;
   std::size_t last_record = 0;
 };
 
@@ -70,7 +70,7 @@ class JsonReader {
         throw Error(sqlstate::duplicate_column,
                     fmt::format("key \"{}\" appears twice in one record", column_name(member.key)));
       }
-      if (member.kind == JsonKind::null) continue;
+      if (member.kind == MemberKind::null) continue;
       key.kinds.insert(member.kind);
       key.texts.add(member.text);
     }
@@ -110,7 +110,7 @@ class JsonReader {
   }
 
   void read_member(const RecordMember& member, std::vector<Word>& row) {
-    if (member.kind == JsonKind::null) return;
+    if (member.kind == MemberKind::null) return;
     const std::size_t column = column_of(member.key);
     if (column >= row.size()) throw Error(sqlstate::io_error, "the file changed as it was read");
     const Reading& reading = readings_[column];

@@ -1,218 +1,140 @@
 #include "storage/formats/inference/json_records.h"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-#include <istream>
-#include <nlohmann/json.hpp>
+#include <charconv>
+#include <optional>
 #include <vector>
 
-#include "values/text/utf8.h"
+#include "storage/formats/inference/json_window.h"
+#include "values/running_call.h"
 
 namespace kleene::engine::inline storage {
 namespace {
 
-std::string as_json_string(const std::string& text) { return nlohmann::json(text).dump(); }
+std::string_view number_text(Json number) { return number.text() == "-0" ? "0" : number.text(); }
 
-// An Input as a stream that knows where it is.
-class JsonStream : public std::streambuf {
- public:
-  explicit JsonStream(Input& input) : input_(input), block_(std::size_t{64} << 10) {}
+template <typename Integer>
+bool spells_integer(std::string_view number) {
+  Integer value = 0;
+  const auto [end, error] = std::from_chars(number.begin(), number.end(), value);
+  return error == std::errc() && end == number.end();
+}
 
-  // Passes over white space. Returns whether anything follows.
-  bool has_more() {
-    while (sgetc() == ' ' || sgetc() == '\n' || sgetc() == '\r' || sgetc() == '\t') sbumpc();
-    return sgetc() != traits_type::eof();
-  }
-
-  // Of the last byte read.
-  FilePosition position() const {
-    const std::string_view before(eback(), std::max(eback(), gptr() - 1));
-    const std::size_t start = before.rfind('\n') + 1;
-    const std::string_view line(eback() + start, std::find(eback() + start, egptr(), '\n'));
-    const std::size_t lead = start == 0 ? first_column_ : 0;
-    return {input_.name(), first_line_ + std::ranges::count(before, '\n'),
-            lead + utf8_length(before.substr(start)) + 1, std::string(lead == 0 ? line : "")};
-  }
-
-  void start_record() { record_bytes_ = 0; }
-
- private:
-  static constexpr std::size_t most_record_megabytes = 256;
-
-  int_type underflow() override {
-    if (input_.peek(1).empty()) return traits_type::eof();
-    const std::string_view old(eback(), egptr());
-    const std::size_t start = old.rfind('\n') + 1;
-    first_column_ = (start == 0 ? first_column_ : 0) + utf8_length(old.substr(start));
-    first_line_ = input_.line();
-    const std::size_t count = input_.read(block_.data(), block_.size());
-    setg(block_.data(), block_.data(), block_.data() + count);
-    record_bytes_ += count;
-    if (record_bytes_ > most_record_megabytes << 20) {
-      throw Error(sqlstate::program_limit_exceeded,
-                  fmt::format("a record is longer than {} MB", most_record_megabytes));
+// Without white space, and with only the escapes that are needed.
+std::string compact_json(Json json) {
+  std::string out;
+  for (std::string_view rest = json.text(); !rest.empty();) {
+    const char c = rest.front();
+    const bool is_space = c <= ' ' && c >= '\t';
+    if (is_space || c == ',' || c == ':' || c == '[' || c == ']' || c == '{' || c == '}') {
+      if (!is_space) out += c;
+      rest.remove_prefix(1);
+    } else if (const Json scalar = take_json_scalar(rest); scalar.kind() == JsonKind::number) {
+      out += number_text(scalar);
+    } else if (scalar.text().find('\\') == std::string_view::npos) {
+      out += scalar.text();
+    } else {
+      write_json_string(scalar.unquoted(), out);
     }
-    // The parser holds a record's text as it was written and as it reads, and each may double.
-    constexpr std::size_t copies = 4;
-    if (const Context* context = input_.context();
-        context != nullptr && record_bytes_ > block_.size()) {
-      context->heap.memory().require(copies * record_bytes_);
-    }
-    return traits_type::to_int_type(block_[0]);
   }
+  return out;
+}
 
-  Input& input_;
-  std::vector<char> block_;
-  std::size_t first_line_ = 1;
-  std::size_t first_column_ = 0;
-  std::size_t record_bytes_ = 0;
-};
-
-// Gathers the parser's events into records. What is nested in a member is written out again.
-class RecordBuilder : public nlohmann::json_sax<nlohmann::json> {
- public:
+RecordMember record_member(const JsonMember& member) {
   using Kind = RecordMember::Kind;
-
-  explicit RecordBuilder(FunctionRef<void(std::span<const RecordMember>)> receive)
-      : receive_(receive) {}
-
-  bool has_ended_list() const { return place_ == Place::after_list; }
-
-  bool null() override { return scalar(Kind::null, "null"); }
-  bool boolean(bool value) override { return scalar(Kind::boolean, value ? "true" : "false"); }
-  bool number_integer(std::int64_t value) override {
-    return scalar(Kind::integer, std::to_string(value));
-  }
-  bool number_unsigned(std::uint64_t value) override {
-    return scalar(Kind::integer, std::to_string(value));
-  }
-  bool number_float(double, const std::string& text) override {
-    return scalar(Kind::fraction, text);
-  }
-  bool string(std::string& text) override {
-    if (text.find('\0') != std::string::npos) {
-      throw Error(sqlstate::untranslatable_character, "\\u0000 cannot be converted to text");
+  const auto made = [&](Kind kind, std::string text) {
+    return RecordMember{member.key.unquoted(), kind, std::move(text)};
+  };
+  switch (member.value.kind()) {
+    case JsonKind::null:
+      return made(Kind::null, "null");
+    case JsonKind::boolean:
+      return made(Kind::boolean, member.value.unquoted());
+    case JsonKind::string:
+      return made(Kind::string, member.value.unquoted());
+    case JsonKind::number: {
+      const std::string_view text = number_text(member.value);
+      const bool is_integer = text.starts_with('-') ? spells_integer<std::int64_t>(text)
+                                                    : spells_integer<std::uint64_t>(text);
+      return made(is_integer ? Kind::integer : Kind::fraction, std::string(text));
     }
-    return scalar(Kind::string, depth_ > 0 ? as_json_string(text) : std::move(text));
+    default:
+      return made(Kind::nested, compact_json(member.value));
   }
-  bool binary(binary_t&) override { return false; }
+}
 
-  bool key(std::string& text) override {
-    if (depth_ > 0) return append_nested(as_json_string(text) + ':');
-    members_.push_back({std::move(text)});
-    return true;
-  }
+class JsonRecords {
+ public:
+  explicit JsonRecords(JsonWindow& window) : window_(window) {}
 
-  bool start_object(std::size_t) override {
-    if (depth_ > 0 || in_record_) return open("{");
-    in_record_ = true;
-    return true;
-  }
-
-  bool end_object() override {
-    if (depth_ > 0) return close('}');
-    in_record_ = false;
-    return end_value();
-  }
-
-  bool start_array(std::size_t) override {
-    if (in_record_ || place_ != Place::start) return open("[");
-    place_ = Place::in_list;
-    return true;
-  }
-
-  bool end_array() override {
-    if (depth_ > 0) return close(']');
-    place_ = Place::after_list;
-    return true;
-  }
-
-  bool parse_error(std::size_t, const std::string&,
-                   const nlohmann::json::exception& error) override {
-    // The library's message starts with a position of its own, and may end with a long token.
-    std::string_view reason = error.what();
-    const std::size_t dash = reason.find(" - ");
-    reason.remove_prefix(dash == std::string_view::npos ? reason.find(' ') + 1 : dash + 3);
-    throw Error(sqlstate::invalid_text_representation,
-                fmt::format("invalid JSON: {}", reason.substr(0, reason.find("; last read"))));
+  // Nothing at the end of the file.
+  std::optional<std::span<const RecordMember>> next() {
+    Place after = place_;
+    window_.take([&](JsonParser& parser) {
+      after = move_to_record(parser);
+      if (after != Place::end) take_record(parser);
+    });
+    place_ = after;
+    if (place_ == Place::end) return std::nullopt;
+    members_.clear();
+    for (const JsonMember& member : written_) members_.push_back(record_member(member));
+    return members_;
   }
 
  private:
-  enum class Place : std::uint8_t { start, in_list, after_list, in_sequence };
+  enum class Place : std::uint8_t { start, in_list, in_sequence, end };
 
-  RecordMember& member() {
-    if (members_.empty()) members_.push_back({"value"});
-    return members_.back();
-  }
-
-  bool scalar(Kind kind, std::string text) {
-    if (depth_ > 0) return append_nested(text);
-    member().kind = kind;
-    member().text = std::move(text);
-    return end_value();
-  }
-
-  bool open(std::string_view bracket) {
-    ++depth_;
-    member().kind = Kind::nested;
-    return append_nested(bracket);
-  }
-
-  bool close(char bracket) {
-    member().text += bracket;
-    return --depth_ > 0 || end_value();
-  }
-
-  bool append_nested(std::string_view json) {
-    std::string& text = member().text;
-    if (!text.empty() && text.back() != '[' && text.back() != '{' && text.back() != ':') {
-      text += ',';
+  // Takes what comes before the next record, and says where that is.
+  Place move_to_record(JsonParser& parser) const {
+    if (place_ == Place::in_list) {
+      if (parser.accept(",")) return Place::in_list;
+      parser.expect("]");
+    } else if (place_ == Place::start && parser.accept("[")) {
+      if (!parser.accept("]")) return Place::in_list;
+    } else {
+      parser.accept("\uFEFF");  // Files that were joined may have a byte-order mark each.
+      return parser.at_end() ? Place::end : Place::in_sequence;
     }
-    text += json;
-    return true;
+    if (!parser.at_end()) parser.fail("nothing after the array of records");
+    return Place::end;
   }
 
-  bool end_value() {
-    if (in_record_) return true;
-    if (place_ == Place::start) place_ = Place::in_sequence;
-    receive_(members_);
-    members_.clear();
-    return true;
+  void take_record(JsonParser& parser) {
+    written_.clear();
+    if (!parser.accept("{")) return written_.push_back({Json("\"value\""), parser.take_value()});
+    if (parser.accept("}")) return;
+    do {
+      if (written_.size() == written_.capacity()) {
+        require_room_if_large(4 * written_.size() * sizeof(RecordMember));
+      }
+      written_.push_back({parser.take_key(), parser.take_value()});
+    } while (parser.accept(","));
+    parser.expect("}");
   }
 
-  FunctionRef<void(std::span<const RecordMember>)> receive_;
-  std::vector<RecordMember> members_;
+  JsonWindow& window_;
   Place place_ = Place::start;
-  bool in_record_ = false;
-  std::size_t depth_ = 0;  // Within a member.
+  std::vector<JsonMember> written_;  // Views of the window.
+  std::vector<RecordMember> members_;
 };
 
 }  // namespace
 
 std::string RecordMember::json() const {
-  return kind == Kind::string ? as_json_string(text) : text;
+  if (kind != Kind::string) return text;
+  std::string quoted;
+  write_json_string(text, quoted);
+  return quoted;
 }
 
 void for_each_json_record(Input& input, FunctionRef<void(std::span<const RecordMember>)> receive) {
-  JsonStream bytes(input);
-  std::istream stream(&bytes);
-  const auto pass_on = [&](std::span<const RecordMember> record) {
-    bytes.start_record();
-    receive(record);
-  };
-  RecordBuilder builder(pass_on);
+  std::optional<RunningCall> running;
+  if (input.context() != nullptr) running.emplace(*input.context());
+  JsonWindow window(input);
+  JsonRecords records(window);
   try {
-    while (bytes.has_more()) {
-      if (builder.has_ended_list()) {
-        bytes.sbumpc();
-        throw Error(sqlstate::invalid_text_representation,
-                    "invalid JSON: text follows the array of records");
-      }
-      nlohmann::json::sax_parse(stream, &builder, nlohmann::json::input_format_t::json, false);
-    }
+    while (const auto record = records.next()) receive(*record);
   } catch (Error& error) {
-    if (!error.position) error.position = bytes.position();
+    if (!error.position) error.position = window.position();
     throw;
   }
 }
