@@ -96,6 +96,15 @@ TEST_F(Scale, HugeExponentsInJson) {
             std::to_string(100 * (131001 + 2) + 3));
 }
 
+TEST_F(Scale, BuiltJsonMeetsTheLimitOnNesting) {
+  const std::string deep = R"((repeat('[', 999) || '"]\"[[[["' || repeat(']', 999)))";
+  for (const std::string type : {"json", "jsonb"}) {
+    const std::string deepest = type + "_build_array(" + deep + "::" + type + ")";
+    EXPECT_EQ(rows("SELECT length(" + deepest + "::text)"), "2009");
+    EXPECT_EQ(code("SELECT " + type + "_build_object(']', " + deepest + ")"), "54001");
+  }
+}
+
 // Left to run, each of these would spend minutes on one batch of rows.
 TEST_F(Scale, ATimeoutStopsAFunctionPartWay) {
   db.execute(R"(

@@ -1,8 +1,11 @@
 // Making JSON of SQL values: to_json, the builders and the aggregates. Each writes the text that
-// its json form has in PostgreSQL, and its jsonb form is that text made canonical.
+// its json form has in PostgreSQL, and its jsonb form is that text made canonical. That text is
+// valid as it is written, and the documents inside it are copied without being parsed again.
 #include "values/arrays/array_text.h"
 #include "values/builtins.h"
+#include "values/json/canonical.h"
 #include "values/json/json.h"
+#include "values/json/parser.h"
 #include "values/kernel.h"
 #include "values/records/record.h"
 #include "values/running_call.h"
@@ -28,6 +31,8 @@ class JsonBuilder {
       write_nested(heap_, value, "[]", [&](Word one) { add_value(type.element, one); }, out_);
     } else if (type.id == TypeId::record) {
       add_record(Record(heap_, value));
+    } else if (type.id == TypeId::json || type.id == TypeId::jsonb) {
+      add_document(type, heap_.bytes(value));
     } else {
       add_scalar(type, scalar_text(type, value));
     }
@@ -63,9 +68,23 @@ class JsonBuilder {
     return finish();
   }
 
-  Word finish() { return make_json(heap_, call_.result.id, out_); }
+  Word finish() {
+    check_json_depth(out_);
+    if (call_.result.id == TypeId::json) return heap_.intern(out_);
+    return make_canonical(heap_, out_, JsonNumbers::as_written, canonical_);
+  }
 
  private:
+  void add_document(const Type& type, std::string_view text) {
+    // Tiny ones are not noted, so that the notes never outgrow the text.
+    if (type.id == TypeId::jsonb && call_.result.id == TypeId::jsonb &&
+        text.size() >= sizeof(JsonSpan)) {
+      canonical_.push_back({out_.size(), text.size()});
+    }
+    count_large_work(text.size());
+    out_ += text;
+  }
+
   // Timestamps take ISO 8601's form.
   std::string scalar_text(const Type& type, Word value) const {
     if (type.id == TypeId::boolean) return value != 0 ? "true" : "false";
@@ -81,8 +100,7 @@ class JsonBuilder {
     const bool is_number =
         (type.id >= TypeId::int2 && type.id <= TypeId::numeric) || type.id == TypeId::uint8;
     const bool is_finite = is_number && text != "NaN" && !text.ends_with("Infinity");
-    if (is_finite || type.id == TypeId::boolean || type.id == TypeId::json ||
-        type.id == TypeId::jsonb) {
+    if (is_finite || type.id == TypeId::boolean) {
       out_ += text;
     } else {
       write_json_string(text, out_);
@@ -104,6 +122,7 @@ class JsonBuilder {
   const Call& call_;
   Heap& heap_;
   std::string out_;
+  std::vector<JsonSpan> canonical_;  // The jsonb values in `out_`.
 };
 
 Word to_json(const Call& call, Word value) {

@@ -8,6 +8,7 @@
 #include "values/json/json.h"
 #include "values/numeric/numeric.h"
 #include "values/running_call.h"
+#include "values/text/ascii.h"
 
 namespace kleene::engine::inline values {
 namespace {
@@ -15,8 +16,13 @@ namespace {
 // Works in one pass. Only objects whose keys are out of order move.
 class JsonbWriter {
  public:
-  JsonbWriter(Heap& heap, std::string_view json, JsonNumbers numbers)
-      : heap_(heap), rest_(json), shortens_(numbers == JsonNumbers::shortest) {}
+  JsonbWriter(Heap& heap, std::string_view json, JsonNumbers numbers,
+              std::span<const JsonSpan> finished)
+      : heap_(heap),
+        start_(json.data()),
+        rest_(json),
+        finished_(finished),
+        shortens_(numbers == JsonNumbers::shortest) {}
 
   Word intern() {
     write_next();
@@ -32,14 +38,21 @@ class JsonbWriter {
     std::pair<std::size_t, std::string_view> order() const { return {name.size(), name}; }
   };
 
+  void skip_spaces() {
+    while (is_ascii_space(rest_.front())) rest_.remove_prefix(1);
+  }
+
   bool accept(char c) {
-    rest_.remove_prefix(rest_.find_first_not_of(" \n\t\r"));
+    skip_spaces();
     if (!rest_.starts_with(c)) return false;
     rest_.remove_prefix(1);
     return true;
   }
 
   void write_next() {
+    skip_spaces();
+    if (!finished_.empty() && rest_.data() == start_ + finished_.front().offset)
+      return copy_finished();
     if (accept('[')) return write_elements();
     if (accept('{')) return write_object();
     const Json scalar = take_json_scalar(rest_);
@@ -48,6 +61,13 @@ class JsonbWriter {
       return write_json_string(scalar.unquoted(), out_);
     }
     out_ += scalar.text();
+  }
+
+  void copy_finished() {
+    const std::size_t size = finished_.front().size;
+    finished_ = finished_.subspan(1);
+    out_ += rest_.substr(0, size);
+    rest_.remove_prefix(size);
   }
 
   void write_number(std::string_view number) {
@@ -106,15 +126,18 @@ class JsonbWriter {
   }
 
   Heap& heap_;
+  const char* start_;
   std::string_view rest_;
+  std::span<const JsonSpan> finished_;
   bool shortens_;
   std::string out_;
 };
 
 }  // namespace
 
-Word make_canonical(Heap& heap, std::string_view json, JsonNumbers numbers) {
-  return JsonbWriter(heap, json, numbers).intern();
+Word make_canonical(Heap& heap, std::string_view json, JsonNumbers numbers,
+                    std::span<const JsonSpan> finished) {
+  return JsonbWriter(heap, json, numbers, finished).intern();
 }
 
 std::string_view shortest_number(std::string_view number) {
