@@ -105,6 +105,12 @@ TEST_F(Scale, BuiltJsonMeetsTheLimitOnNesting) {
   }
 }
 
+// Every letter starts an attempt that fails only at the end of the text.
+TEST_F(Scale, TheLeftmostMatchIsFoundInOnePass) {
+  EXPECT_EQ(rows("SELECT regexp_instr(repeat('abc déf ', 200000) || '!', '[a-zé ]+;|!')"),
+            "1600001");
+}
+
 // Left to run, each of these would spend minutes on one batch of rows.
 TEST_F(Scale, ATimeoutStopsAFunctionPartWay) {
   db.execute(R"(

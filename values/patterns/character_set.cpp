@@ -72,6 +72,20 @@ bool is_in_class(char32_t character, CharacterClass wanted, Alphabet alphabet) {
   return false;
 }
 
+const ByteSet& ascii_members(CharacterClass wanted) {
+  static const auto members = [] {
+    std::array<ByteSet, static_cast<std::size_t>(CharacterClass::xdigit) + 1> all;
+    for (std::size_t i = 0; i < all.size(); ++i) {
+      for (char32_t byte = 0; byte <= 0x7F; ++byte) {
+        if (is_in_class(byte, static_cast<CharacterClass>(i), Alphabet::bytes))
+          all[i].add_range(byte, byte);
+      }
+    }
+    return all;
+  }();
+  return members[static_cast<std::size_t>(wanted)];
+}
+
 void CharacterSet::add(char32_t character, bool ignores_case) {
   if (!ignores_case) return append(character, character);
   for (const char32_t form : both_cases(character)) append(form, form);
@@ -135,6 +149,18 @@ bool CharacterSet::lists(char32_t character, Alphabet alphabet) const {
     if (((is_member ? classes_ : complements_) >> bit & 1) != 0) return true;
   }
   return false;
+}
+
+ByteSet CharacterSet::byte_members() const {
+  ByteSet members;
+  for (const auto& [first, last] : ranges_) members.add_range(first, last);
+  for (unsigned left = classes_ | complements_; left != 0; left &= left - 1) {
+    const int bit = std::countr_zero(left);
+    const ByteSet& named = ascii_members(static_cast<CharacterClass>(bit));
+    if ((classes_ >> bit & 1) != 0) members.add(named);
+    if ((complements_ >> bit & 1) != 0) members.add(named.complement());
+  }
+  return is_negated_ ? members.complement() : members;
 }
 
 std::optional<char32_t> CharacterSet::only_member() const {

@@ -8,6 +8,8 @@
 #include <utility>
 #include <vector>
 
+#include "values/patterns/byte_set.h"
+
 namespace kleene::engine::inline values {
 
 enum class CharacterClass : std::uint8_t {
@@ -33,6 +35,7 @@ enum class Alphabet : std::uint8_t { utf8, bytes };
 std::optional<CharacterClass> character_class_named(std::string_view name);
 
 bool is_in_class(char32_t character, CharacterClass wanted, Alphabet alphabet);
+const ByteSet& ascii_members(CharacterClass wanted);
 
 class CharacterSet {
  public:
@@ -46,6 +49,8 @@ class CharacterSet {
   void finish(bool is_negated);
 
   bool contains(char32_t character, Alphabet alphabet) const;
+  // Its members in the alphabet of bytes, which agrees with UTF-8 on ASCII.
+  ByteSet byte_members() const;
   // Its one member, if it was written as that.
   std::optional<char32_t> only_member() const;
   std::size_t bytes() const { return sizeof *this + ranges_.capacity() * sizeof ranges_[0]; }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <optional>
 #include <string_view>
 #include <utility>
@@ -16,7 +17,9 @@ namespace kleene::engine::inline values {
 // For one thread at a time.
 class Regex {
  public:
-  explicit Regex(RegexTree tree) : program_(std::move(tree)), dfa_(program_) {}
+  explicit Regex(RegexTree tree)
+      : program_(std::move(tree)),
+        forward_(program_, program_.steps, RegexDfa::Direction::forward) {}
   Regex(const Regex&) = delete;
   Regex& operator=(const Regex&) = delete;
 
@@ -32,13 +35,20 @@ class Regex {
     return mark_groups(program_, text, match);
   }
 
-  std::size_t bytes() const { return sizeof *this + program_.bytes + dfa_.bytes(); }
+  std::size_t bytes() const;
 
  private:
-  std::optional<std::size_t> search(std::string_view text, std::size_t from);
+  struct Backward {
+    explicit Backward(const RegexProgram& program)
+        : steps(program.reversed_steps()), dfa(program, steps, RegexDfa::Direction::backward) {}
+
+    std::vector<RegexStep> steps;
+    RegexDfa dfa;
+  };
 
   RegexProgram program_;
-  RegexDfa dfa_;
+  RegexDfa forward_;
+  std::unique_ptr<Backward> backward_;  // Made when it is first needed.
 };
 
 }  // namespace kleene::engine::inline values

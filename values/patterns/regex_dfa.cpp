@@ -7,38 +7,65 @@
 
 namespace kleene::engine::inline values {
 
-RegexDfa::RegexDfa(const RegexProgram& program)
-    : program_(program), visited_(program.steps.size()) {
+RegexDfa::RegexDfa(const RegexProgram& program, std::span<const RegexStep> steps,
+                   Direction direction)
+    : program_(program), steps_(steps), direction_(direction), visited_(steps.size()) {
   assign_columns();
 }
 
 // Each test splits every column in two: the bytes that pass it and those that do not.
 void RegexDfa::assign_columns() {
-  const char32_t whole_bytes = program_.alphabet == Alphabet::bytes ? 256 : 128;
-  const auto split = [&](const auto& passes) {
-    count_work(8 * whole_bytes);
-    std::array<std::array<std::uint16_t, 2>, 256 + end_column + 1> halves{};
-    columns_ = end_column + 1;
-    for (char32_t byte = 0; byte < whole_bytes; ++byte) {
-      std::uint16_t& half = halves[column_of_[byte]][passes(byte) ? 1 : 0];
-      if (half == 0) half = columns_++;
-      column_of_[byte] = half;
+  constexpr std::size_t usual_columns = 24;
+  std::vector<ByteSet> columns;
+  columns.reserve(usual_columns);
+  columns.emplace_back().add_range(0, program_.last_whole_byte);
+  const auto split = [&](const ByteSet& passing) {
+    count_work(4 * columns.size());
+    for (std::size_t i = columns.size(); i-- > 0;) {
+      const ByteSet failed = columns[i].without(passing);
+      const ByteSet passed = columns[i].without(failed);
+      if (passed.empty() || failed.empty()) continue;
+      columns[i] = failed;
+      columns.push_back(passed);
     }
   };
-  for (const Neighbour kind : {Neighbour::newline, Neighbour::word}) {
-    split([&](char32_t byte) { return program_.as_neighbour(byte) == kind; });
+  ByteSet newline;
+  newline.add_range('\n', '\n');
+  split(newline);
+  if (program_.tests_words) split(ascii_members(CharacterClass::word));
+  for (const ByteSet& set : program_.byte_sets) split(set);
+  columns_ = end_column + 1;
+  for (const ByteSet& column : columns) {
+    column.for_each([&](std::size_t byte) { column_of_[byte] = columns_; });
+    ++columns_;
   }
-  for (const CharacterSet& set : program_.sets) {
-    split([&](char32_t byte) { return set.contains(byte, program_.alphabet); });
-  }
+}
+
+inline RegexDfa::Move RegexDfa::move_over(Row row, char32_t character) {
+  const Move move = character <= program_.last_whole_byte ? moves_[row + column_of_[character]]
+                                                          : wide_moves_.find(row, character);
+  return move != unknown ? move : learn_move(row, character);
+}
+
+inline RegexDfa::Move RegexDfa::move_at_end(Row row) {
+  const Move move = moves_[row + end_column];
+  return move != unknown ? move : learn_move(row, std::nullopt);
+}
+
+inline RegexDfa::Row RegexDfa::first_row(RegexGoal goal, bool is_searching, Neighbour last_read) {
+  std::optional<Row>& row =
+      first_rows_[static_cast<int>(goal)][is_searching ? 1 : 0][static_cast<int>(last_read)];
+  if (!row)
+    row = row_of(is_searching ? State{goal, true, last_read, {}}
+                              : State{goal, false, last_read, {0}});
+  return *row;
 }
 
 // Calls `visit(move, offset, next_offset)` for each character and for the end of the text, until it
 // returns false.
 template <typename Visit>
-void RegexDfa::scan(std::string_view text, std::size_t offset, bool is_searching, Visit visit) {
+void RegexDfa::scan_forward(std::string_view text, std::size_t offset, Row row, Visit visit) {
   constexpr std::size_t stretch = 4096;
-  Row row = first_row(is_searching, program_.before(text, offset));
   while (offset < text.size()) {
     const std::size_t first = offset;
     const std::size_t stop = std::min(text.size(), first + stretch);
@@ -46,8 +73,9 @@ void RegexDfa::scan(std::string_view text, std::size_t offset, bool is_searching
       Move move = moves_[row + column_of_[static_cast<unsigned char>(text[offset])]];
       std::size_t next = offset + 1;
       if (move == unknown) [[unlikely]] {
-        move = learn_move(row, text, offset);
-        next = program_.character_at(text, offset).end;
+        const RegexProgram::Character character = program_.character_at(text, offset);
+        move = move_over(row, character.code);
+        next = character.end;
       }
       if (!visit(move, offset, next)) return count_work(next - first);
       row = move >> flag_bits;
@@ -55,78 +83,131 @@ void RegexDfa::scan(std::string_view text, std::size_t offset, bool is_searching
     }
     count_work(offset - first);
   }
-  const Move move = moves_[row + end_column];
-  visit(move != unknown ? move : learn_move(row, text, offset), offset, offset);
+  visit(move_at_end(row), offset, offset);
 }
 
-std::optional<std::size_t> RegexDfa::search(std::string_view text, std::size_t from) {
+bool RegexDfa::occurs(std::string_view text, std::size_t from) {
   bool is_found = false;
-  scan(text, from, true, [&](Move move, std::size_t /*offset*/, std::size_t next) {
+  const Row row = first_row(RegexGoal::any, true, program_.before(text, from));
+  scan_forward(text, from, row, [&](Move move, std::size_t /*offset*/, std::size_t /*next*/) {
     is_found = (move & accepts) != 0;
-    from = (move & (accepts | dies)) == dies ? next : from;
     return !is_found;
   });
-  return is_found ? std::optional(from) : std::nullopt;
+  return is_found;
+}
+
+std::optional<RegexDfa::Leftmost> RegexDfa::find_leftmost(std::string_view text, std::size_t from,
+                                                          RegexGoal goal) {
+  MatchSpan span{from, from};  // It begins where the first cohort did.
+  Move last_accepting = 0;
+  const Row row = first_row(goal, true, program_.before(text, from));
+  scan_forward(text, from, row, [&](Move move, std::size_t offset, std::size_t next) {
+    if ((move & accepts) != 0) {
+      last_accepting = move;
+      span.end = offset;
+    }
+    if ((move & dies) == 0) return true;
+    if (last_accepting != 0) return false;
+    span.begin = next;
+    return true;
+  });
+  if (last_accepting == 0) return std::nullopt;
+  return Leftmost{span, (last_accepting & first_accepts) != 0};
 }
 
 std::optional<std::size_t> RegexDfa::match_end(std::string_view text, std::size_t start,
-                                               bool shortest) {
-  const Move stops = shortest ? accepts | dies : dies;
+                                               RegexGoal goal) {
   std::optional<std::size_t> end;
-  scan(text, start, false, [&](Move move, std::size_t offset, std::size_t /*next*/) {
+  const Row row = first_row(goal, false, program_.before(text, start));
+  scan_forward(text, start, row, [&](Move move, std::size_t offset, std::size_t /*next*/) {
     if ((move & accepts) != 0) end = offset;
-    return (move & stops) == 0;
+    return (move & dies) == 0;
   });
   return end;
 }
 
-RegexDfa::Row RegexDfa::first_row(bool is_searching, Neighbour before) {
-  std::optional<Row>& row = first_rows_[2 * static_cast<int>(before) + (is_searching ? 1 : 0)];
-  if (!row) row = row_of(is_searching ? State{true, before, {}} : State{false, before, {0}});
-  return *row;
+std::size_t RegexDfa::match_start(std::string_view text, MatchSpan span) {
+  std::size_t start = span.end;
+  Row row = first_row(RegexGoal::longest, false, program_.after(text, span.end));
+  for (std::size_t offset = span.end; offset > 0;) {
+    count_work(1);
+    const std::size_t previous = program_.character_before(text, offset);
+    const Move move = move_over(row, program_.character_at(text, previous).code);
+    if ((move & accepts) != 0) start = offset;
+    if ((move & dies) != 0 || previous < span.begin) return start;
+    row = move >> flag_bits;
+    offset = previous;
+  }
+  return (move_at_end(row) & accepts) != 0 ? 0 : start;
 }
 
-// The rows may be numbered afresh, so only the move that is returned can be used afterwards.
-RegexDfa::Move RegexDfa::learn_move(Row row, std::string_view text, std::size_t offset) {
-  constexpr std::size_t most_state_bytes = std::size_t{2} << 20;
-  if (state_bytes_ > most_state_bytes) row = forget_all_but(row);
-  if (offset == text.size()) {
-    const Move move = work_out_move(row, std::nullopt);
-    return moves_[row + end_column] = move;
-  }
-  const char32_t character = program_.character_at(text, offset).code;
-  if (const std::size_t column = column_of_[static_cast<unsigned char>(text[offset])]; column > 0) {
-    const Move move = work_out_move(row, character);
-    return moves_[row + column] = move;
-  }
-  const std::uint64_t key = std::uint64_t{row} << 32 | character;
-  if (const auto known = wide_moves_.find(key); known != wide_moves_.end()) return known->second;
+// No character means the end of the text. The rows may be numbered afresh, so only the move that is
+// returned can be used afterwards.
+RegexDfa::Move RegexDfa::learn_move(Row row, std::optional<char32_t> character) {
+  constexpr std::size_t most_bytes = std::size_t{2} << 20;
+  if (state_bytes_ + wide_moves_.bytes() > most_bytes) row = forget_all_but(row);
   const Move move = work_out_move(row, character);
-  constexpr std::size_t entry_bytes = 40;
-  state_bytes_ += entry_bytes;
-  return wide_moves_[key] = move;
+  if (character > program_.last_whole_byte) {
+    wide_moves_.add(row, *character, move);
+  } else {
+    moves_[row + (character ? column_of_[*character] : end_column)] = move;
+  }
+  return move;
 }
 
-// No character means the end of the text.
 RegexDfa::Move RegexDfa::work_out_move(Row row, std::optional<char32_t> character) {
   const State& state = *states_[row / columns_];
-  const Neighbour after = character ? program_.as_neighbour(*character) : Neighbour::none;
-  State next{state.is_searching, after, {}};
+  State next{state.goal,
+             state.is_searching,
+             character ? program_.as_neighbour(*character) : Neighbour::none,
+             {}};
+  cohorts_ = state.steps;
+  if (state.is_searching) {
+    if (state.goal != RegexGoal::any && !cohorts_.empty()) cohorts_.push_back(next_cohort);
+    cohorts_.push_back(0);
+  }
   Move flags = 0;
-  pending_ = state.steps;
-  if (state.is_searching) pending_.push_back(0);
   ++pass_;
+  for (auto cohort = cohorts_.begin(); cohort != cohorts_.end() && flags == 0;) {
+    const bool is_first = cohort == cohorts_.begin();
+    const auto cohort_end = std::find(cohort, cohorts_.end(), next_cohort);
+    pending_.assign(cohort, cohort_end);
+    cohort = cohort_end == cohorts_.end() ? cohort_end : cohort_end + 1;
+
+    const std::size_t earlier_steps = next.steps.size();
+    if (!is_first) next.steps.push_back(next_cohort);
+    const std::size_t first_step = next.steps.size();
+    if (advance_pending(state.last_read, character, next)) {
+      flags = is_first ? accepts | first_accepts : accepts;
+      next.is_searching = false;
+      if (state.goal != RegexGoal::longest) next.steps.resize(first_step);
+    }
+    std::sort(next.steps.begin() + first_step, next.steps.end());
+    if (next.steps.size() == first_step) next.steps.resize(earlier_steps);
+  }
+  if (next.steps.empty()) flags |= dies;
+  return character ? row_of(std::move(next)) << flag_bits | flags : flags;
+}
+
+// Adds to `next` the steps that the pending ones lead to over `character`. Returns whether one of
+// them accepts before it.
+bool RegexDfa::advance_pending(Neighbour last_read, std::optional<char32_t> character,
+                               State& next) {
+  const bool is_forward = direction_ == Direction::forward;
+  const Neighbour before = is_forward ? last_read : next.last_read;
+  const Neighbour after = is_forward ? next.last_read : last_read;
+  bool is_accepted = false;
   std::size_t visits = 0;
   for (; !pending_.empty(); ++visits) {
     const std::uint32_t at = pending_.back();
     pending_.pop_back();
     if (std::exchange(visited_[at], pass_) == pass_) continue;
-    switch (const RegexStep& step = program_.steps[at]; step.kind) {
+    switch (const RegexStep& step = steps_[at]; step.kind) {
       case RegexStep::Kind::character:
         if (character && program_.reads(step, *character)) next.steps.push_back(at + 1);
         break;
       case RegexStep::Kind::anchor:
-        if (!anchor_holds(static_cast<Anchor>(step.operand), state.before, after)) break;
+        if (!anchor_holds(static_cast<Anchor>(step.operand), before, after)) break;
         [[fallthrough]];
       case RegexStep::Kind::mark:
         pending_.push_back(at + 1);
@@ -138,15 +219,12 @@ RegexDfa::Move RegexDfa::work_out_move(Row row, std::optional<char32_t> characte
         pending_.push_back(step.operand);
         break;
       case RegexStep::Kind::accept:
-        flags |= accepts;
+        is_accepted = true;
         break;
     }
   }
   count_work(16 * visits);
-  if (next.steps.empty()) flags |= dies;
-  if (!character) return flags;
-  std::ranges::sort(next.steps);
-  return row_of(std::move(next)) << flag_bits | flags;
+  return is_accepted;
 }
 
 RegexDfa::Row RegexDfa::row_of(State state) {
@@ -167,7 +245,7 @@ RegexDfa::Row RegexDfa::forget_all_but(Row row) {
   rows_.clear();
   states_.clear();
   moves_.clear();
-  wide_moves_.clear();
+  wide_moves_ = {};
   first_rows_ = {};
   state_bytes_ = 0;
   return row_of(std::move(kept));

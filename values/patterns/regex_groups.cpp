@@ -1,6 +1,8 @@
 #include "values/patterns/regex_groups.h"
 
+#include <algorithm>
 #include <span>
+#include <type_traits>
 #include <utility>
 
 #include "values/running_call.h"
@@ -17,21 +19,20 @@ class PathWalker {
         text_(text),
         match_(match),
         slots_(2 * program.groups, std::string_view::npos) {
-    constexpr std::size_t usual_tasks = 60;
+    constexpr std::size_t usual_tasks = 40;
     tasks_.reserve(usual_tasks);
   }
 
   // For a short match: one walk over all of it, with a bit for each step at each offset.
   std::vector<std::size_t> backtrack() {
-    const std::size_t steps = program_.steps.size();
-    std::vector<bool> visited(steps * (match_.end - match_.begin + 1));
+    const std::size_t offsets = match_.end - match_.begin + 1;
+    std::vector<std::uint64_t> visited(program_.steps.size() * offsets / 64 + 1);
     const auto is_new = [&](std::uint32_t step, std::size_t offset) {
-      auto bit = visited[(offset - match_.begin) * steps + step];
-      if (bit) return false;
-      bit = true;
-      return true;
+      const std::size_t place = step * offsets + offset - match_.begin;
+      const std::uint64_t bit = std::uint64_t{1} << place % 64;
+      return (std::exchange(visited[place / 64], visited[place / 64] | bit) & bit) == 0;
     };
-    walk(0, match_.begin, is_new, [](std::uint32_t /*step*/) { return true; });
+    walk(0, match_.begin, is_new, nullptr);
     return std::move(slots_);
   }
 
@@ -53,7 +54,6 @@ class PathWalker {
       }
       next_paths.push_back(step);
       next_paths.insert(next_paths.end(), slots_.begin(), slots_.end());
-      return false;
     };
     set_aside(0);
     for (std::size_t offset = match_.begin;; offset = program_.character_at(text_, offset).end) {
@@ -68,27 +68,40 @@ class PathWalker {
   }
 
  private:
-  // A step to try at an offset, or a slot to put back to one.
+  // A step to try at an offset, or a slot to put back to one. A step is then tried at each earlier
+  // character too, as far back as `least_offset`.
   struct Task {
     bool restores;
     std::uint32_t index;
     std::size_t offset;
+    std::size_t least_offset = offset;
   };
 
-  // Returns whether a path was accepted, and leaves its marks in the slots. Once a path has read a
-  // character, `goes_on(next_step)` says whether to follow it further.
-  template <typename IsNew, typename GoesOn>
-  bool walk(std::uint32_t first_step, std::size_t first_offset, IsNew is_new, GoesOn goes_on) {
+  // Returns whether a path was accepted, and leaves its marks in the slots. Unless `set_aside` is
+  // null, a path ends once it has read a character, and `set_aside` gets its next step.
+  template <typename IsNew, typename SetAside>
+  bool walk(std::uint32_t first_step, std::size_t first_offset, IsNew is_new, SetAside set_aside) {
+    constexpr bool reads_on = std::is_null_pointer_v<SetAside>;
     tasks_.push_back({false, first_step, first_offset});
     while (!tasks_.empty()) {
-      auto [restores, at, offset] = tasks_.back();
-      tasks_.pop_back();
+      auto [restores, at, offset, least_offset] = tasks_.back();
+      if (offset > least_offset) {
+        tasks_.back().offset = std::max(least_offset, program_.character_before(text_, offset));
+      } else {
+        tasks_.pop_back();
+      }
       if (restores) slots_[at] = offset;
       std::size_t visits = 0;
-      for (bool is_alive = !restores; is_alive && is_new(at, offset); ++visits) {
-        switch (const RegexStep& step = program_.steps[at++]; step.kind) {
+      for (bool is_alive = !restores; is_alive; ++visits) {
+        const RegexStep& step = program_.steps[at];
+        if (step.is_target && !is_new(at, offset)) break;
+        ++at;
+        switch (step.kind) {
           case RegexStep::Kind::character:
-            is_alive = read(step, offset) && goes_on(at);
+            is_alive = read(step, offset);
+            if constexpr (!reads_on) {
+              if (std::exchange(is_alive, false)) set_aside(at);
+            }
             break;
           case RegexStep::Kind::anchor:
             is_alive = anchor_holds(static_cast<Anchor>(step.operand),
@@ -98,6 +111,12 @@ class PathWalker {
             tasks_.push_back({true, step.operand, std::exchange(slots_[step.operand], offset)});
             break;
           case RegexStep::Kind::fork:
+            if (reads_on && step.operand + 2 == at &&
+                program_.steps[step.operand].kind == RegexStep::Kind::character) {
+              read_run(step, offset, is_new);
+              is_alive = false;
+              break;
+            }
             tasks_.push_back({false, step.fallback, offset});
             [[fallthrough]];
           case RegexStep::Kind::jump:
@@ -112,6 +131,18 @@ class PathWalker {
       count_work(8 * visits);
     }
     return false;
+  }
+
+  // `fork` repeats the one character before it, as in \w+. Reads as many as it can, and leaves one
+  // task for all the ways to go on.
+  template <typename IsNew>
+  void read_run(const RegexStep& fork, std::size_t start, IsNew is_new) {
+    const std::uint32_t at = fork.operand;
+    const RegexStep repeated = program_.steps[at];
+    std::size_t end = start;
+    for (std::size_t next = start; is_new(at, end) && read(repeated, next);) end = next;
+    count_large_work(end - start);
+    tasks_.push_back({false, fork.fallback, end, start});
   }
 
   bool read(const RegexStep& step, std::size_t& offset) const {

@@ -10,12 +10,6 @@
 
 namespace kleene::engine::inline values {
 
-// The offsets of a match, or of a part of one, in a text.
-struct MatchSpan {
-  std::size_t begin = 0;
-  std::size_t end = 0;
-};
-
 // Returns the slots of the program's marks: npos for a group that took no part.
 std::vector<std::size_t> mark_groups(const RegexProgram& program, std::string_view text,
                                      MatchSpan match);

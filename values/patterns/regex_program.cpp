@@ -1,21 +1,26 @@
 #include "values/patterns/regex_program.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "values/patterns/regex_syntax.h"
 #include "values/running_call.h"
-#include "values/text/utf8.h"
 
 namespace kleene::engine::inline values {
 namespace {
 
 class StepWriter {
  public:
-  explicit StepWriter(RegexProgram& program) : program_(program), steps_(program.steps) {}
+  explicit StepWriter(bool reverses) : reverses_(reverses) {}
 
-  void write_all(const RegexNode& root) {
+  std::vector<RegexStep> write_all(const RegexNode& root) {
     write(root);
     add(Step::accept);
+    for (const RegexStep& step : steps_) {
+      if (step.kind == Step::jump || step.kind == Step::fork) steps_[step.operand].is_target = true;
+      if (step.kind == Step::fork) steps_[step.fallback].is_target = true;
+    }
+    return std::move(steps_);
   }
 
  private:
@@ -42,11 +47,12 @@ class StepWriter {
         add(Step::character, node.number);
         return;
       case RegexNode::Kind::anchor:
-        program_.tests_words |= node.anchor >= Anchor::word_start;
         add(Step::anchor, static_cast<std::uint32_t>(node.anchor));
         return;
       case RegexNode::Kind::sequence:
-        for (const RegexNode& part : node.parts) write(part);
+        for (std::size_t i = 0; i < node.parts.size(); ++i) {
+          write(node.parts[reverses_ ? node.parts.size() - 1 - i : i]);
+        }
         return;
       case RegexNode::Kind::choice:
         return write_choice(node);
@@ -91,8 +97,8 @@ class StepWriter {
     }
   }
 
-  RegexProgram& program_;
-  std::vector<RegexStep>& steps_;
+  bool reverses_;
+  std::vector<RegexStep> steps_;
   std::size_t visits_ = 0;
 };
 
@@ -106,6 +112,17 @@ RegexNode::Greed greed_of(const RegexNode& node) {
     if (const RegexNode::Greed greed = greed_of(part); greed != none) return greed;
   }
   return none;
+}
+
+std::size_t bytes_below(const RegexNode& node) {
+  std::size_t bytes = node.parts.capacity() * sizeof node;
+  for (const RegexNode& part : node.parts) bytes += bytes_below(part);
+  return bytes;
+}
+
+bool is_word_anchor(const RegexStep& step) {
+  return step.kind == RegexStep::Kind::anchor &&
+         static_cast<Anchor>(step.operand) >= Anchor::word_start;
 }
 
 // Every match passes through the steps before the first fork.
@@ -150,22 +167,26 @@ bool anchor_holds(Anchor anchor, Neighbour before, Neighbour after) {
 }
 
 RegexProgram::RegexProgram(RegexTree tree)
-    : sets(std::move(tree.sets)),
+    : root(std::move(tree.root)),
+      steps(StepWriter(false).write_all(root)),
+      sets(std::move(tree.sets)),
       groups(tree.groups),
       alphabet(tree.alphabet),
-      prefers_shortest(greed_of(tree.root) == RegexNode::Greed::shortest) {
-  StepWriter(*this).write_all(tree.root);
+      last_whole_byte(alphabet == Alphabet::bytes ? 0xFF : 0x7F),
+      prefers_shortest(greed_of(root) == RegexNode::Greed::shortest),
+      tests_words(std::ranges::any_of(steps, is_word_anchor)) {
   study_opening(*this);
-  bytes = steps.capacity() * sizeof(RegexStep) + prefix.size();
-  for (const CharacterSet& set : sets) bytes += set.bytes();
+  bytes = bytes_below(root) + steps.capacity() * sizeof(RegexStep) + prefix.size();
+  require_room_if_large(sets.size() * sizeof(ByteSet));
+  byte_sets.reserve(sets.size());
+  for (const CharacterSet& set : sets) {
+    byte_sets.push_back(set.byte_members());
+    bytes += set.bytes() + sizeof(ByteSet);
+  }
 }
 
-RegexProgram::Character RegexProgram::character_at(std::string_view text,
-                                                   std::size_t offset) const {
-  const auto byte = static_cast<unsigned char>(text[offset]);
-  if (byte <= 0x7F || alphabet == Alphabet::bytes) return {byte, offset + 1};
-  const std::int32_t code = first_code_point(text.substr(offset));
-  return {code != 0 ? static_cast<char32_t>(code) : U'\uFFFD', utf8_next(text, offset)};
+std::vector<RegexStep> RegexProgram::reversed_steps() const {
+  return StepWriter(true).write_all(root);
 }
 
 Neighbour RegexProgram::as_neighbour(char32_t character) const {
@@ -175,10 +196,7 @@ Neighbour RegexProgram::as_neighbour(char32_t character) const {
 }
 
 Neighbour RegexProgram::before(std::string_view text, std::size_t offset) const {
-  if (offset == 0) return Neighbour::none;
-  --offset;
-  while (alphabet == Alphabet::utf8 && offset > 0 && !starts_character(text[offset])) --offset;
-  return after(text, offset);
+  return offset == 0 ? Neighbour::none : after(text, character_before(text, offset));
 }
 
 Neighbour RegexProgram::after(std::string_view text, std::size_t offset) const {

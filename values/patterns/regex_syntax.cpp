@@ -68,7 +68,7 @@ class RegexParser {
   static constexpr std::string_view unbalanced_parentheses = "parentheses () not balanced";
 
   bool accept(std::string_view text) {
-    if (!rest_.starts_with(text)) return false;
+    if (!rest_.starts_with(text.front()) || !rest_.starts_with(text)) return false;
     rest_.remove_prefix(text.size());
     return true;
   }
