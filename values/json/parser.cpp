@@ -22,16 +22,16 @@ Error json_too_deep() {
 }  // namespace
 
 Json JsonParser::take_value() {
-  const char* start = rest_.data();
+  const std::string_view start = rest_;
   read_value(0);
-  return Json({start, rest_.data()});
+  return Json({start.begin(), rest_.begin()});
 }
 
 Json JsonParser::take_key() {
+  const std::string_view start = rest_;
   if (!accept("\"")) fail("string");
-  const char* quote = rest_.data() - 1;
   read_string();
-  const Json key({quote, rest_.data()});
+  const Json key({start.begin(), rest_.begin()});
   expect(":");
   return key;
 }
