@@ -1,4 +1,4 @@
-// CREATE TABLE with a list of columns, and CREATE INDEX.
+// CREATE TABLE with a list of columns.
 #include <fmt/core.h>
 
 #include <algorithm>

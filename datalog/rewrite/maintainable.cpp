@@ -5,6 +5,7 @@
 
 #include "datalog/ir/uses.h"
 #include "datalog/ir/verify.h"
+#include "datalog/rewrite/rewriting.h"
 
 namespace kleene::engine::inline datalog {
 namespace {
@@ -31,17 +32,6 @@ Program with_one_relation_per_table(Program program) {
   }
   for (Output& output : program.outputs) output.relation = first[output.relation];
   return program;
-}
-
-RelationId add_copy(Program& program, RelationId of) {
-  Rule rule{.relation = program.add({program[of].name, program[of].columns}), .atoms = {{of}}};
-  for (const Field& column : program[of].columns) {
-    rule.head.push_back(rule.add_variable(column.name, column.type));
-    rule.atoms[0].arguments.push_back(rule.head.back().variable());
-  }
-  const RelationId copy = rule.relation;
-  program.add(std::move(rule));
-  return copy;
 }
 
 }  // namespace

@@ -126,6 +126,17 @@ bool Rewriting::is_lone_fixpoint(RelationId relation) const {
          is_fixpoint(relation);
 }
 
+RelationId add_copy(Program& program, RelationId of) {
+  Rule rule{.relation = program.add({program[of].name, program[of].columns}), .atoms = {{of}}};
+  for (const Field& column : program[of].columns) {
+    rule.head.push_back(rule.add_variable(column.name, column.type));
+    rule.atoms[0].arguments.push_back(rule.head.back().variable());
+  }
+  const RelationId copy = rule.relation;
+  program.add(std::move(rule));
+  return copy;
+}
+
 bool is_plain(const Relation& relation) {
   const auto* derived = relation.as<Derived>();
   if (derived == nullptr || derived->size_limit) return false;

@@ -63,6 +63,9 @@ class Rewriting {
   std::vector<std::vector<Read>> reads_;
 };
 
+// Adds a bag with the same rows.
+RelationId add_copy(Program& program, RelationId of);
+
 // Whether the relation is a bag, a set or a keyed relation whose rows follow from its rules alone,
 // however often and in whatever order those run.
 bool is_plain(const Relation& relation);

@@ -8,7 +8,11 @@ from dataclasses import dataclass
 NULL = "<null>"
 MARK = "@@@"
 ERROR = re.compile(r"(?m)^\S+ (?:ERROR: |error) ([0-9A-Z]{5})\b")
-SESSION = "-c TimeZone=UTC -c DateStyle=ISO,MDY -c client_min_messages=error -c jit=off"
+# A memoized subquery would run its volatile functions once for equal outer rows, in some plans.
+SESSION = (
+    "-c TimeZone=UTC -c DateStyle=ISO,MDY -c client_min_messages=error -c jit=off"
+    " -c enable_memoize=off"
+)
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@
 
 #include "datalog/ir/uses.h"
 #include "datalog/ir/variables.h"
+#include "datalog/rewrite/rewriting.h"
 
 namespace kleene::engine::inline datalog {
 namespace {
@@ -66,17 +67,6 @@ std::optional<FirstRows> first_rows_for(const Window& window, RelationId id,
     }
   }
   return std::nullopt;
-}
-
-RelationId add_copy(Program& program, RelationId id) {
-  Rule rule{.atoms = {{id}}};
-  for (const Field& column : program[id].columns) {
-    rule.head.push_back(rule.add_variable(column.name, column.type));
-    rule.atoms[0].arguments.push_back(rule.head.back().variable());
-  }
-  const RelationId copy = rule.relation = program.add({program[id].name, program[id].columns});
-  program.add(std::move(rule));
-  return copy;
 }
 
 std::vector<std::size_t> count_reads(const Program& program) {
