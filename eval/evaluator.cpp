@@ -3,12 +3,14 @@
 #include <algorithm>
 #include <cassert>
 
+#include "eval/operators/answered_partitions.h"
 #include "eval/operators/batched_apply.h"
 #include "eval/operators/dispatch.h"
 #include "eval/runtime/stopwatch.h"
 #include "eval/stores/tee_sink.h"
 #include "eval/streaming.h"
 #include "values/error.h"
+#include "values/override.h"
 
 namespace kleene::engine::inline eval {
 namespace {
@@ -61,12 +63,20 @@ Evaluator::Evaluator(const Program& evaluated, Runtime& shared, TableSource tabl
     for (const RelationId recursion : strata.local_to[id]) {
       nodes_[recursion].round_locals.push_back(id);
     }
-    const auto* sort = program[id].as<Sort>();
-    if (sort == nullptr || !sort->limit || !sort->order.empty() || sort->partition.empty())
-      continue;
-    nodes_[id].partition_limit =
-        find_partition_limit(program, strata, uses, sort->input, sort->partition);
+    nodes_[id].partition_limit = partition_limit_of(id);
   }
+}
+
+std::optional<PartitionLimit> Evaluator::partition_limit_of(RelationId id) const {
+  const auto find = [&](const std::vector<ColumnId>& partition) {
+    return find_partition_limit(program, strata, uses, *operator_input(program[id]), partition);
+  };
+  if (const auto need = partition_need(program[id])) return find(need->partition);
+  // A limit that varies is known only to the Sort's own sink.
+  const auto* sort = program[id].as<Sort>();
+  if (sort == nullptr || !sort->limit || !sort->order.empty() || sort->partition.empty()) return {};
+  std::optional<PartitionLimit> limit = find(sort->partition);
+  return limit && !limit->shared ? limit : std::nullopt;
 }
 
 std::shared_ptr<const Table> Evaluator::table_of(RelationId id) {
@@ -258,8 +268,9 @@ void Evaluator::derive(RuleRunner& runner, Sink& sink) {
   const Rule& rule = runner.rule();
   if (is_ruled_out(rule)) return;
   const std::optional<std::size_t> driver = leading_atom(*this, rule, sink);
-  if (driver && can_stream(rule.atoms[*driver].relation, sink)) {
-    const RelationId streamed = rule.atoms[*driver].relation;
+  const std::optional<std::size_t> source = driver ? driver : recursive_input(*this, rule);
+  if (source && can_stream(rule.atoms[*source].relation, sink)) {
+    const RelationId streamed = rule.atoms[*source].relation;
     // A sort or a window stores its input anyway. Doing that first can spare the rule's subqueries.
     if (std::ranges::count_if(rule.atoms, &Atom::is_positive) == 1 &&
         stores_input(program[streamed], sink) &&
@@ -269,8 +280,11 @@ void Evaluator::derive(RuleRunner& runner, Sink& sink) {
     const auto may_wait = [&](RelationId id) {
       return can_interleave(program, strata, uses, streamed, id);
     };
-    if (!attach(runner, driver, may_wait)) return;
-    runner.run_streamed(sink, *driver, [&](Sink& entrance) { produce(streamed, entrance); });
+    if (!attach(runner, source, may_wait)) return;
+    const auto produce_rows = [&](Sink& entrance) { produce(streamed, entrance); };
+    const bool may_choose = !driver && !sink.traits.limited && can_stream(streamed, sink);
+    may_choose ? runner.run_streamed_if_large(sink, *source, produce_rows)
+               : runner.run_streamed(sink, *source, produce_rows);
   } else if (attach(runner, std::nullopt, [](RelationId) { return true; })) {
     runner.run(sink, driver);
   }
@@ -350,10 +364,18 @@ void Evaluator::compute(RelationId id, Sink& sink) {
 void Evaluator::compute_operator(RelationId id, Sink& sink) {
   const RelationId input = *operator_input(program[id]);
   const auto produce_input = [&](Sink& entrance) {
-    if (const std::optional<PartitionLimit>& limit = nodes_[id].partition_limit) {
-      fixpoint_of(limit->recursion).limit_partitions(limit->columns, entrance);
+    const std::optional<PartitionLimit>& limit = nodes_[id].partition_limit;
+    if (!limit) return produce(input, entrance);
+    std::optional<AnsweredPartitions> answered;
+    if (std::optional<PartitionNeed> need = partition_need(program[id])) {
+      const auto possible = limit->shared ? rows_if_harmless(limit->shared->relation) : Rows();
+      if (!possible) return produce(input, entrance);
+      answered.emplace(std::move(*need), *limit, *possible, types_of(program[input]), entrance,
+                       runtime);
     }
-    produce(input, entrance);
+    Sink& watcher = answered ? *answered : entrance;
+    const Override limited(fixpoint_of(limit->recursion).partitions, {limit->columns, &watcher});
+    produce(input, watcher);
   };
   const auto input_rows = [&] { return rows_of(input); };
   run_operator(program[id], {program[input], produce_input, input_rows}, uses[id].ordered, sink,

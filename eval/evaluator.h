@@ -48,12 +48,13 @@ class Evaluator final : public RelationSource {
     std::vector<std::unique_ptr<RuleRunner>> runners;  // Unless it is recursive.
     std::exception_ptr failure;
     std::function<Rows()> compute_now;              // For pending rows.
-    std::optional<PartitionLimit> partition_limit;  // Of a Sort with a limit per partition.
+    std::optional<PartitionLimit> partition_limit;  // Of an operator that needs few rows.
     std::vector<RelationId> round_locals;  // What must be forgotten when it begins a round.
   };
 
   class Visit;
 
+  std::optional<PartitionLimit> partition_limit_of(RelationId id) const;
   Rows complete(RelationId id);
   void store_rows(RelationId id);
   void complete_inputs(RelationId id);

@@ -34,6 +34,17 @@ std::optional<std::size_t> leading_atom(const RelationSource& relations, const R
   return std::nullopt;
 }
 
+std::optional<std::size_t> recursive_input(const RelationSource& relations, const Rule& rule) {
+  for (std::size_t a = 0; a < rule.atoms.size(); ++a) {
+    const RelationId id = rule.atoms[a].relation;
+    if (rule.atoms[a].is_positive() && relations.strata.is_recursive(id) &&
+        relations.uses[id].read_once && !relations.strata.together(id, rule.relation)) {
+      return a;
+    }
+  }
+  return std::nullopt;
+}
+
 // A subquery that may never end waits, unless it is joined like a table.
 bool should_wait(const RelationSource& relations, const Atom& atom) {
   return relations.runtime.options.laziness && relations.uses[atom.relation].may_not_end &&

@@ -21,6 +21,9 @@ bool should_stream(const RelationSource& relations, RelationId id, const Sink& s
 std::optional<std::size_t> leading_atom(const RelationSource& relations, const Rule& rule,
                                         const Sink& sink);
 
+// An atom that reads a recursion from outside it. Its rows need not be stored to be joined.
+std::optional<std::size_t> recursive_input(const RelationSource& relations, const Rule& rule);
+
 // Whether an atom that is not positive should be computed only once some row reaches it.
 bool should_wait(const RelationSource& relations, const Atom& atom);
 

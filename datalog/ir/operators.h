@@ -30,6 +30,9 @@ struct Aggregate {
   RelationId input = 0;
   std::vector<ColumnId> keys;
   std::vector<AggregateCall> calls;
+  // If not zero, there are no calls, and so many of the keys decide the others. Only `made_lazy`
+  // sets it.
+  std::size_t deciding_keys = 0;
 };
 
 struct FrameBound {

@@ -43,6 +43,33 @@ bool carries(const Program& program, const Strata& strata, const PartitionLimit&
   });
 }
 
+std::optional<PartitionLimit> find_shared_limit(const Program& program, const Strata& strata,
+                                                const std::vector<Use>& uses, const Rule& rule,
+                                                const std::vector<ColumnId>& partition) {
+  for (const Atom& lister : rule.atoms) {
+    const auto listed = copied_from(rule, lister, partition);
+    if (!listed || uses[lister.relation].may_not_end || uses[lister.relation].reaches_volatile)
+      continue;
+    for (const Atom& atom : rule.atoms) {
+      PartitionLimit::Shared shared{{}, lister.relation, *listed};
+      std::vector<ColumnId> carried;
+      for (std::size_t place = 0; place < partition.size() && &atom != &lister; ++place) {
+        const auto source = copied_from(rule, atom, {partition[place]});
+        if (!source || !find_partition_limit(program, strata, uses, atom.relation, *source))
+          continue;
+        shared.places.push_back(place);
+        carried.push_back(source->front());
+      }
+      if (carried.empty()) continue;
+      auto found = find_partition_limit(program, strata, uses, atom.relation, carried);
+      if (!found || found->shared) continue;
+      found->shared = std::move(shared);
+      return found;
+    }
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 std::optional<PartitionLimit> find_partition_limit(const Program& program, const Strata& strata,
@@ -64,7 +91,7 @@ std::optional<PartitionLimit> find_partition_limit(const Program& program, const
     if (auto found = find_partition_limit(program, strata, uses, atom.relation, *sources))
       return found;
   }
-  return std::nullopt;
+  return find_shared_limit(program, strata, uses, derived->rules[0], partition);
 }
 
 }  // namespace kleene::engine::inline datalog

@@ -14,6 +14,15 @@ namespace kleene::engine::inline datalog {
 struct PartitionLimit {
   RelationId recursion = 0;
   std::vector<ColumnId> columns;  // It never changes them, and they become the partition.
+
+  // Where they become only a part of it: their places in it, and the columns of a relation that has
+  // every possible partition. The recursion must go on for a value until all of its are satisfied.
+  struct Shared {
+    std::vector<std::size_t> places;
+    RelationId relation = 0;
+    std::vector<ColumnId> columns;
+  };
+  std::optional<Shared> shared;
 };
 
 // Follows `partition`, columns of `input`, back to a recursion that nothing else reads.

@@ -89,13 +89,13 @@ class LimitSink final : public Sink {
     return is_full || next_.satisfied();
   }
 
-  std::size_t find_full(Batch partitions, std::uint32_t* full) const override {
+  std::size_t find_full(Batch partitions, std::uint32_t* full, std::size_t worker) const override {
     std::vector<Type> types;
     types.reserve(sort_.partition.size());
     for (const ColumnId column : sort_.partition) types.push_back(types_[column]);
-    partitions_.find(
-        keys_of(partitions, all_columns(types.size()), types, runtime_.heap(), runtime_.scratch(0)),
-        full);
+    partitions_.find(keys_of(partitions, all_columns(types.size()), types, runtime_.heap(),
+                             runtime_.scratch(worker)),
+                     full);
     std::size_t count = 0;
     for (std::uint32_t row = 0; row < partitions.size; ++row) {
       if (full[row] != KeyMap::absent && quotas_[full[row]].take == 0) full[count++] = row;

@@ -10,24 +10,38 @@ namespace kleene::engine::inline eval {
 namespace {
 
 // Feeds what it is sent through a pipeline, into another sink.
-class PipelineSink final : public Sink {
+class PipelineSink : public Sink {
  public:
-  PipelineSink(Pipeline& pipeline, Sink& next)
-      : Sink({next.traits.staged_width, next.traits.concurrent, next.traits.limited,
-              next.traits.ignores_duplicates}),
-        pipeline_(pipeline),
-        next_(next) {}
+  PipelineSink(Pipeline* pipeline, Sink& next)
+      : Sink(next.traits), pipeline_(pipeline), next_(next) {}
 
-  void take(Batch rows, std::size_t worker) override { pipeline_.push(rows, {next_, worker}); }
+  void take(Batch rows, std::size_t worker) override { pipeline_->push(rows, {next_, worker}); }
   void stage(Batch rows, RowBuffer& staged, std::size_t worker) override {
-    pipeline_.push(rows, {next_, worker, &staged});
+    pipeline_->push(rows, {next_, worker, &staged});
   }
   void commit(std::span<RowBuffer> wave) override { next_.commit(wave); }
   bool satisfied() const override { return next_.satisfied(); }
 
- private:
-  Pipeline& pipeline_;
+ protected:
+  Pipeline* pipeline_;
   Sink& next_;
+};
+
+// The same, but it makes no plan until it has seen some rows.
+class LatePipelineSink final : public PipelineSink {
+ public:
+  LatePipelineSink(RuleRunner& runner, std::size_t driver, Sink& next)
+      : PipelineSink(nullptr, next), runner_(runner), driver_(driver) {}
+
+  bool preview(const Rows& rows, bool are_all) override {
+    runner_.sources[driver_] = are_all ? rows : Rows();
+    are_all ? runner_.run(next_) : void(pipeline_ = &runner_.prepare(next_, driver_, rows));
+    return are_all;
+  }
+
+ private:
+  RuleRunner& runner_;
+  std::size_t driver_;
 };
 
 // The same for a pipeline that must see every row, in order, on one thread.
@@ -65,11 +79,11 @@ void RuleRunner::run(Sink& sink, std::optional<std::size_t> driver) {
   const Stopwatch stopwatch(profile_ != nullptr ? &profile_->seconds : nullptr);
   Pipeline& pipeline = prepare(sink, driver);
   if (!pipeline.plan().scan) {
-    work_done_ += work_per_row_;
-    pipeline.push({nullptr, 1}, {sink});
+    unit_rows_ = static_cast<double>(pipeline.push({nullptr, 1}, {sink}));
+    count_work(1);
   } else {
     Rows rows = rows_to_scan(*pipeline.plan().scan);
-    work_done_ += work_per_row_ * rows.size();
+    const std::size_t scanned = rows.size();
     while (rows.size() > 0 && needs_one_thread() && !sink.satisfied()) {
       const std::size_t count = std::min(rows.size(), batch_capacity);
       pipeline.scan(rows.part(0, count), {sink});
@@ -79,6 +93,7 @@ void RuleRunner::run(Sink& sink, std::optional<std::size_t> driver) {
            [&](std::size_t begin, std::size_t end, const Outlet& outlet) {
              return pipeline.scan(rows.part(begin, end), outlet);
            });
+    count_work(scanned);
   }
   if (!remembers_) forget();
   found_.recycle();
@@ -96,10 +111,13 @@ Rows RuleRunner::rows_to_scan(const AtomAccess& access) {
       found_, runtime_);
 }
 
-// Planning costs about as much as a tenth of this work.
+// The rows handled vary a little with the threads, so they must not decide an order that is seen.
+void RuleRunner::count_work(std::size_t driver_rows) {
+  work_done_ += (readers_.order_is_seen ? worst_per_row_ : unit_rows_) * driver_rows;
+}
+
 bool RuleRunner::is_due_for_review(std::size_t driver_rows) const {
-  return is_worth_review_ &&
-         work_done_ + work_per_row_ * driver_rows >= 8.0 * runtime_.options.parallel_rows;
+  return work_done_ + worst_per_row_ * driver_rows >= review_after_;
 }
 
 bool RuleRunner::run_again_if_small(const Rows& delta, Sink& sink) {
@@ -108,31 +126,42 @@ bool RuleRunner::run_again_if_small(const Rows& delta, Sink& sink) {
       is_due_for_review(delta.size())) {
     return false;
   }
-  work_done_ += work_per_row_ * delta.size();
   unit_rows_ = static_cast<double>(pipeline_->scan(delta, {sink})) / delta.size();
+  count_work(delta.size());
   return true;
 }
 
 void RuleRunner::run_streamed(Sink& sink, std::size_t driver, Producer produce) {
   sources[driver] = {};
   Pipeline& pipeline = prepare(sink, driver);
-  work_done_ += work_per_row_;
   if (needs_one_thread()) {
     SerialPipelineSink entrance(pipeline, rule().atoms[driver].arguments.size(), sink);
     produce(entrance);
   } else {
-    PipelineSink entrance(pipeline, sink);
+    PipelineSink entrance(&pipeline, sink);
     produce(entrance);
   }
   forget();
   count_rows();
 }
 
-Pipeline& RuleRunner::prepare(const Sink& sink, std::optional<std::size_t> driver) {
+void RuleRunner::run_streamed_if_large(Sink& sink, std::size_t driver, Producer produce) {
+  const auto is_pending = [](const Rows& rows) { return rows.pending != nullptr; };
+  if (is_volatile_ || std::ranges::any_of(sources, is_pending)) {
+    return run_streamed(sink, driver, produce);
+  }
+  LatePipelineSink entrance(*this, driver, sink);
+  produce(entrance);
+  forget();
+  count_rows();
+}
+
+Pipeline& RuleRunner::prepare(const Sink& sink, std::optional<std::size_t> driver,
+                              const Rows& likely) {
   assert(sources.size() == rule().atoms.size());
   assert(!driver || rule().atoms[*driver].is_positive());
   if (delta_) driver = delta_;
-  if (plan_is_stale(sink, driver)) replan(sink, driver);
+  if (plan_is_stale(sink, driver)) replan(sink, driver, likely);
   pipeline_->bind(sources);
   return *pipeline_;
 }
@@ -168,16 +197,19 @@ bool RuleRunner::plan_is_stale(const Sink& sink, std::optional<std::size_t> driv
   return false;
 }
 
-void RuleRunner::replan(const Sink& sink, std::optional<std::size_t> driver) {
-  ChosenPlan chosen =
-      choose_plan(body_, {.sources = sources,
-                          .driver = driver,
-                          .searches_driver = !delta_,
-                          .few_rows = expects_few_rows_,
-                          .duplicates_matter = is_volatile_ || !sink.traits.ignores_duplicates,
-                          .readers = readers_,
-                          .options = &runtime_.options,
-                          .work_done = std::exchange(work_done_, 0)});
+void RuleRunner::replan(const Sink& sink, std::optional<std::size_t> driver, const Rows& likely) {
+  total_work_ += work_done_;
+  ChosenPlan chosen = choose_plan(
+      body_, {.sources = sources,
+              .driver = driver,
+              .searches_driver = !delta_,
+              .few_rows = expects_few_rows_,
+              .duplicates_matter = is_volatile_ || !sink.traits.ignores_duplicates,
+              .readers = readers_,
+              .runtime = &runtime_,
+              .likely_rows = likely,
+              .work_done = std::exchange(work_done_, 0),
+              .total_work = total_work_ + (likely.table != nullptr ? 64.0 * likely.size() : 0)});
   if (profile_ != nullptr) {
     std::string order = join_order_text(chosen.plan, rule(), program_, delta_.has_value());
     std::vector<std::string>& orders = profile_->join_orders;
@@ -201,8 +233,9 @@ void RuleRunner::replan(const Sink& sink, std::optional<std::size_t> driver) {
   planned_driver_ = driver;
   planned_without_duplicates_ = sink.traits.ignores_duplicates;
   provisional_ = chosen.provisional;
-  is_worth_review_ = chosen.is_worth_review;
-  unit_rows_ = work_per_row_ = chosen.work_per_row;
+  review_after_ = chosen.review_after;
+  worst_per_row_ = chosen.worst_per_row;
+  unit_rows_ = chosen.work_per_row;
 }
 
 }  // namespace kleene::engine::inline eval

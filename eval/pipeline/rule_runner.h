@@ -26,10 +26,13 @@ class RuleRunner {
   void run(Sink& sink, std::optional<std::size_t> driver = std::nullopt);
   // The same, where `produce` sends the driver's rows to the sink that it is given.
   void run_streamed(Sink& sink, std::size_t driver, Producer produce);
+  // The same for a recursion, if its rows prove many. If not, the rule runs as usual once it has
+  // ended.
+  void run_streamed_if_large(Sink& sink, std::size_t driver, Producer produce);
   // Runs on another delta with the other sources as they last were, unless that is much work.
   bool run_again_if_small(const Rows& delta, Sink& sink);
-  // Plans and binds, for a caller that feeds the pipeline itself.
-  Pipeline& prepare(const Sink& sink, std::optional<std::size_t> driver);
+  // Plans and binds, for a caller that feeds the pipeline itself, with rows like `likely`.
+  Pipeline& prepare(const Sink& sink, std::optional<std::size_t> driver, const Rows& likely = {});
 
   // Lets the plan drop partial joins that an earlier run has seen, until `forget`. That is sound in
   // a semi-naive fixpoint whose relations only grow.
@@ -49,9 +52,10 @@ class RuleRunner {
  private:
   bool needs_one_thread() const { return is_volatile_ || pipeline_->has_pending_rows(); }
   Rows rows_to_scan(const AtomAccess& access);
+  void count_work(std::size_t driver_rows);
   bool is_due_for_review(std::size_t driver_rows) const;
   bool plan_is_stale(const Sink& sink, std::optional<std::size_t> driver) const;
-  void replan(const Sink& sink, std::optional<std::size_t> driver);
+  void replan(const Sink& sink, std::optional<std::size_t> driver, const Rows& likely);
 
   const Program& program_;
   Runtime& runtime_;
@@ -68,9 +72,10 @@ class RuleRunner {
   std::optional<std::size_t> planned_driver_;
   bool planned_without_duplicates_ = false;
   bool provisional_ = false;
-  bool is_worth_review_ = false;
-  double work_per_row_ = 1;
-  double work_done_ = 0;  // Since it was made, as estimated.
+  double review_after_ = 0;
+  double worst_per_row_ = 1;
+  double work_done_ = 0;  // Since it was made.
+  double total_work_ = 0;
 
   Buffer<RowId> found_;               // The driver's rows, where a search has listed them.
   std::unique_ptr<RuleRunner> keys_;  // For the plan's semi-join.

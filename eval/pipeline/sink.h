@@ -39,8 +39,15 @@ class Sink {
 
   virtual bool satisfied() const { return false; }
 
+  // A recursion calls this before it sends any row, with those that it has so far. If they are all,
+  // the sink may deal with them at once, and then returns true.
+  virtual bool preview(const Rows& /*rows*/, bool /*are_all*/) { return false; }
+
   // For a sink with a limit per partition: lists the partitions that are full, and counts them.
-  virtual std::size_t find_full(Batch /*partitions*/, std::uint32_t* /*full*/) const { return 0; }
+  virtual std::size_t find_full(Batch /*partitions*/, std::uint32_t* /*full*/,
+                                std::size_t /*worker*/) const {
+    return 0;
+  }
 
   const Traits traits;
 };
@@ -84,6 +91,11 @@ class CountingSink final : public Sink {
   }
   void commit(std::span<RowBuffer> wave) override { next_.commit(wave); }
   bool satisfied() const override { return next_.satisfied(); }
+  bool preview(const Rows& first, bool are_all) override {
+    if (!next_.preview(first, are_all)) return false;
+    rows += first.table->size();
+    return true;
+  }
 
   std::atomic<std::size_t> rows = 0;
 

@@ -7,6 +7,7 @@
 #include "datalog/ir/variables.h"
 #include "eval/plan/estimates.h"
 #include "eval/plan/lookup.h"
+#include "eval/plan/sample.h"
 
 namespace kleene::engine::inline eval {
 namespace {
@@ -25,6 +26,7 @@ class CandidateBuilder {
         generator_done_(rule_.generators.size()),
         is_estimated_(rule_.conditions.size()) {
     for (const auto& needs : body.conditions) condition_done_.push_back(!needs);
+    if (start.sampled_rows > 0) sample_.emplace(*request.runtime, start.sampled_rows);
   }
 
   std::optional<CandidatePlan> run() && {
@@ -57,10 +59,35 @@ class CandidateBuilder {
   }
 
   Lookup lookup_for(std::size_t atom, bool risky_keys) const {
-    return choose_lookup(body_, request_, is_set_, atom,
-                         {.risky_keys = risky_keys,
-                          .builds_ordered = start_.builds_ordered,
-                          .may_stop_early = !first_rows_});
+    return measured(choose_lookup(body_, request_, is_set_, atom,
+                                  {.risky_keys = risky_keys,
+                                   .builds_ordered = start_.builds_ordered,
+                                   .may_stop_early = !first_rows_}));
+  }
+
+  Lookup measured(Lookup lookup) const {
+    if (!sample_ || lookup.columns.empty() || lookup.range) return lookup;
+    const auto fanout =
+        sample_->fanout(request_.sources[lookup.atom], lookup.columns, keys_of(lookup));
+    if (fanout) lookup.cost = lookup.fanout = *fanout;
+    return lookup;
+  }
+
+  std::vector<Key> keys_of(const Lookup& lookup) const {
+    std::vector<Key> keys;
+    for (std::size_t k = 0; k < lookup.columns.size(); ++k) {
+      const KeyCandidate* candidate = lookup.candidates[k];
+      const VariableId variable = rule_.atoms[lookup.atom].arguments[lookup.columns[k]];
+      keys.push_back(candidate != nullptr ? Key{*candidate->value, candidate->null_matches}
+                                          : Key{rule_.variable(variable)});
+    }
+    return keys;
+  }
+
+  double worst_fanout(const Lookup& lookup) const {
+    const Table* table = request_.sources[lookup.atom].table;
+    const std::size_t longest = table != nullptr ? table->most_rows_per_key(lookup.columns) : 0;
+    return std::max<double>({lookup.fanout, static_cast<double>(longest), 1});
   }
 
   void add_step(decltype(Step::action) action, double fanout) {
@@ -76,6 +103,7 @@ class CandidateBuilder {
       const Expr* value = body_.binding[part.variable()];
       if (value == nullptr) return;
       place_bindings(*value);
+      if (sample_) sample_->bind(part.variable(), *value);
       add_step(BindStep{part.variable(), *value}, 1);
       is_set_[part.variable()] = true;
     });
@@ -85,7 +113,7 @@ class CandidateBuilder {
   // variable that the atom holds twice.
   AtomAccess access_for(const Lookup& lookup, std::vector<bool>& used, std::vector<Expr>& repeats) {
     const Atom& atom = rule_.atoms[lookup.atom];
-    AtomAccess access{lookup.atom, lookup.columns};
+    AtomAccess access{lookup.atom, lookup.columns, keys_of(lookup)};
     if (lookup.range) {
       access.range = range_search(lookup, [&](std::size_t condition) { used[condition] = true; });
     }
@@ -94,11 +122,8 @@ class CandidateBuilder {
     std::vector<bool> is_joined(atom.arguments.size());
     for (std::size_t k = 0; k < lookup.columns.size(); ++k) {
       if (const KeyCandidate* candidate = lookup.candidates[k]) {
-        place_bindings(*candidate->value);
-        access.keys.push_back({*candidate->value, candidate->null_matches});
         used[candidate->condition] = true;
       } else {
-        access.keys.push_back({rule_.variable(atom.arguments[lookup.columns[k]])});
         is_joined[lookup.columns[k]] = true;
       }
     }
@@ -117,6 +142,11 @@ class CandidateBuilder {
     }
     atom_done_[lookup.atom] = true;
     note_missing_indexes(lookup);
+    if (!atom.is_positive()) return access;
+    const Rows& rows = request_.sources[lookup.atom];
+    if (sample_) sample_->join(rows.table != nullptr ? rows : request_.likely_rows, access);
+    worst_rows_ *= worst_fanout(lookup);
+    result_.worst_cost += worst_rows_;
     return access;
   }
 
@@ -132,14 +162,14 @@ class CandidateBuilder {
       for (const Probe& probe : lookup.probes->probes) {
         const bool exists = probe.in_elements ? table->rows_per_element(probe.column) > 0
                                               : table->indexed_keys({&probe.column, 1}) > 0;
-        if (!exists && search_cost(*request_.options) >= 1) note({probe.column});
+        if (!exists && search_cost(request_.options()) >= 1) note({probe.column});
       }
     } else if (lookup.range) {
       if (lookup.range->is_built) return;
       // Rows that are pushed in may be any number, and there is no second chance to plan.
       const bool is_open_ended = start_.driver && request_.sources[*start_.driver].table == nullptr;
       result_.index_cost +=
-          sort_cost_per_row(*request_.options) * table->end() / (is_open_ended ? 16 : 1);
+          sort_cost_per_row(request_.options()) * table->end() / (is_open_ended ? 16 : 1);
       result_.missing_orders.emplace_back(lookup.atom, lookup.range->order);
     } else if (!lookup.columns.empty() && table->indexed_keys(lookup.columns) == 0) {
       note(lookup.columns);
@@ -156,6 +186,7 @@ class CandidateBuilder {
       lookup = choose_lookup(body_, request_, is_set_, atom,
                              {.builds_ordered = start_.builds_ordered, .is_scan = true});
       if (!lookup.has_keys() && !lookup.range && !lookup.wants_ordered_index) return false;
+      lookup = measured(std::move(lookup));
     }
     // A range that turns out wide is scanned after all, so its conditions must still be tested.
     std::vector<Expr> repeats;
@@ -168,7 +199,7 @@ class CandidateBuilder {
       access.key_columns = {body_.semi_joins[start_.semi_join].outer.column};
       note_missing_indexes({atom, access.key_columns});
       rows_ = start_.keys * rows_per_key(rows, access.key_columns);
-      result_.cost = start_.key_cost + rows_ * search_cost(*request_.options) / 2;
+      result_.cost = start_.key_cost + rows_ * search_cost(request_.options()) / 2;
     }
     result_.scanned = rows_;
     result_.cost += rows_;
@@ -188,7 +219,7 @@ class CandidateBuilder {
     const Lookup lookup = lookup_for(atom, false);
     const bool stops_early = lookup.range && lookup.range->first_rows;
     const bool is_narrow =
-        !result_.plan.steps.empty() && lookup.cost * 2 * search_cost(*request_.options) <
+        !result_.plan.steps.empty() && lookup.cost * 2 * search_cost(request_.options()) <
                                            static_cast<double>(request_.sources[atom].size());
     if (!stops_early && !is_narrow && !lookup.wants_ordered_index) return false;
     place_join(lookup);
@@ -215,7 +246,7 @@ class CandidateBuilder {
       first_rows_ = {*join.access.range->first_rows, rows_, result_.cost};
       is_set_.push_back(true);
     }
-    if (join.access.is_search()) result_.cost += rows_ * search_cost(*request_.options);
+    if (join.access.is_search()) result_.cost += rows_ * search_cost(request_.options());
     add_step(std::move(join), lookup.fanout);
     for (Expr& repeat : repeats) add_step(FilterStep{std::move(repeat)}, 0.1);
   }
@@ -225,7 +256,7 @@ class CandidateBuilder {
     const auto& [search, inputs, cost_before] = *first_rows_;
     add_step(TallyStep{search.input}, 1);
     const double share = std::min(inputs * wanted_rows(*search.wanted) / std::max(rows_, 1.0), 1.0);
-    result_.cost = cost_before + inputs * search_cost(*request_.options) +
+    result_.cost = cost_before + inputs * search_cost(request_.options()) +
                    (result_.cost - cost_before) * share;
   }
 
@@ -236,8 +267,12 @@ class CandidateBuilder {
     if (const auto variable = tested_not_null(condition)) {
       filter.needless_without_nulls = body_.holders[*variable];
     }
-    add_step(std::move(filter),
-             is_estimated_[place] ? 1 : share_passing(condition, body_, request_.sources));
+    const std::optional<double> measured = sample_ ? sample_->filter(condition) : std::nullopt;
+    double share = 1;
+    if (!is_estimated_[place]) {
+      share = measured ? *measured : share_passing(condition, body_, request_.sources);
+    }
+    add_step(std::move(filter), share);
     condition_done_[place] = true;
   }
 
@@ -258,7 +293,7 @@ class CandidateBuilder {
     for (std::size_t a = 0; a < atom_done_.size(); ++a) {
       if (atom_done_[a] || !rule_.atoms[a].is_positive()) continue;
       Lookup lookup = lookup_for(a, risky_keys);
-      if (!request_.options->reorder_joins) return lookup;
+      if (!request_.options().reorder_joins) return lookup;
       // A plan that lasts should not rest on a cross product with what is small for now.
       const auto cost = [&](const Lookup& of) {
         return std::pair(request_.few_rows && !of.has_keys() && !of.range, of.fanout);
@@ -386,6 +421,8 @@ class CandidateBuilder {
   std::vector<bool> condition_done_;
   std::vector<bool> is_estimated_;  // By condition.
   double rows_ = 1;
+  double worst_rows_ = 1;
+  std::optional<Sample> sample_;
 
   struct PlacedSearch {
     FirstRowsSearch search;

@@ -17,6 +17,7 @@ struct CandidatePlan {
   double scanned = 1;
   double rows = 1;  // Of the head.
   double cost = 0;
+  double worst_cost = 0;  // If each key that it looks up is the one with most rows.
   double index_cost = 0;  // Of building the missing indexes.
   std::vector<std::pair<std::size_t, std::vector<ColumnId>>> missing_indexes;  // By atom.
   std::vector<std::pair<std::size_t, IndexOrder>> missing_orders;
@@ -38,6 +39,8 @@ struct PlanStart {
   double keys = 0;  // The semi-join's, and what they cost to derive.
   double key_cost = 0;
   bool builds_ordered = false;
+  std::size_t sampled_rows =
+      0;  // If not zero, it measures joins, and may scan so many rows for one.
 };
 
 // Nothing if the start finds no fewer rows than a scan.

@@ -28,7 +28,7 @@ class LookupChooser {
                 std::size_t atom, LookupRules rules)
       : body_(body),
         request_(request),
-        options_(*request.options),
+        options_(request.options()),
         is_set_(is_set),
         atom_(atom),
         facts_(body.atoms[atom]),
@@ -65,7 +65,14 @@ class LookupChooser {
       keys_.columns.push_back(column);
       keys_.candidates.push_back(is_set_[variable] ? nullptr : &*key);
     }
-    keys_.fanout = rows_per_key(rows_, keys_.columns);
+    keys_.fanout = rows_with_keys(keys_);
+  }
+
+  double rows_with_keys(const Lookup& lookup) const {
+    if (lookup.columns.size() != 1 || lookup.candidates[0] == nullptr) {
+      return rows_per_key(rows_, lookup.columns);
+    }
+    return rows_with_value(rows_, lookup.columns[0], *lookup.candidates[0]->value);
   }
 
   Lookup by_hash() const {
@@ -75,7 +82,7 @@ class LookupChooser {
       use_near_index(lookup, [&](const Index& index) {
         return index.keys() * batch_capacity >= rows_.size() && index.keys() >= 16;
       });
-      lookup.fanout = rows_per_key(rows_, lookup.columns);
+      lookup.fanout = rows_with_keys(lookup);
     } else if (request_.few_rows) {
       use_near_index(lookup, [](const Index& index) { return index.longest() <= 64; });
     }
@@ -216,11 +223,11 @@ class LookupChooser {
     if (rest.empty()) return std::nullopt;
     RangeLookup range;
     take_bounds(range, rest);
-    range.first_rows = first_rows_search(range, rest, lookup.columns);
+    range.first_rows = first_rows_search(rest, lookup.columns);
     const bool is_one_sided = (range.lower != nullptr) != (range.upper != nullptr);
     if (is_one_sided && !range.first_rows && range.pattern == nullptr) take_reach(range, rest[0]);
 
-    const double rows = rows_per_key(rows_, lookup.columns);
+    const double rows = rows_with_keys(lookup);
     double share = 1;
     if (range.pattern != nullptr || range.reach != nullptr ||
         (range.lower != nullptr && range.upper != nullptr)) {
@@ -270,8 +277,7 @@ class LookupChooser {
     }
   }
 
-  std::optional<FirstRowsSearch> first_rows_search(const RangeLookup& range,
-                                                   std::span<const SortKey> keys,
+  std::optional<FirstRowsSearch> first_rows_search(std::span<const SortKey> keys,
                                                    std::span<const ColumnId> fixed) const {
     std::vector<SortKey> wanted = wanted_order_;
     std::erase_if(wanted,

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <limits>
 #include <optional>
 #include <span>
 
@@ -24,8 +25,12 @@ struct PlanRequest {
   bool few_rows = false;  // The driver will have few rows, so a near index beats building another.
   bool duplicates_matter = true;  // If not, the plan may derive a row fewer times, though once.
   Readership readers;
-  const EvalOptions* options = nullptr;
-  double work_done = 0;  // By the last plan for this rule, as estimated.
+  Runtime* runtime = nullptr;
+  Rows likely_rows;       // Like those that will be pushed in, if the driver's are. May be none.
+  double work_done = 0;   // By the last plan for this rule.
+  double total_work = 0;  // By all of them.
+
+  const EvalOptions& options() const { return runtime->options; }
 };
 
 struct ChosenPlan {
@@ -33,7 +38,9 @@ struct ChosenPlan {
   double work_per_row = 1;  // The rows handled for each row of the driver, as estimated.
   // An index that is not yet worth building would give a much better plan, so ask again next time.
   bool provisional = false;
-  bool is_worth_review = false;  // Ask again once it has done much work.
+  // Ask again once it has done this much work. Until it is measured, allow `worst_per_row`.
+  double review_after = std::numeric_limits<double>::infinity();
+  double worst_per_row = 1;
 };
 
 ChosenPlan choose_plan(const RuleBody& body, const PlanRequest& request);

@@ -31,7 +31,8 @@ class alignas(64) RowStack final : public Sink {
 void run_depth_first(const LinearRecursion& recursion, Sink& reader) {
   assert(reader.traits.concurrent && !reader.traits.limited);
   Runtime& runtime = recursion.runtime;
-  const std::vector<Pipeline*> pipelines = recursion.prepare_pipelines();
+  const std::vector<Pipeline*> pipelines =
+      recursion.prepare_pipelines({*recursion.store.table(), recursion.store.delta()});
   const std::vector<Type>& types = recursion.store.table()->types();
   std::vector<std::unique_ptr<RowStack>> stacks(runtime.workers.size());
   for (auto& stack : stacks) stack = std::make_unique<RowStack>(runtime.memory(), types.size());

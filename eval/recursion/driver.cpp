@@ -20,6 +20,7 @@ struct Fixpoint::Run {
   std::unique_ptr<Sink> restoring;  // What `reader` points to after renumbering.
   RowId sent = 0;                   // The rows of `wanted_` that the reader has had.
   RecursionProgress progress;
+  Sink* unopened = nullptr;  // The reader, until it has had its preview.
 };
 
 void Fixpoint::run(RelationId wanted, Sink* reader) {
@@ -32,7 +33,9 @@ void Fixpoint::run(RelationId wanted, Sink* reader) {
           .progress = {.threads = runtime_.workers.size(),
                        .reader_is_limited = tee.has_value(),
                        .reader_is_concurrent = reader != nullptr && reader->traits.concurrent,
-                       .may_renumber = round_ == 0 && !relations_.observe_round}};
+                       .reader_drops_partitions = reader != nullptr && partitions.limit != nullptr,
+                       .may_renumber = round_ == 0 && !relations_.observe_round},
+          .unopened = reader};
   try {
     follow_strategy(run);
     if (renumbering_ && reader == nullptr) renumbering_->end();
@@ -50,20 +53,24 @@ void Fixpoint::follow_strategy(Run& run) {
     RecursionStrategy strategy = choose(run);
     if (tee_ != nullptr && tee_->satisfied()) break;
     if (strategy.method == Method::depth_first) {
+      const LinearRecursion recursion = linear_recursion(run);
       send_rows(Rows(*wanted_->table(), {run.sent, wanted_->delta().begin}), *run.reader, runtime_);
-      return run_depth_first(linear_recursion(), *run.reader);
+      return run_depth_first(recursion, *run.reader);
     }
     if (strategy.method == Method::slices) {
-      if (run_slices(linear_recursion(), run.reader)) return;
+      if (run_slices(linear_recursion(run), run.reader)) return;
       run.progress.has_too_few_slices = true;
       strategy = choose(run);
     }
-    if (strategy.method == Method::under_limit) drop_rows_of_full_partitions();
     // Until renumbering is ruled out, the stores must keep every row.
     const bool has_many = wanted_->table()->end() - run.sent >= 8 * runtime_.options.parallel_rows;
-    if (has_many && strategy.renumber == RecursionStrategy::Renumber::no) send_new_rows(run);
+    const bool drops_partitions = run.progress.reader_drops_partitions;
+    if ((has_many || drops_partitions) && strategy.renumber == RecursionStrategy::Renumber::no) {
+      send_new_rows(run, false);
+    }
+    if (drops_partitions) partitions.drop_full(*wanted_, runtime_, 0);
   }
-  send_new_rows(run);
+  send_new_rows(run, true);
 }
 
 // Renumbers if the strategy says so. The one that it returns has only its method left to follow.
@@ -105,7 +112,8 @@ void Fixpoint::begin_renumbering(Run& run) {
   run.reader = run.restoring.get();
 }
 
-LinearRecursion Fixpoint::linear_recursion() {
+LinearRecursion Fixpoint::linear_recursion(Run& run) {
+  open_reader(run, false);
   assert(shape_.is_one_relation && shape_.is_linear);
   std::vector<RuleRunner*> runners;
   for (Job& job : on_delta_) {
@@ -113,35 +121,31 @@ LinearRecursion Fixpoint::linear_recursion() {
     job.runner->sources[job.delta] = {};
   }
   const RelationId id = members_[0];
-  return {relations_.program[id], *stores_[0], std::move(runners), runtime_,
-          relations_.profile_of(id)};
+  return {relations_.program[id],
+          *stores_[0],
+          std::move(runners),
+          runtime_,
+          relations_.profile_of(id),
+          run.progress.reader_drops_partitions ? partitions : LimitedPartitions()};
+}
+
+// Returns true if the reader has dealt with all the rows.
+bool Fixpoint::open_reader(Run& run, bool has_all_rows) {
+  Sink* const reader = std::exchange(run.unopened, nullptr);
+  if (reader == nullptr || tee_ != nullptr) return false;
+  return run.restoring ? reader->preview({}, false)
+                       : reader->preview(*wanted_->table(), has_all_rows);
 }
 
 // Then lets go of the rows that no rule will read again.
-void Fixpoint::send_new_rows(Run& run) {
-  if (run.reader == nullptr) return;
+void Fixpoint::send_new_rows(Run& run, bool has_all_rows) {
+  if (run.reader == nullptr || open_reader(run, has_all_rows)) return;
   const Table& table = *wanted_->table();
   if (tee_ == nullptr) send_rows(Rows(table, {run.sent, table.end()}), *run.reader, runtime_);
   if (std::ranges::count(rejoined_, wanted_) == 0 && !table.has_removed_rows()) {
     wanted_->drop_stable_rows();
   }
   run.sent = table.end();
-}
-
-void Fixpoint::drop_rows_of_full_partitions() {
-  if (partitions_.limit == nullptr) return;
-  Table& table = *wanted_->table();
-  std::vector<ColumnRead> reads{{static_cast<ColumnId>(table.width()), 0}};
-  for (const ColumnId column : partitions_.columns) {
-    reads.push_back({column, static_cast<VariableId>(reads.size())});
-  }
-  const auto drop = [&](const Word** frame, std::size_t count) {
-    auto* full = runtime_.scratch(0).take<std::uint32_t>(count);
-    const std::size_t found = partitions_.limit->find_full({frame + 1, count}, full);
-    for (const std::uint32_t row : std::span(full, found)) table.remove(frame[0][row]);
-    return true;
-  };
-  read_rows(Rows(table, wanted_->delta()), reads, reads.size(), runtime_, 0, drop);
 }
 
 // An inner recursion may have done so already.

@@ -184,7 +184,6 @@ void Fixpoint::record_round() {
 void Fixpoint::reset() {
   round_ = 0;
   is_finished_ = false;
-  partitions_ = {};
   renumbering_.reset();
   for (Job& job : on_delta_) job.is_attached = false;
   for (const std::vector<Job>* jobs : {&seeds_, &on_delta_, &each_round_, &removals_}) {

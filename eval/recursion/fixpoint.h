@@ -28,14 +28,10 @@ class Fixpoint {
   // Runs one round. Returns false if it found nothing new, and so was the last.
   bool step();
 
-  // In the next `run`, drops from each delta the rows whose `columns` are a partition that `limit`
-  // has filled.
-  void limit_partitions(std::span<const ColumnId> columns, const Sink& limit) {
-    partitions_ = {columns, &limit};
-  }
-
   // Call when the stores are cleared.
   void reset();
+
+  LimitedPartitions partitions;
 
  private:
   struct Job {
@@ -44,11 +40,6 @@ class Fixpoint {
     std::size_t delta = 0;     // The atom that reads new rows.
     std::size_t changed = 0;   // The member that it reads.
     bool is_attached = false;  // In this run.
-  };
-
-  struct LimitedPartitions {
-    std::span<const ColumnId> columns;
-    const Sink* limit = nullptr;
   };
 
   struct Run;
@@ -71,9 +62,9 @@ class Fixpoint {
   RecursionStrategy choose(Run& run);
   void examine_renumbering(Run& run);
   void begin_renumbering(Run& run);
-  LinearRecursion linear_recursion();
-  void send_new_rows(Run& run);
-  void drop_rows_of_full_partitions();
+  LinearRecursion linear_recursion(Run& run);
+  bool open_reader(Run& run, bool has_all_rows);
+  void send_new_rows(Run& run, bool has_all_rows);
   void name_the_round(Error& error);
 
   RelationSource& relations_;
@@ -94,7 +85,6 @@ class Fixpoint {
   bool is_finished_ = false;
   Store* wanted_ = nullptr;
   Sink* tee_ = nullptr;  // Stands in for `wanted_` while its reader is limited.
-  LimitedPartitions partitions_;
   std::unique_ptr<Renumbering> renumbering_;  // Planned or begun, in this run.
 };
 

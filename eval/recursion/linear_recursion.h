@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "eval/pipeline/rule_runner.h"
-#include "eval/stores/store.h"
+#include "eval/recursion/limited_partitions.h"
 
 namespace kleene::engine::inline eval {
 
@@ -14,11 +14,14 @@ struct LinearRecursion {
   std::vector<RuleRunner*> runners;  // The recursive rules, with their other atoms attached.
   Runtime& runtime;
   RelationProfile* profile;
+  LimitedPartitions partitions;
 
-  std::vector<Pipeline*> prepare_pipelines() const {
+  std::vector<Pipeline*> prepare_pipelines(const Rows& likely) const {
     std::vector<Pipeline*> pipelines;
     pipelines.reserve(runners.size());
-    for (RuleRunner* runner : runners) pipelines.push_back(&runner->prepare(store, std::nullopt));
+    for (RuleRunner* runner : runners) {
+      pipelines.push_back(&runner->prepare(store, std::nullopt, likely));
+    }
     return pipelines;
   }
 };

@@ -54,12 +54,13 @@ class SliceRunner {
       : recursion_(recursion),
         runtime_(recursion.runtime),
         seeds_(seeds),
-        pipelines_(recursion.prepare_pipelines()),
+        pipelines_(recursion.prepare_pipelines(*seeds.table)),
         stores_(runtime_.workers.size()) {}
 
   // Runs the slices from `begin` to `end` together, and says how many rows they have.
   std::size_t run(std::size_t begin, std::size_t end, const Outlet& outlet) {
     Store& store = start(begin, end, outlet.worker);
+    const bool is_watched = recursion_.partitions.limit != nullptr;
     std::size_t round = 0;
     for (; store.advance(); ++round) {
       check_round_limit(recursion_.relation, round, runtime_.options);
@@ -68,10 +69,14 @@ class SliceRunner {
         add_round(*recursion_.profile, round, store.delta().size());
       }
       const Rows delta(*store.table(), store.delta());
+      if (is_watched) {
+        send_rows(delta, outlet, runtime_);
+        recursion_.partitions.drop_full(store, runtime_, outlet.worker);
+      }
       for (Pipeline* pipeline : pipelines_) pipeline->scan(delta, {store, outlet.worker});
     }
     const std::size_t rows = store.table()->size();
-    send_rows(*store.table(), outlet, runtime_);
+    if (!is_watched) send_rows(*store.table(), outlet, runtime_);
     if (outlet.worker == 0) runtime_.report({recursion_.relation.name, round, rows_, rows});
     rows_ += rows;
     return rows;

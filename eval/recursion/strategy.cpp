@@ -15,6 +15,7 @@ using Renumber = RecursionStrategy::Renumber;
 Renumber when_to_renumber(const RecursionShape& shape, const RecursionProgress& progress,
                           const EvalOptions& options) {
   if (!options.renumbering || !progress.may_renumber) return Renumber::no;
+  if (progress.reader_drops_partitions) return Renumber::no;
   if (!shape.keeps_sets || !shape.only_grows || shape.reads_whole_rounds) return Renumber::no;
   if (4 * progress.rows < options.parallel_rows) return Renumber::not_yet;
   if (!progress.rows_to_renumber) return Renumber::examine;
@@ -43,7 +44,8 @@ RecursionStrategy choose_strategy(const RecursionShape& shape, const RecursionPr
   if (shape.order_is_seen) return choose(rounds, "the order of its rows can be seen");
 
   if (shape.keeps_bags && progress.new_rows >= options.parallel_rows &&
-      progress.reader_is_concurrent && options.max_rounds == 0) {
+      progress.reader_is_concurrent && !progress.reader_drops_partitions &&
+      options.max_rounds == 0) {
     return choose(depth_first, "it keeps duplicates, and its reader takes rows in any order");
   }
   // A keyed relation holds most of its seeds back, so they cannot be counted yet.

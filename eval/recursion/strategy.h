@@ -32,6 +32,7 @@ struct RecursionProgress {
   std::size_t threads = 1;
   bool reader_is_limited = false;
   bool reader_is_concurrent = false;
+  bool reader_drops_partitions = false;  // It must see each round, to say what it no longer needs.
 
   // What the fixpoint found when it was told to try something.
   bool has_too_few_slices = false;

@@ -22,6 +22,7 @@ struct EvalOptions {
   bool streaming = true;       // Pass a relation's rows to its one reader without storing them.
   bool laziness = true;        // Compute no more of a subquery than its outer rows need.
   bool reorder_joins = true;   // Order joins by size rather than as written.
+  bool sampling = true;        // Measure the joins of a costly rule on some of its rows.
   bool ordered_access = true;  // Find ranges, and the first rows in some order, through an index.
   bool probes = true;          // Find rows by any of several keys through hash indexes.
   bool early_expressions = true;            // Compute before a join what does not depend on it.

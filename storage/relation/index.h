@@ -26,6 +26,7 @@ class Index {
   Index(const Table& table, std::span<const std::uint32_t> columns);
 
   std::span<const std::uint32_t> columns() const { return columns_; }
+  RowId end() const { return end_; }  // It has taken in the rows before this.
   std::size_t keys() const { return keys_; }
   std::size_t longest() const { return longest_; }  // The most rows that a key has had.
   // Whether it depends on `key_of` words, which a heap collection frees.

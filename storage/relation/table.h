@@ -88,6 +88,10 @@ class Table {
   const Index& index(std::span<const std::uint32_t> columns, Workers& workers) const;
   // How many keys the index on `columns` has, or zero if there is none.
   std::size_t indexed_keys(std::span<const std::uint32_t> columns) const;
+  // The most rows that one of those keys has had.
+  std::size_t most_rows_per_key(std::span<const std::uint32_t> columns) const;
+  // How many rows have this word, if the index on the column is there to say.
+  std::optional<std::size_t> count_indexed(std::uint32_t column, Word key) const;
   // Of the indexes that exist on some or all of `columns`, and that `serves`, the one with most
   // keys.
   const Index* index_within(std::span<const std::uint32_t> columns,
@@ -160,6 +164,7 @@ class Table {
   struct OrderedSearch;
 
   std::uint8_t state(RowId row) const { return row < states_.size() ? states_[row] : 0; }
+  const Index* existing_index(std::span<const std::uint32_t> columns) const;
   Search& search_by(std::span<const std::uint32_t> columns) const;
   OrderedSearch& search_in(const IndexOrder& order) const;
   RowId end_after(std::size_t added) const;

@@ -75,12 +75,35 @@ const Index& Table::index(std::span<const std::uint32_t> columns, Workers& worke
   return caught_up(index, workers);
 }
 
+// For a caller that holds the mutex.
+const Index* Table::existing_index(std::span<const std::uint32_t> columns) const {
+  for (const Search& search : searches_) {
+    if (std::ranges::equal(search.columns, columns)) return search.index.get();
+  }
+  return nullptr;
+}
+
 std::size_t Table::indexed_keys(std::span<const std::uint32_t> columns) const {
   const std::lock_guard lock(mutex_);
-  for (const Search& search : searches_) {
-    if (search.index && std::ranges::equal(search.columns, columns)) return search.index->keys();
-  }
-  return 0;
+  const Index* index = existing_index(columns);
+  return index != nullptr ? index->keys() : 0;
+}
+
+std::size_t Table::most_rows_per_key(std::span<const std::uint32_t> columns) const {
+  const std::lock_guard lock(mutex_);
+  const Index* index = existing_index(columns);
+  return index != nullptr ? index->longest() : 0;
+}
+
+std::optional<std::size_t> Table::count_indexed(std::uint32_t column, Word key) const {
+  const std::lock_guard lock(mutex_);
+  const Index* index = existing_index({&column, 1});
+  if (index == nullptr || index->end() * std::size_t{2} < end_) return std::nullopt;
+  const Word* const words = &key;
+  const RowId* rows = nullptr;
+  std::uint32_t count = 0;
+  index->find({&words, 1}, &rows, &count);
+  return count;
 }
 
 const Index* Table::index_within(std::span<const std::uint32_t> columns,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import clients
 
-MECHANISMS = ["slices", "streaming", "ordered_access", "probes", "early_expressions"]
+MECHANISMS = ["slices", "streaming", "sampling", "ordered_access", "probes", "early_expressions"]
 
 
 @dataclass(frozen=True)

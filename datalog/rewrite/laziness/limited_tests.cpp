@@ -33,7 +33,8 @@ struct SplitTest {
   std::vector<ColumnId> tied_columns;
 };
 
-Atom limited_test(Program& program, const Rule& rule, const Atom& atom, SplitTest test) {
+Atom limited_test(Program& program, const Rule& rule, const Atom& atom, SplitTest test,
+                  bool in_order) {
   Rule matches{.atoms = {{atom.relation, atom.arguments}},
                .conditions = std::move(test.own),
                .variables = rule.variables};
@@ -50,9 +51,14 @@ Atom limited_test(Program& program, const Rule& rule, const Atom& atom, SplitTes
     limited.arguments.push_back(atom.arguments[column]);
   }
   matches.relation = program.add(relation);
-  relation.definition = Sort{.input = matches.relation,
-                             .partition = all_columns(test.tied_columns.size()),
-                             .limit = constant_expr(1, TypeId::int8)};
+  const std::vector<ColumnId> partition = all_columns(test.tied_columns.size());
+  if (in_order) {
+    relation.definition = Sort{
+        .input = matches.relation, .partition = partition, .limit = constant_expr(1, TypeId::int8)};
+  } else {
+    relation.definition =
+        Aggregate{matches.relation, all_columns(columns.size()), {}, partition.size()};
+  }
   program.add(std::move(matches));
   limited.relation = program.add(std::move(relation));
   return limited;
@@ -64,15 +70,18 @@ std::optional<Program> with_limited_tests(const Program& program) {
   std::optional<Program> changed;
   std::optional<Strata> strata;
   std::vector<Use> uses;
-  const auto may_stop_early = [&](const Atom& atom, const SplitTest& test) {
-    if (atom.mode == AtomMode::optional && (!atom.at_most_one || test.tied_columns.empty()))
-      return false;
-    if (test.ties.empty()) return true;
+  enum class Stop : std::uint8_t { never, in_order, in_any_order };
+  const auto how_to_stop = [&](const Atom& atom, const SplitTest& test) {
+    if (atom.mode == AtomMode::optional && (!atom.at_most_one || test.tied_columns.empty())) {
+      return Stop::never;
+    }
+    if (test.ties.empty()) return Stop::in_order;
     if (!strata) uses = find_uses(program, strata.emplace(program));
-    const auto partition_limit =
+    const auto limit =
         find_partition_limit(program, *strata, uses, atom.relation, test.tied_columns);
-    // One thread would run it, which is a poor trade if it is a plain closure, and so is finite.
-    return partition_limit && uses[partition_limit->recursion].may_not_end;
+    if (!limit) return Stop::never;
+    // A plain closure raises no error past its first match, so all threads can run it.
+    return uses[limit->recursion].may_not_end ? Stop::in_order : Stop::in_any_order;
   };
   for (RelationId id = 0; id < program.relations.size(); ++id) {
     const auto* derived = program[id].as<Derived>();
@@ -84,9 +93,10 @@ std::optional<Program> with_limited_tests(const Program& program) {
         if (atom.is_positive() || read.as<Stored>() != nullptr || read.as<Facts>() != nullptr)
           continue;
         SplitTest test(atom);
-        if (!may_stop_early(atom, test)) continue;
+        const Stop stop = how_to_stop(atom, test);
+        if (stop == Stop::never) continue;
         if (!changed) changed = program;
-        Atom limited = limited_test(*changed, rule, atom, std::move(test));
+        Atom limited = limited_test(*changed, rule, atom, std::move(test), stop == Stop::in_order);
         (*changed)[id].as<Derived>()->rules[r].atoms[a] = std::move(limited);
       }
     }

@@ -16,6 +16,7 @@
 #include <numeric>
 
 #include "datalog/ir/expr_text.h"
+#include "datalog/ir/uses.h"
 #include "datalog/ir/variables.h"
 #include "datalog/rewrite/passes.h"
 #include "datalog/rewrite/recursion/magic.h"
@@ -44,7 +45,9 @@ class DemandPass {
         strata_(rewriting.strata()),
         sizes_(rewriting),
         original_count_(program_.relations.size()),
-        has_new_readers_(original_count_) {}
+        has_new_readers_(original_count_) {
+    for (const Use& use : find_uses(program_, strata_)) may_not_end_.push_back(use.may_not_end);
+  }
 
   bool run() {
     for (std::size_t s = strata_.strata.size(); s-- > 0;) {
@@ -78,13 +81,22 @@ class DemandPass {
       if (bound[id].empty()) return;
     }
     const RelationId first = stratum.relations.front();
-    if (!stratum.cyclic) return guard_starts(first, bound[first], AtomMode::exists);
+    if (!stratum.cyclic) {
+      for (const std::vector<ColumnId>& factor : factors_of(first, bound[first])) {
+        guard_starts(first, factor, AtomMode::exists);
+      }
+      return;
+    }
     std::vector<bool> preserved;
     if (stratum.relations.size() == 1) preserved = preserved_columns(program_, first);
     for (const ColumnId column : bound[first]) {
       if (preserved.empty() || !preserved[column]) continue;
       note(first, {column}, "starts only from");
       return guard_starts(first, {column}, AtomMode::positive);
+    }
+    // A recursion that may be endless needs all that is known. Any other is cheaper than a product.
+    if (!may_not_end_[first]) {
+      for (auto& [id, columns] : bound) columns = factors_of(id, columns).front();
     }
     if (is_anchored(stratum, preserved) || !settle_bound_columns(rewriting_, bound)) return;
     search_from_seeds(bound);
@@ -154,6 +166,22 @@ class DemandPass {
     return columns;
   }
 
+  // Splits the columns so that no part's wanted values are a product of unrelated relations.
+  std::vector<std::vector<ColumnId>> factors_of(RelationId id,
+                                                std::span<const ColumnId> columns) const {
+    std::vector<std::vector<ColumnId>> factors;
+    for (const ColumnId column : columns) {
+      const auto factor = std::ranges::find_if(factors, [&](const std::vector<ColumnId>& others) {
+        return std::ranges::all_of(asks_, [&](const Ask& ask) {
+          return ask.relation != id || ask.sideways.origin_of(ask.arguments[column]) ==
+                                           ask.sideways.origin_of(ask.arguments[others[0]]);
+        });
+      });
+      factor != factors.end() ? factor->push_back(column) : factors.push_back({column});
+    }
+    return factors;
+  }
+
   // Whether the recursion already starts from a few rows. A search from the seeds could then be
   // far larger than the one it would save.
   bool is_anchored(const Stratum& stratum, const std::vector<bool>& preserved) const {
@@ -199,7 +227,8 @@ class DemandPass {
     const RelationId seed = add_seed(id, columns);
     sizes_.catch_up();
     for (Rule& rule : rewriting_.rules(id)) {
-      if (recursive_atoms(strata_, rule).empty()) guard_head(rule, columns, seed, mode);
+      if (!strata_.is_recursive(id) || recursive_atoms(strata_, rule).empty())
+        guard_head(rule, columns, seed, mode);
     }
   }
 
@@ -241,6 +270,7 @@ class DemandPass {
   Sizes sizes_;
   std::size_t original_count_;
   std::vector<bool> has_new_readers_;  // Those that `Rewriting::reads` does not list.
+  std::vector<bool> may_not_end_;
   std::vector<RelationId> restricted_;
   std::vector<Ask> asks_;  // Of the stratum at hand.
 };

@@ -41,6 +41,7 @@ void bind_listing(Program& program, Rule& rule, Listing listing) {
 Sideways::Sideways(const Rule& rule, std::optional<std::size_t> target)
     : rule_{.variables = rule.variables, .origin = rule.origin},
       sources_(rule.variables.size()),
+      origins_(rule.variables.size()),
       entered_by_(rule.atoms.size()) {
   // Conditions on the NULLs of a target that may not match say nothing about its rows.
   const Atom* padded =
@@ -75,6 +76,7 @@ void Sideways::enter(std::size_t atom) {
   for (const VariableId variable : rule_.atoms[atom].arguments) {
     if (is_known(variable)) entered_by_[atom].push_back(variable);
   }
+  if (entered_by_[atom].empty()) ++last_origin_;
   for (const VariableId variable : rule_.atoms[atom].arguments) {
     if (variable != wildcard) learn(variable, {Source::Kind::atom, atom});
   }
@@ -106,6 +108,7 @@ void Sideways::learn(VariableId variable, Source source) {
     pending.pop_back();
     if (is_known(learned) || !equal_by_word(rule_.variables[learned].type)) continue;
     sources_[learned] = from;
+    origins_[learned] = last_origin_;
     for (const Expr& condition : rule_.conditions) {
       const std::vector<Expr>& sides = condition.operands;
       if (!is_equality(condition) || !std::ranges::all_of(sides, &Expr::is_variable)) continue;

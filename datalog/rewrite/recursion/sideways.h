@@ -2,6 +2,7 @@
 // one of its atoms is read, and a rule that lists them. The list may hold extra values.
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <span>
 #include <vector>
@@ -30,6 +31,11 @@ class Sideways {
 
   bool can_enter(std::size_t atom) const { return open_[atom]; }
   bool is_known(VariableId variable) const;
+  // Variables of different origins come from atoms that nothing joins, so their values multiply.
+  // Those that listings lead to count with the first such atom's.
+  std::size_t origin_of(VariableId variable) const {
+    return std::max<std::size_t>(origins_[variable], 1);
+  }
   bool touches_known(std::size_t atom) const;
 
   // Adds to `head` a rule for the values of known variables. It reads only what it needs.
@@ -48,6 +54,8 @@ class Sideways {
   Rule rule_;  // With every condition in `Rule::conditions`, but for unsafe ones.
   std::vector<bool> open_;
   std::vector<Source> sources_;
+  std::vector<std::size_t> origins_;  // By variable.
+  std::size_t last_origin_ = 0;
   std::vector<std::vector<VariableId>> entered_by_;  // Per atom: its variables known before it.
 };
 

@@ -14,6 +14,7 @@ EngineRig::EngineRig(test::Chance& chance, WorkerChoices& workers, const RandomC
   options.slices = chance.percent(70);
   options.renumbering = chance.percent(80);
   options.ordered_access = chance.percent(80);
+  options.sampling = chance.percent(80);
   options.probes = chance.percent(80);
   options.early_expressions = chance.percent(80);
   options.streaming = chance.percent(70);
