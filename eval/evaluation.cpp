@@ -20,10 +20,10 @@ std::shared_ptr<const Table> Evaluation::result(std::size_t output) {
   return copy;
 }
 
-void Evaluation::stream(std::size_t output, FunctionRef<void(Batch)> receive) {
+void Evaluation::stream(std::size_t output, FunctionRef<void(Batch)> receive, bool keeps_no_word) {
   Evaluator& relations = *evaluator_;
   const RelationId id = relations.program.outputs[output].relation;
-  CallbackSink sink({relations.program[id].columns.size()}, receive);
+  CallbackSink sink({relations.program[id].columns.size()}, receive, keeps_no_word);
   relations.produce(id, sink);
 }
 

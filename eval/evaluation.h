@@ -27,8 +27,8 @@ class Evaluation {
   std::shared_ptr<const Table> result(std::size_t output);
 
   // Passes the output's rows to `receive`, in order, on this thread, storing as few as it can. At
-  // most once per output and run.
-  void stream(std::size_t output, FunctionRef<void(Batch)> receive);
+  // most once per output and run. If `receive` keeps no word, values may be freed as it goes.
+  void stream(std::size_t output, FunctionRef<void(Batch)> receive, bool keeps_no_word = false);
 
   // Drops all rows, and lets go of the stored tables.
   void reset();

@@ -33,6 +33,7 @@ class Evaluator::Visit {
   Visit(Evaluator& relations, RelationId id)
       : relations_(relations), profile_(relations.profile_of(id)) {
     ++relations_.depth_;
+    if (relations.strata.local_to[id].empty()) ++relations.lasting_relations;
     if (profile_ == nullptr) return;
     profile_->computed = true;
     seconds_ = relations_.profiled_seconds_;

@@ -25,7 +25,7 @@ bool should_stream(const RelationSource& relations, RelationId id, const Sink& s
 std::optional<std::size_t> leading_atom(const RelationSource& relations, const Rule& rule,
                                         const Sink& sink) {
   const bool has_one_atom = std::ranges::count_if(rule.atoms, &Atom::is_positive) == 1;
-  const bool order_is_seen = sink.traits.limited || relations.uses[rule.relation].ordered;
+  const bool order_is_seen = sink.traits.limited || relations.uses[rule.relation].follows_inputs;
   for (std::size_t a = 0; a < rule.atoms.size(); ++a) {
     const Atom& atom = rule.atoms[a];
     const bool leads = has_one_atom || (order_is_seen && relations.uses[atom.relation].has_order);

@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "values/heap.h"
+#include "values/heap/sharing_trial.h"
 #include "values/patterns/regex_cache.h"
 
 namespace kleene::engine::inline values {
@@ -54,6 +55,8 @@ struct Context {
   SequenceAccess* sequences = nullptr;
   std::function<void(std::string)> warn;  // May be empty, and may be called from any thread.
   RegexCache regexes;
+  bool interns_late = true;  // See `Call::temporaries`.
+  SharingTrial sharing;
   std::atomic<bool> cancelled = false;
   std::optional<std::chrono::steady_clock::time_point> deadline;
   // Set while the engine tries something for which it has a fallback, such as repairing a view.

@@ -2,6 +2,7 @@
 // operator is a function whose name is its symbol.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -15,6 +16,7 @@
 namespace kleene::engine::inline values {
 
 struct Function;
+class Temporaries;
 
 // One call, on a batch of rows. Argument `a` of row `r` is `arguments[a][r]`, and may be NULL.
 struct Call {
@@ -24,10 +26,26 @@ struct Call {
   const Type& result;
   const Word* const* arguments;
   std::size_t rows;
+  // What only reads the bytes of a text or a long numeric does not need it interned. A kernel may
+  // use these, through `store_bytes`.
+  Temporaries* temporaries = nullptr;  // Its results need last no longer than these.
+  bool unshared = false;               // Equal results need not have one handle.
 };
 
 // Writes one result per row. `out` overlaps no argument.
 using ScalarKernel = void (*)(const Call& call, Word* out);
+
+// A ScalarKernel, with what it says of `Function::reads_bytes`.
+struct Kernel {
+  static constexpr std::uint8_t all_arguments = 0xFF;
+
+  constexpr Kernel(ScalarKernel function, std::uint8_t by_bytes = 0)
+      : run(function), reads_bytes(by_bytes) {}
+  constexpr operator ScalarKernel() const { return run; }
+
+  ScalarKernel run;
+  std::uint8_t reads_bytes;
+};
 
 // Passes each row that it generates from row `row` of the call to `emit`, one word per output
 // column, and stops early if `emit` returns false.
@@ -78,9 +96,15 @@ struct Function {
   Volatility volatility = Volatility::immutable;
   Failure failure = Failure::domain;
   Properties properties;
+  // A bit for each argument of which it reads only the bytes, and never keeps or compares the word.
+  // The highest also stands for any later ones.
+  std::uint8_t reads_bytes = 0;
   // For a kernel that serves several functions, as the host's do.
   const void* host_state = nullptr;
 
+  bool reads_bytes_of(std::size_t argument) const {
+    return (reads_bytes >> std::min<std::size_t>(argument, 7) & 1) != 0;
+  }
   bool is_aggregate() const { return accumulator.add != nullptr || reduce != nullptr; }
 };
 

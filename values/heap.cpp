@@ -16,12 +16,15 @@ constexpr std::size_t heap_lanes = 48;
 // Finds what is reachable. It keeps its own stack, since terms nest without limit.
 class Marker {
  public:
-  explicit Marker(const Heap& heap)
-      : strings(heap.strings().end()),
-        records(heap.records().end()),
+  explicit Marker(const Heap& heap, Heap::Generation marked = {})
+      : strings(std::move(marked.strings)),
+        records(std::move(marked.records)),
         shapes(heap.shapes().end()),
-        arrays(heap.arrays().end()),
+        arrays(std::move(marked.arrays)),
         heap_(heap) {
+    strings.resize(heap.strings().end());
+    records.resize(heap.records().end());
+    arrays.resize(heap.arrays().end());
     std::fill_n(arrays.begin(), ArrayStore::root_count, true);
   }
 
@@ -101,6 +104,21 @@ void Heap::collect(FunctionRef<void(MarkValue)> mark_roots, bool keeps_strings) 
   if (!keeps_strings) strings_.sweep(marker.strings);
   records_.sweep(marker.records);
   shapes_.sweep(marker.shapes);
+}
+
+Heap::Generation Heap::end_generation() {
+  return {strings_.end_generation(), records_.end_generation(), arrays_->end_generation(),
+          strings_.bytes_in_use()};
+}
+
+void Heap::collect_young(const Generation& old, FunctionRef<void(MarkValue)> mark_roots) {
+  Marker marker(*this, old);
+  mark_roots([&](const Type& type, Word value) { marker.mark_root(type, value); });
+  arrays_->sweep(marker.arrays);
+  records_.sweep(marker.records);
+  // Sweeping reads the old strings too.
+  if (strings_.bytes_in_use() > old.string_bytes + old.string_bytes / 4)
+    strings_.sweep(marker.strings);
 }
 
 }  // namespace kleene::engine::inline values

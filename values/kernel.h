@@ -8,6 +8,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <optional>
 #include <string>
@@ -16,8 +17,8 @@
 #include <utility>
 
 #include "values/function.h"
-#include "values/heap/text_batch.h"
 #include "values/running_call.h"
+#include "values/text_batch.h"
 
 namespace kleene::engine::inline values {
 
@@ -71,6 +72,18 @@ template <typename T>
 inline constexpr bool is_text =
     std::is_same_v<T, std::string_view> || std::is_same_v<T, std::string>;
 
+// For results that are parts of the arguments, and so need no copy.
+template <typename Compute>
+void store_views(const Call& call, Word* out, const Compute& compute) {
+  constexpr std::size_t most_together = 64;
+  std::array<std::string_view, most_together> texts;
+  for (std::size_t first = 0; first < call.rows; first += most_together) {
+    const std::size_t count = std::min(most_together, call.rows - first);
+    for (std::size_t i = 0; i < count; ++i) texts[i] = compute(first + i);
+    store_bytes(call, std::span(texts).first(count), out + first, true);
+  }
+}
+
 template <typename Result, typename... Arguments, typename Apply, std::size_t... index>
 void for_each_row(const Call& call, Word* __restrict out, Apply apply,
                   std::index_sequence<index...> /*indexes*/) {
@@ -83,8 +96,12 @@ void for_each_row(const Call& call, Word* __restrict out, Apply apply,
   const auto result = [&]([[maybe_unused]] std::size_t row) {
     return apply(Codec<std::remove_cvref_t<Arguments>>::decode(heap, columns[index][row])...);
   };
-  if constexpr (is_text<Result>) {
-    TextBatch texts(heap, out, call.rows);
+  if constexpr (std::is_same_v<Result, std::string_view>) {
+    store_views(call, out, [&](std::size_t row) { return is_null(row) ? "" : result(row); });
+    for (std::size_t row = 0; row < call.rows; ++row)
+      out[row] = is_null(row) ? null_word : out[row];
+  } else if constexpr (is_text<Result>) {
+    TextBatch texts(call, out);
     for (std::size_t row = 0; row < call.rows; ++row) {
       is_null(row) ? texts.add_null() : texts.add(result(row));
     }
@@ -125,12 +142,31 @@ void run(const Call& call, Word* out, Result (* /*signature*/)(First&, Arguments
       std::index_sequence_for<Arguments...>());
 }
 
+template <auto function>
+void run_function(const Call& call, Word* out) {
+  run<function>(call, out, function);
+}
+
+template <typename Result, typename... Arguments>
+constexpr std::uint8_t text_arguments(Result (* /*signature*/)(Arguments...)) {
+  unsigned bits = 0;
+  unsigned bit = 1;
+  ((bits |= is_text<Arguments> ? bit : 0, bit *= 2), ...);
+  return bits;
+}
+
+// A function that is given the Call may read the words themselves.
+template <typename Result, Environment First, typename... Arguments>
+constexpr std::uint8_t text_arguments(Result (* /*signature*/)(First&, Arguments...)) {
+  if (std::is_same_v<First, const Call>) return 0;
+  return text_arguments(static_cast<Result (*)(Arguments...)>(nullptr));
+}
+
 }  // namespace kernel_detail
 
 template <auto function>
-void kernel(const Call& call, Word* out) {
-  kernel_detail::run<function>(call, out, function);
-}
+inline constexpr Kernel kernel{kernel_detail::run_function<function>,
+                               kernel_detail::text_arguments(function)};
 
 // The kernel of a function that returns its first argument.
 inline void copy_argument(const Call& call, Word* out) {

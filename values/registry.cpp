@@ -31,8 +31,9 @@ Function& Registry::add(std::string_view name, Signature parameters, SignatureTy
 }
 
 Function& Registry::scalar(std::string_view name, Signature parameters, SignatureType result,
-                           ScalarKernel kernel, Failure failure) {
+                           Kernel kernel, Failure failure) {
   Function& function = add(name, parameters, result);
+  function.reads_bytes = kernel.reads_bytes;
   function.scalar = kernel;
   function.failure = failure;
   return function;

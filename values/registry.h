@@ -48,8 +48,8 @@ class Registry {
  public:
   // Each of these returns the new function, so that its rarer properties can be set. Names must be
   // string literals.
-  Function& scalar(std::string_view name, Signature parameters, SignatureType result,
-                   ScalarKernel kernel, Failure failure = Failure::domain);
+  Function& scalar(std::string_view name, Signature parameters, SignatureType result, Kernel kernel,
+                   Failure failure = Failure::domain);
   Function& generator(std::string_view name, Signature parameters, SignatureType result,
                       GeneratorKernel kernel);
   Function& aggregate(std::string_view name, Signature parameters, SignatureType result,

@@ -23,6 +23,9 @@ Session::Session(std::shared_ptr<SharedState> shared)
   file_access = instance().options.file_access;
   context_.sequences = sequences_.get();
   context_.warn = [this](std::string message) { warn(std::move(message)); };
+  runtime_.if_alone = [this](FunctionRef<void(std::uint64_t)> work) {
+    return access_.has_latch() && shared_->transaction.latch.if_alone(work);
+  };
 }
 
 Session::~Session() {
@@ -62,6 +65,7 @@ void Session::start_statement() {
     context_.deadline = std::chrono::steady_clock::now() + settings.statement_timeout;
   }
   runtime_.options = settings.compilation.evaluation;
+  context_.interns_late = runtime_.options.late_interning;
 }
 
 void Session::stop_interrupts() {

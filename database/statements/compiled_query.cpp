@@ -84,7 +84,7 @@ bool CompiledQuery::take_literals(std::span<const WrittenLiteral> literals, Cont
 
 // Returns the number for the command tag.
 std::size_t CompiledQuery::evaluate(Evaluation& evaluation, QueryContext& statement,
-                                    FunctionRef<void(Batch)> receive) {
+                                    FunctionRef<void(Batch)> receive, bool keeps_no_word) {
   if (!lifted_.empty()) {
     std::vector<Word>& parameters = statement.context().parameters;
     parameters.resize(lifted_.back().parameter + 1);
@@ -95,7 +95,7 @@ std::size_t CompiledQuery::evaluate(Evaluation& evaluation, QueryContext& statem
     evaluation.stream(0, [&](Batch batch) {
       rows += batch.size;
       receive(batch);
-    });
+    }, keeps_no_word);
     return rows;
   }
   // The rows are found on the snapshot, and are shown only once the changes have been accepted.
@@ -110,17 +110,17 @@ std::size_t CompiledQuery::evaluate(Evaluation& evaluation, QueryContext& statem
 
 std::string CompiledQuery::run(QueryContext& statement, Reply& reply) {
   if (heading_ != nullptr) reply.start(heading_);
-  const std::size_t count = run(statement, [&](Batch rows) { reply.add(rows); });
+  const std::size_t count = run(statement, [&](Batch rows) { reply.add(rows); }, true);
   return command_ + ' ' + std::to_string(command_ == "SELECT" ? reply.rows() : count);
 }
 
-std::size_t CompiledQuery::run(QueryContext& statement, FunctionRef<void(Batch)> receive) {
+std::size_t CompiledQuery::run(QueryContext& statement, FunctionRef<void(Batch)> receive, bool keeps_no_word) {
   if (!evaluation_)
-    evaluation_.emplace(statement.as_query(program_), statement.runtime(),
+    evaluation_.emplace(statement.as_query(program_, applier_ == nullptr), statement.runtime(),
                         statement.table_source());
   std::size_t count = 0;
   try {
-    count = evaluate(*evaluation_, statement, receive);
+    count = evaluate(*evaluation_, statement, receive, keeps_no_word);
   } catch (...) {
     evaluation_.reset();
     throw;
@@ -130,10 +130,10 @@ std::size_t CompiledQuery::run(QueryContext& statement, FunctionRef<void(Batch)>
 }
 
 Profile CompiledQuery::profile(QueryContext& statement) {
-  Evaluation evaluation(statement.as_query(program_), statement.runtime(),
+  Evaluation evaluation(statement.as_query(program_, applier_ == nullptr), statement.runtime(),
                         statement.table_source());
   evaluation.start_profile();
-  evaluate(evaluation, statement, [](Batch) {});
+  evaluate(evaluation, statement, [](Batch) {}, true);
   return evaluation.profile();
 }
 

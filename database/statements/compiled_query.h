@@ -44,7 +44,7 @@ class CompiledQuery {
   // The parameters are in the context. Returns the command tag.
   std::string run(QueryContext& statement, Reply& reply);
   // The same, but the rows go to `receive`. Returns how many rows it changed.
-  std::size_t run(QueryContext& statement, FunctionRef<void(Batch)> receive);
+  std::size_t run(QueryContext& statement, FunctionRef<void(Batch)> receive, bool keeps_no_word = false);
   // Runs it to measure it, and drops its rows.
   Profile profile(QueryContext& statement);
 
@@ -58,7 +58,7 @@ class CompiledQuery {
   };
 
   std::size_t evaluate(Evaluation& evaluation, QueryContext& statement,
-                       FunctionRef<void(Batch)> receive);
+                       FunctionRef<void(Batch)> receive, bool keeps_no_word);
 
   Circumstances circumstances_;
   std::shared_ptr<const Program> program_;

@@ -27,6 +27,7 @@ bool Latch::lock(Mode mode, FunctionRef<bool()> keep_waiting) {
     if (!admitted) return false;
   }
   ++holders_;
+  ++entries_;
   exclusive_ = mode == Mode::exclusive;
   return true;
 }
@@ -36,6 +37,12 @@ void Latch::unlock() noexcept {
   --holders_;
   exclusive_ = false;
   if (!waiting_.empty()) changed_.notify_all();
+}
+
+bool Latch::if_alone(FunctionRef<void(std::uint64_t)> work) {
+  const std::lock_guard lock(mutex_);
+  if (holders_ == 1) work(entries_);
+  return holders_ == 1;
 }
 
 void Latch::downgrade() noexcept {

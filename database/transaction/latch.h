@@ -21,6 +21,10 @@ class Latch {
   bool lock(Mode mode, FunctionRef<bool()> keep_waiting);
   void unlock() noexcept;
 
+  // For a holder. If it is the only one, calls `work` while nobody else can enter, with how many
+  // times the latch has been taken, and returns true.
+  bool if_alone(FunctionRef<void(std::uint64_t)> work);
+
   // From exclusive to shared, with no writer in between.
   void downgrade() noexcept;
 
@@ -31,6 +35,7 @@ class Latch {
   std::condition_variable changed_;
   std::list<Mode> waiting_;
   std::size_t holders_ = 0;
+  std::uint64_t entries_ = 0;
   bool exclusive_ = false;
 };
 

@@ -35,7 +35,8 @@ class StatementContext : public Environment {
   virtual void warn(std::string message) = 0;
 
   // A rewritten program in the form that a query runs.
-  std::shared_ptr<const Program> as_query(std::shared_ptr<const Program> rewritten);
+  std::shared_ptr<const Program> as_query(std::shared_ptr<const Program> rewritten,
+                                          bool is_printed = false);
 };
 
 }  // namespace kleene::engine::inline database

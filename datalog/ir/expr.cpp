@@ -111,6 +111,10 @@ std::vector<VariableId> variables_of(const Expr& expr) {
   return variables;
 }
 
+bool may_intern_late(const Type& type) {
+  return type.id == TypeId::text || type.id == TypeId::varchar || type.id == TypeId::numeric;
+}
+
 const Properties& properties_of(const Expr& call) {
   assert(call.kind == ExprKind::call);
   static constexpr Properties number_cast = laws::monotone(Role::cast, Slope::rising);

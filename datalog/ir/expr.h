@@ -40,6 +40,8 @@ enum class ExprKind : std::uint8_t {
 
 struct Expr {
   ExprKind kind = ExprKind::constant;
+  // Of a call: see `Call::unshared`. Of `not_equal`: its operands may be. See unshared_values.h.
+  bool unshared = false;
   int offset = -1;  // Of an untyped literal, in its SQL text. Equality ignores it.
   // The type of the result. See `relabel` for a cast that changes no word.
   Type type;
@@ -86,6 +88,9 @@ std::vector<VariableId> variables_of(const Expr& expr);
 
 // What the function of a call declares. A cast's depend on its types: between numbers it rounds.
 const Properties& properties_of(const Expr& call);
+
+// Whether values of the type are, or may be, byte strings that a kernel need not intern.
+bool may_intern_late(const Type& type);
 
 // The worst over the functions that `expr` calls. Division by a constant other than zero can at
 // most overflow.

@@ -116,31 +116,63 @@ class ExpressionEvaluator {
     std::transform(values, values + count_, out, function);
   }
 
-  void call(const Expr& expr, Word* out) const {
+  // The value of an operand of which only the bytes are read. `temporaries` is made if it is
+  // needed.
+  const Word* bytes_of(const Expr& expr, Temporaries*& temporaries,
+                       std::optional<Temporaries>& own) const {
+    constexpr std::size_t bytes_per_row = 96;
+    if (expr.kind != ExprKind::call || !may_intern_late(expr.type) || !context_.interns_late) {
+      return value_of(expr);
+    }
+    if (temporaries == nullptr) {
+      const std::size_t room = (count_ + 4) * bytes_per_row;
+      temporaries =
+          &own.emplace(context_.heap.memory(), std::span(scratch_.take<char>(room), room));
+    }
+    Word* out = scratch_.take(count_);
+    const Scratch::Scope scope(scratch_);
+    call(expr, out, temporaries);
+    return out;
+  }
+
+  // If there are `temporaries`, the results may go there.
+  void call(const Expr& expr, Word* out, Temporaries* temporaries = nullptr) const {
+    const Function& function = *expr.function;
     const std::size_t arity = expr.operands.size();
     const auto** arguments = scratch_.take<const Word*>(arity);
     const auto** types = scratch_.take<const Type*>(arity);
+    const Call call{context_,  function, {types, arity}, expr.type,
+                    arguments, count_,   temporaries,    expr.unshared && context_.interns_late};
+    std::optional<Temporaries> own;
     bool may_be_long = uses_heap(expr.type.id);
     for (std::size_t a = 0; a < arity; ++a) {
-      arguments[a] = value_of(expr.operands[a]);
-      types[a] = &expr.operands[a].type;
+      const Expr& operand = expr.operands[a];
+      arguments[a] =
+          function.reads_bytes_of(a) ? bytes_of(operand, temporaries, own) : value_of(operand);
+      types[a] = &operand.type;
       may_be_long = may_be_long || uses_heap(types[a]->id);
     }
     // The host's function may use another database, whose work is not this statement's.
     std::optional<RunningCall> running;
-    if (may_be_long && expr.function->host_state == nullptr) running.emplace(context_);
-    expr.function->scalar({context_, *expr.function, {types, arity}, expr.type, arguments, count_},
-                          out);
+    if (may_be_long && function.host_state == nullptr) running.emplace(context_);
+    function.scalar(call, out);
   }
 
   void compare(const Expr& expr, Word* out) const {
     const Type& type = expr.operands[0].type;
-    const Word* left = value_of(expr.operands[0]);
-    const Word* right = value_of(expr.operands[1]);
+    Temporaries* temporaries = nullptr;
+    std::optional<Temporaries> own;
+    const auto operand = [&](const Expr& side) {
+      return may_intern_late(type) && !type.exact ? bytes_of(side, temporaries, own)
+                                                  : value_of(side);
+    };
+    const Word* left = operand(expr.operands[0]);
+    const Word* right = operand(expr.operands[1]);
+    const bool has_one_word = equal_by_word(type) && !own && !expr.unshared;
     const Outcomes outcomes = outcomes_of(expr.kind);
     const Word if_null = expr.kind == ExprKind::same ? 0 : null_word;
     const Word if_both_null = expr.kind == ExprKind::same ? 1 : null_word;
-    if (orders_as_integer(type.id) || (outcomes.less == outcomes.greater && equal_by_word(type))) {
+    if (orders_as_integer(type.id) || (outcomes.less == outcomes.greater && has_one_word)) {
       return compare_words(left, right, count_, outcomes, if_null, if_both_null, out);
     }
     const RunningCall running(context_);

@@ -35,11 +35,20 @@ std::set<RelationId> relations_below(const Program& program, RelationId start,
   return found;
 }
 
+bool has_ordered_call(const Aggregate& aggregate) {
+  return std::ranges::any_of(aggregate.calls, [](const AggregateCall& call) {
+    return call.function->accumulator.merge == nullptr;
+  });
+}
+
 // Calls `visit` for each relation whose order can show through `reader`.
 void for_each_order_source(const Program& program, const Relation& reader, bool reader_is_ordered,
-                           FunctionRef<void(RelationId)> visit) {
+                           FunctionRef<void(RelationId)> visit, bool counts_spellings = true) {
   if (const auto* aggregate = reader.as<Aggregate>()) {
-    if (is_order_sensitive(*aggregate, program[aggregate->input])) visit(aggregate->input);
+    if (counts_spellings ? is_order_sensitive(*aggregate, program[aggregate->input])
+                         : has_ordered_call(*aggregate)) {
+      visit(aggregate->input);
+    }
   } else if (const auto* last_round = reader.as<LastRound>()) {
     if (reader_is_ordered) visit(last_round->of);
   } else if (reader.as<BatchedApply>() != nullptr) {
@@ -58,21 +67,22 @@ void for_each_order_source(const Program& program, const Relation& reader, bool 
   }
 }
 
-void find_ordered(const Program& program, std::vector<Use>& uses) {
+void find_ordered(const Program& program, std::vector<Use>& uses, bool Use::* flag) {
+  const bool counts_spellings = flag == &Use::ordered;
   std::vector<RelationId> pending;
   const auto order = [&](RelationId id) {
-    if (!std::exchange(uses[id].ordered, true)) pending.push_back(id);
+    if (!std::exchange(uses[id].*flag, true)) pending.push_back(id);
   };
   for (const Output& output : program.outputs) {
     if (output.ordered) order(output.relation);
   }
   for (const Relation& relation : program.relations) {
-    for_each_order_source(program, relation, false, order);
+    for_each_order_source(program, relation, false, order, counts_spellings);
   }
   while (!pending.empty()) {
     const RelationId id = pending.back();
     pending.pop_back();
-    for_each_order_source(program, program[id], true, order);
+    for_each_order_source(program, program[id], true, order, counts_spellings);
   }
 }
 
@@ -140,11 +150,8 @@ void find_origins(const Program& program, const Strata& strata, std::vector<Use>
 }  // namespace
 
 bool is_order_sensitive(const Aggregate& aggregate, const Relation& input) {
-  const auto has_spellings = [&](ColumnId key) { return !equal_by_word(input.columns[key].type); };
-  return std::ranges::any_of(aggregate.keys, has_spellings) ||
-         std::ranges::any_of(aggregate.calls, [](const AggregateCall& call) {
-           return call.function->accumulator.merge == nullptr;
-         });
+  const auto is_spelled = [&](ColumnId key) { return !equal_by_word(input.columns[key].type); };
+  return std::ranges::any_of(aggregate.keys, is_spelled) || has_ordered_call(aggregate);
 }
 
 bool waits_for_endless(const Rule& rule, const Strata& strata, const std::vector<Use>& uses) {
@@ -169,7 +176,8 @@ bool can_interleave(const Program& program, const Strata& strata, const std::vec
 std::vector<Use> find_uses(const Program& program, const Strata& strata) {
   std::vector<Use> uses(program.relations.size());
   find_origins(program, strata, uses);
-  find_ordered(program, uses);
+  find_ordered(program, uses, &Use::ordered);
+  find_ordered(program, uses, &Use::follows_inputs);
   find_read_once(program, strata, uses);
   return uses;
 }

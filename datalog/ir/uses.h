@@ -9,6 +9,8 @@ namespace kleene::engine::inline datalog {
 
 struct Use {
   bool ordered = false;  // The order of its rows can show in an output.
+  // And it shows in more than which spelling stands for a group, so it should follow the inputs'.
+  bool follows_inputs = false;
   // Outside its stratum, one atom, operator or output reads it, once each time that it is computed,
   // and nothing reads the rest of the stratum.
   bool read_once = false;

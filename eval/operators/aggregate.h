@@ -1,4 +1,4 @@
-// GROUP BY. Each thread gathers groups of its own, and then each merges a share of everyone's.
+// GROUP BY, on all threads.
 #pragma once
 
 #include "eval/pipeline/sink.h"

@@ -1,10 +1,11 @@
 #include "eval/operators/groups.h"
 
 #include <algorithm>
+#include <numeric>
 
 #include "datalog/ir/uses.h"
-#include "eval/operators/ordering.h"
 #include "eval/stores/store.h"
+#include "storage/relation/row_sort.h"
 
 namespace kleene::engine::inline eval {
 namespace {
@@ -154,7 +155,7 @@ void Groups::merge(const Groups& other, std::size_t part, std::size_t parts, std
   }
 }
 
-void Groups::reduce_kept_rows(CallState& state, Scratch& scratch) {
+void Groups::reduce_kept_rows(CallState& state, Scratch& scratch, Workers& workers) {
   const AggregateCall& call = state.caller.call();
   const Table& kept = *state.kept;
   const ColumnId arity = call.arguments.size();
@@ -165,7 +166,10 @@ void Groups::reduce_kept_rows(CallState& state, Scratch& scratch) {
   }
   // PostgreSQL sorts to find the distinct values, and people rely on it.
   for (ColumnId a = 0; call.distinct && a < arity; ++a) order.push_back({1 + a});
-  const Buffer<RowId> sorted = sorted_rows(kept, kept.types(), order, runtime_);
+  Buffer<RowId> sorted(runtime_.memory(), kept.end());
+  std::iota(sorted.begin(), sorted.end(), 0);
+  sort_rows({kept, kept.types(), order}, sorted,
+            {runtime_.context, workers, runtime_.options.parallel_rows});
   RowBuffer arguments(runtime_.memory(), arity);
   arguments.resize(1);
   for (std::size_t group = 0, end = 0; group < size(); ++group) {
@@ -180,10 +184,31 @@ void Groups::reduce_kept_rows(CallState& state, Scratch& scratch) {
   }
 }
 
-void Groups::send(const Outlet& outlet) {
+bool Groups::mark(MarkValue mark) const {
+  if (spellings_) return false;
+  for (std::size_t k = 0; k < aggregate_.keys.size(); ++k) {
+    const Type& type = input_[aggregate_.keys[k]];
+    for (std::size_t group = 0; group < size() && uses_heap(type.id); ++group)
+      mark(type, keys_.at(group, k));
+  }
+  for (const CallState& state : calls_) {
+    const AggregateCall& call = state.caller.call();
+    const auto is_on_heap = [&](ColumnId argument) { return uses_heap(input_[argument].id); };
+    if (state.seen && std::ranges::any_of(call.arguments, is_on_heap)) return false;
+    const Accumulator& accumulator = state.caller.accumulator();
+    if (state.kept) state.kept->mark(mark);
+    for (std::size_t group = 0; !state.kept && accumulator.mark != nullptr && group < size();
+         ++group) {
+      accumulator.mark(input_[call.arguments[0]], &state.states[group * accumulator.words], mark);
+    }
+  }
+  return true;
+}
+
+void Groups::send(const Outlet& outlet, Workers& workers) {
   Scratch& scratch = runtime_.scratch(outlet.worker);
   for (CallState& call : calls_) {
-    if (call.kept) reduce_kept_rows(call, scratch);
+    if (call.kept) reduce_kept_rows(call, scratch, workers);
   }
   const std::size_t keys = aggregate_.keys.size();
   for (std::size_t first = 0; first < size() && !outlet.satisfied();

@@ -26,8 +26,9 @@ class alignas(64) Groups {
   void add(Batch rows, std::size_t worker);
   // Takes in those of the other's groups whose hash is `part` modulo `parts`.
   void merge(const Groups& other, std::size_t part, std::size_t parts, std::size_t worker);
-  // Sends a row per group. Unless the groups can merge, it may use other threads.
-  void send(const Outlet& outlet);
+  // Sends a row per group. To sort the rows that it has kept, it uses `workers`.
+  void send(const Outlet& outlet, Workers& workers);
+  bool mark(MarkValue mark) const;
 
  private:
   // A call with a state of fixed size adds rows as they come. One that needs them all at once, or
@@ -43,7 +44,7 @@ class alignas(64) Groups {
   void add_to(CallState& call, Batch rows, const std::uint32_t* groups, Scratch& scratch);
   std::size_t drop_repeats(CallState& call, Batch rows, const std::uint32_t* groups,
                            std::span<std::uint32_t> chosen, Scratch& scratch);
-  void reduce_kept_rows(CallState& call, Scratch& scratch);
+  void reduce_kept_rows(CallState& call, Scratch& scratch, Workers& workers);
 
   const Aggregate& aggregate_;
   std::span<const Type> input_;

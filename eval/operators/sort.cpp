@@ -89,6 +89,10 @@ class LimitSink final : public Sink {
     return is_full || next_.satisfied();
   }
 
+  bool mark(MarkValue value) override {
+    return sort_.partition.empty() && !sort_.with_ties && next_.mark(value);
+  }
+
   std::size_t find_full(Batch partitions, std::uint32_t* full, std::size_t worker) const override {
     std::vector<Type> types;
     types.reserve(sort_.partition.size());

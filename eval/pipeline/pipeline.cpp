@@ -120,6 +120,11 @@ void Pipeline::forget(std::size_t worker) {
   for (DuplicateFilter& filter : lanes_[worker].filters) filter.clear();
 }
 
+bool Pipeline::forget_values() {
+  for (std::size_t worker = 0; worker < lanes_.size(); ++worker) forget(worker);
+  return !has_pending_rows();
+}
+
 std::size_t Pipeline::derived_rows() const {
   std::size_t rows = 0;
   for (const Lane& lane : lanes_) rows += lane.derived;

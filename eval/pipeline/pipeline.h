@@ -36,6 +36,8 @@ class Pipeline {
 
   // Makes the DistinctSteps forget what one worker has seen.
   void forget(std::size_t worker);
+  // The same for all. Returns false if it may yet hold a value, since it has rows to compute.
+  bool forget_values();
   std::size_t derived_rows() const;
 
  private:

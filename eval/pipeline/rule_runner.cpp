@@ -21,6 +21,7 @@ class PipelineSink : public Sink {
   }
   void commit(std::span<RowBuffer> wave) override { next_.commit(wave); }
   bool satisfied() const override { return next_.satisfied(); }
+  bool mark(MarkValue value) override { return pipeline_->forget_values() && next_.mark(value); }
 
  protected:
   Pipeline* pipeline_;

@@ -43,6 +43,9 @@ class Sink {
   // the sink may deal with them at once, and then returns true.
   virtual bool preview(const Rows& /*rows*/, bool /*are_all*/) { return false; }
 
+  // Marks each value that it, or a sink after it, will read again. False if it cannot.
+  virtual bool mark(MarkValue /*mark*/) { return false; }
+
   // For a sink with a limit per partition: lists the partitions that are full, and counts them.
   virtual std::size_t find_full(Batch /*partitions*/, std::uint32_t* /*full*/,
                                 std::size_t /*worker*/) const {
@@ -69,11 +72,14 @@ struct Outlet {
 // Passes rows to a function, on one thread at a time.
 class CallbackSink final : public Sink {
  public:
-  CallbackSink(Traits kind, FunctionRef<void(Batch)> receive) : Sink(kind), receive_(receive) {}
+  CallbackSink(Traits kind, FunctionRef<void(Batch)> receive, bool keeps_no_word = false)
+      : Sink(kind), receive_(receive), keeps_no_word_(keeps_no_word) {}
   void take(Batch rows, std::size_t /*worker*/) override { receive_(rows); }
+  bool mark(MarkValue /*mark*/) override { return keeps_no_word_; }
 
  private:
   FunctionRef<void(Batch)> receive_;
+  bool keeps_no_word_;
 };
 
 // Counts the rows on their way to another sink.
@@ -91,6 +97,7 @@ class CountingSink final : public Sink {
   }
   void commit(std::span<RowBuffer> wave) override { next_.commit(wave); }
   bool satisfied() const override { return next_.satisfied(); }
+  bool mark(MarkValue value) override { return next_.mark(value); }
   bool preview(const Rows& first, bool are_all) override {
     if (!next_.preview(first, are_all)) return false;
     rows += first.table->size();

@@ -47,6 +47,7 @@ RuleBody::RuleBody(const Program& program, const Rule& analysed)
     const Atom& atom = rule.atoms[a];
     const auto* stored = program[atom.relation].as<Stored>();
     atoms[a].is_stored = stored != nullptr;
+    atoms[a].is_last_round = program[atom.relation].as<LastRound>() != nullptr;
     if (stored != nullptr && stored->with_row_id) {
       atoms[a].row_id_column = atom.arguments.size() - 1;
     }

@@ -57,6 +57,7 @@ struct RuleBody {
     std::vector<BoundCandidate> bounds;
     std::vector<ProbeCandidate> probes;
     bool is_stored = false;
+    bool is_last_round = false;
     Needs needs;  // Of a non-positive atom's conditions, its own variables aside.
     std::optional<ColumnId> row_id_column;  // No index can hold it.
   };

@@ -39,8 +39,10 @@ class LookupChooser {
     find_keys();
     Lookup best = by_hash();
     if (rows_.table == nullptr || best.fanout <= search_cost(options_) / 2) return best;
+    // An index would take in all the rounds, to find the rows of one.
+    if (facts_.is_last_round) return best;
     if (options_.probes) consider_probes(best);
-    if (options_.ordered_access) consider_ranges(best);
+    if (options_.ordered_access && (facts_.is_stored || !rules_.is_scan)) consider_ranges(best);
     return best;
   }
 

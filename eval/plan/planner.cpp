@@ -40,7 +40,8 @@ std::vector<PlanStart> searches_for(std::size_t driver, const RuleBody& body,
   const Rows& rows = request.sources[driver];
   const RuleBody::AtomFacts& facts = body.atoms[driver];
   if (!request.searches_driver || rows.table == nullptr || rows.list != nullptr ||
-      rows.size() <= 2 * search_cost(request.options()) || rows.size() != rows.table->end()) {
+      facts.is_last_round || rows.size() <= 2 * search_cost(request.options()) ||
+      rows.size() != rows.table->end()) {
     return {};
   }
   std::vector<PlanStart> starts;

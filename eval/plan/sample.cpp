@@ -50,6 +50,8 @@ std::optional<std::vector<Word>> Sample::values_of(const Expr& expr) const {
 std::optional<Sample::Matches> Sample::match(const Rows& rows, std::span<const ColumnId> columns,
                                              std::span<const Key> keys) const {
   if (rows.table == nullptr || rows.size() == 0) return std::nullopt;
+  // A view plans for changes that have yet to come.
+  if (rows.list == nullptr && rows.range.end > rows.table->end()) return std::nullopt;
   if (keys.empty()) return match_any(rows);
   std::vector<std::vector<Word>> words;
   std::vector<const Word*> starts;

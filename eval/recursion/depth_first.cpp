@@ -28,7 +28,7 @@ class alignas(64) RowStack final : public Sink {
 
 }  // namespace
 
-void run_depth_first(const LinearRecursion& recursion, Sink& reader) {
+void run_depth_first(const LinearRecursion& recursion, Sink& reader, RoundCollector& collector) {
   assert(reader.traits.concurrent && !reader.traits.limited);
   Runtime& runtime = recursion.runtime;
   const std::vector<Pipeline*> pipelines =
@@ -38,6 +38,7 @@ void run_depth_first(const LinearRecursion& recursion, Sink& reader) {
   for (auto& stack : stacks) stack = std::make_unique<RowStack>(runtime.memory(), types.size());
 
   // A task that outlasts its budget hands back its stack, so that other threads can share it.
+  // All do so when values are due to be freed.
   const std::size_t budget = 512 * runtime.options.parallel_rows;
   std::shared_ptr<Table> frontier = recursion.store.table();
   std::atomic<std::size_t> total = recursion.store.rows_so_far();
@@ -51,7 +52,7 @@ void run_depth_first(const LinearRecursion& recursion, Sink& reader) {
              Scratch& scratch = runtime.scratch(outlet.worker);
              send_rows(rows.part(begin, end), {stack, outlet.worker}, runtime);
              std::size_t done = 0;
-             while (!stack.rows.empty() && done < budget) {
+             while (!stack.rows.empty() && done < budget && !collector.is_due()) {
                runtime.context.check_interrupt();
                const Scratch::Scope scope(scratch);
                const Batch batch = stack.pop(runtime.options.batch_rows, scratch);
@@ -68,6 +69,7 @@ void run_depth_first(const LinearRecursion& recursion, Sink& reader) {
              return done;
            });
     frontier = handed_back;
+    if (frontier->end() > 0 && collector.is_due()) collector.collect(*frontier, &reader);
   }
   for (RuleRunner* rule : recursion.runners) rule->count_rows();
   if (recursion.profile != nullptr) {

@@ -4,10 +4,11 @@
 #pragma once
 
 #include "eval/recursion/linear_recursion.h"
+#include "eval/recursion/round_collector.h"
 
 namespace kleene::engine::inline eval {
 
 // Sends the store's delta and all that follows from it to `reader`, which must be concurrent.
-void run_depth_first(const LinearRecursion& recursion, Sink& reader);
+void run_depth_first(const LinearRecursion& recursion, Sink& reader, RoundCollector& collector);
 
 }  // namespace kleene::engine::inline eval

@@ -6,6 +6,7 @@
 
 #include "eval/recursion/depth_first.h"
 #include "eval/recursion/fixpoint.h"
+#include "eval/recursion/round_collector.h"
 #include "eval/recursion/slices.h"
 #include "eval/stores/tee_sink.h"
 #include "values/error.h"
@@ -49,13 +50,17 @@ void Fixpoint::run(RelationId wanted, Sink* reader) {
 }
 
 void Fixpoint::follow_strategy(Run& run) {
+  // The rows of a set are its keys, and an inner recursion runs while the outer one holds values.
+  RoundCollector collector(relations_, shape_.keeps_bags && shape_.is_one_relation &&
+                                           relations_.strata.local_to[members_[0]].empty() &&
+                                           !relations_.observe_round);
   while (step()) {
     RecursionStrategy strategy = choose(run);
     if (tee_ != nullptr && tee_->satisfied()) break;
     if (strategy.method == Method::depth_first) {
       const LinearRecursion recursion = linear_recursion(run);
       send_rows(Rows(*wanted_->table(), {run.sent, wanted_->delta().begin}), *run.reader, runtime_);
-      return run_depth_first(recursion, *run.reader);
+      return run_depth_first(recursion, *run.reader, collector);
     }
     if (strategy.method == Method::slices) {
       if (run_slices(linear_recursion(run), run.reader)) return;
@@ -69,6 +74,10 @@ void Fixpoint::follow_strategy(Run& run) {
       send_new_rows(run, false);
     }
     if (drops_partitions) partitions.drop_full(*wanted_, runtime_, 0);
+    if (collector.is_due()) {
+      send_new_rows(run, false);
+      collector.collect(*wanted_->table(), run.reader);
+    }
   }
   send_new_rows(run, true);
 }

@@ -25,8 +25,10 @@ struct EvalOptions {
   bool sampling = true;        // Measure the joins of a costly rule on some of its rows.
   bool ordered_access = true;  // Find ranges, and the first rows in some order, through an index.
   bool probes = true;          // Find rows by any of several keys through hash indexes.
-  bool early_expressions = true;            // Compute before a join what does not depend on it.
-  bool repair_views = true;                 // Repair a view rather than compute it again.
+  bool early_expressions = true;  // Compute before a join what does not depend on it.
+  bool late_interning = true;     // Intern no text or numeric of which only the bytes are read.
+  bool round_collection = true;   // Free the values that only old rounds held.
+  bool repair_views = true;       // Repair a view rather than compute it again.
   std::size_t batch_rows = batch_capacity;  // From 1 to `batch_capacity`.
   std::size_t parallel_rows = 4096;         // Work on fewer rows stays on one thread.
   std::size_t max_rounds = 0;               // cte_max_recursions; 0 means no limit.
@@ -70,6 +72,9 @@ class Runtime {
   Context& context;
   Workers& workers;
   EvalOptions options;
+  // Calls its argument and returns true, if no other statement is using the heap or can start to.
+  // The number that it passes differs if one has since the last call. May be empty.
+  std::function<bool(FunctionRef<void(std::uint64_t)>)> if_alone;
   // Lets a plan that outlives a connection tell whether it was made for this one.
   const std::shared_ptr<const bool> identity = std::make_shared<const bool>();
 

@@ -123,4 +123,11 @@ void FirstRowsStore::commit(std::span<RowBuffer> wave) {
   drops_rows_ ? Store::commit(wave) : table_->append(wave, runtime_.workers);
 }
 
+// The heaps hold values of the table's rows alone.
+bool FirstRowsStore::mark(MarkValue value) {
+  table_->mark(value);
+  return std::ranges::all_of(
+      wanted_.partition, [&](ColumnId column) { return equal_by_word(table_->types()[column]); });
+}
+
 }  // namespace kleene::engine::inline eval

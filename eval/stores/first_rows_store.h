@@ -18,6 +18,7 @@ class FirstRowsStore final : public Store {
   void take(Batch rows, std::size_t worker) override;
   void stage(Batch rows, RowBuffer& staged, std::size_t worker) override;
   void commit(std::span<RowBuffer> wave) override;
+  bool mark(MarkValue value) override;
 
  private:
   void forget_rows() override;

@@ -56,6 +56,9 @@ class RelationSource {
   // Null unless profiling.
   RelationProfile* profile_of(RelationId id) { return profile_.empty() ? nullptr : &profile_[id]; }
 
+  // How many relations it has begun to compute that outlast a round.
+  std::size_t lasting_relations = 0;
+
   // If set, it is told of the rows that each round adds to a relation.
   std::function<void(RelationId, std::size_t round, const Rows& delta)> observe_round;
 

@@ -19,6 +19,10 @@ class BagStore final : public Store {
 
   void take(Batch rows, std::size_t /*worker*/) override { table_->append(rows); }
   void commit(std::span<RowBuffer> wave) override { table_->append(wave, runtime_.workers); }
+  bool mark(MarkValue value) override {
+    table_->mark(value);
+    return true;
+  }
 };
 
 }  // namespace

@@ -25,6 +25,7 @@ void Index::catch_up(Workers& workers) {
   assert(end_ <= table_.end());
   const RowRange added{end_, table_.end()};
   if (added.empty() && !buckets_.empty()) return;
+  if (has_derived_keys_) table_.heap().note_hidden_keys();
   // Appending takes one thread, and about twice as long for a row as building does.
   const bool builds_sooner =
       added.size() >= end_ ||

@@ -18,22 +18,18 @@ constexpr std::uint64_t upper_half = empty_slot << 32;
 }  // namespace
 
 KeyMap::KeyMap(Memory& memory, std::size_t width)
-    : width_(width),
-      keys_(memory),
-      only_first_differs_(width > 0),
-      direct_(memory),
-      slots_(memory) {}
+    : width_(width), keys_(memory), one_differs_(width > 0), direct_(memory), slots_(memory) {}
 
 void KeyMap::insert(Batch keys, std::uint32_t* ids) {
   assert(keys.size <= batch_capacity);
-  if (only_first_differs_) include(keys);
-  if (is_direct() ? !only_first_differs_ || !covers(extent_)
+  if (one_differs_) include(keys);
+  if (is_direct() ? !one_differs_ || !covers(extent_)
                   : (size_ + keys.size) * 3 >= slots_.size() * 2) {
     rebuild(size_ + keys.size);
   }
   if (is_direct()) {
     for (std::size_t i = 0; i < keys.size; ++i) {
-      std::uint32_t& id = direct_[direct_slot(keys.columns[0][i])];
+      std::uint32_t& id = direct_[direct_slot(keys.columns[column_][i])];
       if (id == absent) id = add(keys, i);
       ids[i] = id;
     }
@@ -56,11 +52,12 @@ void KeyMap::find(Batch keys, std::uint32_t* ids) const {
     std::fill_n(ids, keys.size, absent);
   } else if (is_direct()) {
     for (std::size_t i = 0; i < keys.size; ++i) {
-      const Word key = keys.columns[0][i];
+      const Word key = keys.columns[column_][i];
       const bool inside = key == null_word || Extent::distance(base_, key) < direct_.size() - 1;
       ids[i] = inside ? direct_[direct_slot(key)] : absent;
     }
-    for (std::size_t column = 1; column < width_; ++column) {
+    for (std::size_t column = 0; column < width_; ++column) {
+      if (column == column_) continue;
       const Word shared = at(0, column);
       for (std::size_t i = 0; i < keys.size; ++i) {
         ids[i] = keys.columns[column][i] == shared ? ids[i] : absent;
@@ -80,19 +77,25 @@ void KeyMap::find(Batch keys, std::uint32_t* ids) const {
 void KeyMap::clear() {
   size_ = 0;
   extent_ = {};
-  only_first_differs_ = width_ > 0;
+  one_differs_ = width_ > 0;
   keys_.recycle();
   direct_.recycle();
   slots_.recycle();
 }
 
 void KeyMap::include(Batch keys) {
-  extent_.include(keys.columns[0], keys.size);
-  for (std::size_t column = 1; column < width_ && keys.size > 0; ++column) {
+  if (size_ == 0 && keys.size > 0) {
+    const auto is_constant = [&](const Word* words) { return words[0] == words[keys.size - 1]; };
+    column_ = std::find_if_not(keys.columns, keys.columns + width_, is_constant) - keys.columns;
+    column_ %= width_;
+  }
+  extent_.include(keys.columns[column_], keys.size);
+  for (std::size_t column = 0; column < width_ && keys.size > 0; ++column) {
+    if (column == column_) continue;
     const Word* words = keys.columns[column];
     const Word shared = size_ > 0 ? at(0, column) : words[0];
     if (std::cmp_not_equal(std::count(words, words + keys.size, shared), keys.size)) {
-      only_first_differs_ = false;
+      one_differs_ = false;
     }
   }
 }
@@ -150,13 +153,13 @@ void KeyMap::rebuild(std::size_t size) {
     throw Error(sqlstate::program_limit_exceeded, "too many distinct keys in one relation");
   }
   const std::uint64_t span = extent_.span();
-  if (only_first_differs_ && span <= 8 * size + 64 && extent_.greatest < null_word / 2 &&
+  if (one_differs_ && span <= 8 * size + 64 && extent_.greatest < null_word / 2 &&
       extent_.least > -null_word / 2) {
     const std::size_t margin = span / 4 + 8;
     base_ = extent_.empty() ? 0 : extent_.least - static_cast<Word>(margin);
     slots_.recycle();
     direct_.assign(span + 2 * margin + 2, absent);
-    for (std::uint32_t id = 0; id < size_; ++id) direct_[direct_slot(at(id, 0))] = id;
+    for (std::uint32_t id = 0; id < size_; ++id) direct_[direct_slot(at(id, column_))] = id;
     return;
   }
   Buffer<std::uint64_t> old(slots_.memory());

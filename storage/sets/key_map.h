@@ -29,7 +29,7 @@ class KeyMap {
   void clear();
 
  private:
-  // Keys that differ only in their first column, and lie close together there, index an array.
+  // Keys that differ only in one column, and lie close together there, index an array.
   // Others go to a hash table.
   bool is_direct() const { return !direct_.empty(); }
   std::size_t direct_slot(Word key) const {
@@ -45,9 +45,10 @@ class KeyMap {
 
   std::size_t width_;
   std::size_t size_ = 0;
-  Buffer<Word> keys_;  // One after another.
-  Extent extent_;      // Of the first column, while the keys differ in no other.
-  bool only_first_differs_;
+  Buffer<Word> keys_;       // One after another.
+  std::size_t column_ = 0;  // The one in which the keys differ, while they do in no other.
+  Extent extent_;           // Of that column.
+  bool one_differs_;
   Word base_ = 0;
   Buffer<std::uint32_t> direct_;
   // The upper half of the hash, which places it, and the id. All ones if empty.

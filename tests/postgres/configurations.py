@@ -5,7 +5,16 @@ from dataclasses import dataclass
 
 import clients
 
-MECHANISMS = ["slices", "streaming", "sampling", "ordered_access", "probes", "early_expressions"]
+MECHANISMS = [
+    "slices",
+    "streaming",
+    "sampling",
+    "ordered_access",
+    "probes",
+    "early_expressions",
+    "late_interning",
+    "round_collection",
+]
 
 
 @dataclass(frozen=True)

@@ -27,11 +27,12 @@ std::vector<CaseRun> all_case_runs() {
   // Some queries in these files end only because of a rewrite.
   const std::set<std::string> needs_rewrites{"beyond", "endless_as_written", "endless_parts",
                                              "laziness", "views"};
-  const std::string plain_evaluation =
-      "SET enable_slices = off; SET enable_streaming = off; SET enable_join_reordering = off;"
-      "SET enable_view_repair = off; SET enable_renumbering = off; SET enable_plan_cache = off;"
-      "SET enable_ordered_access = off; SET enable_probes = off; SET enable_early_expressions = "
-      "off;";
+  std::string plain_evaluation;
+  for (const char* mechanism : {"slices", "streaming", "join_reordering", "view_repair",
+                                "renumbering", "plan_cache", "sampling", "ordered_access", "probes",
+                                "early_expressions", "late_interning", "round_collection"}) {
+    plain_evaluation += "SET enable_" + std::string(mechanism) + " = off;";
+  }
   std::string unoptimised = plain_evaluation + "SET enable_laziness = off;";
   for (const std::string_view rewrite : engine::rewrite_names()) {
     unoptimised += "SET enable_" + std::string(rewrite) + " = off;";

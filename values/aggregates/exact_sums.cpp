@@ -218,8 +218,9 @@ void add_exact_sums(Registry& registry) {
     registry.aggregate("sum", {id}, id == int8 ? numeric : int8, accumulator_of<IntegerTotal>());
     registry.aggregate("avg", {id}, numeric, average_accumulator<IntegerTotal>());
   }
-  registry.aggregate("sum", {numeric}, numeric, accumulator_of<NumericTotal>());
-  registry.aggregate("avg", {numeric}, numeric, average_accumulator<NumericTotal>());
+  registry.aggregate("sum", {numeric}, numeric, accumulator_of<NumericTotal>()).reads_bytes = 1;
+  registry.aggregate("avg", {numeric}, numeric, average_accumulator<NumericTotal>()).reads_bytes =
+      1;
   registry.aggregate("sum", {interval}, interval, accumulator_of<IntervalTotal<false>>());
   registry.aggregate("avg", {interval}, interval, accumulator_of<IntervalTotal<true>>());
   for (const Spread& spread : spreads) {

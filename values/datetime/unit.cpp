@@ -63,6 +63,10 @@ std::optional<TimeUnit> find_time_unit(std::string_view name) {
 }
 
 TimeUnit time_unit_for(TypeId type, std::string_view name) {
+  // This runs for each row, and the usual spellings are quicker to compare than to hash.
+  for (const auto& [unit, names] : unit_spellings) {
+    if (name.size() == names[0].size() && name[0] == names[0][0] && name == names[0]) return unit;
+  }
   if (const std::optional<TimeUnit> unit = find_time_unit(ascii_lower(name))) return *unit;
   throw Error(sqlstate::invalid_parameter_value, unit_complaint(type, name, "recognized"));
 }

@@ -56,7 +56,10 @@ std::span<const std::uint64_t> ArrayStore::summary(
 void ArrayStore::sweep(const Marks& live) {
   summaries_.clear();
   for (std::size_t node = root_count; node < live.size(); ++node) {
-    if (live[node] && !live[nodes_[node].key & ~key_by_value_flag]) nodes_[node].key = 0;
+    if (!live[node]) continue;
+    // An old node that was never filled in counts as live, and may hold anything.
+    const std::size_t key = nodes_[node].key & ~key_by_value_flag;
+    if (key >= live.size() || !live[key]) nodes_[node].key = 0;
   }
   interned_.sweep(live);
   nodes_.sweep(live);

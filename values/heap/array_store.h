@@ -102,6 +102,12 @@ class ArrayStore {
   std::size_t end() const { return nodes_.end(); }
   std::size_t bytes_in_use() const { return nodes_.bytes_in_use(); }
 
+  // Marks the nodes that exist. No other thread may use the store meanwhile.
+  Marks end_generation() {
+    interned_.drop_stock();
+    return nodes_.in_use();
+  }
+
   // Frees the nodes that are not marked. No other thread may use the store meanwhile.
   void sweep(const Marks& live);
 

@@ -70,6 +70,12 @@ class HandleSet {
     std::unique_lock<std::mutex> lock_;
   };
 
+  // Gives up the unused handles that lanes have in stock, so that none gains a value later. No
+  // Access may exist.
+  void drop_stock() {
+    for (Lane& lane : lanes_) count_ -= std::exchange(lane.stocked, 0);
+  }
+
   // Keeps only the marked handles. It works even when no memory is left. No Access may exist.
   void sweep(const Marks& live);
 

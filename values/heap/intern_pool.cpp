@@ -36,6 +36,12 @@ std::uint64_t load_bytes(std::string_view text) {
   return byte(0) | byte(size / 2) | byte(size - 1);
 }
 
+// Both ends, since even a short string may cross into a second cache line.
+void prefetch_bytes(std::string_view bytes) {
+  __builtin_prefetch(bytes.data());
+  __builtin_prefetch(bytes.data() + std::min<std::size_t>(bytes.size(), 64));
+}
+
 void refuse_if_too_large(std::size_t bytes) {
   if (bytes <= most_value_bytes) return;
   throw Error(sqlstate::program_limit_exceeded, "requested length too large")
@@ -69,6 +75,11 @@ class InternPool::Finder {
   };
 
   explicit Finder(InternPool& pool) : pool_(pool), set_(pool.search_->handles) {}
+  Finder(const Finder&) = delete;
+  Finder& operator=(const Finder&) = delete;
+  ~Finder() {
+    if (arena_bytes_ > 0) pool_.arena_bytes_.fetch_add(arena_bytes_, std::memory_order_relaxed);
+  }
 
   static bool is_short(std::string_view bytes) { return bytes.size() <= sizeof(Entry::content); }
 
@@ -91,6 +102,17 @@ class InternPool::Finder {
     return set_.find_or_add(key.hash, matches, [&](Handle handle) { fill(handle, bytes, key); });
   }
 
+  void add_all(std::span<const std::string_view> strings, Word* out) {
+    std::array<Handle, most_together> handles;
+    pool_.entries_.allocate(std::span(handles).first(strings.size()));
+    for (std::size_t i = 0; i < strings.size(); ++i) {
+      fill(handles[i], strings[i], is_short(strings[i]) ? sought(strings[i]) : Sought{});
+      out[i] = handles[i];
+    }
+  }
+
+  std::size_t added() const { return added_; }
+
   // Each pass fetches what the next will read, so that the cache misses overlap.
   void find_or_add_all(std::span<const std::string_view> strings, Word* out) {
     std::array<Sought, most_together> keys;
@@ -106,7 +128,7 @@ class InternPool::Finder {
       if (candidate) __builtin_prefetch(&pool_.entries_[*candidate]);
     }
     for (std::size_t i = 0; has_long && i < strings.size(); ++i) {
-      if (out[i] != null_word) __builtin_prefetch(pool_[out[i]].data());
+      if (out[i] != null_word) prefetch_bytes(pool_[out[i]]);
     }
     for (std::size_t i = 0; i < strings.size(); ++i) {
       if (out[i] != null_word && is_short(strings[i]) && holds(out[i], keys[i])) continue;
@@ -123,17 +145,20 @@ class InternPool::Finder {
   }
 
   void fill(Handle handle, std::string_view bytes, const Sought& key) {
+    ++added_;
     Entry& entry = pool_.entries_[handle];
     entry = std::bit_cast<Entry>(key.words);
     if (is_short(bytes)) return;
     refuse_if_too_large(bytes.size());
     entry.point_at(pool_.search_->arenas[set_.lane()].add(handle, bytes));
     entry.size = static_cast<std::uint32_t>(bytes.size());
-    pool_.arena_bytes_.fetch_add(bytes.size(), std::memory_order_relaxed);
+    arena_bytes_ += bytes.size();
   }
 
   InternPool& pool_;
   HandleSet::Access set_;
+  std::size_t added_ = 0;
+  std::size_t arena_bytes_ = 0;
 };
 
 InternPool::InternPool(Memory& memory, std::size_t lanes)
@@ -146,19 +171,41 @@ Handle InternPool::intern(std::string_view bytes) {
   return Finder(*this).find_or_add(bytes, key);
 }
 
-void InternPool::intern(std::span<const std::string_view> strings, Word* out) {
+std::size_t InternPool::intern(std::span<const std::string_view> strings, Word* out) {
+  std::size_t added = 0;
   for (std::size_t first = 0; first < strings.size(); first += Finder::most_together) {
     const std::size_t count = std::min(Finder::most_together, strings.size() - first);
-    Finder(*this).find_or_add_all(strings.subspan(first, count), out + first);
+    Finder finder(*this);
+    finder.find_or_add_all(strings.subspan(first, count), out + first);
+    added += finder.added();
+  }
+  return added;
+}
+
+void InternPool::add_unshared(std::span<const std::string_view> strings, Word* out) {
+  for (std::size_t first = 0; first < strings.size(); first += Finder::most_together) {
+    const std::size_t count = std::min(Finder::most_together, strings.size() - first);
+    Finder(*this).add_all(strings.subspan(first, count), out + first);
   }
 }
 
 void InternPool::prefetch(std::span<const Word> handles) const {
   constexpr std::size_t most_cached = 32768;
-  if (end() <= most_cached) return;
+  if (end() <= most_cached || handles.empty() || handles.front() == handles.back()) return;
+  const auto is_stored = [](Word handle) { return handle != null_word && handle >= 0; };
   for (const Word handle : handles) {
-    if (handle != null_word) __builtin_prefetch(&entries_[handle]);
+    if (is_stored(handle)) __builtin_prefetch(&entries_[handle]);
   }
+  for (const Word handle : handles) {
+    if (is_stored(handle) && entries_[handle].size > sizeof(Entry::content)) {
+      prefetch_bytes(entries_[handle].view());
+    }
+  }
+}
+
+Marks InternPool::end_generation() {
+  search_->handles.drop_stock();
+  return entries_.in_use();
 }
 
 std::size_t InternPool::bytes_in_use() const {

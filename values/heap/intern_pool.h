@@ -27,14 +27,18 @@ class InternPool {
   ~InternPool();
 
   Handle intern(std::string_view bytes);
-  void intern(std::span<const std::string_view> strings, Word* out);
+  std::size_t intern(std::span<const std::string_view> strings, Word* out);
+  void add_unshared(std::span<const std::string_view> strings, Word* out);
 
   std::string_view operator[](std::size_t handle) const { return entries_[handle].view(); }
-  // Starts to bring these strings into the cache. They may include NULLs.
+  // Starts to bring these strings into the cache. They may include NULLs and temporaries.
   void prefetch(std::span<const Word> handles) const;
 
   std::size_t end() const { return entries_.end(); }
   std::size_t bytes_in_use() const;
+
+  // Marks the strings that exist. No other thread may use the pool meanwhile.
+  Marks end_generation();
 
   // Frees the strings that are not marked. No other thread may use the pool meanwhile.
   void sweep(const Marks& live);

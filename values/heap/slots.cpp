@@ -39,16 +39,23 @@ std::size_t SlotSpace::bytes_in_use() const {
   return (end() - freed_.size() + std::min(reused_.load(), freed_.size())) * slot_bytes_;
 }
 
+Marks SlotSpace::in_use() const {
+  Marks marks(end(), true);
+  for (std::size_t i = reused_; i < freed_.size(); ++i) marks[freed_[i]] = false;
+  return marks;
+}
+
 void SlotSpace::sweep(const Marks& live) {
   std::size_t live_end = live.size();
   while (live_end > 0 && !live[live_end - 1]) --live_end;
   end_ = live_end;
   release_segments_from(live_end);
-  freed_ = std::vector<Handle>();
+  freed_.clear();
   reused_ = 0;
   for (Handle slot = 0; slot < live_end; ++slot) {
     if (!live[slot]) freed_.push_back(slot);
   }
+  if (freed_.size() < freed_.capacity() / 4) freed_.shrink_to_fit();
 }
 
 void SlotSpace::release_segments_from(std::size_t slot) {

@@ -32,6 +32,9 @@ class SlotSpace {
   std::size_t end() const { return end_.load(std::memory_order_relaxed); }
   std::size_t bytes_in_use() const;
 
+  // Marks the slots that have been handed out.
+  Marks in_use() const;
+
   // Frees the slots that are not marked. No other thread may use any slot meanwhile.
   void sweep(const Marks& live);
 

@@ -7,12 +7,6 @@
 namespace kleene::engine::inline values {
 namespace {
 
-constexpr auto fixed_powers_of_ten = [] {
-  std::array<Int128, max_fixed_digits + 1> powers{1};
-  for (std::size_t i = 1; i < powers.size(); ++i) powers[i] = powers[i - 1] * 10;
-  return powers;
-}();
-
 double log10_of_big(const BigInteger& value) {
   const BigInteger magnitude = abs(value);
   const int dropped_bits = std::max(static_cast<int>(msb(magnitude)) - 63, 0);
@@ -21,35 +15,6 @@ double log10_of_big(const BigInteger& value) {
 }
 
 }  // namespace
-
-Int128 fixed_power_of_ten(int exponent) { return fixed_powers_of_ten[exponent]; }
-
-std::optional<Int128> Fixed::digits_at(int target) const {
-  if (target == scale) return digits;
-  Int128 result = 0;
-  if (target - scale > max_fixed_digits ||
-      __builtin_mul_overflow(digits, fixed_power_of_ten(target - scale), &result)) {
-    return std::nullopt;
-  }
-  return result;
-}
-
-std::optional<Fixed> Fixed::plus(const Fixed& other) const {
-  Fixed sum{0, std::max(scale, other.scale)};
-  const std::optional<Int128> left = digits_at(sum.scale);
-  const std::optional<Int128> right = other.digits_at(sum.scale);
-  if (!left || !right || __builtin_add_overflow(*left, *right, &sum.digits)) return std::nullopt;
-  return sum;
-}
-
-std::optional<Fixed> Fixed::times(const Fixed& other) const {
-  Fixed product{0, scale + other.scale};
-  if (product.scale > max_numeric_scale ||
-      __builtin_mul_overflow(digits, other.digits, &product.digits)) {
-    return std::nullopt;
-  }
-  return product;
-}
 
 BigInteger big_power_of_ten(int exponent) {
   if (exponent <= max_fixed_digits) return fixed_power_of_ten(exponent);

@@ -15,7 +15,6 @@ using BigInteger = boost::multiprecision::number<boost::multiprecision::cpp_int_
 // PostgreSQL's limits: on the digits before and after the point, and on the scale that division and
 // the other inexact functions choose, which is meant to give `inexact_digits` significant digits.
 inline constexpr int max_whole_digits = 131072;
-inline constexpr int max_numeric_scale = 16383;
 inline constexpr int max_chosen_scale = 1000;
 inline constexpr int inexact_digits = 16;
 
@@ -66,9 +65,5 @@ T divide_rounding(const T& dividend, const T& divisor, Rounding rounding) {
   if ((dividend < 0) != (divisor < 0)) quotient -= 1;
   return rounding == Rounding::up ? quotient + 1 : quotient;
 }
-
-// The most digits that an Int128 always holds, and the powers of ten up to that.
-inline constexpr int max_fixed_digits = 38;
-Int128 fixed_power_of_ten(int exponent);
 
 }  // namespace kleene::engine::inline values

@@ -49,24 +49,29 @@ void throw_numeric_overflow() {
   throw Error(sqlstate::numeric_value_out_of_range, "value overflows numeric format");
 }
 
-std::optional<Fixed> numeric_to_fixed(const Heap& heap, Word value) {
-  if (is_inline_numeric(value)) return Fixed{numeric_payload(value), numeric_tag(value)};
+std::optional<Fixed> stored_numeric_to_fixed(const Heap& heap, Word value) {
   if (is_special_numeric(value)) return std::nullopt;
   const auto [header, magnitude] = load_numeric(heap, value);
   Limb limbs[2] = {};
   if (magnitude.size() > sizeof limbs) return std::nullopt;
-  std::memcpy(limbs, magnitude.data(), magnitude.size());
+  std::memcpy(&limbs[0], magnitude.data(), sizeof(Limb));
+  if (magnitude.size() > sizeof(Limb))
+    std::memcpy(&limbs[1], &magnitude[sizeof(Limb)], sizeof(Limb));
   const Int128 digits = Int128{limbs[1]} << 64 | limbs[0];
   if (digits < 0) return std::nullopt;
   return Fixed{header.negative != 0 ? -digits : digits, header.scale};
 }
 
-Word numeric_from_fixed(Heap& heap, const Fixed& value) {
+std::string_view fixed_bytes(const Fixed& value, FixedBytes& room) {
   const bool negative = value.digits < 0;
   const auto bits = static_cast<UInt128>(value.digits);
   const UInt128 magnitude = negative ? 0 - bits : bits;
   const Limb limbs[] = {static_cast<Limb>(magnitude), static_cast<Limb>(magnitude >> 64)};
-  return store_numeric(heap, {limbs, limbs[1] == 0 ? 1U : 2U}, negative, value.scale);
+  const NumericHeader header{static_cast<std::uint16_t>(value.scale), negative};
+  static_assert(sizeof room == sizeof header + sizeof limbs);
+  std::memcpy(room.data(), &header, sizeof header);
+  std::memcpy(room.data() + sizeof header, limbs, sizeof limbs);
+  return {room.data(), room.size() - (limbs[1] == 0 ? sizeof(Limb) : 0)};
 }
 
 Decimal numeric_to_decimal(const Heap& heap, Word value) {

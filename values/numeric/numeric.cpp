@@ -2,6 +2,7 @@
 #include "values/numeric/numeric.h"
 
 #include <algorithm>
+#include <bit>
 
 #include "values/compare.h"
 #include "values/numeric/decimal.h"
@@ -32,44 +33,55 @@ struct LeadingGroup {
   Int128 value = 0;
 };
 
+LeadingGroup leading_group(const Fixed& value) {
+  if (value.digits == 0) return {};
+  const Int128 magnitude = value.digits < 0 ? -value.digits : value.digits;
+  const auto high = static_cast<std::uint64_t>(magnitude >> 64);
+  const int bits =
+      static_cast<int>(high != 0 ? 64 + std::bit_width(high)
+                                 : std::bit_width(static_cast<std::uint64_t>(magnitude)));
+  int last_digit = std::min(bits * 1233 / 4096, max_fixed_digits);  // Times log10(2).
+  if (magnitude < fixed_power_of_ten(last_digit)) --last_digit;
+  const int weight = floor_divide(last_digit - value.scale, 4);
+  const int dropped = weight * 4 + value.scale;
+  return {weight, dropped < 0 ? magnitude * fixed_power_of_ten(-dropped)
+                              : magnitude / fixed_power_of_ten(dropped)};
+}
+
 LeadingGroup leading_group(const Heap& heap, Word value) {
-  if (numeric_sign(heap, value) == 0) return {};
-  if (const std::optional<Fixed> fixed = numeric_to_fixed(heap, value)) {
-    const Int128 magnitude = fixed->digits < 0 ? -fixed->digits : fixed->digits;
-    int last_digit = 0;
-    while (last_digit < max_fixed_digits && magnitude >= fixed_power_of_ten(last_digit + 1)) {
-      ++last_digit;
-    }
-    const int weight = floor_divide(last_digit - fixed->scale, 4);
-    const int dropped = weight * 4 + fixed->scale;
-    return {weight, dropped < 0 ? magnitude * fixed_power_of_ten(-dropped)
-                                : magnitude / fixed_power_of_ten(dropped)};
-  }
+  if (const std::optional<Fixed> fixed = numeric_to_fixed(heap, value))
+    return leading_group(*fixed);
   const Decimal number = numeric_to_decimal(heap, value);
   const int weight = floor_divide(number.exponent(), 4);
   return {weight,
           abs(number.rounded(-weight * 4, Rounding::towards_zero).digits).convert_to<int>()};
 }
 
-int quotient_scale(const Heap& heap, Word left, Word right) {
-  const LeadingGroup dividend = leading_group(heap, left);
-  const LeadingGroup divisor = leading_group(heap, right);
+int quotient_scale(const LeadingGroup& dividend, const LeadingGroup& divisor, int operand_scale) {
   const int weight = dividend.weight - divisor.weight - (dividend.value <= divisor.value ? 1 : 0);
-  return inexact_scale(weight * 4,
-                       std::max(scale_of_numeric(heap, left), scale_of_numeric(heap, right)));
+  return inexact_scale(weight * 4, operand_scale);
+}
+
+int quotient_scale(const Heap& heap, Word left, Word right) {
+  return quotient_scale(leading_group(heap, left), leading_group(heap, right),
+                        std::max(scale_of_numeric(heap, left), scale_of_numeric(heap, right)));
+}
+
+std::optional<Fixed> divide_to_scale(const Fixed& left, const Fixed& right, int scale,
+                                     Rounding rounding) {
+  const int common = std::max(left.scale, right.scale + scale);
+  const std::optional<Int128> dividend = left.digits_at(common);
+  const std::optional<Int128> divisor = right.digits_at(common - scale);
+  if (!dividend || !divisor || *divisor == 0) return std::nullopt;
+  return Fixed{divide_rounding(*dividend, *divisor, rounding), scale};
 }
 
 Word divide_to_scale(Heap& heap, Word left, Word right, int scale, Rounding rounding) {
   if (either_is_special(left, right)) return divide_special_numerics(heap, left, right);
   const std::optional<Fixed> a = numeric_to_fixed(heap, left);
   const std::optional<Fixed> b = numeric_to_fixed(heap, right);
-  if (a && b && b->digits != 0) {
-    const int common = std::max(a->scale, b->scale + scale);
-    const std::optional<Int128> dividend = a->digits_at(common);
-    const std::optional<Int128> divisor = b->digits_at(common - scale);
-    if (dividend && divisor) {
-      return numeric_from_fixed(heap, {divide_rounding(*dividend, *divisor, rounding), scale});
-    }
+  if (const auto quotient = a && b ? divide_to_scale(*a, *b, scale, rounding) : std::nullopt) {
+    return numeric_from_fixed(heap, *quotient);
   }
   return numeric_from_decimal(
       heap, divide_decimals(numeric_to_decimal(heap, left), numeric_to_decimal(heap, right), scale,
@@ -127,8 +139,18 @@ Word multiply_numerics(Heap& heap, Word left, Word right) {
   if (either_is_special(left, right)) {
     return infinity_with_sign(numeric_sign(heap, left) * numeric_sign(heap, right));
   }
+  const std::optional<Fixed> a = numeric_to_fixed(heap, left);
+  const std::optional<Fixed> b = numeric_to_fixed(heap, right);
+  if (const auto fixed = a && b ? a->times(*b) : std::nullopt)
+    return numeric_from_fixed(heap, *fixed);
   const Decimal product = numeric_to_decimal(heap, left) * numeric_to_decimal(heap, right);
   return numeric_from_decimal(heap, product.rounded(std::min(product.scale, max_numeric_scale)));
+}
+
+std::optional<Fixed> divide_fixed(const Fixed& left, const Fixed& right) {
+  const int scale =
+      quotient_scale(leading_group(left), leading_group(right), std::max(left.scale, right.scale));
+  return divide_to_scale(left, right, scale, Rounding::nearest);
 }
 
 Word divide_numerics(Heap& heap, Word left, Word right) {

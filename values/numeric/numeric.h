@@ -8,24 +8,31 @@
 
 #include "values/arithmetic/integer.h"
 #include "values/heap.h"
+#include "values/numeric/fixed.h"
 #include "values/numeric/numeric_word.h"
 
 namespace kleene::engine::inline values {
 
-// The number digits / 10^scale. Nearly all numerics fit one, and are computed without allocating.
-struct Fixed {
-  Int128 digits = 0;
-  int scale = 0;
-
-  // These are empty if the result does not fit. `target` is at least `scale`.
-  std::optional<Int128> digits_at(int target) const;
-  std::optional<Fixed> plus(const Fixed& other) const;
-  std::optional<Fixed> times(const Fixed& other) const;
-};
-
 // Empty for NaN, the infinities and numbers with too many digits.
-std::optional<Fixed> numeric_to_fixed(const Heap& heap, Word value);
-Word numeric_from_fixed(Heap& heap, const Fixed& value);
+std::optional<Fixed> stored_numeric_to_fixed(const Heap& heap, Word value);
+inline std::optional<Fixed> numeric_to_fixed(const Heap& heap, Word value) {
+  if (is_inline_numeric(value)) return Fixed{numeric_payload(value), numeric_tag(value)};
+  return stored_numeric_to_fixed(heap, value);
+}
+
+inline bool fits_inline(const Fixed& value) {
+  return value.digits >= -max_inline_digits && value.digits <= max_inline_digits &&
+         value.scale <= max_inline_scale;
+}
+// For a number that does not: the bytes that the heap holds for it, which it writes in `room`.
+using FixedBytes = std::array<char, 20>;
+std::string_view fixed_bytes(const Fixed& value, FixedBytes& room);
+
+inline Word numeric_from_fixed(Heap& heap, const Fixed& value) {
+  if (fits_inline(value)) return numeric_word(static_cast<Word>(value.digits), value.scale);
+  FixedBytes room;
+  return numeric_word(heap.intern(fixed_bytes(value, room)), numeric_handle_tag);
+}
 inline Word numeric_from_integer(Heap& heap, Int128 value) {
   return numeric_from_fixed(heap, {value, 0});
 }
@@ -52,6 +59,8 @@ Word add_numerics(Heap& heap, Word left, Word right);
 Word subtract_numerics(Heap& heap, Word left, Word right);
 Word multiply_numerics(Heap& heap, Word left, Word right);
 Word divide_numerics(Heap& heap, Word left, Word right);
+// The same, if the divisor is not zero and 128 bits will do.
+std::optional<Fixed> divide_fixed(const Fixed& left, const Fixed& right);
 // The quotient rounded towards zero, and what it leaves.
 Word numeric_quotient(Heap& heap, Word left, Word right);
 Word numeric_remainder(Heap& heap, Word left, Word right);

@@ -5,6 +5,7 @@
 #include "values/builtins.h"
 #include "values/error.h"
 #include "values/kernel.h"
+#include "values/numeric/arithmetic_kernels.h"
 #include "values/numeric/decimal.h"
 
 namespace kleene::engine::inline values {
@@ -100,13 +101,13 @@ void add_numeric_functions(Registry& registry) {
   using enum Rounding;
   constexpr TypeId numeric = TypeId::numeric;
   constexpr TypeId int4 = TypeId::int4;
-  registry.scalar("+", {numeric, numeric}, numeric, kernel<add_numerics>, overflow).properties =
+  registry.scalar("+", {numeric, numeric}, numeric, numeric_addition, overflow).properties =
       laws::exact(laws::addition);
-  registry.scalar("-", {numeric, numeric}, numeric, kernel<subtract_numerics>, overflow)
-      .properties = laws::exact(laws::subtraction);
-  registry.scalar("*", {numeric, numeric}, numeric, kernel<multiply_numerics>, overflow)
-      .properties = laws::multiplication;
-  Function& divide = registry.scalar("/", {numeric, numeric}, numeric, kernel<divide_numerics>);
+  registry.scalar("-", {numeric, numeric}, numeric, numeric_subtraction, overflow).properties =
+      laws::exact(laws::subtraction);
+  registry.scalar("*", {numeric, numeric}, numeric, numeric_multiplication, overflow).properties =
+      laws::multiplication;
+  Function& divide = registry.scalar("/", {numeric, numeric}, numeric, numeric_division);
   divide.properties = laws::division;
   divide.properties.tells_equals_apart = Difference::last_digits;
   registry.scalar("%", {numeric, numeric}, numeric, kernel<numeric_remainder>).properties =

@@ -31,17 +31,20 @@ void append_argument(const Call& call, std::size_t argument, std::size_t row, st
 
 // The kernel of a function that appends a row's text to a string, or returns false for NULL.
 template <bool (*write)(const Call&, std::size_t, std::string&)>
-void text_kernel(const Call& call, Word* out) {
+void write_texts(const Call& call, Word* out) {
   Heap& heap = call.context.heap;
   for (std::size_t a = 0; a < call.types.size(); ++a) {
     if (call.types[a]->id == TypeId::text) heap.strings().prefetch({call.arguments[a], call.rows});
   }
-  TextBatch texts(heap, out, call.rows);
+  TextBatch texts(call, out);
   for (std::size_t row = 0; row < call.rows; ++row) {
     if (row % 16 == 0) call.context.check_interrupt();
     write(call, row, texts.bytes()) ? texts.add_written() : texts.add_null();
   }
 }
+
+template <bool (*write)(const Call&, std::size_t, std::string&)>
+constexpr Kernel text_kernel{write_texts<write>, Kernel::all_arguments};
 
 // Unlike concat, || converts by a cast, which spells booleans out. Rewrites rely on its taking any
 // number of operands.
@@ -228,7 +231,7 @@ void add_text_formatting(Registry& registry) {
         Role::join_text};
   }
 
-  const auto add_variadic = [&](std::string_view name, Signature parameters, ScalarKernel write,
+  const auto add_variadic = [&](std::string_view name, Signature parameters, Kernel write,
                                 Failure failure) {
     Function& function = registry.scalar(name, parameters, text, write, failure);
     function.variadic = true;
@@ -245,7 +248,8 @@ void add_text_formatting(Registry& registry) {
     registry.scalar("quote_nullable", {type}, text, text_kernel<write_nullable>, too_long).strict =
         false;
   }
-  registry.aggregate("string_agg", {text, text}, text, string_agg);
+  registry.aggregate("string_agg", {text, text}, text, string_agg).reads_bytes =
+      Kernel::all_arguments;
 }
 
 }  // namespace kleene::engine::inline values

@@ -14,7 +14,9 @@ namespace kleene::engine::inline values {
 namespace {
 
 bool is_ascii(std::string_view text) {
-  return std::ranges::all_of(text, [](char c) { return (c & 0x80) == 0; });
+  char bits = 0;
+  for (const char c : text) bits = static_cast<char>(bits | c);
+  return (bits & 0x80) == 0;
 }
 
 std::string map_code_points(std::string_view text, FunctionRef<std::int32_t(std::int32_t)> map) {

@@ -1,4 +1,4 @@
-// Interns a kernel's texts many at a time, which is several times as fast as one by one.
+// Stores a kernel's texts many at a time, which is several times as fast as one by one.
 #pragma once
 
 #include <cstddef>
@@ -6,14 +6,19 @@
 #include <string_view>
 #include <vector>
 
-#include "values/heap.h"
+#include "values/function.h"
 
 namespace kleene::engine::inline values {
+
+// Gives each string a word, as cheaply as the call allows. `are_lasting` says that their bytes
+// outlast the call, as those of its arguments do.
+void store_bytes(const Call& call, std::span<const std::string_view> strings, Word* out,
+                 bool are_lasting = false);
 
 // It fills a column of `rows` words from the start, and has done so once the last is added.
 class TextBatch {
  public:
-  TextBatch(Heap& heap, Word* out, std::size_t rows) : heap_(heap), out_(out), left_(rows) {}
+  TextBatch(const Call& call, Word* out) : call_(call), out_(out), left_(call.rows) {}
 
   void add(std::string_view text);
   void add_null();
@@ -26,8 +31,8 @@ class TextBatch {
   void end_row(Word mark);
   void flush();
 
-  Heap& heap_;
-  Word* out_;         // Of the first row that is not yet interned.
+  const Call& call_;
+  Word* out_;         // Of the first row that is not yet stored.
   std::size_t left_;  // The rows still to come.
   std::string bytes_;
   std::vector<std::size_t> ends_;  // By waiting row.
