@@ -46,6 +46,7 @@ enum class Role : std::uint8_t {
   overlaps,         // array && array
   position,         // (array, element), which is NULL if the element is absent.
 
+  sum,         // An aggregate of exact numbers.
   count,       // An aggregate that is 0 for no rows.
   single_row,  // An aggregate that fails on a second row.
 };

@@ -215,10 +215,13 @@ struct ExactMoments {
 void add_exact_sums(Registry& registry) {
   using enum TypeId;
   for (const TypeId id : {int2, int4, int8}) {
-    registry.aggregate("sum", {id}, id == int8 ? numeric : int8, accumulator_of<IntegerTotal>());
+    registry.aggregate("sum", {id}, id == int8 ? numeric : int8, accumulator_of<IntegerTotal>())
+        .properties.role = Role::sum;
     registry.aggregate("avg", {id}, numeric, average_accumulator<IntegerTotal>());
   }
-  registry.aggregate("sum", {numeric}, numeric, accumulator_of<NumericTotal>()).reads_bytes = 1;
+  Function& sum = registry.aggregate("sum", {numeric}, numeric, accumulator_of<NumericTotal>());
+  sum.properties.role = Role::sum;
+  sum.reads_bytes = 1;
   registry.aggregate("avg", {numeric}, numeric, average_accumulator<NumericTotal>()).reads_bytes =
       1;
   registry.aggregate("sum", {interval}, interval, accumulator_of<IntervalTotal<false>>());

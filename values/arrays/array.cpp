@@ -45,12 +45,14 @@ Word extend_array(Heap& heap, const Type& element, Word array, std::span<const W
   const ElementHasher hasher(heap, element);
   auto last = static_cast<Handle>(flat_array(heap, array));
   std::array<Handle, batch_capacity> nodes;
+  ArrayNode base = store.copy_of(last);
   for (std::size_t first = 0; first < more.size(); first += nodes.size()) {
     const std::size_t count = std::min(nodes.size(), more.size() - first);
     store.allocate({nodes.data(), count});
     for (std::size_t i = 0; i < count; last = nodes[i++]) {
       const Word value = more[first + i];
-      store.link(nodes[i], last, {NodeKind::append, value, hasher.filter_bits_of(value)});
+      base = store.changed(base, last, {NodeKind::append, value, hasher.filter_bits_of(value)});
+      store[nodes[i]] = base;
     }
   }
   return last;
@@ -117,13 +119,20 @@ Word generated_array(GeneratorKernel generator, const Call& call, std::size_t ro
 std::size_t array_size(const Heap& heap, Word array) { return heap.arrays()[array].length; }
 
 std::vector<Word> array_elements(const Heap& heap, Word array) {
+  return array_suffix(heap, array, array_size(heap, array));
+}
+
+std::vector<Word> array_suffix(const Heap& heap, Word array, std::size_t size) {
   const ArrayStore& store = heap.arrays();
-  const ArrayNode* node = &store[flat_array(heap, array)];
-  count_large_work(node->length);
-  std::vector<Word> elements(node->length);
-  for (std::size_t front = 0, back = elements.size(); front < back; node = &store[node->parent]) {
-    elements[node->kind == NodeKind::prepend ? front++ : --back] = node->element;
-  }
+  const auto flat = static_cast<Handle>(flat_array(heap, array));
+  std::vector<Word> elements(store[flat].has_prepends ? store[flat].length : size);
+  count_large_work(elements.size());
+  Word* front = elements.data();
+  Word* back = front + elements.size();
+  store.walk(flat, elements.size(), [&](const ArrayNode& node) {
+    *(node.kind == NodeKind::prepend ? front++ : --back) = node.element;
+  });
+  elements.erase(elements.begin(), elements.end() - static_cast<std::ptrdiff_t>(size));
   return elements;
 }
 

@@ -45,6 +45,7 @@ Word generated_array(GeneratorKernel generator, const Call& call, std::size_t ro
 // These count and list the elements of all dimensions, with the last subscript varying fastest.
 std::size_t array_size(const Heap& heap, Word array);
 std::vector<Word> array_elements(const Heap& heap, Word array);
+std::vector<Word> array_suffix(const Heap& heap, Word array, std::size_t size);
 Word array_element(const Heap& heap, Word array, std::size_t index);
 
 // The same elements in one dimension that counts from 1. Most arrays are already so.

@@ -65,7 +65,10 @@ std::vector<Dimension> joined_dimensions(std::vector<Dimension> left,
 
 // Adds the shorter array to the longer, whose nodes are then shared.
 Word join_flat_arrays(Heap& heap, const Type& element, Word left, Word right) {
-  if (array_size(heap, left) * 2 >= array_size(heap, right)) {
+  // Prepending is cheap now, but makes subscripts and prefixes slow.
+  constexpr std::size_t most_prepended = 8;
+  const std::size_t added = array_size(heap, left);
+  if (added * (added <= most_prepended ? 2 : 64) >= array_size(heap, right)) {
     return extend_array(heap, element, left, array_elements(heap, right));
   }
   for (std::vector<Word> front = array_elements(heap, left); !front.empty(); front.pop_back()) {

@@ -65,6 +65,11 @@ Word slice_array(const Call& call, std::size_t row) {
   if (kept.size() == 1 && kept[0].lower == dimensions[0].lower) {
     return array_prefix(heap, element, flat_array(heap, array), kept[0].length);
   }
+  if (kept.size() == 1) {
+    const std::vector<Word> tail =
+        array_suffix(heap, array, dimensions[0].upper() - kept[0].lower + 1);
+    return make_array(heap, element, std::span(tail).first(kept[0].length));
+  }
   std::vector<Word> elements;
   copy_box(array_elements(heap, array), 0, dimensions, kept, elements);
   for (Dimension& dimension : kept) dimension.lower = 1;

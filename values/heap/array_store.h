@@ -60,26 +60,50 @@ class ArrayStore {
 
   ArrayNode& operator[](std::size_t node) const { return nodes_[node]; }
 
+  // Without its key, which another thread may be setting.
+  ArrayNode copy_of(Handle node) const {
+    const ArrayNode& at = nodes_[node];
+    return ArrayNode{at.element, at.filter,       at.parent,    at.jump, at.length,
+                     at.kind,    at.has_prepends, at.has_nulls, 0};
+  }
+
   // Takes nodes for `link` to fill in. Any left over are garbage.
   void allocate(std::span<Handle> out) { nodes_.allocate(out); }
 
   void link(Handle node, Handle parent, ArrayChange change) {
-    const ArrayNode& base = nodes_[parent];
+    nodes_[node] = changed(nodes_[parent], parent, change);
+  }
+  // The node that would make this change to `base`, which is `parent`.
+  ArrayNode changed(const ArrayNode& base, Handle parent, ArrayChange change) const {
     const std::uint32_t length = base.length + (change.kind == NodeKind::reshape ? 0 : 1);
     Handle jump = base.length % jump_stride == 0 ? parent : base.jump;
     if (length % jump_stride == 0) [[unlikely]] {
       check_array_size(length);
       jump = ancestor(parent, jump_length(length));
     }
-    nodes_[node] = ArrayNode{.element = change.element,
-                             .filter = base.filter | change.filter_bits,
-                             .parent = parent,
-                             .jump = jump,
-                             .length = length,
-                             .kind = change.kind,
-                             .has_prepends = base.has_prepends || change.kind == NodeKind::prepend,
-                             .has_nulls = base.has_nulls || change.element == null_word,
-                             .key = 0};
+    return ArrayNode{.element = change.element,
+                     .filter = base.filter | change.filter_bits,
+                     .parent = parent,
+                     .jump = jump,
+                     .length = length,
+                     .kind = change.kind,
+                     .has_prepends = base.has_prepends || change.kind == NodeKind::prepend,
+                     .has_nulls = base.has_nulls || change.element == null_word,
+                     .key = 0};
+  }
+
+  // Visits `count` nodes, from this one up through its ancestors. Nodes that were made together lie
+  // together, and the processor can run ahead through those.
+  template <typename Visit>
+  void walk(Handle node, std::size_t count, const Visit& visit) const {
+    while (count > 0) {
+      const ArrayNode* here = &nodes_[node];
+      for (std::size_t near = nodes_.neighbours_before(node);; --near, --here) {
+        visit(*here);
+        if (--count == 0 || near == 0 || here->parent != --node) break;
+      }
+      node = here->parent;
+    }
   }
 
   // The one interned node that makes this change to `parent`.

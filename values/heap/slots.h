@@ -86,6 +86,8 @@ class Slots : public SlotSpace {
     const Place place = place_of(slot);
     return static_cast<T*>(segment(place.segment))[place.offset];
   }
+  // How many of the slots just before this one lie next to it in memory.
+  static std::size_t neighbours_before(std::size_t slot) { return place_of(slot).offset; }
 };
 
 }  // namespace kleene::engine::inline values

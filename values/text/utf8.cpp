@@ -12,6 +12,9 @@ std::size_t utf8_offset(std::string_view text, std::int64_t characters) {
   for (; characters >= block && offset + block <= text.size(); offset += block) {
     characters -= utf8_length(text.substr(offset, block));
   }
+  for (; characters >= 8 && offset + 8 <= text.size(); offset += 8) {
+    characters -= utf8_length(text.substr(offset, 8));
+  }
   for (; offset < text.size(); ++offset) {
     if (starts_character(text[offset]) && characters-- <= 0) break;
   }
