@@ -92,10 +92,13 @@ std::size_t CompiledQuery::evaluate(Evaluation& evaluation, QueryContext& statem
   }
   if (applier_ == nullptr) {
     std::size_t rows = 0;
-    evaluation.stream(0, [&](Batch batch) {
-      rows += batch.size;
-      receive(batch);
-    }, keeps_no_word);
+    evaluation.stream(
+        0,
+        [&](Batch batch) {
+          rows += batch.size;
+          receive(batch);
+        },
+        keeps_no_word);
     return rows;
   }
   // The rows are found on the snapshot, and are shown only once the changes have been accepted.
@@ -114,7 +117,8 @@ std::string CompiledQuery::run(QueryContext& statement, Reply& reply) {
   return command_ + ' ' + std::to_string(command_ == "SELECT" ? reply.rows() : count);
 }
 
-std::size_t CompiledQuery::run(QueryContext& statement, FunctionRef<void(Batch)> receive, bool keeps_no_word) {
+std::size_t CompiledQuery::run(QueryContext& statement, FunctionRef<void(Batch)> receive,
+                               bool keeps_no_word) {
   if (!evaluation_)
     evaluation_.emplace(statement.as_query(program_, applier_ == nullptr), statement.runtime(),
                         statement.table_source());

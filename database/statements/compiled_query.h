@@ -44,7 +44,8 @@ class CompiledQuery {
   // The parameters are in the context. Returns the command tag.
   std::string run(QueryContext& statement, Reply& reply);
   // The same, but the rows go to `receive`. Returns how many rows it changed.
-  std::size_t run(QueryContext& statement, FunctionRef<void(Batch)> receive, bool keeps_no_word = false);
+  std::size_t run(QueryContext& statement, FunctionRef<void(Batch)> receive,
+                  bool keeps_no_word = false);
   // Runs it to measure it, and drops its rows.
   Profile profile(QueryContext& statement);
 

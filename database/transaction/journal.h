@@ -6,12 +6,11 @@
 //   1. A statement appends rows and marks removed ones. Its entry for a table holds the range that
 //      it appended and the ids that it removed. An entry for an object holds the one it replaced.
 //   2. `seal` ends the statement's entries. Their net effect goes to the views, and at the commit
-//   to
-//      the commit log.
+//      to the commit log.
 //   3. `undo` walks the entries backwards, and `redo` forwards. Neither allocates, because a
-//   removed
-//      row stays in its table while any rollback could bring it back. Undo serves rollback. Undo
-//      and redo together let other connections read the committed state while the writer is idle.
+//      removed row stays in its table while any rollback could bring it back. Undo serves rollback.
+//      Undo and redo together let other connections read the committed state while the writer is
+//      idle.
 //   4. `settle` ends the transaction, and lets the tables reclaim their removed rows.
 #pragma once
 

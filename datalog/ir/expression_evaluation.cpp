@@ -292,6 +292,13 @@ const Word* evaluate(const Expr& expr, Batch rows, Context& context, Scratch& sc
   return ExpressionEvaluator(rows.columns, nullptr, rows.size, context, scratch).value_of(expr);
 }
 
+const Word* evaluate_chosen(const Expr& expr, const Word* const* columns,
+                            std::span<const std::uint32_t> chosen, Context& context,
+                            Scratch& scratch) {
+  return ExpressionEvaluator(columns, chosen.data(), chosen.size(), context, scratch)
+      .value_of(expr);
+}
+
 Word evaluate_constant(const Expr& expr, Context& context) {
   if (expr.is_constant()) return expr.value;
   Scratch scratch;

@@ -63,6 +63,11 @@ class Scratch {
 // of those columns, or is taken from `scratch`.
 const Word* evaluate(const Expr& expr, Batch rows, Context& context, Scratch& scratch);
 
+// The same for some of the rows, with a word for each.
+const Word* evaluate_chosen(const Expr& expr, const Word* const* columns,
+                            std::span<const std::uint32_t> chosen, Context& context,
+                            Scratch& scratch);
+
 // The value of an expression that has no variables.
 Word evaluate_constant(const Expr& expr, Context& context);
 

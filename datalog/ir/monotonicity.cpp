@@ -10,15 +10,6 @@ namespace {
 
 Monotonicity unproved() { return {Slope::unknown}; }
 
-// -1, 0 or 1, for a constant that is a finite number.
-std::optional<int> constant_sign(const Expr& expr, const Heap& heap) {
-  if (!expr.is_constant() || expr.value == null_word || !is_signed_number(expr.type.id)) return {};
-  const std::string text = value_text(heap, expr.type, expr.value);
-  if (text.find_first_of("NI") != std::string::npos) return std::nullopt;
-  if (text.find_first_of("123456789") == std::string::npos) return 0;
-  return text.front() == '-' ? -1 : 1;
-}
-
 Monotonicity reversed(Monotonicity proof) {
   if (proof.slope == Slope::rising || proof.slope == Slope::falling) {
     proof.slope = proof.slope == Slope::rising ? Slope::falling : Slope::rising;
@@ -157,6 +148,14 @@ bool is_number_cast(const Expr& expr) {
 
 }  // namespace
 
+std::optional<int> constant_sign(const Expr& expr, const Heap& heap) {
+  if (!expr.is_constant() || expr.value == null_word || !is_signed_number(expr.type.id)) return {};
+  const std::string text = value_text(heap, expr.type, expr.value);
+  if (text.find_first_of("NI") != std::string::npos) return std::nullopt;
+  if (text.find_first_of("123456789") == std::string::npos) return 0;
+  return text.front() == '-' ? -1 : 1;
+}
+
 Exceptions& Exceptions::operator|=(const Exceptions& other) {
   null = null || other.null;
   infinities = infinities || other.infinities;
@@ -191,11 +190,6 @@ bool may_be_infinite(const Expr& expr, const Heap& heap) {
   if (!has_non_finite_numbers(type.id) || constant_sign(expr, heap)) return false;
   if (type.id == TypeId::numeric && type.modifier >= 0) return false;
   return !is_number_cast(expr) || may_be_infinite(expr.operands[0], heap);
-}
-
-bool may_be_nan(const Expr& expr, const Heap& heap) {
-  if (!has_non_finite_numbers(expr.type.id) || constant_sign(expr, heap)) return false;
-  return !is_number_cast(expr) || may_be_nan(expr.operands[0], heap);
 }
 
 bool is_bounded(const Expr& expr, const Rule& rule, const Heap& heap) {

@@ -6,6 +6,7 @@
 // left out, and the caller must see that they do no harm.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "datalog/ir/rule.h"
@@ -34,12 +35,14 @@ struct Monotonicity {
 Monotonicity monotonicity_of(const Expr& expr, VariableId variable, const Rule& rule,
                              const Heap& heap);
 
+// -1, 0 or 1, for a constant that is a finite number.
+std::optional<int> constant_sign(const Expr& expr, const Heap& heap);
+
 // Whether the expression is known to be zero or more wherever the rule's conditions hold.
 bool is_non_negative(const Expr& expr, const Rule& rule, const Heap& heap);
 
-// False if its type, or its value as a constant, rules those out.
+// False if its type, or its value as a constant, rules out both infinities.
 bool may_be_infinite(const Expr& expr, const Heap& heap);
-bool may_be_nan(const Expr& expr, const Heap& heap);
 
 // Whether the rule's conditions keep the expression at zero or more, and below Infinity.
 bool is_bounded(const Expr& expr, const Rule& rule, const Heap& heap);

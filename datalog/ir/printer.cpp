@@ -141,12 +141,15 @@ std::string facts_text(const std::string& name, const Relation& relation, const 
 std::string keeps_text(const Derived& derived, const Names& columns) {
   switch (derived.keeps) {
     case Keeps::bag:
-      return "bag";
+      return derived.summed.empty() ? "bag" : "bag, summing " + name_list(derived.summed, columns);
     case Keeps::set:
       return "set";
     case Keeps::best:
       return (derived.best.greatest ? "keeps greatest " : "keeps least ") +
-             columns[derived.best.column];
+             columns[derived.best.column] +
+             (derived.best.payload.empty()
+                  ? ""
+                  : ", carrying " + name_list(derived.best.payload, columns));
     case Keeps::classes:
       return "classes";
     case Keeps::choice:

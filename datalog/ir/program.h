@@ -13,6 +13,7 @@
 // the order can be seen.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <memory>
 #include <optional>
@@ -29,7 +30,7 @@ namespace kleene::engine::inline datalog {
 enum class Keeps : std::uint8_t {
   bag,     // All of them.
   set,     // The first of each that are equal, where NULL equals NULL.
-  best,    // Per value of the other columns, the row with the least or greatest `Best::column`.
+  best,    // Per value of its key, the row with the least or greatest `Best::column`.
   choice,  // Each row that agrees with no earlier one on any of `Derived::choice_keys`.
   // Two columns. A derived row (x, y) joins the classes of x and y, and the relation holds one row
   // (member, leader) per member. So "x is equivalent to y" is read as r(x, l), r(y, l).
@@ -45,6 +46,21 @@ struct Best {
   // Only during the rewrites: the values that must get a key of their own. See special_values.h.
   bool nulls_apart = false;
   bool non_finite_apart = false;
+  // Only during the rewrites: no reader can tell if a row goes for a better one that it reads
+  // alike.
+  bool only_best_is_read = false;
+
+  // Columns that are no part of the key: the row that brought the best value supplies them. Of rows
+  // with equal values, the first in the order of `ties` does, and then the first to come.
+  std::vector<ColumnId> payload;
+  std::vector<SortKey> ties;
+  // A boolean column. No reader needs a row that is worse than one in which it is true, nor any row
+  // that follows from such a row.
+  std::optional<ColumnId> goal;
+
+  bool is_key(ColumnId other) const {
+    return other != column && std::ranges::count(payload, other) == 0;
+  }
 };
 
 // Says that a bag's one reader needs only the first rows of each partition. The evaluator may leave
@@ -64,6 +80,9 @@ struct Derived {
   std::optional<std::size_t> size_limit;  // Its recursion stops once it has this many rows.
   std::vector<Rule> rules;
   std::optional<FirstRows> first_rows;
+  // Up to 20 bigints and numerics of a bag. Rows that agree in its other columns, and in the signs
+  // of these, may be replaced by one row with their sums.
+  std::vector<ColumnId> summed;
 };
 
 // A table, a materialized view or a file of facts, which the caller supplies by name. A bag.

@@ -56,7 +56,9 @@ std::optional<FilterTarget> find_filter_target(const Rewriting& rewriting, Relat
 
   std::vector<bool> open = preserved_columns(program, target.relation);
   const Derived& derived = *program[target.relation].as<Derived>();
-  if (derived.keeps == Keeps::best) open[derived.best.column] = false;
+  for (ColumnId c = 0; derived.keeps == Keeps::best && c < open.size(); ++c) {
+    open[c] = open[c] && derived.best.is_key(c);
+  }
   for (ColumnId c = 0; c < program[read].columns.size(); ++c) {
     const std::optional<ColumnId> column = input ? separable_column(program[read], c) : c;
     target.columns.push_back(column && open[*column] ? column : std::nullopt);

@@ -34,10 +34,40 @@ Program with_one_relation_per_table(Program program) {
   return program;
 }
 
+// Gives a linear recursion a last column that counts its rounds. Its other readers ignore it.
+void add_round_column(Program& program, RelationId id) {
+  program[id].columns.push_back({"round", TypeId::int8});
+  for (Relation& relation : program.relations) {
+    auto* derived = relation.as<Derived>();
+    for (std::size_t r = 0; derived != nullptr && r < derived->rules.size(); ++r) {
+      Rule& rule = derived->rules[r];
+      Expr round = constant_expr(0, TypeId::int8);
+      for (Atom& atom : rule.atoms) {
+        if (atom.relation != id) continue;
+        atom.arguments.push_back(wildcard);
+        if (rule.relation != id) continue;
+        const Expr last = rule.add_variable("round", TypeId::int8);
+        atom.arguments.back() = last.variable();
+        round = call_expr(builtin("+", {TypeId::int8, TypeId::int8}),
+                          {last, constant_expr(1, TypeId::int8)}, TypeId::int8);
+      }
+      if (rule.relation == id) rule.head.push_back(std::move(round));
+    }
+  }
+}
+
 }  // namespace
 
 Program made_maintainable(Program program) {
   program = with_one_relation_per_table(std::move(program));
+  for (RelationId id = 0; id < program.relations.size(); ++id) {
+    auto* derived = program[id].as<Derived>();
+    if (derived == nullptr) continue;
+    if (!derived->summed.empty()) add_round_column(program, id);
+    // A view needs every row. A goal follows from the key, and so can be part of it.
+    if (const auto goal = std::exchange(derived->best.goal, std::nullopt))
+      std::erase(derived->best.payload, *goal);
+  }
   for (Output& output : program.outputs) {
     const auto* sort = program[output.relation].as<Sort>();
     output.ordered = output.ordered && sort != nullptr;

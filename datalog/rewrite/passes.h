@@ -21,6 +21,10 @@ bool linearize(Rewriting& rewriting);
 bool store_subjoins(Rewriting& rewriting);
 bool visit_once(Rewriting& rewriting);
 bool drop_path_guards(Rewriting& rewriting);
+bool carry_payloads(Rewriting& rewriting);
+bool search_subsumptions(Rewriting& rewriting);
+bool stop_at_destinations(Rewriting& rewriting);
+bool merge_summed_rows(Rewriting& rewriting);
 bool move_min_max(Rewriting& rewriting);
 bool pass_demand(Rewriting& rewriting);
 

@@ -28,20 +28,24 @@ constexpr std::array<Pass, 3> tidying_passes = {{
     {"prune", prune_columns},
 }};
 
-constexpr std::array<Pass, 9> main_passes = {{
+constexpr std::array<Pass, 12> main_passes = {{
     {"hoist", hoist_generators},
     {"linearize", linearize, true},
     {"filters", push_filters},
     {"visit_once", visit_once, true},
     {"visit_once", visit_once, true},  // A set may now read itself, and so lose columns.
     {"path_guards", drop_path_guards, true},
+    {"payloads", search_subsumptions, true},
+    {"payloads", carry_payloads, true},
     {"min_max", move_min_max, true},
     {"disjunctions", split_disjunctions},
     {"demand", pass_demand, true},
+    {"destination", stop_at_destinations, true},
 }};
 
 // Tidying would undo these.
-constexpr std::array<Pass, 4> final_passes = {{
+constexpr std::array<Pass, 5> final_passes = {{
+    {"sums", merge_summed_rows, true},
     {"detach", detach_independent_parts},
     {"subjoins", store_subjoins, true},
     {"hoist", hoist_keys},

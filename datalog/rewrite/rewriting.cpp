@@ -69,6 +69,15 @@ void Rewriting::refresh() {
   }
 }
 
+std::optional<Read> Rewriting::only_step(RelationId relation) const {
+  if (!is_lone_fixpoint(relation)) return std::nullopt;
+  const auto is_own = [&](const Read& read) {
+    return read.by == Read::By::atom && read.reader == relation;
+  };
+  if (std::ranges::count_if(reads(relation), is_own) != 1) return std::nullopt;
+  return *std::ranges::find_if(reads(relation), is_own);
+}
+
 void Rewriting::drop_unread() {
   const std::vector<bool> needed = needed_relations(program);
   std::vector<RelationId> ids(needed.size());
@@ -124,6 +133,55 @@ bool Rewriting::is_fixpoint(RelationId relation) const {
 bool Rewriting::is_lone_fixpoint(RelationId relation) const {
   return strata().strata[strata().stratum_of[relation]].relations.size() == 1 &&
          is_fixpoint(relation);
+}
+
+std::vector<bool> resting_on(const Rewriting& rewriting, RelationId recursion) {
+  const Strata& strata = rewriting.strata();
+  std::vector<bool> rests(rewriting.program.relations.size());
+  for (const Stratum& stratum : strata.strata) {
+    bool any = false;
+    for (const RelationId id : stratum.relations) {
+      any = any || id == recursion || !strata.local_to[id].empty();
+      for_each_read(rewriting.program[id], [&](RelationId read) { any = any || rests[read]; });
+    }
+    for (const RelationId id : stratum.relations) rests[id] = any;
+  }
+  return rests;
+}
+
+void add_column(Rewriting& rewriting, RelationId relation, Field column,
+                FunctionRef<Expr(Rule&)> value_in) {
+  Program& program = rewriting.program;
+  for (RelationId id = 0; id < program.relations.size(); ++id) {
+    const auto* derived = program[id].as<Derived>();
+    for (std::size_t r = 0; derived != nullptr && r < derived->rules.size(); ++r) {
+      for (Atom& atom : rewriting.rules(id)[r].atoms) {
+        if (atom.relation == relation) atom.arguments.push_back(wildcard);
+      }
+    }
+  }
+  program[relation].columns.push_back(std::move(column));
+  for (Rule& rule : rewriting.rules(relation)) {
+    Expr value = value_in(rule);
+    rule.head.push_back(std::move(value));
+  }
+}
+
+void read_through_copies(Rewriting& rewriting, RelationId relation) {
+  for (const Read& read : rewriting.outside_reads(relation)) {
+    if (read.by != Read::By::operator_) continue;
+    const RelationId copy = add_copy(rewriting.program, relation);
+    visit_operator(rewriting.program[read.reader], [&](auto& reader) { reader.input = copy; });
+  }
+}
+
+Expr head_variable(Rule& rule, ColumnId column, const std::string& name) {
+  if (!rule.head[column].operands.empty()) {
+    const Expr variable = rule.add_variable(name, rule.head[column].type);
+    rule.conditions.push_back(
+        binary_expr(ExprKind::same, variable, std::exchange(rule.head[column], variable)));
+  }
+  return rule.head[column];
 }
 
 RelationId add_copy(Program& program, RelationId of) {

@@ -44,6 +44,8 @@ class Rewriting {
   bool is_fixpoint(RelationId relation) const;
   // Whether it is such a cycle by itself.
   bool is_lone_fixpoint(RelationId relation) const;
+  // The atom through which such a relation reads itself, if there is just one.
+  std::optional<Read> only_step(RelationId relation) const;
 
   std::vector<Rule>& rules(RelationId relation) { return program[relation].as<Derived>()->rules; }
   Rule& rule(const Read& read) { return rules(read.reader)[read.rule]; }
@@ -62,6 +64,20 @@ class Rewriting {
   std::optional<Strata> strata_;
   std::vector<std::vector<Read>> reads_;
 };
+
+// Per relation: whether it is the recursion, reads it however indirectly, or lasts only a round.
+std::vector<bool> resting_on(const Rewriting& rewriting, RelationId recursion);
+
+// Puts a copy between the relation and each operator that reads it.
+void read_through_copies(Rewriting& rewriting, RelationId relation);
+
+// Adds a last column to a relation that only atoms read. They ignore it.
+void add_column(Rewriting& rewriting, RelationId relation, Field column,
+                FunctionRef<Expr(Rule&)> value_in);
+
+// The value in a column of the head, as a leaf that other columns can use without computing it
+// again.
+Expr head_variable(Rule& rule, ColumnId column, const std::string& name);
 
 // Adds a bag with the same rows.
 RelationId add_copy(Program& program, RelationId of);

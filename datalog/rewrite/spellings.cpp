@@ -140,7 +140,7 @@ void Spellings::keep_apart(RelationId relation) const {
       multiplies_numerics(derived) ? Difference::last_digits : Difference::none;
   for (ColumnId c = 0; c < matters_[relation].size(); ++c) {
     if (matters_[relation][c] <= ignored ||
-        (derived.keeps == Keeps::best && derived.best.column == c)) {
+        (derived.keeps == Keeps::best && !derived.best.is_key(c))) {
       continue;
     }
     program[relation].columns[c].type.exact = true;

@@ -236,7 +236,32 @@ void Pipeline::run(const TallyStep& tally, std::size_t step, Frame frame, std::s
   advance(step + 1, frame, count, pass);
 }
 
+// Most candidates for a best value lose, so what they would carry is computed only for the rest.
+void Pipeline::emit_screened(Frame frame, std::size_t count, Pass& pass) {
+  const Sink& sink = pass.outlet.sink;
+  const auto is_late = [&](ColumnId c) { return std::ranges::count(sink.late_columns, c) > 0; };
+  const auto** columns = pass.scratch.take<const Word*>(plan_.head.size());
+  for (ColumnId c = 0; c < plan_.head.size(); ++c) {
+    if (!is_late(c))
+      columns[c] = evaluate(plan_.head[c], {frame, count}, runtime_.context, pass.scratch);
+  }
+  auto* places = pass.scratch.take<std::uint32_t>(count);
+  const std::span chosen(places, sink.screen({columns, count}, places, pass.outlet.worker));
+  lanes_[pass.outlet.worker].derived += count;
+  if (chosen.empty()) return;
+  for (ColumnId c = 0; c < plan_.head.size(); ++c) {
+    if (is_late(c)) {
+      columns[c] = evaluate_chosen(plan_.head[c], frame, chosen, runtime_.context, pass.scratch);
+    } else {
+      Word* words = pass.scratch.take(chosen.size());
+      pick(std::exchange(columns[c], words), chosen, words);
+    }
+  }
+  pass.outlet.put({columns, chosen.size()});
+}
+
 void Pipeline::emit(Frame frame, std::size_t count, Pass& pass) {
+  if (!pass.outlet.sink.late_columns.empty()) return emit_screened(frame, count, pass);
   const auto** columns = pass.scratch.take<const Word*>(plan_.head.size());
   for (std::size_t c = 0; c < plan_.head.size(); ++c) {
     const Expr& expr = plan_.head[c];

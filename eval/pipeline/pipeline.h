@@ -87,6 +87,7 @@ class Pipeline {
   void run(const GenerateStep& generate, std::size_t step, Frame frame, std::size_t count,
            Pass& pass);
   void run(const TallyStep& tally, std::size_t step, Frame frame, std::size_t count, Pass& pass);
+  void emit_screened(Frame frame, std::size_t count, Pass& pass);
   void emit(Frame frame, std::size_t count, Pass& pass);
 
   RulePlan plan_;

@@ -4,6 +4,7 @@
 #include <cassert>
 
 #include "eval/pipeline/driver_search.h"
+#include "eval/plan/column_bounds.h"
 #include "eval/runtime/stopwatch.h"
 
 namespace kleene::engine::inline eval {
@@ -77,6 +78,7 @@ void RuleRunner::run(Sink& sink, std::optional<std::size_t> driver) {
   for (std::size_t a = 0; a < sources.size(); ++a) {
     if (sources[a].size() == 0 && rule().atoms[a].is_positive()) return;
   }
+  if (!delta_ && !is_volatile_ && bounds_rule_out(body_, sources)) return;
   const Stopwatch stopwatch(profile_ != nullptr ? &profile_->seconds : nullptr);
   Pipeline& pipeline = prepare(sink, driver);
   if (!pipeline.plan().scan) {

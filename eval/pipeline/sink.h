@@ -39,6 +39,13 @@ class Sink {
 
   virtual bool satisfied() const { return false; }
 
+  // For a sink with `late_columns`: lists and counts the rows that it might keep, whatever they
+  // have in those. It reads no such column.
+  virtual std::size_t screen(Batch /*rows*/, std::uint32_t* /*chosen*/,
+                             std::size_t /*worker*/) const {
+    return 0;
+  }
+
   // A recursion calls this before it sends any row, with those that it has so far. If they are all,
   // the sink may deal with them at once, and then returns true.
   virtual bool preview(const Rows& /*rows*/, bool /*are_all*/) { return false; }
@@ -53,6 +60,7 @@ class Sink {
   }
 
   const Traits traits;
+  std::span<const ColumnId> late_columns;  // Worth computing only for the rows that pass `screen`.
 };
 
 // One task's way into a sink.

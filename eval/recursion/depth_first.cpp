@@ -28,7 +28,8 @@ class alignas(64) RowStack final : public Sink {
 
 }  // namespace
 
-void run_depth_first(const LinearRecursion& recursion, Sink& reader, RoundCollector& collector) {
+bool run_depth_first(const LinearRecursion& recursion, Sink& reader, RoundCollector& collector,
+                     std::size_t most_rows) {
   assert(reader.traits.concurrent && !reader.traits.limited);
   Runtime& runtime = recursion.runtime;
   const std::vector<Pipeline*> pipelines =
@@ -42,8 +43,10 @@ void run_depth_first(const LinearRecursion& recursion, Sink& reader, RoundCollec
   const std::size_t budget = 512 * runtime.options.parallel_rows;
   std::shared_ptr<Table> frontier = recursion.store.table();
   std::atomic<std::size_t> total = recursion.store.rows_so_far();
+  most_rows = std::max(most_rows, total + recursion.store.delta().size() + 1);
   double descendants = 64;
-  for (Rows rows(*frontier, recursion.store.delta()); rows.size() > 0; rows = *frontier) {
+  for (Rows rows(*frontier, recursion.store.delta()); rows.size() > 0 && total < most_rows;
+       rows = *frontier) {
     const auto handed_back = std::make_shared<Table>(runtime.heap(), types);
     std::mutex mutex;
     spread(runtime, reader, rows.size(), descendants,
@@ -52,7 +55,8 @@ void run_depth_first(const LinearRecursion& recursion, Sink& reader, RoundCollec
              Scratch& scratch = runtime.scratch(outlet.worker);
              send_rows(rows.part(begin, end), {stack, outlet.worker}, runtime);
              std::size_t done = 0;
-             while (!stack.rows.empty() && done < budget && !collector.is_due()) {
+             while (!stack.rows.empty() && done < budget && total + done < most_rows &&
+                    !collector.is_due()) {
                runtime.context.check_interrupt();
                const Scratch::Scope scope(scratch);
                const Batch batch = stack.pop(runtime.options.batch_rows, scratch);
@@ -75,6 +79,39 @@ void run_depth_first(const LinearRecursion& recursion, Sink& reader, RoundCollec
   if (recursion.profile != nullptr) {
     recursion.profile->method = "depth first after the rounds shown";
   }
+  if (frontier->end() == 0) return true;
+  recursion.store.clear();
+  send_rows(*frontier, recursion.store, runtime);
+  recursion.store.advance();
+  return false;
+}
+
+void run_newest_first(const LinearRecursion& recursion, Sink& reader) {
+  Runtime& runtime = recursion.runtime;
+  Store& store = recursion.store;
+  Table& table = *store.table();
+  const std::vector<Pipeline*> pipelines = recursion.prepare_pipelines(table);
+  std::vector<double> unit_rows(pipelines.size(), 1);
+  const std::size_t most_joined = 128 * runtime.options.parallel_rows;
+  while (table.end() > 0) {
+    const RowRange newest{
+        static_cast<RowId>(table.end() - std::min<std::size_t>(table.end(), most_joined)),
+        table.end()};
+    const Rows joined(table, newest);
+    for (std::size_t p = 0; p < pipelines.size(); ++p) {
+      spread(runtime, store, joined.size(), unit_rows[p],
+             [&](std::size_t begin, std::size_t end, const Outlet& outlet) {
+               return pipelines[p]->scan(joined.part(begin, end), outlet);
+             });
+    }
+    const RowRange found{newest.end, table.end()};
+    send_rows(Rows(table, found), reader, runtime);
+    store.drop_rows(newest);
+    runtime.report({recursion.relation.name, 0, store.rows_so_far(), found.size()});
+  }
+  for (RuleRunner* rule : recursion.runners) rule->count_rows();
+  if (recursion.profile != nullptr)
+    recursion.profile->method = "newest rows first after the rounds shown";
 }
 
 }  // namespace kleene::engine::inline eval

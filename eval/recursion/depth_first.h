@@ -9,6 +9,15 @@
 namespace kleene::engine::inline eval {
 
 // Sends the store's delta and all that follows from it to `reader`, which must be concurrent.
-void run_depth_first(const LinearRecursion& recursion, Sink& reader, RoundCollector& collector);
+//
+// If it gives up, because it has sent `most_rows`, it returns false and leaves the rest as the
+// delta.
+bool run_depth_first(const LinearRecursion& recursion, Sink& reader, RoundCollector& collector,
+                     std::size_t most_rows);
+
+// The same for a set, which all threads share. Its table is the stack: each step joins the newest
+// rows, and replaces them with those that they lead to. The store must hold just the delta, which
+// `reader` has had.
+void run_newest_first(const LinearRecursion& recursion, Sink& reader);
 
 }  // namespace kleene::engine::inline eval

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cassert>
+#include <limits>
 
 #include "eval/recursion/depth_first.h"
 #include "eval/recursion/fixpoint.h"
@@ -32,6 +33,7 @@ void Fixpoint::run(RelationId wanted, Sink* reader) {
   const Override teeing(tee_, tee ? &*tee : nullptr);
   Run run{.reader = reader,
           .progress = {.threads = runtime_.workers.size(),
+                       .has_reader = reader != nullptr,
                        .reader_is_limited = tee.has_value(),
                        .reader_is_concurrent = reader != nullptr && reader->traits.concurrent,
                        .reader_drops_partitions = reader != nullptr && partitions.limit != nullptr,
@@ -57,13 +59,20 @@ void Fixpoint::follow_strategy(Run& run) {
   while (step()) {
     RecursionStrategy strategy = choose(run);
     if (tee_ != nullptr && tee_->satisfied()) break;
+    if (strategy.method == Method::newest_first) {
+      send_new_rows(run, false);
+      return run_newest_first(linear_recursion(run), *run.reader);
+    }
     if (strategy.method == Method::depth_first) {
       const LinearRecursion recursion = linear_recursion(run);
       send_rows(Rows(*wanted_->table(), {run.sent, wanted_->delta().begin}), *run.reader, runtime_);
-      return run_depth_first(recursion, *run.reader, collector);
+      if (run_depth_first(recursion, *run.reader, collector, most_unmerged_rows())) return;
+      run.sent = 0;
+      run.progress.rows_merge = true;
+      continue;
     }
     if (strategy.method == Method::slices) {
-      if (run_slices(linear_recursion(run), run.reader)) return;
+      if (run_slices(linear_recursion(run), run.reader, collector)) return;
       run.progress.has_too_few_slices = true;
       strategy = choose(run);
     }
@@ -88,6 +97,7 @@ RecursionStrategy Fixpoint::choose(Run& run) {
   RecursionProgress& progress = run.progress;
   progress.rounds = round_;
   progress.new_rows = wanted_->delta().size();
+  progress.rows_merge = progress.rows_merge || wanted_->merged_rows() > 0;
   progress.rows = 0;
   for (const Store* store : stores_) progress.rows += store->rows_so_far();
   RecursionStrategy strategy = choose_strategy(shape_, progress, runtime_.options);
@@ -119,6 +129,18 @@ void Fixpoint::begin_renumbering(Run& run) {
   if (run.reader == nullptr) return;
   run.restoring = renumbering_->restoring(*wanted_, *run.reader);
   run.reader = run.restoring.get();
+}
+
+// Past a few times its inputs' rows, a recursion that could merge rows is no tree.
+std::size_t Fixpoint::most_unmerged_rows() const {
+  if (relations_.program[members_[0]].as<Derived>()->summed.empty()) {
+    return std::numeric_limits<std::size_t>::max();
+  }
+  std::size_t inputs = 0;
+  for (const Job& job : on_delta_) {
+    for (const Rows& rows : job.runner->sources) inputs += rows.size();
+  }
+  return 32 * inputs;
 }
 
 LinearRecursion Fixpoint::linear_recursion(Run& run) {

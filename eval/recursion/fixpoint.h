@@ -62,6 +62,7 @@ class Fixpoint {
   RecursionStrategy choose(Run& run);
   void examine_renumbering(Run& run);
   void begin_renumbering(Run& run);
+  std::size_t most_unmerged_rows() const;
   LinearRecursion linear_recursion(Run& run);
   bool open_reader(Run& run, bool has_all_rows);
   void send_new_rows(Run& run, bool has_all_rows);

@@ -18,6 +18,7 @@ class RoundCollector {
   // It is never due unless `may_collect`.
   RoundCollector(RelationSource& relations, bool may_collect);
 
+  bool may_collect() const { return may_collect_; }
   // Any thread may ask.
   bool is_due() const { return may_collect_ && heap_.bytes_used() >= due_at_; }
 

@@ -19,7 +19,7 @@ namespace {
 bool is_preserved(const LinearRecursion& recursion, ColumnId column) {
   const Derived& derived = *recursion.relation.as<Derived>();
   if (derived.keeps == Keeps::choice || derived.keeps == Keeps::classes) return false;
-  if (derived.keeps == Keeps::best && column == derived.best.column) return false;
+  if (derived.keeps == Keeps::best && !derived.best.is_key(column)) return false;
   if (!equal_by_word(recursion.relation.columns[column].type)) return false;
   return std::ranges::all_of(recursion.runners, [&](const RuleRunner* runner) {
     return preserves(runner->rule(), column);
@@ -110,7 +110,7 @@ class SliceRunner {
 
 }  // namespace
 
-bool run_slices(const LinearRecursion& recursion, Sink* reader) {
+bool run_slices(const LinearRecursion& recursion, Sink* reader, RoundCollector& collector) {
   assert(reader == nullptr || !reader->traits.limited);
   Runtime& runtime = recursion.runtime;
   for (ColumnId column = 0; column < recursion.relation.columns.size(); ++column) {
@@ -123,10 +123,18 @@ bool run_slices(const LinearRecursion& recursion, Sink* reader) {
     TableSink stored(*recursion.store.table(), runtime.workers);
     SliceRunner runner(recursion, seeds);
     double slice_rows = 1024;
-    spread(runtime, reader != nullptr ? *reader : stored, seeds.slices(), slice_rows,
-           [&](std::size_t begin, std::size_t end, const Outlet& outlet) {
-             return runner.run(begin, end, outlet);
-           });
+    // Values can be freed only between portions, which grow for as long as none is due to be.
+    const bool collects = reader != nullptr && collector.may_collect();
+    std::size_t portion = collects ? 8 * runtime.workers.size() : seeds.slices();
+    for (std::size_t first = 0; first < seeds.slices();) {
+      const std::size_t count = std::min(portion, seeds.slices() - first);
+      spread(runtime, reader != nullptr ? *reader : stored, count, slice_rows,
+             [&](std::size_t begin, std::size_t end, const Outlet& outlet) {
+               return runner.run(first + begin, first + end, outlet);
+             });
+      first += count;
+      collects&& collector.is_due() ? collector.collect(*seeds.table, reader) : void(portion *= 2);
+    }
     for (RuleRunner* rule : recursion.runners) rule->count_rows();
     if (recursion.profile != nullptr) {
       recursion.profile->method = fmt::format("{} slices on column {}", seeds.slices(),

@@ -12,11 +12,12 @@
 #pragma once
 
 #include "eval/recursion/linear_recursion.h"
+#include "eval/recursion/round_collector.h"
 
 namespace kleene::engine::inline eval {
 
 // The store must hold just the seeds. All rows go to `reader` if there is one, or else to the
 // store. Returns false, having done nothing, if there are too few slices.
-bool run_slices(const LinearRecursion& recursion, Sink* reader);
+bool run_slices(const LinearRecursion& recursion, Sink* reader, RoundCollector& collector);
 
 }  // namespace kleene::engine::inline eval

@@ -43,9 +43,18 @@ RecursionStrategy choose_strategy(const RecursionShape& shape, const RecursionPr
   if (shape.has_size_limit) return choose(rounds, "it stops at a size limit");
   if (shape.order_is_seen) return choose(rounds, "the order of its rows can be seen");
 
+  const bool may_leave_rounds =
+      progress.has_reader && !progress.reader_drops_partitions && options.max_rounds == 0;
+  if (shape.keeps_sets && shape.only_grows && may_leave_rounds && progress.rounds > 1 &&
+      progress.new_rows >= 512 * options.parallel_rows &&
+      when_to_renumber(shape, progress, options) == Renumber::no) {
+    return choose(newest_first, "its rounds are too large to store, and their order is not seen");
+  }
+  if (shape.keeps_bags && progress.rows_merge && progress.rounds > 1) {
+    return choose(rounds, "the rows of a round merge");
+  }
   if (shape.keeps_bags && progress.new_rows >= options.parallel_rows &&
-      progress.reader_is_concurrent && !progress.reader_drops_partitions &&
-      options.max_rounds == 0) {
+      progress.reader_is_concurrent && may_leave_rounds) {
     return choose(depth_first, "it keeps duplicates, and its reader takes rows in any order");
   }
   // A keyed relation holds most of its seeds back, so they cannot be counted yet.
@@ -63,8 +72,8 @@ std::size_t least_slices(std::size_t threads, const EvalOptions& options) {
 }
 
 std::string describe(const RecursionStrategy& strategy) {
-  constexpr std::array<std::string_view, 4> names = {"by rounds", "by rounds, under a limit",
-                                                     "in slices", "depth first"};
+  constexpr std::array<std::string_view, 5> names = {
+      "by rounds", "by rounds, under a limit", "in slices", "depth first", "newest rows first"};
   return fmt::format("runs {}, because {}", names[static_cast<std::size_t>(strategy.method)],
                      strategy.reason);
 }

@@ -30,22 +30,25 @@ struct RecursionProgress {
   std::size_t rows = 0;
   std::size_t new_rows = 0;
   std::size_t threads = 1;
+  bool has_reader = false;  // If not, the rows must stay in the store.
   bool reader_is_limited = false;
   bool reader_is_concurrent = false;
   bool reader_drops_partitions = false;  // It must see each round, to say what it no longer needs.
 
   // What the fixpoint found when it was told to try something.
   bool has_too_few_slices = false;
+  bool rows_merge = false;  // It has met rows that differ only in their sums, or far too many rows.
   bool may_renumber = true;                     // False once it has, or has found no gain in it.
   std::optional<std::size_t> rows_to_renumber;  // Those of its inputs, once it has examined them.
 };
 
 struct RecursionStrategy {
   enum class Method : std::uint8_t {
-    rounds,       // One more semi-naive round, on all threads.
-    under_limit,  // The same on one thread, which passes each row on at once.
-    slices,       // To the end: see slices.h.
-    depth_first,  // To the end: see depth_first.h.
+    rounds,        // One more semi-naive round, on all threads.
+    under_limit,   // The same on one thread, which passes each row on at once.
+    slices,        // To the end: see slices.h.
+    depth_first,   // To the end: see depth_first.h.
+    newest_first,  // To the end: the same for a set.
   };
   // See renumbering.h. It comes before the method.
   enum class Renumber : std::uint8_t { no, not_yet, examine, now };

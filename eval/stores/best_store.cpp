@@ -14,42 +14,66 @@ constexpr std::size_t least_round_size = 64;
 BestStore::BestStore(const Relation& relation, Runtime& runtime, bool best_first)
     : Store(relation, runtime,
             {.staged_width = relation.columns.size(), .ignores_duplicates = true}),
+      best_(relation.as<Derived>()->best),
       value_column_(relation.as<Derived>()->best.column),
       key_columns_(all_columns(relation.columns.size())),
       order_(runtime.heap(), relation.columns[value_column_].type, relation.as<Derived>()->best),
       may_reorder_(best_first),
-      keys_(runtime.memory(), relation.columns.size() - 1),
+      keys_(runtime.memory(), relation.columns.size() - 1 - best_.payload.size()),
       values_(runtime.memory()),
       rows_(runtime.memory()),
+      is_waiting_(runtime.memory()),
       entering_(runtime.memory(), relation.columns.size()),
       best_first_(best_first),
       round_size_(least_round_size) {
-  std::erase(key_columns_, value_column_);
+  std::erase_if(key_columns_, [&](ColumnId column) { return !best_.is_key(column); });
   const auto by_word = [&](ColumnId column) {
     return equal_by_word(relation.columns[column].type);
   };
-  if (!std::ranges::all_of(key_columns_, by_word)) {
-    spellings_.emplace(runtime.memory(), relation.columns.size());
+  if (!best_.payload.empty() || !std::ranges::all_of(key_columns_, by_word)) {
+    witnesses_.emplace(runtime.memory(), relation.columns.size());
   }
+  late_columns = best_.payload;
 }
 
-void BestStore::stage(Batch rows, RowBuffer& staged, std::size_t worker) {
+std::size_t BestStore::screen(Batch rows, std::uint32_t* chosen, std::size_t worker) const {
   Scratch& scratch = runtime_.scratch(worker);
   const Scratch::Scope scope(scratch);
-  auto* keys = scratch.take<std::uint32_t>(rows.size);
+  std::uint32_t* keys = chosen;
   keys_.find(keys_of(rows, key_columns_, table_->types(), runtime_.heap(), scratch), keys);
   Word* known = scratch.take(rows.size);
   for (std::size_t i = 0; i < rows.size; ++i) {
     known[i] = keys[i] == KeyMap::absent ? 0 : values_[keys[i]];
   }
   const Word* values = rows.columns[value_column_];
+  const bool may_tie = !best_.ties.empty();
   std::size_t count = 0;
   for (std::uint32_t i = 0; i < rows.size; ++i) {
-    const bool improves = keys[i] == KeyMap::absent || order_.better(values[i], known[i]);
-    keys[count] = i;
+    const bool improves =
+        keys[i] == KeyMap::absent ||
+        (may_tie ? !order_.better(known[i], values[i]) : order_.better(values[i], known[i]));
+    chosen[count] = i;
     count += improves ? 1 : 0;
   }
-  staged.append(rows, {keys, count});
+  if (!goal_value_) return count;
+  return std::remove_if(chosen, chosen + count,
+                        [&](std::uint32_t i) { return is_past_goal(values[i]); }) -
+         chosen;
+}
+
+void BestStore::stage(Batch rows, RowBuffer& staged, std::size_t worker) {
+  Scratch& scratch = runtime_.scratch(worker);
+  const Scratch::Scope scope(scratch);
+  auto* chosen = scratch.take<std::uint32_t>(rows.size);
+  staged.append(rows, {chosen, screen(rows, chosen, worker)});
+}
+
+bool BestStore::wins_tie(Batch rows, std::size_t row, std::uint32_t key) const {
+  return !order_.better(values_[key], rows.columns[value_column_][row]) &&
+         ValueOrder::wins_tie(
+             runtime_.heap(), table_->types(), best_.ties,
+             [&](ColumnId c) { return rows.columns[c][row]; },
+             [&](ColumnId c) { return witnesses_->at(key, c); });
 }
 
 void BestStore::take(Batch rows, std::size_t worker) {
@@ -62,19 +86,27 @@ void BestStore::take(Batch rows, std::size_t worker) {
   rows_.resize(keys_.size(), no_row);
   for (std::size_t i = 0; i < rows.size; ++i) __builtin_prefetch(values_.data() + keys[i]);
   const Word* values = rows.columns[value_column_];
+  const bool may_tie = !best_.ties.empty();
+  if (may_tie) is_waiting_.resize(keys_.size(), false);
+  if (witnesses_) witnesses_->resize(keys_.size());
   for (std::uint32_t i = 0; i < rows.size; ++i) {
-    if (keys[i] == values_.size()) {
+    const std::uint32_t key = keys[i];
+    bool is_listed = false;  // Among the waiting improvements.
+    if (key == values_.size()) {
       values_.push_back(values[i]);
-      if (spellings_) spellings_->append(rows, {&i, 1});
-    } else if (order_.better(values[i], values_[keys[i]])) {
-      values_[keys[i]] = values[i];
-      for (ColumnId c = 0; spellings_ && c < spellings_->width(); ++c) {
-        spellings_->column(c)[keys[i]] = rows.columns[c][i];
-      }
+    } else if (order_.better(values[i], values_[key])) {
+      values_[key] = values[i];
+    } else if (may_tie && wins_tie(rows, i, key)) {
+      is_listed = is_waiting_[key];
     } else {
       continue;
     }
-    wait({values[i], keys[i]});
+    for (ColumnId c = 0; witnesses_ && c < witnesses_->width(); ++c)
+      witnesses_->column(c)[key] = rows.columns[c][i];
+    if (best_.goal && rows.columns[*best_.goal][i] == 1 && !is_past_goal(values[i]))
+      goal_value_ = values[i];
+    if (may_tie) is_waiting_[key] = true;
+    if (!is_listed) wait({values_[key], key});
   }
 }
 
@@ -107,7 +139,9 @@ void BestStore::release_all() {
 void BestStore::release_top_pile(bool in_part) {
   assert(!piles_.empty());
   Buffer<Improvement>& top = piles_.back().improvements;
-  const auto is_stale = [&](Improvement waiting) { return values_[waiting.key] != waiting.value; };
+  const auto is_stale = [&](Improvement waiting) {
+    return values_[waiting.key] != waiting.value || is_past_goal(waiting.value);
+  };
   top.resize(std::remove_if(top.begin(), top.end(), is_stale) - top.begin());
   while (in_part && piles_.back().improvements.size() > round_size_) {
     if (!split_top_pile()) break;
@@ -156,16 +190,16 @@ void BestStore::enter(std::span<const Improvement> improvements) {
     const auto part =
         improvements.subspan(first, std::min(batch_capacity, improvements.size() - first));
     entering_.resize(part.size());
-    for (std::size_t k = 0; k < key_columns_.size(); ++k) {
-      Word* words = entering_.column(key_columns_[k]);
-      for (const auto& [value, key] : part) {
-        *words++ = spellings_ ? spellings_->at(key, key_columns_[k]) : keys_.at(key, k);
-      }
+    for (ColumnId c = 0; c < (witnesses_ ? entering_.width() : key_columns_.size()); ++c) {
+      Word* words = entering_.column(witnesses_ ? c : key_columns_[c]);
+      for (const auto& [value, key] : part)
+        *words++ = witnesses_ ? witnesses_->at(key, c) : keys_.at(key, c);
     }
     for (const auto& [value, key] : part) __builtin_prefetch(&rows_[key]);
     for (std::size_t i = 0; i < part.size(); ++i) {
       const auto [value, key] = part[i];
-      entering_.column(value_column_)[i] = value;
+      if (!witnesses_) entering_.column(value_column_)[i] = value;
+      if (!is_waiting_.empty()) is_waiting_[key] = false;
       if (!round_best_ || order_.better(value, *round_best_)) round_best_ = value;
       const RowId old = std::exchange(rows_[key], table_->end() + i);
       if (old == no_row) continue;
@@ -195,9 +229,11 @@ void BestStore::find_rows() {
 
 void BestStore::forget_rows() {
   keys_.clear();
-  if (spellings_) spellings_->release();
+  if (witnesses_) witnesses_->release();
   values_.recycle();
   rows_.recycle();
+  is_waiting_.recycle();
+  goal_value_.reset();
   piles_.clear();
   best_first_ = may_reorder_;
   round_best_.reset();

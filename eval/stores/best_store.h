@@ -22,6 +22,7 @@ class BestStore final : public Store {
 
   void take(Batch rows, std::size_t worker) override;
   void stage(Batch rows, RowBuffer& staged, std::size_t worker) override;
+  std::size_t screen(Batch rows, std::uint32_t* chosen, std::size_t worker) const override;
 
  private:
   static constexpr RowId no_row = ~RowId{0};
@@ -40,22 +41,28 @@ class BestStore final : public Store {
   void release() override;
   void release_all() override;
   void forget_rows() override;
+  bool is_past_goal(Word value) const { return goal_value_ && order_.better(*goal_value_, value); }
+  bool wins_tie(Batch rows, std::size_t row, std::uint32_t key) const;
   void wait(Improvement improvement);
   void release_top_pile(bool in_part);
   bool split_top_pile();
   void enter(std::span<const Improvement> improvements);
   void find_rows();
 
+  Best best_;
   ColumnId value_column_;
   std::vector<ColumnId> key_columns_;
   ValueOrder order_;
   bool may_reorder_;
 
   KeyMap keys_;
-  // By key, the row that brought its value, if equal keys can differ in their words.
-  std::optional<RowBuffer> spellings_;
-  Buffer<Word> values_;  // By key.
-  Buffer<RowId> rows_;   // By key, its row in the table.
+  // By key, the row that brought its value, if it has a payload or equal keys can differ in their
+  // words.
+  std::optional<RowBuffer> witnesses_;
+  Buffer<Word> values_;      // By key.
+  Buffer<RowId> rows_;       // By key, its row in the table.
+  Buffer<bool> is_waiting_;  // By key, if ties are ordered.
+  std::optional<Word> goal_value_;
 
   std::vector<Pile> piles_;
   RowBuffer entering_;

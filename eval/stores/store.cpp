@@ -7,6 +7,7 @@
 #include "eval/stores/class_store.h"
 #include "eval/stores/first_rows_store.h"
 #include "eval/stores/set_store.h"
+#include "eval/stores/summing_store.h"
 #include "values/compare.h"
 
 namespace kleene::engine::inline eval {
@@ -35,8 +36,14 @@ Store::Store(const Relation& relation, Runtime& runtime, Traits kind)
 void Store::drop_stable_rows() {
   assert(delta_.begin <= delta_.end && delta_.end <= table_->end());
   dropped_ += delta_.begin;
-  table_->drop_before(delta_.begin);
+  table_->drop({0, delta_.begin});
   delta_ = {0, delta_.end - delta_.begin};
+}
+
+void Store::drop_rows(RowRange rows) {
+  dropped_ += rows.size();
+  table_->drop(rows);
+  delta_ = {0, table_->end()};
 }
 
 void Store::finish() {
@@ -68,6 +75,8 @@ std::unique_ptr<Store> make_store(const Relation& relation, Runtime& runtime, bo
   if (derived != nullptr && derived->first_rows) {
     return std::make_unique<FirstRowsStore>(relation, runtime);
   }
+  if (derived != nullptr && !derived->summed.empty())
+    return std::make_unique<SummingStore>(relation, runtime);
   switch (derived != nullptr ? derived->keeps : Keeps::bag) {
     case Keeps::set:
       return std::make_unique<SetStore>(relation, runtime);

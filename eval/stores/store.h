@@ -38,6 +38,12 @@ class Store : public Sink {
   // Drops the stable rows from the table, for a caller that has no more use for them.
   void drop_stable_rows();
 
+  // Drops those rows, and makes all the others the delta.
+  void drop_rows(RowRange rows);
+
+  // How many rows have been merged into others.
+  virtual std::size_t merged_rows() const { return 0; }
+
   // Frees what only deriving needs, and closes the table's gaps.
   void finish();
   // Starts afresh, with a new table if someone else holds this one.

@@ -21,6 +21,18 @@ class ValueOrder {
     return is_integer_ ? value < other : compare_values(*heap_, type_, value, other) < 0;
   }
 
+  // For two rows whose values are equal.
+  template <typename Left, typename Right>
+  static bool wins_tie(const Heap& heap, std::span<const Type> types, std::span<const SortKey> ties,
+                       const Left& left, const Right& right) {
+    for (const SortKey& key : ties) {
+      const int order =
+          compare_in_order(heap, types[key.column], key, left(key.column), right(key.column));
+      if (order != 0) return order < 0;
+    }
+    return false;
+  }
+
  private:
   const Heap* heap_;
   Type type_;

@@ -4,6 +4,7 @@
 #include "eval/views/ranked_maintainer.h"
 #include "eval/views/regrouping.h"
 #include "eval/views/running_totals.h"
+#include "eval/views/summed_maintainer.h"
 
 namespace kleene::engine::inline eval {
 namespace {
@@ -92,6 +93,8 @@ std::unique_ptr<Maintainer> make_maintainer(ViewData& view, const Stratum& strat
     case Maintenance::delta_rules:
     case Maintenance::passing:
       return std::make_unique<BagMaintainer>(view, stratum);
+    case Maintenance::summed:
+      return std::make_unique<SummedMaintainer>(view, stratum);
     case Maintenance::ranks:
       return std::make_unique<RankedMaintainer>(view, stratum);
     case Maintenance::running:

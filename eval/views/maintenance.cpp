@@ -25,7 +25,11 @@ Maintenance maintenance_of_rules(const Program& program, const Stratum& stratum)
     bags += derived.keeps == Keeps::bag ? 1 : 0;
   }
   if (bags == 0) return Maintenance::ranks;
-  return stratum.relations.size() == 1 ? Maintenance::delta_rules : Maintenance::recomputed;
+  if (stratum.relations.size() > 1) return Maintenance::recomputed;
+  const Relation& bag = program[stratum.relations[0]];
+  if (bag.as<Derived>()->summed.empty()) return Maintenance::delta_rules;
+  const bool has_keys = std::ranges::all_of(bag.columns, is_comparable, &Field::type);
+  return has_keys ? Maintenance::summed : Maintenance::recomputed;
 }
 
 bool can_run(const AggregateCall& call) {
@@ -82,6 +86,8 @@ std::string_view describe(Maintenance method, const Relation& relation) {
       return StepWatch::is_needed(*relation.as<Derived>())
                  ? "incremental, by ranks, unless some steps improve the value and others do not"
                  : "incremental, by ranks";
+    case Maintenance::summed:
+      return "incremental, by deriving changed sums again";
     case Maintenance::running:
       return "incremental, by running totals";
     case Maintenance::regrouped:

@@ -16,6 +16,7 @@ enum class Maintenance : std::uint8_t {
   delta_rules,  // A bag: each derivation that is lost takes a row away, and each one gained adds
                 // one.
   passing,      // The same, but only its changes are kept, on their way to its one reader.
+  summed,       // A recursive bag that merges its rows.
   ranks,        // A recursive set or keyed relation.
   running,      // An aggregate, whose states are updated in place.
   regrouped,    // An operator, run again on the groups or partitions that the change touches.

@@ -21,7 +21,9 @@ std::vector<Type> types_with_bigints(const Relation& relation, std::size_t count
 std::vector<ColumnId> identifying_columns(const Relation& relation) {
   std::vector<ColumnId> columns = all_columns(relation.columns.size());
   const Derived& derived = *relation.as<Derived>();
-  if (derived.keeps == Keeps::best) std::erase(columns, derived.best.column);
+  if (derived.keeps == Keeps::best) {
+    std::erase_if(columns, [&](ColumnId column) { return !derived.best.is_key(column); });
+  }
   return columns;
 }
 
@@ -41,6 +43,8 @@ RankedMaintainer::Member::Member(ViewData& view, RelationId member)
     return;
   }
   value_column = derived.best.column;
+  has_payload = !derived.best.payload.empty();
+  ties = derived.best.ties;
   order.emplace(view.heap, tracked.table->types()[value_column], derived.best);
 }
 
@@ -67,29 +71,30 @@ void RankedMaintainer::build() {
     next_rank_ = round + 1;
   };
   Maintainer::build();
+  if (members_[0].has_payload) replace_outdated_payloads(members_[0]);
 }
 
-void RankedMaintainer::add_backward(std::deque<Backward>& list, Rule rule, const Rule& original) {
-  // If no column of the head is a plain variable, the given rows cannot lead to their premises.
-  const bool heads_drive =
-      original.atoms.empty() || std::ranges::any_of(original.head, &Expr::is_variable);
-  Backward& backward = list.emplace_back(Backward{std::move(rule), relations_read(original)});
-  backward.runner = std::make_unique<RuleRunner>(
-      view_.auxiliary, backward.rule, runtime(),
-      heads_drive ? std::optional(original.atoms.size()) : std::nullopt);
-  backward.runner->expect_few_rows();
-}
-
-void RankedMaintainer::attach(Backward& backward, const Rows& heads) {
-  for (std::size_t a = 0; a < backward.reads.size(); ++a) {
-    const RelationId read = backward.reads[a];
-    backward.runner->sources[a] =
-        view_.strata.together(read, id()) ? all_rows(read) : Rows(*view_.relations[read].table);
+// A row may carry a route through a row that was later bettered, if that left its own value as it
+// was. No change to that route would lead to it, so it is derived again now.
+void RankedMaintainer::replace_outdated_payloads(Member& member) {
+  prepare();
+  const Table& table = *member.tracked.table;
+  member.lost.clear();
+  member.missing.clear();
+  member.unsupported.clear();
+  for (RowId row = 0; row < table.end(); ++row) {
+    if (table.is_live(row)) member.unsupported.push_back(row);
   }
-  backward.runner->sources.back() = heads;
+  check_suspects(member);
+  for (DeltaRule& rule : member.forward) rule.find_changed_keys();
+  remove_rows_and_suspect_theirs();
+  restore_support();
+  member.tracked.forget_change();
+  member.tracked.owned->compact();
 }
 
 void RankedMaintainer::prepare() {
+  const auto members = [&](RelationId read) { return all_rows(read); };
   for (Member& member : members_) {
     const Relation& defined = view_.watched[member.id];
     member.forward.clear();
@@ -103,13 +108,11 @@ void RankedMaintainer::prepare() {
     for (const Rule& rule : defined.as<Derived>()->rules) {
       const RankedRule forms(view_, rule);
       member.forward.emplace_back(view_, forms.forward(), relations_read(rule))
-          .prepare([&](RelationId read) { return all_rows(read); }, *member.candidates);
-      add_backward(member.support, forms.support(suspects), rule);
-      add_backward(member.rederive, forms.rederive(suspects, member.key_columns), rule);
-      for (Backward* backward : {&member.support.back(), &member.rederive.back()}) {
-        attach(*backward, Rows(member.suspects, {0, 1}));
-        backward->runner->prepare(*member.candidates, std::nullopt);
-      }
+          .prepare(members, *member.candidates);
+      member.support.emplace_back(view_, forms.support(suspects), rule)
+          .prepare(member.suspects, members, *member.candidates);
+      member.rederive.emplace_back(view_, forms.rederive(suspects, member.key_columns), rule)
+          .prepare(member.suspects, members, *member.candidates);
     }
   }
 }
@@ -122,37 +125,50 @@ bool RankedMaintainer::can_repair() const {
 void RankedMaintainer::repair() {
   for (Member& member : members_) {
     member.lost.clear();
+    member.missing.clear();
     for (DeltaRule& rule : member.forward) rule.find_changed_keys();
   }
-  remove_unsupported();
-  add_derivable();
-}
-
-void RankedMaintainer::remove_unsupported() {
   const auto members = [&](RelationId read) { return all_rows(read); };
   for (Member& member : members_) {
     TableSink sink(member.lost, runtime().workers, true);
     for (DeltaRule& rule : member.forward) rule.derive_lost(members, sink);
   }
-  while (
-      std::ranges::any_of(members_, [](const Member& member) { return member.lost.end() > 0; })) {
-    for (Member& member : members_) {
-      find_suspects(member);
-      check_suspects(member);
-    }
-    for (const Member& from : members_) {
-      if (from.unsupported.empty()) continue;
-      const Rows rows = ranked(from.id, Rows::listed(*from.tracked.table, from.unsupported));
+  restore_support();
+}
+
+// A row that is bettered takes with it the payloads that it gave to others.
+void RankedMaintainer::restore_support() {
+  const auto has_lost = [](const Member& member) { return member.lost.end() > 0; };
+  for (bool is_first = true; is_first || std::ranges::any_of(members_, has_lost);
+       is_first = false) {
+    while (std::ranges::any_of(members_, has_lost)) {
       for (Member& member : members_) {
-        TableSink sink(member.lost, runtime().workers, true);
-        for (DeltaRule& rule : member.forward) {
-          rule.derive_from(from.id, rows, Version::now, members, sink);
-        }
+        find_suspects(member);
+        check_suspects(member);
       }
+      remove_rows_and_suspect_theirs();
     }
-    for (Member& member : members_) {
-      for (const RowId row : member.unsupported) member.tracked.remove(row);
-    }
+    add_derivable(is_first);
+  }
+}
+
+void RankedMaintainer::derive_lost_from(const Member& from, std::span<const RowId> lost_rows) {
+  if (lost_rows.empty()) return;
+  const auto members = [&](RelationId read) { return all_rows(read); };
+  const Rows rows = ranked(from.id, Rows::listed(*from.tracked.table, lost_rows));
+  for (Member& member : members_) {
+    TableSink sink(member.lost, runtime().workers, true);
+    for (DeltaRule& rule : member.forward)
+      rule.derive_from(from.id, rows, Version::now, members, sink);
+  }
+}
+
+void RankedMaintainer::remove_rows_and_suspect_theirs() {
+  for (const Member& from : members_) derive_lost_from(from, from.unsupported);
+  for (Member& member : members_) {
+    for (const RowId row : member.unsupported) member.tracked.remove(row);
+    member.missing.insert(member.missing.end(), member.unsupported.begin(),
+                          member.unsupported.end());
   }
 }
 
@@ -198,30 +214,30 @@ void RankedMaintainer::load_suspects(Member& member, std::span<const RowId> rows
 void RankedMaintainer::check_suspects(Member& member) {
   constexpr RowId cleared = ~RowId{0};
   std::vector<RowId>& rows = member.unsupported;
-  for (Backward& backward : member.support) {
+  const auto members = [&](RelationId read) { return all_rows(read); };
+  for (BackwardRule& rule : member.support) {
     if (rows.empty()) return;
     load_suspects(member, rows);
-    attach(backward, member.suspects);
     const auto clear = [&](Batch places) {
       for (const Word place : std::span(places.columns[0], places.size)) rows[place] = cleared;
     };
     CallbackSink sink({.staged_width = 1, .ignores_duplicates = true}, clear);
-    backward.runner->run(sink);
+    rule.run(member.suspects, members, sink);
     std::erase(rows, cleared);
   }
 }
 
-void RankedMaintainer::add_derivable() {
+void RankedMaintainer::add_derivable(bool with_gains) {
   const auto members = [&](RelationId read) { return all_rows(read); };
   for (Member& member : members_) {
     member.candidates->clear();
-    for (DeltaRule& rule : member.forward) rule.derive_gained(members, *member.candidates);
-    if (member.tracked.removed.empty()) continue;
-    load_suspects(member, member.tracked.removed);
-    for (Backward& backward : member.rederive) {
-      attach(backward, member.suspects);
-      backward.runner->run(*member.candidates);
+    for (DeltaRule& rule : member.forward) {
+      if (with_gains) rule.derive_gained(members, *member.candidates);
     }
+    if (member.missing.empty()) continue;
+    load_suspects(member, std::exchange(member.missing, {}));
+    for (BackwardRule& rule : member.rederive)
+      rule.run(member.suspects, members, *member.candidates);
     member.suspects.clear();
   }
   for (std::size_t round = 0;; ++round, ++next_rank_) {
@@ -243,22 +259,33 @@ void RankedMaintainer::add_derivable() {
   }
 }
 
+bool RankedMaintainer::is_better(const Member& member, Batch rows, std::size_t row,
+                                 RowId stored) const {
+  const Table& table = *member.tracked.table;
+  const Word value = rows.columns[member.value_column][row];
+  const Word known = table.at(stored, member.value_column);
+  if (member.order->better(value, known)) return true;
+  return !member.ties.empty() && !member.order->better(known, value) &&
+         ValueOrder::wins_tie(
+             view_.heap, table.types(), member.ties,
+             [&](ColumnId c) { return rows.columns[c][row]; },
+             [&](ColumnId c) { return table.at(stored, c); });
+}
+
 // Appends the candidates that are new, or better than the row that they replace.
 void RankedMaintainer::enter_candidates(Member& member) {
   const Table& table = *member.tracked.table;
   member.entered = {table.end(), table.end()};
   if (!member.candidates->advance()) return;
+  std::vector<RowId> bettered;
   for_each_batch(*member.candidates->table(), runtime(), [&](Batch rows) {
     Scratch& scratch = runtime().scratch(0);
     auto* chosen = scratch.take<std::uint32_t>(rows.size);
     std::fill_n(chosen, rows.size, 1);
     member.locator.find(rows, runtime(), [&](std::size_t row, RowId stored) {
-      const ColumnId value = member.value_column;
-      chosen[row] =
-          member.order && member.order->better(rows.columns[value][row], table.at(stored, value))
-              ? 1
-              : 0;
+      chosen[row] = member.order && is_better(member, rows, row, stored) ? 1 : 0;
       if (chosen[row] == 1) member.tracked.remove(stored);
+      if (chosen[row] == 1 && member.has_payload) bettered.push_back(stored);
       return false;
     });
     std::size_t count = 0;
@@ -270,6 +297,7 @@ void RankedMaintainer::enter_candidates(Member& member) {
   });
   member.candidates->clear();
   member.entered.end = table.end();
+  derive_lost_from(member, bettered);
   if (members_.size() > 1) member.ranks.resize(table.end(), next_rank_);
 }
 

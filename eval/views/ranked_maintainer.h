@@ -16,7 +16,7 @@
 #include <optional>
 
 #include "eval/stores/value_order.h"
-#include "eval/views/delta_rule.h"
+#include "eval/views/backward_rule.h"
 #include "eval/views/locate.h"
 
 namespace kleene::engine::inline eval {
@@ -32,13 +32,6 @@ class RankedMaintainer final : public Maintainer {
   void settle() override;
 
  private:
-  // A rule run backwards, from given rows of its head.
-  struct Backward {
-    Rule rule;
-    std::vector<RelationId> reads;
-    std::unique_ptr<RuleRunner> runner;
-  };
-
   struct Member {
     Member(ViewData& view, RelationId member);
 
@@ -46,18 +39,21 @@ class RankedMaintainer final : public Maintainer {
     Tracked& tracked;
     std::optional<ValueOrder> order;  // Of a keyed relation.
     ColumnId value_column = 0;
-    std::vector<ColumnId> key_columns;  // All but that.
-    std::vector<ColumnId> spelled;      // Of a set, those whose equal values can be told apart.
+    std::vector<ColumnId> key_columns;  // All but that and the payload.
+    bool has_payload = false;
+    std::vector<SortKey> ties;
+    std::vector<ColumnId> spelled;  // Of a set, those whose equal values can be told apart.
     Locator locator;
     Buffer<std::uint32_t> ranks;  // By row, if the stratum has other members.
 
     std::deque<DeltaRule> forward;
-    std::deque<Backward> support;
-    std::deque<Backward> rederive;
+    std::deque<BackwardRule> support;
+    std::deque<BackwardRule> rederive;
 
     Table lost;                         // Derivations, each with its premises' highest rank.
     Table suspects;                     // Rows, each with its rank and a number.
     std::vector<RowId> unsupported;     // Ascending.
+    std::vector<RowId> missing;         // Removed, and yet to be derived again.
     std::unique_ptr<Store> candidates;  // Rows that may be new.
     RowRange entered;                   // The rows that the last round added.
   };
@@ -65,14 +61,16 @@ class RankedMaintainer final : public Maintainer {
   Member& member_for(RelationId relation);
   Rows ranked(RelationId relation, Rows rows);
   Rows all_rows(RelationId relation) { return ranked(relation, *view_.relations[relation].table); }
-  void add_backward(std::deque<Backward>& list, Rule rule, const Rule& original);
-  void attach(Backward& backward, const Rows& heads);
 
-  void remove_unsupported();
+  void replace_outdated_payloads(Member& member);
+  void restore_support();
+  void derive_lost_from(const Member& from, std::span<const RowId> lost_rows);
+  void remove_rows_and_suspect_theirs();
   void find_suspects(Member& member);
   void load_suspects(Member& member, std::span<const RowId> rows);
   void check_suspects(Member& member);
-  void add_derivable();
+  void add_derivable(bool with_gains);
+  bool is_better(const Member& member, Batch rows, std::size_t row, RowId stored) const;
   void enter_candidates(Member& member);
   void require_one_spelling(const Member& member, Batch rows);
 

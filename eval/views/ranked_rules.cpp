@@ -1,6 +1,7 @@
 #include "eval/views/ranked_rules.h"
 
 #include <algorithm>
+#include "eval/views/backward_rule.h"
 
 namespace kleene::engine::inline eval {
 
@@ -48,24 +49,6 @@ Rule RankedRule::rederive(RelationId suspects, std::span<const ColumnId> columns
   Rule derived = rule;
   add_head_atom(derived, suspects, head_columns, columns, 2);
   return derived;
-}
-
-std::vector<Expr> add_head_atom(Rule& rule, RelationId relation,
-                                std::span<const Field> head_columns,
-                                std::span<const ColumnId> columns, std::size_t extra) {
-  std::vector<Expr> variables;
-  for (const Field& column : head_columns) {
-    variables.push_back(rule.add_variable(column.name, column.type));
-  }
-  for (std::size_t i = 0; i < extra; ++i) {
-    variables.push_back(rule.add_variable("extra", TypeId::int8));
-  }
-  for (const ColumnId c : columns) {
-    rule.conditions.push_back(binary_expr(ExprKind::same, variables[c], rule.head[c]));
-  }
-  Atom& atom = rule.atoms.emplace_back(Atom{relation});
-  for (const Expr& variable : variables) atom.arguments.push_back(variable.variable());
-  return variables;
 }
 
 }  // namespace kleene::engine::inline eval

@@ -23,10 +23,4 @@ struct RankedRule {
   std::vector<Expr> ranks;
 };
 
-// Adds a positive atom whose `columns` equal those of the head, and gives its variables. It has
-// `extra` bigint columns after the head's.
-std::vector<Expr> add_head_atom(Rule& rule, RelationId relation,
-                                std::span<const Field> head_columns,
-                                std::span<const ColumnId> columns, std::size_t extra);
-
 }  // namespace kleene::engine::inline eval

@@ -171,11 +171,11 @@ void Table::take_rows(Table& other) {
   other.clear();
 }
 
-void Table::drop_before(RowId first) {
-  assert(first <= end_ && !has_removed_rows());
-  for (StoredColumn& column : columns_) column.move({first, end_}, 0);
+void Table::drop(RowRange rows) {
+  assert(rows.end <= end_ && !has_removed_rows());
+  for (StoredColumn& column : columns_) column.move({rows.end, end_}, rows.begin);
   drop_ordered_indexes();
-  renumbered(end_ - first);
+  renumbered(end_ - static_cast<RowId>(rows.size()));
 }
 
 void Table::renumbered(RowId end) {

@@ -146,8 +146,8 @@ class Table {
 
   // Replaces the rows with those of `other`, which has the same types and no removed rows.
   void take_rows(Table& other);
-  // Removes the rows before `first` for good, in a table with no removed rows.
-  void drop_before(RowId first);
+  // Removes these rows for good, in a table with no removed rows.
+  void drop(RowRange rows);
 
   void mark(MarkValue mark) const;
 

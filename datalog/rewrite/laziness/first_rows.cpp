@@ -121,7 +121,8 @@ std::optional<Program> with_first_rows(const Program& program) {
       return volatility_of(rule) == Volatility::volatile_;
     };
     const bool is_its_own = derived != nullptr && derived->keeps == Keeps::bag &&
-                            reads[input] == 1 && std::ranges::none_of(derived->rules, is_volatile);
+                            derived->summed.empty() && reads[input] == 1 &&
+                            std::ranges::none_of(derived->rules, is_volatile);
     // An aggregate gains only from an index, and one with keys from none on a bare table.
     const bool is_table = program[input].as<Stored>() != nullptr;
     if (aggregate != nullptr && !is_its_own && !(is_table && aggregate->keys.empty())) continue;

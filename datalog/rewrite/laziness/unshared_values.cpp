@@ -35,7 +35,7 @@ class SharingAnalysis {
     for (const Relation& relation : program.relations) {
       const auto* derived = relation.as<Derived>();
       const bool can = derived != nullptr
-                           ? derived->keeps == Keeps::bag
+                           ? derived->keeps == Keeps::bag && derived->summed.empty()
                            : relation.as<LastRound>() != nullptr ||
                                  relation.as<Sort>() != nullptr || relation.as<Window>() != nullptr;
       std::vector<bool>& columns = unshared_.emplace_back();

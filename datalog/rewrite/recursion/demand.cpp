@@ -160,7 +160,7 @@ class DemandPass {
         return failure_of(rule.head[c]) == Failure::domain;
       };
       return !equal_by_word(program_[id].columns[c].type) ||
-             (derived.keeps == Keeps::best && derived.best.column == c) ||
+             (derived.keeps == Keeps::best && !derived.best.is_key(c)) ||
              std::ranges::any_of(asks_, is_free) || std::ranges::any_of(derived.rules, can_fail);
     });
     return columns;

@@ -94,7 +94,7 @@ bool is_monotone(const Rule& rule, const Best& best, const Heap& heap) {
     if (atom.relation != rule.relation || atom.arguments[best.column] == wildcard) return true;
     const VariableId variable = atom.arguments[best.column];
     for (ColumnId c = 0; c < rule.head.size(); ++c) {
-      if (c != best.column && mentions(rule.head[c], variable)) return false;
+      if (best.is_key(c) && mentions(rule.head[c], variable)) return false;
     }
     const Slope slope = monotonicity_of(rule.head[best.column], variable, rule, heap).slope;
     return (slope == Slope::rising || slope == Slope::flat) &&
@@ -119,14 +119,6 @@ bool is_never_null(const Expr& expr, VariableId carried) {
   }
   return expr.kind == ExprKind::call && properties_of(expr).slopes[0] != Slope::unknown &&
          std::ranges::all_of(expr.operands, has_value);
-}
-
-bool can_hold_null(const Derived& derived, ColumnId column) {
-  return !std::ranges::all_of(derived.rules, [&](const Rule& rule) {
-    const auto own = std::ranges::find(rule.atoms, rule.relation, &Atom::relation);
-    return is_never_null(rule.head[column],
-                         own == rule.atoms.end() ? wildcard : own->arguments[column]);
-  });
 }
 
 }  // namespace
@@ -207,6 +199,23 @@ Verdict Dominance::of_head(const Rule& rule, VariableId variable, bool greatest)
   return result;
 }
 
+bool may_take_extremes(const Relation& relation) {
+  if (relation.as<Sort>() != nullptr || relation.as<Window>() != nullptr) return true;
+  const auto* aggregate = relation.as<Aggregate>();
+  return aggregate != nullptr &&
+         std::ranges::any_of(aggregate->calls, [](const AggregateCall& call) {
+           return call.role() == Role::least || call.role() == Role::greatest;
+         });
+}
+
+bool can_hold_null(const Derived& derived, ColumnId column) {
+  return !std::ranges::all_of(derived.rules, [&](const Rule& rule) {
+    const auto own = std::ranges::find(rule.atoms, rule.relation, &Atom::relation);
+    return is_never_null(rule.head[column],
+                         own == rule.atoms.end() ? wildcard : own->arguments[column]);
+  });
+}
+
 void keep_best(Rewriting& rewriting, RelationId relation, ColumnId column, bool greatest,
                const Exceptions& exceptions) {
   const TypeId type = rewriting.program[relation].columns[column].type.id;
@@ -218,12 +227,18 @@ void keep_best(Rewriting& rewriting, RelationId relation, ColumnId column, bool 
       .monotone = true,
       .nulls_apart = exceptions.null && can_hold_null(derived, column),
       .non_finite_apart = (exceptions.infinities || exceptions.nan) && has_non_finite_numbers(type),
+      .only_best_is_read = !exceptions.nan || !has_non_finite_numbers(type),
   };
   find_strictness(rewriting, derived);
   // NaN is the greatest value, and adding to it does not improve it.
   if (greatest && derived.best.strict && has_non_finite_numbers(type)) {
     derived.best.non_finite_apart |= !preserved_columns(rewriting.program, relation)[column];
   }
+}
+
+bool is_strictly_monotone(const Rewriting& rewriting, const Rule& rule, const Best& best) {
+  return is_monotone(rule, best, rewriting.context.heap) &&
+         improves_strictly(rewriting, rule, best);
 }
 
 void classify_subsumptions(Rewriting& rewriting) {

@@ -43,9 +43,18 @@ class Dominance {
   std::vector<std::vector<std::array<Verdict, 2>>> verdicts_;
 };
 
+// Whether the relation is an operator that may want only the best of some values.
+bool may_take_extremes(const Relation& relation);
+
+bool can_hold_null(const Derived& derived, ColumnId column);
+
 // Makes a recursive relation keep only the rows that nothing dominates.
 void keep_best(Rewriting& rewriting, RelationId relation, ColumnId column, bool greatest,
                const Exceptions& exceptions);
+
+// Whether a better value in any of the rule's own atoms gives its head the same key and a better
+// value.
+bool is_strictly_monotone(const Rewriting& rewriting, const Rule& rule, const Best& best);
 
 // Works out `Best::monotone` and `Best::strict` for the keyed relations that Datalog declared.
 void classify_subsumptions(Rewriting& rewriting);

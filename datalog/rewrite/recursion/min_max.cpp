@@ -18,15 +18,6 @@
 namespace kleene::engine::inline datalog {
 namespace {
 
-bool may_take_extremes(const Relation& relation) {
-  if (relation.as<Sort>() != nullptr || relation.as<Window>() != nullptr) return true;
-  const auto* aggregate = relation.as<Aggregate>();
-  return aggregate != nullptr &&
-         std::ranges::any_of(aggregate->calls, [](const AggregateCall& call) {
-           return call.role() == Role::least || call.role() == Role::greatest;
-         });
-}
-
 // What stands in the way besides the verdicts on its columns.
 std::string_view obstacle_in(Rewriting& rewriting, RelationId id) {
   const Program& program = rewriting.program;
@@ -102,7 +93,7 @@ bool move_min_max(Rewriting& rewriting) {
     spellings.keep_apart(id);
     ColumnSet& checked = moved.emplace_back(id, ColumnSet{}).second;
     for (const Operand factor : verdict->factors) {
-      if (auto sources = find_sources(rewriting, id, factor, Hazard::infinity)) {
+      if (auto sources = find_sources(rewriting, id, factor)) {
         checked.merge(*sources);
       } else {
         unchecked.push_back(factor);

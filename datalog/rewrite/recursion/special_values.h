@@ -21,21 +21,13 @@ struct Operand {
   auto operator<=>(const Operand&) const = default;
 };
 
-enum class Hazard : std::uint8_t { infinity, infinity_or_nan };
-
-// The columns, none of which rests on `recursion`, from which the operand could get such a value.
+// The columns, none of which rests on `recursion`, from which the operand could get an infinity.
 // Nothing if it could get one in some other way.
 std::optional<ColumnSet> find_sources(const Rewriting& rewriting, RelationId recursion,
-                                      Operand operand, Hazard hazard);
+                                      Operand operand);
 
 // For an operand with no sources to check: makes it raise an error if it is infinite.
 void require_finite(Operand operand);
-
-// Adds a relation that has the row (true) if one of the columns holds such a value.
-RelationId add_check(Rewriting& rewriting, RelationId recursion, const ColumnSet& columns,
-                     Hazard hazard);
-// Makes the rule read that relation. The result is true if it has its row, and otherwise NULL.
-Expr read_check(Rule& rule, RelationId check);
 
 // An infinite factor gives NaN for zero alone, so no value can stand for another. This checks the
 // factors' columns when the query runs, and keeps every value if one of them holds an infinity.
