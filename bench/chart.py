@@ -6,11 +6,19 @@ from xml.sax.saxutils import escape
 from comparisons import Comparison
 from engines import Run
 
-COLOURS = {"Kleene": "#0072b2", "DuckDB": "#e69f00", "SQLite": "#999999", "Soufflé": "#cc79a7"}
+COLOURS = {
+    "Kleene": "#0072b2",
+    "DuckDB": "#e69f00",
+    "PostgreSQL": "#009e73",
+    "SQLite": "#999999",
+    "Soufflé": "#cc79a7",
+}
 LEFT, PLOT, RIGHT, TOP, BAR, GAP = 170, 480, 130, 40, 14, 10
 
 
 def duration(seconds: float) -> str:
+    if seconds < 0.001:
+        return f"{seconds * 1e6:.3g} µs"
     return f"{seconds:.2f} s" if seconds >= 1 else f"{seconds * 1000:.3g} ms"
 
 

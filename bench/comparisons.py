@@ -1,4 +1,4 @@
-"""The two kinds of comparison: a query from cold, and a view kept current under changes."""
+"""The kinds of comparison: a query from cold, a view kept current, and an everyday job."""
 
 import random
 import re
@@ -10,10 +10,13 @@ from functools import partial
 from pathlib import Path
 
 from engines import Engines, Run
+from jobs import JOBS, query_of, setup_of
 from tables import Table, tables_in
 
 WORKLOADS = Path(__file__).with_name("workloads")
+EVERYDAY = "Everyday jobs"
 CHANGES = 200
+LONG_RUN = 2  # Seconds.
 
 
 @dataclass
@@ -29,7 +32,7 @@ class Comparison:
 def median_run(run_once: Callable[[], Run]) -> Run:
     """Of three runs, or of one if it is long."""
     first = run_once()
-    if first.seconds > 10:
+    if first.answer is None or first.seconds > LONG_RUN:
         return first
     return sorted([first, run_once(), run_once()], key=lambda run: run.seconds)[1]
 
@@ -81,17 +84,39 @@ def updates(workload: Path, engines: Engines, peers: list[str]) -> Comparison:
     return Comparison(f"{workload.stem} (update)", runs)
 
 
-def compare_all(names: list[str], engines: Engines, peers: list[str]) -> Iterator[Comparison]:
+def everyday(job: Path, engines: Engines, peers: list[str]) -> Comparison:
+    """SQLite is left out: the jobs use types and syntax that it lacks."""
+    runs = {}
+    for engine in ["Kleene", *peers]:
+        if engine != "SQLite" and (text := query_for(engine, job)):
+            setup = setup_of(job.read_text(), engine)
+            runs[engine] = median_run(partial(engines.job, engine, setup, query_of(text)))
+    return Comparison(job.stem, runs)
+
+
+def chosen(folder: Path, names: list[str]) -> list[Path]:
+    """The files that `names` pick, by their own name or their folder's. No names pick all."""
+    return [
+        path
+        for path in sorted(folder.iterdir())
+        if "." not in path.stem and (not names or {path.stem, path.name, folder.name} & set(names))
+    ]
+
+
+def compare_all(
+    names: list[str], engines: Engines, peers: list[str]
+) -> Iterator[tuple[str, Comparison]]:
+    """Each comparison, with the title of its table."""
     workloads = []
-    for path in sorted(WORKLOADS.iterdir()):
-        if "." in path.stem or (names and path.stem not in names and path.name not in names):
-            continue
+    for path in chosen(WORKLOADS, names):
         if all(table.file(engines.data).exists() for table in tables_in(path.read_text())):
             workloads.append(path)
         else:
             print(f"{path.name} is skipped: its table is not in {engines.data}", file=sys.stderr)
     for path in workloads:
-        yield batch(path, engines, peers)
+        yield "Queries", batch(path, engines, peers)
     for path in workloads:
         if "Also as a view" in path.read_text():
-            yield updates(path, engines, peers)
+            yield "Changes under a view", updates(path, engines, peers)
+    for path in chosen(JOBS, names):
+        yield EVERYDAY, everyday(path, engines, peers)

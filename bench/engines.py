@@ -8,18 +8,23 @@ import sys
 import threading
 import time
 from dataclasses import dataclass, field
+from itertools import takewhile
 from pathlib import Path
 
-from tables import tables_in
+from postgres import Server, find_binaries
+from tables import Table, tables_in
 
-DUCKDB_PACKAGE = "@duckdb/node-api@1.5.6-r.1"
+DUCKDB_VERSION = "2.0.0-r.1"
+SOUFFLE = os.environ.get("SOUFFLE", "souffle")
+READY = "Ready"  # The line with which a script says that its setup is done.
+TIMING = re.compile(r"(?m)^(?:Time: ([\d.]+) ms|Run Time: real ([\d.]+)).*\n")
 
 
 @dataclass
 class Run:
     answer: str | None  # The last row, with commas between its values. None if it ran out of time.
     seconds: float  # Loading, indexing and all statements.
-    megabytes: float
+    megabytes: float  # For PostgreSQL, only the client's.
     timed: list[float] = field(default_factory=list)  # Seconds, for each statement after the setup.
 
 
@@ -30,89 +35,126 @@ class Engines:
     work: Path
     threads: int
     time_limit: float
+    postgres: Server | None
 
     def sql(self, engine: str, setup: str, statements: list[str]) -> Run:
         """Loads the tables that the SQL names, runs `setup`, and times each statement."""
-        script = []
-        for table in tables_in(" ".join([setup, *statements])):
-            name, file = table.name, table.file(self.data)
-            script += [
-                table.create(),
-                {
-                    "Kleene": f"COPY {name} FROM '{file}';",
-                    "DuckDB": f"COPY {name} FROM '{file}' (DELIMITER '\t', HEADER false);",
-                    "SQLite": f".mode tabs\n.import '{file}' {name}\n"
-                    f"CREATE INDEX {name}_key ON {name} ({table.columns[0]});",
-                }[engine],
-            ]
-        script.append(setup)
-        run = {"Kleene": self._kleene, "DuckDB": self._duckdb, "SQLite": self._sqlite}[engine]
-        return run(script, statements)
+        loads = [self._load(engine, table) for table in tables_in(" ".join([setup, *statements]))]
+        return self._script(engine, [*loads, setup], statements, limit_setup=True)
+
+    def job(self, engine: str, setup: str, query: str) -> Run:
+        """Only `query` is timed, and only it counts towards the time limit."""
+        run = self._script(engine, [setup], [query], limit_setup=False)
+        run.seconds = self.time_limit if run.answer is None else sum(run.timed)
+        return run
 
     def datalog(self, engine: str, program: Path) -> Run:
         """Soufflé runs compiled, and its compile time is not counted."""
-        flags = ["-F", str(self.data), f"-j{self.threads}"]
-        if engine == "Kleene":
-            return self._execute([str(self.kleene), "run", str(program), *flags])[0]
-        compiled = self.work / f"{program.stem}.souffle"
-        if not compiled.exists() or compiled.stat().st_mtime < program.stat().st_mtime:
-            subprocess.run(["souffle", "-j2", "-o", compiled, program], check=True)
-        return self._execute([str(compiled), *flags])[0]
+        command = [str(self.kleene), "run", str(program)]
+        if engine == "Soufflé":
+            compiled = self.work / f"{program.stem}.souffle"
+            if not compiled.exists() or compiled.stat().st_mtime < program.stat().st_mtime:
+                subprocess.run([SOUFFLE, "-j2", "-o", compiled, program], check=True)
+            command = [str(compiled)]
+        return self._execute([*command, "-F", str(self.data), f"-j{self.threads}"])
 
-    def _kleene(self, setup: list[str], statements: list[str]) -> Run:
-        script = self._write("script.sql", [*setup, "\\timing on", *statements])
-        run, printed = self._execute(
-            [str(self.kleene), "-q", "--csv", f"-j{self.threads}", "-f", script]
-        )
-        run.timed = [float(ms) / 1000 for ms in re.findall(r"Time: ([\d.]+) ms", printed)]
-        return run
+    def _load(self, engine: str, table: Table) -> str:
+        name, file = table.name, table.file(self.data)
+        index = f"CREATE INDEX {name}_key ON {name} ({table.columns[0]});"
+        steps = {
+            "Kleene": [f"COPY {name} FROM '{file}';"],
+            "DuckDB": [f"COPY {name} FROM '{file}' (DELIMITER '\t', HEADER false);"],
+            "PostgreSQL": [
+                f"ALTER TABLE {name} SET UNLOGGED;",
+                f"\\copy {name} FROM '{file}'",
+                index,
+            ],
+            "SQLite": [".mode tabs", f".import '{file}' {name}", index],
+        }
+        return "\n".join([table.create(), *steps[engine]])
 
-    def _sqlite(self, setup: list[str], statements: list[str]) -> Run:
-        script = self._write("script.sql", [*setup, ".timer on", *statements])
-        run, printed = self._execute(["sqlite3", "-bail", ":memory:", f".read '{script}'"])
-        run.timed = [float(seconds) for seconds in re.findall(r"real ([\d.]+)", printed)]
-        return run
+    def _script(
+        self, engine: str, setup: list[str], statements: list[str], limit_setup: bool
+    ) -> Run:
+        if engine == "DuckDB":
+            return self._duckdb(setup, statements, limit_setup)
+        if engine == "SQLite":
+            script = self._write("script.sql", [*setup, ".timer on", *statements])
+            return self._execute(["sqlite3", "-bail", ":memory:", f".read '{script}'"], limit_setup)
+        timed = [f"\\echo {READY}", "\\timing on", *statements]
+        if engine == "PostgreSQL":
+            assert self.postgres is not None
+            script = self._write("script.sql", [*setup, "VACUUM ANALYZE;", *timed])
+            with self.postgres.empty_database() as psql:
+                return self._execute([*psql, "-f", script], limit_setup)
+        script = self._write("script.sql", [*setup, *timed])
+        flags = ["-q", "--csv", f"-j{self.threads}", "-f", script]
+        return self._execute([str(self.kleene), *flags], limit_setup)
 
-    def _duckdb(self, setup: list[str], statements: list[str]) -> Run:
-        if not (self.work / "node_modules" / "@duckdb").exists():
-            install = ["npm", "install", "--silent", "--prefix", str(self.work), DUCKDB_PACKAGE]
-            subprocess.run(install, check=True, stdout=sys.stderr)
+    def _duckdb(self, setup: list[str], statements: list[str], limit_setup: bool) -> Run:
+        if not (self._duckdb_home() / "node_modules" / "@duckdb").exists():
+            install = ["npm", "install", "--silent", "--prefix", str(self._duckdb_home())]
+            package = f"@duckdb/node-api@{DUCKDB_VERSION}"
+            subprocess.run([*install, package], check=True, stdout=sys.stderr)
         scripts = [
             self._write(f"part{i}.sql", part)
             for i, part in enumerate([setup, *([each] for each in statements)])
         ]
         driver = str(Path(__file__).with_name("duckdb.cjs"))
-        run, printed = self._execute(["node", driver, str(self.threads), *scripts])
+        run = self._execute(["node", driver, str(self.threads), *scripts], limit_setup)
         if run.answer is not None:
             # Node's own start-up is left out.
-            seconds = [float(each) for each in re.findall(r"Seconds: (\S+)", printed)]
-            run.seconds, run.timed = sum(seconds), seconds[1:]
+            run.seconds, run.timed = sum(run.timed), run.timed[1:]
         return run
+
+    def _duckdb_home(self) -> Path:
+        return self.work / f"duckdb-{DUCKDB_VERSION}"
 
     def _write(self, name: str, lines: list[str]) -> str:
         (self.work / name).write_text("\n".join(lines) + "\n")
         return str(self.work / name)
 
-    def _execute(self, command: list[str]) -> tuple[Run, str]:
-        environment = {**os.environ, "NODE_PATH": str(self.work / "node_modules")}
+    def _execute(self, command: list[str], limit_setup: bool = True) -> Run:
+        """The time limit runs from the start if `limit_setup`, and otherwise from READY."""
+        environment = {**os.environ, "NODE_PATH": str(self._duckdb_home() / "node_modules")}
         start = time.perf_counter()
         child = subprocess.Popen(
             command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, text=True, env=environment
         )
-        timer = threading.Timer(self.time_limit, child.kill)
-        timer.start()
         assert child.stdout is not None
-        printed = child.stdout.read()
+        printed = ""
+        if not limit_setup:
+            printed = "".join(takewhile(lambda line: line != f"{READY}\n", child.stdout))
+        timer = threading.Timer(self.time_limit, child.kill)
+        timer.daemon = True
+        deadline = time.perf_counter() + self.time_limit
+        timer.start()
+        printed += child.stdout.read()
         _, status, usage = os.wait4(child.pid, 0)
         timer.cancel()
         run = Run(None, time.perf_counter() - start, usage.ru_maxrss / 1024)
         if status == 0:
-            run.answer = re.findall(r"(?m)^[-\d]*\d[-\d,\t]*$", printed)[-1].replace("\t", ",")
-        elif run.seconds < self.time_limit:
+            run.answer = last_row(printed)
+            run.timed = [float(ms) / 1000 if ms else float(s) for ms, s in TIMING.findall(printed)]
+        elif time.perf_counter() < deadline:
             sys.exit(f"failed: {' '.join(command)}")
-        return run, printed
+        return run
+
+
+def last_row(printed: str) -> str:
+    r"""Passes over timings, and the rule that closes a Datalog relation.
+
+    >>> last_row("count,sum\n3,7\nTime: 0.2 ms\n"), last_row("3\t7\n=====\n")
+    ('3,7', '3,7')
+    """
+    return TIMING.sub("", printed).rstrip("=\n").splitlines()[-1].replace("\t", ",")
 
 
 def installed_peers() -> list[str]:
-    programs = {"DuckDB": "npm", "SQLite": "sqlite3", "Soufflé": "souffle"}
-    return [peer for peer, program in programs.items() if shutil.which(program)]
+    found = {
+        "DuckDB": shutil.which("npm"),
+        "PostgreSQL": find_binaries(),
+        "SQLite": shutil.which("sqlite3"),
+        "Soufflé": shutil.which(SOUFFLE),
+    }
+    return [peer for peer, program in found.items() if program]

@@ -8,7 +8,7 @@ install(DIRECTORY api/include/kleene TYPE INCLUDE)
 # The manual and all that it links to, laid out as in the source tree so that its links hold.
 install(FILES README.md CONTRIBUTING.md TYPE DOC)
 install(DIRECTORY docs examples TYPE DOC PATTERN *.1 EXCLUDE PATTERN build EXCLUDE)
-install(DIRECTORY bench/workloads DESTINATION ${CMAKE_INSTALL_DOCDIR}/bench)
+install(DIRECTORY bench/jobs bench/workloads DESTINATION ${CMAKE_INSTALL_DOCDIR}/bench)
 
 if(KLEENE_BUILD_SHELL)
   install(TARGETS kleene_shell)

@@ -1,5 +1,5 @@
 -- Shortest distances on a cyclic graph. Also as a view.
--- Not for: SQLite, on which it never ends.
+-- Not for: PostgreSQL and SQLite, on which it never ends.
 WITH RECURSIVE p(n, d) AS (
   SELECT 0, 0
   UNION
