@@ -15,6 +15,8 @@ MECHANISMS = [
     "late_interning",
     "round_collection",
 ]
+# The rewrites that spare a recursion from listing its paths. Others take over where they are off.
+PATH_REWRITES = ["payloads", "destination", "sums"]
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,10 @@ class Configuration:
     def suited(self, families: list[str]) -> list[str]:
         """The families whose trials must end under these settings."""
         return [name for name in families if self.stops_early or name != "endless"]
+
+
+def without(names: list[str]) -> str:
+    return " ".join(f"SET enable_{name} = off;" for name in names)
 
 
 def without_rewrites(shell: str) -> str:
@@ -42,7 +48,8 @@ def configurations(shell: str) -> list[Configuration]:
     return [
         Configuration(2),
         Configuration(8, "SET batch_rows = 3; SET parallel_rows = 2;"),
-        Configuration(1, " ".join(f"SET enable_{name} = off;" for name in MECHANISMS)),
+        Configuration(1, without(MECHANISMS)),
         Configuration(2, "SET enable_plan_cache = off;"),
         Configuration(2, without_rewrites(shell), stops_early=False),
+        Configuration(2, without(PATH_REWRITES)),
     ]

@@ -35,6 +35,7 @@ class BatchPlan:
     number: int
     size: int
     is_large: bool
+    turn: int  # The number of small batches before it, which chooses the configuration.
 
 
 class Comparison:
@@ -44,14 +45,14 @@ class Comparison:
         self.has_met_hang = False
 
     def plans(self) -> Iterator[BatchPlan]:
-        number, left = 0, self.options.queries
+        number, turn, left = 0, 0, self.options.queries
         families = set(self.options.families)
         while left > 0:
             has_turn = number % LARGE_BATCH_PERIOD == 1 or families == {"large"}
             is_large = "large" in families and has_turn
             size = min(left, LARGE_BATCH_SIZE if is_large else BATCH_SIZE)
-            yield BatchPlan(number, size, is_large)
-            number, left = number + 1, left - size
+            yield BatchPlan(number, size, is_large, turn)
+            number, turn, left = number + 1, turn + (not is_large), left - size
 
     def batch(self, setup: dict[str, str], configuration: Configuration, timeout_ms: int) -> Batch:
         postgres = clients.psql(self.options.server)
@@ -65,7 +66,7 @@ class Comparison:
             return self.batch(setup, Configuration(threads=4), LARGE_TIMEOUT_MS), trees
         families = [name for name in FAMILIES if name in self.options.families]
         turns = [each for each in self.configurations if each.suited(families)]
-        configuration = turns[plan.number % len(turns)]
+        configuration = turns[plan.turn % len(turns)]
         setup, trees = small_trials(seed, plan.size, configuration.suited(families))
         return self.batch(setup, configuration, TIMEOUT_MS), trees
 

@@ -73,11 +73,18 @@ class Graph:
 
     is_large = False
 
-    def __init__(self, dice: Scalars, schema: Schema) -> None:
+    def __init__(
+        self,
+        dice: Scalars,
+        schema: Schema,
+        palettes: dict[str, list[list[str]]] = PALETTES,
+        most_arcs: int = 7,
+    ) -> None:
         self.dice = dice
         self.schema = schema
+        self.most_arcs = most_arcs
         self.nodes = NODES[schema.node][: dice.pick(2, 3, 4, 4, 5)]
-        self.weights = dice.pick(*PALETTES[schema.weight])
+        self.weights = dice.pick(*palettes[schema.weight])
         self.nulls = dice.pick(0, 0, 0.15, 0.5)
         self.has_cycles = dice.chance(0.6)
 
@@ -108,7 +115,7 @@ class Graph:
         return f"({node}, {self.weight(self.nulls)}, {self.label()})"
 
     def filling(self) -> Sql:
-        arcs: list[Sql] = [self.arc() for _ in range(self.dice.random.randint(3, 7))]
+        arcs: list[Sql] = [self.arc() for _ in range(self.dice.random.randint(3, self.most_arcs))]
         origins: list[Sql] = [self.origin() for _ in range(self.dice.pick(1, 1, 2, 3))]
         return sql(
             f"INSERT INTO {self.schema.arcs} VALUES ",

@@ -17,6 +17,9 @@ SORTED = "/* sorted */"
 # What Kleene keeps current. PostgreSQL is given a plain view in its place.
 LIVE_VIEW = "MATERIALIZED VIEW"
 
+# A recursion that lists the paths of a small graph and has this many is taken to be endless.
+ENDLESS_PATHS = 500
+
 PREMISE = re.compile(r"/\* premise: (.*?) \*/ ")
 PREMISE_OUTPUT = re.compile(r"(?m)^premise\n([01])\n")
 
@@ -28,6 +31,12 @@ def script(*steps: Sql) -> Fragment:
 def premise(ctes: Sql, has_answer: Sql, has_one_answer: Sql, source: Sql) -> Fragment:
     value = sql("1 / (", has_answer, ")::int * (", has_one_answer, ")::int")
     return sql("/* premise: ", ctes, " SELECT ", value, " AS premise FROM ", source, "; */ ")
+
+
+def ending_premise(recursion: Sql) -> Fragment:
+    """That the recursion `r` of this WITH clause ends, and does not overflow."""
+    rows = f"(SELECT * FROM r LIMIT {ENDLESS_PATHS}) r"
+    return premise(recursion, f"count(*) < {ENDLESS_PATHS}", "true", rows)
 
 
 def steps_of(trial: Sql) -> list[str]:

@@ -2,7 +2,10 @@
 
 from fragment import Sql, optional, sql
 from graphs import Graph
+from histories import view_history
 from readers import Readers
+from rollups import Rollups
+from routes import Routes
 from steps import LIVE_VIEW, SORTED, script
 from walks import Walk
 
@@ -30,6 +33,15 @@ def walk_trial(graph: Graph) -> Sql:
 
 def walk_view_trial(graph: Graph) -> Sql:
     return followed(graph, *Readers(Walk(graph)).reading())
+
+
+def paths_trial(paths: Routes | Rollups) -> Sql:
+    return script(opening(paths.graph), *(optional(*paths.reading()) for _ in range(3)))
+
+
+def paths_view_trial(paths: Routes | Rollups) -> Sql:
+    graph = paths.graph
+    return script(opening(graph), view_history(graph.dice, graph.change, *paths.reading()))
 
 
 def endless_trial(graph: Graph) -> Sql:

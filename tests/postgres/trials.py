@@ -3,10 +3,15 @@
 from collections.abc import Callable
 
 import repeats
+import rollups
 import traversals
 import volatile
+from entries import Entries, all_entries
 from fragment import Sql
 from graphs import Graph, LargeGraph, random_schema
+from lookups import lookup_trial
+from reports import report_trial
+from routes import Routes
 from scalars import Scalars
 
 SCHEMAS = 12
@@ -16,15 +21,27 @@ class Trials(repeats.Repeats, volatile.Volatile):
     def __init__(self, seed: str) -> None:
         super().__init__(seed)
         self.schemas = [random_schema(self, number) for number in range(SCHEMAS)]
+        self.all_entries = all_entries(self)
 
     def setup(self) -> dict[str, str]:
         statements = self.tables() | repeats.SETUP | volatile.SETUP
-        for schema in self.schemas:
+        for schema in [*self.schemas, *rollups.SCHEMAS]:
             statements |= schema.definitions()
+        for entries in self.all_entries:
+            statements |= entries.definitions()
         return statements
 
     def graph(self) -> Graph:
         return Graph(self, self.pick(*self.schemas))
+
+    def routes(self) -> Routes:
+        return Routes(Graph(self, self.pick(*self.schemas), most_arcs=10))
+
+    def rollups(self) -> rollups.Rollups:
+        return rollups.Rollups(rollups.bill_of_materials(self))
+
+    def entries(self) -> Entries:
+        return self.pick(*self.all_entries)
 
     def trial(self, families: list[str]) -> Sql:
         self.names = 0
@@ -48,6 +65,12 @@ FAMILIES: dict[str, tuple[int, Callable[[Trials], Sql]]] = {
     "walk": (25, lambda trials: traversals.walk_trial(trials.graph())),
     "walk_view": (16, lambda trials: traversals.walk_view_trial(trials.graph())),
     "endless": (2, lambda trials: traversals.endless_trial(trials.graph())),
+    "lookup": (8, lambda trials: lookup_trial(trials.entries())),
+    "route": (5, lambda trials: traversals.paths_trial(trials.routes())),
+    "route_view": (3, lambda trials: traversals.paths_view_trial(trials.routes())),
+    "rollup": (4, lambda trials: traversals.paths_trial(trials.rollups())),
+    "rollup_view": (3, lambda trials: traversals.paths_view_trial(trials.rollups())),
+    "report_view": (4, lambda trials: report_trial(trials.entries())),
 }
 
 
