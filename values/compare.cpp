@@ -19,7 +19,10 @@ int compare_values(const Heap& heap, const Type& type, Word left, Word right) {
     throw Error(sqlstate::undefined_function,
                 "could not identify a comparison function for type " + type_name(type));
   }
-  return left == right ? 0 : compare(heap, type, left, right);
+  if (left == right) return 0;
+  const int order = compare(heap, type, left, right);
+  // Values that an exact type tells apart must not tie.
+  return order == 0 && equal_by_word(type) ? three_way(left, right) : order;
 }
 
 Word key_of(Heap& heap, const Type& type, Word value) {

@@ -44,6 +44,7 @@ enum class Role : std::uint8_t {
   contains,         // array @> array
   is_contained_in,  // array <@ array
   overlaps,         // array && array
+  length,           // (array), or (array, dimension).
   position,         // (array, element), which is NULL if the element is absent.
 
   sum,         // An aggregate of exact numbers.
@@ -67,7 +68,8 @@ struct Properties {
   bool can_settle = true;
   Difference tells_equals_apart = Difference::any;
   bool ignores_duplicates = false;  // Of an aggregate: a row that comes again changes nothing.
-  bool writes = false;              // It changes the database.
+  bool reads_catalog = false;
+  bool writes = false;  // It changes the database.
 };
 
 namespace laws {

@@ -21,6 +21,7 @@ bool linearize(Rewriting& rewriting);
 bool store_subjoins(Rewriting& rewriting);
 bool visit_once(Rewriting& rewriting);
 bool drop_path_guards(Rewriting& rewriting);
+bool count_path_nodes(Rewriting& rewriting);
 bool carry_payloads(Rewriting& rewriting);
 bool search_subsumptions(Rewriting& rewriting);
 bool stop_at_destinations(Rewriting& rewriting);

@@ -28,12 +28,13 @@ constexpr std::array<Pass, 3> tidying_passes = {{
     {"prune", prune_columns},
 }};
 
-constexpr std::array<Pass, 12> main_passes = {{
+constexpr std::array<Pass, 13> main_passes = {{
     {"hoist", hoist_generators},
     {"linearize", linearize, true},
     {"filters", push_filters},
     {"visit_once", visit_once, true},
     {"visit_once", visit_once, true},  // A set may now read itself, and so lose columns.
+    {"payloads", count_path_nodes, true},
     {"path_guards", drop_path_guards, true},
     {"payloads", search_subsumptions, true},
     {"payloads", carry_payloads, true},

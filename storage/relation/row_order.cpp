@@ -60,6 +60,8 @@ bool OrderCodes::add_key(std::size_t index, std::span<const RowId> rows, const C
   if (orders_as_integer(type.id)) {
     const Extent& extent = column.extent();
     part = {key, Coding::integer, static_cast<int>(std::bit_width(extent.span())), extent.least};
+  } else if (type.exact && has_spellings(type.id == TypeId::array ? type.element : type.id)) {
+    return false;  // These codes are the same for all spellings of a value.
   } else if (type.id == TypeId::float8 || type.id == TypeId::float4) {
     part = {key, Coding::floating, 64};
   } else if (type.id == TypeId::numeric) {

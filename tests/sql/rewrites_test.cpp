@@ -22,7 +22,10 @@ class Explain : public testing::Test {
         CREATE RECURSIVE VIEW t(a, b) AS
           SELECT a, b FROM e UNION SELECT t.a, e.b FROM t JOIN e ON e.a = t.b;
         CREATE RECURSIVE VIEW p(s, n, d) AS
-          SELECT a, b, w FROM e UNION ALL SELECT s, b, d + w FROM p JOIN e ON a = n;)");
+          SELECT a, b, w FROM e UNION ALL SELECT s, b, d + w FROM p JOIN e ON a = n;
+        CREATE RECURSIVE VIEW route(n, d, path) AS
+          SELECT 1, 0, ARRAY[1] UNION ALL
+          SELECT b, d + w, path || b FROM route JOIN e ON a = n WHERE b <> ALL (path);)");
   }
 
   std::string explain(const std::string& query) {
@@ -97,6 +100,24 @@ constexpr Shown shown_rewrites[] = {
     {"min_max", "SELECT n, min(d), count(*) FROM p GROUP BY n",
      "stays outside p: something counts"},
     {"min_max", "SELECT n, min(d % 3) FROM p GROUP BY n", "not provably monotone"},
+    {"payloads", "SELECT DISTINCT ON (n) * FROM route ORDER BY n, d",
+     "payloads: route keeps the least d, carrying path"},
+    {"payloads", "SELECT path FROM route WHERE n = 7 ORDER BY cardinality(path) LIMIT 1",
+     "payloads: route keeps the least length"},
+    {"payloads", "SELECT DISTINCT ON (n) * FROM route WHERE 3 = ANY (path) ORDER BY n, d",
+     "payloads: route lists every path: path is tested"},
+    {"payloads", "SELECT * FROM route WHERE n = 7 ORDER BY d LIMIT 3",
+     "payloads: route lists every path: its readers must each take one row"},
+    {"payloads",
+     "WITH RECURSIVE r(n, d, path, seen) AS (SELECT b, w, ARRAY[a], false FROM e WHERE a = 1 UNION "
+     "ALL SELECT b, d + w, path || a, a = ANY (path) FROM r JOIN e ON a = n WHERE NOT seen) "
+     "SELECT d, path FROM r WHERE n = 7 ORDER BY d LIMIT 1",
+     "payloads: r keeps the least d"},
+    {"destination", "SELECT * FROM route WHERE n = 7 ORDER BY d LIMIT 1", "destination: route stops"},
+    {"sums", "SELECT n, sum(d), count(*) FROM p GROUP BY n",
+     "sums: p merges rows in each round, summing d, their number"},
+    {"sums", "SELECT n, sum(d) FROM p WHERE d < 9 GROUP BY n", "merge only where they agree on d"},
+    {"sums", "SELECT n, count(*) FROM route GROUP BY n", "sums: route lists every path: path is read"},
 };
 
 TEST_F(Explain, ShowsEachRewriteUnlessItIsSwitchedOff) {

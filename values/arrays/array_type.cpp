@@ -47,7 +47,8 @@ int compare_dimensions(std::span<const Dimension> left, std::span<const Dimensio
 }
 
 int compare_arrays(const Heap& heap, const Type& type, Word left, Word right) {
-  const Type element(type.element);
+  Type element(type.element);
+  element.exact = type.exact;
   if (heap.arrays()[left].is_path() && heap.arrays()[right].is_path()) {
     if (const auto order = compare_paths(heap, element, left, right)) return *order;
   }

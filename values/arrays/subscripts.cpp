@@ -174,14 +174,16 @@ void add_array_subscripts(Registry& registry) {
   assign.variadic = true;
   assign.strict = false;
 
-  const auto add_property = [&](std::string_view name, ScalarKernel property) {
-    registry.scalar(name, {anyarray, int4}, int4, property, never).properties = laws::by_value();
+  const auto add_property = [&](std::string_view name, ScalarKernel property,
+                                Role role = Role::none) {
+    registry.scalar(name, {anyarray, int4}, int4, property, never).properties =
+        laws::by_value(role);
   };
-  add_property("array_length", kernel<dimension_property<&Dimension::length>>);
+  add_property("array_length", kernel<dimension_property<&Dimension::length>>, Role::length);
   add_property("array_lower", kernel<dimension_property<&Dimension::lower>>);
   add_property("array_upper", kernel<dimension_property<&Dimension::upper>>);
   registry.scalar("cardinality", {anyarray}, int4, kernel<cardinality>, never).properties =
-      laws::by_value();
+      laws::by_value(Role::length);
   registry.scalar("array_ndims", {anyarray}, int4, kernel<dimension_count>, never);
   registry.scalar("array_dims", {anyarray}, text, kernel<bounds_text>, never);
   registry.generator("generate_subscripts", {anyarray, int4}, int4, generate_subscripts);

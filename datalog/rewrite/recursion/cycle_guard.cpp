@@ -24,16 +24,30 @@ class GuardFinder {
   }
 
  private:
+  ColumnId place_of(VariableId carried) const {
+    return static_cast<ColumnId>(std::ranges::find(carried_, carried) - carried_.begin());
+  }
+
+  std::optional<ColumnId> column_for(const Expr& field) const {
+    if (guard_.lags) return place_of(field.variable());
+    const auto column = std::ranges::find_if(
+        step_.head, [&](const Expr& value) { return is_same_word(value, field); });
+    if (column == step_.head.end()) return std::nullopt;
+    return static_cast<ColumnId>(column - step_.head.begin());
+  }
+
   // The step must add the values of some of the head's columns to the path.
   bool find_node() {
     std::optional<Expr> added = added_node(step_.head[guard_.path], carried_[guard_.path]);
     if (!added) return false;
     guard_.node = std::move(*added);
+    guard_.lags = guard_.node.is_variable() && guard_.node.type.id != TypeId::record &&
+                  std::ranges::count(carried_, guard_.node.variable()) > 0 &&
+                  !preserves(step_, place_of(guard_.node.variable()));
     for (const Expr& field : spelled_fields(guard_.node, heap_)) {
-      const auto column = std::ranges::find_if(
-          step_.head, [&](const Expr& value) { return is_same_word(value, field); });
-      if (column == step_.head.end() || !equal_by_word(field.type)) return false;
-      guard_.node_columns.push_back(static_cast<ColumnId>(column - step_.head.begin()));
+      const std::optional<ColumnId> column = column_for(field);
+      if (!column || !equal_by_word(field.type)) return false;
+      guard_.node_columns.push_back(*column);
       if (!equal_by_word(rewriting_.program[id_].columns[guard_.node_columns.back()].type))
         return false;
     }
@@ -79,7 +93,8 @@ class GuardFinder {
     return true;
   }
 
-  // Each path must begin as its row's node, and either all or none with one more value.
+  // Each path must begin as its row's node, and either all or none with one more value. One that
+  // lags begins as just that other value.
   bool starts_at_node() {
     for (const Rule& rule : rewriting_.rules(id_)) {
       if (&rule == &step_) continue;
@@ -89,7 +104,9 @@ class GuardFinder {
         return std::ranges::equal(spelled_fields(element, heap_), guard_.node_columns, is_same_word,
                                   {}, [&](ColumnId c) -> const Expr& { return rule.head[c]; });
       };
-      if (std::erase_if(elements, is_node) == 0 || elements.size() > 1) return false;
+      const std::size_t nodes = guard_.lags ? 0 : std::erase_if(elements, is_node);
+      if (guard_.lags ? elements.size() != 1 : nodes == 0 || elements.size() > 1) return false;
+      guard_.starts_with_repeat = guard_.starts_with_repeat || nodes > 1;
       if (!elements.empty()) guard_.origins.push_back(std::move(elements[0]));
     }
     return guard_.origins.empty() || (guard_.origins.size() + 1 == rewriting_.rules(id_).size() &&

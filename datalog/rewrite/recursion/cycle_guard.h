@@ -18,6 +18,9 @@ struct CycleGuard {
   ColumnId path = 0;
   Expr node;                           // What the step adds to it,
   std::vector<ColumnId> node_columns;  // which is the values of these columns.
+  // The step adds and tests the node that it leaves, rather than the one that it reaches.
+  bool lags = false;
+  bool starts_with_repeat = false;
   PathTest test;
   Expr on_cycle;  // The value of the condition or the mark when the node is on the path.
   Expr off_cycle;

@@ -49,6 +49,8 @@ std::vector<Expr> find_destination(Rewriting& rewriting, const Read& step, const
   for (ColumnId c = 0; c < atom.arguments.size(); ++c) {
     if (!best.is_key(c)) continue;
     const auto condition = std::ranges::find_if(reader.conditions, [&](const Expr& test) {
+      const Expr& flag = test.kind == ExprKind::not_ ? test.operands[0] : test;
+      if (flag.is_variable()) return flag.variable() == atom.arguments[c];
       const std::optional<Listing> listing = find_listing(test);
       return listing && listing->variable == atom.arguments[c] && listing->values.size() == 1 &&
              failure_of(test) == Failure::never;

@@ -1,6 +1,7 @@
 #include "datalog/rewrite/recursion/duplicates.h"
 
 #include <algorithm>
+#include "datalog/ir/variables.h"
 
 namespace kleene::engine::inline datalog {
 namespace {
@@ -109,6 +110,23 @@ std::vector<bool> find_row_by_row_recursions(const Rewriting& rewriting) {
     }
   }
   return row_by_row;
+}
+
+std::vector<ColumnId> growing_paths(const Program& program, RelationId relation) {
+  std::vector<ColumnId> columns;
+  for (const Rule& rule : program[relation].as<Derived>()->rules) {
+    const auto own = std::ranges::find(rule.atoms, relation, &Atom::relation);
+    for (ColumnId c = 0; own != rule.atoms.end() && c < rule.head.size(); ++c) {
+      const auto extends = [&](const Expr& value) {
+        const Role role = value.role();
+        return (role == Role::append || role == Role::prepend || role == Role::join_arrays ||
+                role == Role::join_text) &&
+               mentions(value, own->arguments[c]);
+      };
+      if (any_expr(rule.head[c], extends)) columns.push_back(c);
+    }
+  }
+  return columns;
 }
 
 bool lists_paths(const Program& program, RelationId relation) {

@@ -27,5 +27,7 @@ std::vector<bool> find_row_by_row_recursions(const Rewriting& rewriting);
 // Whether a recursive rule adds to an array in some column. Rows that reach a node by different
 // paths then all differ, and looking for equal ones would be wasted work.
 bool lists_paths(const Program& program, RelationId relation);
+// The columns to which a step adds, arrays and texts alike.
+std::vector<ColumnId> growing_paths(const Program& program, RelationId relation);
 
 }  // namespace kleene::engine::inline datalog

@@ -14,6 +14,13 @@ std::optional<std::vector<const Expr*>> lengths_added(VariableId cost, const Exp
   if (std::ranges::count_if(next.operands, has_cost) != 1) return std::nullopt;
   const Expr& carried = *std::ranges::find_if(next.operands, has_cost);
   auto lengths = lengths_added(cost, carried, greatest);
+  // Rounding to the cost's own type cannot take it past where it was.
+  if (next.role() == Role::cast && properties_of(next).slopes[0] == Slope::rising) {
+    const bool is_own_type = any_expr(next, [&](const Expr& part) {
+      return part.is_variable() && part.variable() == cost && part.type == next.type;
+    });
+    return is_own_type ? lengths : std::nullopt;
+  }
   if (!lengths || next.role() == (greatest ? Role::least : Role::greatest)) return lengths;
   if (next.role() != (greatest ? Role::subtract : Role::add)) return std::nullopt;
   const bool is_first = &carried == next.operands.data();

@@ -59,8 +59,9 @@ class RowMerger {
     for (const Read& read : rewriting_.outside_reads(id_)) {
       for (const AggregateCall& call : program_[*aggregate_above(read)].as<Aggregate>()->calls) {
         if (ignores_duplicates(call) || adds_up(call)) continue;
-        return fmt::format("{} is not a count, or a sum of integers or numerics",
-                           call.function->name);
+        return fmt::format(
+            "{} is not a count, or a sum of integers or numerics; rewrite or cast it",
+            call.function->name);
       }
     }
     const Rule& step = rewriting_.rule(step_);
@@ -313,16 +314,24 @@ class RowMerger {
   std::vector<Summed> summed_;  // By column.
 };
 
-// Rows can meet only if the step joins something, and have no path of their own.
-bool rows_may_meet(Rewriting& rewriting, const Read& step) {
-  const Rule& rule = rewriting.rule(step);
-  for (ColumnId c = 0; c < rule.head.size(); ++c) {
-    if (rule.head[c].role() == Role::join_text &&
-        mentions(rule.head[c], rewriting.atom(step).arguments[c]))
-      return false;
+// Makes NULL of each path that nothing reads. Returns another, if there is one.
+std::optional<ColumnId> blank_unread_paths(Rewriting& rewriting, const Read& step) {
+  const RelationId id = step.reader;
+  const std::vector<ColumnId> paths = growing_paths(rewriting.program, id);
+  for (const ColumnId column : paths) {
+    const Rule& rule = rewriting.rule(step);
+    const VariableId path = rewriting.atom(step).arguments[column];
+    if (need_of(rewriting, id, column).decides ||
+        count_occurrences(rule)[path] > 1 + count_mentions(rule.head[column], path)) {
+      return column;
+    }
   }
-  return rule.atoms.size() + rule.generators.size() > 1 &&
-         !lists_paths(rewriting.program, step.reader);
+  for (const ColumnId column : paths) {
+    for (Rule& rule : rewriting.rules(id)) {
+      rule.head[column] = constant_expr(null_word, rule.head[column].type);
+    }
+  }
+  return std::nullopt;
 }
 
 }  // namespace
@@ -331,11 +340,20 @@ bool merge_summed_rows(Rewriting& rewriting) {
   bool changed = false;
   for (RelationId id = 0; id < rewriting.program.relations.size(); ++id) {
     const std::optional<Read> step = rewriting.only_step(id);
-    if (!step || rewriting.program[id].as<Derived>()->keeps != Keeps::bag ||
-        !rows_may_meet(rewriting, *step))
-      continue;
+    if (!step || rewriting.program[id].as<Derived>()->keeps != Keeps::bag) continue;
+    // Rows can meet only if the step joins something.
+    const Rule& rule = rewriting.rule(*step);
     RowMerger merger(rewriting, *step);
-    if (!merger.applies()) continue;
+    if (rule.atoms.size() + rule.generators.size() < 2 || !merger.applies()) continue;
+    if (const std::optional<ColumnId> path = blank_unread_paths(rewriting, *step)) {
+      const Relation& relation = rewriting.program[id];
+      rewriting.note(
+          fmt::format("sums: {} lists every path: {} is read; if it only guards against cycles, "
+                      "bound the depth "
+                      "instead",
+                      relation.name, relation.columns[*path].name));
+      continue;
+    }
     read_through_copies(rewriting, id);
     rewriting.refresh();
     changed = true;

@@ -158,7 +158,7 @@ bool drop_one_path_guard(Rewriting& rewriting) {
     if (dominance->counts_rows(id) || !has_equality(program[id].columns)) continue;
     for (ColumnId path = 0; path < program[id].columns.size(); ++path) {
       std::optional<CycleGuard> found = find_cycle_guard(rewriting, *step, path);
-      if (!found) continue;
+      if (!found || found->lags) continue;
       PathGuard guard(rewriting, *dominance, *step, std::move(*found));
       if (!guard.is_removable()) continue;
       guard.remove();

@@ -28,6 +28,7 @@
 #include "datalog/rewrite/recursion/duplicates.h"
 #include "datalog/rewrite/recursion/lengths.h"
 #include "datalog/rewrite/spellings.h"
+#include "values/arithmetic/integer.h"
 
 namespace kleene::engine::inline datalog {
 namespace {
@@ -54,15 +55,18 @@ class PayloadRewriter {
       guard_ = find_cycle_guard(rewriting_, read_, c);
     find_needs();
     settle_payload();
-    return std::ranges::count(rides_, true) > 0 || lists_paths(rewriting_.program, id_);
+    return std::ranges::count(rides_, true) > 0 || !growing_paths(rewriting_.program, id_).empty();
   }
 
   std::string find_obstacle() {
     for (ColumnId c = 0; c < rides_.size(); ++c) {
       if (rides_[c] || c == cost_) continue;
-      if (step_.head[c].type.id == TypeId::array && !preserved_[c]) {
-        return fmt::format("{} is tested, joined or sorted by; only carry it to the result",
-                           name_of(c));
+      if (std::ranges::count(growing_paths(rewriting_.program, id_), c) > 0 ||
+          (step_.head[c].type.id == TypeId::array && !preserved_[c])) {
+        return fmt::format(
+            "{} is tested, joined or sorted by; only carry it to the result, or make it an array "
+            "of the nodes reached and test it as next <> ALL ({})",
+            name_of(c), name_of(c));
       }
       if (!is_comparable(columns()[c].type)) return fmt::format("{} has no equality", name_of(c));
     }
@@ -139,15 +143,22 @@ class PayloadRewriter {
     return unproved != ties_.end();
   }
 
+  bool keeps_costs_apart() const {
+    const Heap& heap = rewriting_.context.heap;
+    const Monotonicity proof = monotonicity_of(step_.head[cost_], carried_[cost_], step_, heap);
+    return proof.slope == Slope::rising && proof.strict;
+  }
+
   // Whether a step keeps the order of rows that tie on the cost, and makes no new ties on the cost.
   bool keeps_order_of_ties(ColumnId column, bool is_last) const {
-    const Heap& heap = rewriting_.context.heap;
-    const Monotonicity of_cost = monotonicity_of(step_.head[cost_], carried_[cost_], step_, heap);
-    if (of_cost.slope != Slope::rising || !of_cost.strict) return false;
+    if (!keeps_costs_apart()) return false;
     const Expr& next = step_.head[column];
     if (preserved_[column]) return true;
     // Of two simple paths to one node, neither is the beginning of the other.
-    if (guard_ && column == guard_->path) return mentions(next.operands[0], carried_[column]);
+    if (guard_ && column == guard_->path) {
+      return !guard_->lags && !guard_->starts_with_repeat &&
+             mentions(next.operands[0], carried_[column]);
+    }
     for (ColumnId c = 0; c < rides_.size(); ++c) {
       if (rides_[c] && c != column && mentions(next, carried_[c])) return false;
     }
@@ -178,7 +189,7 @@ class PayloadRewriter {
       } else if (!counts_legs(c)) {
         return fmt::format(
             "under a guard against cycles, {} must be copied, carried, or a count with just an "
-            "upper bound",
+            "upper bound, which the step tests",
             name_of(c));
       } else {
         has_legs_ = true;
@@ -209,6 +220,9 @@ class PayloadRewriter {
                              [&](const Expr* count) { return constant_sign(*count, heap) >= 0; })) {
       return false;
     }
+    // Leaving a cycle out may then leave the cost as it is, with fewer legs.
+    const std::optional<ColumnNeed::Ordering>& ordering = needs_[column].ordering;
+    if (ordering && ordering->key.descending && !keeps_costs_apart()) return false;
     std::size_t uses = 1;
     for (ColumnId c = 0; c < rides_.size(); ++c) {
       if (c == column || (rides_[c] && !needs_[c].ordering))
@@ -228,8 +242,7 @@ class PayloadRewriter {
       return verdict_.factors.empty() ? "" : "a factor of the cost may be infinite";
     const auto added = lengths_added(carried_[cost_], step_.head[cost_], greatest_);
     // Under ties, a cycle must make the cost worse, and no length may make unequal costs equal.
-    const Irregular values{
-        .negative = guard_.has_value(), .zero = guard_ && has_ties, .null = has_ties};
+    const Irregular values{.negative = true, .zero = has_ties, .null = has_ties};
     const auto is_checked = [&](const Expr* length) {
       return lengths_.add(step_, *length, values);
     };
@@ -264,19 +277,51 @@ class PayloadRewriter {
     return carried;
   }
 
-  // With legs in the key a longer walk is not displaced, so it is still the guard that drops it.
+  // A walk round a cycle loses to the row that it has already passed, so the guard need not run.
+  // It still must where legs in the key keep the two apart, or where the step could fail.
   void relax_guard(const DataCheck& check) {
-    const Expr failed = has_legs_ || !check.can_fail() ? Expr() : check.failed(step_);
+    std::optional<std::vector<Expr>> reasons;
+    if (!has_legs_ && !guard_->lags) reasons = risks_of_failing();
+    if (reasons && check.can_fail()) reasons->push_back(check.failed(step_));
     // Adding a column moves the head's expressions, and the test may be one of them.
     const std::optional<Expr> origin = carry_origin();
-    if (has_legs_) return;
+    if (!reasons) return;
     Expr* test = guard_->mark
                      ? find_path_test(step_.head[*guard_->mark], carried_[guard_->path])->place
                      : guard_->test.place;
-    Expr fresh = guard_->test.on_fresh_path(origin);
-    *test = check.can_fail()
-                ? lazy_expr(ExprKind::case_, {failed, *test, std::move(fresh)}, TypeId::boolean)
-                : std::move(fresh);
+    std::vector<Expr> branches;
+    for (Expr& reason : *reasons) branches.insert(branches.end(), {std::move(reason), *test});
+    branches.push_back(guard_->test.on_fresh_path(origin));
+    *test = branches.size() == 1 ? branches[0]
+                                 : lazy_expr(ExprKind::case_, std::move(branches), TypeId::boolean);
+  }
+
+  // Conditions of which one holds wherever the step may fail for a row that is not kept. Nothing if
+  // it can fail other than by a sum that overflows.
+  std::optional<std::vector<Expr>> risks_of_failing() const {
+    const auto can_fail = [](const Expr& expr) { return failure_of(expr) != Failure::never; };
+    const Expr& cost = step_.head[cost_];
+    for (ColumnId c = 0; c < rides_.size(); ++c) {
+      if (c != cost_ && c != guard_->mark && !rides_[c] && can_fail(step_.head[c])) {
+        return std::nullopt;
+      }
+    }
+    for (const Expr& condition : step_.conditions) {
+      if (!mentions(condition, carried_[guard_->path]) && can_fail(condition)) return std::nullopt;
+    }
+    if (!can_fail(cost)) return std::vector<Expr>();
+    if (cost.role() != Role::add || std::ranges::any_of(cost.operands, can_fail))
+      return std::nullopt;
+    std::vector<Expr> risks;
+    for (const Expr& term : cost.operands) {
+      if (cost.type.id == TypeId::numeric) break;
+      const bool is_float = has_non_finite_numbers(cost.type.id);
+      if (!is_signed_number(term.type.id) || !is_signed_number(cost.type.id)) return std::nullopt;
+      const Word half = is_float ? from_double(1e38) : integer_max(cost.type.id) / 2;
+      risks.push_back(binary_expr(ExprKind::greater, relabel(term, cost.type.id),
+                                  constant_expr(half, cost.type.id)));
+    }
+    return risks;
   }
 
   void keep_apart_if(const DataCheck& check) {
@@ -334,6 +379,25 @@ std::optional<std::pair<ColumnId, bool>> find_cost(Rewriting& rewriting, const D
   return cost;
 }
 
+// Whether an operator takes some first rows of the relation, directly or through one rule.
+bool is_ranked(Rewriting& rewriting, RelationId id, bool through_rule = true) {
+  return std::ranges::any_of(rewriting.outside_reads(id), [&](const Read& read) {
+    if (read.by == Read::By::atom) return through_rule && is_ranked(rewriting, read.reader, false);
+    const Relation& reader = rewriting.program[read.reader];
+    const auto* sort = reader.as<Sort>();
+    return read.by == Read::By::operator_ &&
+           (sort != nullptr ? sort->limit && !sort->order.empty() : reader.as<Window>() != nullptr);
+  });
+}
+
+void note_other_orderings(Rewriting& rewriting, RelationId id) {
+  if (growing_paths(rewriting.program, id).empty() || !is_ranked(rewriting, id)) return;
+  rewriting.note(fmt::format(
+      "payloads: {} lists every path: its readers must each take one row by a cost that the step "
+      "only adds to, with DISTINCT ON, LIMIT 1 or row_number() = 1",
+      rewriting.program[id].name));
+}
+
 }  // namespace
 
 bool carry_payloads(Rewriting& rewriting) {
@@ -346,7 +410,10 @@ bool carry_payloads(Rewriting& rewriting) {
     if (!step || program[id].as<Derived>()->keeps > Keeps::set) continue;
     if (!dominance) dominance.emplace(rewriting);
     const auto cost = find_cost(rewriting, *dominance, id);
-    if (!cost) continue;
+    if (!cost) {
+      note_other_orderings(rewriting, id);
+      continue;
+    }
     const auto [column, greatest] = *cost;
     const Verdict verdict = dominance->verdict(id, column, greatest);
     PayloadRewriter rewriter(rewriting, *step, column, greatest, verdict);
