@@ -50,6 +50,7 @@ if(KLEENE_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)
   add_subdirectory(bench/embedding)
+  add_subdirectory(bench/permissions)
 endif()
 
 if(PROJECT_IS_TOP_LEVEL)

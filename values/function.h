@@ -91,6 +91,8 @@ struct Function {
   std::vector<Field> outputs;  // A generator's columns, if it has several or names its one.
   Accumulator accumulator;
   ReduceKernel reduce = nullptr;
+  // For a view to use in place of `accumulator`, where that cannot take a row back.
+  Accumulator reversible;
   bool variadic = false;  // The last parameter may repeat.
   bool strict = true;  // Any NULL argument gives NULL. The kernel sees to it; rewrites rely on it.
   Volatility volatility = Volatility::immutable;

@@ -19,16 +19,25 @@ class Marker {
   explicit Marker(const Heap& heap, Heap::Generation marked = {})
       : strings(std::move(marked.strings)),
         records(std::move(marked.records)),
-        shapes(heap.shapes().end()),
         arrays(std::move(marked.arrays)),
         heap_(heap) {
-    strings.resize(heap.strings().end());
-    records.resize(heap.records().end());
-    arrays.resize(heap.arrays().end());
+    cover_new_values();
     std::fill_n(arrays.begin(), ArrayStore::root_count, true);
   }
 
+  // Looking up the keys of an index, to mark them, may add values.
+  void cover_new_values() {
+    const auto cover = [](Marks& marks, std::size_t end) {
+      if (marks.size() < end) marks.resize(end);
+    };
+    cover(strings, heap_.strings().end());
+    cover(records, heap_.records().end());
+    cover(shapes, heap_.shapes().end());
+    cover(arrays, heap_.arrays().end());
+  }
+
   void mark_root(const Type& type, Word value) {
+    if (!equal_by_word(type)) cover_new_values();
     mark(type.id, type.element, value);
     while (!unread_.empty()) {
       const Record record(heap_, unread_.back());
@@ -100,6 +109,7 @@ std::size_t Heap::bytes_used() const {
 void Heap::collect(FunctionRef<void(MarkValue)> mark_roots, bool keeps_strings) {
   Marker marker(*this);
   mark_roots([&](const Type& type, Word value) { marker.mark_root(type, value); });
+  marker.cover_new_values();
   arrays_->sweep(marker.arrays);
   if (!keeps_strings) strings_.sweep(marker.strings);
   records_.sweep(marker.records);
@@ -114,6 +124,7 @@ Heap::Generation Heap::end_generation() {
 void Heap::collect_young(const Generation& old, FunctionRef<void(MarkValue)> mark_roots) {
   Marker marker(*this, old);
   mark_roots([&](const Type& type, Word value) { marker.mark_root(type, value); });
+  marker.cover_new_values();
   arrays_->sweep(marker.arrays);
   records_.sweep(marker.records);
   // Sweeping reads the old strings too.

@@ -72,8 +72,8 @@ class Heap {
   Generation end_generation();
   void collect_young(const Generation& old, FunctionRef<void(MarkValue)> mark_roots);
 
-  // Whatever keeps `key_of` words that it cannot mark, as an index does, calls this when it adds
-  // some.
+  // Whatever keeps `key_of` words that `collect_young` would not mark, as an index does, calls this
+  // when it adds some.
   void note_hidden_keys() { ++hidden_keys_; }
   std::size_t hidden_keys() const { return hidden_keys_; }
 

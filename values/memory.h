@@ -118,6 +118,11 @@ class Buffer {
   void append(std::span<const T> values) {
     if (!values.empty()) std::memcpy(extend(values.size()), values.data(), values.size_bytes());
   }
+  Buffer copy() const {
+    Buffer other(*memory_);
+    other.append(*this);
+    return other;
+  }
   void clear() { size_ = 0; }
   // Clears, and keeps the memory only if it is little.
   void recycle() { block_.bytes > (std::size_t{512} << 10) ? release() : clear(); }

@@ -31,7 +31,7 @@ TableEditor::TableEditor(ObjectPointer table, StatementContext& statement)
 }
 
 void TableEditor::begin() {
-  changes_ = &statement_.journal().change(table_);
+  changes_ = &statement_.journal().change(table_, statement_.context());
   first_added_ = first_unchecked_ = table_->rows().end();
   departures_.release();
 }

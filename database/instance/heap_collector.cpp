@@ -15,6 +15,32 @@ HeapCollector::HeapCollector(Instance& instance)
       catalog_(instance.catalog),
       collect_at_(least_garbage_bytes) {}
 
+void HeapCollector::leave(HeapGate::User& user, bool statement_failed, MarkOthers mark_others) {
+  if (!user.is_inside()) return;
+  const std::optional<HeapGate::Clock::duration> delay = delay_under_pressure();
+  const bool has_grown = is_due(statement_failed);
+  const bool was_draining = gate.is_draining();
+  if (!delay) gate.stop_draining();
+  user.leave();
+  if (!has_grown && !(delay && was_draining)) return;
+  if (gate.try_alone([&] { collect(statement_failed, mark_others); })) return;
+  if (has_grown) postpone();
+  if (delay) gate.drain(*delay);
+}
+
+// Nothing while the values made since the last collection are no great burden.
+std::optional<HeapGate::Clock::duration> HeapCollector::delay_under_pressure() const {
+  using std::chrono::microseconds;
+  const std::size_t bytes = heap_.bytes_used();
+  const std::size_t unknown = bytes - std::min(bytes, explained_bytes_);
+  if (unknown < least_garbage_bytes) return std::nullopt;
+  const double share = static_cast<double>(unknown) / std::max<std::size_t>(room(), 1);
+  if (share > 1) return microseconds(static_cast<int>(std::min(1e6, 2e4 * share * share)));
+  const bool is_much =
+      share > 0.5 || unknown > std::max(16 * least_garbage_bytes, explained_bytes_);
+  return is_much ? std::optional(microseconds(0)) : std::nullopt;
+}
+
 bool HeapCollector::is_due(bool statement_failed) const {
   const std::size_t bytes = heap_.bytes_used();
   if (bytes > collect_at_) return true;
@@ -40,8 +66,7 @@ bool HeapCollector::new_rows_explain_heap() {
   const std::size_t added = values - std::min(values, stored_values_);
   stored_values_ = values;
   const std::size_t bytes = heap_.bytes_used();
-  const std::size_t room = memory_.limit() - std::min(memory_.limit(), memory_.used());
-  if (bytes <= collect_at_ || bytes - collect_at_ > added * bytes_per_value || bytes > room / 4)
+  if (bytes <= collect_at_ || bytes - collect_at_ > added * bytes_per_value || bytes > room() / 4)
     return false;
   collect_at_ = bytes + least_garbage_bytes;
   live_string_bytes_ = heap_.strings().bytes_in_use();
@@ -63,6 +88,7 @@ void HeapCollector::collect(bool statement_failed, MarkOthers mark_others) {
   } catch (const std::exception&) {
     postpone();  // There was no memory to mark with.
   }
+  explained_bytes_ = heap_.bytes_used();
 }
 
 void HeapCollector::mark_and_sweep(bool keeps_strings, MarkOthers mark_others) {
@@ -91,9 +117,8 @@ void HeapCollector::mark_and_sweep(bool keeps_strings, MarkOthers mark_others) {
     live_string_bytes_ = heap_.strings().bytes_in_use();
     other_bytes_ = memory_.used() - std::min(memory_.used(), live_heap_bytes_);
   }
-  const std::size_t room = memory_.limit() - std::min(memory_.limit(), memory_.used());
   const std::size_t garbage = std::max({least_garbage_bytes, live_heap_bytes_ / 2, marked});
-  collect_at_ = live_heap_bytes_ + std::min(garbage, room / 4);
+  collect_at_ = live_heap_bytes_ + std::min(garbage, room() / 4);
 }
 
 }  // namespace kleene::engine::inline database

@@ -32,7 +32,7 @@ struct CommandRunner {
   }
 
   std::string operator()(const syntax::Copy& copy) const {
-    copy.is_from ? session.write() : session.read();
+    copy.is_from ? session.write() : session.read_definitions();
     return run_copy(copy, session.streams, session);
   }
 

@@ -5,6 +5,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include "database/copy/read_file.h"
 #include "database/dml/sequences.h"
 #include "database/instance/deep_stack.h"
@@ -18,19 +19,21 @@ Session::Session(std::shared_ptr<SharedState> shared)
       shared_(std::move(shared)),
       context_(instance().heap),
       runtime_(context_, instance().workers),
-      access_(shared_->transaction, runtime_, settings.lock_timeout),
+      heap_user_(shared_->collector.gate),
+      access_(shared_->transaction, heap_user_, runtime_, settings.lock_timeout),
       sequences_(std::make_unique<Sequences>(*this)) {
   file_access = instance().options.file_access;
   context_.sequences = sequences_.get();
   context_.warn = [this](std::string message) { warn(std::move(message)); };
   runtime_.if_alone = [this](FunctionRef<void(std::uint64_t)> work) {
-    return access_.has_latch() && shared_->transaction.latch.if_alone(work);
+    return heap_user_.if_alone(work);
   };
 }
 
 Session::~Session() {
   with_deep_stack([&] {
     block.roll_back_all();
+    heap_user_.leave();
     cache.clear();
     named_statements.deallocate({});
   });
@@ -88,15 +91,15 @@ void Session::check_not_cancelled_since(std::uint64_t cancellations) {
 void Session::end_statement(bool failed) {
   busy_ = false;
   files_.clear();
+  snapshot_.clear();
   stop_interrupts();
   runtime_.report({});
-  const bool collects = access_.has_latch() && shared_->collector.is_due(failed);
   if (block.state() == TransactionState::none) {
     access_.end_transaction();
   } else {
-    access_.end_statement();
+    access_.release_latch();
   }
-  if (collects) shared_->try_to_collect_heap(failed);
+  shared_->leave_heap(heap_user_, failed);
   if (failed) instance().memory.trim();
   if (std::exchange(owes_delivery, false)) shared_->feed.deliver(*this);
 }
@@ -114,6 +117,21 @@ void Session::run_interruptibly(FunctionRef<void()> work) {
 }
 
 void Session::read() { block.is_serializable() ? access_.write() : access_.read(); }
+
+void Session::read_definitions() {
+  block.is_serializable() ? access_.write() : access_.read_by_snapshots();
+}
+
+void Session::take_snapshot(const Program& program, bool keeps_catalog) {
+  for (const Relation& relation : program.relations) {
+    const auto* stored = relation.as<Stored>();
+    if (stored == nullptr || files_.contains(stored->name)) continue;
+    const std::shared_ptr<const Table> rows = rows_of(*catalog().require(stored->name));
+    snapshot_.emplace_back(stored->name, access_.snapshot_of(*rows));
+  }
+  std::ranges::sort(snapshot_);
+  if (!keeps_catalog) access_.release_latch();
+}
 
 void Session::read_alone() { access_.read_alone(); }
 
@@ -167,8 +185,9 @@ void Session::rewrite(Program& program) {
 
 TableSource Session::table_source() {
   return [this](const Stored& stored) {
-    const auto file = files_.find(stored.name);
-    return file != files_.end() ? file->second : rows_of(*catalog().require(stored.name));
+    if (const auto file = files_.find(stored.name); file != files_.end()) return file->second;
+    if (snapshot_.empty()) return rows_of(*catalog().require(stored.name));
+    return std::ranges::lower_bound(snapshot_, stored.name, {}, &NamedRows::first)->second;
   };
 }
 

@@ -36,9 +36,11 @@ class Session final : public QueryContext {
   // block it commits; if not, it has changed nothing. Everything below is for use within `work`,
   // which must call `read` or `write` before it touches the catalog, the tables or the heap.
   void perform(FunctionRef<void()> work);
-  void read() override;
+  void read();
+  void read_definitions() override;
+  void take_snapshot(const Program& program, bool keeps_catalog) override;
   void write() override;
-  void read_alone();  // Keeps all other threads out.
+  void read_alone();  // Keeps other threads from the catalog, the views and the journal.
   // The same, but raises 25001 if this session's transaction has written.
   void read_committed_alone();
   // For `work` that waits but does not use the database. Cancellation and statement_timeout apply:
@@ -94,6 +96,8 @@ class Session final : public QueryContext {
   HostStreams streams;
 
  private:
+  using NamedRows = std::pair<std::string, std::shared_ptr<const Table>>;
+
   void start_statement();
   void end_statement(bool failed);
   // How many rows a table or a file has. A view is not built just to tell.
@@ -103,9 +107,11 @@ class Session final : public QueryContext {
   std::shared_ptr<SharedState> shared_;
   Context context_;
   Runtime runtime_;
+  HeapGate::User heap_user_;
   Access access_;
   std::unique_ptr<SequenceAccess> sequences_;
   std::map<std::string, std::shared_ptr<const Table>> files_;
+  std::vector<NamedRows> snapshot_;  // In the order of their names.
   std::mutex notice_mutex_;
   std::uint64_t statement_number_ = 0;
   std::atomic<std::uint64_t> cancellations_ = 0;

@@ -15,8 +15,7 @@ class SharedState {
   // With an empty `path`, the database is in memory alone.
   SharedState(const std::string& path, const Options& options);
 
-  // For a thread that does not hold the latch. It gives up if other statements keep running.
-  void try_to_collect_heap(bool statement_failed);
+  void leave_heap(HeapGate::User& user, bool statement_failed);
 
   Instance instance;
   LiveViews views{instance.catalog};

@@ -7,16 +7,16 @@
 namespace kleene::engine::inline database {
 namespace {
 
-bool moves_a_sequence(const Program& program) {
-  const auto is_sequence_call = [](const Expr& expr) {
-    return expr.kind == ExprKind::call && expr.function->properties.writes;
+bool calls_function(const Program& program, bool Properties::* property) {
+  const auto is_such_a_call = [&](const Expr& expr) {
+    return expr.kind == ExprKind::call && expr.function->properties.*property;
   };
   bool found = false;
   for (const Relation& relation : program.relations) {
     const auto* derived = relation.as<Derived>();
     if (derived == nullptr) continue;
     for (const Rule& rule : derived->rules) {
-      for_each_root(rule, [&](const Expr& root) { found |= any_expr(root, is_sequence_call); });
+      for_each_root(rule, [&](const Expr& root) { found |= any_expr(root, is_such_a_call); });
     }
   }
   return found;
@@ -46,7 +46,9 @@ CompiledQuery::CompiledQuery(const syntax::Query& query, const LoweringOptions& 
   }
 
   // FOR UPDATE must keep other writers out until the transaction ends.
-  writes_ = !lowered.changes.empty() || query.locks_rows || moves_a_sequence(lowered.program);
+  writes_ = !lowered.changes.empty() || query.locks_rows ||
+            calls_function(lowered.program, &Properties::writes);
+  reads_catalog_ = calls_function(lowered.program, &Properties::reads_catalog);
   statement.rewrite(lowered.program);
   program_ = std::make_shared<Program>(std::move(lowered.program));
   parameter_types_ = std::move(lowered.parameters);
@@ -90,6 +92,7 @@ std::size_t CompiledQuery::evaluate(Evaluation& evaluation, QueryContext& statem
     parameters.resize(lifted_.back().parameter + 1);
     for (const LiftedLiteral& literal : lifted_) parameters[literal.parameter] = literal.value;
   }
+  if (!writes_) statement.take_snapshot(*program_, reads_catalog_);
   if (applier_ == nullptr) {
     std::size_t rows = 0;
     evaluation.stream(

@@ -68,6 +68,7 @@ class CompiledQuery {
   std::shared_ptr<const Heading> heading_;
   std::string command_;
   bool writes_ = false;
+  bool reads_catalog_ = false;
   bool holds_clock_ = false;
   std::unique_ptr<ChangeApplier> applier_;  // Null if it changes no table.
   std::optional<Evaluation> evaluation_;

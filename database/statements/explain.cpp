@@ -83,10 +83,15 @@ ExplainLines explain_query(CompiledQuery& query, const ExplainOptions& options,
     if (query.parameter_types().size() > statement.context().parameters.size()) {
       throw Error(sqlstate::undefined_parameter, "EXPLAIN ANALYZE needs values, not parameters");
     }
+    const std::size_t handled_before = statement.runtime().handled_rows();
     const auto start = std::chrono::steady_clock::now();
     const Profile profile = query.profile(statement);
     const std::chrono::duration<double, std::milli> time = std::chrono::steady_clock::now() - start;
     ExplainLines lines = analyzed_lines(program, statement.heap(), profile);
+    if (query.writes()) {
+      lines.push_back(fmt::format("Rows Handled: {}, with the repair of views",
+                                  statement.runtime().handled_rows() - handled_before));
+    }
     lines.push_back(fmt::format("Execution Time: {:.3f} ms", time.count()));
     return lines;
   }
@@ -107,7 +112,7 @@ ExplainLines explain_query(CompiledQuery& query, const ExplainOptions& options,
 
 ExplainLines explain_definition(const syntax::Definition& definition, const ExplainOptions& options,
                                 QueryContext& statement) {
-  statement.read();
+  statement.read_definitions();
   if (const auto* create = std::get_if<syntax::CreateView>(&definition)) {
     return explain_view(view_program(*create->query, statement), options, statement);
   }

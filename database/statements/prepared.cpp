@@ -20,7 +20,7 @@ Prepared::Prepared(const syntax::Query& query, std::vector<Type> parameter_types
 
 CompiledQuery& Prepared::compile(QueryContext& statement, bool to_run) {
   if (!to_run || !writes_) {
-    statement.read();
+    statement.read_definitions();
     refresh(statement);
   }
   if (to_run && writes_) {
@@ -33,7 +33,7 @@ CompiledQuery& Prepared::compile(QueryContext& statement, bool to_run) {
 CompiledQuery* Prepared::reuse(std::span<const WrittenLiteral> literals, QueryContext& statement) {
   // An error in a literal may come before the refusal to write.
   if (writes_ && statement.is_read_only()) return nullptr;
-  writes_ ? statement.write() : statement.read();
+  writes_ ? statement.write() : statement.read_definitions();
   const bool fits =
       compiled_->is_current(statement) && compiled_->take_literals(literals, statement.context());
   return fits ? compiled_.get() : nullptr;

@@ -21,9 +21,13 @@ struct PlanEpoch {
 class QueryContext : public StatementContext {
  public:
   // One of these must come before any use of the catalog, the tables or the heap.
-  virtual void read() = 0;
-  virtual void
-  write() = 0;  // After `read`, the database may have changed by the time this returns.
+  // With the first, rows may be read only after `take_snapshot`.
+  virtual void read_definitions() = 0;
+  // After the first, the database may have changed by the time this returns.
+  virtual void write() = 0;
+  // Fixes the rows that the program will read, for the rest of the statement. Unless
+  // `keeps_catalog`, writers may then go on, and the catalog must not be used.
+  virtual void take_snapshot(const Program& program, bool keeps_catalog) = 0;
   virtual bool is_read_only() const = 0;
 
   virtual PlanEpoch plan_epoch() const = 0;

@@ -8,39 +8,57 @@ namespace kleene::engine::inline database {
 
 using std::chrono::steady_clock;
 
-void Access::wait_for(Latch& latch, Latch::Mode mode) {
+Latch::Ticket Access::wait_for(Latch& latch, Latch::Mode mode) {
   std::optional<steady_clock::time_point> give_up;
-  const bool taken = latch.lock(mode, [&] {
+  const Latch::Ticket ticket = latch.lock(mode, [&] {
     runtime_.context.check_interrupt();
     if (!give_up) give_up = steady_clock::now() + timeout_;
     return timeout_.count() == 0 || steady_clock::now() < *give_up;
   });
-  if (!taken) {
-    throw Error(sqlstate::lock_not_available, "canceling statement due to lock timeout")
-        .with_detail("Another connection is using the database.")
-        .with_hint("End its transaction, or raise lock_timeout.");
-  }
+  if (ticket != Latch::refused) return ticket;
+  throw Error(sqlstate::lock_not_available, "canceling statement due to lock timeout")
+      .with_detail("Another connection is using the database.")
+      .with_hint("End its transaction, or raise lock_timeout.");
+}
+
+void Access::take_latch(Latch::Mode mode) {
+  assert(holding_ == Holding::nothing);
+  heap_.enter(&runtime_.context);
+  latch_ = wait_for(transaction_.latch, mode);
+  holding_ = mode == Latch::Mode::shared ? Holding::shared : Holding::exclusive;
 }
 
 void Access::read() {
-  if (holding_ != Holding::nothing) return;
-  if (is_writer_) return write();
-  wait_for(transaction_.latch, Latch::Mode::shared);
-  holding_ = Holding::shared;
-  if (!transaction_.shows_uncommitted_changes()) return;
+  if (is_writer()) return write();
+  if (holding_ == Holding::nothing) take_latch(Latch::Mode::shared);
+  if (transaction_.shows_uncommitted_changes()) hide_uncommitted_changes();
+}
 
-  // Shelving costs about as much as the writer has spent so far. Waiting that long for a commit
-  // first keeps the total linear, however often readers come.
+void Access::read_by_snapshots() {
+  if (is_writer()) return write();
+  if (holding_ != Holding::nothing) return;
+  take_latch(Latch::Mode::shared);
+  if (!transaction_.snapshots_show_commit()) hide_uncommitted_changes();
+}
+
+std::shared_ptr<const Table> Access::snapshot_of(const Table& table) const {
+  assert(holding_ != Holding::nothing);
+  return table.snapshot(!is_writer() && transaction_.shows_uncommitted_changes());
+}
+
+// Shelving costs about as much as the writer has spent so far. Waiting that long for a commit first
+// keeps the total linear, however often readers come.
+void Access::hide_uncommitted_changes() {
   const auto give_up = steady_clock::now() + transaction_.uncommitted_work;
-  end_statement();
-  const bool has_ended = transaction_.writer_seat.lock(Latch::Mode::shared, [&] {
+  release_latch();
+  const Latch::Ticket seat = transaction_.writer_seat.lock(Latch::Mode::shared, [&] {
     runtime_.context.check_interrupt();
     return steady_clock::now() < give_up;
   });
-  if (has_ended) {
+  if (seat != Latch::refused) {
     // With the seat held, no writer has the latch or any changes.
-    transaction_.latch.lock(Latch::Mode::shared, [] { return true; });
-    transaction_.writer_seat.unlock();
+    latch_ = transaction_.latch.lock(Latch::Mode::shared, [] { return true; });
+    transaction_.writer_seat.unlock(seat);
   } else {
     read_alone();
     transaction_.latch.downgrade();
@@ -49,48 +67,50 @@ void Access::read() {
 }
 
 void Access::read_alone() {
-  if (is_writer_) return write();
+  if (is_writer()) return write();
   if (holding_ == Holding::exclusive) return;
-  end_statement();
-  wait_for(transaction_.latch, Latch::Mode::exclusive);
-  holding_ = Holding::exclusive;
+  release_latch();
+  take_latch(Latch::Mode::exclusive);
   if (transaction_.shows_uncommitted_changes()) transaction_.shelve(runtime_);
 }
 
 void Access::write() {
   if (is_writing()) return;
-  end_statement();
-  if (!is_writer_) {
-    wait_for(transaction_.writer_seat, Latch::Mode::exclusive);
-    is_writer_ = true;
+  release_latch();
+  if (!is_writer()) {
+    heap_.leave();
+    seat_ = wait_for(transaction_.writer_seat, Latch::Mode::exclusive);
   }
-  wait_for(transaction_.latch, Latch::Mode::exclusive);
+  take_latch(Latch::Mode::exclusive);
   resume_writing();
 }
 
 void Access::reclaim() {
-  assert(is_writer_);
+  assert(is_writer());
   if (is_writing()) return;
-  transaction_.latch.lock(Latch::Mode::exclusive, [] { return true; });
+  heap_.enter(nullptr);
+  latch_ = transaction_.latch.lock(Latch::Mode::exclusive, [] { return true; });
+  holding_ = Holding::exclusive;
   resume_writing();
 }
 
 void Access::resume_writing() {
-  holding_ = Holding::exclusive;
   transaction_.unshelve(runtime_);
   writing_since_ = steady_clock::now();
 }
 
-void Access::end_statement() noexcept {
+void Access::release_latch() noexcept {
   if (is_writing()) transaction_.uncommitted_work += steady_clock::now() - writing_since_;
-  if (std::exchange(holding_, Holding::nothing) != Holding::nothing) transaction_.latch.unlock();
+  if (std::exchange(holding_, Holding::nothing) != Holding::nothing) {
+    transaction_.latch.unlock(latch_);
+  }
 }
 
 void Access::end_transaction() noexcept {
   if (is_writing()) transaction_.uncommitted_work = {};
-  const bool was_writer = std::exchange(is_writer_, false);
-  end_statement();
-  if (was_writer) transaction_.writer_seat.unlock();
+  const Latch::Ticket seat = std::exchange(seat_, Latch::refused);
+  release_latch();
+  if (seat != Latch::refused) transaction_.writer_seat.unlock(seat);
 }
 
 }  // namespace kleene::engine::inline database

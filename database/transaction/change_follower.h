@@ -22,7 +22,9 @@ class ChangeFollower {
   // For when it could not follow: everything is built again when it is next needed.
   virtual void invalidate_all() = 0;
   // At the end of a transaction, when no rollback can bring a dropped object back.
-  virtual void forget_dropped() = 0;
+  virtual void end_transaction() = 0;
+  // Whether a snapshot can show it as it was before the open transaction.
+  virtual bool remembers_commit() const = 0;
 };
 
 }  // namespace kleene::engine::inline database

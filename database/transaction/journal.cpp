@@ -41,6 +41,7 @@ void Journal::require_writable(const CatalogObject& object) const {
 
 void Journal::replace(ObjectId id, ObjectPointer object) {
   auto& entry = std::get<Replacement>(entries_.emplace_back(Replacement{id, catalog_.find(id)}));
+  ++replacements_;
   catalog_.replace(entry.id, std::move(object));
 }
 
@@ -56,11 +57,14 @@ void Journal::drop(ObjectId id) {
   replace(id, nullptr);
 }
 
-RowChanges& Journal::change(const ObjectPointer& table) {
+RowChanges& Journal::change(const ObjectPointer& table, const Context& context) {
   assert(table->kind() == ObjectKind::table);
   require_writable(*table);
-  const Table* rows = table->as<TableDefinition>()->rows.get();
-  std::vector<Mark>& entries = histories_[rows].entries;
+  const std::shared_ptr<Table>& rows = table->as<TableDefinition>()->rows;
+  TableHistory& history = histories_[rows.get()];
+  history.table = rows;
+  rows->begin_changes(context);
+  std::vector<Mark>& entries = history.entries;
   if (entries.empty() || entries.back() < sealed_) {
     entries_.emplace_back(RowChanges(table, memory_));
     entries.push_back(entries_.size() - 1);
@@ -131,6 +135,7 @@ void Journal::undo(Mark since) {
   assert(since <= sealed_ && sealed_ == entries_.size());
   for (Mark i = sealed_; i-- > since;) {
     if (auto* rows = std::get_if<RowChanges>(&entries_[i])) {
+      rows->table_->unshare(nullptr);
       for (const RowId row : rows->removed_) rows->table_->restore(row);
       for (RowId row = rows->first_added_; row < rows->end_added_; ++row) rows->table_->remove(row);
     } else {
@@ -144,6 +149,7 @@ void Journal::redo() {
   assert(sealed_ == entries_.size());
   for (auto& any_entry : entries_) {
     if (auto* rows = std::get_if<RowChanges>(&any_entry)) {
+      rows->table_->unshare(nullptr);
       for (RowId row = rows->first_added_; row < rows->end_added_; ++row) {
         rows->table_->restore(row);
       }
@@ -157,14 +163,17 @@ void Journal::redo() {
 
 void Journal::discard(Mark since) {
   assert(since <= entries_.size());
+  const std::size_t replacements = replacements_;
   for (sealed_ = since; entries_.size() > since; entries_.pop_back()) {
     const auto* rows = std::get_if<RowChanges>(&entries_.back());
+    replacements_ -= rows == nullptr ? 1 : 0;
     if (rows == nullptr) continue;
-    unsettled_.insert(rows->object_->id);
     for (RowId row = rows->first_added_; row < rows->end_added_; ++row) rows->table_->forget(row);
     std::vector<Mark>& entries = histories_.at(rows->table_).entries;
     if (!entries.empty() && entries.back() == entries_.size() - 1) entries.pop_back();
   }
+  if (replacements == replacements_) return;
+  std::erase_if(histories_, [](const auto& entry) { return entry.second.table.use_count() == 1; });
 }
 
 void Journal::shed(Mark savepoint, Mark since) {
@@ -173,6 +182,7 @@ void Journal::shed(Mark savepoint, Mark since) {
     const auto* entry = std::get_if<RowChanges>(&entries_[i]);
     if (entry == nullptr || entry->removed_.empty()) continue;
     Table& table = *entry->table_;
+    if (table.is_shared()) continue;  // It can wait for the end of the transaction.
     TableHistory& history = histories_.find(&table)->second;
     const RowId first = rows_at(*std::ranges::lower_bound(history.entries, savepoint)).first_added_;
     for (const RowId row : entry->removed_) {
@@ -215,15 +225,13 @@ void Journal::merge(TableHistory& history, Mark savepoint) {
 }
 
 void Journal::settle(bool committed) {
-  for (const auto& entry : entries_) {
-    if (const auto* rows = std::get_if<RowChanges>(&entry)) unsettled_.insert(rows->object_->id);
-  }
   entries_.clear();
-  histories_.clear();
-  sealed_ = 0;
+  sealed_ = replacements_ = 0;
   if (committed) advanced_.clear();
-  for (const ObjectId id : std::exchange(unsettled_, {})) {
-    if (const ObjectPointer table = catalog_.find(id)) table->as<TableDefinition>()->rows->settle();
+  for (const auto& [address, history] : std::exchange(histories_, {})) {
+    history.table->end_changes();
+    const bool was_dropped = history.table.use_count() == 1;
+    if (!was_dropped && !history.table->is_shared()) history.table->settle();
   }
 }
 

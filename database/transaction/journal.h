@@ -7,7 +7,7 @@
 //      it appended and the ids that it removed. An entry for an object holds the one it replaced.
 //   2. `seal` ends the statement's entries. Their net effect goes to the views, and at the commit
 //      to the commit log.
-//   3. `undo` walks the entries backwards, and `redo` forwards. Neither allocates, because a
+//   3. `undo` walks the entries backwards, and `redo` forwards. Neither can fail, because a
 //      removed row stays in its table while any rollback could bring it back. Undo serves rollback.
 //      Undo and redo together let other connections read the committed state while the writer is
 //      idle.
@@ -70,12 +70,14 @@ class Journal {
   // In a read-only database, these four raise 25006 unless the object is temporary.
   void put(ObjectPointer object);  // Creates it, or replaces the one with its id.
   void drop(ObjectId id);
-  RowChanges& change(const ObjectPointer& table);  // Valid until the statement ends.
-  void advance(const CatalogObject& sequence);     // Its counter is about to move.
+  // Valid until the statement ends.
+  RowChanges& change(const ObjectPointer& table, const Context& context);
+  void advance(const CatalogObject& sequence);  // Its counter is about to move.
 
   // Ends the statement's entries.
   Mark seal() noexcept;
   bool empty() const { return entries_.empty(); }
+  bool changes_catalog() const { return replacements_ > 0; }
 
   // The net effect of the sealed entries from `since` on, by ascending object id.
   std::vector<ObjectChange> changed_objects(Mark since = 0) const;
@@ -109,6 +111,7 @@ class Journal {
   };
 
   struct TableHistory {
+    std::shared_ptr<Table> table;
     std::vector<Mark> entries;
     std::size_t forgotten = 0;  // Rows, since `merge` last ran.
   };
@@ -123,9 +126,9 @@ class Journal {
   bool read_only_;
   std::deque<std::variant<Replacement, RowChanges>> entries_;
   Mark sealed_ = 0;
+  std::size_t replacements_ = 0;  // Among the entries.
   std::map<const Table*, TableHistory> histories_;
   std::set<ObjectId> advanced_;
-  std::set<ObjectId> unsettled_;  // Tables with discarded entries.
 };
 
 }  // namespace kleene::engine::inline database

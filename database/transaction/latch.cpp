@@ -4,45 +4,49 @@
 
 namespace kleene::engine::inline database {
 
-bool Latch::lock(Mode mode, FunctionRef<bool()> keep_waiting) {
+Latch::Ticket Latch::lock(Mode mode, FunctionRef<bool()> keep_waiting) {
   constexpr std::chrono::milliseconds poll_interval{2};
   std::unique_lock lock(mutex_);
-  if (!waiting_.empty() || !admits(mode)) {
-    const auto place = waiting_.insert(waiting_.end(), mode);
-    const auto leave_queue = [&] {
-      waiting_.erase(place);
-      changed_.notify_all();
-    };
-    bool admitted = false;
-    try {
-      while (!admitted && keep_waiting()) {
-        admitted = changed_.wait_for(lock, poll_interval,
-                                     [&] { return place == waiting_.begin() && admits(mode); });
-      }
-    } catch (...) {
-      leave_queue();
-      throw;
+  const auto enter = [&] {
+    ++holders_;
+    exclusive_ = mode == Mode::exclusive;
+    return ++last_ticket_;
+  };
+  if (waiting_.empty() ? admits(mode) : may_pass(mode)) return enter();
+
+  const auto place = waiting_.insert(waiting_.end(), mode);
+  if (place == waiting_.begin()) note_elders();
+  const auto leave_queue = [&] {
+    const bool was_first = place == waiting_.begin();
+    waiting_.erase(place);
+    if (was_first) note_elders();
+    changed_.notify_all();
+  };
+  const auto may_enter = [&] { return place == waiting_.begin() ? admits(mode) : may_pass(mode); };
+  Ticket ticket = refused;
+  try {
+    while (ticket == refused && keep_waiting()) {
+      if (changed_.wait_for(lock, poll_interval, may_enter)) ticket = enter();
     }
+  } catch (...) {
     leave_queue();
-    if (!admitted) return false;
+    throw;
   }
-  ++holders_;
-  ++entries_;
-  exclusive_ = mode == Mode::exclusive;
-  return true;
+  leave_queue();
+  return ticket;
 }
 
-void Latch::unlock() noexcept {
+void Latch::note_elders() {
+  elders_ = holders_;
+  last_elder_ = last_ticket_;
+}
+
+void Latch::unlock(Ticket ticket) noexcept {
   const std::lock_guard lock(mutex_);
   --holders_;
+  if (ticket <= last_elder_) --elders_;
   exclusive_ = false;
   if (!waiting_.empty()) changed_.notify_all();
-}
-
-bool Latch::if_alone(FunctionRef<void(std::uint64_t)> work) {
-  const std::lock_guard lock(mutex_);
-  if (holders_ == 1) work(entries_);
-  return holders_ == 1;
 }
 
 void Latch::downgrade() noexcept {

@@ -71,7 +71,7 @@ bool WriteTransaction::write_commit(const Context& context,
 void WriteTransaction::end(bool committed) {
   journal.settle(committed);
   statement_start_ = maintained_ = 0;
-  views_.forget_dropped();
+  views_.end_transaction();
 }
 
 void WriteTransaction::shelve(Runtime& runtime) {

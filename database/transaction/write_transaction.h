@@ -20,6 +20,11 @@ class WriteTransaction {
       : journal(instance.catalog, instance.memory, instance.options.read_only), views_(views) {}
 
   bool shows_uncommitted_changes() const { return !journal.empty() && !shelved_; }
+  // Whether the catalog is the committed one, and snapshots can give every committed row.
+  bool snapshots_show_commit() const {
+    return !shows_uncommitted_changes() ||
+           (!journal.changes_catalog() && views_.remembers_commit());
+  }
 
   // The rest is for a thread that has the latch alone.
 

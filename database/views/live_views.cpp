@@ -48,6 +48,7 @@ LiveViews::Output LiveViews::find(const CatalogObject& object, StatementContext&
   build_inputs(entry, statement);
   lock.unlock();
   const std::size_t index = object.as<ViewDefinition>()->output;
+  if (!entry.view->is_built()) remembers_commit_ = false;
   entry.view->table(index, statement.runtime());
   return {*entry.view, index};
 }
@@ -125,7 +126,7 @@ void LiveViews::list_as_reader(ObjectId id, bool listed) {
 }
 
 // The views that the changes can reach, each after those that it reads.
-std::vector<View*> LiveViews::views_over(std::span<const TableChange> changes) const {
+std::vector<ObjectId> LiveViews::views_over(std::span<const TableChange> changes) const {
   std::set<std::pair<std::size_t, ObjectId>> reached;
   const auto reach = [&](const auto& readers, auto source) {
     const auto found = readers.find(source);
@@ -133,11 +134,11 @@ std::vector<View*> LiveViews::views_over(std::span<const TableChange> changes) c
     for (const ObjectId id : found->second) reached.emplace(entries_.at(id).height, id);
   };
   for (const TableChange& change : changes) reach(table_readers_, change.table);
-  std::vector<View*> views;
+  std::vector<ObjectId> views;
   views.reserve(reached.size());
   // A view's readers are higher than it, so the loop comes to them in turn.
   for (const auto& [height, id] : reached) {
-    views.push_back(entries_.at(id).view.get());
+    views.push_back(id);
     reach(readers_, id);
   }
   return views;
@@ -156,6 +157,7 @@ void LiveViews::follow_catalog() {
       if (!is_outdated(entry)) continue;
       list_as_reader(id, false);
       entry.view->invalidate();
+      remembers_commit_ = false;
       entry = Entry{.view = std::move(entry.view)};
       outdated_.insert(id);
       changed.push_back(id);
@@ -169,7 +171,13 @@ void LiveViews::follow(std::span<const TableChange> changes, Runtime& runtime) {
   follow_catalog();
   if (changes.empty()) return;
   try {
-    maintain_views(views_over(changes), changes, runtime);
+    std::vector<View*> views;
+    for (const ObjectId id : views_over(changes)) {
+      followed_.insert(id);
+      views.push_back(entries_.at(id).view.get());
+    }
+    maintain_views(views, changes, runtime);
+    if (!std::ranges::all_of(views, &View::remembers_commit)) remembers_commit_ = false;
   } catch (...) {
     forget_what_is_built();
     throw;
@@ -193,6 +201,7 @@ void LiveViews::build_dependents(std::vector<ObjectId> objects, StatementContext
 }
 
 void LiveViews::forget_what_is_built() {
+  remembers_commit_ = false;
   dependents_built_.clear();
   for (auto& [id, entry] : entries_) entry.inputs_built = false;
 }
@@ -204,7 +213,9 @@ void LiveViews::invalidate_all() {
   forget_what_is_built();
 }
 
-void LiveViews::forget_dropped() {
+void LiveViews::end_transaction() {
+  for (const ObjectId id : std::exchange(followed_, {})) entries_.at(id).view->end_transaction();
+  remembers_commit_ = true;
   std::erase_if(outdated_, [&](ObjectId id) {
     return catalog_.find(id) == nullptr && entries_.erase(id) > 0;
   });

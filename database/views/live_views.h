@@ -14,6 +14,7 @@
 #include <string>
 #include <vector>
 
+#include <atomic>
 #include "database/transaction/change_follower.h"
 #include "database/transaction/statement_context.h"
 #include "eval/views/view.h"
@@ -40,7 +41,8 @@ class LiveViews final : public ChangeFollower {
   void follow(std::span<const TableChange> changes, Runtime& runtime) override;
   void build_dependents(std::vector<ObjectId> objects, StatementContext& statement) override;
   void invalidate_all() override;
-  void forget_dropped() override;
+  void end_transaction() override;
+  bool remembers_commit() const override { return remembers_commit_; }
 
   void mark(MarkValue mark) const;
 
@@ -59,7 +61,7 @@ class LiveViews final : public ChangeFollower {
   void compile(Entry& entry, const ObjectPointer& object, StatementContext& statement);
   void build_inputs(Entry& entry, StatementContext& statement);
   void list_as_reader(ObjectId id, bool listed);
-  std::vector<View*> views_over(std::span<const TableChange> changes) const;
+  std::vector<ObjectId> views_over(std::span<const TableChange> changes) const;
   void follow_catalog();
   bool is_outdated(const Entry& entry) const;
   void forget_what_is_built();
@@ -72,6 +74,8 @@ class LiveViews final : public ChangeFollower {
   std::map<const Table*, std::set<ObjectId>> table_readers_;
   std::set<ObjectId> outdated_;
   std::set<ObjectId> dependents_built_;
+  std::set<ObjectId> followed_;  // In this transaction.
+  std::atomic<bool> remembers_commit_ = true;
   std::uint64_t catalog_version_ = 0;
 };
 

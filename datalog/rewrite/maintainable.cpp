@@ -3,7 +3,9 @@
 #include <cassert>
 #include <map>
 
+#include <algorithm>
 #include "datalog/ir/uses.h"
+#include "datalog/ir/variables.h"
 #include "datalog/ir/verify.h"
 #include "datalog/rewrite/rewriting.h"
 
@@ -56,6 +58,85 @@ void add_round_column(Program& program, RelationId id) {
   }
 }
 
+// A change to either side of `n == m + 1` must find the other, so `m == n - 1` is added. That wraps
+// round where it cannot hold.
+void add_inverse_keys(const Rule& rule, std::vector<Expr>& conditions) {
+  const auto is_integer = [](const Expr& value) {
+    return value.type.id >= TypeId::int2 && value.type.id <= TypeId::int8;
+  };
+  for (std::size_t c = 0, written = conditions.size(); c < written && rule.atoms.size() > 1; ++c) {
+    for (std::size_t side = 0; side < 2 && conditions[c].kind == ExprKind::equal; ++side) {
+      const Expr moved = conditions[c].operands[side];
+      const Expr other = conditions[c].operands[1 - side];
+      const bool adds = moved.role() == Role::add;
+      if ((!adds && moved.role() != Role::subtract) || !other.is_variable() || !is_integer(other) ||
+          !std::ranges::all_of(moved.operands, is_integer) || !moved.operands[0].is_variable() ||
+          !moved.operands[1].is_constant()) {
+        continue;
+      }
+      const Expr inverse = call_expr(
+          builtin(adds ? "datalog.-" : "datalog.+", {TypeId::int8, TypeId::int8}),
+          {relabel(other, TypeId::int8), relabel(moved.operands[1], TypeId::int8)}, TypeId::int8);
+      conditions.push_back(
+          binary_expr(ExprKind::equal, relabel(moved.operands[0], TypeId::int8), inverse));
+    }
+  }
+}
+
+// Every derivation that tests an atom is redone when a row with its key changes. So the atom's own
+// conditions move into a relation of their own, and one with no key reads just whether there is a
+// row.
+void narrow_test(Program& program, RelationId reader, std::size_t rule_index,
+                 std::size_t atom_index) {
+  const Rule rule = program[reader].as<Derived>()->rules[rule_index];
+  Atom atom = rule.atoms[atom_index];
+  Rule filter{.atoms = {{atom.relation, atom.arguments}}, .variables = rule.variables};
+  std::erase_if(atom.conditions, [&](const Expr& condition) {
+    const bool is_own = failure_of(condition) == Failure::never &&
+                        all_variables(condition, [&](VariableId variable) {
+                          return column_holding(atom, variable).has_value();
+                        });
+    if (is_own) filter.conditions.push_back(condition);
+    return is_own;
+  });
+  const bool has_no_key = atom.conditions.empty() && atom.mode != AtomMode::optional;
+  if (filter.conditions.empty() && !has_no_key) return;
+
+  Relation narrowed{program[atom.relation].name + "_tested"};
+  std::erase_if(atom.arguments,
+                [&](VariableId variable) { return variable == wildcard || has_no_key; });
+  for (const VariableId variable : atom.arguments) {
+    filter.head.push_back(rule.variable(variable));
+    narrowed.columns.push_back(rule.variables[variable]);
+  }
+  atom.relation = filter.relation = program.add(narrowed);
+  compact_variables(filter);
+  program.add(std::move(filter));
+  if (has_no_key) {
+    narrowed.definition = Sort{.input = atom.relation, .limit = constant_expr(1, TypeId::int8)};
+    atom.relation = program.add(std::move(narrowed));
+  }
+  Rule& changed = program[reader].as<Derived>()->rules[rule_index];
+  changed.atoms[atom_index] = std::move(atom);
+  compact_variables(changed);
+}
+
+void prepare_joins(Program& program) {
+  const Strata strata(program);
+  for (RelationId id = 0; id < strata.stratum_of.size(); ++id) {
+    const auto rules = [&]() -> std::vector<Rule>& { return program[id].as<Derived>()->rules; };
+    for (std::size_t r = 0; program[id].as<Derived>() != nullptr && r < rules().size(); ++r) {
+      add_inverse_keys(rules()[r], rules()[r].conditions);
+      for (std::size_t a = 0; a < rules()[r].atoms.size(); ++a) {
+        Atom& atom = rules()[r].atoms[a];
+        if (atom.is_positive()) continue;
+        add_inverse_keys(rules()[r], atom.conditions);
+        if (strata.local_to[atom.relation].empty()) narrow_test(program, id, r, a);
+      }
+    }
+  }
+}
+
 }  // namespace
 
 Program made_maintainable(Program program) {
@@ -68,6 +149,7 @@ Program made_maintainable(Program program) {
     if (const auto goal = std::exchange(derived->best.goal, std::nullopt))
       std::erase(derived->best.payload, *goal);
   }
+  prepare_joins(program);
   for (Output& output : program.outputs) {
     const auto* sort = program[output.relation].as<Sort>();
     output.ordered = output.ordered && sort != nullptr;

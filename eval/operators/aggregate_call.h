@@ -13,12 +13,15 @@ namespace kleene::engine::inline eval {
 class AggregateCaller {
  public:
   AggregateCaller(const AggregateCall& call, std::span<const Type> input, Context& context)
-      : call_(call), context_(context) {
+      : AggregateCaller(call, call.function->accumulator, input, context) {}
+  AggregateCaller(const AggregateCall& call, const Accumulator& accumulator,
+                  std::span<const Type> input, Context& context)
+      : call_(call), accumulator_(accumulator), context_(context) {
     for (const ColumnId column : call.arguments) types_.push_back(&input[column]);
   }
 
   const AggregateCall& call() const { return call_; }
-  const Accumulator& accumulator() const { return call_.function->accumulator; }
+  const Accumulator& accumulator() const { return accumulator_; }
 
   Call on(Batch arguments) const {
     return {context_, *call_.function, types_, call_.result, arguments.columns, arguments.size};
@@ -36,6 +39,7 @@ class AggregateCaller {
 
  private:
   const AggregateCall& call_;
+  const Accumulator& accumulator_;
   Context& context_;
   std::vector<const Type*> types_;
 };

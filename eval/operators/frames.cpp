@@ -9,13 +9,18 @@
 
 namespace kleene::engine::inline eval {
 
-void WindowPartition::load(std::span<const RowId> rows) {
+void WindowPartition::load(std::span<const RowId> rows, RowId first, std::uint32_t groups) {
   rows_ = rows;
+  first_ = first;
+  earlier_groups_ = groups;
   group_of_.clear();
   group_starts_.clear();
-  for (RowId row = 0; row < size(); ++row) {
-    if (row == 0 ||
-        RowOrder{table_, types_, window_.order}.compare(rows[row - 1], rows[row]) != 0) {
+}
+
+void WindowPartition::find_peers() const {
+  const RowOrder order{table_, types_, window_.order};
+  for (RowId row = first_; row < size(); ++row) {
+    if (row == first_ || order.compare(rows_[row - 1], rows_[row]) != 0) {
       group_starts_.push_back(row);
     }
     group_of_.push_back(group_starts_.size() - 1);
@@ -58,8 +63,8 @@ RowId WindowPartition::bound_of(RowId row, const Frame& frame, bool is_end) cons
   }
   distance += is_end ? 1 : 0;
   if (frame.unit == Frame::Unit::rows) return std::clamp<Word>(row + distance, 0, size());
-  return group_starts_[std::clamp<Word>(group_of(row) + distance, 0,
-                                        static_cast<Word>(group_starts_.size()) - 1)];
+  const Word group = own_group_of(row) + distance;
+  return group_starts_[std::clamp<Word>(group, 0, static_cast<Word>(group_starts_.size()) - 1)];
 }
 
 RowId WindowPartition::range_bound_of(RowId row, const Frame& frame, bool is_end) const {

@@ -1,170 +1,14 @@
 #include "eval/operators/window.h"
 
 #include <algorithm>
-#include <optional>
 
-#include "eval/operators/aggregate_call.h"
-#include "eval/operators/frames.h"
 #include "eval/operators/ordering.h"
 #include "eval/operators/sort.h"
+#include "eval/operators/window_calls.h"
 #include "eval/stores/store.h"
-#include "values/error.h"
 
 namespace kleene::engine::inline eval {
 namespace {
-
-// An aggregate over each row's frame. As the frame slides, it adds the rows that enter and takes
-// back those that leave; if the function cannot take a row back, it starts again.
-class FramedAggregate {
- public:
-  FramedAggregate(const WindowCall& call, const WindowPartition& partition,
-                  std::span<const Type> types, Runtime& runtime, Scratch& scratch)
-      : frame_(call.frame),
-        partition_(partition),
-        caller_(call.call, types, runtime.context),
-        scratch_(scratch),
-        arguments_(runtime.memory(), call.call.arguments.size()),
-        joined_(runtime.memory(), call.call.arguments.size()),
-        places_(runtime.memory()),
-        state_(caller_.accumulator().words) {
-    for (RowId row = 0; row < partition.size(); ++row) {
-      places_.push_back(arguments_.size());
-      if (call.call.filter && partition.at(row, *call.call.filter) != 1) continue;
-      arguments_.resize(arguments_.size() + 1);
-      for (std::size_t a = 0; a < arguments_.width(); ++a) {
-        arguments_.column(a)[arguments_.size() - 1] = partition.at(row, call.call.arguments[a]);
-      }
-    }
-    places_.push_back(arguments_.size());
-  }
-
-  Word value_for(RowId row) {
-    const Scratch::Scope scope(scratch_);
-    const WindowPartition::Pieces pieces = partition_.frame_of(row, frame_);
-    if (frame_.exclude != Frame::Exclude::none) {
-      joined_.clear();
-      for (const RowRange piece : pieces) {
-        joined_.append(arguments(places_[piece.begin], places_[piece.end]));
-      }
-      return caller_.reduce(joined_.rows(), scratch_);
-    }
-    const RowRange wanted{places_[pieces[0].begin], places_[pieces[0].end]};
-    if (value_ && wanted.begin == held_.begin && wanted.end == held_.end) return *value_;
-    value_ = caller_.accumulator().add != nullptr
-                 ? slide_to(wanted)
-                 : caller_.reduce(arguments(wanted.begin, wanted.end), scratch_);
-    held_ = wanted;
-    return *value_;
-  }
-
- private:
-  Batch arguments(RowId begin, RowId end) const {
-    return rows_within(arguments_.rows(), arguments_.width(), begin, end - begin, scratch_);
-  }
-
-  Word slide_to(RowRange wanted) {
-    const auto remove = caller_.accumulator().remove;
-    const Call all = caller_.on(arguments_.rows());
-    while (held_.begin < std::min(wanted.begin, held_.end) && remove != nullptr &&
-           remove(all, held_.begin, state_.data())) {
-      ++held_.begin;
-    }
-    if (held_.begin != wanted.begin || held_.end > wanted.end) {
-      std::ranges::fill(state_, 0);
-      held_.end = wanted.begin;
-    }
-    caller_.add(arguments(held_.end, wanted.end), state_.data(), scratch_);
-    return caller_.finish(state_.data());
-  }
-
-  const Frame& frame_;
-  const WindowPartition& partition_;
-  AggregateCaller caller_;
-  Scratch& scratch_;
-  RowBuffer arguments_;  // Of the rows that pass the filter.
-  RowBuffer joined_;
-  Buffer<RowId> places_;  // Per row, how many of those come before it.
-  std::vector<Word> state_;
-  RowRange held_;
-  std::optional<Word> value_;
-};
-
-Word ntile_of(const WindowPartition& partition, RowId row, Word tiles) {
-  if (tiles == null_word) return null_word;
-  if (tiles <= 0) {
-    throw Error(sqlstate::invalid_argument_for_ntile,
-                "argument of ntile must be greater than zero");
-  }
-  const Word size = partition.size() / tiles;
-  const Word in_larger_tiles = partition.size() % tiles * (size + 1);
-  return 1 + (row < in_larger_tiles ? row / (size + 1)
-                                    : partition.size() % tiles + (row - in_larger_tiles) / size);
-}
-
-Word neighbour_of(const WindowPartition& partition, RowId row, const WindowCall& call) {
-  const std::vector<ColumnId>& arguments = call.call.arguments;
-  const Word distance = arguments.size() > 1 ? partition.at(row, arguments[1]) : 1;
-  if (distance == null_word) return null_word;
-  const Word other = call.kind == WindowKind::lag ? row - distance : row + distance;
-  if (other >= 0 && other < partition.size()) return partition.at(other, arguments[0]);
-  return arguments.size() > 2 ? partition.at(row, arguments[2]) : null_word;
-}
-
-Word value_in_frame(const WindowPartition& partition, RowId row, const WindowCall& call) {
-  const WindowPartition::Pieces pieces = partition.frame_of(row, call.frame);
-  Word nth = 1;
-  if (call.kind == WindowKind::last_value) {
-    nth = std::max<Word>(1, pieces[0].size() + pieces[1].size() + pieces[2].size());
-  } else if (call.kind == WindowKind::nth_value) {
-    nth = partition.at(row, call.call.arguments[1]);
-    if (nth <= 0) {
-      throw Error(sqlstate::invalid_argument_for_nth_value,
-                  "argument of nth_value must be greater than zero");
-    }
-  }
-  for (const RowRange piece : pieces) {
-    if (nth <= static_cast<Word>(piece.size())) {
-      return partition.at(piece.begin + nth - 1, call.call.arguments[0]);
-    }
-    nth -= static_cast<Word>(piece.size());
-  }
-  return null_word;
-}
-
-Word window_value(const WindowPartition& partition, RowId row, const WindowCall& call) {
-  const double size = partition.size();
-  switch (call.kind) {
-    case WindowKind::row_number:
-      return Word{row} + 1;
-    case WindowKind::rank:
-      return Word{partition.peers_of(row).begin} + 1;
-    case WindowKind::dense_rank:
-      return Word{partition.group_of(row)} + 1;
-    case WindowKind::percent_rank:
-      return from_double(size > 1 ? partition.peers_of(row).begin / (size - 1) : 0);
-    case WindowKind::cume_dist:
-      return from_double(partition.peers_of(row).end / size);
-    case WindowKind::ntile:
-      return ntile_of(partition, row, partition.at(0, call.call.arguments[0]));
-    case WindowKind::lag:
-    case WindowKind::lead:
-      return neighbour_of(partition, row, call);
-    default:
-      return value_in_frame(partition, row, call);
-  }
-}
-
-void compute_call(const WindowCall& call, const WindowPartition& partition,
-                  std::span<const Type> types, Runtime& runtime, std::size_t worker, Word* out) {
-  std::optional<FramedAggregate> aggregate;
-  if (call.kind == WindowKind::aggregate) {
-    aggregate.emplace(call, partition, types, runtime, runtime.scratch(worker));
-  }
-  for (RowId row = 0; row < partition.size(); ++row) {
-    if (row % 64 == 0) runtime.context.check_interrupt();
-    out[row] = aggregate ? aggregate->value_for(row) : window_value(partition, row, call);
-  }
-}
 
 // Each time that its input has doubled, runs the window over all of it and sends on the new rows.
 class GrowingWindow final : public Sink {
@@ -255,7 +99,7 @@ void run_window(const Window& window, const Relation& input, const Rows& rows, S
              partition.load({&sorted[starts[p]], starts[p + 1] - starts[p]});
              for (std::size_t c = 0; c < window.calls.size(); ++c) {
                Word* values = out.column(types.size() + c) + (starts[p] - starts[begin]);
-               compute_call(window.calls[c], partition, types, runtime, outlet.worker, values);
+               compute_window_call(window.calls[c], partition, runtime, outlet.worker, values);
              }
            }
            out.for_each_batch([&](Batch batch) {

@@ -100,6 +100,7 @@ std::size_t Pipeline::scan(const Rows& rows, const Outlet& outlet) {
               advance(0, frame, count, pass);
               return !outlet.satisfied();
             });
+  runtime_.count_handled(pass.handled - rows.size(), outlet.worker);
   return pass.handled;
 }
 
@@ -113,6 +114,7 @@ std::size_t Pipeline::push(Batch driver_rows, const Outlet& outlet) {
     }
   }
   advance(0, frame, driver_rows.size, pass);
+  runtime_.count_handled(pass.handled, outlet.worker);
   return pass.handled;
 }
 

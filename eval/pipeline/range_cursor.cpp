@@ -52,8 +52,16 @@ RangeCursors::RangeCursors(const AtomAccess& access, const Table& table, const O
   const RunningCall running(context);
   std::fill_n(ranges_, inputs.size * index.runs(), RowRange{});
   std::fill_n(later_, inputs.size * index.runs(), RowRange{});
-  for (std::size_t input = 0; input < inputs.size; ++input) {
-    for (std::size_t run = 0; run < index.runs() && can_match(input); ++run) seek(run, input);
+  auto* matching = scratch.take<std::uint32_t>(inputs.size);
+  auto* starts = scratch.take<RowId>(inputs.size);
+  std::size_t count = 0;
+  for (std::uint32_t input = 0; input < inputs.size; ++input) {
+    matching[count] = input;
+    count += can_match(input) ? 1 : 0;
+  }
+  for (std::size_t run = 0; run < index.runs(); ++run) {
+    find_starts(index.run(run), {matching, count}, starts);
+    for (std::size_t i = 0; i < count; ++i) seek(run, matching[i], starts[i]);
   }
 }
 
@@ -89,16 +97,47 @@ inline int RangeCursors::compare(RowId row, const Sought& values, std::size_t in
   return 0;
 }
 
-void RangeCursors::seek(std::size_t r, std::size_t input) {
-  const std::span<const RowId> run = index_.run(r);
-  const auto is_before = [&](RowId row) {
-    return compare(row, first_, input) < (first_.includes_equal ? 0 : 1);
+// The binary searches go in step, so that their cache misses overlap.
+void RangeCursors::find_starts(std::span<const RowId> run, std::span<const std::uint32_t> inputs,
+                               RowId* starts) const {
+  std::fill_n(starts, inputs.size(), 0);
+  if (first_.count == 0) return;
+  const int least_order = first_.includes_equal ? 0 : 1;
+  const auto search = [&](const auto& is_before) {
+    for (std::size_t size = run.size(); size > 0; size /= 2) {
+      const auto stride = static_cast<RowId>(size - size / 2);
+      for (std::size_t i = 0; i < inputs.size(); ++i) {
+        starts[i] += stride * static_cast<RowId>(is_before(run[starts[i] + size / 2], inputs[i]));
+      }
+    }
   };
+  const auto is_plain = [&](std::size_t k) {
+    const SortKey& key = search_.order.keys[k];
+    return orders_as_integer(table_.types()[key.column].id) && !key.descending &&
+           !table_.column(key.column).extent().has_null &&
+           (k < access_.keys.size() ? !access_.keys[k].null_matches : k == access_.keys.size());
+  };
+  if (first_.count > 2 || !is_plain(0) || !is_plain(first_.count - 1)) {
+    return search(
+        [&](RowId row, std::size_t input) { return compare(row, first_, input) < least_order; });
+  }
+  // One or two integers need no branches.
+  const StoredColumn& major = table_.column(search_.order.keys[0].column);
+  const StoredColumn& minor = table_.column(search_.order.keys[first_.count - 1].column);
+  const Word* const majors = first_.columns[0];
+  const Word* const minors = first_.columns[first_.count - 1];
+  search([&](RowId row, std::size_t input) {
+    return 2 * three_way(major.at(row), majors[input]) + three_way(minor.at(row), minors[input]) <
+           least_order;
+  });
+}
+
+void RangeCursors::seek(std::size_t r, std::size_t input, RowId start) {
+  const std::span<const RowId> run = index_.run(r);
   const auto is_within = [&](RowId row) {
     return compare(row, last_, input) < (last_.includes_equal ? 1 : 0);
   };
-  std::span<const RowId> rows = run;
-  if (first_.count > 0) rows = {std::ranges::partition_point(rows, is_before), rows.end()};
+  std::span<const RowId> rows = run.subspan(start);
   if (last_.count > 0) rows = rows.first(gallop(rows, is_within));
   std::span<const RowId> values = without_nulls(rows);
   if (patterns_ != nullptr) values = with_prefix(values, patterns_[input]);

@@ -38,7 +38,9 @@ class RangeCursors {
   Sought sought(const std::optional<Bound>& bound, Batch inputs) const;
   bool can_match(std::size_t input) const;
   int compare(RowId row, const Sought& values, std::size_t input) const;
-  void seek(std::size_t run, std::size_t input);
+  void find_starts(std::span<const RowId> run, std::span<const std::uint32_t> inputs,
+                   RowId* starts) const;
+  void seek(std::size_t run, std::size_t input, RowId start);
   std::span<const RowId> without_nulls(std::span<const RowId> rows) const;
   std::span<const RowId> with_prefix(std::span<const RowId> rows, Word pattern) const;
   RowRange* first_in_order(std::size_t input);

@@ -134,6 +134,37 @@ bool RuleRunner::run_again_if_small(const Rows& delta, Sink& sink) {
   return true;
 }
 
+bool RuleRunner::run_on_share(Sink& sink, double from, double to) {
+  assert(delta_);
+  const auto is_empty = [](const Rows& rows) { return rows.size() == 0; };
+  const JoinStep* first = nullptr;
+  if (std::ranges::none_of(sources, is_empty)) {
+    for (const Step& step : prepare(sink, delta_).plan().steps) {
+      if (first == nullptr) first = std::get_if<JoinStep>(&step.action);
+    }
+  }
+  if (first == nullptr || first->mode != AtomMode::positive || first->access.is_search()) {
+    run(sink);
+    return false;
+  }
+  const std::size_t atom = first->access.atom;
+  const auto size = static_cast<double>(sources[atom].size());
+  std::vector<Rows> parts = sources;
+  parts[atom] =
+      parts[atom].part(static_cast<std::size_t>(from * size), static_cast<std::size_t>(to * size));
+  if (parts[atom].size() == 0) return true;
+  pipeline_->bind(parts);
+  const Rows& driver = sources[*delta_];
+  // The share's cost is not known, but is worth the threads if the whole was.
+  double unit_rows = unit_rows_;
+  spread(runtime_, sink, driver.size(), unit_rows,
+         [&](std::size_t begin, std::size_t end, const Outlet& outlet) {
+           return pipeline_->scan(driver.part(begin, end), outlet);
+         });
+  forget();
+  return true;
+}
+
 void RuleRunner::run_streamed(Sink& sink, std::size_t driver, Producer produce) {
   sources[driver] = {};
   Pipeline& pipeline = prepare(sink, driver);

@@ -31,6 +31,9 @@ class RuleRunner {
   void run_streamed_if_large(Sink& sink, std::size_t driver, Producer produce);
   // Runs on another delta with the other sources as they last were, unless that is much work.
   bool run_again_if_small(const Rows& delta, Sink& sink);
+  // For a rule with a delta. Like `run`, but its first join reads only the given share of its rows,
+  // from 0 to 1. Returns false if it had to read them all.
+  bool run_on_share(Sink& sink, double from, double to);
   // Plans and binds, for a caller that feeds the pipeline itself, with rows like `likely`.
   Pipeline& prepare(const Sink& sink, std::optional<std::size_t> driver, const Rows& likely = {});
 

@@ -102,6 +102,7 @@ void read_rows(const Rows& rows, std::span<const ColumnRead> columns, std::size_
   assert(rows.table != nullptr);
   assert(rows.list != nullptr || rows.range.end <= rows.table->end());
   const Table& table = *rows.table;
+  runtime.count_handled(rows.size(), worker);
   const bool checks = !table.shows_all() && (rows.list == nullptr || rows.check_list);
   Scratch& scratch = runtime.scratch(worker);
   for (std::size_t first = rows.range.begin; first < rows.range.end;

@@ -17,4 +17,10 @@ Runtime::Wave Runtime::lend_wave(std::size_t buffers, std::size_t width) {
   return *found;
 }
 
+std::size_t Runtime::handled_rows() const {
+  std::size_t rows = 0;
+  for (const WorkerScratch& worker : scratch_) rows += worker.handled_rows;
+  return rows;
+}
+
 }  // namespace kleene::engine::inline eval

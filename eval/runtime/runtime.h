@@ -54,6 +54,12 @@ class Runtime {
   Work work() const { return {context, workers, options.parallel_rows}; }
   Scratch& scratch(std::size_t worker) { return scratch_[worker].scratch; }
 
+  // A measure of work: the rows that have been read, joined or given a window's values so far.
+  void count_handled(std::size_t rows, std::size_t worker) {
+    scratch_[worker].handled_rows += rows;
+  }
+  std::size_t handled_rows() const;
+
   // Buffers for staging rows, which come back when the loan ends: their pages are worth reusing.
   using Wave = std::shared_ptr<std::vector<RowBuffer>>;
   Wave lend_wave(std::size_t buffers, std::size_t width);
@@ -81,6 +87,7 @@ class Runtime {
  private:
   struct alignas(64) WorkerScratch {
     Scratch scratch;
+    std::size_t handled_rows = 0;
   };
 
   std::vector<WorkerScratch> scratch_;

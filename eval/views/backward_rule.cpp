@@ -18,6 +18,7 @@ BackwardRule::BackwardRule(ViewData& view, Rule rule, const Rule& original)
     : view_(view),
       rule_(std::move(rule)),
       reads_(relations_read(original)),
+      heads_drive_(heads_as_driver(original).has_value()),
       runner_(view.auxiliary, rule_, view.runtime(), heads_as_driver(original)) {
   runner_.expect_few_rows();
 }
@@ -40,6 +41,14 @@ void BackwardRule::prepare(const Table& heads, DeltaRule::MemberRows members, co
 void BackwardRule::run(const Rows& heads, DeltaRule::MemberRows members, Sink& sink) {
   attach(heads, members);
   runner_.run(sink);
+}
+
+bool BackwardRule::run_on_share(const Rows& heads, DeltaRule::MemberRows members, Sink& sink,
+                                double from, double to) {
+  attach(heads, members);
+  if (heads_drive_) return runner_.run_on_share(sink, from, to);
+  runner_.run(sink);
+  return false;
 }
 
 std::vector<Expr> add_head_atom(Rule& rule, RelationId relation,

@@ -17,6 +17,9 @@ class BackwardRule {
   // Makes the plan and its indexes. `heads` may be empty.
   void prepare(const Table& heads, DeltaRule::MemberRows members, const Sink& sink);
   void run(const Rows& heads, DeltaRule::MemberRows members, Sink& sink);
+  // Finds only a share of the derivations, from 0 to 1. Returns false if it has found them all.
+  bool run_on_share(const Rows& heads, DeltaRule::MemberRows members, Sink& sink, double from,
+                    double to);
 
  private:
   void attach(const Rows& heads, DeltaRule::MemberRows members);
@@ -24,6 +27,7 @@ class BackwardRule {
   ViewData& view_;
   Rule rule_;
   std::vector<RelationId> reads_;
+  bool heads_drive_;
   RuleRunner runner_;
 };
 

@@ -19,11 +19,31 @@ bool same_value(Heap& heap, const Type& type, Word left, Word right) {
 
 const Index* Locator::prepare(Workers& workers) const {
   if (columns_.empty()) return nullptr;
-  const Index* near =
-      table_.index_within(columns_, [](const Index& index) { return index.longest() <= 16; });
-  if (near == nullptr) return &table_.index(columns_, workers);
-  const std::vector<ColumnId> columns(near->columns().begin(), near->columns().end());
-  return &table_.index(columns, workers);
+  // One that serves now should not be given up at the next change.
+  constexpr std::size_t most_rows_at_first = 32;
+  if (indexed_.empty() || table_.most_rows_per_key(indexed_) > 8 * most_rows_at_first) {
+    const Index* near = table_.index_within(
+        columns_, [](const Index& index) { return index.longest() <= most_rows_at_first; });
+    const std::span<const ColumnId> columns = near != nullptr ? near->columns() : columns_;
+    indexed_.assign(columns.begin(), columns.end());
+  }
+  return &table_.index(indexed_, workers);
+}
+
+// Fetches the newest rows' values in a column that the index does not settle.
+void Locator::prefetch(const Index& index, std::span<const RowId* const> lists,
+                       const std::uint32_t* counts) const {
+  constexpr std::uint32_t most_rows = 16;
+  const auto is_open = [&](ColumnId c) { return std::ranges::count(index.columns(), c) == 0; };
+  const auto open = std::ranges::find_if(columns_, is_open);
+  if (open == columns_.end()) return;
+  for (const RowId* list : lists) __builtin_prefetch(list);
+  for (std::size_t row = 0; row < lists.size(); ++row) {
+    for (const RowId stored :
+         std::span(lists[row], counts[row]).last(std::min(counts[row], most_rows))) {
+      table_.column(*open).prefetch(stored);
+    }
+  }
 }
 
 void Locator::find(Batch rows, Runtime& runtime,
@@ -36,6 +56,7 @@ void Locator::find(Batch rows, Runtime& runtime,
   if (index != nullptr) {
     index->find(keys_of(rows, index->columns(), table_.types(), runtime.heap(), scratch), lists,
                 counts);
+    prefetch(*index, {lists, rows.size}, counts);
   } else {
     std::fill_n(counts, rows.size, table_.end());
   }

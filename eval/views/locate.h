@@ -29,9 +29,13 @@ class Locator {
             FunctionRef<bool(std::size_t row, RowId stored)> visit) const;
 
  private:
+  void prefetch(const Index& index, std::span<const RowId* const> lists,
+                const std::uint32_t* counts) const;
+
   const Table& table_;
   std::vector<ColumnId> columns_;
   std::vector<Type> types_;
+  mutable std::vector<ColumnId> indexed_;  // Some or all of `columns_`, once it has searched.
 };
 
 // Passes the rows to `visit` on this thread, which may itself use others.

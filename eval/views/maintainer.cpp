@@ -5,6 +5,7 @@
 #include "eval/views/regrouping.h"
 #include "eval/views/running_totals.h"
 #include "eval/views/summed_maintainer.h"
+#include "eval/views/window_maintainer.h"
 
 namespace kleene::engine::inline eval {
 namespace {
@@ -99,6 +100,8 @@ std::unique_ptr<Maintainer> make_maintainer(ViewData& view, const Stratum& strat
       return std::make_unique<RankedMaintainer>(view, stratum);
     case Maintenance::running:
       return std::make_unique<RunningTotals>(view, stratum);
+    case Maintenance::windowed:
+      return std::make_unique<WindowMaintainer>(view, stratum);
     case Maintenance::regrouped:
       return std::make_unique<Regrouping>(view, stratum);
     default:

@@ -210,20 +210,31 @@ void RankedMaintainer::load_suspects(Member& member, std::span<const RowId> rows
   });
 }
 
-// Takes out of `unsupported` the rows that have a derivation from rows of lower rank.
+// Takes out of `unsupported` the rows that have a derivation from rows of lower rank. One is
+// enough, so where the rows are many it looks through their derivations in growing shares.
 void RankedMaintainer::check_suspects(Member& member) {
   constexpr RowId cleared = ~RowId{0};
+  constexpr double first_share = 1.0 / 128;
   std::vector<RowId>& rows = member.unsupported;
   const auto members = [&](RelationId read) { return all_rows(read); };
+  const auto clear = [&](Batch places) {
+    for (const Word place : std::span(places.columns[0], places.size)) rows[place] = cleared;
+  };
+  CallbackSink sink({.staged_width = 1, .ignores_duplicates = true}, clear);
   for (BackwardRule& rule : member.support) {
-    if (rows.empty()) return;
-    load_suspects(member, rows);
-    const auto clear = [&](Batch places) {
-      for (const Word place : std::span(places.columns[0], places.size)) rows[place] = cleared;
-    };
-    CallbackSink sink({.staged_width = 1, .ignores_duplicates = true}, clear);
-    rule.run(member.suspects, members, sink);
-    std::erase(rows, cleared);
+    bool has_more = true;
+    for (double from = 0; has_more && from < 1 && !rows.empty();) {
+      const bool are_few = rows.size() * 32 < runtime().options.parallel_rows;
+      const double to = are_few ? 1 : std::clamp(from * 2, first_share, 1.0);
+      if (from == 0 || member.suspects.end() != rows.size()) load_suspects(member, rows);
+      if (from == 0 && are_few) {
+        rule.run(member.suspects, members, sink);
+      } else {
+        has_more = rule.run_on_share(member.suspects, members, sink, from, to);
+      }
+      std::erase(rows, cleared);
+      from = to;
+    }
   }
 }
 
@@ -297,6 +308,7 @@ void RankedMaintainer::enter_candidates(Member& member) {
   });
   member.candidates->clear();
   member.entered.end = table.end();
+  table.catch_up_indexes(runtime().workers);
   derive_lost_from(member, bettered);
   if (members_.size() > 1) member.ranks.resize(table.end(), next_rank_);
 }

@@ -21,9 +21,32 @@ bool Regrouping::only_sorts() const {
   return sort != nullptr && !sort->limit && !sort->offset;
 }
 
-void Regrouping::prepare() {
+bool Regrouping::has_large_groups() const {
   const Table& input = *view_.relations[input_].table;
-  Locator(input, input_keys_, input.types()).prepare(runtime().workers);
+  const Index* index = Locator(input, input_keys_, input.types()).prepare(runtime().workers);
+  return (index != nullptr ? index->longest() : input.size()) > OrderedGroups::most_unordered_rows;
+}
+
+void Regrouping::list_first_rows(Batch groups, std::vector<RowId>& rows) const {
+  const Sort& sort = *relation().as<Sort>();
+  const std::size_t wanted = *rows_wanted_by(relation());
+  const OrderedGroups ordered(*view_.relations[input_].table, input_keys_, sort.order);
+  for (std::size_t group = 0; group < groups.size && wanted > 0; ++group) {
+    const std::size_t first = rows.size();
+    ordered.scan(groups, group, runtime(), [&](RowId row) {
+      const bool is_wanted =
+          rows.size() - first < wanted || (sort.with_ties && ordered.are_tied(rows.back(), row));
+      if (is_wanted) rows.push_back(row);
+      return is_wanted;
+    });
+  }
+}
+
+void Regrouping::prepare() {
+  if (has_large_groups() && rows_wanted_by(relation())) {
+    OrderedGroups(*view_.relations[input_].table, input_keys_, relation().as<Sort>()->order)
+        .prepare(runtime());
+  }
   Locator(*tracked().table, output_keys_, tracked().table->types()).prepare(runtime().workers);
 }
 
@@ -46,6 +69,7 @@ void Regrouping::repair() {
   const Locator members(table, input_keys_, table.types());
   const Locator results(*tracked().table, output_keys_, tracked().table->types());
   RowSet touched(runtime().memory(), input_keys_.size());
+  const bool reads_first_rows = rows_wanted_by(relation()) && has_large_groups();
   std::vector<RowId> rows;
   const auto take_groups = [&](Batch changed) {
     Scratch& scratch = runtime().scratch(0);
@@ -53,10 +77,14 @@ void Regrouping::repair() {
     const std::size_t count =
         touched.insert(keys_of(changed, input_keys_, table.types(), view_.heap, scratch), fresh);
     const Batch groups = pick_rows(changed, table.width(), {fresh, count}, scratch);
-    members.find(groups, runtime(), [&](std::size_t, RowId row) {
-      rows.push_back(row);
-      return true;
-    });
+    if (reads_first_rows) {
+      list_first_rows(groups, rows);
+    } else {
+      members.find(groups, runtime(), [&](std::size_t, RowId row) {
+        rows.push_back(row);
+        return true;
+      });
+    }
     const auto** keys = scratch.take<const Word*>(tracked().table->width());
     for (std::size_t k = 0; k < input_keys_.size(); ++k) {
       keys[output_keys_[k]] = groups.columns[input_keys_[k]];

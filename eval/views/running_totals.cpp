@@ -22,7 +22,7 @@ RunningTotals::RunningTotals(ViewData& view, const Stratum& stratum)
 void RunningTotals::make_callers() {
   callers_.clear();
   for (const AggregateCall& call : aggregate_.calls) {
-    callers_.emplace_back(call, input_types_, runtime().context);
+    callers_.emplace_back(call, running_accumulator(call), input_types_, runtime().context);
   }
 }
 
@@ -49,15 +49,35 @@ void RunningTotals::build() {
 void RunningTotals::prepare() {
   make_callers();
   results_.prepare(runtime().workers);
+  input_rules_.clear();
   if (!may_reread_groups(relation())) return;
+  const Relation& input = view_.program[aggregate_.input];
+  if (view_.methods[aggregate_.input] == Maintenance::passing) {
+    const RelationId groups = view_.declare(input.columns);
+    for (const Rule& rule : input.as<Derived>()->rules) {
+      Rule again = rule;
+      add_head_atom(again, groups, input.columns, aggregate_.keys, 0);
+      input_rules_.emplace_back(view_, std::move(again), rule);
+    }
+    return;
+  }
   Locator(*view_.relations[aggregate_.input].table, aggregate_.keys, input_types_)
       .prepare(runtime().workers);
+  const auto is_large = [](const Group& group) {
+    return group.rows > OrderedGroups::most_unordered_rows;
+  };
+  for (const AggregateCall& call : aggregate_.calls) {
+    if (picks_extreme(call) && std::ranges::any_of(groups_, is_large)) {
+      in_order_of(call).prepare(runtime());
+    }
+  }
 }
 
 void RunningTotals::repair() {
   const Tracked& input = view_.relations[aggregate_.input];
   for_each_batch(input.removed_rows(), runtime(), [&](Batch rows) { take_back(rows); });
   for_each_batch(input.added_rows(), runtime(), [&](Batch rows) { add(rows); });
+  restore_states();
   publish();
   if (groups_.size() > tracked().table->size() * 5 / 4 + batch_capacity) drop_empty_groups();
 }
@@ -130,32 +150,88 @@ void RunningTotals::take_back(Batch rows) {
     const Accumulator& accumulator = callers_[c].accumulator();
     const Call call = callers_[c].on(callers_[c].arguments_in(rows, scratch));
     for (const std::uint32_t row : std::span(chosen, callers_[c].filter(rows, chosen))) {
-      bool& is_unsure = groups_[groups[row]].is_unsure;
-      is_unsure = is_unsure || accumulator.remove == nullptr ||
-                  !accumulator.remove(call, row, &states_[c][groups[row] * accumulator.words]);
+      Group& group = groups_[groups[row]];
+      bool& has_failed =
+          picks_extreme(callers_[c].call()) ? group.has_lost_extreme : group.is_unsure;
+      has_failed = has_failed || accumulator.remove == nullptr ||
+                   !accumulator.remove(call, row, state_of(c, groups[row]));
     }
   }
 }
 
-void RunningTotals::reread(std::uint32_t group) {
+OrderedGroups RunningTotals::in_order_of(const AggregateCall& call) const {
+  const SortKey best_first{call.arguments[0], call.role() == Role::greatest, false};
+  return {*view_.relations[aggregate_.input].table, aggregate_.keys, std::span(&best_first, 1)};
+}
+
+void RunningTotals::find_extremes(Batch key, std::uint32_t group) {
+  const Table& input = *view_.relations[aggregate_.input].table;
   for (std::size_t c = 0; c < callers_.size(); ++c) {
-    const std::size_t words = callers_[c].accumulator().words;
-    std::fill_n(&states_[c][group * words], words, 0);
+    const AggregateCall& call = callers_[c].call();
+    if (!picks_extreme(call)) continue;
+    std::fill_n(state_of(c, group), callers_[c].accumulator().words, 0);
+    const OrderedGroups ordered = in_order_of(call);
+    std::optional<RowId> best;
+    ordered.scan(key, 0, runtime(), [&](RowId next) {
+      const Word value = input.at(next, call.arguments[0]);
+      if (value == null_word || (best && !ordered.are_tied(*best, next))) return false;
+      if (call.filter && input.at(next, *call.filter) != 1) return true;
+      const Word* const column = &value;
+      callers_[c].add({&column, 1}, state_of(c, group), runtime().scratch(0));
+      best = next;
+      // The function chooses among equal values that look different.
+      return has_spellings(input_types_[call.arguments[0]]);
+    });
+  }
+}
+
+// `groups` are laid out as the input's rows.
+void RunningTotals::reread(const Table& groups) {
+  const auto add_rows = [&](Batch batch) { add(batch); };
+  if (!input_rules_.empty()) {
+    CallbackSink sink({input_types_.size()}, add_rows);
+    for (BackwardRule& rule : input_rules_)
+      rule.run(groups, [](RelationId) { return Rows(); }, sink);
+    return;
   }
   const Table& input = *view_.relations[aggregate_.input].table;
-  std::vector<const Word*> key(input.width());
-  for (std::size_t k = 0; k < aggregate_.keys.size(); ++k) {
-    key[aggregate_.keys[k]] = spellings_.column(k) + group;
-  }
   std::vector<RowId> rows;
-  Locator(input, aggregate_.keys, input_types_)
-      .find({key.data(), 1}, runtime(), [&](std::size_t, RowId row) {
-        rows.push_back(row);
-        return true;
-      });
+  for_each_batch(groups, runtime(), [&](Batch keys) {
+    Locator(input, aggregate_.keys, input_types_)
+        .find(keys, runtime(), [&](std::size_t, RowId row) {
+          rows.push_back(row);
+          return true;
+        });
+  });
   std::ranges::reverse(rows);
-  groups_[group].rows = 0;
-  for_each_batch(Rows::listed(input, rows), runtime(), [&](Batch batch) { add(batch); });
+  for_each_batch(Rows::listed(input, rows), runtime(), add_rows);
+}
+
+// Mends the states that could not take a row back.
+void RunningTotals::restore_states() {
+  std::optional<Table> unsure;
+  std::vector<Word> row(input_types_.size(), null_word);
+  std::vector<const Word*> columns(row.size());
+  std::ranges::transform(row, columns.begin(), [](const Word& word) { return &word; });
+  for (const std::uint32_t id : touched_) {
+    Group& group = groups_[id];
+    const bool has_lost_extreme = std::exchange(group.has_lost_extreme, false);
+    if (!group.is_unsure && !has_lost_extreme) continue;
+    for (std::size_t k = 0; k < aggregate_.keys.size(); ++k) {
+      row[aggregate_.keys[k]] = spellings_.at(id, k);
+    }
+    if (!std::exchange(group.is_unsure, false) && group.rows > OrderedGroups::most_unordered_rows) {
+      find_extremes({columns.data(), 1}, id);
+      continue;
+    }
+    for (std::size_t c = 0; c < callers_.size(); ++c) {
+      std::fill_n(state_of(c, id), callers_[c].accumulator().words, 0);
+    }
+    if (std::exchange(group.rows, 0) == 0) continue;
+    if (!unsure) unsure.emplace(view_.heap, input_types_);
+    unsure->append_row(row);
+  }
+  if (unsure) reread(*unsure);
 }
 
 // Replaces the rows of the touched groups.
@@ -176,13 +252,11 @@ void RunningTotals::publish() {
     }
     std::size_t count = 0;
     for (const std::uint32_t group : groups) {
-      if (std::exchange(groups_[group].is_unsure, false)) reread(group);
       groups_[group].is_touched = false;
       if (groups_[group].rows == 0 && keys > 0) continue;
       for (std::size_t k = 0; k < keys; ++k) rows.column(k)[count] = spellings_.at(group, k);
       for (std::size_t c = 0; c < callers_.size(); ++c) {
-        rows.column(keys + c)[count] =
-            callers_[c].finish(&states_[c][group * callers_[c].accumulator().words]);
+        rows.column(keys + c)[count] = callers_[c].finish(state_of(c, group));
       }
       ++count;
     }
@@ -228,7 +302,7 @@ void RunningTotals::mark(MarkValue mark) const {
   }
   for (std::size_t c = 0; c < aggregate_.calls.size(); ++c) {
     const AggregateCall& call = aggregate_.calls[c];
-    const Accumulator& accumulator = call.function->accumulator;
+    const Accumulator& accumulator = running_accumulator(call);
     for (std::size_t word = 0; word < states_[c].size() && accumulator.mark != nullptr;
          word += accumulator.words) {
       accumulator.mark(input_types_[call.arguments[0]], &states_[c][word], mark);

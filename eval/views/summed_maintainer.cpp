@@ -40,7 +40,6 @@ void SummedMaintainer::prepare() {
   backward_.clear();
   stale_ = make_store({"", columns, Derived{Keeps::set}}, runtime());
   derived_ = make_store(relation(), runtime());
-  locator_.prepare(runtime().workers);
   const RelationId stale = view_.declare(columns);
   for (const Rule& rule : derived.rules) {
     Rule keys = rule;
@@ -51,6 +50,7 @@ void SummedMaintainer::prepare() {
     backward_.emplace_back(view_, std::move(again), rule)
         .prepare(*stale_->table(), all_rows, *derived_);
   }
+  locator_.prepare(runtime().workers);
 }
 
 void SummedMaintainer::repair() {

@@ -28,6 +28,7 @@ void Tracked::append(Batch rows) {
 
 void Tracked::append(const Rows& rows, Runtime& runtime) {
   for_each_batch(rows, runtime, [&](Batch batch) { append(batch); });
+  table->catch_up_indexes(runtime.workers);
 }
 
 void Tracked::cancel_out(std::span<const ColumnId> columns, Runtime& runtime) {

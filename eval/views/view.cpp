@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include "eval/views/proof.h"
 #include "eval/views/view_state.h"
 #include "values/error.h"
@@ -63,6 +64,26 @@ std::shared_ptr<const Table> View::table(std::size_t output, Runtime& runtime) {
   const std::lock_guard lock(state_->mutex);
   naming_view(state_->name, [&] { state_->ensure_built(runtime); });
   return state_->data.relations[program().outputs[output].relation].table;
+}
+
+bool View::is_built() const {
+  const std::lock_guard lock(state_->mutex);
+  return state_->is_built;
+}
+
+bool View::remembers_commit() const {
+  const auto remembers = [&](const Output& output) {
+    return state_->data.relations[output.relation].table->remembers_start();
+  };
+  return state_->is_built && !state_->was_rebuilt &&
+         std::ranges::all_of(program().outputs, remembers);
+}
+
+void View::end_transaction() {
+  state_->was_rebuilt = false;
+  for (const Output& output : program().outputs) {
+    state_->data.relations[output.relation].owned->end_changes();
+  }
 }
 
 void View::invalidate() { state_->is_built = false; }

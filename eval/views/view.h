@@ -57,6 +57,12 @@ class View {
   // any table does. Threads may call this at once, if nothing is changing.
   std::shared_ptr<const Table> table(std::size_t output, Runtime& runtime);
 
+  bool is_built() const;
+  // Whether snapshots of its outputs can show them as they were at the last `end_transaction`, if
+  // it has only been through `maintain_views` since.
+  bool remembers_commit() const;
+  void end_transaction();
+
   // Makes the next `table` build it again: for when a table that it reads was swapped for another.
   // The views over it must be invalidated too.
   void invalidate();

@@ -153,6 +153,7 @@ bool View::State::try_storing_all(std::optional<Clock::duration> allowed, Runtim
     adopt(runtime);
     for (const Tracked& relation : data.relations) {
       if (relation.owned != nullptr) relation.owned->reserve_states();
+      if (relation.table != nullptr) relation.table->expect_changes();
     }
     build_time_ = Clock::now() - start;
     return true;
@@ -198,6 +199,7 @@ bool View::State::is_affected(const Changes& changes) const {
 void View::State::follow(Changes& changes, Runtime& runtime) {
   needs_settling_ = true;
   if (try_repair(changes, runtime)) return publish(changes, runtime);
+  was_rebuilt = true;
   build(runtime);
   for (const Output& output : data.program.outputs) {
     changes.replaced.insert(data.relations[output.relation].table.get());
@@ -250,12 +252,14 @@ void View::State::repair(const Changes& changes, Runtime& runtime) {
   for (std::size_t s = 0; s < maintainers_.size(); ++s) {
     const std::vector<RelationId>& members = data.strata.strata[s].relations;
     const Maintenance method = data.methods[members[0]];
+    const bool is_operator = method == Maintenance::regrouped || method == Maintenance::windowed;
     Tracked& first = data.relations[members[0]];
     if (method == Maintenance::given) {
       const auto change = changes.listed.find(first.table.get());
       if (change == changes.listed.end()) continue;
       first.removed.append(change->second->removed);
       first.added.append(change->second->added);
+      first.table->catch_up_indexes(runtime.workers);
     } else if (std::ranges::none_of(reads_[s], [&](RelationId read) {
                  return data.relations[read].has_changed();
                })) {
@@ -263,13 +267,17 @@ void View::State::repair(const Changes& changes, Runtime& runtime) {
     } else if (method == Maintenance::unstored) {
       for (const RelationId id : members) data.relations[id].is_stale = true;
       continue;
-    } else if (maintainers_[s]->can_repair() && method != Maintenance::regrouped) {
+    } else if (maintainers_[s]->can_repair() && !is_operator) {
+      const Clock::time_point start = Clock::now();
+      begin_changes(members, runtime);
+      budget += Clock::now() - start;
       const Override bounded(runtime.context.budget, budget);
       maintainers_[s]->repair();
     } else {
       // Building the view again would do this work too, so it is not charged to the repair.
       const Clock::time_point start = Clock::now();
-      const bool may_not_end = method != Maintenance::regrouped && may_skip_endless(data);
+      begin_changes(members, runtime);
+      const bool may_not_end = !is_operator && may_skip_endless(data);
       const Override bounded(
           runtime.context.budget,
           may_not_end ? std::optional(start + patience_after(build_time_)) : std::nullopt);
@@ -281,6 +289,13 @@ void View::State::repair(const Changes& changes, Runtime& runtime) {
       data.relations[id].cancel_out(read_columns_[id], runtime);
       data.relations[id].show_change();
     }
+  }
+}
+
+void View::State::begin_changes(std::span<const RelationId> relations, Runtime& runtime) {
+  for (const Output& output : data.program.outputs) {
+    if (std::ranges::count(relations, output.relation) == 0) continue;
+    data.relations[output.relation].owned->begin_changes(runtime.context);
   }
 }
 
@@ -310,8 +325,11 @@ void View::State::settle() {
   if (!std::exchange(needs_settling_, false)) return;
   for (std::optional<TableChange>& change : published_) change.reset();
   if (!is_built || is_bare()) return;
-  for (const auto& maintainer : maintainers_) {
-    if (maintainer) maintainer->settle();
+  const auto is_shared = [&](RelationId id) { return data.relations[id].table->is_shared(); };
+  for (std::size_t s = 0; s < maintainers_.size(); ++s) {
+    if (maintainers_[s] && std::ranges::none_of(data.strata.strata[s].relations, is_shared)) {
+      maintainers_[s]->settle();
+    }
   }
 }
 

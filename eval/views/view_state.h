@@ -50,6 +50,7 @@ class View::State {
   ViewData data;
   std::mutex mutex;  // For readers, who may build the view or ask for proofs at the same time.
   bool is_built = false;
+  bool was_rebuilt = false;                      // By `follow`, in this transaction.
   std::vector<std::optional<OutputFeed>> feeds;  // By output.
 
  private:
@@ -63,6 +64,7 @@ class View::State {
   void record_all_rows(int sign, Runtime& runtime);
   bool try_repair(const Changes& changes, Runtime& runtime);
   void repair(const Changes& changes, Runtime& runtime);
+  void begin_changes(std::span<const RelationId> relations, Runtime& runtime);
   void publish(Changes& changes, Runtime& runtime);
 
   TableSource tables_;

@@ -31,10 +31,22 @@ class StoredColumn {
  public:
   explicit StoredColumn(Memory& memory) : narrow_(memory), wide_(memory) {}
 
+  StoredColumn copy() const {
+    StoredColumn other(narrow_.memory());
+    other.narrow_ = narrow_.copy();
+    other.wide_ = wide_.copy();
+    other.extent_ = extent_;
+    other.is_wide_ = is_wide_;
+    return other;
+  }
+
   // Covers every value written since `clear`.
   const Extent& extent() const { return extent_; }
 
   Word at(RowId row) const { return is_wide_ ? wide_[row] : widen(narrow_[row]); }
+  void prefetch(RowId row) const {
+    is_wide_ ? __builtin_prefetch(&wide_[row]) : __builtin_prefetch(&narrow_[row]);
+  }
   void read(RowId first, std::size_t count, Word* out) const;
   void gather(std::span<const RowId> rows, Word* out) const;
 

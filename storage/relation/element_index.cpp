@@ -51,4 +51,10 @@ void ElementIndex::catch_up(const Work& work) {
   by_element_ = &entries_.index(std::array{0U}, work.workers);
 }
 
+void ElementIndex::mark(MarkValue mark) const {
+  const Type element(table_.types()[column_].element);
+  if (equal_by_word(element)) return;
+  for (RowId entry = 0; entry < entries_.end(); ++entry) mark(element, entries_.at(entry, 0));
+}
+
 }  // namespace kleene::engine::inline storage

@@ -23,6 +23,8 @@ class ElementIndex {
   const Index& entries() const { return *by_element_; }
   RowId row_of(RowId entry) const { return static_cast<RowId>(entries_.at(entry, 1)); }
 
+  void mark(MarkValue mark) const;
+
  private:
   const Table& table_;
   std::uint32_t column_;

@@ -21,6 +21,24 @@ Index::Index(const Table& table, std::span<const std::uint32_t> columns)
       columns, [&](std::uint32_t column) { return !equal_by_word(table.types()[column]); });
 }
 
+Index::Index(const Table& table, const Index& model)
+    : table_(table),
+      columns_(model.columns_),
+      has_derived_keys_(model.has_derived_keys_),
+      end_(model.end_),
+      keys_(model.keys_),
+      longest_(model.longest_),
+      buckets_(model.buckets_.copy()),
+      pool_(model.pool_.copy()),
+      room_(model.room_.copy()),
+      vacated_(model.vacated_),
+      base_(model.base_),
+      direct_keys_(model.direct_keys_),
+      hashes_(model.hashes_.copy()),
+      regions_(model.regions_),
+      region_size_(model.region_size_),
+      region_keys_(model.region_keys_) {}
+
 void Index::catch_up(Workers& workers) {
   assert(end_ <= table_.end());
   const RowRange added{end_, table_.end()};
@@ -65,12 +83,29 @@ void Index::find(Batch keys, const RowId** rows, std::uint32_t* counts) const {
     }
     return moves;
   });
-  for (std::size_t i = 0; i < keys.size && columns_.size() > 1; ++i) {
-    const Bucket& bucket = buckets_[slots[i]];
-    if (bucket.size == 0 || has_key(*rows_of(bucket), keys, i)) continue;
-    slots[i] = hashed_slot(hashes[i], keys, i);
-  }
+  if (columns_.size() > 1 && keys_ > 0) confirm_slots(keys, hashes.data(), slots.data());
   for (std::size_t i = 0; i < keys.size; ++i) report(i, buckets_[slots[i]]);
+}
+
+// Longer keys may share a hash. They are read a column at a time, so that the cache misses overlap.
+void Index::confirm_slots(Batch keys, const std::uint64_t* hashes, std::size_t* slots) const {
+  std::array<std::uint32_t, batch_capacity> found;
+  std::array<RowId, batch_capacity> first_rows;
+  std::size_t count = 0;
+  for (std::uint32_t i = 0; i < keys.size; ++i) {
+    const Bucket& bucket = buckets_[slots[i]];
+    found[count] = i;
+    first_rows[count] = *rows_of(bucket);
+    count += bucket.size != 0 ? 1 : 0;
+  }
+  std::array<Word, batch_capacity> stored;
+  for (std::size_t k = 0; k < columns_.size(); ++k) {
+    table_.gather(columns_[k], {first_rows.data(), count}, stored.data());
+    for (std::size_t f = 0; f < count; ++f) {
+      const std::uint32_t i = found[f];
+      if (stored[f] != keys.columns[k][i]) slots[i] = hashed_slot(hashes[i], keys, i);
+    }
+  }
 }
 
 std::size_t Index::hashed_slot(std::uint64_t hash, Batch keys, std::size_t row) const {

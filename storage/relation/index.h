@@ -24,16 +24,19 @@ class Index {
   static constexpr std::size_t overread = 8;
 
   Index(const Table& table, std::span<const std::uint32_t> columns);
+  // For a copy of the table that `model` is on.
+  Index(const Table& table, const Index& model);
 
   std::span<const std::uint32_t> columns() const { return columns_; }
   RowId end() const { return end_; }  // It has taken in the rows before this.
   std::size_t keys() const { return keys_; }
   std::size_t longest() const { return longest_; }  // The most rows that a key has had.
-  // Whether it depends on `key_of` words, which a heap collection frees.
-  bool has_derived_keys() const { return has_derived_keys_; }
 
   // Takes in the rows appended since the last call. If it throws, the index is unusable.
   void catch_up(Workers& workers);
+
+  // Allocates now what taking in the next few rows would.
+  void expect_rows() { room_.resize(buckets_.size(), 0); }
 
   // For each key, given as `key_of` words, points at its rows and counts them. They may include
   // removed rows, and are valid until `catch_up`.
@@ -67,6 +70,7 @@ class Index {
   }
   // The slot that holds the key in row `row` of `keys`, or the empty one where it belongs.
   std::size_t hashed_slot(std::uint64_t hash, Batch keys, std::size_t row) const;
+  void confirm_slots(Batch keys, const std::uint64_t* hashes, std::size_t* slots) const;
   bool has_key(RowId stored, Batch keys, std::size_t row) const;
   const RowId* rows_of(const Bucket& bucket) const {
     return bucket.size > 1 ? pool_.data() + bucket.start : &bucket.start;

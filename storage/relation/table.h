@@ -4,6 +4,9 @@
 // table settles. An index catches up with appended rows when it is next used.
 //
 // Any number of threads may use the const members at once, if none uses the others.
+//
+// A snapshot is a second Table with the same contents. It costs nothing until the first is about to
+// change. That one then copies the contents for itself, unless the snapshot soon ends.
 #pragma once
 
 #include <cassert>
@@ -15,6 +18,9 @@
 #include <span>
 #include <vector>
 
+#include <algorithm>
+#include <atomic>
+#include <limits>
 #include "storage/relation/column.h"
 #include "storage/relation/index.h"
 #include "storage/relation/row_buffer.h"
@@ -42,38 +48,33 @@ struct IndexOrder {
 class Table {
  public:
   Table(Heap& heap, std::vector<Type> types);
+  Table(const Table&) = delete;
+  Table& operator=(const Table&) = delete;
   ~Table();
 
   Heap& heap() const { return heap_; }
-  Memory& memory() const { return states_.memory(); }
-  const std::vector<Type>& types() const { return types_; }
-  std::size_t width() const { return columns_.size(); }
-  std::size_t size() const { return end_ - removed_; }  // Live rows.
-  RowId end() const { return end_; }                    // One past the last row, live or not.
+  Memory& memory() const { return heap_.memory(); }
+  const std::vector<Type>& types() const;
+  std::size_t width() const { return types().size(); }
+  std::size_t size() const;  // Live rows.
+  RowId end() const;         // One past the last row, live or not.
 
   bool is_live(RowId row) const { return shows(row, Version::now); }
   bool shows(RowId row, Version version) const {
-    return (state(row) & static_cast<std::uint8_t>(version)) == 0;
+    return (state(row) & static_cast<std::uint8_t>(version) << state_shift_) == 0 && row < limit_;
   }
-  // Whether `shows` is true of every row, in every version.
-  bool shows_all() const { return removed_ == 0 && !shows_change_; }
-  bool has_removed_rows() const { return removed_ > 0; }
+  // Whether `shows` is true of every row that an index may list, in every version.
+  bool shows_all() const;
+  bool has_removed_rows() const { return size() < end(); }
   // Removed, and past restoring.
   bool is_forgotten(RowId row) const { return (state(row) & forgotten) != 0; }
 
   // These read rows whether they are live or not.
-  const StoredColumn& column(std::size_t column) const { return columns_[column]; }
-  Word at(RowId row, std::size_t column) const {
-    assert(row < end_ && column < width());
-    return columns_[column].at(row);
-  }
-  void read(std::size_t column, RowId first, std::size_t count, Word* out) const {
-    assert(first + count <= end_ && column < width());
-    columns_[column].read(first, count, out);
-  }
+  const StoredColumn& column(std::size_t column) const;
+  Word at(RowId row, std::size_t column) const;
+  void read(std::size_t column, RowId first, std::size_t count, Word* out) const;
   void gather(std::size_t column, std::span<const RowId> rows, Word* out) const {
-    assert(column < width());
-    columns_[column].gather(rows, out);
+    this->column(column).gather(rows, out);
   }
   // Passes the live rows to `visit` in order, with their ids.
   void for_each_batch(FunctionRef<void(Batch, const RowId*)> visit) const;
@@ -84,7 +85,7 @@ class Table {
             std::vector<RowId>& out) const;
 
   // The index on `columns`, built or brought up to date. It is valid until the table next changes
-  // other than by appending or removing rows, or is marked.
+  // other than by appending or removing rows, or is unshared or marked.
   const Index& index(std::span<const std::uint32_t> columns, Workers& workers) const;
   // How many keys the index on `columns` has, or zero if there is none.
   std::size_t indexed_keys(std::span<const std::uint32_t> columns) const;
@@ -96,11 +97,15 @@ class Table {
   // keys.
   const Index* index_within(std::span<const std::uint32_t> columns,
                             FunctionRef<bool(const Index&)> serves) const;
+  // Brings the hash indexes up to date side by side, if many rows have been appended.
+  void catch_up_indexes(Workers& workers) const;
+  // Spares the next change the first growth of each index.
+  void expect_changes() const;
   // Counts a search by `columns`, and says whether an index would by now serve it better than a
   // scan.
   bool deserves_index(std::span<const std::uint32_t> columns) const;
 
-  // These two are like `index`. An ordered one also outlasts the closing of gaps, and marking.
+  // These two are like `index`. An ordered one also outlasts the closing of gaps.
   const OrderedIndex& ordered_index(const IndexOrder& order, const Work& work) const;
   const ElementIndex& element_index(std::uint32_t column, const Work& work) const;
   std::vector<IndexOrder> ordered_indexes() const;
@@ -117,20 +122,20 @@ class Table {
   void remove(RowId row);   // A live row.
   void restore(RowId row);  // A row removed since the table last settled.
 
-  // Forgets removed rows. Once they are many it closes the gaps, keeping the order, which changes
-  // row ids and `generation`. Amortised over the removals, it takes constant time.
+  // Forgets removed rows, other than those of the transaction's start. Once they are many it closes
+  // the gaps, keeping the order, which changes row ids and `generation`. Amortised over the
+  // removals, it takes constant time.
   void settle();
-  bool is_due_for_compaction() const { return removed_ >= 64 && removed_ * 8 > size(); }
+  bool is_due_for_compaction() const {
+    return end() - size() > std::max<std::size_t>(63, size() / 4);
+  }
   // Settles, and closes every gap.
   void compact();
   std::uint64_t generation() const { return generation_; }
 
   // These two settle a part of the table, while its other removed rows may yet be restored.
   // Indexes may drop a forgotten row, so it must not be live when the table is next read.
-  void forget(RowId row) {
-    assert(row < states_.size());
-    states_[row] |= forgotten;
-  }
+  void forget(RowId row);
   // Closes the gaps from `first` on. Earlier rows keep their ids, and `generation` stays.
   void compact_from(RowId first);
   // Differs once any row's id has changed, in either way.
@@ -139,9 +144,9 @@ class Table {
   // Makes Version::before differ from now by these rows, or stops doing so. Only the one writer
   // calls this, and it cannot fail once `reserve_states` has been called.
   void show_change(std::span<const RowId> removed, std::span<const RowId> added, bool shown) const;
-  void reserve_states() const { states_.resize(end_, 0); }
+  void reserve_states() const;
 
-  // Removes every row at once, for good.
+  // Removes every row at once, for good. Snapshots keep theirs.
   void clear();
 
   // Replaces the rows with those of `other`, which has the same types and no removed rows.
@@ -151,45 +156,120 @@ class Table {
 
   void mark(MarkValue mark) const;
 
+  // The rows as they are, or as they were at `begin_changes`, for as long as the caller holds it.
+  std::shared_ptr<const Table> snapshot(bool before_changes) const;
+  bool is_shared() const;  // With a snapshot. It must not change while it is.
+  // If there is no memory for a copy, waits for the snapshots to end, until `context` interrupts.
+  void unshare(const Context* context);
+  // These go round a transaction. The first unshares, and may be repeated.
+  void begin_changes(const Context& context);
+  void end_changes() { transaction_.reset(); }
+  // False once the rows that it had at `begin_changes` have been cleared or moved.
+  bool remembers_start() const { return !transaction_ || transaction_->is_remembered; }
+
  private:
   // A row's state is the Versions that hide it, and this.
   static constexpr std::uint8_t forgotten = 4;
 
-  struct Search {
-    std::vector<std::uint32_t> columns;
-    std::size_t scans = 0;
-    std::unique_ptr<Index> index;
-  };
-
+  struct Contents;
+  struct Search;
   struct OrderedSearch;
 
-  std::uint8_t state(RowId row) const { return row < states_.size() ? states_[row] : 0; }
+  // The rows at the start of a transaction: those before `end` that are not forgotten.
+  struct Start {
+    RowId end = 0;
+    std::size_t size = 0;
+    bool is_remembered = true;
+  };
+
+  Table(Heap& heap, Contents& contents) : heap_(heap), contents_(&contents) {}
+
+  std::uint8_t state(RowId row) const;
+  void own(std::shared_ptr<Contents> contents);
+  std::shared_ptr<Contents> copy_contents() const;
   const Index* existing_index(std::span<const std::uint32_t> columns) const;
   Search& search_by(std::span<const std::uint32_t> columns) const;
   OrderedSearch& search_in(const IndexOrder& order) const;
   RowId end_after(std::size_t added) const;
+  void forget_removed_rows();
   RowId close_gaps(RowId first);
   void renumber_ordered_indexes(RowId first) noexcept;
   void renumbered(RowId end);
   void drop_unordered_indexes();
-  void drop_indexes_on_derived_keys() const;
   void drop_ordered_indexes();
+  void mark_index_keys(MarkValue mark) const;
   void settle_ordered_indexes();
 
   Heap& heap_;
-  std::vector<Type> types_;
-  std::vector<StoredColumn> columns_;
-  RowId end_ = 0;
-  std::size_t removed_ = 0;
+  Contents* contents_ = nullptr;
+  std::shared_ptr<Contents> owner_;  // Of `contents_`. Null in `Contents::whole`.
   std::uint64_t generation_ = 0;
   std::uint64_t numbering_ = 0;
-  mutable Buffer<std::uint8_t> states_;  // Rows past its end have state 0.
-  mutable bool shows_change_ = false;
-  Buffer<RowId> unsettled_;   // Removed since the table last settled.
-  mutable std::mutex mutex_;  // Guards the rest.
-  mutable std::vector<Search> searches_;
-  mutable std::vector<OrderedSearch> ordered_;
-  mutable std::vector<std::unique_ptr<ElementIndex>> by_elements_;
+  std::optional<Start> transaction_;
+  // A snapshot of a transaction's start hides the rows from here on, and reads `forgotten` in place
+  // of Version::now.
+  RowId limit_ = std::numeric_limits<RowId>::max();
+  std::uint8_t state_shift_ = 0;
+  bool is_snapshot_ = false;
 };
+
+struct Table::Search {
+  std::vector<std::uint32_t> columns;
+  std::size_t scans = 0;
+  std::unique_ptr<Index> index;
+};
+
+struct Table::Contents {
+  Contents(Heap& heap, std::vector<Type> column_types);
+  ~Contents();
+
+  Table whole;  // What the indexes read, whichever Table they were made for.
+  std::vector<Type> types;
+  std::vector<StoredColumn> columns;
+  RowId end = 0;
+  std::size_t removed = 0;
+  Buffer<std::uint8_t> states;  // Rows past its end have state 0.
+  bool shows_change = false;
+  Buffer<RowId> unsettled;         // Removed since the table last settled.
+  std::size_t kept_unsettled = 0;  // The first so many are rows of the transaction's start.
+  std::atomic<std::size_t> snapshots = 0;
+  std::mutex mutex;  // Guards the rest.
+  std::vector<Search> searches;
+  std::vector<OrderedSearch> ordered;
+  std::vector<std::unique_ptr<ElementIndex>> by_elements;
+};
+
+inline const std::vector<Type>& Table::types() const { return contents_->types; }
+
+inline std::size_t Table::size() const {
+  return state_shift_ != 0 ? transaction_->size : contents_->end - contents_->removed;
+}
+
+inline RowId Table::end() const { return std::min(contents_->end, limit_); }
+
+inline bool Table::shows_all() const {
+  return contents_->removed == 0 && !contents_->shows_change && state_shift_ == 0;
+}
+
+inline const StoredColumn& Table::column(std::size_t column) const {
+  assert(column < width());
+  return contents_->columns[column];
+}
+
+inline Word Table::at(RowId row, std::size_t column) const {
+  assert(row < contents_->end);
+  return this->column(column).at(row);
+}
+
+inline void Table::read(std::size_t column, RowId first, std::size_t count, Word* out) const {
+  assert(first + count <= contents_->end);
+  this->column(column).read(first, count, out);
+}
+
+inline std::uint8_t Table::state(RowId row) const {
+  return row < contents_->states.size() ? contents_->states[row] : 0;
+}
+
+inline bool Table::is_shared() const { return contents_->snapshots > 0; }
 
 }  // namespace kleene::engine::inline storage

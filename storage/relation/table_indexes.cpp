@@ -6,6 +6,7 @@
 #include "storage/relation/ordered_index.h"
 #include "storage/relation/table.h"
 #include "values/compare.h"
+#include "values/error.h"
 
 namespace kleene::engine::inline storage {
 namespace {
@@ -30,19 +31,45 @@ struct Table::OrderedSearch {
   std::unique_ptr<OrderedIndex> index;
 };
 
-Table::Table(Heap& heap, std::vector<Type> types)
-    : heap_(heap), types_(std::move(types)), states_(heap.memory()), unsettled_(heap.memory()) {
-  columns_.reserve(types_.size());
-  for (std::size_t c = 0; c < types_.size(); ++c) columns_.emplace_back(memory());
+Table::Contents::Contents(Heap& heap, std::vector<Type> column_types)
+    : whole(heap, *this),
+      types(std::move(column_types)),
+      states(heap.memory()),
+      unsettled(heap.memory()) {
+  columns.reserve(types.size());
+  for (std::size_t c = 0; c < types.size(); ++c) columns.emplace_back(heap.memory());
 }
 
-Table::~Table() = default;
+Table::Contents::~Contents() = default;
+
+// An index on elements is built again when it is next used.
+std::shared_ptr<Table::Contents> Table::copy_contents() const {
+  auto copy = std::make_shared<Contents>(heap_, types());
+  for (std::size_t c = 0; c < width(); ++c) copy->columns[c] = column(c).copy();
+  copy->end = contents_->end;
+  copy->removed = contents_->removed;
+  copy->states = contents_->states.copy();
+  copy->unsettled.reserve(contents_->unsettled.capacity());
+  copy->unsettled.append(contents_->unsettled);
+  copy->kept_unsettled = contents_->kept_unsettled;
+  const std::lock_guard lock(contents_->mutex);
+  for (const auto& [columns, scans, index] : contents_->searches) {
+    copy->searches.push_back(
+        {columns, scans, index ? std::make_unique<Index>(copy->whole, *index) : nullptr});
+  }
+  for (const auto& [order, saving, index] : contents_->ordered) {
+    copy->ordered.push_back(
+        {order, saving,
+         index ? std::make_unique<OrderedIndex>(copy->whole, order, index.get()) : nullptr});
+  }
+  return copy;
+}
 
 void Table::find(std::span<const std::uint32_t> columns, std::span<const Word> key,
                  Workers& workers, std::vector<RowId>& out) const {
   assert(key.size() == columns.size());
   if (columns.empty()) {
-    for (RowId row = 0; row < end_; ++row) {
+    for (RowId row = 0; row < end(); ++row) {
       if (is_live(row)) out.push_back(row);
     }
     return;
@@ -50,7 +77,7 @@ void Table::find(std::span<const std::uint32_t> columns, std::span<const Word> k
   std::vector<Word> words(key.size());
   std::vector<const Word*> starts(key.size());
   for (std::size_t k = 0; k < key.size(); ++k) {
-    const Type& type = types_[columns[k]];
+    const Type& type = contents_->types[columns[k]];
     words[k] = equal_by_word(type) ? key[k] : key_of(heap_, type, key[k]);
     starts[k] = &words[k];
   }
@@ -62,43 +89,43 @@ void Table::find(std::span<const std::uint32_t> columns, std::span<const Word> k
 }
 
 Table::Search& Table::search_by(std::span<const std::uint32_t> columns) const {
-  for (Search& search : searches_) {
+  for (Search& search : contents_->searches) {
     if (std::ranges::equal(search.columns, columns)) return search;
   }
-  return searches_.emplace_back(Search{{columns.begin(), columns.end()}});
+  return contents_->searches.emplace_back(Search{{columns.begin(), columns.end()}});
 }
 
 const Index& Table::index(std::span<const std::uint32_t> columns, Workers& workers) const {
-  const std::lock_guard lock(mutex_);
+  const std::lock_guard lock(contents_->mutex);
   std::unique_ptr<Index>& index = search_by(columns).index;
-  if (!index) index = std::make_unique<Index>(*this, columns);
+  if (!index) index = std::make_unique<Index>(contents_->whole, columns);
   return caught_up(index, workers);
 }
 
 // For a caller that holds the mutex.
 const Index* Table::existing_index(std::span<const std::uint32_t> columns) const {
-  for (const Search& search : searches_) {
+  for (const Search& search : contents_->searches) {
     if (std::ranges::equal(search.columns, columns)) return search.index.get();
   }
   return nullptr;
 }
 
 std::size_t Table::indexed_keys(std::span<const std::uint32_t> columns) const {
-  const std::lock_guard lock(mutex_);
+  const std::lock_guard lock(contents_->mutex);
   const Index* index = existing_index(columns);
   return index != nullptr ? index->keys() : 0;
 }
 
 std::size_t Table::most_rows_per_key(std::span<const std::uint32_t> columns) const {
-  const std::lock_guard lock(mutex_);
+  const std::lock_guard lock(contents_->mutex);
   const Index* index = existing_index(columns);
   return index != nullptr ? index->longest() : 0;
 }
 
 std::optional<std::size_t> Table::count_indexed(std::uint32_t column, Word key) const {
-  const std::lock_guard lock(mutex_);
+  const std::lock_guard lock(contents_->mutex);
   const Index* index = existing_index({&column, 1});
-  if (index == nullptr || index->end() * std::size_t{2} < end_) return std::nullopt;
+  if (index == nullptr || index->end() * std::size_t{2} < contents_->end) return std::nullopt;
   const Word* const words = &key;
   const RowId* rows = nullptr;
   std::uint32_t count = 0;
@@ -111,9 +138,9 @@ const Index* Table::index_within(std::span<const std::uint32_t> columns,
   const auto is_wanted = [&](std::uint32_t column) {
     return std::ranges::count(columns, column) > 0;
   };
-  const std::lock_guard lock(mutex_);
+  const std::lock_guard lock(contents_->mutex);
   const Index* best = nullptr;
-  for (const Search& search : searches_) {
+  for (const Search& search : contents_->searches) {
     if (!search.index || !std::ranges::all_of(search.columns, is_wanted) ||
         !serves(*search.index)) {
       continue;
@@ -123,68 +150,88 @@ const Index* Table::index_within(std::span<const std::uint32_t> columns,
   return best;
 }
 
+void Table::catch_up_indexes(Workers& workers) const {
+  constexpr std::size_t least_rows = 256;
+  const std::lock_guard lock(contents_->mutex);
+  std::vector<std::unique_ptr<Index>*> behind;
+  for (Search& search : contents_->searches) {
+    if (search.index && search.index->end() + least_rows <= end()) behind.push_back(&search.index);
+  }
+  if (behind.size() < 2) return;
+  workers.for_each(behind.size(),
+                   [&](std::size_t i, std::size_t) { caught_up(*behind[i], workers); });
+}
+
+void Table::expect_changes() const {
+  const std::lock_guard lock(contents_->mutex);
+  for (const Search& search : contents_->searches) {
+    if (search.index) search.index->expect_rows();
+  }
+}
+
 bool Table::deserves_index(std::span<const std::uint32_t> columns) const {
   constexpr std::size_t scans_per_build = 3;
-  const std::lock_guard lock(mutex_);
+  const std::lock_guard lock(contents_->mutex);
   Search& search = search_by(columns);
   return search.index || ++search.scans >= scans_per_build;
 }
 
 Table::OrderedSearch& Table::search_in(const IndexOrder& order) const {
-  const auto found = std::ranges::find(ordered_, order, &OrderedSearch::order);
-  return found != ordered_.end() ? *found : ordered_.emplace_back(OrderedSearch{order});
+  const auto found = std::ranges::find(contents_->ordered, order, &OrderedSearch::order);
+  return found != contents_->ordered.end() ? *found
+                                           : contents_->ordered.emplace_back(OrderedSearch{order});
 }
 
 const OrderedIndex& Table::ordered_index(const IndexOrder& order, const Work& work) const {
-  const std::lock_guard lock(mutex_);
+  const std::lock_guard lock(contents_->mutex);
   std::unique_ptr<OrderedIndex>& index = search_in(order).index;
   if (!index) {
-    const auto model = std::ranges::find_if(ordered_, [&](const OrderedSearch& search) {
+    const auto model = std::ranges::find_if(contents_->ordered, [&](const OrderedSearch& search) {
       return search.index && search.order.keys == order.keys;
     });
-    index = std::make_unique<OrderedIndex>(*this, order,
-                                           model != ordered_.end() ? model->index.get() : nullptr);
+    index = std::make_unique<OrderedIndex>(
+        contents_->whole, order, model != contents_->ordered.end() ? model->index.get() : nullptr);
   }
   return caught_up(index, work);
 }
 
 std::vector<IndexOrder> Table::ordered_indexes() const {
-  const std::lock_guard lock(mutex_);
+  const std::lock_guard lock(contents_->mutex);
   std::vector<IndexOrder> orders;
-  for (const OrderedSearch& search : ordered_) {
+  for (const OrderedSearch& search : contents_->ordered) {
     if (search.index) orders.push_back(search.order);
   }
   return orders;
 }
 
 double Table::add_saving(const IndexOrder& order, double rows) const {
-  const std::lock_guard lock(mutex_);
+  const std::lock_guard lock(contents_->mutex);
   return search_in(order).saving += rows;
 }
 
 const ElementIndex& Table::element_index(std::uint32_t column, const Work& work) const {
-  const std::lock_guard lock(mutex_);
-  by_elements_.resize(width());
-  std::unique_ptr<ElementIndex>& index = by_elements_[column];
-  if (!index) index = std::make_unique<ElementIndex>(*this, column);
+  const std::lock_guard lock(contents_->mutex);
+  contents_->by_elements.resize(width());
+  std::unique_ptr<ElementIndex>& index = contents_->by_elements[column];
+  if (!index) index = std::make_unique<ElementIndex>(contents_->whole, column);
   return caught_up(index, work);
 }
 
 double Table::rows_per_element(std::uint32_t column) const {
-  const std::lock_guard lock(mutex_);
-  const bool exists = column < by_elements_.size() && by_elements_[column];
-  return exists ? by_elements_[column]->rows_per_element() : 0;
+  const std::lock_guard lock(contents_->mutex);
+  const bool exists = column < contents_->by_elements.size() && contents_->by_elements[column];
+  return exists ? contents_->by_elements[column]->rows_per_element() : 0;
 }
 
 // Call it before the rows move.
 void Table::renumber_ordered_indexes(RowId first) noexcept {
-  if (ordered_.empty()) return;
+  if (contents_->ordered.empty()) return;
   try {
-    Buffer<RowId> ids(memory(), end_ - first);
-    for (RowId row = first, next = first; row < end_; ++row) {
+    Buffer<RowId> ids(memory(), contents_->end - first);
+    for (RowId row = first, next = first; row < contents_->end; ++row) {
       ids[row - first] = is_live(row) ? next++ : OrderedIndex::gone;
     }
-    for (OrderedSearch& search : ordered_) {
+    for (OrderedSearch& search : contents_->ordered) {
       if (search.index) search.index->renumber(first, ids);
     }
   } catch (const std::exception&) {
@@ -193,25 +240,42 @@ void Table::renumber_ordered_indexes(RowId first) noexcept {
 }
 
 void Table::settle_ordered_indexes() {
-  for (OrderedSearch& search : ordered_) {
+  for (OrderedSearch& search : contents_->ordered) {
     if (search.index) search.index->settle();
   }
 }
 
-void Table::drop_ordered_indexes() { ordered_.clear(); }
+void Table::drop_ordered_indexes() { contents_->ordered.clear(); }
 
 void Table::drop_unordered_indexes() {
-  for (Search& search : searches_) search.index.reset();
-  by_elements_.clear();
+  for (Search& search : contents_->searches) search.index.reset();
+  contents_->by_elements.clear();
 }
 
-void Table::drop_indexes_on_derived_keys() const {
-  const std::lock_guard lock(mutex_);
-  for (Search& search : searches_) {
-    if (search.index && search.index->has_derived_keys()) search.index.reset();
+// An index holds the hashes of `key_of` words, so those must keep their handles.
+void Table::mark_index_keys(MarkValue mark) const {
+  const std::lock_guard lock(contents_->mutex);
+  for (const std::unique_ptr<ElementIndex>& index : contents_->by_elements) {
+    if (index) index->mark(mark);
   }
-  for (std::size_t c = 0; c < by_elements_.size(); ++c) {
-    if (!equal_by_word(types_[c].element)) by_elements_[c].reset();
+  for (std::uint32_t c = 0; c < width(); ++c) {
+    const Type& type = types()[c];
+    if (equal_by_word(type) || !uses_heap(type.id)) continue;
+    const auto has_column = [c](const Search& search) {
+      return search.index && std::ranges::count(search.columns, c) > 0;
+    };
+    RowId indexed = 0;
+    for (const Search& search : contents_->searches) {
+      if (has_column(search)) indexed = std::max(indexed, search.index->end());
+    }
+    try {
+      for (RowId row = 0; row < indexed; ++row) mark(type, key_of(heap_, type, at(row, c)));
+    } catch (const Error&) {
+      // Even looking a key up can take memory.
+      for (Search& search : contents_->searches) {
+        if (has_column(search)) search.index.reset();
+      }
+    }
   }
 }
 

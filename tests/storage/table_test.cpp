@@ -76,6 +76,35 @@ TEST_F(Tables, IndexesFollowAppendsRemovalsAndCompaction) {
   });
 }
 
+TEST_F(Tables, SnapshotsShowTheRowsNowOrAtTheStartOfATransaction) {
+  const engine::Context context(heap);
+  const auto values_under_one = [&](const engine::Table& rows) {
+    std::vector<RowId> ids;
+    rows.find(std::array{0U}, std::array<Word, 1>{1}, workers, ids);
+    Row values;
+    for (const RowId id : ids) values.push_back(rows.at(id, 1));
+    EXPECT_EQ(values.size(), rows.size());
+    return values;
+  };
+  for (const Word value : {10, 11, 12}) table.append_row(std::array<Word, 2>{1, value});
+  table.remove(0);
+  table.begin_changes(context);
+  table.remove(1);
+  table.append_row(std::array<Word, 2>{1, 13});
+  table.settle();
+  const auto start = table.snapshot(true);
+  const auto middle = table.snapshot(false);
+  EXPECT_EQ(values_under_one(*start), (Row{11, 12}));
+  table.begin_changes(context);
+  table.remove(2);
+  table.append_row(std::array<Word, 2>{1, Word{1} << 40});
+  table.compact();
+  EXPECT_FALSE(table.remembers_start());
+  EXPECT_EQ(values_under_one(*start), (Row{11, 12}));
+  EXPECT_EQ(values_under_one(*middle), (Row{12, 13}));
+  EXPECT_EQ(values_under_one(table), (Row{13, Word{1} << 40}));
+}
+
 TEST_F(Tables, AnAppendPastTheMemoryLimitAddsNothing) {
   table.append_row(std::array<Word, 2>{1, 2});
   engine::RowBuffer buffer(memory, 2);

@@ -1,9 +1,10 @@
-// Sums and statistics of floats. Rounding depends on the order of the rows, so none of them merges
-// or takes a row back.
+// Sums and statistics of floats. Rounding depends on the order of the rows, so none of them merges.
+// Only the exact sums, which views use, take a row back.
 #include <cmath>
 #include <optional>
 
 #include "values/aggregates/accumulator_of.h"
+#include "values/aggregates/float_expansion.h"
 #include "values/aggregates/spread.h"
 #include "values/arithmetic/float.h"
 #include "values/builtins.h"
@@ -25,6 +26,45 @@ struct FloatTotal {
     return rows == 0 ? null_word : from_double(is_average ? sum / rows : sum);
   }
 };
+
+template <typename Float, bool is_average>
+struct ExactFloatTotal {
+  FloatExpansion finite;
+  std::int32_t rows;
+  std::int32_t negative_zeros;
+  std::int32_t infinities;  // NaN counts as one of each sign.
+  std::int32_t negative_infinities;
+
+  void change(double value, int sign) {
+    rows += sign;
+    negative_zeros += value == 0 && std::signbit(value) ? sign : 0;
+    if (std::isfinite(value)) return finite.add(sign * value);
+    infinities += value < 0 ? 0 : sign;
+    negative_infinities += value > 0 ? 0 : sign;
+  }
+
+  void add(const Call& /*call*/, Word value) { change(to_double(value), 1); }
+  bool remove(const Call& /*call*/, Word value) {
+    change(to_double(value), -1);
+    if (rows == 0) *this = {};
+    return finite.is_exact();
+  }
+  Word finish(const Call& /*call*/) const {
+    if (rows == 0) return null_word;
+    if (infinities > 0) return from_double(negative_infinities > 0 ? NAN : INFINITY);
+    if (negative_infinities > 0) return from_double(-INFINITY);
+    if (is_average) return from_double(finite.rounded() / rows);
+    const auto sum = static_cast<Float>(negative_zeros == rows ? -0.0 : finite.rounded());
+    if (std::isinf(sum)) throw_float_overflow();
+    return from_double(sum);
+  }
+};
+
+template <typename Float, bool is_average>
+void add_total(Registry& registry, std::string_view name, TypeId argument, TypeId result) {
+  registry.aggregate(name, {argument}, result, accumulator_of<FloatTotal<Float, is_average>>())
+      .reversible = accumulator_of<ExactFloatTotal<Float, is_average>>();
+}
 
 // The method of Youngs and Cramer, which loses little to cancellation.
 struct Moments {
@@ -118,10 +158,10 @@ constexpr PairStatistic pair_statistics[] = {
 
 void add_float_sums(Registry& registry) {
   using enum TypeId;
-  registry.aggregate("sum", {float4}, float4, accumulator_of<FloatTotal<float, false>>());
-  registry.aggregate("sum", {float8}, float8, accumulator_of<FloatTotal<double, false>>());
+  add_total<float, false>(registry, "sum", float4, float4);
+  add_total<double, false>(registry, "sum", float8, float8);
   for (const TypeId id : {float4, float8}) {
-    registry.aggregate("avg", {id}, float8, accumulator_of<FloatTotal<double, true>>());
+    add_total<double, true>(registry, "avg", id, float8);
     for (const Spread& spread : spreads) {
       registry.aggregate(spread.name, {id}, float8, accumulator_of<Moments>()).host_state = &spread;
     }

@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include <array>
 #include "values/arrays/array.h"
 #include "values/arrays/array_text.h"
 #include "values/builtins.h"
@@ -35,6 +36,38 @@ Word subscript_array(const Call& call, std::size_t row) {
                           ? element_offset({&whole, 1}, call, 1, row)
                           : element_offset(array_dimensions(heap, array), call, 1, row);
   return offset ? array_element(heap, array, *offset) : null_word;
+}
+
+// Walks up all the paths in step, so that their cache misses overlap.
+void subscript_arrays(const Call& call, Word* out) {
+  const ArrayStore& store = call.context.heap.arrays();
+  const Word* const subscripts = call.arguments[1];
+  std::array<std::uint32_t, batch_capacity> walking;
+  std::size_t count = 0;
+  for (std::uint32_t row = 0; row < call.rows; ++row) {
+    out[row] = has_null_argument(call, row) ? null_word : call.arguments[0][row];
+    if (out[row] == null_word) continue;
+    const ArrayNode& node = store[out[row]];
+    if (call.rows > 1 && call.types.size() == 2 && node.is_path() && subscripts[row] >= 1 &&
+        subscripts[row] <= node.length) {
+      walking[count++] = row;
+    } else {
+      out[row] = subscript_array(call, row);
+    }
+  }
+  while (count > 0) {
+    for (const std::uint32_t row : std::span(walking).first(std::exchange(count, 0))) {
+      const ArrayNode& node = store[out[row]];
+      const auto length = static_cast<std::size_t>(subscripts[row]);
+      if (node.length == length) {
+        out[row] = node.element;
+        continue;
+      }
+      out[row] = ArrayStore::jump_length(node.length) >= length ? node.jump : node.parent;
+      __builtin_prefetch(&store[out[row]]);
+      walking[count++] = row;
+    }
+  }
 }
 
 // Appends the elements of the box `kept`, in the subarray at `offset` that has `dimensions`.
@@ -164,8 +197,7 @@ void generate_subscripts(const Call& call, std::size_t row, Emit emit) {
 void add_array_subscripts(Registry& registry) {
   using enum TypeId;
   constexpr Failure never = Failure::never;
-  registry
-      .scalar("kleene.subscript", {anyarray, int4}, anyelement, row_kernel<subscript_array>, never)
+  registry.scalar("kleene.subscript", {anyarray, int4}, anyelement, subscript_arrays, never)
       .variadic = true;
   registry.scalar("kleene.slice", {anyarray, int4}, anyarray, row_kernel<slice_array>, never)
       .variadic = true;

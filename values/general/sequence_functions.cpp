@@ -62,19 +62,18 @@ std::optional<std::string> sequence_of_column(Context& context, std::string_view
 
 void add_sequence_functions(Registry& registry) {
   using enum TypeId;
-  const auto add = [&](std::string_view name, Signature parameters,
-                       ScalarKernel compute) -> Function& {
-    Function& function = registry.scalar(name, parameters, int8, compute);
+  const auto add = [&](std::string_view name, Signature parameters, TypeId result,
+                       ScalarKernel compute, bool writes) {
+    Function& function = registry.scalar(name, parameters, result, compute);
     function.volatility = Volatility::volatile_;
-    return function;
+    function.properties = {.reads_catalog = true, .writes = writes};
   };
-  add("nextval", {text}, kernel<next_in_sequence>).properties = {.writes = true};
-  add("currval", {text}, kernel<current_in_sequence>);
-  registry.scalar("pg_get_serial_sequence", {text, text}, text, kernel<sequence_of_column>)
-      .volatility = Volatility::volatile_;
-  add("lastval", {}, kernel<last_in_any_sequence>);
-  add("setval", {text, int8}, kernel<set_called_sequence>).properties = {.writes = true};
-  add("setval", {text, int8, boolean}, kernel<set_sequence>).properties = {.writes = true};
+  add("nextval", {text}, int8, kernel<next_in_sequence>, true);
+  add("currval", {text}, int8, kernel<current_in_sequence>, false);
+  add("pg_get_serial_sequence", {text, text}, text, kernel<sequence_of_column>, false);
+  add("lastval", {}, int8, kernel<last_in_any_sequence>, false);
+  add("setval", {text, int8}, int8, kernel<set_called_sequence>, true);
+  add("setval", {text, int8, boolean}, int8, kernel<set_sequence>, true);
 }
 
 }  // namespace kleene::engine::inline values

@@ -88,8 +88,10 @@ Decimal numeric_to_decimal(const Heap& heap, Word value) {
 }
 
 Word numeric_from_decimal(Heap& heap, const Decimal& value) {
-  if (value.scale > max_numeric_scale ||
-      (value.sign() != 0 && value.exponent() >= max_whole_digits)) {
+  constexpr std::int64_t most_digits_per_limb = 20;
+  const std::int64_t most_digits = most_digits_per_limb * value.digits.backend().size();
+  const bool may_be_large = value.sign() != 0 && most_digits - value.scale >= max_whole_digits;
+  if (value.scale > max_numeric_scale || (may_be_large && value.exponent() >= max_whole_digits)) {
     throw_numeric_overflow();
   }
   if (value.scale < 0) {

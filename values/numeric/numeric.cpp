@@ -10,6 +10,8 @@
 namespace kleene::engine::inline values {
 namespace {
 
+constexpr int most_word_digits = 18;  // 10^18 fits 64 bits, with any inline numeric added.
+
 bool either_is_special(Word left, Word right) {
   return is_special_numeric(left) || is_special_numeric(right);
 }
@@ -94,6 +96,15 @@ int compare_numerics(const Heap& heap, Word left, Word right) {
   if (numeric_tag(left) == numeric_tag(right) && !is_numeric_handle(left)) {
     return three_way(left, right);
   }
+  if (is_inline_numeric(left) && is_inline_numeric(right)) {
+    const int shift = numeric_tag(right) - numeric_tag(left);
+    const auto scaled = [](Word value, int digits) {
+      return Int128{numeric_payload(value)} * static_cast<std::int64_t>(fixed_power_of_ten(digits));
+    };
+    if (std::abs(shift) <= most_word_digits) {
+      return three_way(scaled(left, std::max(shift, 0)), scaled(right, std::max(-shift, 0)));
+    }
+  }
   if (is_special_numeric(left)) return numeric_sign(heap, left);
   if (is_special_numeric(right)) return -numeric_sign(heap, right);
   const std::optional<Fixed> a = numeric_to_fixed(heap, left);
@@ -170,6 +181,15 @@ Word numeric_remainder(Heap& heap, Word left, Word right) {
 
 Word round_numeric(Heap& heap, Word value, int scale, Rounding rounding) {
   if (is_special_numeric(value)) return value;
+  if (is_inline_numeric(value) && scale >= 0) {
+    const int dropped = numeric_tag(value) - scale;
+    if (dropped == 0) return value;
+    if (dropped > 0 && dropped <= most_word_digits && rounding == Rounding::nearest) {
+      const auto unit = static_cast<std::int64_t>(fixed_power_of_ten(dropped));
+      const std::int64_t digits = numeric_payload(value);
+      return numeric_word((digits + (digits < 0 ? -unit : unit) / 2) / unit, scale);
+    }
+  }
   scale = std::clamp(scale, -max_whole_digits - 1, max_numeric_scale);
   if (const std::optional<Fixed> fixed = numeric_to_fixed(heap, value); fixed && scale >= 0) {
     const int dropped = fixed->scale - scale;
@@ -194,6 +214,11 @@ Word trim_numeric(Heap& heap, Word value) {
     int scale = numeric_tag(value);
     trim(digits, scale);
     return numeric_word(digits, scale);
+  }
+  if (std::optional<Fixed> fixed = numeric_to_fixed(heap, value)) {
+    if (fixed->digits % 10 != 0) return value;
+    trim(fixed->digits, fixed->scale);
+    return numeric_from_fixed(heap, *fixed);
   }
   Decimal number = numeric_to_decimal(heap, value);
   trim(number.digits, number.scale);

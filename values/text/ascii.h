@@ -20,6 +20,12 @@ constexpr int digit_value(char c) {
   return lower >= 'a' && lower <= 'f' ? lower - 'a' + 10 : 16;
 }
 
+inline bool is_ascii(std::string_view text) {
+  char bits = 0;
+  for (const char c : text) bits = static_cast<char>(bits | c);
+  return (bits & 0x80) == 0;
+}
+
 std::string ascii_lower(std::string_view text);
 std::string ascii_upper(std::string_view text);
 

@@ -13,12 +13,6 @@
 namespace kleene::engine::inline values {
 namespace {
 
-bool is_ascii(std::string_view text) {
-  char bits = 0;
-  for (const char c : text) bits = static_cast<char>(bits | c);
-  return (bits & 0x80) == 0;
-}
-
 std::string map_code_points(std::string_view text, FunctionRef<std::int32_t(std::int32_t)> map) {
   std::string mapped;
   while (!text.empty()) {

@@ -8,6 +8,7 @@
 #include "values/builtins.h"
 #include "values/kernel.h"
 #include "values/running_call.h"
+#include "values/text/ascii.h"
 #include "values/text/letter_case.h"
 #include "values/text/search.h"
 #include "values/text/utf8.h"
@@ -138,7 +139,25 @@ std::string reversed(Text text) {
   return result;
 }
 
+// With ASCII on both sides, no byte of another character changes.
+std::string translated_bytes(Text text, Text from, Text to) {
+  std::string result(text);
+  std::size_t size = 0;
+  for (const char byte : text) {
+    const auto place = static_cast<std::size_t>(std::ranges::find(from, byte) - from.begin());
+    if (place == from.size() || place < to.size())
+      result[size++] = place == from.size() ? byte : to[place];
+  }
+  result.resize(size);
+  return result;
+}
+
 std::string translated(Text text, Text from, Text to) {
+  constexpr std::size_t most_searched = 16;
+  if (from.size() <= most_searched && is_ascii(from) && is_ascii(to)) {
+    require_room_if_large(text.size());
+    return translated_bytes(text, from, to);
+  }
   std::unordered_map<Text, Text> replacements;
   while (!from.empty()) replacements.emplace(take_character(from), take_character(to));
   std::string result;

@@ -10,6 +10,7 @@
 
 #include <algorithm>
 
+#include "datalog/rewrite/constants.h"
 #include "datalog/rewrite/passes.h"
 #include "datalog/rewrite/recursion/duplicates.h"
 #include "datalog/rewrite/spellings.h"
@@ -44,6 +45,34 @@ bool is_counter(Rewriting& rewriting, RelationId id) {
   return false;
 }
 
+// Whether each step makes some text longer, and stops at NULL, so that no row ever comes back.
+bool lengthens_text(Rewriting& rewriting, RelationId id) {
+  const std::optional<Read> step = rewriting.only_step(id);
+  if (!step) return false;
+  const Rule& rule = rewriting.rule(*step);
+  for (ColumnId c = 0; c < rule.head.size(); ++c) {
+    const VariableId text = rewriting.atom(*step).arguments[c];
+    const auto is_text = [&](const Expr& part) {
+      return part.is_variable() && part.variable() == text;
+    };
+    const auto is_separator = [&](const Expr& part) {
+      return part.is_constant() && part.value != null_word &&
+             !rewriting.context.heap.bytes(part.value).empty();
+    };
+    const auto stops_at_null = [&](const Expr& condition) {
+      const Expr null = constant_expr(null_word, TypeId::text);
+      return is_never_true(folded_with(condition, text, null, rewriting.context));
+    };
+    const Expr& next = rule.head[c];
+    if (next.role() == Role::join_text && std::ranges::any_of(next.operands, is_text) &&
+        std::ranges::any_of(next.operands, is_separator) &&
+        std::ranges::any_of(rule.conditions, stops_at_null)) {
+      return true;
+    }
+  }
+  return false;
+}
+
 // Whether a step computes a column that has one spelling for each value, as a depth does.
 bool computes_plain_column(Rewriting& rewriting, RelationId id) {
   return std::ranges::any_of(rewriting.rules(id), [&](const Rule& rule) {
@@ -58,7 +87,9 @@ bool make_set(Rewriting& rewriting, RelationId id) {
   Relation& relation = rewriting.program[id];
   Keeps& keeps = relation.as<Derived>()->keeps;
   if (keeps != Keeps::bag || !has_equality(relation.columns)) return false;
-  if (lists_paths(rewriting.program, id) || is_counter(rewriting, id)) return false;
+  if (lists_paths(rewriting.program, id) || is_counter(rewriting, id) ||
+      lengthens_text(rewriting, id))
+    return false;
   keeps = Keeps::set;
   rewriting.note(fmt::format("visit_once: {} runs as a set", relation.name));
   return true;

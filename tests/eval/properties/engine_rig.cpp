@@ -35,10 +35,11 @@ TableSource EngineRig::source() const {
 std::string EngineRig::describe(const StoredTuples& rows) const {
   const EvalOptions& options = runtime.options;
   return fmt::format(
-      "threads {}, slices {}, renumbering {}, streaming {}, reordering {}, batch {}, parallel "
-      "{}\n{}",
+      "threads {}, slices {}, renumbering {}, streaming {}, reordering {}, ordered access {}, "
+      "sampling {}, probes {}, early expressions {}, batch {}, parallel {}\n{}",
       runtime.workers.size(), options.slices, options.renumbering, options.streaming,
-      options.reorder_joins, options.batch_rows, options.parallel_rows,
+      options.reorder_joins, options.ordered_access, options.sampling, options.probes,
+      options.early_expressions, options.batch_rows, options.parallel_rows,
       describe_case(program, rows));
 }
 

@@ -17,6 +17,7 @@ TEST(RandomPrograms, MeanTheSameAfterAnyChoiceOfRewrites) {
     if (!expected) return false;
     RewriteOptions options;
     options.stored_rows = [&](const Stored& stored) { return made.tables.at(stored.name).size(); };
+    options.disabled.emplace("sums");  // It sums in numerics, which the reference lacks.
     const std::size_t share_off = chance.pick({0, 0, 20});
     for (const std::string_view name : rewrite_names()) {
       if (chance.percent(share_off)) options.disabled.emplace(name);
