@@ -23,7 +23,11 @@ Batch select_rows(Batch rows, std::size_t width, std::span<const std::uint32_t> 
 }  // namespace
 
 ChangeApplier::ChangeApplier(std::vector<LoweredChange> changes, StatementContext& statement)
-    : statement_(statement), changes_(std::move(changes)), edits_(statement) {}
+    : statement_(statement), changes_(std::move(changes)), edits_(statement) {
+  for (const LoweredChange& change : changes_) {
+    tables_.push_back(change.table->as<TableDefinition>()->rows.get());
+  }
+}
 
 std::size_t ChangeApplier::apply(Evaluation& evaluation) {
   std::vector<std::shared_ptr<const Table>> derived;

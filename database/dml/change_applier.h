@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <vector>
 
+#include <span>
 #include "database/dml/statement_edits.h"
 #include "eval/evaluation.h"
 #include "sql/change/lowered_change.h"
@@ -15,6 +16,8 @@ class ChangeApplier {
  public:
   ChangeApplier(std::vector<LoweredChange> changes, StatementContext& statement);
 
+  std::span<Table* const> tables() const { return tables_; }
+
   // Derives every change before it makes any, and checks keys only once all are made. Returns how
   // many rows the main statement affected.
   std::size_t apply(Evaluation& evaluation);
@@ -24,6 +27,7 @@ class ChangeApplier {
 
   StatementContext& statement_;
   std::vector<LoweredChange> changes_;
+  std::vector<Table*> tables_;
   StatementEdits edits_;
 };
 

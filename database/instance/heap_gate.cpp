@@ -35,6 +35,11 @@ void HeapGate::User::leave() noexcept {
   if (gate_.is_closed_) gate_.changed_.notify_all();
 }
 
+bool HeapGate::User::is_alone() const {
+  const std::lock_guard lock(gate_.mutex_);
+  return since_ && gate_.inside_.size() == 1;
+}
+
 bool HeapGate::User::if_alone(FunctionRef<void(std::uint64_t)> work) {
   const std::lock_guard lock(gate_.mutex_);
   if (!since_ || gate_.inside_.size() > 1) return false;

@@ -29,6 +29,7 @@ class HeapGate {
     explicit User(HeapGate& gate) : gate_(gate) {}
 
     bool is_inside() const { return since_.has_value(); }
+    bool is_alone() const;  // For the moment.
     // These do nothing if it is already so. Without a context, it waits only for a collection.
     void enter(const Context* context);
     void leave() noexcept;

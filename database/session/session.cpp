@@ -150,6 +150,16 @@ void Session::write() {
   access_.write();
 }
 
+void Session::unshare(std::span<Table* const> tables) {
+  if (heap_user_.is_alone()) return;
+  std::vector<Table*> reached;
+  // A reader that shelves DDL may replace a view's tables.
+  if (!journal().changes_catalog())
+    reached = shared_->views.tables_over({tables.data(), tables.size()});
+  reached.insert(reached.end(), tables.begin(), tables.end());
+  access_.unshare(reached);
+}
+
 Journal& Session::journal() {
   // Only sequences come here unannounced, and it is too late to wait for the writer's turn.
   if (!access_.is_writing()) throw unsupported("advancing a sequence in this place");

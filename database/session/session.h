@@ -40,6 +40,7 @@ class Session final : public QueryContext {
   void read_definitions() override;
   void take_snapshot(const Program& program, bool keeps_catalog) override;
   void write() override;
+  void unshare(std::span<Table* const> tables) override;
   void read_alone();  // Keeps other threads from the catalog, the views and the journal.
   // The same, but raises 25001 if this session's transaction has written.
   void read_committed_alone();

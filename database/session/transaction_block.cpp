@@ -157,7 +157,7 @@ void TransactionBlock::unwind_to(const std::string& name, std::string_view comma
 void TransactionBlock::restore(const Savepoint& savepoint) {
   if (access_.is_writer()) {
     session_.stop_interrupts();
-    access_.reclaim();
+    access_.reclaim(savepoint.mark);
     writes_.roll_back(savepoint.mark, session_.runtime());
   }
   released_ = std::min(released_, savepoint.mark);

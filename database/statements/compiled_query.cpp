@@ -104,6 +104,7 @@ std::size_t CompiledQuery::evaluate(Evaluation& evaluation, QueryContext& statem
         keeps_no_word);
     return rows;
   }
+  statement.unshare(applier_->tables());
   // The rows are found on the snapshot, and are shown only once the changes have been accepted.
   const auto returned = heading_ != nullptr ? evaluation.result(0) : nullptr;
   const std::size_t changed = applier_->apply(evaluation);

@@ -28,6 +28,9 @@ class QueryContext : public StatementContext {
   // Fixes the rows that the program will read, for the rest of the statement. Unless
   // `keeps_catalog`, writers may then go on, and the catalog must not be used.
   virtual void take_snapshot(const Program& program, bool keeps_catalog) = 0;
+  // For a statement that is about to change these tables, and has changed nothing yet. Copies what
+  // slow queries are reading of them and of their views, while other queries go on.
+  virtual void unshare(std::span<Table* const> tables) = 0;
   virtual bool is_read_only() const = 0;
 
   virtual PlanEpoch plan_epoch() const = 0;

@@ -2,11 +2,22 @@
 
 #include <cassert>
 #include <optional>
+#include <thread>
 #include <utility>
 
 namespace kleene::engine::inline database {
 
 using std::chrono::steady_clock;
+
+namespace {
+
+Error lock_timeout() {
+  return Error(sqlstate::lock_not_available, "canceling statement due to lock timeout")
+      .with_detail("Another connection is using the database.")
+      .with_hint("End its transaction, or raise lock_timeout.");
+}
+
+}  // namespace
 
 Latch::Ticket Access::wait_for(Latch& latch, Latch::Mode mode) {
   std::optional<steady_clock::time_point> give_up;
@@ -15,10 +26,8 @@ Latch::Ticket Access::wait_for(Latch& latch, Latch::Mode mode) {
     if (!give_up) give_up = steady_clock::now() + timeout_;
     return timeout_.count() == 0 || steady_clock::now() < *give_up;
   });
-  if (ticket != Latch::refused) return ticket;
-  throw Error(sqlstate::lock_not_available, "canceling statement due to lock timeout")
-      .with_detail("Another connection is using the database.")
-      .with_hint("End its transaction, or raise lock_timeout.");
+  if (ticket == Latch::refused) throw lock_timeout();
+  return ticket;
 }
 
 void Access::take_latch(Latch::Mode mode) {
@@ -85,9 +94,44 @@ void Access::write() {
   resume_writing();
 }
 
-void Access::reclaim() {
+// Without a context, it cannot fail.
+void Access::unshare(std::span<Table* const> tables, const Context* context) {
+  assert(is_writing());
+  for (Table* table : tables) {
+    if (!table->is_shared()) continue;
+    const std::shared_ptr<const Table> snapshot = table->snapshot(false);
+    release_latch();
+    const std::shared_ptr<const Table> copy = copy_or_wait(*snapshot, context);
+    context != nullptr ? write() : write_uninterrupted();
+    if (copy != nullptr) table->unshare_with(*snapshot, *copy);
+  }
+}
+
+// If there is no memory for a copy, waits until no other snapshot is left.
+std::shared_ptr<const Table> Access::copy_or_wait(const Table& snapshot,
+                                                  const Context* context) const {
+  try {
+    return snapshot.copy_if_shared(context);
+  } catch (const std::exception&) {
+    const auto give_up = steady_clock::now() + timeout_;
+    for (; !snapshot.is_only_snapshot();
+         std::this_thread::sleep_for(std::chrono::milliseconds(1))) {
+      if (context == nullptr) continue;
+      context->check_interrupt();
+      if (timeout_.count() != 0 && steady_clock::now() > give_up) throw lock_timeout();
+    }
+    return nullptr;
+  }
+}
+
+void Access::reclaim(Journal::Mark mark) {
   assert(is_writer());
   if (is_writing()) return;
+  write_uninterrupted();
+  unshare(transaction_.journal.tables_changed_since(mark), nullptr);
+}
+
+void Access::write_uninterrupted() {
   heap_.enter(nullptr);
   latch_ = transaction_.latch.lock(Latch::Mode::exclusive, [] { return true; });
   holding_ = Holding::exclusive;

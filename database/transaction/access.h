@@ -12,6 +12,8 @@
 #include <chrono>
 #include <cstdint>
 
+#include <memory>
+#include <span>
 #include "database/instance/heap_gate.h"
 #include "database/transaction/write_transaction.h"
 
@@ -33,8 +35,11 @@ class Access {
   // Like `read`, with no other thread holding the latch.
   void read_alone();
   void write();
-  // Takes the writer's state back so as to roll it back: nothing interrupts this.
-  void reclaim();
+  // For a writer whose statement has changed nothing yet. Lets go of the latch while it copies
+  // those of these tables that snapshots share.
+  void unshare(std::span<Table* const> tables) { unshare(tables, &runtime_.context); }
+  // Takes the writer's state back so as to roll it back to `mark`: nothing interrupts this.
+  void reclaim(Journal::Mark mark);
 
   bool is_writer() const { return seat_ != Latch::refused; }
   // Whether the running statement has the writer's state.
@@ -49,6 +54,9 @@ class Access {
   Latch::Ticket wait_for(Latch& latch, Latch::Mode mode);
   void take_latch(Latch::Mode mode);
   void hide_uncommitted_changes();
+  void unshare(std::span<Table* const> tables, const Context* context);
+  std::shared_ptr<const Table> copy_or_wait(const Table& snapshot, const Context* context) const;
+  void write_uninterrupted();
   void resume_writing();
 
   WriteTransaction& transaction_;

@@ -122,6 +122,15 @@ std::vector<ChangedRows> Journal::changed_rows(Mark since) const {
   return changes;
 }
 
+std::vector<Table*> Journal::tables_changed_since(Mark since) const {
+  std::vector<Table*> tables;
+  for (const auto& [address, history] : histories_) {
+    if (!history.entries.empty() && history.entries.back() >= since)
+      tables.push_back(history.table.get());
+  }
+  return tables;
+}
+
 std::vector<ObjectId> Journal::touched(Mark since) const {
   std::vector<ObjectId> ids;
   for (Mark i = since; i < sealed_; ++i) {

@@ -82,6 +82,7 @@ class Journal {
   // The net effect of the sealed entries from `since` on, by ascending object id.
   std::vector<ObjectChange> changed_objects(Mark since = 0) const;
   std::vector<ChangedRows> changed_rows(Mark since = 0) const;
+  std::vector<Table*> tables_changed_since(Mark since) const;
   // The objects that those entries name, even to no net effect.
   std::vector<ObjectId> touched(Mark since) const;
   // Since the last commit, by transactions that rolled back too.

@@ -125,15 +125,15 @@ void LiveViews::list_as_reader(ObjectId id, bool listed) {
   }
 }
 
-// The views that the changes can reach, each after those that it reads.
-std::vector<ObjectId> LiveViews::views_over(std::span<const TableChange> changes) const {
+// The views that changes to these can reach, each after those that it reads.
+std::vector<ObjectId> LiveViews::views_over(std::span<const Table* const> tables) const {
   std::set<std::pair<std::size_t, ObjectId>> reached;
   const auto reach = [&](const auto& readers, auto source) {
     const auto found = readers.find(source);
     if (found == readers.end()) return;
     for (const ObjectId id : found->second) reached.emplace(entries_.at(id).height, id);
   };
-  for (const TableChange& change : changes) reach(table_readers_, change.table);
+  for (const Table* table : tables) reach(table_readers_, table);
   std::vector<ObjectId> views;
   views.reserve(reached.size());
   // A view's readers are higher than it, so the loop comes to them in turn.
@@ -142,6 +142,14 @@ std::vector<ObjectId> LiveViews::views_over(std::span<const TableChange> changes
     reach(readers_, id);
   }
   return views;
+}
+
+std::vector<Table*> LiveViews::tables_over(std::span<const Table* const> tables) const {
+  std::vector<Table*> over;
+  for (const ObjectId id : views_over(tables)) {
+    std::ranges::copy(entries_.at(id).view->output_tables(), std::back_inserter(over));
+  }
+  return over;
 }
 
 void LiveViews::follow_catalog() {
@@ -171,8 +179,10 @@ void LiveViews::follow(std::span<const TableChange> changes, Runtime& runtime) {
   follow_catalog();
   if (changes.empty()) return;
   try {
+    std::vector<const Table*> tables(changes.size());
+    std::ranges::transform(changes, tables.begin(), &TableChange::table);
     std::vector<View*> views;
-    for (const ObjectId id : views_over(changes)) {
+    for (const ObjectId id : views_over(tables)) {
       followed_.insert(id);
       views.push_back(entries_.at(id).view.get());
     }

@@ -37,6 +37,9 @@ class LiveViews final : public ChangeFollower {
   // A materialized view, built. Readers may call this at once; the rest is for the writer.
   Output find(const CatalogObject& object, StatementContext& statement);
 
+  // The tables of the views that a change to these may reach.
+  std::vector<Table*> tables_over(std::span<const Table* const> tables) const;
+
   bool follows_rows() const override { return !readers_.empty(); }
   void follow(std::span<const TableChange> changes, Runtime& runtime) override;
   void build_dependents(std::vector<ObjectId> objects, StatementContext& statement) override;
@@ -61,7 +64,7 @@ class LiveViews final : public ChangeFollower {
   void compile(Entry& entry, const ObjectPointer& object, StatementContext& statement);
   void build_inputs(Entry& entry, StatementContext& statement);
   void list_as_reader(ObjectId id, bool listed);
-  std::vector<ObjectId> views_over(std::span<const TableChange> changes) const;
+  std::vector<ObjectId> views_over(std::span<const Table* const> tables) const;
   void follow_catalog();
   bool is_outdated(const Entry& entry) const;
   void forget_what_is_built();

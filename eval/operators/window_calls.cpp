@@ -229,7 +229,8 @@ bool reads_little_ahead(const WindowCall& call) {
   if (frame.end.kind == FrameBound::Kind::unbounded) return false;
   if (frame.unit == Frame::Unit::groups)
     return !is_distance(frame.start) && !is_distance(frame.end);
-  return frame.unit == Frame::Unit::rows || frame.end.kind != FrameBound::Kind::following;
+  // Even PRECEDING can reach ahead, by an interval such as '1 month -29 days'.
+  return frame.unit == Frame::Unit::rows || !is_distance(frame.end);
 }
 
 std::size_t rows_read_ahead(const WindowCall& call, const Table& rows) {

@@ -100,6 +100,8 @@ void collect_rows(const Index& index, std::span<const Word> keys, Buffer<RowId>&
 
 void put_in_table_order(Buffer<RowId>& rows, RowId end) {
   constexpr std::size_t word_bits = 64;
+  // Under a snapshot, an index may list later rows.
+  erase_rows(rows, [end](RowId row) { return row >= end; });
   if (std::ranges::adjacent_find(rows, std::greater_equal()) == rows.end()) return;
   if (rows.size() < word_bits || rows.size() * 16 < end / word_bits) {
     std::ranges::sort(rows);

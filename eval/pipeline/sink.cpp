@@ -64,7 +64,7 @@ std::size_t spread_in_waves(Runtime& runtime, Sink& sink, std::size_t units, dou
     std::atomic<std::size_t> rows = 0;
     runtime.workers.for_each(tasks, [&](std::size_t task, std::size_t worker) {
       RowBuffer& staged = (*wave)[task];
-      staged.clear();
+      staged.recycle();
       const std::size_t begin = first + task * step;
       rows += work(begin, std::min(begin + step, end), {sink, worker, &staged});
     });

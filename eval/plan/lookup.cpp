@@ -110,11 +110,11 @@ class LookupChooser {
 
   // Cuts the lookup's columns down to those of an index that exists, if one `serves`.
   void use_near_index(Lookup& lookup, FunctionRef<bool(const Index&)> serves) const {
-    const Table* table = rows_.table;
-    const Index* index = table != nullptr ? table->index_within(lookup.columns, serves) : nullptr;
-    if (index == nullptr) return;
+    if (rows_.table == nullptr) return;
+    const std::vector<ColumnId> indexed = rows_.table->index_within(lookup.columns, serves);
+    if (indexed.empty()) return;
     Lookup near{.atom = atom_, .fanout = lookup.fanout};
-    for (const ColumnId column : index->columns()) {
+    for (const ColumnId column : indexed) {
       near.columns.push_back(column);
       near.candidates.push_back(
           lookup.candidates[std::ranges::find(lookup.columns, column) - lookup.columns.begin()]);

@@ -106,7 +106,8 @@ RecursionStrategy Fixpoint::choose(Run& run) {
     strategy = choose_strategy(shape_, progress, runtime_.options);
   }
   RelationProfile* profile = relations_.profile_of(members_[0]);
-  if (profile != nullptr && (round_ == 1 || strategy.method != Method::rounds)) {
+  if (profile != nullptr &&
+      (round_ == 1 || strategy.method != Method::rounds || progress.rows_merge)) {
     profile->strategy = describe(strategy);
   }
   return strategy;

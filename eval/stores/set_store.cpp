@@ -138,6 +138,7 @@ void SetStore::deal_rows(Batch rows, Dealt& dealt, std::size_t worker) const {
 
 void SetStore::deal(Batch keys, Dealt& dealt) const {
   const int bits = std::countr_zero(partitions_.size());
+  dealt.keys.recycle();
   dealt.keys.resize(keys.size);
   dealt.places.resize(keys.size);
   dealt.is_new.assign(keys.size, 0);

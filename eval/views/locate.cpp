@@ -22,10 +22,9 @@ const Index* Locator::prepare(Workers& workers) const {
   // One that serves now should not be given up at the next change.
   constexpr std::size_t most_rows_at_first = 32;
   if (indexed_.empty() || table_.most_rows_per_key(indexed_) > 8 * most_rows_at_first) {
-    const Index* near = table_.index_within(
+    indexed_ = table_.index_within(
         columns_, [](const Index& index) { return index.longest() <= most_rows_at_first; });
-    const std::span<const ColumnId> columns = near != nullptr ? near->columns() : columns_;
-    indexed_.assign(columns.begin(), columns.end());
+    if (indexed_.empty()) indexed_ = columns_;
   }
   return &table_.index(indexed_, workers);
 }

@@ -71,6 +71,13 @@ bool View::is_built() const {
   return state_->is_built;
 }
 
+std::vector<Table*> View::output_tables() {
+  std::vector<Table*> tables;
+  for (const Output& output : program().outputs)
+    tables.push_back(state_->data.relations[output.relation].owned);
+  return tables;
+}
+
 bool View::remembers_commit() const {
   const auto remembers = [&](const Output& output) {
     return state_->data.relations[output.relation].table->remembers_start();

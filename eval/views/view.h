@@ -58,6 +58,8 @@ class View {
   std::shared_ptr<const Table> table(std::size_t output, Runtime& runtime);
 
   bool is_built() const;
+  // For the writer to unshare. They may be out of date.
+  std::vector<Table*> output_tables();
   // Whether snapshots of its outputs can show them as they were at the last `end_transaction`, if
   // it has only been through `maintain_views` since.
   bool remembers_commit() const;

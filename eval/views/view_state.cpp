@@ -153,7 +153,7 @@ bool View::State::try_storing_all(std::optional<Clock::duration> allowed, Runtim
     adopt(runtime);
     for (const Tracked& relation : data.relations) {
       if (relation.owned != nullptr) relation.owned->reserve_states();
-      if (relation.table != nullptr) relation.table->expect_changes();
+      if (relation.table != nullptr) relation.table->expect_changes(relation.owned != nullptr);
     }
     build_time_ = Clock::now() - start;
     return true;

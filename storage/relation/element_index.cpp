@@ -31,7 +31,6 @@ double ElementIndex::rows_per_element() const {
 }
 
 void ElementIndex::catch_up(const Work& work) {
-  if (by_element_ != nullptr && end_ == table_.end()) return;
   table_.heap().note_hidden_keys();
   std::vector<Word> keys;
   RowBuffer added(table_.memory(), 2);

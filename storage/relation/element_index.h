@@ -15,6 +15,7 @@ class ElementIndex {
 
   double rows_per_element() const;
 
+  bool is_current() const { return by_element_ != nullptr && end_ == table_.end(); }
   // Takes in the rows appended since the last call. If it throws, the index is unusable.
   void catch_up(const Work& work);
 

@@ -4,10 +4,19 @@
 #include <bit>
 #include <cassert>
 
+#include <cstring>
 #include "storage/relation/index_keys.h"
 #include "values/error.h"
 
 namespace kleene::engine::inline storage {
+namespace {
+
+std::size_t padded_size(std::size_t size) {
+  const std::size_t unit = std::max<std::size_t>(std::bit_floor(size) / 8, 1);
+  return (size + unit - 1) / unit * unit;
+}
+
+}  // namespace
 
 Index::Index(const Table& table, std::span<const std::uint32_t> columns)
     : table_(table),
@@ -39,10 +48,12 @@ Index::Index(const Table& table, const Index& model)
       region_size_(model.region_size_),
       region_keys_(model.region_keys_) {}
 
+bool Index::is_current() const { return end_ == table_.end() && !buckets_.empty(); }
+
 void Index::catch_up(Workers& workers) {
   assert(end_ <= table_.end());
   const RowRange added{end_, table_.end()};
-  if (added.empty() && !buckets_.empty()) return;
+  if (is_current()) return;
   if (has_derived_keys_) table_.heap().note_hidden_keys();
   // Appending takes one thread, and about twice as long for a row as building does.
   const bool builds_sooner =
@@ -50,6 +61,26 @@ void Index::catch_up(Workers& workers) {
       (added.size() >= rows_per_partition && added.size() * 2 * workers.size() >= added.end);
   if (builds_sooner || !append(added)) build(workers);
   end_ = added.end;
+}
+
+// A change that adds a row to each of many long lists would otherwise have to move them all.
+void Index::expect_rows(bool pads) {
+  if (!room_.empty()) return;
+  room_.resize(buckets_.size(), 0);
+  if (!pads || longest_ < 64) return;
+  std::size_t end = 0;
+  for (const Bucket& bucket : buckets_) end += padded_size(bucket.size);
+  if (end > std::numeric_limits<std::int32_t>::max()) return;
+  pool_.resize(end + overread);
+  // The lists lie in the order of their buckets, so each moves towards the end.
+  for (std::size_t slot = buckets_.size(); slot-- > 0;) {
+    Bucket& bucket = buckets_[slot];
+    end -= padded_size(bucket.size);
+    if (bucket.size < 2) continue;
+    std::memmove(&pool_[end], &pool_[bucket.start], bucket.size * sizeof(RowId));
+    bucket.start = end;
+    room_[slot] = padded;
+  }
 }
 
 void Index::find(Batch keys, const RowId** rows, std::uint32_t* counts) const {
@@ -176,7 +207,8 @@ void Index::append_to(std::size_t slot, RowId row) {
     bucket = {row, 1};
     return;
   }
-  const std::size_t room = std::size_t{1} << room_[slot];
+  const std::size_t room =
+      room_[slot] == padded ? padded_size(bucket.size) : std::size_t{1} << room_[slot];
   if (bucket.size >= room) {
     if (bucket.size > 1 && table_.has_removed_rows()) {
       // The first row stays, so that the bucket keeps its place in the pool.
@@ -210,7 +242,8 @@ void Index::relocate(std::size_t slot) {
   }
   std::copy_n(rows_of(bucket), bucket.size, pool_.data() + start);
   if (bucket.size > 1 && bucket.start != 0) {
-    const int old_order = std::max<int>(room_[slot], std::bit_width(bucket.size) - 1);
+    const int old_order =
+        std::max<int>(room_[slot] == padded ? 0 : room_[slot], std::bit_width(bucket.size) - 1);
     pool_[bucket.start] = std::exchange(vacated_[old_order], bucket.start);
   }
   bucket.start = start;

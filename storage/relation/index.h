@@ -32,11 +32,12 @@ class Index {
   std::size_t keys() const { return keys_; }
   std::size_t longest() const { return longest_; }  // The most rows that a key has had.
 
+  bool is_current() const;
   // Takes in the rows appended since the last call. If it throws, the index is unusable.
   void catch_up(Workers& workers);
 
-  // Allocates now what taking in the next few rows would.
-  void expect_rows() { room_.resize(buckets_.size(), 0); }
+  // Allocates now what taking in the next few rows would. With `pads`, the lists move.
+  void expect_rows(bool pads);
 
   // For each key, given as `key_of` words, points at its rows and counts them. They may include
   // removed rows, and are valid until `catch_up`.
@@ -51,6 +52,9 @@ class Index {
   struct Partition;
 
   static constexpr std::size_t rows_per_partition = 32768;
+
+  // The bucket's room is its size, rounded up in its fourth binary digit.
+  static constexpr std::uint8_t padded = 0xFF;
 
   // With direct addressing, the buckets of absent keys and of NULL come first.
   static constexpr std::size_t no_key = 0;
@@ -96,7 +100,7 @@ class Index {
 
   Buffer<Bucket> buckets_;
   Buffer<RowId> pool_;
-  // Per bucket, log2 of the room that it has in `pool_`; zero if it has none to spare.
+  // Per bucket, log2 of the room that it has in `pool_`; zero if it has none to spare; or `padded`.
   Buffer<std::uint8_t> room_;
   // Per log2 of their room, a list through `pool_` of the places that buckets have left.
   std::array<std::uint32_t, 32> vacated_{};

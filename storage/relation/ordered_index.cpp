@@ -53,6 +53,11 @@ OrderedIndex::OrderedIndex(const Table& table, IndexOrder order, const OrderedIn
   }
 }
 
+bool OrderedIndex::is_current() const {
+  const auto is_whole = [&](const Run& run) { return !order_.extreme || run.extremes; };
+  return end_ == table_.end() && std::ranges::all_of(runs_, is_whole);
+}
+
 void OrderedIndex::catch_up(const Work& work) {
   constexpr std::size_t size_ratio = 8;
   assert(end_ <= table_.end());

@@ -55,6 +55,7 @@ class OrderedIndex {
   std::span<const RowId> run(std::size_t index) const { return runs_[index].rows; }
   const RunExtremes& extremes(std::size_t run) const { return *runs_[run].extremes; }
 
+  bool is_current() const;
   // Takes in the rows appended since the last call. If it throws, the index is unusable.
   void catch_up(const Work& work);
 

@@ -41,6 +41,8 @@ class RowBuffer {
   // Keeps the memory.
   void clear() { size_ = 0; }
   void release();
+  // Clears, and frees the memory if it is much, and the rows took little of it.
+  void recycle() { capacity_ > 8 * (size_ + 32768) ? release() : clear(); }
 
   // Passes the rows to `visit`, at most `batch_capacity` at a time.
   void for_each_batch(FunctionRef<void(Batch)> visit) const;

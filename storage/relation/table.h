@@ -20,6 +20,8 @@
 
 #include <algorithm>
 #include <atomic>
+#include <chrono>
+#include <condition_variable>
 #include <limits>
 #include "storage/relation/column.h"
 #include "storage/relation/index.h"
@@ -93,14 +95,15 @@ class Table {
   std::size_t most_rows_per_key(std::span<const std::uint32_t> columns) const;
   // How many rows have this word, if the index on the column is there to say.
   std::optional<std::size_t> count_indexed(std::uint32_t column, Word key) const;
-  // Of the indexes that exist on some or all of `columns`, and that `serves`, the one with most
-  // keys.
-  const Index* index_within(std::span<const std::uint32_t> columns,
-                            FunctionRef<bool(const Index&)> serves) const;
+  // Of the indexes that exist on some or all of `columns`, and that `serves`, the columns of the
+  // one with most keys. None if there is none.
+  std::vector<std::uint32_t> index_within(std::span<const std::uint32_t> columns,
+                                          FunctionRef<bool(const Index&)> serves) const;
   // Brings the hash indexes up to date side by side, if many rows have been appended.
   void catch_up_indexes(Workers& workers) const;
-  // Spares the next change the first growth of each index.
-  void expect_changes() const;
+  // Spares the next change the first growth of each index. It can do more if no other thread may be
+  // reading the table.
+  void expect_changes(bool is_alone) const;
   // Counts a search by `columns`, and says whether an index would by now serve it better than a
   // scan.
   bool deserves_index(std::span<const std::uint32_t> columns) const;
@@ -159,8 +162,14 @@ class Table {
   // The rows as they are, or as they were at `begin_changes`, for as long as the caller holds it.
   std::shared_ptr<const Table> snapshot(bool before_changes) const;
   bool is_shared() const;  // With a snapshot. It must not change while it is.
-  // If there is no memory for a copy, waits for the snapshots to end, until `context` interrupts.
+  // Without a context it cannot fail: if there is no memory for a copy, it waits for the snapshots.
   void unshare(const Context* context);
+  // Unshares in two steps, of which the first lets others take snapshots meanwhile. It is called on
+  // a snapshot, and gives null if all the others soon end. The second does nothing if this table
+  // has changed since that snapshot.
+  std::shared_ptr<const Table> copy_if_shared(const Context* context) const;
+  bool is_only_snapshot() const;
+  void unshare_with(const Table& snapshot, const Table& copy);
   // These go round a transaction. The first unshares, and may be repeated.
   void begin_changes(const Context& context);
   void end_changes() { transaction_.reset(); }
@@ -174,6 +183,7 @@ class Table {
   struct Contents;
   struct Search;
   struct OrderedSearch;
+  struct ElementSearch;
 
   // The rows at the start of a transaction: those before `end` that are not forgotten.
   struct Start {
@@ -185,6 +195,11 @@ class Table {
   Table(Heap& heap, Contents& contents) : heap_(heap), contents_(&contents) {}
 
   std::uint8_t state(RowId row) const;
+  bool outlasts_wait(std::size_t own_snapshots, std::chrono::nanoseconds patience,
+                     const Context* context) const;
+  std::chrono::nanoseconds patience_before_copy() const;
+  template <typename Find, typename Make, typename Means>
+  const auto& current_index(const Find& find, const Make& make, Means& means) const;
   void own(std::shared_ptr<Contents> contents);
   std::shared_ptr<Contents> copy_contents() const;
   const Index* existing_index(std::span<const std::uint32_t> columns) const;
@@ -217,6 +232,7 @@ struct Table::Search {
   std::vector<std::uint32_t> columns;
   std::size_t scans = 0;
   std::unique_ptr<Index> index;
+  bool is_busy = false;  // A thread has taken the index out, to build it or bring it up to date.
 };
 
 struct Table::Contents {
@@ -234,9 +250,10 @@ struct Table::Contents {
   std::size_t kept_unsettled = 0;  // The first so many are rows of the transaction's start.
   std::atomic<std::size_t> snapshots = 0;
   std::mutex mutex;  // Guards the rest.
+  std::condition_variable index_returned;
   std::vector<Search> searches;
   std::vector<OrderedSearch> ordered;
-  std::vector<std::unique_ptr<ElementIndex>> by_elements;
+  std::vector<ElementSearch> by_elements;
 };
 
 inline const std::vector<Type>& Table::types() const { return contents_->types; }
@@ -269,6 +286,8 @@ inline void Table::read(std::size_t column, RowId first, std::size_t count, Word
 inline std::uint8_t Table::state(RowId row) const {
   return row < contents_->states.size() ? contents_->states[row] : 0;
 }
+
+inline bool Table::is_only_snapshot() const { return contents_->snapshots == 1; }
 
 inline bool Table::is_shared() const { return contents_->snapshots > 0; }
 

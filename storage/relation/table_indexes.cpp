@@ -9,27 +9,45 @@
 #include "values/error.h"
 
 namespace kleene::engine::inline storage {
-namespace {
-
-// An index that fails part way is dropped.
-template <typename AnyIndex, typename Means>
-const AnyIndex& caught_up(std::unique_ptr<AnyIndex>& index, Means& means) {
-  try {
-    index->catch_up(means);
-  } catch (...) {
-    index.reset();
-    throw;
-  }
-  return *index;
-}
-
-}  // namespace
 
 struct Table::OrderedSearch {
   IndexOrder order;
   double saving = 0;
   std::unique_ptr<OrderedIndex> index;
+  bool is_busy = false;
 };
+
+struct Table::ElementSearch {
+  std::unique_ptr<ElementIndex> index;
+  bool is_busy = false;
+};
+
+// The work is done without the mutex, so that only threads that need this index wait for it. An
+// index that fails part way is dropped.
+template <typename Find, typename Make, typename Means>
+const auto& Table::current_index(const Find& find, const Make& make, Means& means) const {
+  std::unique_lock lock(contents_->mutex);
+  auto* search = &find();
+  for (; search->is_busy; search = &find()) contents_->index_returned.wait(lock);
+  if (search->index && search->index->is_current()) return *search->index;
+  auto index = search->index ? std::move(search->index) : make();
+  search->is_busy = true;
+  const auto put_back = [&] {
+    lock.lock();
+    search = &find();
+    search->is_busy = false;
+    contents_->index_returned.notify_all();
+  };
+  lock.unlock();
+  try {
+    index->catch_up(means);
+  } catch (...) {
+    put_back();
+    throw;
+  }
+  put_back();
+  return *(search->index = std::move(index));
+}
 
 Table::Contents::Contents(Heap& heap, std::vector<Type> column_types)
     : whole(heap, *this),
@@ -52,15 +70,25 @@ std::shared_ptr<Table::Contents> Table::copy_contents() const {
   copy->unsettled.reserve(contents_->unsettled.capacity());
   copy->unsettled.append(contents_->unsettled);
   copy->kept_unsettled = contents_->kept_unsettled;
-  const std::lock_guard lock(contents_->mutex);
-  for (const auto& [columns, scans, index] : contents_->searches) {
-    copy->searches.push_back(
-        {columns, scans, index ? std::make_unique<Index>(copy->whole, *index) : nullptr});
+  std::vector<std::size_t> indexed;
+  {
+    const std::lock_guard lock(contents_->mutex);
+    for (const Search& search : contents_->searches) {
+      if (search.index || search.is_busy) indexed.push_back(copy->searches.size());
+      copy->searches.push_back({search.columns, search.scans});
+    }
+    for (const OrderedSearch& search : contents_->ordered) {
+      copy->ordered.push_back({search.order, search.saving});
+      if (!search.index) continue;
+      copy->ordered.back().index =
+          std::make_unique<OrderedIndex>(copy->whole, search.order, search.index.get());
+    }
   }
-  for (const auto& [order, saving, index] : contents_->ordered) {
-    copy->ordered.push_back(
-        {order, saving,
-         index ? std::make_unique<OrderedIndex>(copy->whole, order, index.get()) : nullptr});
+  // An index that is up to date stays as it is, so readers need not wait while it is copied.
+  Workers one(1);
+  for (const std::size_t i : indexed) {
+    Search& search = copy->searches[i];
+    search.index = std::make_unique<Index>(copy->whole, index(search.columns, one));
   }
   return copy;
 }
@@ -96,10 +124,8 @@ Table::Search& Table::search_by(std::span<const std::uint32_t> columns) const {
 }
 
 const Index& Table::index(std::span<const std::uint32_t> columns, Workers& workers) const {
-  const std::lock_guard lock(contents_->mutex);
-  std::unique_ptr<Index>& index = search_by(columns).index;
-  if (!index) index = std::make_unique<Index>(contents_->whole, columns);
-  return caught_up(index, workers);
+  return current_index([&]() -> Search& { return search_by(columns); },
+                       [&] { return std::make_unique<Index>(contents_->whole, columns); }, workers);
 }
 
 // For a caller that holds the mutex.
@@ -133,8 +159,8 @@ std::optional<std::size_t> Table::count_indexed(std::uint32_t column, Word key) 
   return count;
 }
 
-const Index* Table::index_within(std::span<const std::uint32_t> columns,
-                                 FunctionRef<bool(const Index&)> serves) const {
+std::vector<std::uint32_t> Table::index_within(std::span<const std::uint32_t> columns,
+                                               FunctionRef<bool(const Index&)> serves) const {
   const auto is_wanted = [&](std::uint32_t column) {
     return std::ranges::count(columns, column) > 0;
   };
@@ -147,25 +173,28 @@ const Index* Table::index_within(std::span<const std::uint32_t> columns,
     }
     if (best == nullptr || search.index->keys() > best->keys()) best = search.index.get();
   }
-  return best;
+  if (best == nullptr) return {};
+  return {best->columns().begin(), best->columns().end()};
 }
 
 void Table::catch_up_indexes(Workers& workers) const {
   constexpr std::size_t least_rows = 256;
-  const std::lock_guard lock(contents_->mutex);
-  std::vector<std::unique_ptr<Index>*> behind;
-  for (Search& search : contents_->searches) {
-    if (search.index && search.index->end() + least_rows <= end()) behind.push_back(&search.index);
+  std::vector<std::vector<std::uint32_t>> behind;
+  {
+    const std::lock_guard lock(contents_->mutex);
+    for (const Search& search : contents_->searches) {
+      if (search.index && search.index->end() + least_rows <= end())
+        behind.push_back(search.columns);
+    }
   }
   if (behind.size() < 2) return;
-  workers.for_each(behind.size(),
-                   [&](std::size_t i, std::size_t) { caught_up(*behind[i], workers); });
+  workers.for_each(behind.size(), [&](std::size_t i, std::size_t) { index(behind[i], workers); });
 }
 
-void Table::expect_changes() const {
+void Table::expect_changes(bool is_alone) const {
   const std::lock_guard lock(contents_->mutex);
   for (const Search& search : contents_->searches) {
-    if (search.index) search.index->expect_rows();
+    if (search.index && !is_shared()) search.index->expect_rows(is_alone);
   }
 }
 
@@ -173,7 +202,7 @@ bool Table::deserves_index(std::span<const std::uint32_t> columns) const {
   constexpr std::size_t scans_per_build = 3;
   const std::lock_guard lock(contents_->mutex);
   Search& search = search_by(columns);
-  return search.index || ++search.scans >= scans_per_build;
+  return search.index || search.is_busy || ++search.scans >= scans_per_build;
 }
 
 Table::OrderedSearch& Table::search_in(const IndexOrder& order) const {
@@ -183,16 +212,14 @@ Table::OrderedSearch& Table::search_in(const IndexOrder& order) const {
 }
 
 const OrderedIndex& Table::ordered_index(const IndexOrder& order, const Work& work) const {
-  const std::lock_guard lock(contents_->mutex);
-  std::unique_ptr<OrderedIndex>& index = search_in(order).index;
-  if (!index) {
+  const auto make = [&] {
     const auto model = std::ranges::find_if(contents_->ordered, [&](const OrderedSearch& search) {
       return search.index && search.order.keys == order.keys;
     });
-    index = std::make_unique<OrderedIndex>(
+    return std::make_unique<OrderedIndex>(
         contents_->whole, order, model != contents_->ordered.end() ? model->index.get() : nullptr);
-  }
-  return caught_up(index, work);
+  };
+  return current_index([&]() -> OrderedSearch& { return search_in(order); }, make, work);
 }
 
 std::vector<IndexOrder> Table::ordered_indexes() const {
@@ -210,17 +237,19 @@ double Table::add_saving(const IndexOrder& order, double rows) const {
 }
 
 const ElementIndex& Table::element_index(std::uint32_t column, const Work& work) const {
-  const std::lock_guard lock(contents_->mutex);
-  contents_->by_elements.resize(width());
-  std::unique_ptr<ElementIndex>& index = contents_->by_elements[column];
-  if (!index) index = std::make_unique<ElementIndex>(contents_->whole, column);
-  return caught_up(index, work);
+  const auto find = [&]() -> ElementSearch& {
+    contents_->by_elements.resize(width());
+    return contents_->by_elements[column];
+  };
+  return current_index(
+      find, [&] { return std::make_unique<ElementIndex>(contents_->whole, column); }, work);
 }
 
 double Table::rows_per_element(std::uint32_t column) const {
   const std::lock_guard lock(contents_->mutex);
-  const bool exists = column < contents_->by_elements.size() && contents_->by_elements[column];
-  return exists ? contents_->by_elements[column]->rows_per_element() : 0;
+  const std::vector<ElementSearch>& searches = contents_->by_elements;
+  const bool exists = column < searches.size() && searches[column].index;
+  return exists ? searches[column].index->rows_per_element() : 0;
 }
 
 // Call it before the rows move.
@@ -255,8 +284,8 @@ void Table::drop_unordered_indexes() {
 // An index holds the hashes of `key_of` words, so those must keep their handles.
 void Table::mark_index_keys(MarkValue mark) const {
   const std::lock_guard lock(contents_->mutex);
-  for (const std::unique_ptr<ElementIndex>& index : contents_->by_elements) {
-    if (index) index->mark(mark);
+  for (const ElementSearch& search : contents_->by_elements) {
+    if (search.index) search.index->mark(mark);
   }
   for (std::uint32_t c = 0; c < width(); ++c) {
     const Type& type = types()[c];

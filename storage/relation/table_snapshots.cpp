@@ -25,25 +25,47 @@ std::shared_ptr<const Table> Table::snapshot(bool before_changes) const {
   return other;
 }
 
-// Most readers are quick, so it first waits for about a quarter of the time that copying takes.
-void Table::unshare(const Context* context) {
+// Most readers are quick, so a writer first waits for about a quarter of the time that a copy
+// takes.
+std::chrono::nanoseconds Table::patience_before_copy() const {
+  return std::chrono::nanoseconds(std::size_t{end()} * (width() + 2));
+}
+
+// Whether there are still other snapshots than the caller's.
+bool Table::outlasts_wait(std::size_t own_snapshots, std::chrono::nanoseconds patience,
+                          const Context* context) const {
   using Clock = std::chrono::steady_clock;
-  if (!is_shared()) return;
-  const auto wait_until = [&](Clock::time_point give_up) {
-    const Clock::time_point stop_spinning = Clock::now() + std::chrono::microseconds(200);
-    while (is_shared() && Clock::now() < give_up) {
-      if (context != nullptr) context->check_interrupt();
-      Clock::now() < stop_spinning ? std::this_thread::yield()
-                                   : std::this_thread::sleep_for(std::chrono::microseconds(100));
-    }
-  };
-  wait_until(Clock::now() + std::chrono::nanoseconds(std::size_t{end()} * (width() + 2)));
-  if (!is_shared()) return;
+  constexpr std::chrono::microseconds nap(100);
+  if (contents_->snapshots <= own_snapshots) return false;
+  for (const Clock::time_point start = Clock::now(); contents_->snapshots > own_snapshots;) {
+    const Clock::duration waited = Clock::now() - start;
+    if (waited >= patience) return true;
+    if (context != nullptr) context->check_interrupt();
+    waited < 2 * nap ? std::this_thread::yield() : std::this_thread::sleep_for(nap);
+  }
+  return false;
+}
+
+void Table::unshare(const Context* context) {
+  if (!outlasts_wait(0, patience_before_copy(), context)) return;
   try {
     own(copy_contents());
   } catch (const std::exception&) {
-    wait_until(Clock::time_point::max());
+    if (context != nullptr) throw;
+    outlasts_wait(0, std::chrono::nanoseconds::max(), nullptr);
   }
+}
+
+std::shared_ptr<const Table> Table::copy_if_shared(const Context* context) const {
+  assert(is_snapshot_);
+  if (!outlasts_wait(1, patience_before_copy(), context)) return nullptr;
+  const auto copy = std::make_shared<Table>(heap_, std::vector<Type>());
+  copy->own(copy_contents());
+  return copy;
+}
+
+void Table::unshare_with(const Table& snapshot, const Table& copy) {
+  if (contents_ == snapshot.contents_) own(copy.owner_);
 }
 
 void Table::begin_changes(const Context& context) {

@@ -179,7 +179,7 @@ inline bool CodeBlocks::add(Block& block, std::uint32_t low) {
 
 void CodeBlocks::enlarge(Block& block) {
   const Block old = block;
-  const int order = std::min(old.order + (old.unit == 0 ? 1 : 2), bitmap_order);
+  const int order = std::min(old.order + (old.unit == 0 || old.order >= 6 ? 1 : 2), bitmap_order);
   const std::size_t cells = std::size_t{1} << order;
   std::size_t unit = free_[order];
   if (unit != 0) {
@@ -192,7 +192,8 @@ void CodeBlocks::enlarge(Block& block) {
     pool_.extend(cells);
   }
   std::fill_n(&pool_[unit << unit_order], cells, 0);
-  block = {static_cast<std::uint32_t>(unit), static_cast<std::uint16_t>(cells / 2),
+  block = {static_cast<std::uint32_t>(unit),
+           static_cast<std::uint16_t>(order >= 6 ? cells / 8 * 5 : cells / 2),
            static_cast<std::uint16_t>(order)};
   if (old.unit == 0) return;
   const std::span old_cells(&pool_[std::size_t{old.unit} << unit_order],

@@ -87,6 +87,28 @@ TEST_F(Readers, SeeTheLastCommitWhateverTheTransactionDoes) {
   }
 }
 
+TEST_F(Readers, FindOnlyCommittedRowsThroughAnIndex) {
+  db.execute("CREATE TABLE t AS SELECT generate_series(1, 4000) id; CREATE INDEX ON t (id)");
+  other.execute(
+      "BEGIN; INSERT INTO t SELECT generate_series(4800, 4001, -1); DELETE FROM t WHERE id = 3950");
+  for (int i = 0; i < 5; ++i) {
+    EXPECT_EQ(rows("SELECT count(*), max(id) FROM t WHERE id > 3900"), "100,4000");
+    EXPECT_EQ(rows("SELECT id FROM t ORDER BY id DESC LIMIT 1"), "4000");
+  }
+}
+
+TEST_F(Readers, GoOnWhileAWriterHasNoMemoryToCopyTheirTable) {
+  db.execute(R"(
+      CREATE TABLE large AS SELECT i << 32 AS a FROM generate_series(1::bigint, 2000000) i;
+      SET memory_limit = '28MB')");
+  auto slow = start(db, "SELECT pause(1) + (SELECT count(*) FROM large WHERE a > 0)");
+  other.execute("SET lock_timeout = '50ms'");
+  EXPECT_EQ(code_of([&] { other.execute("INSERT INTO large VALUES (1)"); }), "55P03");
+  EXPECT_EQ(text_of(other.execute(sums)), "5,6");
+  resume();
+  EXPECT_EQ(slow.get(), "2000001");
+}
+
 TEST_F(Readers, DoNotWaitForTheWritersOwnQuery) {
   db.execute("BEGIN ISOLATION LEVEL REPEATABLE READ; INSERT INTO edge VALUES (3, 4)");
   auto slow = start(db, sums_after_pause);

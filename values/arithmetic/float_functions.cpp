@@ -126,6 +126,8 @@ void add_float_functions(Registry& registry) {
   registry.scalar("sqrt", {float8}, float8, kernel<float_square_root>).properties =
       laws::by_value();
   registry.scalar("|/", {float8}, float8, kernel<float_square_root>).properties = laws::by_value();
+  // The C library does not round these correctly, so their last digit may fall as the argument
+  // grows.
   registry.scalar("cbrt", {float8}, float8, kernel<float_cube_root>, never).properties =
       laws::by_value();
   registry.scalar("exp", {float8}, float8, kernel<float_exp>).properties = laws::by_value();

@@ -28,6 +28,14 @@ bool reads_only_bytes(const Expr& expr, std::size_t operand) {
          differs_from_constant(expr);
 }
 
+// Whether the column is a `min` or a `max`, which only orders its arguments and gives one back.
+bool picks_its_argument(const Relation& relation, std::size_t column) {
+  const auto* aggregate = relation.as<Aggregate>();
+  if (aggregate == nullptr || column < aggregate->keys.size()) return false;
+  const Role role = aggregate->calls[column - aggregate->keys.size()].role();
+  return role == Role::least || role == Role::greatest;
+}
+
 // Every column that can starts out unshared, and readers that need words wear that down.
 class SharingAnalysis {
  public:
@@ -40,7 +48,8 @@ class SharingAnalysis {
                                  relation.as<Sort>() != nullptr || relation.as<Window>() != nullptr;
       std::vector<bool>& columns = unshared_.emplace_back();
       for (const Field& column : relation.columns) {
-        columns.push_back(can && may_intern_late(column.type) && !column.type.exact);
+        const bool may_pass = can || picks_its_argument(relation, columns.size());
+        columns.push_back(may_pass && may_intern_late(column.type) && !column.type.exact);
       }
     }
     for (const Output& output : program.outputs) {
@@ -102,17 +111,20 @@ class SharingAnalysis {
         for_each_column(call, [&](ColumnId& column) { share(window->input, column); });
       }
     } else if (const auto* aggregate = relation.as<Aggregate>()) {
-      revise(*aggregate);
+      revise(id, *aggregate);
     } else {
       for_each_read(relation, [&](RelationId read) { share_all(read); });
     }
   }
 
-  void revise(const Aggregate& aggregate) {
+  void revise(RelationId id, const Aggregate& aggregate) {
     for (const ColumnId key : aggregate.keys) share(aggregate.input, key);
+    std::size_t result = aggregate.keys.size();
     for (const AggregateCall& call : aggregate.calls) {
+      const bool passes_unshared = unshared_[id][result++];
       for (std::size_t a = 0; a < call.arguments.size(); ++a) {
-        const bool reads_bytes = call.role() == Role::count || call.function->reads_bytes_of(a);
+        const bool reads_bytes =
+            passes_unshared || call.role() == Role::count || call.function->reads_bytes_of(a);
         if (call.distinct || !reads_bytes) share(aggregate.input, call.arguments[a]);
       }
     }
