@@ -6,13 +6,11 @@
 // Unsound for a bag, which counts the matches, and for a volatile rule. A part stays if it reads
 // the rule's own recursion, where `exists` has no meaning, or if it can fail, since the rest guards
 // it.
-#include <boost/property_map/property_map.hpp>
-// It needs the header above.
-#include <boost/pending/disjoint_sets.hpp>
 #include <map>
 #include <set>
 #include <utility>
 
+#include "datalog/ir/disjoint_sets.h"
 #include "datalog/ir/variables.h"
 #include "datalog/rewrite/passes.h"
 
@@ -53,7 +51,7 @@ class BodyParts {
   // Members are numbered in this order: variables, atoms, the head, conditions.
   std::size_t variables_;
   std::size_t head_;
-  boost::disjoint_sets_with_storage<> sets_;
+  DisjointSets sets_;
 };
 
 // Takes the independent parts out of `rule`, as rules with no head.

@@ -43,6 +43,7 @@ AnsweredPartitions::AnsweredPartitions(PartitionNeed need, const PartitionLimit&
   for (const std::size_t place : places_) group_types_.push_back(types_[need_.partition[place]]);
   if (!limit.shared) return;
   std::vector<ColumnRead> reads;
+  reads.reserve(need_.partition.size());
   for (std::size_t k = 0; k < need_.partition.size(); ++k) {
     reads.push_back({limit.shared->columns[k], need_.partition[k]});
   }
@@ -78,7 +79,9 @@ void AnsweredPartitions::count(Batch rows, std::size_t worker) {
   const std::lock_guard lock(mutex_);
   add_partitions(keys, ids, scratch);
   for (const std::uint32_t id : std::span(ids, rows.size)) {
-    if (lacking_[id] > 0 && --lacking_[id] == 0 && --open_[group_of_[id]] == 0) has_full_ = true;
+    if (lacking_[id] == 0) continue;
+    if (--lacking_[id] > 0) continue;
+    if (--open_[group_of_[id]] == 0) has_full_ = true;
   }
 }
 

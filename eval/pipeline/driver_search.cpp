@@ -50,6 +50,7 @@ Rows search_driver(const AtomAccess& access, const Rows& driver, Buffer<RowId>& 
     cursors.collect(0, found);
   } else {
     std::vector<ProbedIndex> indexes;
+    indexes.reserve(access.probes.size());
     for (const Probe& probe : access.probes) indexes.emplace_back(probe, table, runtime.work());
     Prober(access.probes, indexes, table, {nullptr, 1}, runtime.context, scratch).collect(0, found);
   }

@@ -21,8 +21,8 @@ std::size_t gallop(std::span<const RowId> rows, const Predicate& is_before) {
 std::string literal_beginning(std::string_view pattern) {
   std::string literal;
   for (std::size_t i = 0; i < pattern.size() && pattern[i] != '%' && pattern[i] != '_'; ++i) {
-    if (pattern[i] == '\\' && ++i == pattern.size()) break;
-    literal += pattern[i];
+    if (pattern[i] == '\\') ++i;
+    if (i < pattern.size()) literal += pattern[i];
   }
   return literal;
 }

@@ -13,6 +13,7 @@ std::string access_text(const AtomAccess& access, const Rule& rule, const Progra
   std::string text = atom.mode == AtomMode::absent ? "not " + relation.name : relation.name;
   const auto name_of = [&](ColumnId column) { return relation.columns[column].name; };
   std::vector<std::string> terms;
+  terms.reserve(access.key_columns.size());
   for (const ColumnId column : access.key_columns) {
     terms.push_back(name_of(column) + (access.semi_join ? " from a subquery" : ""));
   }

@@ -1,11 +1,8 @@
 #include "eval/recursion/key_classes.h"
 
-#include <boost/property_map/property_map.hpp>
-// It needs the header above.
-#include <boost/pending/disjoint_sets.hpp>
-
 #include <algorithm>
 #include <utility>
+#include "datalog/ir/disjoint_sets.h"
 
 namespace kleene::engine::inline eval {
 namespace {
@@ -35,7 +32,7 @@ class ClassFinder {
         rules_.emplace_back(&rule, std::exchange(places, places + rule.variables.size()));
       }
     }
-    links_ = boost::disjoint_sets_with_storage<>(places);
+    links_ = DisjointSets(places);
   }
 
   KeyClasses find() {
@@ -131,7 +128,7 @@ class ClassFinder {
   std::vector<std::size_t> first_columns_;                  // By member.
   std::vector<std::pair<const Rule*, std::size_t>> rules_;  // Each with its first variable's place.
   std::size_t first_variable_ = 0;                          // Of the rule being linked.
-  boost::disjoint_sets_with_storage<> links_;
+  DisjointSets links_;
   std::map<std::size_t, std::size_t> numbers_;  // Of the classes, by root.
 };
 

@@ -71,7 +71,7 @@ Lowered Lowering::lower_plan(OpenRule& reader, PlanId id, const Guards& guards) 
 // The plan's rows, with everything that its outputs read filled. It runs once for each of `runs`,
 // which for a query is by default its correlation.
 OpenRule Lowering::run_plan(const QueryPlan& plan, Correlation correlation,
-                            std::optional<Correlation> runs) {
+                            const std::optional<Correlation>& runs) {
   const Override running(runs_, runs.value_or(plan.is_query || plan.is_kept ? correlation : runs_));
   OpenRule body = start(std::move(correlation), plan.name);
   run_steps(body, plan.steps);

@@ -34,7 +34,7 @@ class Lowering {
   std::vector<Slot> expand(std::span<const Slot> outer) const;
   Lowered lower_plan(OpenRule& reader, PlanId id, const Guards& guards = {});
   OpenRule run_plan(const QueryPlan& plan, Correlation correlation,
-                    std::optional<Correlation> runs = {});
+                    const std::optional<Correlation>& runs = {});
   bool can_merge(const step::Join& join) const;
   void merge_joins(std::span<const Step> steps, std::size_t depth, std::vector<Step>& merged);
   void run_steps(OpenRule& body, std::span<const Step> steps);

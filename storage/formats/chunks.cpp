@@ -16,7 +16,6 @@ namespace {
 // A chunk and the rows made of it stay in a core's cache.
 constexpr std::size_t chunk_bytes = std::size_t{128} << 10;
 constexpr std::size_t chunks_per_worker = 8;
-constexpr std::size_t most_record_megabytes = 256;
 constexpr std::size_t nowhere = std::string_view::npos;
 
 // Where the line that holds `offset` starts.

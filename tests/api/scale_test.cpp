@@ -99,9 +99,9 @@ TEST_F(Scale, HugeExponentsInJson) {
 TEST_F(Scale, BuiltJsonMeetsTheLimitOnNesting) {
   const std::string deep = R"((repeat('[', 999) || '"]\"[[[["' || repeat(']', 999)))";
   for (const std::string type : {"json", "jsonb"}) {
-    const std::string deepest = type + "_build_array(" + deep + "::" + type + ")";
+    const std::string deepest = fmt::format("{0}_build_array({1}::{0})", type, deep);
     EXPECT_EQ(rows("SELECT length(" + deepest + "::text)"), "2009");
-    EXPECT_EQ(code("SELECT " + type + "_build_object(']', " + deepest + ")"), "54001");
+    EXPECT_EQ(code(fmt::format("SELECT {}_build_object(']', {})", type, deepest)), "54001");
   }
 }
 

@@ -113,11 +113,13 @@ constexpr Shown shown_rewrites[] = {
      "ALL SELECT b, d + w, path || a, a = ANY (path) FROM r JOIN e ON a = n WHERE NOT seen) "
      "SELECT d, path FROM r WHERE n = 7 ORDER BY d LIMIT 1",
      "payloads: r keeps the least d"},
-    {"destination", "SELECT * FROM route WHERE n = 7 ORDER BY d LIMIT 1", "destination: route stops"},
+    {"destination", "SELECT * FROM route WHERE n = 7 ORDER BY d LIMIT 1",
+     "destination: route stops"},
     {"sums", "SELECT n, sum(d), count(*) FROM p GROUP BY n",
      "sums: p merges rows in each round, summing d, their number"},
     {"sums", "SELECT n, sum(d) FROM p WHERE d < 9 GROUP BY n", "merge only where they agree on d"},
-    {"sums", "SELECT n, count(*) FROM route GROUP BY n", "sums: route lists every path: path is read"},
+    {"sums", "SELECT n, count(*) FROM route GROUP BY n",
+     "sums: route lists every path: path is read"},
 };
 
 TEST_F(Explain, ShowsEachRewriteUnlessItIsSwitchedOff) {

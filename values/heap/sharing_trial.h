@@ -18,7 +18,8 @@ class SharingTrial {
   void record(std::size_t interned, std::size_t added) {
     constexpr std::size_t remembered = 16384;
     added_ += added;
-    if ((interned_ += interned) < remembered) return;
+    interned_ += interned;
+    if (interned_ < remembered) return;
     interned_ = interned_ / 2;
     added_ = added_ / 2;
   }

@@ -23,7 +23,7 @@ class Temporaries {
 
   // For bytes that outlast this.
   Word refer_to(std::string_view bytes) {
-    return ~std::bit_cast<Word>(new (take(sizeof bytes)) std::string_view(bytes));
+    return ~std::bit_cast<Word>(new (take(view_bytes)) std::string_view(bytes));
   }
   Word copy(std::string_view bytes) {
     char* place = take(bytes.size());
@@ -31,6 +31,8 @@ class Temporaries {
   }
 
  private:
+  static constexpr std::size_t view_bytes = sizeof(std::string_view);
+
   char* take(std::size_t size) {
     constexpr std::size_t least_chunk = 65536;
     size = (size + alignof(std::string_view) - 1) & ~(alignof(std::string_view) - 1);

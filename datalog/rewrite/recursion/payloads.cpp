@@ -268,7 +268,7 @@ class PayloadRewriter {
     const std::vector<Expr>& origins = guard_->origins;
     if (origins.empty()) return std::nullopt;
     if (origins.size() == 1 && !has_variables(origins[0])) return origins[0];
-    const Expr carried = step_.add_variable("origin", guard_->node.type);
+    Expr carried = step_.add_variable("origin", guard_->node.type);
     auto next = origins.begin();
     add_column(rewriting_, id_, {"origin", carried.type}, [&](Rule& rule) {
       return &rule == &step_ ? carried : relabel(*next++, carried.type);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "storage/formats/chunks.h"
 #include "values/text/utf8.h"
 
 namespace kleene::engine::inline storage {
@@ -11,7 +12,6 @@ namespace {
 
 // A record of up to this size is always parsed just once.
 constexpr std::size_t usual_record_bytes = std::size_t{64} << 10;
-constexpr std::size_t most_record_megabytes = 256;
 
 }  // namespace
 

@@ -85,7 +85,9 @@ TEST_F(ExportTest, WideRowsGoOutInSmallPiecesAndInOrder) {
 TEST_F(ExportTest, ARecordThatDoesNotFitInMemoryIsRefused) {
   db.execute("CREATE TABLE t AS SELECT repeat('x', 5000000) s");
   EXPECT_EQ(code("COPY (SELECT s, s, s, s, s, s, s, s FROM t) TO '/dev/null'"), "53200");
-  write_bytes(path, '"' + std::string(9'000'000, 'x'));
+  std::string unclosed = "\"";
+  unclosed.resize(9'000'000, 'x');
+  write_bytes(path, unclosed);
   EXPECT_EQ(code("SELECT * FROM read_json(" + quote_literal(path) + ")"), "53200");
 }
 
