@@ -72,8 +72,9 @@ void create_index(const syntax::CreateIndex& create, StatementContext& statement
     add_index(table, std::move(index), statement);
     return build_in_advance(table.rows(), std::move(leading), statement.runtime());
   }
+  build_in_advance(*statement.rows_of(table), std::move(leading), statement.runtime());
   statement.notice(
-      fmt::format("skipping the index: a materialized view is indexed as it is searched{}",
+      fmt::format("the index is not recorded: a materialized view is indexed as it is searched{}",
                   create.unique ? ", and UNIQUE is not enforced on one" : ""));
 }
 
