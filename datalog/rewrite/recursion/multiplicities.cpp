@@ -177,6 +177,7 @@ class RowMerger {
     const MergedValues values =
         values_in(rule, &rewriting_.atom(read), constant_expr(0, TypeId::int8));
     std::vector<bool> is_sum;
+    is_sum.reserve(rule.head.size());
     for (const Expr& value : rule.head) is_sum.push_back(values.sum_of(value).has_value());
     Aggregate others = *program_[*aggregate_above(read)].as<Aggregate>();
     for (AggregateCall& call : others.calls) {

@@ -78,6 +78,7 @@ class PayloadRewriter {
     std::vector<ColumnId> payload = all_columns(rides_.size());
     std::erase_if(payload, [&](ColumnId c) { return !rides_[c]; });
     std::vector<std::string> names;
+    names.reserve(payload.size());
     for (const ColumnId column : payload) names.push_back(name_of(column));
     const std::string name = rewriting_.program[id_].name;
     DataCheck check(rewriting_, name + "_irregular");
@@ -325,8 +326,8 @@ class PayloadRewriter {
   }
 
   void keep_apart_if(const DataCheck& check) {
-    std::vector<ColumnId> kept;
-    for (const SortKey& key : ties_) kept.push_back(key.column);
+    std::vector<ColumnId> kept(ties_.size());
+    std::ranges::transform(ties_, kept.begin(), &SortKey::column);
     if (guard_ && std::ranges::count(kept, guard_->path) == 0) kept.push_back(guard_->path);
     if (!verdict_.factors.empty()) kept.push_back(cost_);
     for (const ColumnId column : kept) {
