@@ -22,18 +22,15 @@ class Marker {
         arrays(std::move(marked.arrays)),
         heap_(heap) {
     cover_new_values();
-    std::fill_n(arrays.begin(), ArrayStore::root_count, true);
+    arrays.set_first(ArrayStore::root_count);
   }
 
   // Looking up the keys of an index, to mark them, may add values.
   void cover_new_values() {
-    const auto cover = [](Marks& marks, std::size_t end) {
-      if (marks.size() < end) marks.resize(end);
-    };
-    cover(strings, heap_.strings().end());
-    cover(records, heap_.records().end());
-    cover(shapes, heap_.shapes().end());
-    cover(arrays, heap_.arrays().end());
+    strings.cover(heap_.strings().end());
+    records.cover(heap_.records().end());
+    shapes.cover(heap_.shapes().end());
+    arrays.cover(heap_.arrays().end());
   }
 
   void mark_root(const Type& type, Word value) {
@@ -42,7 +39,7 @@ class Marker {
     while (!unread_.empty()) {
       const Record record(heap_, unread_.back());
       unread_.pop_back();
-      shapes[record.shape().handle()] = true;
+      shapes.set(record.shape().handle());
       for (std::size_t field = 0; field < record.size(); ++field) {
         const Type field_type = record.shape().type(field);
         mark(field_type.id, field_type.element, record[field]);
@@ -63,15 +60,15 @@ class Marker {
     } else if (id == TypeId::record || id == TypeId::term) {
       mark_record(value);
     } else if (id != TypeId::numeric) {
-      strings[value] = true;
+      strings.set(value);
     } else if (is_numeric_handle(value)) {
-      strings[numeric_payload(value)] = true;
+      strings.set(numeric_payload(value));
     }
   }
 
   void mark_array(TypeId element, Word array) {
     for (; !arrays[array]; array = heap_.arrays()[array].parent) {
-      arrays[array] = true;
+      arrays.set(array);
       const ArrayNode& node = heap_.arrays()[array];
       mark(node.kind == NodeKind::reshape ? TypeId::text : element, TypeId::unknown, node.element);
     }
@@ -81,7 +78,7 @@ class Marker {
     if (record == nil_term) return;
     if (!is_packed_record(record)) {
       if (records[record]) return;
-      records[record] = true;
+      records.set(record);
     }
     unread_.push_back(record);
   }

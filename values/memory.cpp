@@ -13,7 +13,7 @@ namespace {
 
 constexpr std::size_t huge_page = std::size_t{2} << 20;
 constexpr std::size_t least_mapped = huge_page / 2;
-constexpr std::size_t most_spare_bytes = std::size_t{8} << 20;
+constexpr std::size_t most_spare_bytes = std::size_t{32} << 20;
 
 bool is_mapped(std::size_t bytes) { return bytes >= least_mapped; }
 
@@ -66,34 +66,57 @@ void Memory::grow(Block& block, std::size_t bytes) {
 
 Memory::Block Memory::reallocate(Block block, std::size_t bytes) {
   if (!is_mapped(bytes)) return {std::realloc(block.data, bytes), bytes};
-  if (is_mapped(block.bytes)) {
-    // The kernel moves the pages rather than their contents.
-    void* moved = mremap(block.data, block.bytes, bytes, MREMAP_MAYMOVE);
-    return {moved == MAP_FAILED ? nullptr : moved, bytes};
-  }
   Block grown = take_spare(bytes);
-  if (grown.data == nullptr) grown = {map_huge_pages(bytes), bytes};
+  if (grown.data == nullptr) {
+    // New pages replace spare ones, so that those never add to the peak.
+    drop_spares(bytes - block.bytes);
+    if (is_mapped(block.bytes)) {
+      // The kernel moves the pages rather than their contents.
+      void* moved = mremap(block.data, block.bytes, bytes, MREMAP_MAYMOVE);
+      return {moved == MAP_FAILED ? nullptr : moved, bytes};
+    }
+    grown = {map_huge_pages(bytes), bytes};
+  }
   if (grown.data != nullptr && block.data != nullptr) {
     std::memcpy(grown.data, block.data, block.bytes);
-    std::free(block.data);
+    give_back(block);
   }
   return grown;
 }
 
+// The end of the smallest spare block that is large enough. Touching new pages costs far more.
 Memory::Block Memory::take_spare(std::size_t bytes) {
   const std::lock_guard lock(mutex_);
-  const auto fits = [&](Block spare) { return spare.bytes >= bytes && spare.bytes <= 2 * bytes; };
-  const auto found = std::ranges::find_if(spares_, fits);
-  if (found == spares_.end()) return {};
-  const Block spare = *found;
-  spares_.erase(found);
-  spare_bytes_ -= spare.bytes;
-  return spare;
+  const auto excess = [&](Block spare) { return spare.bytes - bytes; };  // Huge if it is too small.
+  const auto best = std::ranges::min_element(spares_, {}, excess);
+  if (best == spares_.end() || best->bytes < bytes) return {};
+  spare_bytes_ -= bytes;
+  best->bytes -= bytes;
+  const Block taken{static_cast<char*>(best->data) + best->bytes, bytes};
+  if (best->bytes == 0) spares_.erase(best);
+  return taken;
+}
+
+void Memory::drop_spares(std::size_t bytes) noexcept {
+  const std::lock_guard lock(mutex_);
+  while (bytes > 0 && !spares_.empty()) {
+    Block& spare = spares_.back();
+    const std::size_t dropped = std::min(round_up_to(bytes, huge_page), spare.bytes);
+    spare.bytes -= dropped;
+    munmap(static_cast<char*>(spare.data) + spare.bytes, dropped);
+    spare_bytes_ -= dropped;
+    bytes -= std::min(bytes, dropped);
+    if (spare.bytes == 0) spares_.pop_back();
+  }
 }
 
 void Memory::release(Block& block) noexcept {
   const Block freed = std::exchange(block, {});
   used_.fetch_sub(freed.bytes, std::memory_order_relaxed);
+  give_back(freed);
+}
+
+void Memory::give_back(Block freed) noexcept {
   if (!is_mapped(freed.bytes)) return std::free(freed.data);
   {
     const std::lock_guard lock(mutex_);
@@ -106,12 +129,6 @@ void Memory::release(Block& block) noexcept {
   munmap(freed.data, freed.bytes);
 }
 
-void Memory::trim(std::size_t bytes) noexcept {
-  const std::lock_guard lock(mutex_);
-  for (; spare_bytes_ > bytes; spares_.pop_back()) {
-    munmap(spares_.back().data, spares_.back().bytes);
-    spare_bytes_ -= spares_.back().bytes;
-  }
-}
+void Memory::trim() noexcept { drop_spares(most_spare_bytes); }
 
 }  // namespace kleene::engine::inline values

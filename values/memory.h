@@ -36,8 +36,8 @@ class Memory {
   // Raises 53200 unless `bytes` more would fit. For large temporaries that are allocated elsewhere.
   void require(std::size_t bytes) const;
 
-  // Gives spare blocks back to the system, keeping at most `bytes` of them.
-  void trim(std::size_t bytes = 0) noexcept;
+  // Gives spare blocks back to the system.
+  void trim() noexcept;
 
   std::size_t used() const { return used_.load(std::memory_order_relaxed); }
   std::size_t limit() const { return limit_.load(std::memory_order_relaxed); }
@@ -45,6 +45,8 @@ class Memory {
 
  private:
   Block take_spare(std::size_t bytes);
+  void drop_spares(std::size_t bytes) noexcept;
+  void give_back(Block freed) noexcept;
   Block reallocate(Block block, std::size_t bytes);
 
   std::atomic<std::size_t> used_ = 0;

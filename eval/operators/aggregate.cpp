@@ -63,21 +63,26 @@ class MergingSink final : public GroupingSink {
     if (groups_.empty()) groups_.push_back(make_groups());
     const std::size_t size = groups_[0]->size();
     if (groups_.size() == 1 || size < 16 * runtime_.options.parallel_rows) {
-      for (std::size_t g = 1; g < groups_.size(); ++g) groups_[0]->merge(*groups_[g], 0, 1, 0);
+      for (std::size_t g = 1; g < groups_.size(); ++g)
+        groups_[0]->merge(*groups_[g], groups_[g]->deal(1)[0], 0);
       return groups_[0]->send({sink}, runtime_.workers);
     }
-    const std::size_t parts = runtime_.workers.size() * 2;
-    double part_rows = static_cast<double>(size);
+    // A part is small enough to stay in the cache.
+    const std::size_t parts = size * groups_.size() / (2 * runtime_.options.parallel_rows);
+    std::vector<std::vector<Buffer<std::uint32_t>>> dealt(groups_.size());
+    runtime_.workers.for_each(
+        dealt.size(), [&](std::size_t g, std::size_t) { dealt[g] = groups_[g]->deal(parts); });
+    double part_rows = 2.0 * runtime_.options.parallel_rows;
     spread(runtime_, sink, parts, part_rows,
            [&](std::size_t begin, std::size_t end, const Outlet& outlet) {
              for (std::size_t part = begin; part < end; ++part) {
                const std::unique_ptr<Groups> merged = make_groups();
-               for (const auto& groups : groups_) {
-                 merged->merge(*groups, part, parts, outlet.worker);
+               for (std::size_t g = 0; g < groups_.size(); ++g) {
+                 merged->merge(*groups_[g], dealt[g][part], outlet.worker);
                }
                merged->send(outlet, runtime_.workers);
              }
-             return size;
+             return (end - begin) * static_cast<std::size_t>(part_rows);
            });
   }
 };

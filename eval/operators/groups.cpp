@@ -120,36 +120,45 @@ std::size_t Groups::drop_repeats(CallState& call, Batch rows, const std::uint32_
   return count;
 }
 
-void Groups::merge(const Groups& other, std::size_t part, std::size_t parts, std::size_t worker) {
+std::vector<Buffer<std::uint32_t>> Groups::deal(std::size_t parts) const {
+  std::vector<Buffer<std::uint32_t>> dealt;
+  dealt.reserve(parts);
+  while (dealt.size() < parts) dealt.emplace_back(runtime_.memory());
+  for (std::uint32_t group = 0; group < size(); ++group) {
+    std::uint64_t hash = 0;
+    for (std::size_t k = 0; k < aggregate_.keys.size(); ++k)
+      hash = hash_word(keys_.at(group, k), hash);
+    dealt[(hash & 0xFFFF'FFFF) * parts >> 32].push_back(group);
+  }
+  return dealt;
+}
+
+void Groups::merge(const Groups& other, std::span<const std::uint32_t> groups, std::size_t worker) {
   Scratch& scratch = runtime_.scratch(worker);
   const Scratch::Scope scope(scratch);
   RowBuffer keys(runtime_.memory(), aggregate_.keys.size());
-  auto* theirs = scratch.take<std::uint32_t>();
   auto* ours = scratch.take<std::uint32_t>();
-  for (std::uint32_t next = 0; next < other.size();) {
+  for (; !groups.empty(); groups = groups.subspan(keys.size())) {
     runtime_.context.check_interrupt();
-    std::size_t count = 0;
-    for (; next < other.size() && count < batch_capacity; ++next) {
-      std::uint64_t hash = 0;
-      for (std::size_t k = 0; k < keys.width(); ++k) {
-        hash = hash_word(other.keys_.at(next, k), hash);
-      }
-      theirs[count] = next;
-      count += static_cast<std::uint32_t>(hash) % parts == part ? 1 : 0;
-    }
-    if (count == 0) return;
-    keys.resize(count);
+    keys.resize(std::min(groups.size(), batch_capacity));
     for (std::size_t k = 0; k < keys.width(); ++k) {
-      for (std::size_t i = 0; i < count; ++i) keys.column(k)[i] = other.keys_.at(theirs[i], k);
+      for (std::size_t i = 0; i < keys.size(); ++i)
+        keys.column(k)[i] = other.keys_.at(groups[i], k);
     }
+    const std::size_t known = size();
     keys_.insert(keys.rows(), ours);
     make_states();
     for (std::size_t c = 0; c < calls_.size(); ++c) {
       const Accumulator& accumulator = calls_[c].caller.accumulator();
       const Call call = calls_[c].caller.on({});
-      for (std::size_t i = 0; i < count; ++i) {
-        accumulator.merge(call, &calls_[c].states[ours[i] * accumulator.words],
-                          &other.calls_[c].states[theirs[i] * accumulator.words]);
+      const auto their_state = [&](std::size_t i) {
+        return &other.calls_[c].states[groups[i] * accumulator.words];
+      };
+      for (std::size_t i = 0; i < keys.size(); ++i) __builtin_prefetch(their_state(i));
+      for (std::size_t i = 0; i < keys.size(); ++i) {
+        Word* state = &calls_[c].states[ours[i] * accumulator.words];
+        ours[i] < known ? accumulator.merge(call, state, their_state(i))
+                        : void(std::copy_n(their_state(i), accumulator.words, state));
       }
     }
   }

@@ -24,8 +24,10 @@ class alignas(64) Groups {
   std::size_t size() const { return aggregate_.keys.empty() ? 1 : keys_.size(); }
 
   void add(Batch rows, std::size_t worker);
-  // Takes in those of the other's groups whose hash is `part` modulo `parts`.
-  void merge(const Groups& other, std::size_t part, std::size_t parts, std::size_t worker);
+  // The groups' numbers, dealt into so many parts by the hashes of their keys.
+  std::vector<Buffer<std::uint32_t>> deal(std::size_t parts) const;
+  // Takes in those of the other's groups.
+  void merge(const Groups& other, std::span<const std::uint32_t> groups, std::size_t worker);
   // Sends a row per group. To sort the rows that it has kept, it uses `workers`.
   void send(const Outlet& outlet, Workers& workers);
   bool mark(MarkValue mark) const;

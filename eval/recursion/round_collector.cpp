@@ -42,7 +42,7 @@ void RoundCollector::collect(const Table& rows, Sink* reader) {
   const std::size_t live = heap_.bytes_used();
   const Memory& memory = heap_.memory();
   const std::size_t room = memory.limit() - std::min(memory.limit(), memory.used());
-  due_at_ = live + std::max({std::min(least_garbage(), room / 2), std::min(2 * live, room / 2),
+  due_at_ = live + std::max({std::min(least_garbage(), room / 2), std::min(live / 2, room / 2),
                              live / 8, 8 * roots});
 }
 

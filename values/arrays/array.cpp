@@ -45,15 +45,12 @@ Word extend_array(Heap& heap, const Type& element, Word array, std::span<const W
   const ElementHasher hasher(heap, element);
   auto last = static_cast<Handle>(flat_array(heap, array));
   std::array<Handle, batch_capacity> nodes;
-  ArrayNode base = store.copy_of(last);
   for (std::size_t first = 0; first < more.size(); first += nodes.size()) {
     const std::size_t count = std::min(nodes.size(), more.size() - first);
     store.allocate({nodes.data(), count});
-    for (std::size_t i = 0; i < count; last = nodes[i++]) {
-      const Word value = more[first + i];
-      base = store.changed(base, last, {NodeKind::append, value, hasher.filter_bits_of(value)});
-      store[nodes[i]] = base;
-    }
+    store.link_all(last, {nodes.data(), count}, &more[first],
+                   [&](Word value) { return hasher.filter_bits_of(value); });
+    last = nodes[count - 1];
   }
   return last;
 }

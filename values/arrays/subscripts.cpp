@@ -44,15 +44,27 @@ void subscript_arrays(const Call& call, Word* out) {
   const Word* const subscripts = call.arguments[1];
   std::array<std::uint32_t, batch_capacity> walking;
   std::size_t count = 0;
+  Word unpacked = null_word;  // A short array that several rows in turn have.
+  std::array<Word, ArrayStore::jump_stride> elements;
   for (std::uint32_t row = 0; row < call.rows; ++row) {
     out[row] = has_null_argument(call, row) ? null_word : call.arguments[0][row];
     if (out[row] == null_word) continue;
     const ArrayNode& node = store[out[row]];
-    if (call.rows > 1 && call.types.size() == 2 && node.is_path() && subscripts[row] >= 1 &&
-        subscripts[row] <= node.length) {
-      walking[count++] = row;
-    } else {
+    if (call.rows == 1 || call.types.size() > 2 || !node.is_path() || subscripts[row] < 1 ||
+        subscripts[row] > node.length) {
       out[row] = subscript_array(call, row);
+      continue;
+    }
+    if (out[row] != unpacked && node.length <= elements.size() && row + 1 < call.rows &&
+        call.arguments[0][row + 1] == out[row]) {
+      unpacked = out[row];
+      store.walk(unpacked, node.length,
+                 [&](const ArrayNode& part) { elements[part.length - 1] = part.element; });
+    }
+    if (out[row] == unpacked) {
+      out[row] = elements[subscripts[row] - 1];
+    } else {
+      walking[count++] = row;
     }
   }
   while (count > 0) {

@@ -55,8 +55,8 @@ std::span<const std::uint64_t> ArrayStore::summary(
 
 void ArrayStore::sweep(const Marks& live) {
   summaries_.clear();
-  for (std::size_t node = root_count; node < live.size(); ++node) {
-    if (!live[node]) continue;
+  for (std::size_t node = live.next(root_count, true); node < live.size();
+       node = live.next(node + 1, true)) {
     // An old node that was never filled in counts as live, and may hold anything.
     const std::size_t key = nodes_[node].key & ~key_by_value_flag;
     if (key >= live.size() || !live[key]) nodes_[node].key = 0;

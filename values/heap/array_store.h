@@ -9,6 +9,7 @@
 #include <span>
 #include <unordered_map>
 
+#include <utility>
 #include "values/function_ref.h"
 #include "values/heap/handle_set.h"
 #include "values/heap/slots.h"
@@ -60,36 +61,50 @@ class ArrayStore {
 
   ArrayNode& operator[](std::size_t node) const { return nodes_[node]; }
 
-  // Without its key, which another thread may be setting.
-  ArrayNode copy_of(Handle node) const {
-    const ArrayNode& at = nodes_[node];
-    return ArrayNode{at.element, at.filter,       at.parent,    at.jump, at.length,
-                     at.kind,    at.has_prepends, at.has_nulls, 0};
-  }
-
   // Takes nodes for `link` to fill in. Any left over are garbage.
   void allocate(std::span<Handle> out) { nodes_.allocate(out); }
 
   void link(Handle node, Handle parent, ArrayChange change) {
-    nodes_[node] = changed(nodes_[parent], parent, change);
-  }
-  // The node that would make this change to `base`, which is `parent`.
-  ArrayNode changed(const ArrayNode& base, Handle parent, ArrayChange change) const {
+    const ArrayNode& base = nodes_[parent];
     const std::uint32_t length = base.length + (change.kind == NodeKind::reshape ? 0 : 1);
-    Handle jump = base.length % jump_stride == 0 ? parent : base.jump;
-    if (length % jump_stride == 0) [[unlikely]] {
-      check_array_size(length);
-      jump = ancestor(parent, jump_length(length));
+    nodes_[node] = ArrayNode{
+        .element = change.element,
+        .filter = base.filter | change.filter_bits,
+        .parent = parent,
+        .jump = jump_for(length, parent, base.length % jump_stride == 0 ? parent : base.jump),
+        .length = length,
+        .kind = change.kind,
+        .has_prepends = base.has_prepends || change.kind == NodeKind::prepend,
+        .has_nulls = base.has_nulls || change.element == null_word,
+        .key = 0};
+  }
+  // Appends one element with each of `nodes`. No node has to wait for its parent to be stored.
+  template <typename FilterBits>
+  void link_all(Handle parent, std::span<const Handle> nodes, const Word* elements,
+                const FilterBits& filter_bits_of) {
+    const ArrayNode& base = nodes_[parent];
+    const bool has_prepends = base.has_prepends;
+    bool has_nulls = base.has_nulls;
+    std::uint64_t filter = base.filter;
+    std::uint32_t length = base.length;
+    Handle jump = base.jump;
+    for (const Handle node : nodes) {
+      const Word element = *elements++;
+      filter |= filter_bits_of(element);
+      has_nulls = has_nulls || element == null_word;
+      if (length++ % jump_stride == 0) jump = parent;
+      jump = jump_for(length, parent, jump);
+      ArrayNode& made = nodes_[node];
+      made.element = element;
+      made.filter = filter;
+      made.parent = std::exchange(parent, node);
+      made.jump = jump;
+      made.length = length;
+      made.kind = NodeKind::append;
+      made.has_prepends = has_prepends;
+      made.has_nulls = has_nulls;
+      made.key = 0;
     }
-    return ArrayNode{.element = change.element,
-                     .filter = base.filter | change.filter_bits,
-                     .parent = parent,
-                     .jump = jump,
-                     .length = length,
-                     .kind = change.kind,
-                     .has_prepends = base.has_prepends || change.kind == NodeKind::prepend,
-                     .has_nulls = base.has_nulls || change.element == null_word,
-                     .key = 0};
   }
 
   // Visits `count` nodes, from this one up through its ancestors. Nodes that were made together lie
@@ -136,6 +151,14 @@ class ArrayStore {
   void sweep(const Marks& live);
 
  private:
+  // `near` is the last ancestor whose length is a multiple of the stride.
+  Handle jump_for(std::size_t length, Handle parent, Handle near) const {
+    if (length % jump_stride != 0) [[likely]]
+      return near;
+    check_array_size(length);
+    return ancestor(parent, jump_length(length));
+  }
+
   Slots<ArrayNode> nodes_;
   Memory& memory_;
   HandleSet interned_;

@@ -40,21 +40,24 @@ std::size_t SlotSpace::bytes_in_use() const {
 }
 
 Marks SlotSpace::in_use() const {
-  Marks marks(end(), true);
-  for (std::size_t i = reused_; i < freed_.size(); ++i) marks[freed_[i]] = false;
+  Marks marks;
+  marks.cover(end());
+  marks.set_first(marks.size());
+  for (std::size_t i = reused_; i < freed_.size(); ++i) marks.reset(freed_[i]);
   return marks;
 }
 
 void SlotSpace::sweep(const Marks& live) {
-  std::size_t live_end = live.size();
-  while (live_end > 0 && !live[live_end - 1]) --live_end;
-  end_ = live_end;
-  release_segments_from(live_end);
   freed_.clear();
   reused_ = 0;
-  for (Handle slot = 0; slot < live_end; ++slot) {
-    if (!live[slot]) freed_.push_back(slot);
+  std::size_t live_end = 0;
+  for (std::size_t run = live.next(0, true); run < live.size(); run = live.next(live_end, true)) {
+    freed_.resize(freed_.size() + run - live_end);
+    std::iota(freed_.end() - (run - live_end), freed_.end(), live_end);
+    live_end = live.next(run, false);
   }
+  end_ = live_end;
+  release_segments_from(live_end);
   if (freed_.size() < freed_.capacity() / 4) freed_.shrink_to_fit();
 }
 

@@ -10,14 +10,12 @@
 #include <span>
 #include <vector>
 
+#include "values/heap/marks.h"
 #include "values/memory.h"
 
 namespace kleene::engine::inline values {
 
 using Handle = std::uint32_t;
-
-// One flag per slot: whether it survives a collection.
-using Marks = std::vector<bool>;
 
 // Slots live in segments whose sizes grow by a quarter or less each, so little memory is idle.
 class SlotSpace {
