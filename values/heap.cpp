@@ -104,6 +104,7 @@ std::size_t Heap::bytes_used() const {
 }
 
 void Heap::collect(FunctionRef<void(MarkValue)> mark_roots, bool keeps_strings) {
+  ++collections_;
   Marker marker(*this);
   mark_roots([&](const Type& type, Word value) { marker.mark_root(type, value); });
   marker.cover_new_values();
@@ -119,6 +120,7 @@ Heap::Generation Heap::end_generation() {
 }
 
 void Heap::collect_young(const Generation& old, FunctionRef<void(MarkValue)> mark_roots) {
+  ++collections_;
   Marker marker(*this, old);
   mark_roots([&](const Type& type, Word value) { marker.mark_root(type, value); });
   marker.cover_new_values();

@@ -48,7 +48,7 @@ class Heap {
     strings_.add_unshared(strings, out);
   }
   // Valid until the next collection.
-  std::string_view bytes(Word handle) const {
+  [[gnu::always_inline]] std::string_view bytes(Word handle) const {
     return handle < 0 ? Temporaries::bytes(handle) : strings_[handle];
   }
 
@@ -72,6 +72,9 @@ class Heap {
   Generation end_generation();
   void collect_young(const Generation& old, FunctionRef<void(MarkValue)> mark_roots);
 
+  // How many collections of either kind there have been.
+  std::size_t collections() const { return collections_; }
+
   // Whatever keeps `key_of` words that `collect_young` would not mark, as an index does, calls this
   // when it adds some.
   void note_hidden_keys() { ++hidden_keys_; }
@@ -93,6 +96,7 @@ class Heap {
   InternPool records_;
   InternPool shapes_;
   std::atomic<std::size_t> hidden_keys_ = 0;
+  std::size_t collections_ = 0;
 };
 
 }  // namespace kleene::engine::inline values

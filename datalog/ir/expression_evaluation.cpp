@@ -176,12 +176,15 @@ class ExpressionEvaluator {
       return compare_words(left, right, count_, outcomes, if_null, if_both_null, out);
     }
     const RunningCall running(context_);
+    const bool only_equality_of_text = type.id == TypeId::text && outcomes.less == outcomes.greater;
     for (std::size_t i = 0; i < count_; ++i) {
       if (left[i] == null_word || right[i] == null_word) {
         out[i] = left[i] == right[i] ? if_both_null : if_null;
         continue;
       }
-      const int order = compare_values(context_.heap, type, left[i], right[i]);
+      const int order = only_equality_of_text
+                            ? int{context_.heap.bytes(left[i]) != context_.heap.bytes(right[i])}
+                            : compare_values(context_.heap, type, left[i], right[i]);
       out[i] = order < 0 ? outcomes.less : order == 0 ? outcomes.equal : outcomes.greater;
     }
   }

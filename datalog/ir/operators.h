@@ -20,6 +20,7 @@ struct AggregateCall {
   std::optional<ColumnId> filter;  // Only rows where it is true count.
   bool distinct = false;
   std::vector<SortKey> order;
+  bool unshared = false;  // See `Call::unshared`.
 
   Role role() const { return function->properties.role; }
   bool operator==(const AggregateCall&) const = default;

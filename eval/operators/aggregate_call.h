@@ -24,7 +24,8 @@ class AggregateCaller {
   const Accumulator& accumulator() const { return accumulator_; }
 
   Call on(Batch arguments) const {
-    return {context_, *call_.function, types_, call_.result, arguments.columns, arguments.size};
+    return {context_,          *call_.function, types_,  call_.result,
+            arguments.columns, arguments.size,  nullptr, call_.unshared};
   }
   Word finish(const Word* state) const { return accumulator().finish(on({}), state); }
 

@@ -45,6 +45,10 @@ Pipeline::Pipeline(const Rule& rule, RulePlan plan, bool keeps_order, Runtime& r
       attached_(plan_.steps.size()),
       filter_of_(plan_.steps.size()),
       lanes_(runtime.workers.size()) {
+  if (runtime.options.early_expressions) looked_up_ = looked_up_expressions(plan_);
+  for (const LookedUpExpression& looked_up : looked_up_) {
+    for (Lane& lane : lanes_) lane.results.emplace_back(runtime.memory(), *looked_up.expr);
+  }
   constexpr std::size_t most_remembered_rows = std::size_t{4} << 20;
   for (std::size_t s = 0; s < plan_.steps.size(); ++s) {
     const auto* distinct = std::get_if<DistinctStep>(&plan_.steps[s].action);
@@ -79,6 +83,11 @@ bool Pipeline::has_pending_rows() const {
 }
 
 void Pipeline::bind(std::span<const Rows> sources) {
+  for (std::size_t e = 0; e < looked_up_.size(); ++e) {
+    const Rows& rows = sources[looked_up_[e].atom];
+    const std::size_t values = rows.pending != nullptr ? SIZE_MAX : rows.size();
+    for (Lane& lane : lanes_) lane.results[e].reset(values);
+  }
   for (std::size_t s = 0; s < plan_.steps.size(); ++s) {
     Attachment& attachment = attached_[s];
     if (const auto* join = std::get_if<JoinStep>(&plan_.steps[s].action)) {
@@ -142,12 +151,18 @@ void Pipeline::advance(std::size_t step, Frame frame, std::size_t count, Pass& p
              plan_.steps[step].action);
 }
 
+const Word* Pipeline::evaluate_or_recall(const Expr& expr, Batch rows, Pass& pass) {
+  for (ResultCache& cache : lanes_[pass.outlet.worker].results) {
+    if (&cache.expr() == &expr) return cache.evaluate(rows, runtime_.context, pass.scratch);
+  }
+  return evaluate(expr, rows, runtime_.context, pass.scratch);
+}
+
 // Under a limit, a row must have no effect and raise no error unless the rows before it fell short.
 // So this gives null, to ask for one row at a time, where a whole batch might.
-const Word* Pipeline::try_evaluate(const Expr& expr, Frame frame, std::size_t count,
-                                   Pass& pass) const {
+const Word* Pipeline::try_evaluate(const Expr& expr, Frame frame, std::size_t count, Pass& pass) {
   if (!pass.outlet.sink.traits.limited || count == 1) {
-    return evaluate(expr, {frame, count}, runtime_.context, pass.scratch);
+    return evaluate_or_recall(expr, {frame, count}, pass);
   }
   if (is_volatile_) return nullptr;
   try {

@@ -8,7 +8,9 @@
 
 #include "eval/pipeline/duplicate_filter.h"
 #include "eval/pipeline/probes.h"
+#include "eval/pipeline/result_cache.h"
 #include "eval/pipeline/sink.h"
+#include "eval/plan/early_expressions.h"
 #include "eval/plan/plan.h"
 
 namespace kleene::engine::inline eval {
@@ -53,6 +55,7 @@ class Pipeline {
 
   struct alignas(64) Lane {
     std::vector<DuplicateFilter> filters;  // For the DistinctSteps, in order.
+    std::vector<ResultCache> results;      // For `looked_up_`.
     std::size_t derived = 0;
   };
 
@@ -77,7 +80,8 @@ class Pipeline {
               Pass& pass) const;
   void keep(std::size_t step, Frame frame, std::size_t count, std::span<const std::uint32_t> chosen,
             Pass& pass);
-  const Word* try_evaluate(const Expr& expr, Frame frame, std::size_t count, Pass& pass) const;
+  const Word* evaluate_or_recall(const Expr& expr, Batch rows, Pass& pass);
+  const Word* try_evaluate(const Expr& expr, Frame frame, std::size_t count, Pass& pass);
 
   void run(const FilterStep& filter, std::size_t step, Frame frame, std::size_t count, Pass& pass);
   void run(const BindStep& bind, std::size_t step, Frame frame, std::size_t count, Pass& pass);
@@ -94,6 +98,7 @@ class Pipeline {
   Runtime& runtime_;
   bool is_volatile_;
   bool keeps_order_;
+  std::vector<LookedUpExpression> looked_up_;
   std::vector<Attachment> attached_;    // By step.
   std::vector<std::size_t> filter_of_;  // By step.
   std::vector<Lane> lanes_;             // By worker.

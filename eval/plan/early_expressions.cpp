@@ -105,6 +105,28 @@ class EarlyComputer {
 
 }  // namespace
 
+std::vector<LookedUpExpression> looked_up_expressions(const RulePlan& plan) {
+  std::vector<std::optional<std::size_t>> atom_of(plan.variables);
+  std::vector<LookedUpExpression> found;
+  const auto consider = [&](const Expr& expr) {
+    if (!is_costly(expr) || !is_unseen(expr)) return;
+    const std::vector<VariableId> variables = variables_of(expr);
+    if (variables.size() != 1) return;
+    if (const auto atom = atom_of[variables[0]]) found.push_back({&expr, *atom});
+  };
+  for (const Step& step : plan.steps) {
+    if (const auto* join = std::get_if<JoinStep>(&step.action)) {
+      for (const ColumnRead& read : join->access.reads) atom_of[read.variable] = join->access.atom;
+    } else if (const auto* filter = std::get_if<FilterStep>(&step.action)) {
+      consider(filter->condition);
+    } else if (const auto* bind = std::get_if<BindStep>(&step.action)) {
+      consider(bind->value);
+    }
+  }
+  std::ranges::for_each(plan.head, consider);
+  return found;
+}
+
 void compute_early(RulePlan& plan, std::vector<double>& fanouts) {
   if (!plan.steps.empty()) EarlyComputer(plan, fanouts).run();
 }

@@ -17,4 +17,12 @@ namespace kleene::engine::inline eval {
 // `fanouts` has each step's rows out per row in, and gains those of the new steps.
 void compute_early(RulePlan& plan, std::vector<double>& fanouts);
 
+// A costly expression of one column of a joined atom. It cannot come before its join, so where the
+// join finds the same rows many times, its results are remembered instead.
+struct LookedUpExpression {
+  const Expr* expr = nullptr;
+  std::size_t atom = 0;
+};
+std::vector<LookedUpExpression> looked_up_expressions(const RulePlan& plan);
+
 }  // namespace kleene::engine::inline eval

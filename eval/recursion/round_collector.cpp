@@ -9,11 +9,11 @@ RoundCollector::RoundCollector(RelationSource& relations, bool may_collect)
       heap_(relations.runtime.heap()),
       may_collect_(may_collect && relations.runtime.options.round_collection &&
                    relations.runtime.if_alone) {
-  if (may_collect_) due_at_ = heap_.bytes_used() + least_garbage() / 4;
+  if (may_collect_) due_at_ = heap_.bytes_used() + least_garbage();
 }
 
 std::size_t RoundCollector::least_garbage() const {
-  constexpr std::size_t bytes_per_row = 2048;  // So 8 MB, unless work is split finely.
+  constexpr std::size_t bytes_per_row = 512;  // So 2 MB, unless work is split finely.
   return bytes_per_row * relations_.runtime.options.parallel_rows;
 }
 

@@ -58,7 +58,8 @@ struct NumericTotal {
 
   Fixed fixed() const { return {digits.get(), static_cast<int>(scale)}; }
   Word sum(Heap& heap) const {
-    return add_numerics(heap, numeric_from_fixed(heap, fixed()), spill);
+    const Word number = numeric_from_fixed(heap, fixed());
+    return spill == 0 ? number : add_numerics(heap, number, spill);
   }
 
   void add_fixed(Heap& heap, const Fixed& value, Word rows_at_its_scale) {
@@ -106,7 +107,15 @@ struct NumericTotal {
     spill = add_numerics(call.context.heap, spill, other.spill);
     add_fixed(call.context.heap, other.fixed(), other.rows_at_scale);
   }
-  Word finish(const Call& call) const { return rows == 0 ? null_word : sum(call.context.heap); }
+  Word finish(const Call& call) const {
+    if (rows == 0) return null_word;
+    if (!call.unshared || spill != 0 || fits_inline(fixed())) return sum(call.context.heap);
+    FixedBytes room;
+    const std::string_view bytes = fixed_bytes(fixed(), room);
+    Word handle = 0;
+    call.context.heap.add_unshared({&bytes, 1}, &handle);
+    return numeric_word(handle, numeric_handle_tag);
+  }
   void mark(const Type& /*type*/, MarkValue mark_value) const {
     mark_value(TypeId::numeric, spill);
   }

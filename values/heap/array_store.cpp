@@ -55,7 +55,8 @@ std::span<const std::uint64_t> ArrayStore::summary(
 
 void ArrayStore::sweep(const Marks& live) {
   summaries_.clear();
-  for (std::size_t node = live.next(root_count, true); node < live.size();
+  const std::size_t first_with_key = interned_.is_unused() ? live.size() : root_count;
+  for (std::size_t node = live.next(first_with_key, true); node < live.size();
        node = live.next(node + 1, true)) {
     // An old node that was never filled in counts as live, and may hold anything.
     const std::size_t key = nodes_[node].key & ~key_by_value_flag;

@@ -27,8 +27,8 @@ struct ArrayNode {
   Word element;
   std::uint64_t filter;  // The union of the filter bits of all the array's elements.
   Handle parent;
-  Handle jump;  // The ancestor of length `jump_length(length)`.
-  std::uint32_t length : 27;
+  Handle jump;                // The ancestor of length `jump_length(length)`.
+  std::uint32_t length : 28;  // With no bit to spare, the fields are stored without being read.
   NodeKind kind : 2;
   bool has_prepends : 1;
   bool has_nulls : 1;

@@ -12,6 +12,7 @@
 
 #include "values/heap/slots.h"
 #include "values/memory.h"
+#include "values/word.h"
 
 namespace kleene::engine::inline values {
 
@@ -54,10 +55,11 @@ class HandleSet {
     }
 
     // The handle that `find_or_add` would try first, so that what it stands for can be prefetched.
-    std::optional<Handle> first_with(std::uint32_t hash) const {
+    // It is `null_word` if there is none.
+    Word first_with(std::uint32_t hash) const {
       for (std::size_t place = hash;; ++place) {
         const Entry entry = set_.at(place).load(std::memory_order_acquire);
-        if (entry.handle == vacant) return std::nullopt;
+        if (entry.handle == vacant) return null_word;
         if (entry.hash == hash) return entry.handle;
       }
     }
@@ -69,6 +71,8 @@ class HandleSet {
     Lane* lane_ = nullptr;
     std::unique_lock<std::mutex> lock_;
   };
+
+  bool is_unused() const { return entries_.empty(); }
 
   // Gives up the unused handles that lanes have in stock, so that none gains a value later. No
   // Access may exist.

@@ -99,14 +99,17 @@ class InternPool::Finder {
     const auto matches = [&](Handle handle) {
       return is_short(bytes) ? holds(handle, key) : pool_[handle] == bytes;
     };
-    return set_.find_or_add(key.hash, matches, [&](Handle handle) { fill(handle, bytes, key); });
+    return set_.find_or_add(key.hash, matches, [&](Handle handle) {
+      is_short(bytes) ? fill_short(handle, key) : fill_long(handle, bytes);
+    });
   }
 
   void add_all(std::span<const std::string_view> strings, Word* out) {
     std::array<Handle, most_together> handles;
     pool_.entries_.allocate(std::span(handles).first(strings.size()));
     for (std::size_t i = 0; i < strings.size(); ++i) {
-      fill(handles[i], strings[i], is_short(strings[i]) ? sought(strings[i]) : Sought{});
+      is_short(strings[i]) ? fill_short(handles[i], sought(strings[i]))
+                           : fill_long(handles[i], strings[i]);
       out[i] = handles[i];
     }
   }
@@ -123,9 +126,8 @@ class InternPool::Finder {
       set_.prefetch(keys[i].hash);
     }
     for (std::size_t i = 0; i < strings.size(); ++i) {
-      const std::optional<Handle> candidate = set_.first_with(keys[i].hash);
-      out[i] = candidate ? Word{*candidate} : null_word;
-      if (candidate) __builtin_prefetch(&pool_.entries_[*candidate]);
+      out[i] = set_.first_with(keys[i].hash);
+      if (out[i] != null_word) __builtin_prefetch(&pool_.entries_[out[i]]);
     }
     for (std::size_t i = 0; has_long && i < strings.size(); ++i) {
       if (out[i] != null_word) prefetch_bytes(pool_[out[i]]);
@@ -144,12 +146,19 @@ class InternPool::Finder {
     return words[0] == key.words[0] && words[1] == key.words[1];
   }
 
-  void fill(Handle handle, std::string_view bytes, const Sought& key) {
+  // The words are stored one by one: reading them back as one would wait for both.
+  void fill_short(Handle handle, const Sought& key) {
     ++added_;
-    Entry& entry = pool_.entries_[handle];
-    entry = std::bit_cast<Entry>(key.words);
-    if (is_short(bytes)) return;
+    auto* const place = reinterpret_cast<char*>(&pool_.entries_[handle]);
+    std::memcpy(place, key.words.data(), sizeof key.words[0]);
+    std::memcpy(place + sizeof key.words[0], &key.words[1], sizeof key.words[1]);
+  }
+
+  void fill_long(Handle handle, std::string_view bytes) {
+    ++added_;
     refuse_if_too_large(bytes.size());
+    Entry& entry = pool_.entries_[handle];
+    entry = {};
     entry.point_at(pool_.search_->arenas[set_.lane()].add(handle, bytes));
     entry.size = static_cast<std::uint32_t>(bytes.size());
     arena_bytes_ += bytes.size();
@@ -191,7 +200,10 @@ void InternPool::add_unshared(std::span<const std::string_view> strings, Word* o
 
 void InternPool::prefetch(std::span<const Word> handles) const {
   constexpr std::size_t most_cached = 32768;
-  if (end() <= most_cached || handles.empty() || handles.front() == handles.back()) return;
+  if (end() <= most_cached || handles.empty()) return;
+  // The processor fetches ahead by itself through strings that were made together.
+  const auto span = static_cast<std::size_t>(handles.back()) - static_cast<std::size_t>(handles[0]);
+  if (span <= 2 * handles.size()) return;
   const auto is_stored = [](Word handle) { return handle != null_word && handle >= 0; };
   for (const Word handle : handles) {
     if (is_stored(handle)) __builtin_prefetch(&entries_[handle]);

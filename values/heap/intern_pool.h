@@ -30,7 +30,9 @@ class InternPool {
   std::size_t intern(std::span<const std::string_view> strings, Word* out);
   void add_unshared(std::span<const std::string_view> strings, Word* out);
 
-  std::string_view operator[](std::size_t handle) const { return entries_[handle].view(); }
+  [[gnu::always_inline]] std::string_view operator[](std::size_t handle) const {
+    return entries_[handle].view();
+  }
   // Starts to bring these strings into the cache. They may include NULLs and temporaries.
   void prefetch(std::span<const Word> handles) const;
 

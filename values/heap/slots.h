@@ -80,7 +80,7 @@ class Slots : public SlotSpace {
  public:
   explicit Slots(Memory& memory) : SlotSpace(memory, sizeof(T)) {}
 
-  T& operator[](std::size_t slot) const {
+  [[gnu::always_inline]] T& operator[](std::size_t slot) const {
     const Place place = place_of(slot);
     return static_cast<T*>(segment(place.segment))[place.offset];
   }

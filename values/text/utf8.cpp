@@ -6,6 +6,10 @@ namespace kleene::engine::inline values {
 
 std::size_t utf8_offset(std::string_view text, std::int64_t characters) {
   if (characters >= std::ssize(text)) return text.size();
+  if (characters <= 0) return 0;
+  // If the first bytes are a character each, and another starts after them, that is the answer.
+  if (characters <= 16 && utf8_length(text.substr(0, characters + 1)) > characters)
+    return characters;
   // Whole blocks are counted, which vectorises, while they cannot hold the character.
   constexpr std::int64_t block = 64;
   std::size_t offset = 0;

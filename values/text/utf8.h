@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
@@ -13,10 +14,17 @@ namespace kleene::engine::inline values {
 
 inline bool starts_character(char byte) { return (byte & 0xC0) != 0x80; }
 
-inline std::int64_t utf8_length(std::string_view text) {
+[[gnu::always_inline]] inline std::int64_t utf8_length(std::string_view text) {
   constexpr std::uint64_t each_byte = 0x0101'0101'0101'0101;
   const std::size_t size = text.size();
-  if (size < 8) return std::ranges::count_if(text, starts_character);
+  if (size < 8) {
+    if (size < 4) return std::ranges::count_if(text, starts_character);
+    std::array<std::uint32_t, 2> ends{};
+    std::memcpy(ends.data(), text.data(), 4);
+    std::memcpy(&ends[1], text.data() + size - 4, 4);
+    const bool is_ascii = ((ends[0] | ends[1]) & 0x8080'8080) == 0;
+    return is_ascii ? std::ssize(text) : std::ranges::count_if(text, starts_character);
+  }
   const auto continuations = [&](std::size_t offset, std::size_t skipped) {
     std::uint64_t bytes = 0;
     std::memcpy(&bytes, text.data() + offset, sizeof bytes);

@@ -28,12 +28,13 @@ bool reads_only_bytes(const Expr& expr, std::size_t operand) {
          differs_from_constant(expr);
 }
 
-// Whether the column is a `min` or a `max`, which only orders its arguments and gives one back.
-bool picks_its_argument(const Relation& relation, std::size_t column) {
+// Whether the column is a sum, or a `min` or a `max`, which only orders its arguments and gives one
+// back.
+bool is_sum_or_extreme(const Relation& relation, std::size_t column) {
   const auto* aggregate = relation.as<Aggregate>();
   if (aggregate == nullptr || column < aggregate->keys.size()) return false;
   const Role role = aggregate->calls[column - aggregate->keys.size()].role();
-  return role == Role::least || role == Role::greatest;
+  return role == Role::least || role == Role::greatest || role == Role::sum;
 }
 
 // Every column that can starts out unshared, and readers that need words wear that down.
@@ -48,7 +49,7 @@ class SharingAnalysis {
                                  relation.as<Sort>() != nullptr || relation.as<Window>() != nullptr;
       std::vector<bool>& columns = unshared_.emplace_back();
       for (const Field& column : relation.columns) {
-        const bool may_pass = can || picks_its_argument(relation, columns.size());
+        const bool may_pass = can || is_sum_or_extreme(relation, columns.size());
         columns.push_back(may_pass && may_intern_late(column.type) && !column.type.exact);
       }
     }
@@ -204,6 +205,12 @@ std::optional<Program> with_unshared_values(const Program& program, bool outputs
   const SharingAnalysis analysis(program, outputs_are_printed);
   Program changed = program;
   for (Relation& relation : changed.relations) {
+    if (auto* aggregate = relation.as<Aggregate>()) {
+      const auto id = static_cast<RelationId>(&relation - changed.relations.data());
+      ColumnId column = aggregate->keys.size();
+      for (AggregateCall& call : aggregate->calls)
+        call.unshared = analysis.is_unshared(id, column++);
+    }
     auto* derived = relation.as<Derived>();
     for (std::size_t r = 0; derived != nullptr && r < derived->rules.size(); ++r) {
       Rule& rule = derived->rules[r];
