@@ -28,7 +28,8 @@ std::vector<ObjectInfo> Connection::objects() {
     session_->read();
     const engine::Catalog& catalog = session_->catalog();
     for (const engine::ObjectPointer& object : catalog.objects()) {
-      objects.push_back({object->name, std::string(kind_name(object->kind())),
+      if (object->kind() >= engine::ObjectKind::schema) continue;
+      objects.push_back({object->full_name().text(), std::string(kind_name(object->kind())),
                          engine::public_columns(object->fields()),
                          engine::definition_text(*object, catalog)});
     }

@@ -16,8 +16,15 @@ void Connection::import_file(std::string_view table, const std::string& path,
     session_->require_file_access();
     session_->write();
     engine::FileTable file = engine::read_file_rows("read_csv", path, options.file, *session_);
-    engine::create_table_from({{engine::clip_name(std::string(table))}, options.temporary},
-                              file.fields, std::move(file.rows), *session_);
+    // The name may have dots of its own.
+    const std::size_t dot = table.find('.');
+    const bool has_schema =
+        dot != std::string_view::npos && session_->catalog().find_schema(table.substr(0, dot));
+    const engine::syntax::TableName name{
+        engine::clip_name(std::string(table.substr(has_schema ? dot + 1 : 0))),
+        std::string(has_schema ? table.substr(0, dot) : engine::public_schema)};
+    engine::create_table_from({name, options.temporary}, file.fields, std::move(file.rows),
+                              *session_);
   });
 }
 

@@ -45,7 +45,8 @@ Subscription Connection::subscribe(std::string_view view, Listener listener) {
   std::shared_ptr<void> token;
   engine::perform(*session_, [&] {
     session_->read_committed_alone();
-    const engine::ObjectPointer object = engine::require_view(view, session_->catalog());
+    const engine::ObjectPointer object =
+        engine::require_view(session_->catalog().require_by_text(view));
     token = session_->shared().feed.subscribe(*object, std::move(listener), *session_);
   });
   return Subscription(std::move(token));
@@ -57,7 +58,8 @@ std::optional<Proof> Connection::why(std::string_view view, Values row) {
     session_->block.require_usable();
     // A proof may add indexes and plans to the view.
     session_->read_alone();
-    const engine::ObjectPointer object = engine::require_view(view, session_->catalog());
+    const engine::ObjectPointer object =
+        engine::require_view(session_->catalog().require_by_text(view));
     if (row.size() != object->columns.size()) {
       throw engine::Error(engine::sqlstate::syntax_error,
                           fmt::format("a row of \"{}\" has {} values, not {}", view,

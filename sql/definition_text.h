@@ -12,13 +12,21 @@ namespace kleene::engine::inline sql {
 struct DefinitionText {
   std::string before;  // CREATE. An identity column's sequence has none: its table makes it.
   std::string after;   // Foreign keys, checks that are NOT VALID, a sequence's owner or type.
+  std::string last;    // Joining a parent, and what is only recorded. These follow every `after`.
   std::string state;   // For a sequence, the call of setval.
 };
 
 // For an output of a Datalog program, `before` is a comment.
 DefinitionText definition_parts(const CatalogObject& object, const Catalog& catalog);
 
-// `before` and `after` together, for people to read.
+// A CREATE INDEX, or the constraint that the index stands behind.
+std::string index_text(const CatalogObject& table, const IndexDefinition& index);
+std::string attachment_text(const CatalogObject& owner, const Attachment& attachment);
+// From FOREIGN KEY on.
+std::string foreign_key_clause(const CatalogObject& table, const ForeignKey& key,
+                               const CatalogObject& parent);
+
+// All but `state`, for people to read.
 std::string definition_text(const CatalogObject& object, const Catalog& catalog);
 
 }  // namespace kleene::engine::inline sql

@@ -36,6 +36,7 @@ LoweredStatement lower_statement(const syntax::Query& query, Environment& enviro
   binder.expands_views = options.expands_views;
   binder.defines_view = options.is_materialized || !options.expands_views;
   binder.casts_are_immutable = options.is_materialized;
+  if (options.is_stored) binder.path = &stored_path();
   binder.clock = options.clock.value_or(binder.clock);
   StatementChanges changes(query);
   binder.bind_change = [&](Scope& scope, const syntax::Query& change) {
@@ -63,6 +64,7 @@ LoweredStatement lower_statement(const syntax::Query& query, Environment& enviro
   lowered.program = lower(binder.plans, outputs);
   lowered.parameters = binder.parameter_types();
   lowered.dependencies = std::move(binder.dependencies);
+  lowered.used = std::move(binder.used);
   lowered.lifted = std::move(binder.lifted);
   fix_literals(lowered, binder.constant_uses);
   lowered.holds_clock = holds_clock(binder, lowered.lifted);

@@ -19,6 +19,7 @@ struct LoweredStatement {
   std::vector<LoweredChange> changes;
   std::string command;  // The tag, less its count: "INSERT 0", "UPDATE". Empty for a query.
   std::vector<Binder::Dependency> dependencies;
+  std::vector<ObjectPointer> used;    // See `Binder::used`.
   std::vector<LiftedLiteral> lifted;  // The literals that are parameters of the program.
   bool holds_clock = false;  // A constant of the program was read from a literal such as 'now'.
 };
@@ -31,6 +32,7 @@ struct LoweringOptions {
   // If not, the program cannot be run, but tells of errors, columns and dependencies.
   bool expands_views = true;
   bool is_materialized = false;  // It is the query of a materialized view.
+  bool is_stored = false;        // The text is the catalog's.
   std::optional<Word> clock;     // For literals such as 'now'. By default, the transaction's start.
 };
 

@@ -13,6 +13,9 @@ Registry make_builtins() {
   add_sequence_functions(registry);
   add_random_functions(registry);
   add_uuid_type(registry);
+  add_bytea_type(registry);
+  add_named_types(registry);
+  add_session_functions(registry);
 
   // Numbers.
   add_integer_types(registry);

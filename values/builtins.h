@@ -15,6 +15,9 @@ void add_any_type_functions(Registry& registry);
 void add_sequence_functions(Registry& registry);
 void add_random_functions(Registry& registry);
 void add_uuid_type(Registry& registry);
+void add_bytea_type(Registry& registry);
+void add_named_types(Registry& registry);
+void add_session_functions(Registry& registry);
 
 // Numbers.
 void add_integer_types(Registry& registry);

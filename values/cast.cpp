@@ -28,8 +28,9 @@ Cast general_cast(std::string_view name) { return {find_functions(name).front()}
 std::optional<Cast> find_conversion(const Type& from, const Type& to, CastContext context) {
   if (from.id >= TypeId::any || to.id >= TypeId::any) return std::nullopt;
   if (from.id == to.id) {
-    if (from.id != TypeId::array) return Cast{};
-    const std::optional<Cast> of_elements = find_conversion(from.element, to.element, context);
+    if (from.id != TypeId::array)
+      return from.has_name_of(to) ? std::optional(Cast{}) : std::nullopt;
+    const auto of_elements = find_conversion(element_of(from), element_of(to), context);
     if (!of_elements || of_elements->function == nullptr) return of_elements;
   }
   if (const auto& entry = builtins().cast_between(from.id, to.id)) {
@@ -38,7 +39,9 @@ std::optional<Cast> find_conversion(const Type& from, const Type& to, CastContex
   if (from.id == TypeId::unknown) {
     return is_string_type(to.id) ? Cast{} : general_cast("kleene.parse");
   }
-  if (is_string_type(to.id) && context >= CastContext::assignment) {
+  // A composite type is kept as the text of its rows.
+  const bool is_composite = from.id == TypeId::record && to.id == TypeId::opaque;
+  if ((is_string_type(to.id) || is_composite) && context >= CastContext::assignment) {
     return general_cast("kleene.write");
   }
   if (is_string_type(from.id) && to.id != TypeId::unknown && context == CastContext::explicit_) {

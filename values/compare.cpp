@@ -10,11 +10,17 @@ bool is_comparable(const Type& type) {
   return orders_as_integer(type.id) || builtins().operations(type.id).compare != nullptr;
 }
 
+Error needs_meaning(std::string_view operation, const Type& opaque) {
+  return unsupported(std::string(operation) + " on type " + type_name(opaque, false))
+      .with_hint("Values of this type are only kept as their text. Cast them to text to use that.");
+}
+
 int compare_values(const Heap& heap, const Type& type, Word left, Word right) {
   if (orders_as_integer(type.id)) return three_way(left, right);
   if (type.id == TypeId::text)
     return left == right ? 0 : heap.bytes(left).compare(heap.bytes(right));
   const auto compare = builtins().operations(type.id).compare;
+  if (type.id == TypeId::opaque) throw needs_meaning("comparison", type);
   if (compare == nullptr) {
     throw Error(sqlstate::undefined_function,
                 "could not identify a comparison function for type " + type_name(type));

@@ -1,6 +1,7 @@
 // Equality and order, for values of any type.
 #pragma once
 
+#include "values/error.h"
 #include "values/heap.h"
 
 namespace kleene::engine::inline values {
@@ -11,8 +12,11 @@ constexpr int three_way(const T& left, const T& right) {
   return static_cast<int>(right < left) - static_cast<int>(left < right);
 }
 
-// Whether values of the type can be compared at all: json cannot.
+// Whether values of the type can be compared at all: json cannot, nor can an opaque type.
 bool is_comparable(const Type& type);
+
+// The 0A000 error for an operation that needs the meaning of an opaque type.
+Error needs_meaning(std::string_view operation, const Type& opaque);
 
 // Negative, zero or positive, in PostgreSQL's order. Neither value may be NULL.
 int compare_values(const Heap& heap, const Type& type, Word left, Word right);

@@ -18,7 +18,7 @@
 
 namespace kleene::engine::inline values {
 
-// The database's sequences, by name.
+// The database's sequences, by their names as SQL writes them.
 class SequenceAccess {
  public:
   virtual ~SequenceAccess() = default;
@@ -53,7 +53,9 @@ struct Context {
   std::array<std::uint64_t, 2> random_state{};  // Zeros until it is seeded, on first use.
   std::int64_t autoincrement = 0;
   SequenceAccess* sequences = nullptr;
-  std::function<void(std::string)> warn;  // May be empty, and may be called from any thread.
+  // These may be empty, and may be called from any thread.
+  std::function<void(std::string)> warn;
+  std::function<std::string(std::string_view)> setting;  // Raises 42704 for an unknown name.
   RegexCache regexes;
   bool interns_late = true;  // See `Call::temporaries`.
   SharingTrial sharing;

@@ -55,7 +55,13 @@ Error Error::with_hint(std::string text) && {
 }
 
 Error unsupported(std::string_view feature) {
-  return {sqlstate::feature_not_supported, std::string(feature) + " is not supported"};
+  return lack_error(std::string(feature) + " is not supported");
+}
+
+Error lack_error(std::string message) {
+  Error error(sqlstate::feature_not_supported, std::move(message));
+  error.is_lack = true;
+  return error;
 }
 
 std::optional<std::string> closest_name(std::string_view name,
@@ -75,7 +81,8 @@ std::optional<std::string> closest_name(std::string_view name,
 }
 
 bool is_error_in_data(const Error& error) {
-  return error.code.starts_with("21") || error.code.starts_with("22");
+  return error.code.starts_with("21") || error.code.starts_with("22") ||
+         error.code.starts_with("23");
 }
 
 }  // namespace kleene::engine::inline values

@@ -39,10 +39,13 @@ class Error : public std::exception {
   std::string hint;
   int offset = -1;
   std::optional<FilePosition> position;
+  bool is_lack = false;  // PostgreSQL has what Kleene refuses here.
 };
 
 // The 0A000 error "`feature` is not supported".
 Error unsupported(std::string_view feature);
+// The same, with its message given whole.
+Error lack_error(std::string message);
 
 // The candidate that `name` is most likely a misspelling of, if any is close.
 std::optional<std::string> closest_name(std::string_view name,

@@ -16,7 +16,7 @@ struct TypeSpelling {
   TypeId id;
 };
 
-// A type's first spelling is the one that messages use.
+// A type's first spelling is the one that messages use, and its last the internal one.
 constexpr TypeSpelling sql_type_spellings[] = {
     {"unknown", TypeId::unknown},
     {"boolean", TypeId::boolean},
@@ -33,9 +33,7 @@ constexpr TypeSpelling sql_type_spellings[] = {
     {"double precision", TypeId::float8},
     {"float8", TypeId::float8},
     {"numeric", TypeId::numeric},
-    {"decimal", TypeId::numeric},
     {"text", TypeId::text},
-    {"name", TypeId::text},
     {"character varying", TypeId::varchar},
     {"varchar", TypeId::varchar},
     {"character", TypeId::bpchar},
@@ -51,11 +49,14 @@ constexpr TypeSpelling sql_type_spellings[] = {
     {"uuid", TypeId::uuid},
     {"json", TypeId::json},
     {"jsonb", TypeId::jsonb},
+    {"bytea", TypeId::bytea},
     {"record", TypeId::record},
 };
 
 // Types that no SQL statement can name.
 constexpr TypeSpelling internal_type_spellings[] = {
+    {"enum", TypeId::enumeration},
+    {"kept as text", TypeId::opaque},
     {"unsigned", TypeId::uint8},
     {"term", TypeId::term},
     {"\"any\"", TypeId::any},
@@ -66,13 +67,15 @@ constexpr TypeSpelling internal_type_spellings[] = {
     {"anycompatiblearray", TypeId::anycompatiblearray},
 };
 
-constexpr std::string_view missing_types[] = {
-    "bit",      "box",       "bytea",     "char",     "cidr", "circle", "daterange",
-    "inet",     "int4range", "int8range", "jsonpath", "line", "lseg",   "macaddr",
-    "macaddr8", "money",     "numrange",  "oid",      "path", "pg_lsn", "point",
-    "polygon",  "regclass",  "regproc",   "regtype",  "tid",  "timetz", "tsquery",
-    "tsrange",  "tstzrange", "tsvector",  "varbit",   "xid",  "xml",
-};
+// PostgreSQL's own types that are kept as text. Each has a space on either side.
+constexpr std::string_view opaque_type_names =
+    " aclitem bit box char cid cidr circle datemultirange daterange inet int2vector int4multirange"
+    " int4range int8multirange int8range jsonpath line lseg macaddr macaddr8 money nummultirange"
+    " numrange oid oidvector path pg_lsn pg_snapshot point polygon refcursor regclass regcollation"
+    " regconfig regdictionary regnamespace regoper regoperator regproc regprocedure regrole regtype"
+    " tid timetz tsmultirange tsquery tsrange tstzmultirange tstzrange tsvector txid_snapshot "
+    "varbit"
+    " xid xid8 xml ";
 
 constexpr int max_string_length = 10 * 1024 * 1024;
 constexpr int max_numeric_precision = 1000;
@@ -197,8 +200,25 @@ Type exactly(Type type) {
   return type;
 }
 
+Type named_type(TypeId id, NamedType named) {
+  Type type(id);
+  type.named = std::make_shared<const NamedType>(std::move(named));
+  return type;
+}
+
+std::optional<Type> opaque_part(const Type& type) {
+  if (type.id == TypeId::opaque) return type;
+  if (type.id == TypeId::array) return opaque_part(element_of(type));
+  if (type.fields == nullptr) return std::nullopt;
+  for (const Field& field : *type.fields) {
+    if (std::optional<Type> part = opaque_part(field.type)) return part;
+  }
+  return std::nullopt;
+}
+
 std::string type_name(const Type& type, bool with_modifier) {
   if (type.id == TypeId::array) return type_name(element_of(type), with_modifier) + "[]";
+  if (type.named != nullptr) return type.named->name + (with_modifier ? type.named->modifiers : "");
   const std::string_view name = plain_type_name(type.id);
   if (!with_modifier || type.modifier < 0) return std::string(name);
   switch (type.id) {
@@ -218,11 +238,25 @@ std::string type_name(const Type& type, bool with_modifier) {
   }
 }
 
+std::string_view internal_type_name(TypeId id) {
+  std::string_view name = plain_type_name(id);
+  for (const TypeSpelling& spelling : sql_type_spellings)
+    name = spelling.id == id ? spelling.name : name;
+  return name;
+}
+
 std::optional<Type> find_type(std::string_view name, std::span<const int> modifiers) {
+  if (name == "decimal" || name == "name") name = name == "name" ? "text" : "numeric";
   const auto* found = std::ranges::find(sql_type_spellings, name, &TypeSpelling::name);
   if (found == std::end(sql_type_spellings)) {
-    if (std::ranges::count(missing_types, name) == 0) return std::nullopt;
-    throw unsupported(fmt::format("type {}", name));
+    if (name.find(' ') != std::string_view::npos ||
+        opaque_type_names.find(fmt::format(" {} ", name)) == std::string_view::npos) {
+      return std::nullopt;
+    }
+    return named_type(
+        TypeId::opaque,
+        {.name = name == "char" ? "\"char\"" : std::string(name),
+         .modifiers = modifiers.empty() ? "" : fmt::format("({})", modifiers.front())});
   }
   Type type(found->id);
   if (!modifiers.empty()) type.modifier = modifier_from(type.id, name, modifiers);

@@ -31,6 +31,9 @@ enum class TypeId : std::uint8_t {
   uuid,
   json,
   jsonb,
+  bytea,
+  enumeration,
+  opaque,  // Any other of PostgreSQL's or an extension's types. Its word is its text.
   record,
   array,
   uint8,  // Datalog's `unsigned`.
@@ -47,6 +50,18 @@ enum class TypeId : std::uint8_t {
 
 struct Field;
 
+// What tells one enum or opaque type from another.
+struct NamedType {
+  std::uint64_t id = 0;   // The catalog's, if the database defines it. Others go by their names.
+  std::string name;       // As SQL writes it.
+  std::string modifiers;  // As written, with their parentheses.
+  std::vector<std::string> labels;  // Of an enum, in order.
+
+  bool is(const NamedType& other) const {
+    return id == other.id && (id != 0 || name == other.name);
+  }
+};
+
 struct Type {
   Type() = default;
   Type(TypeId type_id) : id(type_id) {}
@@ -60,11 +75,16 @@ struct Type {
   // The fields of a record (or of an array's records), where the binder knows them. Record values
   // describe themselves, so nothing needs these to read one.
   std::shared_ptr<const std::vector<Field>> fields;
+  // Of an enum or an opaque type, or of an array of one. Their values too describe themselves.
+  std::shared_ptr<const NamedType> named;
 
   // Ignores `fields`.
   bool operator==(const Type& other) const {
     return id == other.id && element == other.element && exact == other.exact &&
-           modifier == other.modifier;
+           modifier == other.modifier && has_name_of(other);
+  }
+  bool has_name_of(const Type& other) const {
+    return named == nullptr || other.named == nullptr || named->is(*other.named);
   }
 };
 
@@ -78,12 +98,19 @@ Type array_of(const Type& element);
 Type element_of(const Type& array);
 Type record_of(std::vector<Field> fields);
 Type exactly(Type type);
+Type named_type(TypeId id, NamedType named);
+
+// The first opaque type that this is or holds, if any.
+std::optional<Type> opaque_part(const Type& type);
 
 // As PostgreSQL spells it: "integer", "character varying(40)", "text[]".
 std::string type_name(const Type& type, bool with_modifier = true);
 
+// As PostgreSQL's catalog has it: "int4", "varchar".
+std::string_view internal_type_name(TypeId id);
+
 // The type of that internal or SQL name ("int4", "integer") with modifiers as written: (10, 2).
-// Raises PostgreSQL's error for bad modifiers, and 0A000 for its types that Kleene lacks.
+// Raises PostgreSQL's error for bad modifiers.
 std::optional<Type> find_type(std::string_view name, std::span<const int> modifiers = {});
 
 // A numeric's precision and scale share its modifier. The scale may be negative.

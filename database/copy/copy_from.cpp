@@ -68,8 +68,9 @@ class FilteredWriter {
   FilteredWriter(const syntax::Copy& copy, std::span<const std::string> columns,
                  StatementContext& statement)
       : statement_(statement),
-        writer_(statement.catalog().require(copy.table.name, copy.table.offset), columns,
-                statement) {
+        writer_(statement.search_path().require(statement.catalog(), copy.table.written(),
+                                                copy.table.offset),
+                columns, statement) {
     if (!copy.where) return;
     Binder binder(statement);
     condition_ =

@@ -54,12 +54,17 @@ class CopyTarget {
 
 }  // namespace
 
-syntax::Query copied_query(const syntax::Copy& copy, const Catalog& catalog) {
+syntax::Query copied_query(const syntax::Copy& copy, const Environment& environment) {
   if (copy.query) return *copy.query;
-  const ObjectPointer table = catalog.require(copy.table.name, copy.table.offset);
-  if (table->kind() != ObjectKind::table && table->kind() != ObjectKind::materialized_view) {
-    throw Error(sqlstate::wrong_object_type,
-                fmt::format("cannot copy from {} \"{}\"", kind_name(table->kind()), table->name))
+  const ObjectPointer table = environment.search_path().require(
+      environment.catalog(), copy.table.written(), copy.table.offset);
+  const auto* definition = table->as<TableDefinition>();
+  if (definition != nullptr ? definition->is_partitioned()
+                            : table->kind() != ObjectKind::materialized_view) {
+    throw Error(
+        sqlstate::wrong_object_type,
+        fmt::format("cannot copy from {} \"{}\"",
+                    definition != nullptr ? "partitioned table" : table->kind_word(), table->name))
         .with_hint("Try the COPY (SELECT ...) TO variant.");
   }
   require_columns(*table, copy.columns);
@@ -69,8 +74,8 @@ syntax::Query copied_query(const syntax::Copy& copy, const Catalog& catalog) {
       names.push_back(column.name);
     }
   }
-  return syntax::parse_query(
-      fmt::format("SELECT {} FROM {}", sql_names(names), sql_name(table->name)));
+  return syntax::parse_query(fmt::format("SELECT {} FROM ONLY {}.{}", sql_names(names),
+                                         sql_name(table->schema), sql_name(table->name)));
 }
 
 std::size_t copy_to(const syntax::Copy& copy, const std::vector<Field>& fields,

@@ -4,9 +4,12 @@
 #include <algorithm>
 #include <utility>
 
+#include "database/ddl/attachments.h"
 #include "database/ddl/columns.h"
 #include "database/ddl/constraints.h"
 #include "database/ddl/dropping.h"
+#include "database/ddl/families.h"
+#include "database/ddl/kept_text.h"
 #include "database/ddl/names.h"
 #include "database/ddl/sequence_options.h"
 #include "database/ddl/statements.h"
@@ -57,6 +60,18 @@ class Alteration {
         return add_constraint(table_, action_.constraint, statement_);
       case Kind::validate_constraint:
         return validate_constraint(table_, action_.constraint.name, statement_);
+      case Kind::attach:
+        return adopt(table_.id, other(), action_.partition_bound, statement_);
+      case Kind::detach:
+        return disown(table_.id, other(), statement_);
+      case Kind::inherit:
+        return adopt(other(), table_.id, "", statement_);
+      case Kind::disinherit:
+        return disown(other(), table_.id, statement_);
+      case Kind::set_firing:
+        return set_firing(table_, action_, statement_);
+      case Kind::row_security:
+        return set_row_security(table_, action_.attachment, statement_);
       case Kind::drop_constraint:
         if (has_constraint(table_, action_.constraint.name)) {
           return drop_constraint(table_, action_.constraint.name, action_.cascade, statement_);
@@ -67,6 +82,7 @@ class Alteration {
   }
 
  private:
+  ObjectId other() const { return require_table(action_.other, statement_)->id; }
   std::uint32_t place() const { return require_column(table_, name_); }
   ColumnDefinition& column() { return table_.columns[place()]; }
   TableDefinition& definition() { return *table_.as<TableDefinition>(); }
@@ -86,13 +102,15 @@ class Alteration {
     }
     before_adding_columns(table_, {&name_, 1}, statement_);
     std::vector<Expr> values = same_columns(table_);
-    table_.columns.push_back(column_from(action_.column));
+    table_.columns.push_back(column_from(action_.column, statement_));
     check_column_names(table_);
     set_column_value(table_, place(), action_.column, statement_);
     Binder binder(statement_);
-    values.push_back(bind_column_value(binder, table_, place()));
+    values.push_back(table_.rows().size() == 0 ? Expr()
+                                               : bind_column_value(binder, table_, place()));
     rewrite_rows(table_, values, statement_);
     validate_not_null(table_, place());
+    if (column().domain) validate_domains(table_, statement_);
     store(table_, statement_);
     for (const syntax::TableConstraint& constraint : action_.column.constraints) {
       add_constraint(table_, constraint, statement_);
@@ -105,6 +123,8 @@ class Alteration {
                   statement_);
       return;
     }
+    require_outside_partition_key();
+    drop_attachments_on_column(table_, name_, action_.cascade);
     drop_generated_from_column();
     drop_dependents_of_column();
     const std::uint32_t dropped = place();
@@ -126,6 +146,11 @@ class Alteration {
       }
       store(std::move(child), statement_);
     }
+  }
+
+  void require_outside_partition_key() {
+    if (!has_word(definition().partition_key, name_)) return;
+    throw column_error(sqlstate::invalid_table_definition, "is part of the partition key");
   }
 
   std::vector<std::string> generated_from_column() const {
@@ -179,6 +204,7 @@ class Alteration {
   }
 
   void set_type() {
+    require_outside_partition_key();
     if (!readers_of_column(table_, place(), statement_).empty() ||
         !generated_from_column().empty()) {
       throw Error(sqlstate::feature_not_supported,
@@ -191,8 +217,9 @@ class Alteration {
       value =
           bind_row_expr(binder, given->tree, "transform expressions", table_.name, table_.fields());
     }
-    column().type = bind_type(action_.column.type);
-    require_storable(column());
+    const ColumnDefinition retyped = column_from(action_.column, statement_);
+    column().type = retyped.type;
+    column().domain = retyped.domain;
     std::optional<Expr> converted = try_cast(binder, value, column().type, CastContext::assignment);
     if (!converted) {
       throw column_error(sqlstate::datatype_mismatch,
@@ -200,7 +227,7 @@ class Alteration {
           .with_hint("Say how to convert it, with USING.");
     }
     value = std::move(*converted);
-    bind_column_value(binder, table_, place());
+    if (column().lack.empty()) bind_column_value(binder, table_, place());
     if (column().is_identity()) {
       const syntax::Option type{"as", {type_name(column().type)}};
       change_sequence(*sequence(), {&type, 1}, statement_);
@@ -278,11 +305,104 @@ class Alteration {
   StatementContext& statement_;
 };
 
+// What the action does to a child of the table that it was done to, if anything.
+std::optional<syntax::AlterAction> handed_down(syntax::AlterAction action,
+                                               const CatalogObject& before,
+                                               const CatalogObject& after,
+                                               const CatalogObject& child) {
+  using Kind = syntax::AlterAction::Kind;
+  using Constraint = syntax::TableConstraint::Kind;
+  const bool is_partition = child.as<TableDefinition>()->is_partition();
+  switch (action.kind) {
+    case Kind::add_column:
+      if (before.find_column(action.column.name.text) || child.find_column(action.column.name.text))
+        return std::nullopt;
+      std::erase_if(action.column.constraints,
+                    [](const auto& one) { return one.kind != Constraint::check; });
+      if (action.column.source != ColumnSource::generated && !action.column.value &&
+          !after.columns.back().expression.empty()) {
+        throw unsupported("adding a serial or identity column to a table that has children");
+      }
+      return action;
+    case Kind::drop_column:
+      return child.find_column(action.column.name.text) ? std::optional(action) : std::nullopt;
+    case Kind::add_constraint:
+      if (action.constraint.kind == Constraint::not_null) return action;
+      for (const CheckConstraint& check : *after.checks()) {
+        if (has_constraint(before, check.name) || !check.inherited) continue;
+        action.constraint.name = check.name;
+        return action;
+      }
+      return std::nullopt;
+    case Kind::drop_constraint:
+    case Kind::validate_constraint:
+      return has_constraint(child, action.constraint.name) &&
+                     (is_partition || std::ranges::count(*before.checks(), action.constraint.name,
+                                                         &CheckConstraint::name) > 0)
+                 ? std::optional(action)
+                 : std::nullopt;
+    case Kind::set_firing:
+      return is_partition && action.attachment.name.empty() ? std::optional(action) : std::nullopt;
+    case Kind::set_type:
+    case Kind::set_default:
+    case Kind::set_not_null:
+    case Kind::drop_not_null:
+      return action;
+    default:
+      return std::nullopt;
+  }
+}
+
+void alter_family(ObjectId id, const syntax::AlterAction& action, bool only,
+                  StatementContext& statement) {
+  using Kind = syntax::AlterAction::Kind;
+  const Catalog& catalog = statement.catalog();
+  const ObjectPointer before = catalog.find(id);
+  const std::vector<ObjectPointer> family = catalog.family(before);
+  const bool reshapes = action.kind == Kind::add_column || action.kind == Kind::drop_column ||
+                        action.kind == Kind::set_type;
+  if (reshapes && action.kind != Kind::add_column) {
+    require_own_column(*before, action.column.name.text,
+                       action.kind == Kind::drop_column ? "drop" : "alter", catalog);
+  }
+  if (action.kind == Kind::add_column && before->as<TableDefinition>()->is_partition()) {
+    throw Error(sqlstate::wrong_object_type, "cannot add column to a partition");
+  }
+  if (reshapes && only && family.size() > 1) {
+    throw Error(sqlstate::invalid_table_definition,
+                "the column must be changed in child tables too");
+  }
+  Alteration(*before, action, statement).run();
+  if (only) return;
+  for (const ObjectPointer& member : std::span(family).subspan(1)) {
+    const ObjectPointer child = catalog.find(member->id);
+    if (const auto its_action = handed_down(action, *before, *catalog.find(id), *child)) {
+      Alteration(*child, *its_action, statement).run();
+    }
+  }
+  if (action.kind == Kind::add_constraint || action.kind == Kind::add_column)
+    hand_down_keys(id, statement);
+  if (reshapes) check_family_columns(id, statement);
+}
+
 }  // namespace
+
+void drop_column(ObjectId table, const std::string& column, StatementContext& statement) {
+  const syntax::AlterAction action{
+      .kind = syntax::AlterAction::Kind::drop_column, .column = {{column}}, .cascade = true};
+  Alteration(*statement.catalog().find(table), action, statement).run();
+}
 
 void alter_table(const syntax::AlterTable& alter, StatementContext& statement) {
   const ObjectPointer table = find_object(alter.table, alter.if_exists, statement);
   if (table == nullptr) return;
+  if (!alter.notice.empty()) statement.notice(alter.notice);
+  const auto sets_default = [](const syntax::AlterAction& action) {
+    return action.kind == syntax::AlterAction::Kind::set_default;
+  };
+  if (table->kind() == ObjectKind::view && std::ranges::all_of(alter.actions, sets_default)) {
+    return statement.notice("skipping a view's default: rows cannot be changed through a view");
+  }
   require_kind(*table, ObjectKind::table);
   // As in PostgreSQL, drops come first and new constraints last, in whatever order they are
   // written.
@@ -294,7 +414,7 @@ void alter_table(const syntax::AlterTable& alter, StatementContext& statement) {
   for (const int pass : {0, 1, 2}) {
     for (const syntax::AlterAction& action : alter.actions) {
       if (pass_of(action.kind) == pass) {
-        Alteration(*statement.catalog().find(table->id), action, statement).run();
+        alter_family(table->id, action, alter.table.only, statement);
       }
     }
   }

@@ -5,11 +5,13 @@
 #include <array>
 #include <utility>
 
-#include "database/ddl/clock_literals.h"
+#include "database/ddl/kept_text.h"
 #include "database/ddl/sequence_options.h"
 #include "database/ddl/stored_sql.h"
+#include "database/dml/row_rules.h"
 #include "sql/bind/expression.h"
 #include "sql/change/row_expressions.h"
+#include "sql/text/quoting.h"
 
 namespace kleene::engine::inline database {
 namespace {
@@ -31,8 +33,10 @@ std::optional<TypeId> serial_type(const syntax::TypeName& type) {
   return std::nullopt;
 }
 
-void check_generating(const CatalogObject& table, const Expr& value, int offset) {
+void check_generating(const Binder& binder, const CatalogObject& table, const Expr& value,
+                      int offset) {
   if (volatility_of(value) != Volatility::immutable) {
+    refuse_false_immutable(binder);
     throw Error(sqlstate::invalid_object_definition, "generation expression is not immutable")
         .at(offset);
   }
@@ -47,11 +51,23 @@ void check_generating(const CatalogObject& table, const Expr& value, int offset)
 
 }  // namespace
 
-ColumnDefinition column_from(const syntax::ColumnClause& clause) {
+ColumnDefinition column_from(const syntax::ColumnClause& clause, StatementContext& statement) {
   const std::optional<TypeId> serial = serial_type(clause.type);
-  ColumnDefinition column{{clause.name.text, serial ? Type(*serial) : bind_type(clause.type)},
-                          clause.not_null || serial,
-                          clause.source};
+  Binder binder(statement);
+  const DeclaredType declared =
+      serial ? DeclaredType{*serial} : bind_declared_type(binder, clause.type);
+  ColumnDefinition column{
+      {clause.name.text, declared.type}, clause.not_null || serial, clause.source};
+  if (declared.domain != nullptr) column.domain = declared.domain->id;
+  if (declared.is_assumed) {
+    statement.notice(
+        fmt::format("type {} is taken to be an extension's, so column {} keeps its values as text",
+                    type_name(column.type, false), sql_name(column.name)));
+  }
+  if (!clause.collation.empty()) {
+    statement.warn(fmt::format("column {} is compared by bytes, not by collation \"{}\"",
+                               sql_name(column.name), clause.collation));
+  }
   require_storable(column);
   return column;
 }
@@ -69,6 +85,7 @@ void set_column_value(CatalogObject& table, std::size_t column, const syntax::Co
   ColumnDefinition& definition = table.columns[column];
   definition.source = clause.source;
   definition.expression.clear();
+  definition.lack.clear();
   const bool is_serial = serial_type(clause.type).has_value();
   if (is_serial && (clause.value || definition.is_identity())) {
     throw Error(sqlstate::syntax_error,
@@ -79,15 +96,19 @@ void set_column_value(CatalogObject& table, std::size_t column, const syntax::Co
     definition.expression =
         create_column_sequence(table, definition, clause.sequence_options, statement);
   } else if (clause.value) {
-    Binder binder(statement);
-    const Expr value = bind_column_value(binder, table, column, clause.value->tree);
-    if (clause.source == ColumnSource::generated) {
-      check_generating(table, value, syntax::start_of(clause.value->tree));
-    }
-    definition.expression = with_clock_fixed(without_qualifiers(clause.value->sql), statement,
-                                             [&](Binder& again, const syntax::Expr& stored) {
-                                               bind_column_value(again, table, column, stored);
-                                             });
+    const bool is_generated = clause.source == ColumnSource::generated;
+    KeptText kept =
+        keep_expression(*clause.value, statement, [&](Binder& binder, const syntax::Expr& written) {
+          const Expr value = bind_column_value(binder, table, column, written);
+          if (is_generated) check_generating(binder, table, value, syntax::start_of(written));
+        });
+    definition.expression = std::move(kept.sql);
+    definition.lack = std::move(kept.lack);
+    if (definition.lack.empty()) return;
+    statement.warn(fmt::format("{} column {} of {} is recorded, but cannot be {}: {}",
+                               is_generated ? "generated" : "the default of",
+                               sql_name(definition.name), table.described(),
+                               is_generated ? "read" : "used", definition.lack));
   }
 }
 
@@ -116,7 +137,7 @@ void rewrite_rows(CatalogObject& table, std::span<const Expr> values, StatementC
 }
 
 void validate_not_null(const CatalogObject& table, std::size_t column) {
-  if (!table.columns[column].not_null) return;
+  if (!table.columns[column].not_null || table.columns[column].is_unreadable()) return;
   const Table& rows = table.rows();
   for (RowId row = 0; row < rows.end(); ++row) {
     if (rows.at(row, column) != null_word || !rows.is_live(row)) continue;
@@ -124,6 +145,15 @@ void validate_not_null(const CatalogObject& table, std::size_t column) {
                 fmt::format("column \"{}\" of relation \"{}\" contains null values",
                             table.columns[column].name, table.name));
   }
+}
+
+void validate_domains(const CatalogObject& table, StatementContext& statement) {
+  if (table.rows().size() == 0) return;
+  const RowRules rules(table, statement);
+  table.rows().for_each_batch([&](Batch rows, const RowId*) {
+    statement.context().check_interrupt();
+    rules.check_domains(rows, statement.runtime());
+  });
 }
 
 }  // namespace kleene::engine::inline database

@@ -10,7 +10,7 @@
 namespace kleene::engine::inline database {
 
 // A column's name, type and NOT NULL. The rest needs the table: see `set_column_value`.
-ColumnDefinition column_from(const syntax::ColumnClause& clause);
+ColumnDefinition column_from(const syntax::ColumnClause& clause, StatementContext& statement);
 
 // Raises an error for a type that no table can hold.
 void require_storable(const Field& column);
@@ -29,5 +29,7 @@ void rewrite_rows(CatalogObject& table, std::span<const Expr> values, StatementC
 
 // Raises 23502 if a NOT NULL column holds a NULL.
 void validate_not_null(const CatalogObject& table, std::size_t column);
+// Raises 23502 or 23514 if a column holds a value that its domain does not allow.
+void validate_domains(const CatalogObject& table, StatementContext& statement);
 
 }  // namespace kleene::engine::inline database

@@ -5,9 +5,10 @@
 #include <algorithm>
 #include <utility>
 
-#include "database/ddl/clock_literals.h"
+#include "database/ddl/attachments.h"
 #include "database/ddl/columns.h"
 #include "database/ddl/dropping.h"
+#include "database/ddl/kept_text.h"
 #include "database/ddl/names.h"
 #include "database/ddl/stored_sql.h"
 #include "database/ddl/view_reads.h"
@@ -15,6 +16,7 @@
 #include "database/dml/unique_key.h"
 #include "sql/bind/coercion.h"
 #include "sql/change/target.h"
+#include "sql/definition_text.h"
 #include "sql/text/quoting.h"
 #include "sql/text/tokens.h"
 #include "values/compare.h"
@@ -22,24 +24,13 @@
 namespace kleene::engine::inline database {
 namespace {
 
-bool all_rows_pass(const CatalogObject& table, const Expr& condition, StatementContext& statement) {
-  Scratch& scratch = statement.runtime().scratch(0);
-  bool pass = true;
-  table.rows().for_each_batch([&](Batch rows, const RowId*) {
-    if (!pass) return;
-    statement.context().check_interrupt();
-    const Scratch::Scope scope(scratch);
-    const Word* holds = evaluate(condition, rows, statement.context(), scratch);
-    pass = std::count(holds, holds + rows.size, 0) == 0;
-  });
-  return pass;
-}
-
 void validate_check(const CatalogObject& table, const CheckConstraint& check,
                     StatementContext& statement) {
   Binder binder(statement);
   const Expr condition = bind_row_condition(binder, table, check.expression);
-  if (!check.validated || all_rows_pass(table, condition, statement)) return;
+  if (!check.validated || table.kind() != ObjectKind::table ||
+      all_rows_pass(table, condition, statement))
+    return;
   throw Error(sqlstate::check_violation,
               fmt::format("check constraint \"{}\" of relation \"{}\" is violated by some row",
                           check.name, table.name));
@@ -53,7 +44,7 @@ void validate_index(const CatalogObject& table, const IndexDefinition& index,
   }
   if (!index.is_unique()) return;
   for (const Expr& key : bind_index(binder, table, index).keys) {
-    if (is_comparable(key.type)) continue;
+    if (is_comparable(key.type) || opaque_part(key.type)) continue;
     throw Error(sqlstate::undefined_object,
                 fmt::format("data type {} has no equality operator", type_name(key.type)));
   }
@@ -114,8 +105,8 @@ std::vector<std::uint32_t> referenced_columns(const CatalogObject& parent,
                   parent.name));
 }
 
-void add_foreign_key(CatalogObject& table, const syntax::TableConstraint& constraint,
-                     StatementContext& statement) {
+void add_written_foreign_key(CatalogObject& table, const syntax::TableConstraint& constraint,
+                             StatementContext& statement) {
   const ObjectPointer parent = require_table(constraint.parent, statement);
   const ForeignKey key{constraint.name.empty()
                            ? invent_name(table, constraint.columns, "fkey", statement.catalog())
@@ -129,36 +120,45 @@ void add_foreign_key(CatalogObject& table, const syntax::TableConstraint& constr
     throw Error(sqlstate::invalid_foreign_key,
                 "number of referencing and referenced columns for foreign key disagree");
   }
-  table.as<TableDefinition>()->foreign_keys.push_back(key);
-  validate_reference({store(table, statement), &key, parent}, statement);
+  if (!parent->as<TableDefinition>()->is_partitioned())
+    return add_foreign_key(table, key, statement);
+  record_constraint(table, key.name, foreign_key_clause(table, key, *parent),
+                    unsupported("a foreign key to a partitioned table").message, statement,
+                    {parent->id});
 }
 
 void add_check(CatalogObject& table, const syntax::TableConstraint& constraint,
                NameNumbers& numbers, StatementContext& statement) {
+  const KeptText kept = keep_expression(
+      *constraint.check, statement, [&](Binder& binder, const syntax::Expr& condition) {
+        bind_row_condition(binder, table, condition, "check constraints");
+      });
+  CheckConstraint check{constraint.name, kept.sql, constraint.validate, constraint.inherited};
+  const auto* definition = table.as<TableDefinition>();
+  // A child may say again what it inherits.
+  if (definition != nullptr && !definition->parents.empty() && has_constraint(table, check.name))
+    return;
   claim_constraint_name(table, constraint.name);
-  const auto bind = [&](Binder& binder, const syntax::Expr& condition) {
-    bind_row_condition(binder, table, condition, "check constraints");
-  };
-  Binder binder(statement);
-  bind(binder, constraint.check->tree);
-  CheckConstraint check{
-      constraint.name, with_clock_fixed(without_qualifiers(constraint.check->sql), statement, bind),
-      constraint.validate};
   if (check.name.empty()) {
-    const std::set<std::string> named = columns_named(check.expression);
+    const std::set<std::string> named =
+        definition != nullptr ? columns_named(check.expression) : std::set<std::string>();
     check.name = invent_name(
         table, std::vector(named.begin(), named.size() == 1 ? named.end() : named.begin()), "check",
         statement.catalog(), &numbers);
   }
+  if (!kept.lack.empty()) {
+    return record_constraint(table, check.name, fmt::format("CHECK ({})", kept.sql), kept.lack,
+                             statement);
+  }
   validate_check(table, check, statement);
-  std::vector<CheckConstraint>& checks = table.as<TableDefinition>()->checks;
+  std::vector<CheckConstraint>& checks = *table.checks();
   checks.insert(std::ranges::upper_bound(checks, check.name, {}, &CheckConstraint::name), check);
 }
 
 void add_key(CatalogObject& table, const syntax::TableConstraint& constraint,
              StatementContext& statement) {
   if (constraint.rules.deferrable) {
-    throw unsupported("a DEFERRABLE primary key or unique constraint");
+    statement.notice("a DEFERRABLE key is checked at the end of each statement, never later");
   }
   const bool is_primary = constraint.kind == syntax::TableConstraint::Kind::primary_key;
   IndexDefinition index{.name = constraint.name,
@@ -168,6 +168,21 @@ void add_key(CatalogObject& table, const syntax::TableConstraint& constraint,
                         .nulls_distinct = constraint.nulls_distinct};
   for (const std::string& column : constraint.columns) index.keys.push_back(sql_name(column));
   add_index(table, std::move(index), statement);
+}
+
+}  // namespace
+
+bool all_rows_pass(const CatalogObject& table, const Expr& condition, StatementContext& statement) {
+  Scratch& scratch = statement.runtime().scratch(0);
+  bool pass = true;
+  table.rows().for_each_batch([&](Batch rows, const RowId*) {
+    if (!pass) return;
+    statement.context().check_interrupt();
+    const Scratch::Scope scope(scratch);
+    const Word* holds = evaluate(condition, rows, statement.context(), scratch);
+    pass = std::count(holds, holds + rows.size, 0) == 0;
+  });
+  return pass;
 }
 
 std::string index_name(const CatalogObject& table, const IndexDefinition& index,
@@ -182,7 +197,11 @@ std::string index_name(const CatalogObject& table, const IndexDefinition& index,
   return invent_name(table, parts, index.is_constraint() ? "key" : "idx", catalog);
 }
 
-}  // namespace
+void add_foreign_key(CatalogObject& table, const ForeignKey& key, StatementContext& statement) {
+  table.as<TableDefinition>()->foreign_keys.push_back(key);
+  const ObjectPointer child = store(table, statement);
+  validate_reference({child, &key, statement.catalog().find(key.parent)}, statement);
+}
 
 Error undefined_constraint(const CatalogObject& table, const std::string& name) {
   return {sqlstate::undefined_object,
@@ -203,8 +222,19 @@ void add_constraint(CatalogObject& table, const syntax::TableConstraint& constra
     return add_key(table, constraint, statement);
   }
   if (constraint.kind == Kind::check) return add_checks(table, {&constraint, 1}, statement);
+  if (constraint.kind == Kind::not_null) {
+    const std::uint32_t column = require_column(table, constraint.columns.front());
+    table.columns[column].not_null = true;
+    if (constraint.validate) validate_not_null(table, column);
+    return void(store(table, statement));
+  }
   claim_constraint_name(table, constraint.name);
-  add_foreign_key(table, constraint, statement);
+  if (constraint.kind == Kind::foreign_key)
+    return add_written_foreign_key(table, constraint, statement);
+  const std::string name = constraint.name.empty()
+                               ? invent_name(table, {}, "excl", statement.catalog())
+                               : constraint.name;
+  record_constraint(table, name, constraint.sql, constraint.lack, statement);
 }
 
 void add_checks(CatalogObject& table, std::span<const syntax::TableConstraint> checks,
@@ -227,7 +257,13 @@ void add_index(CatalogObject& table, IndexDefinition index, StatementContext& st
     throw Error(sqlstate::invalid_table_definition,
                 fmt::format("multiple primary keys for table \"{}\" are not allowed", table.name));
   }
-  claim_name(index.name, false, statement);
+  claim_name({table.schema, index.name}, false, statement);
+  for (const std::uint32_t column : index.columns) {
+    const ColumnDefinition& key = table.columns[column];
+    if (!index.is_unique() || !opaque_part(key.type)) continue;
+    statement.notice(
+        fmt::format("{} compares column {} by its text", sql_name(index.name), sql_name(key.name)));
+  }
   if (index.is_constraint()) claim_constraint_name(table, index.name);
   validate_index(table, index, statement);
   for (std::size_t k = 0; is_primary && k < index.columns.size(); ++k) {
@@ -253,6 +289,7 @@ void validate_all(const CatalogObject& table, StatementContext& statement) {
   for (std::size_t column = 0; column < table.columns.size(); ++column) {
     validate_not_null(table, column);
   }
+  validate_domains(table, statement);
   for (const CheckConstraint& check : definition.checks) validate_check(table, check, statement);
   for (const IndexDefinition& index : definition.indexes) validate_index(table, index, statement);
   for (const auto references : {references_from, references_to}) {
@@ -274,6 +311,8 @@ void drop_constraint(CatalogObject& table, const std::string& name, bool cascade
     }
   }
   if (std::erase_if(definition.checks, is_named) +
+          std::erase_if(table.attachments,
+                        [&](const Attachment& one) { return !one.lack.empty() && is_named(one); }) +
           std::erase_if(definition.foreign_keys, is_named) ==
       0) {
     std::erase_if(definition.indexes, is_named);

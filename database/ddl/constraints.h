@@ -15,11 +15,17 @@ void add_constraint(CatalogObject& table, const syntax::TableConstraint& constra
                     StatementContext& statement);
 void add_checks(CatalogObject& table, std::span<const syntax::TableConstraint> checks,
                 StatementContext& statement);
+void add_foreign_key(CatalogObject& table, const ForeignKey& key, StatementContext& statement);
 // An index with no name gets one.
 void add_index(CatalogObject& table, IndexDefinition index, StatementContext& statement);
 void validate_constraint(CatalogObject& table, const std::string& name,
                          StatementContext& statement);
 
+std::string index_name(const CatalogObject& table, const IndexDefinition& index,
+                       const Catalog& catalog);
+
+// Whether the condition is false for no row.
+bool all_rows_pass(const CatalogObject& table, const Expr& condition, StatementContext& statement);
 // Checks the rows, and the types, against every constraint and every foreign key to the table.
 void validate_all(const CatalogObject& table, StatementContext& statement);
 

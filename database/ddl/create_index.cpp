@@ -3,8 +3,10 @@
 
 #include <algorithm>
 
-#include "database/ddl/clock_literals.h"
+#include "database/ddl/attachments.h"
 #include "database/ddl/constraints.h"
+#include "database/ddl/families.h"
+#include "database/ddl/kept_text.h"
 #include "database/ddl/names.h"
 #include "database/ddl/statements.h"
 #include "database/ddl/stored_sql.h"
@@ -14,15 +16,35 @@
 namespace kleene::engine::inline database {
 namespace {
 
-std::string index_expression(const Expr& bound, const syntax::WrittenExpr& written,
-                             const CatalogObject& table, StatementContext& statement) {
-  if (volatility_of(bound) == Volatility::immutable) {
-    return with_clock_fixed(
-        without_qualifiers(written.sql), statement,
-        [&](Binder& binder, const syntax::Expr& stored) { bind_index_key(binder, table, stored); });
+// The method changes nothing here, but it must be one that PostgreSQL or an extension could have.
+void check_index_method(const syntax::CreateIndex& create, StatementContext& statement) {
+  static constexpr std::string_view others[] = {"hash", "gist", "spgist", "gin", "brin", "rtree"};
+  if (create.method == "btree") return;
+  if (std::ranges::count(others, create.method) == 0 &&
+      !statement.catalog().has_any(NameSpace::extension)) {
+    throw Error(sqlstate::undefined_object,
+                fmt::format("access method \"{}\" does not exist", create.method));
   }
-  throw Error(sqlstate::invalid_object_definition, "functions in an index must be immutable")
-      .at(syntax::start_of(written.tree));
+  if (create.unique) throw unsupported("a unique index with access method " + create.method);
+  statement.notice(
+      fmt::format("access method {} is not used: queries choose their own indexes", create.method));
+}
+
+// Adds the reason to `lack` if Kleene cannot compute the expression.
+std::string index_expression(const syntax::WrittenExpr& written, bool is_predicate,
+                             const CatalogObject& table, std::string& lack,
+                             StatementContext& statement) {
+  KeptText kept =
+      keep_expression(written, statement, [&](Binder& binder, const syntax::Expr& expr) {
+        const Expr bound = is_predicate ? bind_index_predicate(binder, table, expr)
+                                        : bind_index_key(binder, table, expr);
+        if (volatility_of(bound) == Volatility::immutable) return;
+        refuse_false_immutable(binder);
+        throw Error(sqlstate::invalid_object_definition, "functions in an index must be immutable")
+            .at(syntax::start_of(expr));
+      });
+  if (lack.empty()) lack = std::move(kept.lack);
+  return std::move(kept.sql);
 }
 
 // Queries build the indexes that they need. This spares them the wait for the likeliest.
@@ -46,7 +68,15 @@ void build_in_advance(const Table& rows, std::vector<SortKey> keys, Runtime& run
 void create_index(const syntax::CreateIndex& create, StatementContext& statement) {
   CatalogObject table = *find_object(create.table, false, statement);
   if (table.kind() != ObjectKind::materialized_view) require_kind(table, ObjectKind::table);
-  if (!create.name.empty() && !claim_name(create.name, create.if_not_exists, statement)) return;
+  if (!create.name.empty() &&
+      !claim_name({table.schema, create.name}, create.if_not_exists, statement))
+    return;
+  check_index_method(create, statement);
+  if (const auto* view = table.as<ViewDefinition>(); view != nullptr && !view->lack.empty()) {
+    return statement.notice(
+        fmt::format("skipping the index: {} cannot be read", table.described()));
+  }
+  std::string lack = create.lack;
   IndexDefinition index{
       .name = create.name,
       .role = create.unique ? IndexDefinition::Role::unique_index : IndexDefinition::Role::plain,
@@ -54,22 +84,28 @@ void create_index(const syntax::CreateIndex& create, StatementContext& statement
   Binder binder(statement);
   std::vector<SortKey> leading;  // The keys before the first that is not a column.
   for (const syntax::WrittenExpr& key : create.keys) {
-    const Expr bound = bind_index_key(binder, table, key.tree);
-    const bool is_column = bound.is_variable() && key.tree.as<syntax::ColumnRef>();
+    const Expr bound =
+        key.tree.as<syntax::ColumnRef>() ? bind_index_key(binder, table, key.tree) : Expr();
+    const bool is_column = bound.is_variable();
     if (is_column && leading.size() == index.keys.size()) {
       leading.push_back(create.order[leading.size()]);
       leading.back().column = bound.variable();
     }
     if (is_column) index.columns.push_back(bound.variable());
     index.keys.push_back(is_column ? sql_name(table.columns[bound.variable()].name)
-                                   : index_expression(bound, key, table, statement));
+                                   : index_expression(key, false, table, lack, statement));
   }
   if (const auto& predicate = create.predicate) {
-    index.predicate = index_expression(bind_index_predicate(binder, table, predicate->tree),
-                                       *predicate, table, statement);
+    index.predicate = index_expression(*predicate, true, table, lack, statement);
+  }
+  if (table.kind() == ObjectKind::table && !lack.empty()) {
+    const std::string name =
+        create.name.empty() ? index_name(table, index, statement.catalog()) : create.name;
+    return record_index(table, name, create, lack, statement);
   }
   if (table.kind() == ObjectKind::table) {
     add_index(table, std::move(index), statement);
+    if (!create.table.only) hand_down_keys(table.id, statement);
     return build_in_advance(table.rows(), std::move(leading), statement.runtime());
   }
   build_in_advance(*statement.rows_of(table), std::move(leading), statement.runtime());

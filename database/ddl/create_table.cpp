@@ -4,14 +4,15 @@
 #include <algorithm>
 #include <utility>
 
-#include "database/ddl/clock_literals.h"
 #include "database/ddl/columns.h"
 #include "database/ddl/constraints.h"
+#include "database/ddl/families.h"
 #include "database/ddl/names.h"
 #include "database/ddl/sequence_options.h"
 #include "database/ddl/statements.h"
 #include "database/ddl/stored_sql.h"
 #include "sql/change/row_expressions.h"
+#include "sql/change/target.h"
 #include "sql/syntax/parser.h"
 #include "sql/text/quoting.h"
 
@@ -24,23 +25,32 @@ using syntax::TableConstraint;
 // foreign key any of the table's own keys.
 class TableBuilder {
  public:
-  TableBuilder(const syntax::CreateTable& create, StatementContext& statement)
-      : create_(create),
-        statement_(statement),
-        table_{statement.journal().new_id(), create.name.name, create.temporary} {}
+  TableBuilder(const syntax::CreateTable& create, CatalogObject table, StatementContext& statement)
+      : create_(create), statement_(statement), table_(std::move(table)) {}
 
   void build() {
+    std::vector<ObjectId> parents;
+    for (const syntax::TableName& name : create_.parents) {
+      const ObjectPointer parent = require_table(name, statement_);
+      parents.push_back(parent->id);
+      inherit_definitions(table_, *parent);
+    }
+    inherited_ = table_.columns.size();
     std::vector<std::size_t> first_columns;
     for (const auto& element : create_.elements) {
       first_columns.push_back(table_.columns.size());
       std::visit([&](const auto& clause) { declare(clause); }, element);
     }
+    table_.as<TableDefinition>()->partition_key = create_.partition_key;
     check_column_names(table_);
     table_.as<TableDefinition>()->rows = std::make_shared<Table>(statement_.heap(), table_.types());
     store(table_, statement_);
     for (std::size_t i = 0; i < first_columns.size(); ++i) {
       if (const auto* column = std::get_if<syntax::ColumnClause>(&create_.elements[i])) {
-        set_column_value(table_, first_columns[i], *column, statement_);
+        const std::size_t place = *table_.find_column(column->name.text);
+        if (place >= inherited_ || column->value || column->source != ColumnSource::plain) {
+          set_column_value(table_, place, *column, statement_);
+        }
       }
       if (const auto* like = std::get_if<syntax::LikeClause>(&create_.elements[i])) {
         copy_rules(*like, first_columns[i]);
@@ -49,28 +59,47 @@ class TableBuilder {
     store(table_, statement_);
     using Kind = TableConstraint::Kind;
     for (const TableConstraint* constraint : constraints_) {
-      if (constraint->kind == Kind::check) checks_.emplace_back(*constraint).validate = true;
+      const bool repeats_parent =
+          !constraint->name.empty() && has_constraint(table_, constraint->name);
+      if (constraint->kind == Kind::check && !repeats_parent)
+        checks_.emplace_back(*constraint).validate = true;
     }
     add_checks(table_, checks_, statement_);
-    for (const Kind kind : {Kind::primary_key, Kind::unique, Kind::foreign_key}) {
+    for (const Kind kind :
+         {Kind::not_null, Kind::primary_key, Kind::unique, Kind::foreign_key, Kind::other}) {
       for (const TableConstraint* constraint : constraints_) {
         if (constraint->kind == kind) add(*constraint);
       }
     }
+    if (!create_.partition_key.empty()) check_partition_key(table_, statement_);
+    for (const ObjectId parent : parents)
+      adopt(parent, table_.id, create_.partition_bound, statement_);
   }
 
  private:
   void declare(const TableConstraint& constraint) { constraints_.push_back(&constraint); }
 
   void declare(const syntax::ColumnClause& clause) {
-    table_.columns.push_back(column_from(clause));
     for (const TableConstraint& constraint : clause.constraints) declare(constraint);
+    const std::optional<std::uint32_t> place =
+        clause.type.name.empty() ? require_column(table_, clause.name.text)
+        : inherited_ > 0         ? table_.find_column(clause.name.text)
+                                 : std::nullopt;
+    if (!place || *place >= inherited_)
+      return table_.columns.push_back(column_from(clause, statement_));
+    ColumnDefinition& column = table_.columns[*place];
+    column.not_null |= clause.not_null;
+    if (clause.type.name.empty() || column_from(clause, statement_).type == column.type) return;
+    throw Error(sqlstate::datatype_mismatch,
+                fmt::format("column \"{}\" has a type conflict", column.name))
+        .at(clause.name.offset);
   }
 
   void declare(const syntax::LikeClause& like) {
     for (const ColumnDefinition& column : find_object(like.table, false, statement_)->columns) {
       require_storable(column);
       table_.columns.push_back({column, column.not_null});
+      table_.columns.back().domain = column.domain;
     }
   }
 
@@ -134,6 +163,7 @@ class TableBuilder {
   const syntax::CreateTable& create_;
   StatementContext& statement_;
   CatalogObject table_;
+  std::size_t inherited_ = 0;  // How many of its columns, the first ones, come from parents.
   std::vector<const TableConstraint*> constraints_;
   std::vector<TableConstraint> checks_;
 };
@@ -141,9 +171,11 @@ class TableBuilder {
 }  // namespace
 
 void create_table(const syntax::CreateTable& create, StatementContext& statement) {
-  if (claim_name(create.name.name, create.if_not_exists, statement)) {
-    TableBuilder(create, statement).build();
-  }
+  std::optional<CatalogObject> table = new_relation(create, statement);
+  if (!table) return;
+  if (create.is_tuned)
+    statement.notice("skipping storage options: they only tune how PostgreSQL stores");
+  TableBuilder(create, std::move(*table), statement).build();
 }
 
 }  // namespace kleene::engine::inline database

@@ -43,11 +43,47 @@ struct DefinitionRunner {
   }
   std::string operator()(const syntax::Drop& drop) const {
     drop_objects(drop, statement);
-    return "DROP " + ascii_upper(kind_name(drop.kind));
+    return "DROP " + drop.word;
   }
   std::string operator()(const syntax::Truncate& truncate) const {
     truncate_tables(truncate, statement);
     return "TRUNCATE TABLE";
+  }
+  std::string operator()(const syntax::CreateSchema& create) const {
+    create_schema(create, statement);
+    return "CREATE SCHEMA";
+  }
+  std::string operator()(const syntax::CreateType& create) const {
+    create_type(create, statement);
+    return "CREATE TYPE";
+  }
+  std::string operator()(const syntax::AlterEnum& alter) const {
+    alter_enum(alter, statement);
+    return "ALTER TYPE";
+  }
+  std::string operator()(const syntax::CreateDomain& create) const {
+    create_domain(create, statement);
+    return "CREATE DOMAIN";
+  }
+  std::string operator()(const syntax::AlterDomain& alter) const {
+    alter_domain(alter, statement);
+    return "ALTER DOMAIN";
+  }
+  std::string operator()(const syntax::CreateFunction& create) const {
+    create_function(create, statement);
+    return "CREATE " + create.kind;
+  }
+  std::string operator()(const syntax::CreateAttachment& create) const {
+    create_attachment(create, statement);
+    return "CREATE " + ascii_upper(kind_name(create.attachment.kind));
+  }
+  std::string operator()(const syntax::DropAttachment& drop) const {
+    drop_attachment(drop, statement);
+    return "DROP " + ascii_upper(kind_name(drop.kind));
+  }
+  std::string operator()(const syntax::CreateRecorded& create) const {
+    create_recorded(create, statement);
+    return "CREATE " + create.kind;
   }
   // A materialized view is always current.
   std::string operator()(const syntax::RefreshView& refresh) const {

@@ -27,7 +27,9 @@ class Dropping {
 
  private:
   void find_dependents();
+  void follow(const ObjectPointer& dependent, const CatalogObject& dropped);
   void detach(const ObjectPointer& table, const CatalogObject& dropped);
+  void detach_expressions(const ObjectPointer& table, const CatalogObject& dropped);
   CatalogObject& altered(const ObjectPointer& table);
   void drop_unused_programs();
 
@@ -35,7 +37,8 @@ class Dropping {
   std::vector<ObjectPointer> dropped_;
   std::set<ObjectId> dropped_ids_;
   std::map<ObjectId, CatalogObject> altered_;  // Tables that lose a foreign key or a default.
-  std::vector<std::string> dependents_;        // As messages name them.
+  std::set<std::pair<ObjectId, std::string>> lost_columns_;  // Those of a type that is dropped.
+  std::vector<std::string> dependents_;                      // As messages name them.
 };
 
 }  // namespace kleene::engine::inline database

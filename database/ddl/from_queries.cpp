@@ -5,13 +5,14 @@
 #include <set>
 #include <utility>
 
-#include "database/ddl/clock_literals.h"
 #include "database/ddl/columns.h"
 #include "database/ddl/definitions.h"
+#include "database/ddl/kept_text.h"
 #include "database/ddl/names.h"
 #include "database/ddl/statements.h"
 #include "database/ddl/view_text.h"
 #include "database/dml/change_applier.h"
+#include "eval/views/view.h"
 #include "sql/statement.h"
 
 namespace kleene::engine::inline database {
@@ -30,12 +31,9 @@ LoweredStatement lower_definition(const syntax::Query& query, std::span<const st
   return lowered;
 }
 
-CatalogObject new_object(const syntax::Creation& creation, std::span<const Field> fields,
-                         StatementContext& statement) {
-  CatalogObject object{statement.journal().new_id(), creation.name.name, creation.temporary};
+void add_columns(CatalogObject& object, std::span<const Field> fields) {
   for (const Field& field : fields) object.columns.push_back({field});
   check_column_names(object);
-  return object;
 }
 
 bool needs_itself(const CatalogObject& view, const Catalog& catalog) {
@@ -70,7 +68,7 @@ void take_place_of(const CatalogObject& old, CatalogObject& view, StatementConte
                          type_name(before.type), type_name(after.type)));
     }
   }
-  view.id = old.id;
+  view.attachments = old.attachments;
   view.temporary = old.temporary;
   if (needs_itself(view, statement.catalog())) {
     throw Error(sqlstate::invalid_object_definition,
@@ -83,41 +81,70 @@ void take_place_of(const CatalogObject& old, CatalogObject& view, StatementConte
   }
 }
 
-}  // namespace
-
-std::string create_view(const syntax::CreateView& create, StatementContext& statement) {
-  const ObjectPointer old =
-      create.or_replace ? statement.catalog().find(create.name.name) : nullptr;
-  if (old == nullptr && !claim_name(create.name.name, create.if_not_exists, statement)) {
-    return "CREATE MATERIALIZED VIEW";
-  }
-  const LoweredStatement lowered = lower_definition(
+// Gives the view its columns.
+void check_query(const syntax::CreateView& create, CatalogObject& view,
+                 StatementContext& statement) {
+  LoweredStatement lowered = lower_definition(
       *create.query, create.columns,
       {.expands_views = create.materialized, .is_materialized = create.materialized}, statement);
   if (!lowered.changes.empty()) {
     throw Error(sqlstate::feature_not_supported,
                 "views must not contain data-modifying statements in WITH");
   }
-  if (create.materialized && statement.has_read_files()) {
+  for (const Binder::Dependency& dependency : lowered.dependencies) {
+    if (dependency.use != Binder::Dependency::Use::row_cast) continue;
+    throw unsupported("a table's row type in a view").at(dependency.offset);
+  }
+  if (create.materialized) {
+    statement.rewrite(lowered.program);
+    require_immutable_calls(lowered.program);
+  }
+  add_columns(view, *lowered.columns);
+}
+
+}  // namespace
+
+std::string create_view(const syntax::CreateView& create, StatementContext& statement) {
+  const Catalog& catalog = statement.catalog();
+  const char* const tag = create.materialized ? "CREATE MATERIALIZED VIEW" : "CREATE VIEW";
+  const ObjectPointer old =
+      create.or_replace ? catalog.find(statement.search_path()
+                                           .place(catalog, create.name.written(), create.temporary)
+                                           .key())
+                        : nullptr;
+  std::optional<CatalogObject> view =
+      old != nullptr ? CatalogObject{.id = old->id, .name = old->name, .schema = old->schema}
+                     : new_relation(create, statement);
+  if (!view) return tag;
+  std::string lack = create.lack;
+  // A materialized view that Kleene cannot fill is refused, unless no rows are asked for.
+  const bool must_run = create.materialized && create.with_data && !statement.is_restoring();
+  if (must_run && !lack.empty()) throw lack_error(lack);
+  const auto check = [&] { check_query(create, *view, statement); };
+  if (lack.empty()) must_run ? check() : void(lack = lack_in(statement, check));
+  if (create.materialized && lack.empty() && statement.has_read_files()) {
     throw unsupported("a materialized view over a file").with_hint("Load the file into a table.");
   }
-
-  CatalogObject view = new_object(create, *lowered.columns, statement);
-  view.definition = ViewDefinition{
-      lowered.holds_clock ? query_with_clock_fixed(create.sql, statement) : create.sql,
-      create.materialized};
-  for (const Binder::Dependency& dependency : lowered.dependencies) {
-    if (dependency.is_type) throw unsupported("a table's row type in a view").at(dependency.offset);
-    view.needs.push_back(dependency.object->id);
+  if (!lack.empty() && old != nullptr) view->columns = old->columns;
+  view->definition =
+      ViewDefinition{.query = create.sql, .materialized = create.materialized, .lack = lack};
+  view->as<ViewDefinition>()->query = keep_text_of(*view, statement);
+  for_each_bound_text(*view, statement, [&](std::string&, const Binder& binder, std::size_t) {
+    for (const Binder::Dependency& named : binder.dependencies)
+      view->needs.push_back(named.object->id);
+  });
+  if (old != nullptr) take_place_of(*old, *view, statement);
+  const ObjectPointer stored = store(std::move(*view), statement);
+  if (!lack.empty()) {
+    statement.warn(
+        fmt::format("{} is recorded, but cannot be read: {}", stored->described(), lack));
   }
-  if (old != nullptr) take_place_of(*old, view, statement);
-  const ObjectPointer stored = store(std::move(view), statement);
-  if (!create.materialized) return "CREATE VIEW";
+  if (!create.materialized || !lack.empty()) return tag;
   return fmt::format("SELECT {}", statement.rows_of(*stored)->size());
 }
 
 std::string create_table_as(const syntax::CreateTableAs& create, StatementContext& statement) {
-  if (!claim_name(create.name.name, create.if_not_exists, statement)) return "CREATE TABLE AS";
+  if (!new_relation(create, statement)) return "CREATE TABLE AS";
   LoweredStatement lowered = lower_definition(*create.query, create.columns, {}, statement);
   std::vector<Type> types;
   for (Field& column : *lowered.columns) {
@@ -139,10 +166,11 @@ std::string create_table_as(const syntax::CreateTableAs& create, StatementContex
 
 void create_table_from(const syntax::Creation& creation, std::span<const Field> fields,
                        std::shared_ptr<Table> rows, StatementContext& statement) {
-  if (!claim_name(creation.name.name, creation.if_not_exists, statement)) return;
-  CatalogObject table = new_object(creation, fields, statement);
-  table.definition = TableDefinition{.rows = std::move(rows)};
-  store(std::move(table), statement);
+  std::optional<CatalogObject> table = new_relation(creation, statement);
+  if (!table) return;
+  add_columns(*table, fields);
+  table->definition = TableDefinition{.rows = std::move(rows)};
+  store(std::move(*table), statement);
 }
 
 }  // namespace kleene::engine::inline database

@@ -45,11 +45,8 @@ void load_program(std::string_view name, std::string_view source, StatementConte
   TableProgram compiled = compile_program(name, source, statement);
   CatalogObject program{.name = std::string(name),
                         .definition = ProgramDefinition{std::move(compiled.source)}};
-  for (const std::string& input : compiled.inputs) {
-    const ObjectPointer table = statement.catalog().require(input);
-    program.needs.push_back(table->id);
-    program.temporary |= table->temporary;
-  }
+  program.needs = compiled.named;
+  for (const ObjectPointer& table : compiled.inputs) program.temporary |= table->temporary;
   const bool temporary = program.temporary;
   const ObjectId id = create_named(std::move(program), statement);
 

@@ -14,11 +14,21 @@ namespace kleene::engine::inline database {
 inline constexpr std::size_t max_table_columns = 1600;
 
 // Raises 42P07 if the name is taken; under IF NOT EXISTS, gives a notice and false instead.
-bool claim_name(const std::string& name, bool if_not_exists, StatementContext& statement);
+bool claim_name(const QualifiedName& name, bool if_not_exists, StatementContext& statement);
+
+// A relation with an id, a name and nothing else yet. None if the name is taken, under IF NOT
+// EXISTS.
+std::optional<CatalogObject> new_relation(const syntax::Creation& creation,
+                                          StatementContext& statement);
 
 // Raises 42P01 if there is none; under IF EXISTS, gives a notice and null instead.
 ObjectPointer find_object(const syntax::TableName& name, bool if_exists,
                           StatementContext& statement);
+
+// The same for an object of any kind but an index, with that kind's error. `word` is a recorded
+// one's.
+ObjectPointer find_named(const syntax::ObjectName& name, ObjectKind kind, bool if_exists,
+                         StatementContext& statement, std::string_view word = {});
 
 // Raises 42809 if the object is of another kind.
 void require_kind(const CatalogObject& object, ObjectKind kind);
@@ -41,8 +51,8 @@ std::string invent_name(const CatalogObject& table, std::span<const std::string>
 // Raises 42701 if two columns share a name, and 54011 if there are too many.
 void check_column_names(const CatalogObject& object);
 
-// Puts a copy of the object in the catalog, with `needs` extended by what its own text and foreign
-// keys need. For a table, `needs` holds nothing else.
+// Puts a copy of the object in the catalog, with `needs` worked out from its definition. A view's
+// are given, and only extended.
 ObjectPointer store(CatalogObject object, StatementContext& statement);
 
 }  // namespace kleene::engine::inline database

@@ -117,7 +117,12 @@ void set_owner(CatalogObject& object, const syntax::Option& option, StatementCon
   sequence.owner_column.clear();
   if (path.size() == 1 && path[0] == "none") return;
   if (path.size() == 1) throw Error(sqlstate::syntax_error, "invalid OWNED BY option");
-  const ObjectPointer table = require_table({path[path.size() - 2]}, statement);
+  const ObjectPointer table = require_table(
+      {path[path.size() - 2], path.size() > 2 ? path[path.size() - 3] : ""}, statement);
+  if (table->schema != object.schema) {
+    throw Error(sqlstate::object_not_in_prerequisite_state,
+                "sequence must be in same schema as table it is linked to");
+  }
   if (table->temporary != object.temporary) {
     throw Error(sqlstate::object_not_in_prerequisite_state,
                 "a sequence and the table that owns it must both be temporary, or neither");
@@ -149,23 +154,20 @@ std::string create_column_sequence(const CatalogObject& table, const Field& colu
   const std::string name = named != nullptr
                                ? named->values.back()
                                : invent_name(table, {&column.name, 1}, "seq", statement.catalog());
-  claim_name(name, false, statement);
+  claim_name({table.schema, name}, false, statement);
   const SequenceDefinition definition{
       .type = column.type.id, .owner = table.id, .owner_column = column.name};
-  change_sequence({statement.journal().new_id(), name, table.temporary, {}, {}, definition},
-                  options, statement);
-  return nextval_sql(name);
+  change_sequence(
+      {statement.journal().new_id(), name, table.temporary, {}, {}, definition, table.schema},
+      options, statement);
+  return nextval_sql({table.schema, name});
 }
 
 void create_sequence(const syntax::CreateSequence& create, StatementContext& statement) {
-  if (!claim_name(create.name.name, create.if_not_exists, statement)) return;
-  change_sequence({statement.journal().new_id(),
-                   create.name.name,
-                   create.temporary,
-                   {},
-                   {},
-                   SequenceDefinition{}},
-                  create.options, statement);
+  std::optional<CatalogObject> sequence = new_relation(create, statement);
+  if (!sequence) return;
+  sequence->definition = SequenceDefinition{};
+  change_sequence(std::move(*sequence), create.options, statement);
 }
 
 void alter_sequence(const syntax::AlterSequence& alter, StatementContext& statement) {

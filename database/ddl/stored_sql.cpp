@@ -25,14 +25,44 @@ void find_columns(const syntax::Expr& expr, const TokenList& tokens, Spellings& 
                          [&](const syntax::Expr& child) { find_columns(child, tokens, found); });
 }
 
-Spellings find_columns(std::string_view expression) {
+// The names that are not those of functions, types or schemas.
+Spellings find_words(std::string_view sql) {
+  const TokenList tokens(sql);
   Spellings found;
-  if (!expression.empty()) {
-    find_columns(syntax::parse_expression(expression), TokenList(expression), found);
+  for (std::size_t place = 0; place < tokens.size(); ++place) {
+    const SqlToken& token = tokens[place];
+    if (!token.is_name() || tokens[place + 1].is_any({"(", "."}) || tokens[place - 1].is("::") ||
+        (token.kind == SqlToken::Kind::word && is_reserved_word(token.name()))) {
+      continue;
+    }
+    found.push_back({token.offset, token.end(), token.name()});
   }
   return found;
 }
 
+Spellings find_columns(std::string_view expression) {
+  Spellings found;
+  try {
+    if (!expression.empty())
+      find_columns(syntax::parse_expression(expression), TokenList(expression), found);
+  } catch (const Error& error) {
+    if (!error.is_lack) throw;
+    found = find_words(expression);
+    std::erase_if(found, [](const TextEdit& word) { return sql_name(word.text) != word.text; });
+  }
+  return found;
+}
+
+QualifiedName sequence_written(const TextEdit& sequence) {
+  return QualifiedName::parse(sequence.text).value_or(QualifiedName{"", sequence.text});
+}
+
+std::string sequence_key(const TextEdit& sequence) {
+  const QualifiedName name = sequence_written(sequence);
+  return name.schema.empty() || name.schema == "pg_temp" ? name.name : name.key();
+}
+
+// Here the text of each is the literal's.
 Spellings find_sequences(std::string_view sql) {
   if (sql.find('(') == std::string_view::npos) return {};
   const TokenList tokens(sql);
@@ -45,8 +75,7 @@ Spellings find_sequences(std::string_view sql) {
     }
     const syntax::Expr literal = syntax::parse_expression(argument.text);
     if (!literal.as<syntax::Literal>()) continue;
-    const TokenList path(literal.as<syntax::Literal>()->text);
-    found.push_back({argument.offset, argument.end(), path[path.size() - 1].name()});
+    found.push_back({argument.offset, argument.end(), literal.as<syntax::Literal>()->text});
   }
   return found;
 }
@@ -55,10 +84,11 @@ Spellings find_sequences(std::string_view sql) {
 
 void for_each_stored_sql(CatalogObject& object, FunctionRef<void(std::string&)> visit) {
   if (auto* view = object.as<ViewDefinition>()) visit(view->query);
+  if (object.checks() == nullptr) return;
+  for (ColumnDefinition& column : object.columns) visit(column.expression);
+  for (CheckConstraint& check : *object.checks()) visit(check.expression);
   auto* table = object.as<TableDefinition>();
   if (table == nullptr) return;
-  for (ColumnDefinition& column : object.columns) visit(column.expression);
-  for (CheckConstraint& check : table->checks) visit(check.expression);
   for (IndexDefinition& index : table->indexes) {
     for (std::string& key : index.keys) visit(key);
     visit(index.predicate);
@@ -82,22 +112,52 @@ std::string without_qualifiers(std::string_view expression) {
   return with_column_renamed(expression, "", "");
 }
 
-std::vector<std::string> sequences_named(std::string_view sql) {
-  std::vector<std::string> names;
-  for (const TextEdit& sequence : find_sequences(sql)) names.push_back(sequence.text);
-  return names;
+bool has_word(std::string_view sql, std::string_view name) {
+  return std::ranges::count(find_words(sql), name, &TextEdit::text) > 0;
 }
 
-std::string with_sequence_renamed(std::string_view sql, std::string_view from,
-                                  std::string_view to) {
+std::string with_word_replaced(std::string_view sql, std::string_view from, std::string_view to) {
+  Spellings words = find_words(sql);
+  std::erase_if(words, [&](const TextEdit& word) { return word.text != from; });
+  for (TextEdit& word : words) word.text = sql_name(to);
+  return apply_edits(sql, std::move(words));
+}
+
+std::vector<std::string> sequences_named(std::string_view sql) {
+  std::vector<std::string> keys;
+  for (const TextEdit& sequence : find_sequences(sql)) keys.push_back(sequence_key(sequence));
+  return keys;
+}
+
+std::string with_sequence_renamed(std::string_view sql, const QualifiedName& from,
+                                  const QualifiedName& to) {
   Spellings sequences = find_sequences(sql);
-  std::erase_if(sequences, [&](const TextEdit& sequence) { return sequence.text != from; });
-  for (TextEdit& sequence : sequences) sequence.text = sql_string(sql_name(to));
+  std::erase_if(sequences,
+                [&](const TextEdit& sequence) { return sequence_key(sequence) != from.key(); });
+  for (TextEdit& sequence : sequences) sequence.text = sql_string(to.sql());
   return apply_edits(sql, std::move(sequences));
 }
 
-std::string nextval_sql(std::string_view sequence) {
-  return fmt::format("nextval({})", sql_string(sql_name(sequence)));
+std::string with_sequences_qualified(std::string_view sql, const SearchPath& path,
+                                     const Catalog& catalog) {
+  Spellings edits;
+  for (const TextEdit& sequence : find_sequences(sql)) {
+    const std::optional<QualifiedName> name = path.resolve(catalog, sequence_written(sequence));
+    if (name && name->schema != public_schema)
+      edits.push_back({sequence.start, sequence.end, sql_string(name->sql())});
+  }
+  return apply_edits(sql, std::move(edits));
+}
+
+std::string nextval_sql(const QualifiedName& sequence) {
+  return fmt::format("nextval({})", sql_string(sequence.sql()));
+}
+
+TextEdit literal_edit(std::string_view sql, std::size_t start, std::string_view value) {
+  std::size_t end = next_token(sql, start).end();
+  if (const SqlToken next = next_token(sql, end); next.is("uescape"))
+    end = next_token(sql, next.end()).end();
+  return {start, end, sql_string(value)};
 }
 
 std::string apply_edits(std::string_view sql, std::vector<TextEdit> edits) {

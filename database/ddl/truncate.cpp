@@ -7,6 +7,7 @@
 #include "database/ddl/sequence_options.h"
 #include "database/ddl/statements.h"
 #include "database/dml/foreign_keys.h"
+#include "database/dml/unfired.h"
 
 namespace kleene::engine::inline database {
 namespace {
@@ -17,8 +18,14 @@ std::vector<ObjectPointer> tables_to_empty(const syntax::Truncate& truncate,
   std::vector<ObjectPointer> tables;
   std::set<ObjectId> seen;
   for (const syntax::TableName& name : truncate.tables) {
-    ObjectPointer table = require_table(name, statement);
-    if (seen.insert(table->id).second) tables.push_back(std::move(table));
+    const ObjectPointer named = require_table(name, statement);
+    if (name.only && named->as<TableDefinition>()->is_partitioned()) {
+      throw Error(sqlstate::wrong_object_type, "cannot truncate only a partitioned table");
+    }
+    for (const ObjectPointer& table :
+         name.only ? std::vector{named} : statement.catalog().family(named)) {
+      if (seen.insert(table->id).second) tables.push_back(table);
+    }
   }
   for (std::size_t i = 0; i < tables.size(); ++i) {  // NOLINT(modernize-loop-convert): it grows.
     for (const Reference& reference : references_to(statement.catalog(), tables[i])) {
@@ -42,6 +49,7 @@ std::vector<ObjectPointer> tables_to_empty(const syntax::Truncate& truncate,
 void truncate_tables(const syntax::Truncate& truncate, StatementContext& statement) {
   const syntax::Option restart{"restart"};
   for (const ObjectPointer& table : tables_to_empty(truncate, statement)) {
+    refuse_statement_firing(*table, {on_truncate}, statement);
     CatalogObject emptied = *table;
     emptied.as<TableDefinition>()->rows = std::make_shared<Table>(statement.heap(), table->types());
     store(std::move(emptied), statement);

@@ -3,8 +3,7 @@
 #include <algorithm>
 #include <set>
 
-#include "sql/bind/query.h"
-#include "sql/syntax/parser.h"
+#include "database/ddl/kept_text.h"
 
 namespace kleene::engine::inline database {
 namespace {
@@ -15,10 +14,7 @@ struct ViewReads {
   bool primary_key = false;
 };
 
-ViewReads reads_of(const CatalogObject& view, const CatalogObject& object,
-                   StatementContext& statement) {
-  Binder binder(statement);
-  bind_view_query(binder, view);
+ViewReads reads_in(const Binder& binder, const CatalogObject& object) {
   const Binder::References& references = binder.references;
   std::set<Slot> named(references.columns.begin(), references.columns.end());
   std::set<Slot> in_whole_row;
@@ -41,9 +37,18 @@ ViewReads reads_of(const CatalogObject& view, const CatalogObject& object,
   return reads;
 }
 
+ViewReads reads_of(const CatalogObject& view, const CatalogObject& object,
+                   StatementContext& statement) {
+  ViewReads reads;
+  for_each_bound_text(view, statement, [&](std::string&, const Binder& binder, std::size_t) {
+    reads = reads_in(binder, object);
+  });
+  return reads;
+}
+
 bool has_query(const CatalogObject& object) {
   const auto* view = object.as<ViewDefinition>();
-  return view != nullptr && !view->program;
+  return view != nullptr ? !view->program : object.kind() == ObjectKind::function;
 }
 
 // A whole row follows its table's changes. If the view returns such rows, though, they must not be
@@ -57,13 +62,6 @@ bool whole_rows_can_follow(const CatalogObject& view, const Catalog& catalog) {
 }
 
 }  // namespace
-
-void bind_view_query(Binder& binder, const CatalogObject& view) {
-  binder.defines_view = true;
-  binder.expands_views = false;
-  Scope top(binder);
-  bind_query(top, syntax::parse_query(view.as<ViewDefinition>()->query));
-}
 
 std::vector<bool> columns_read(const CatalogObject& view, const CatalogObject& object,
                                StatementContext& statement) {

@@ -1,4 +1,5 @@
-// What a view needs of a table or a view that it reads: some columns, and perhaps the primary key.
+// What a view, or a function with a fixed body, needs of a table or a view that it reads: some
+// columns, and perhaps the primary key.
 #pragma once
 
 #include <cstddef>
@@ -8,9 +9,6 @@
 #include "sql/bind/binder.h"
 
 namespace kleene::engine::inline database {
-
-// Binds the view's stored query, without expanding the views that it reads.
-void bind_view_query(Binder& binder, const CatalogObject& view);
 
 // By column of `object`: whether `view` refers to it, if only as part of a whole row.
 std::vector<bool> columns_read(const CatalogObject& view, const CatalogObject& object,

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "database/ddl/kept_text.h"
 #include "database/ddl/names.h"
 #include "database/ddl/stored_sql.h"
 #include "database/ddl/view_reads.h"
@@ -17,6 +18,7 @@ namespace {
 struct Mention {
   std::size_t first = 0;  // Its tokens.
   std::size_t last = 0;
+  std::string only;    // "ONLY ", if that stands before the source.
   std::string source;  // As SQL.
   std::string alias;
   std::vector<std::string> columns;
@@ -24,12 +26,18 @@ struct Mention {
   bool operator==(const Mention&) const = default;
 };
 
-Mention read_mention(const TokenList& tokens, const Binder::Dependency& dependency) {
-  Mention mention{.first = tokens.place_of(dependency.offset), .alias = dependency.object->name};
+Mention read_mention(const TokenList& tokens, const Binder::Dependency& dependency,
+                     std::size_t prefix) {
+  Mention mention{.first = tokens.place_of(dependency.offset - prefix),
+                  .alias = dependency.object->name};
   std::size_t next = mention.first + 1;
   while (tokens[next].is(".")) next += 2;
   mention.source = tokens.text(mention.first, next);
-  if (tokens[mention.first - 1].is("only")) --mention.first;
+  if (tokens[next].is("*")) ++next;
+  if (tokens[mention.first - 1].is("only")) {
+    --mention.first;
+    mention.only = "ONLY ";
+  }
   if (dependency.has_alias) {
     if (tokens[next].is("as")) ++next;
     mention.alias = tokens[next++].name();
@@ -44,7 +52,8 @@ Mention read_mention(const TokenList& tokens, const Binder::Dependency& dependen
 }
 
 TextEdit write_mention(const TokenList& tokens, const Mention& mention) {
-  std::string text = fmt::format("{} AS {}", mention.source, sql_name(mention.alias));
+  std::string text =
+      fmt::format("{}{} AS {}", mention.only, mention.source, sql_name(mention.alias));
   if (!mention.columns.empty()) text += fmt::format(" ({})", sql_names(mention.columns));
   const bool is_whole_query = tokens[mention.first - 1].is("table");
   return {tokens[mention.first - (is_whole_query ? 1 : 0)].offset, tokens[mention.last - 1].end(),
@@ -60,23 +69,30 @@ void edit_mentions(const CatalogObject& object, StatementContext& statement,
                   fmt::format("cannot alter \"{}\" because Datalog program \"{}\" reads it",
                               object.name, reader->name));
     }
-    const auto* view = reader->as<ViewDefinition>();
-    if (view == nullptr || view->program) continue;
-    Binder binder(statement);
-    bind_view_query(binder, *reader);
-    const TokenList tokens(view->query);
-    std::vector<TextEdit> edits;
-    for (const Binder::Dependency& dependency : binder.dependencies) {
-      if (dependency.object->id != object.id) continue;
-      const Mention before = read_mention(tokens, dependency);
-      Mention after = before;
-      edit(*reader, tokens, after);
-      if (after != before) edits.push_back(write_mention(tokens, after));
-    }
-    if (edits.empty()) continue;
-    edited.emplace_back(*reader).as<ViewDefinition>()->query = apply_edits(view->query, edits);
+    if (reader->checks() != nullptr) continue;
+    CatalogObject copy = *reader;
+    bool changed = false;
+    for_each_bound_text(copy, statement,
+                        [&](std::string& sql, const Binder& binder, std::size_t prefix) {
+                          const TokenList tokens(sql);
+                          std::vector<TextEdit> edits;
+                          for (const Binder::Dependency& dependency : binder.dependencies) {
+                            if (dependency.object->id != object.id ||
+                                dependency.use != Binder::Dependency::Use::in_from)
+                              continue;
+                            const Mention before = read_mention(tokens, dependency, prefix);
+                            Mention after = before;
+                            edit(*reader, tokens, after);
+                            if (after != before) edits.push_back(write_mention(tokens, after));
+                          }
+                          changed = !edits.empty();
+                          sql = apply_edits(sql, edits);
+                        });
+    if (changed) edited.push_back(std::move(copy));
   }
-  for (CatalogObject& view : edited) store(std::move(view), statement);
+  // Their new text may not bind until the object has been altered, and they need nothing new.
+  for (CatalogObject& view : edited)
+    statement.journal().put(std::make_shared<const CatalogObject>(std::move(view)));
 }
 
 bool has_name(const TokenList& tokens, std::span<const std::string> names) {
@@ -113,17 +129,18 @@ void fix_columns(Mention& mention, const CatalogObject& object, const std::vecto
     names.push_back(object.columns[column].name);
     if (column < mention.columns.size()) aliases.push_back(mention.columns[column]);
   }
-  mention.source = fmt::format("(SELECT {} FROM {})", sql_names(names), mention.source);
+  mention.source = fmt::format("(SELECT {} FROM {}{})", sql_names(names),
+                               std::exchange(mention.only, {}), mention.source);
   mention.columns = std::move(aliases);
 }
 
 }  // namespace
 
-void before_renaming(const CatalogObject& object, const std::string& name,
+void before_renaming(const CatalogObject& object, const QualifiedName& name,
                      StatementContext& statement) {
   edit_mentions(object, statement, [&](const auto&, const TokenList& tokens, Mention& mention) {
-    const bool may_name_a_cte = has_name(tokens, {&name, 1});
-    mention.source = (may_name_a_cte ? "public." : "") + sql_name(name);
+    const bool may_name_a_cte = name.schema == public_schema && has_name(tokens, {&name.name, 1});
+    mention.source = (may_name_a_cte ? "public." : "") + name.sql();
   });
 }
 

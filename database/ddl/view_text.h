@@ -17,7 +17,7 @@
 
 namespace kleene::engine::inline database {
 
-void before_renaming(const CatalogObject& object, const std::string& name,
+void before_renaming(const CatalogObject& object, const QualifiedName& name,
                      StatementContext& statement);
 void before_renaming_column(const CatalogObject& object, std::size_t column,
                             StatementContext& statement);

@@ -5,27 +5,15 @@
 #include "database/transaction/statement_context.h"
 
 namespace kleene::engine::inline database {
-namespace {
-
-Batch select_rows(Batch rows, std::size_t width, std::span<const std::uint32_t> places,
-                  Scratch& scratch) {
-  if (places.size() == rows.size) return rows;
-  Word** columns = scratch.take<Word*>(width);
-  for (std::size_t column = 0; column < width; ++column) {
-    columns[column] = scratch.take(places.size());
-    for (std::size_t i = 0; i < places.size(); ++i) {
-      columns[column][i] = rows.columns[column][places[i]];
-    }
-  }
-  return {columns, places.size()};
-}
-
-}  // namespace
 
 ChangeApplier::ChangeApplier(std::vector<LoweredChange> changes, StatementContext& statement)
     : statement_(statement), changes_(std::move(changes)), edits_(statement) {
   for (const LoweredChange& change : changes_) {
-    tables_.push_back(change.table->as<TableDefinition>()->rows.get());
+    const bool routes = change.table->as<TableDefinition>()->is_partitioned();
+    for (const ObjectPointer& table :
+         routes ? statement.catalog().family(change.table) : std::vector{change.table}) {
+      tables_.push_back(&table->rows());
+    }
   }
 }
 
@@ -37,6 +25,9 @@ std::size_t ChangeApplier::apply(Evaluation& evaluation) {
   edits_.restart();
   std::size_t affected = 0;
   for (std::size_t i = 0; i < changes_.size(); ++i) {
+    if (const ObjectPointer& named = changes_[i].named) {
+      refuse_statement_firing(*named, {changes_[i].events, changes_[i].assigned}, statement_);
+    }
     TableEditor& editor = edits_.edit(changes_[i].table);
     derived[i]->for_each_batch([&](Batch rows, const RowId*) {
       statement_.context().check_interrupt();
@@ -54,22 +45,29 @@ std::size_t ChangeApplier::apply(Evaluation& evaluation) {
 std::size_t ChangeApplier::apply_batch(const LoweredChange& change, Batch rows,
                                        TableEditor& editor) {
   if (change.only_checks) {
+    refuse_row_firing(*change.table, {on_insert}, statement_);
     editor.rules().check(rows, statement_.runtime());
     return 0;
   }
   if (!change.row_id) {
-    editor.append(rows);
+    edits_.insert(change.table, rows);
     return rows.size;
   }
   const Table& table = change.table->rows();
   Scratch& scratch = statement_.runtime().scratch(0);
   const Scratch::Scope scope(scratch);
+  // An update through a parent may move a row to another partition.
+  const bool may_move = change.has_new_row && change.named != change.table;
+  const Word* stays = may_move ? editor.rules().fit_bounds(rows, statement_.runtime()) : nullptr;
   auto* appended = scratch.take<std::uint32_t>(rows.size);
+  std::vector<std::uint32_t> moved;
   std::uint32_t count = 0;
   std::size_t affected = 0;
+  Events events = 0;
   for (std::uint32_t i = 0; i < rows.size; ++i) {
+    const bool moves = stays != nullptr && stays[i] == 0;
     const bool appends =
-        change.has_new_row && !(change.deletes && rows.columns[*change.deletes][i]);
+        change.has_new_row && !moves && !(change.deletes && rows.columns[*change.deletes][i]);
     if (const Word id = rows.columns[*change.row_id][i]; id != null_word) {
       const auto row = static_cast<RowId>(id);
       if (!table.is_live(row)) {
@@ -77,11 +75,20 @@ std::size_t ChangeApplier::apply_batch(const LoweredChange& change, Batch rows,
         continue;
       }
       editor.remove({row, appends ? table.end() + count : Departure::deleted});
+      events |= (appends || moves ? on_update : 0) | (appends ? 0 : on_delete);
+    } else {
+      events |= on_insert;
     }
     if (appends) appended[count++] = i;
+    if (moves) moved.push_back(i);
     ++affected;
   }
-  if (count > 0) editor.append(select_rows(rows, table.width(), {appended, count}, scratch));
+  const CatalogObject& own = *change.table;
+  refuse_row_firing(own, {events, change.assigned}, statement_);
+  if (count > 0)
+    editor.append(count == rows.size ? rows : rows_for(own, own, rows, {appended, count}, scratch));
+  if (!moved.empty())
+    edits_.insert(change.named, rows_for(*change.named, own, rows, moved, scratch));
   return affected;
 }
 

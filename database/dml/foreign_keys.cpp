@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "database/dml/unfired.h"
 #include "database/transaction/statement_context.h"
 #include "sql/text/quoting.h"
 
@@ -107,7 +108,7 @@ void check_deferred_keys(StatementContext& statement) {
   statement.journal().seal();
   for (const ChangedRows& changed : statement.journal().changed_rows()) {
     const ObjectPointer table = catalog.find(changed.object);
-    if (table == nullptr) continue;
+    if (table == nullptr || !checks_references(*table, statement)) continue;
     // Once a table has been rewritten, the ids of its changed rows mean nothing.
     const bool is_rewritten = &table->rows() != changed.rows.table;
     for (const Reference& reference : references_from(catalog, table)) {

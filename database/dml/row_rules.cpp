@@ -5,14 +5,33 @@
 #include <algorithm>
 
 #include "database/dml/row_batches.h"
+#include "sql/bind/types.h"
+#include "sql/change/partitions.h"
 #include "sql/change/row_expressions.h"
+#include "values/arrays/array.h"
 
 namespace kleene::engine::inline database {
 
 RowRules::RowRules(const CatalogObject& table, Environment& environment)
     : table_(table), environment_(environment), values_(table.columns.size()) {
   for (std::size_t column = 0; column < table.columns.size(); ++column) {
-    if (table.columns[column].not_null) required_.push_back(column);
+    const ColumnDefinition& definition = table.columns[column];
+    if (definition.is_unreadable()) continue;
+    if (definition.not_null) required_.push_back(column);
+    if (!definition.domain) continue;
+    const ObjectPointer domain = environment.catalog().find(*definition.domain);
+    Binder binder(environment);
+    Expr check = held_to_domain(binder, variable_expr(0, domain->columns[0].type), *domain);
+    if (!check.is_variable()) domain_checks_.emplace_back(column, std::move(check));
+  }
+  if (const std::string bounds = whole_partition_condition(environment.catalog(), table);
+      !bounds.empty()) {
+    Binder binder(environment);
+    try {
+      bounds_ = bind_row_condition(binder, table, bounds);
+    } catch (const Error& error) {
+      if (!error.is_lack) throw;  // As under HASH, the partition takes what it is given.
+    }
   }
   for (const IndexDefinition& index : definition().indexes) {
     Binder binder(environment);
@@ -29,6 +48,7 @@ void RowRules::check(Batch rows, Runtime& runtime) {
     checks_.push_back(bind_row_condition(binder, table_, constraints[checks_.size()].expression));
   }
 
+  check_domains(rows, runtime);
   // Each failure cuts the batch short, so that the one left is that of the earliest row.
   std::optional<Error> failure;
   const auto fails_at = [&](const Word* values, Word bad) {
@@ -50,6 +70,14 @@ void RowRules::check(Batch rows, Runtime& runtime) {
                     fmt::format("new row for relation \"{}\" violates check constraint \"{}\"",
                                 table_.name, constraints[i].name));
   }
+  if (bounds_ && rows.size > 0) {
+    const Scratch::Scope scope(runtime.scratch(0));
+    if (fails_at(fit_bounds(rows, runtime), 0)) {
+      failure.emplace(
+          sqlstate::check_violation,
+          fmt::format("new row for relation \"{}\" violates partition constraint", table_.name));
+    }
+  }
   for (const Expr& check : index_checks_) {
     const Scratch::Scope scope(runtime.scratch(0));
     if (rows.size > 0) evaluate(check, rows, runtime.context, runtime.scratch(0));
@@ -57,6 +85,28 @@ void RowRules::check(Batch rows, Runtime& runtime) {
   if (!failure) return;
   throw std::move(*failure).with_detail(fmt::format(
       "Failing row contains ({}).", values_text(runtime.heap(), table_.types(), rows, rows.size)));
+}
+
+void RowRules::check_domains(Batch rows, Runtime& runtime) const {
+  Scratch& scratch = runtime.scratch(0);
+  for (const auto& [column, check] : domain_checks_) {
+    const auto check_values = [&, &check = check](const Word* values, std::size_t count) {
+      const Scratch::Scope scope(scratch);
+      evaluate(check, {&values, count}, runtime.context, scratch);
+    };
+    if (check.type.id == table_.columns[column].type.id) {
+      check_values(rows.columns[column], rows.size);
+      continue;
+    }
+    for (const Word array : std::span(rows.columns[column], rows.size)) {
+      if (array == null_word) continue;
+      for (const Word element : array_elements(runtime.heap(), array)) check_values(&element, 1);
+    }
+  }
+}
+
+const Word* RowRules::fit_bounds(Batch rows, Runtime& runtime) const {
+  return bounds_ ? evaluate(*bounds_, rows, runtime.context, runtime.scratch(0)) : nullptr;
 }
 
 void RowRules::complete(const Word** columns, std::size_t count, Runtime& runtime) {

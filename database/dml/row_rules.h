@@ -1,5 +1,5 @@
-// What a table's definition says about each row by itself: defaults, generated columns, NOT NULL
-// and CHECK.
+// What a table's definition says about each row by itself: defaults, generated columns, NOT NULL,
+// CHECK, domains and the bounds of a partition.
 #pragma once
 
 #include <cstddef>
@@ -19,10 +19,15 @@ class RowRules {
 
   // Whether `check` can fail.
   bool has_checks() const {
-    return !required_.empty() || !definition().checks.empty() || !index_checks_.empty();
+    return !required_.empty() || !definition().checks.empty() || !index_checks_.empty() ||
+           !domain_checks_.empty() || bounds_;
   }
   // Raises 23502 or 23514 for the first row that fails.
   void check(Batch rows, Runtime& runtime);
+
+  void check_domains(Batch rows, Runtime& runtime) const;
+  // For each row, 1 if it belongs in this partition. Null if every row does.
+  const Word* fit_bounds(Batch rows, Runtime& runtime) const;
 
   // Points each null entry of `columns` at that column's default for `count` rows, and then each
   // generated column at its values. The values are taken from the runtime's scratch.
@@ -36,7 +41,10 @@ class RowRules {
   Environment& environment_;
   std::vector<std::size_t> required_;  // The NOT NULL columns.
   std::vector<Expr> checks_;
-  std::vector<Expr> index_checks_;           // These fail by raising an error.
+  std::vector<Expr> index_checks_;  // These fail by raising an error.
+  // These too. Each reads just its column, or an element of it.
+  std::vector<std::pair<std::size_t, Expr>> domain_checks_;
+  std::optional<Expr> bounds_;
   std::vector<std::optional<Expr>> values_;  // By column.
 };
 

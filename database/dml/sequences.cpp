@@ -25,10 +25,16 @@ std::int64_t value_after(const CatalogObject& object, std::int64_t value) {
 
 }  // namespace
 
+ObjectPointer Sequences::require_relation(std::string_view name) const {
+  const std::optional<QualifiedName> written = QualifiedName::parse(name);
+  if (!written) throw unsupported("a cross-database reference");
+  return statement_.search_path().require(statement_.catalog(), *written);
+}
+
 ObjectPointer Sequences::require(std::string_view name) const {
-  ObjectPointer object = statement_.catalog().require(name);
+  ObjectPointer object = require_relation(name);
   if (object->kind() == ObjectKind::sequence) return object;
-  throw Error(sqlstate::wrong_object_type, fmt::format("\"{}\" is not a sequence", name));
+  throw Error(sqlstate::wrong_object_type, fmt::format("\"{}\" is not a sequence", object->name));
 }
 
 std::int64_t Sequences::next(std::string_view name) {
@@ -42,10 +48,12 @@ std::int64_t Sequences::next(std::string_view name) {
 }
 
 std::int64_t Sequences::current(std::string_view name) {
-  const auto entry = current_.find(require(name)->id);
+  const ObjectPointer object = require(name);
+  const auto entry = current_.find(object->id);
   if (entry != current_.end()) return entry->second;
-  throw Error(sqlstate::object_not_in_prerequisite_state,
-              fmt::format("currval of sequence \"{}\" is not yet defined in this session", name));
+  throw Error(
+      sqlstate::object_not_in_prerequisite_state,
+      fmt::format("currval of sequence \"{}\" is not yet defined in this session", object->name));
 }
 
 std::int64_t Sequences::last() {
@@ -55,11 +63,11 @@ std::int64_t Sequences::last() {
 }
 
 std::optional<std::string> Sequences::owned_by(std::string_view table, std::string_view column) {
-  const ObjectPointer owner = statement_.catalog().require(table);
+  const ObjectPointer owner = require_relation(table);
   require_column(*owner, std::string(column));
   const ObjectPointer sequence = statement_.catalog().owned_sequence(owner->id, column);
   if (sequence == nullptr) return std::nullopt;
-  return "public." + sql_name(sequence->name);
+  return sql_name(sequence->schema) + "." + sql_name(sequence->name);
 }
 
 void Sequences::set(std::string_view name, std::int64_t value, bool is_called) {
@@ -68,7 +76,7 @@ void Sequences::set(std::string_view name, std::int64_t value, bool is_called) {
   if (value < sequence.minimum || value > sequence.maximum) {
     throw Error(sqlstate::numeric_value_out_of_range,
                 fmt::format("setval: value {} is out of bounds for sequence \"{}\" ({}..{})", value,
-                            name, sequence.minimum, sequence.maximum));
+                            object->name, sequence.minimum, sequence.maximum));
   }
   statement_.journal().advance(*object);
   *sequence.counter = {value, is_called};

@@ -23,6 +23,7 @@ class Sequences final : public SequenceAccess {
   void set(std::string_view name, std::int64_t value, bool is_called) override;
 
  private:
+  ObjectPointer require_relation(std::string_view name) const;
   ObjectPointer require(std::string_view name) const;
 
   StatementContext& statement_;

@@ -16,21 +16,42 @@ KeyAction action_on(const Reference& reference, bool updates) {
 
 }  // namespace
 
-TableEditor& StatementEdits::edit(const ObjectPointer& table) {
+StatementEdits::OpenTable& StatementEdits::open(const ObjectPointer& table) {
   TableEditor& editor = editors_.try_emplace(table->id, table, statement_).first->second;
-  if (std::ranges::find(open_, &editor, &OpenTable::editor) == open_.end()) {
-    editor.begin();
-    open_.push_back({&editor});
+  const auto found = std::ranges::find(open_, &editor, &OpenTable::editor);
+  if (found != open_.end()) return *found;
+  editor.begin();
+  return open_.emplace_back(OpenTable{&editor});
+}
+
+TableEditor& StatementEdits::edit(const ObjectPointer& table) { return *open(table).editor; }
+
+void StatementEdits::insert(const ObjectPointer& table, Batch rows, bool is_copy) {
+  if (table->as<TableDefinition>()->is_partitioned()) {
+    // Its own bounds and constraints are its partitions' too.
+    const PartitionRouter& router =
+        routers_.try_emplace(table->id, table, statement_).first->second;
+    return router.route(rows, [&](const ObjectPointer& partition, Batch its_rows) {
+      insert(partition, its_rows, is_copy);
+    });
   }
-  return editor;
+  OpenTable& opened = open(table);
+  if (!std::exchange(opened.has_inserted, true)) {
+    refuse_row_firing(*table, {.events = on_insert, .is_copy = is_copy}, statement_);
+  }
+  opened.editor->append(rows);
 }
 
 void StatementEdits::finish() {
   do {
     for (const OpenTable& table : open_) table.editor->check_unique_keys();
   } while (cascade_once());
-  for (const OpenTable& table : open_) check_lost_parents(*table.editor);
-  for (const OpenTable& table : open_) table.editor->check_parents();
+  for (const OpenTable& table : open_) {
+    if (checks_references(table.editor->table(), statement_)) check_lost_parents(*table.editor);
+  }
+  for (const OpenTable& table : open_) {
+    if (checks_references(table.editor->table(), statement_)) table.editor->check_parents();
+  }
 }
 
 void StatementEdits::for_each_loss(const Reference& reference,
@@ -58,7 +79,7 @@ bool StatementEdits::cascade_once() {
     const TableEditor& parent = *open_[i].editor;
     const std::size_t last = parent.departures().size();
     const std::size_t first = std::exchange(open_[i].cascaded, last);
-    if (first == last) continue;
+    if (first == last || !checks_references(parent.table(), statement_)) continue;
     statement_.context().check_interrupt();
     acted = true;
     for (const Reference& reference : parent.children()) {
@@ -81,6 +102,11 @@ void StatementEdits::cascade(const Reference& reference, const TableEditor& pare
                       [&](RowId row, std::size_t i) { orphans.push_back({row, successors[i]}); });
                 });
   if (orphans.empty()) return;
+  const std::vector<std::string> assigned = reference.child->column_names(reference.key->columns);
+  const Occasion occasion{action == KeyAction::cascade && !updates ? on_delete : on_update,
+                          assigned};
+  refuse_statement_firing(*reference.child, occasion, statement_);
+  refuse_row_firing(*reference.child, occasion, statement_);
   // Rows that passed through the same key, one after another, have found the same children.
   std::ranges::sort(orphans, {}, &Orphan::row);
   orphans.resize(std::ranges::unique(orphans, {}, &Orphan::row).begin() - orphans.begin());

@@ -6,7 +6,9 @@
 #include <span>
 #include <vector>
 
+#include "database/dml/partition_router.h"
 #include "database/dml/table_editor.h"
+#include "database/dml/unfired.h"
 
 namespace kleene::engine::inline database {
 
@@ -20,6 +22,9 @@ class StatementEdits {
 
   TableEditor& edit(const ObjectPointer& table);
 
+  // Adds rows to the table, or to its partitions.
+  void insert(const ObjectPointer& table, Batch rows, bool is_copy = false);
+
   // Runs the cascades, and then checks every key.
   void finish();
 
@@ -27,6 +32,7 @@ class StatementEdits {
   struct OpenTable {
     TableEditor* editor = nullptr;
     std::size_t cascaded = 0;  // How many of its departures have been acted on.
+    bool has_inserted = false;
   };
 
   // A child row to change, and the row that its parent became.
@@ -35,6 +41,7 @@ class StatementEdits {
     RowId new_parent;
   };
 
+  OpenTable& open(const ObjectPointer& table);
   // Passes, in batches, those of `departures` that are updates of the key, or else deletions.
   static void for_each_loss(const Reference& reference, std::span<const Departure> departures,
                             bool updates, FunctionRef<void(RowIds rows, RowIds successors)> visit);
@@ -46,6 +53,7 @@ class StatementEdits {
 
   StatementContext& statement_;
   std::map<ObjectId, TableEditor> editors_;
+  std::map<ObjectId, PartitionRouter> routers_;
   std::vector<OpenTable> open_;
 };
 

@@ -9,9 +9,15 @@
 
 namespace kleene::engine::inline database {
 
+namespace {
+
+constexpr Occasion copying{.events = on_insert, .is_copy = true};
+
+}  // namespace
+
 TableWriter::TableWriter(const ObjectPointer& table, std::span<const std::string> columns,
                          StatementContext& statement)
-    : table_(require_changeable(statement.catalog(), table->name)),
+    : table_(require_changeable(table)),
       statement_(statement),
       places_(require_columns(*table_, columns)),
       edits_(statement) {
@@ -30,8 +36,11 @@ TableWriter::TableWriter(const ObjectPointer& table, std::span<const std::string
 
 void TableWriter::write(std::span<const RowBuffer> buffers) {
   TableEditor& editor = edits_.edit(table_);
+  const std::size_t before = written_;
   for (const RowBuffer& buffer : buffers) written_ += buffer.size();
-  if (places_.size() == table_->columns.size() && std::ranges::is_sorted(places_)) {
+  if (places_.size() == table_->columns.size() && std::ranges::is_sorted(places_) &&
+      !table_->as<TableDefinition>()->is_partitioned()) {
+    if (before == 0 && written_ > 0) refuse_row_firing(*table_, copying, statement_);
     editor.append(buffers);
     return;
   }
@@ -41,12 +50,13 @@ void TableWriter::write(std::span<const RowBuffer> buffers) {
     columns.assign(table_->columns.size(), nullptr);
     for (std::size_t i = 0; i < places_.size(); ++i) columns[places_[i]] = rows.columns[i];
     editor.rules().complete(columns.data(), rows.size, statement_.runtime());
-    editor.append({columns.data(), rows.size});
+    edits_.insert(table_, {columns.data(), rows.size}, true);
   };
   for (const RowBuffer& buffer : buffers) buffer.for_each_batch(write_batch);
 }
 
 std::size_t TableWriter::finish() {
+  refuse_statement_firing(*table_, copying, statement_);
   edits_.finish();
   return written_;
 }

@@ -9,6 +9,7 @@
 #include <string>
 
 #include "eval/runtime/runtime.h"
+#include "storage/catalog/search_path.h"
 
 namespace kleene::engine::inline database {
 
@@ -20,12 +21,17 @@ struct Settings {
   struct Compilation {
     std::set<std::string, std::less<>> disabled_rewrites;
     bool recursive_cte = true;
+    SearchPath search_path;
     EvalOptions evaluation;
 
     bool operator==(const Compilation&) const = default;
   };
 
   Compilation compilation;
+  std::string search_path_text = "\"$user\", public";
+  std::string replication_role = "origin";
+  bool checks_function_bodies = true;
+  bool standard_strings = true;  // If not, a backslash starts an escape in every string.
   bool plan_cache = true;
   std::chrono::milliseconds statement_timeout{0};  // Zero means none, for both.
   std::chrono::milliseconds lock_timeout{30'000};

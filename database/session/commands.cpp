@@ -22,6 +22,11 @@ struct CommandRunner {
   std::string operator()(const syntax::Definition& definition) const {
     // All that a lock needs is the writer's seat.
     const auto* skipped = std::get_if<syntax::Skipped>(&definition);
+    if (skipped != nullptr && skipped->tag == "CREATE DATABASE" && session.has_defined) {
+      throw unsupported("CREATE DATABASE after other definitions")
+          .with_hint("A file is one database. Load each database's dump into a file of its own.");
+    }
+    session.has_defined |= skipped == nullptr;
     if (skipped != nullptr && skipped->tag != "LOCK TABLE") {
       session.read();
     } else {

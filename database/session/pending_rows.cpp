@@ -54,7 +54,7 @@ PendingRows::PendingRows(std::shared_ptr<Session> session, std::string table,
       values_(session_->instance().memory) {
   session_->perform([&] {
     session_->read();
-    const TableWriter writer(session_->catalog().require(table_), columns_, *session_);
+    const TableWriter writer(session_->catalog().require_by_text(table_), columns_, *session_);
     columns_.clear();
     for (const Field& field : writer.fields()) columns_.push_back(field.name);
   });
@@ -76,7 +76,7 @@ std::size_t PendingRows::insert() {
   session.perform([&] {
     session.block.require_usable();
     session.write();
-    TableWriter writer(session.catalog().require(table_), columns_, session);
+    TableWriter writer(session.catalog().require_by_text(table_), columns_, session);
     const std::vector<Field> fields = writer.fields();
     RowBuffer wave(session.instance().memory, fields.size());
     while (values.size() > 0) {

@@ -69,7 +69,21 @@ std::shared_ptr<Prepared> parse(std::string_view sql, std::vector<Type> types,
   return std::make_shared<Prepared>(sql, std::move(types), std::move(literals));
 }
 
+// What the statement says under standard_conforming_strings = off.
+std::string with_escape_strings(std::string_view sql) {
+  std::string text;
+  std::size_t copied = 0;
+  for (const SqlToken& token : tokenize(sql)) {
+    if (!token.text.starts_with('\'') || token.text.find('\\') == std::string_view::npos) continue;
+    text.append(sql.substr(copied, token.offset - copied)).append(" E");
+    copied = token.offset;
+  }
+  return text.append(sql.substr(copied));
+}
+
 std::string run_text(std::string_view sql, Values parameters, Session& session, Reply& reply) {
+  const std::string escaped = session.settings.standard_strings ? "" : with_escape_strings(sql);
+  if (!escaped.empty()) sql = escaped;
   std::vector<Type> types;
   for (const Value& value : parameters) types.push_back(literal_type(value));
   if (!session.settings.plan_cache || sql.size() > StatementCache::max_statement_bytes) {

@@ -9,6 +9,8 @@
 #include "database/copy/read_file.h"
 #include "database/dml/sequences.h"
 #include "database/instance/deep_stack.h"
+#include "database/session/set_and_show.h"
+#include "database/statements/catalog_tables.h"
 #include "datalog/rewrite/rewrite.h"
 #include "values/datetime/calendar.h"
 
@@ -25,6 +27,7 @@ Session::Session(std::shared_ptr<SharedState> shared)
   file_access = instance().options.file_access;
   context_.sequences = sequences_.get();
   context_.warn = [this](std::string message) { warn(std::move(message)); };
+  context_.setting = [this](std::string_view name) { return show_setting(name, *this).value; };
   runtime_.if_alone = [this](FunctionRef<void(std::uint64_t)> work) {
     return heap_user_.if_alone(work);
   };
@@ -173,8 +176,16 @@ std::span<const Function* const> Session::host_functions(std::string_view name) 
 FileRelation Session::read_file(std::string_view function, const std::string& path,
                                 const FileOptions& options) {
   require_file_access();
-  FileTable file = read_file_rows(function, path, options, *this);
-  std::string name = path;
+  return hold_for_statement(path, read_file_rows(function, path, options, *this));
+}
+
+std::optional<FileRelation> Session::read_catalog(const QualifiedName& name) {
+  std::optional<FileTable> table = catalog_table(name, *this);
+  if (!table) return std::nullopt;
+  return hold_for_statement(name.text(), std::move(*table));
+}
+
+FileRelation Session::hold_for_statement(std::string name, FileTable file) {
   while (files_.contains(name) || catalog().has_name(name)) name += '\'';
   files_.emplace(name, std::move(file.rows));
   return {std::move(name), std::move(file.fields)};

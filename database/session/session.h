@@ -15,6 +15,7 @@
 #include <vector>
 
 #include "database/copy/copy.h"
+#include "database/copy/read_file.h"
 #include "database/instance/settings.h"
 #include "database/session/shared_state.h"
 #include "database/session/transaction_block.h"
@@ -58,17 +59,21 @@ class Session final : public QueryContext {
   void check_not_cancelled_since(std::uint64_t cancellations);
 
   const Catalog& catalog() const override { return instance().catalog; }
+  const SearchPath& search_path() const override { return settings.compilation.search_path; }
   Context& context() override { return context_; }
   std::span<const Function* const> host_functions(std::string_view name) const override;
   bool allows_recursion() const override { return settings.compilation.recursive_cte; }
   FileRelation read_file(std::string_view function, const std::string& path,
                          const FileOptions& options) override;
+  std::optional<FileRelation> read_catalog(const QualifiedName& name) override;
 
   Runtime& runtime() override { return runtime_; }
   Journal& journal() override;
   void rewrite(Program& program) override;
   TableSource table_source() override;
   std::shared_ptr<const Table> rows_of(const CatalogObject& object) override;
+  bool is_replica() const override { return settings.replication_role == "replica"; }
+  bool is_restoring() const override { return !settings.checks_function_bodies; }
   bool has_read_files() const override { return !files_.empty(); }
   bool allows_file_access() const override { return file_access; }
   void notice(std::string message) override;
@@ -87,6 +92,7 @@ class Session final : public QueryContext {
 
   Settings settings;
   bool file_access = true;
+  bool has_defined = false;    // It has run a statement that defines something.
   bool owes_delivery = false;  // Its commit has left changes in the feed.
   TransactionBlock block;
   StatementCache cache;
@@ -99,6 +105,7 @@ class Session final : public QueryContext {
  private:
   using NamedRows = std::pair<std::string, std::shared_ptr<const Table>>;
 
+  FileRelation hold_for_statement(std::string name, FileTable table);
   void start_statement();
   void end_statement(bool failed);
   // How many rows a table or a file has. A view is not built just to tell.

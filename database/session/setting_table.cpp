@@ -11,6 +11,7 @@
 #include "database/instance/setting_values.h"
 #include "database/session/session.h"
 #include "datalog/rewrite/rewrite.h"
+#include "storage/formats/encoding.h"
 #include "values/text/ascii.h"
 #include "values/text_form.h"
 
@@ -142,6 +143,41 @@ Setting fixed_setting(const std::string& name, const std::string& value,
   return setting;
 }
 
+// Text reaches the engine as UTF-8, and anything else is refused as it comes.
+Setting client_encoding_setting() {
+  Setting setting = shown_setting("client_encoding", "Has this one value.", "UTF8");
+  setting.set = [](Settings&, Session& session, SettingText text) {
+    const std::string name = ascii_lower(text.value_or("utf8"));
+    if (name == "utf8" || name == "utf-8" || name == "unicode" || name == "sql_ascii") return;
+    encoding_named(name);
+    session.notice(
+        fmt::format("client_encoding stays UTF8: text in {} is converted as it is read", *text));
+  };
+  return setting;
+}
+
+Setting replication_role_setting() {
+  return member_setting(
+      "session_replication_role", "Under replica, triggers, rules and foreign keys are off.",
+      [](auto& settings) -> auto& { return settings.replication_role; },
+      [](std::string_view setting, std::string_view text) {
+        std::string role = ascii_lower(text);
+        if (role != "origin" && role != "replica" && role != "local")
+          throw invalid_setting(setting, text);
+        return role;
+      },
+      [](const std::string& role) { return role; });
+}
+
+Setting search_path_setting() {
+  return {"search_path", "The schemas in which a name is looked up, in order.",
+          [](const Session& session) { return session.settings.search_path_text; },
+          [](Settings& settings, Session&, SettingText text) {
+            settings.compilation.search_path = text ? SearchPath(*text) : SearchPath();
+            settings.search_path_text = text ? *text : Settings().search_path_text;
+          }};
+}
+
 std::vector<Setting> own_settings() {
   std::vector<Setting> table{
       timeout_setting("statement_timeout", "The longest that a statement may run; 0 for no limit.",
@@ -203,26 +239,37 @@ std::vector<Setting> own_settings() {
 
 // What scripts written for PostgreSQL, and pg_dump's output, expect to find.
 void add_postgres_settings(std::vector<Setting>& table) {
-  table.insert(table.end(),
-               {shown_setting("server_version", "The PostgreSQL whose SQL this is.", "18.0"),
-                shown_setting("server_encoding", "Has this one value.", "UTF8"),
-                {"transaction_isolation", "The isolation level of the open transaction.",
-                 [](const Session& session) {
-                   return session.block.is_serializable() ? "serializable" : "read committed";
-                 }},
-                fixed_setting("client_encoding", "UTF8", {"utf8", "unicode", "sqlascii"}),
-                fixed_setting("DateStyle", "ISO, MDY", {"iso", "isomdy", "mdy", "isoymd"}),
-                fixed_setting("IntervalStyle", "postgres", {"postgres"}),
-                fixed_setting("TimeZone", "UTC", {"utc", "etcutc", "gmt", "z", "0"}),
-                fixed_setting("standard_conforming_strings", "on", {"on", "true", "yes", "1"}),
-                fixed_setting("extra_float_digits", "1", {"1", "2", "3"}),
-                fixed_setting("search_path", "public",
-                              {"", "public", "userpublic", "publicpgcatalog", "pgcatalogpublic"})});
+  table.insert(
+      table.end(),
+      {shown_setting("server_version", "The PostgreSQL whose SQL this is.", "18.0"),
+       shown_setting("server_encoding", "Has this one value.", "UTF8"),
+       {"transaction_isolation", "The isolation level of the open transaction.",
+        [](const Session& session) {
+          return session.block.is_serializable() ? "serializable" : "read committed";
+        }},
+       client_encoding_setting(),
+       fixed_setting("DateStyle", "ISO, MDY", {"iso", "isomdy", "mdy", "isoymd"}),
+       fixed_setting("IntervalStyle", "postgres", {"postgres"}),
+       fixed_setting("TimeZone", "UTC", {"utc", "etcutc", "gmt", "z", "0"}),
+       fixed_setting("extra_float_digits", "1", {"1", "2", "3"}),
+       fixed_setting("bytea_output", "hex", {"hex"}),
+       member_setting(
+           "standard_conforming_strings", "If off, a backslash in any string starts an escape.",
+           [](auto& settings) -> auto& { return settings.standard_strings; }, read_boolean_setting,
+           switch_text),
+       member_setting(
+           "check_function_bodies", "If off, definitions are taken as a dump's.",
+           [](auto& settings) -> auto& { return settings.checks_function_bodies; },
+           read_boolean_setting, switch_text),
+       replication_role_setting(),
+       search_path_setting()});
   constexpr std::pair<const char*, const char*> inert[] = {
       {"application_name", ""},
-      {"check_function_bodies", "on"},
+      {"backslash_quote", "safe_encoding"},
+      {"constraint_exclusion", "partition"},
       {"default_table_access_method", "heap"},
       {"default_tablespace", ""},
+      {"default_toast_compression", "pglz"},
       {"default_with_oids", "off"},
       {"effective_cache_size", "4GB"},
       {"enable_bitmapscan", "on"},

@@ -8,7 +8,7 @@ namespace kleene::engine::inline database {
 namespace {
 
 std::size_t copy_query(const syntax::Copy& copy, const HostStreams& host, QueryContext& statement) {
-  Prepared prepared(copied_query(copy, statement.catalog()), {});
+  Prepared prepared(copied_query(copy, statement), {});
   CompiledQuery& query = prepared.compile(statement, true);
   if (query.heading() == nullptr) {
     throw Error(sqlstate::feature_not_supported, "COPY query must have a RETURNING clause");

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "database/ddl/stored_sql.h"
+#include "database/ddl/types.h"
 #include "database/statements/script_text.h"
 #include "sql/definition_text.h"
 #include "sql/text/quoting.h"
@@ -74,11 +75,11 @@ void dump_rows(const CatalogObject& object, StatementContext& statement, DumpSin
     if (object.columns[column].source != ColumnSource::generated) columns.push_back(column);
   }
   if (columns.empty()) {
-    return write(
-        statements_of(object, fmt::format("INSERT INTO {} SELECT FROM generate_series(1, {});\n",
-                                          sql_name(object.name), count)));
+    return write(statements_of(
+        object,
+        fmt::format("INSERT INTO {} SELECT FROM generate_series(1, {});\n", object.sql(), count)));
   }
-  write(statements_of(object, fmt::format("COPY {} ({}) FROM stdin;\n", sql_name(object.name),
+  write(statements_of(object, fmt::format("COPY {} ({}) FROM stdin;\n", object.sql(),
                                           sql_names(object.column_names(columns)))));
   dump_columns(object, columns, statement, write);
   write("\\.\n");
@@ -98,12 +99,12 @@ DefinitionText dumped_definition(CatalogObject object, const Catalog& catalog) {
   std::string later;
   for (ColumnDefinition& column : object.columns) {
     if (column.source != ColumnSource::plain || !must_wait(column.expression)) continue;
-    later += fmt::format("ALTER TABLE {} ALTER COLUMN {} SET DEFAULT {};\n", sql_name(object.name),
+    later += fmt::format("ALTER TABLE {} ALTER COLUMN {} SET DEFAULT {};\n", object.sql(),
                          sql_name(column.name), std::exchange(column.expression, {}));
   }
   std::erase_if(table->checks, [&](const CheckConstraint& check) {
     if (!check.validated || !must_wait(check.expression)) return false;
-    later += fmt::format("ALTER TABLE {} ADD CONSTRAINT {} CHECK ({});\n", sql_name(object.name),
+    later += fmt::format("ALTER TABLE {} ADD CONSTRAINT {} CHECK ({});\n", object.sql(),
                          sql_name(check.name), check.expression);
     return true;
   });
@@ -112,42 +113,92 @@ DefinitionText dumped_definition(CatalogObject object, const Catalog& catalog) {
   return text;
 }
 
-// Sequences by name, tables as they were created, and the rest after what they read. Loading the
-// dump keeps this order, so a second dump is the same text.
+// What must exist before the object is created. The rest of what it needs is added to it later.
+std::vector<ObjectId> needs_for_creation(const CatalogObject& object, const Catalog& catalog) {
+  if (object.kind() != ObjectKind::table) return object.needs;
+  std::vector<ObjectId> needs = object.needs;
+  std::erase_if(needs, [&](ObjectId need) {
+    const auto holds_its_rows = [&](const ColumnDefinition& column) {
+      return is_of_type(column, need);
+    };
+    return catalog.find(need)->kind() == ObjectKind::table &&
+           std::ranges::none_of(object.columns, holds_its_rows);
+  });
+  return needs;
+}
+
+// Each kind by name or as it was created, but after what it needs. Loading the dump keeps this
+// order, so a second dump is the same text. A function's body may name what comes later.
 std::vector<ObjectPointer> objects_in_dump_order(const Catalog& catalog) {
-  std::vector<ObjectPointer> objects = catalog.objects_in_dependency_order();
-  const auto place =
-      [](const ObjectPointer& object) -> std::tuple<int, std::string_view, ObjectId> {
-    if (object->kind() == ObjectKind::sequence) return {0, object->name, 0};
-    if (object->kind() == ObjectKind::table) return {1, {}, object->id};
-    return {2, {}, 0};
+  const auto place = [](const ObjectPointer& object) -> std::tuple<int, std::string, ObjectId> {
+    switch (object->kind()) {
+      case ObjectKind::schema:
+        return {0, object->name, 0};
+      case ObjectKind::recorded:
+        return {1, {}, object->id};
+      case ObjectKind::sequence:
+        return {2, object->key(), 0};
+      case ObjectKind::type:
+      case ObjectKind::function:
+      case ObjectKind::domain:
+        return {3, {}, object->id};
+      default:
+        return {object->kind() == ObjectKind::table ? 4 : 5, {}, object->id};
+    }
   };
-  std::ranges::stable_sort(objects, {}, place);
-  return objects;
+  std::vector<ObjectPointer> roots = catalog.objects();
+  std::ranges::stable_sort(roots, {}, place);
+  return catalog.in_dependency_order(
+      roots, [&](const CatalogObject& object) { return needs_for_creation(object, catalog); });
+}
+
+bool needs_restoring(const CatalogObject& object) {
+  const auto* view = object.as<ViewDefinition>();
+  const auto has_lack = [](const auto& part) { return !part.lack.empty(); };
+  return object.kind() == ObjectKind::function || (view != nullptr && has_lack(*view)) ||
+         std::ranges::any_of(object.columns, has_lack) ||
+         std::ranges::any_of(object.attachments, has_lack);
 }
 
 }  // namespace
 
 // Rows load before foreign keys are added and views are built, so each is done once.
 void dump_database(StatementContext& statement, DumpSink write) {
+  const Catalog& catalog = statement.catalog();
+  std::vector<ObjectPointer> objects = objects_in_dump_order(catalog);
+  std::erase_if(objects, [](const ObjectPointer& object) { return object->temporary; });
+  const auto is_early = [](const ObjectPointer& object) {
+    return !object->as<ViewDefinition>() && !object->as<ProgramDefinition>();
+  };
+  const auto late = std::find_if(objects.rbegin(), objects.rend(), is_early).base();
+  write("BEGIN;\n");
+  if (catalog.has_any(NameSpace::schema)) write("SET LOCAL search_path = public;\n");
+  if (std::ranges::any_of(objects,
+                          [](const ObjectPointer& object) { return needs_restoring(*object); })) {
+    write("SET LOCAL check_function_bodies = off;\n");
+  }
   std::string after_rows;
+  std::string last;
   std::string counters;
   std::string views;
-  write("BEGIN;\n");
-  for (const ObjectPointer& object : objects_in_dump_order(statement.catalog())) {
-    if (object->temporary) continue;
+  for (auto place = objects.begin(); place != objects.end(); ++place) {
+    const CatalogObject& object = **place;
     statement.context().check_interrupt();
-    const DefinitionText text = dumped_definition(*object, statement.catalog());
-    after_rows += statements_of(*object, text.after);
-    counters += statements_of(*object, text.state);
-    if (object->kind() == ObjectKind::table || object->kind() == ObjectKind::sequence) {
-      write(statements_of(*object, text.before));
+    const DefinitionText text = dumped_definition(object, catalog);
+    after_rows += statements_of(object, text.after);
+    counters += statements_of(object, text.state);
+    if (place < late) {
+      write(statements_of(object, text.before));
+      last += statements_of(object, text.last);
     } else {
-      views += statements_of(*object, text.before);
+      views += statements_of(object, text.before + text.last);
     }
+  }
+  // A default or a check may call a function that reads any of the tables.
+  for (const ObjectPointer& object : objects) {
     if (object->kind() == ObjectKind::table) dump_rows(*object, statement, write);
   }
-  write(after_rows + counters + views + "COMMIT;\n");
+  write(after_rows + last + counters + views + "COMMIT;\n");
 }
 
 }  // namespace kleene::engine::inline database

@@ -117,7 +117,8 @@ ExplainLines explain_definition(const syntax::Definition& definition, const Expl
     return explain_view(view_program(*create->query, statement), options, statement);
   }
   if (const auto* refresh = std::get_if<syntax::RefreshView>(&definition)) {
-    const ObjectPointer view = require_view(refresh->name.name, statement.catalog());
+    const ObjectPointer view =
+        require_view(statement.search_path().require(statement.catalog(), refresh->name.written()));
     return explain_view(program_of(*view, statement), options, statement);
   }
   const auto* create = std::get_if<syntax::CreateTableAs>(&definition);

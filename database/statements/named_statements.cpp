@@ -32,9 +32,11 @@ Prepared& NamedStatements::require(const std::string& name) {
 }
 
 void NamedStatements::prepare(const syntax::Prepare& prepare, QueryContext& statement) {
+  statement.read_definitions();
+  Binder binder(statement);
   std::vector<Type> types;
   for (const syntax::TypeName& name : prepare.parameter_types) {
-    types.emplace_back(bind_type(name)).modifier = -1;
+    types.emplace_back(bind_type(binder, name)).modifier = -1;
   }
   auto prepared = std::make_shared<Prepared>(*prepare.query, std::move(types));
   prepared->compile(statement, false);

@@ -25,6 +25,11 @@ class StatementContext : public Environment {
   // The rows of a table or of a materialized view, which is built if need be.
   virtual std::shared_ptr<const Table> rows_of(const CatalogObject& object) = 0;
 
+  // Under session_replication_role = replica, which turns off triggers and foreign keys.
+  virtual bool is_replica() const = 0;
+  // Under check_function_bodies = off, which a dump sets.
+  virtual bool is_restoring() const = 0;
+
   virtual bool has_read_files() const = 0;
   virtual bool allows_file_access() const = 0;
   // Raises 42501 if the settings deny it.

@@ -18,25 +18,21 @@ ObjectId entry_id(const CatalogObject& view) {
   return view.as<ViewDefinition>()->program.value_or(view.id);
 }
 
-// The object and what it needs, looking through plain views.
-std::vector<ObjectPointer> basis_of(const ObjectPointer& object, const Catalog& catalog) {
-  std::vector<ObjectPointer> basis{object};
+// The object and all that its program was made from, each once.
+std::vector<ObjectPointer> basis_of(const ObjectPointer& object, std::vector<ObjectPointer> used) {
   std::set<ObjectId> seen{object->id};
-  for (std::size_t i = 0; i < basis.size(); ++i) {
-    if (i > 0 && basis[i]->kind() != ObjectKind::view) continue;
-    for (const ObjectId id : basis[i]->needs) {
-      if (seen.insert(id).second) basis.push_back(catalog.find(id));
-    }
-  }
-  return basis;
+  std::erase_if(used, [&](const ObjectPointer& one) { return !seen.insert(one->id).second; });
+  used.push_back(object);
+  return used;
 }
 
-// A new index, constraint or name leaves a table as it was for those who read it.
+// A new index or constraint leaves a table as it was for those who read it.
 bool reads_the_same(const ObjectPointer& before, const ObjectPointer& now) {
   if (before == now || now == nullptr) return before == now;
   const auto* table = before->as<TableDefinition>();
   return table != nullptr && table->rows == now->as<TableDefinition>()->rows &&
-         before->types() == now->types();
+         table->adoptions == now->as<TableDefinition>()->adoptions && before->key() == now->key() &&
+         before->column_names() == now->column_names() && before->types() == now->types();
 }
 
 }  // namespace
@@ -65,7 +61,8 @@ LiveViews::Entry& LiveViews::compiled(ObjectId id, StatementContext& statement) 
 }
 
 void LiveViews::compile(Entry& entry, const ObjectPointer& object, StatementContext& statement) {
-  Program program = view_program(*object, statement);
+  std::vector<ObjectPointer> used;
+  Program program = view_program(*object, statement, &used);
   entry.inputs.clear();
   entry.height = 1;
   for (const Relation& relation : program.relations) {
@@ -91,7 +88,7 @@ void LiveViews::compile(Entry& entry, const ObjectPointer& object, StatementCont
     entry.view =
         std::make_unique<View>(object->name, std::move(rules), statement.heap(), input_rows);
   }
-  entry.basis = basis_of(object, catalog_);
+  entry.basis = basis_of(object, std::move(used));
 }
 
 void LiveViews::build_inputs(Entry& entry, StatementContext& statement) {
@@ -198,8 +195,13 @@ void LiveViews::build_dependents(std::vector<ObjectId> objects, StatementContext
   try {
     for (std::size_t i = 0; i < objects.size(); ++i) {
       if (!dependents_built_.insert(objects[i]).second) continue;
+      const ObjectPointer changed = catalog_.find(objects[i]);
+      if (const auto* table = changed ? changed->as<TableDefinition>() : nullptr) {
+        objects.insert(objects.end(), table->parents.begin(), table->parents.end());
+      }
       for (const ObjectPointer& dependent : catalog_.dependents(objects[i])) {
-        if (dependent->kind() == ObjectKind::table) continue;
+        const auto* view = dependent->as<ViewDefinition>();
+        if (dependent->kind() == ObjectKind::table || (view && !view->lack.empty())) continue;
         if (dependent->kind() == ObjectKind::materialized_view) find(*dependent, statement);
         objects.push_back(dependent->id);
       }

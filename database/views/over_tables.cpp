@@ -60,39 +60,52 @@ Expr to_sql(Expr value) {
   return id == TypeId::term ? value : sql_cast(std::move(value), TypeId::numeric);
 }
 
-// Defines the Stored relation `input` by a rule over the table, and returns the table's name.
-std::string read_from_table(Program& program, RelationId input,
-                            const TableEnvironment& environment) {
-  const std::string declared = program[input].name;
-  std::string name = declared;
-  if (!environment.find_columns(name)) name = ascii_lower(name);
-  const std::optional<std::vector<Field>> columns = environment.find_columns(name);
-  if (!columns) {
-    throw Error(sqlstate::undefined_table,
-                fmt::format("input {} needs a table of that name", declared));
-  }
+Rule rule_over_table(Program& program, RelationId input, const CatalogObject& named,
+                     const CatalogObject& table) {
   const std::vector<Field> attributes = program[input].columns;
-  if (columns->size() != attributes.size()) {
-    throw Error(
-        sqlstate::datatype_mismatch,
-        fmt::format("input {} has {}, but its table has {}", declared,
-                    counted(attributes.size(), "attribute"), counted(columns->size(), "column")));
-  }
   Rule rule{input};
-  const RelationId table = program.add(Relation{name, *columns, Stored{name}});
-  for (const Expr& value : frontend::add_atom(rule, program, table)) {
+  const RelationId stored =
+      program.add(Relation{table.full_name().text(), table.fields(), Stored{table.key()}});
+  const std::vector<Expr> values = frontend::add_atom(rule, program, stored);
+  for (const Field& column : named.columns) {
+    const Expr& value =
+        values[&named == &table ? rule.head.size() : *table.find_column(column.name)];
     const Field& attribute = attributes[rule.head.size()];
     if (!column_fits(value.type.id, attribute.type.id)) {
       throw Error(sqlstate::datatype_mismatch,
                   fmt::format("attribute {} of input {} is a {}, but its column has type {}",
-                              attribute.name, declared, datalog_type_name(attribute.type.id),
-                              type_name(value.type)));
+                              attribute.name, program[input].name,
+                              datalog_type_name(attribute.type.id), type_name(value.type)));
     }
     rule.conditions.push_back(not_null_expr(value));
     rule.head.push_back(from_sql(value, attribute.type));
   }
-  program[input].definition = Derived{.rules = {std::move(rule)}};
-  return name;
+  return rule;
+}
+
+// Defines the Stored relation `input` by a rule over each of the tables that it returns.
+std::vector<ObjectPointer> read_from_tables(Program& program, RelationId input,
+                                            const TableEnvironment& environment) {
+  const std::string declared = program[input].name;
+  std::vector<ObjectPointer> tables = environment.find_tables(declared);
+  if (tables.empty()) tables = environment.find_tables(ascii_lower(declared));
+  if (tables.empty()) {
+    throw Error(sqlstate::undefined_table,
+                fmt::format("input {} needs a table of that name", declared));
+  }
+  const std::size_t attributes = program[input].columns.size();
+  if (tables[0]->columns.size() != attributes) {
+    throw Error(sqlstate::datatype_mismatch,
+                fmt::format("input {} has {}, but its table has {}", declared,
+                            counted(attributes, "attribute"),
+                            counted(tables[0]->columns.size(), "column")));
+  }
+  Derived derived;
+  for (const ObjectPointer& table : tables) {
+    derived.rules.push_back(rule_over_table(program, input, *tables[0], *table));
+  }
+  program[input].definition = std::move(derived);
+  return tables;
 }
 
 RelationId with_sql_types(Program& program, RelationId rows) {
@@ -126,7 +139,9 @@ TableProgram compile_over_tables(std::string name, std::string source, Context& 
   Program& program = result.program;
   for (RelationId id = 0, end = program.relations.size(); id < end; ++id) {
     if (program[id].as<Stored>() == nullptr) continue;
-    result.inputs.push_back(read_from_table(program, id, environment));
+    const std::vector<ObjectPointer> tables = read_from_tables(program, id, environment);
+    result.named.push_back(tables[0]->id);
+    result.inputs.insert(result.inputs.end(), tables.begin(), tables.end());
   }
   for (const frontend::DeclaredRelation& relation : compiled.schema->relations()) {
     if (relation.outputs.empty()) continue;

@@ -9,21 +9,23 @@
 
 #include "datalog/frontend/check/schema.h"
 #include "datalog/ir/program.h"
+#include "storage/catalog/objects.h"
 
 namespace kleene::engine::inline database {
 
 struct TableEnvironment {
-  // The columns of the table or view, if there is one of that name.
-  std::function<std::optional<std::vector<Field>>(std::string_view)> find_columns;
+  // The table or view of that name, if there is one, and then its descendants.
+  std::function<std::vector<ObjectPointer>(std::string_view)> find_tables;
   frontend::FindFunctions find_functions;
   bool file_access = true;  // For includes.
 };
 
 struct TableProgram {
-  Program program;                   // Not yet rewritten.
-  std::vector<std::string> outputs;  // As in `Program::outputs`.
-  std::vector<std::string> inputs;   // The tables' names.
-  std::string source;                // After preprocessing, so it needs no file.
+  Program program;                    // Not yet rewritten.
+  std::vector<std::string> outputs;   // As in `Program::outputs`.
+  std::vector<ObjectPointer> inputs;  // The tables that it reads.
+  std::vector<ObjectId> named;        // Those of them that it names.
+  std::string source;                 // After preprocessing, so it needs no file.
 };
 
 // An input reads the table of its name, or else of that name in lower case, and skips rows that

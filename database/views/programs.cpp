@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include "sql/bind/queries/stored_rows.h"
 #include "sql/statement.h"
 #include "sql/syntax/parser.h"
 
@@ -20,14 +21,18 @@ Program for_maintenance(Program program, StatementContext& statement) {
 
 TableProgram compile_program(std::string_view name, std::string_view source,
                              StatementContext& statement) {
-  const auto columns = [&](std::string_view table) -> std::optional<std::vector<Field>> {
-    const ObjectPointer object = statement.catalog().find(table);
-    if (object == nullptr) return std::nullopt;
-    if (object->kind() == ObjectKind::table || object->kind() == ObjectKind::materialized_view) {
-      return object->fields();
+  const auto columns = [&](std::string_view table) -> std::vector<ObjectPointer> {
+    const ObjectPointer object = statement.catalog().find_by_text(table);
+    if (object == nullptr) return {};
+    if (object->kind() != ObjectKind::table && object->kind() != ObjectKind::materialized_view) {
+      throw Error(sqlstate::wrong_object_type,
+                  fmt::format("\"{}\" is not a table or a materialized view", table));
     }
-    throw Error(sqlstate::wrong_object_type,
-                fmt::format("\"{}\" is not a table or a materialized view", table));
+    require_readable(*object);
+    for (const ColumnDefinition& column : object->columns) {
+      if (const auto refusal = refusal_to_read(*object, column)) throw Error(*refusal);
+    }
+    return statement.catalog().family(object);
   };
   const auto functions = [&](std::string_view functor) {
     return statement.host_functions(functor);
@@ -41,23 +46,27 @@ Program view_program(const syntax::Query& query, StatementContext& statement) {
                          statement);
 }
 
-Program view_program(const CatalogObject& object, StatementContext& statement) {
+Program view_program(const CatalogObject& object, StatementContext& statement,
+                     std::vector<ObjectPointer>* used) {
   if (const auto* datalog = object.as<ProgramDefinition>()) {
-    return for_maintenance(compile_program(object.name, datalog->source, statement).program,
-                           statement);
+    TableProgram compiled = compile_program(object.name, datalog->source, statement);
+    if (used != nullptr) *used = std::move(compiled.inputs);
+    return for_maintenance(std::move(compiled.program), statement);
   }
-  try {
-    return view_program(syntax::parse_query(object.as<ViewDefinition>()->query), statement);
-  } catch (Error& error) {
-    error.offset = -1;  // It points into the view's text, not the statement's.
-    throw;
-  }
+  require_readable(object);
+  return without_offsets([&] {
+    LoweredStatement lowered =
+        lower_statement(syntax::parse_query(object.as<ViewDefinition>()->query), statement,
+                        {.is_materialized = true, .is_stored = true});
+    if (used != nullptr) *used = std::move(lowered.used);
+    return for_maintenance(std::move(lowered.program), statement);
+  });
 }
 
-ObjectPointer require_view(std::string_view name, const Catalog& catalog) {
-  ObjectPointer object = catalog.require(name);
+ObjectPointer require_view(ObjectPointer object) {
   if (object->kind() == ObjectKind::materialized_view) return object;
-  throw Error(sqlstate::wrong_object_type, fmt::format("\"{}\" is not a materialized view", name));
+  throw Error(sqlstate::wrong_object_type,
+              fmt::format("\"{}\" is not a materialized view", object->name));
 }
 
 }  // namespace kleene::engine::inline database

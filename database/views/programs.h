@@ -16,9 +16,11 @@ TableProgram compile_program(std::string_view name, std::string_view source,
 // The rewritten program that keeps the rows of a query, of a materialized view, or of all the
 // outputs of a Datalog program.
 Program view_program(const syntax::Query& query, StatementContext& statement);
-Program view_program(const CatalogObject& object, StatementContext& statement);
+// `used` gets the objects that it was made from.
+Program view_program(const CatalogObject& object, StatementContext& statement,
+                     std::vector<ObjectPointer>* used = nullptr);
 
 // Raises 42P01, or 42809 if the object is not a materialized view.
-ObjectPointer require_view(std::string_view name, const Catalog& catalog);
+ObjectPointer require_view(ObjectPointer object);
 
 }  // namespace kleene::engine::inline database

@@ -13,28 +13,12 @@ namespace {
 void require_immutable(const Function* function) {
   if (function == nullptr || function->volatility == Volatility::immutable) return;
   const char* why = function->volatility == Volatility::stable ? "reads the clock" : "is volatile";
-  throw Error(sqlstate::feature_not_supported,
-              fmt::format("a materialized view cannot call {}, which {}", function->name, why))
+  throw lack_error(fmt::format("a materialized view cannot call {}, which {}", function->name, why))
       .with_hint("A materialized view is always current, so it must depend on its tables alone.");
 }
 
 ViewRules checked_for_view(ViewRules rules) {
-  const auto check = [](const Expr& root) {
-    for_each_expr(root, [](const Expr& expr) { require_immutable(expr.function); });
-  };
-  for (const Relation& relation : rules.maintained.relations) {
-    if (const auto* sort = relation.as<Sort>()) {
-      if (sort->limit) check(*sort->limit);
-      if (sort->offset) check(*sort->offset);
-    }
-    const auto* derived = relation.as<Derived>();
-    for (std::size_t r = 0; derived != nullptr && r < derived->rules.size(); ++r) {
-      for_each_root(derived->rules[r], check);
-      for (const Generator& generator : derived->rules[r].generators) {
-        for (const GeneratorCall& call : generator.calls) require_immutable(call.function);
-      }
-    }
-  }
+  require_immutable_calls(rules.maintained);
   return rules;
 }
 
@@ -51,6 +35,25 @@ void naming_view(const std::string& name, FunctionRef<void()> work) {
 }
 
 }  // namespace
+
+void require_immutable_calls(const Program& program) {
+  const auto check = [](const Expr& root) {
+    for_each_expr(root, [](const Expr& expr) { require_immutable(expr.function); });
+  };
+  for (const Relation& relation : program.relations) {
+    if (const auto* sort = relation.as<Sort>()) {
+      if (sort->limit) check(*sort->limit);
+      if (sort->offset) check(*sort->offset);
+    }
+    const auto* derived = relation.as<Derived>();
+    for (std::size_t r = 0; derived != nullptr && r < derived->rules.size(); ++r) {
+      for_each_root(derived->rules[r], check);
+      for (const Generator& generator : derived->rules[r].generators) {
+        for (const GeneratorCall& call : generator.calls) require_immutable(call.function);
+      }
+    }
+  }
+}
 
 View::View(std::string name, ViewRules rules, Heap& heap, TableSource tables)
     : state_(std::make_unique<State>(std::move(name), checked_for_view(std::move(rules)), heap,

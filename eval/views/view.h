@@ -42,6 +42,9 @@ struct ViewRules {
   Program maintained;                    // From `made_maintainable`.
 };
 
+// Raises 0A000 if the program calls a function that a view cannot.
+void require_immutable_calls(const Program& program);
+
 // A view is built when it is first read. There is no undo: to roll back, change the tables back and
 // pass that change to `maintain_views`.
 class View {

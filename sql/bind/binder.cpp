@@ -18,6 +18,16 @@ std::vector<Type> Binder::parameter_types() const {
   return types;
 }
 
+void Binder::note(Dependency dependency) {
+  used.push_back(dependency.object);
+  if (view_depth == 0) dependencies.push_back(std::move(dependency));
+}
+
+const SearchPath& stored_path() {
+  static const SearchPath path;
+  return path;
+}
+
 NestingGuard::NestingGuard(Binder& binder) : binder_(binder) {
   if (binder_.depth >= max_nesting) {
     throw Error(sqlstate::statement_too_complex, "query is nested too deeply");

@@ -32,7 +32,19 @@ Expr read_literal(Binder& binder, const Expr& literal, const Cast& cast, const T
   if (clock.was_read()) {
     binder.clock_literals.push_back({literal.offset, value_text(binder.heap(), type, value)});
   }
-  return constant_expr(value, type);
+  Expr constant = constant_expr(value, type);
+  if (literal.offset >= 0 && type.named != nullptr && !type.named->labels.empty()) {
+    binder.enum_literals.emplace_back(constant).offset = literal.offset;
+  }
+  return constant;
+}
+
+// PostgreSQL may well have the cast.
+void refuse_opaque_cast(const Type& from, const Type& to) {
+  if (!opaque_part(from) && !opaque_part(to)) return;
+  throw unsupported(
+      fmt::format("a cast from {} to {}", type_name(from, false), type_name(to, false)))
+      .with_hint("Cast it to text first.");
 }
 
 // A row type may hold another many times over, so each pair of them is compared once.
@@ -137,6 +149,7 @@ Expr cast_to(Binder& binder, Expr value, const Type& type, CastContext context) 
   if (std::optional<Expr> cast = try_cast(binder, std::move(value), type, context)) {
     return std::move(*cast);
   }
+  refuse_opaque_cast(from, type);
   throw Error(sqlstate::cannot_coerce, fmt::format("cannot cast type {} to {}",
                                                    type_name(from, false), type_name(type, false)));
 }
@@ -155,6 +168,8 @@ Expr cast_for_clause(Binder& binder, Expr value, const Type& type, std::string_v
 
 Expr cast_for_column(Binder& binder, Expr value, const Field& column, int offset) {
   if (!find_cast(value.type, column.type, CastContext::assignment)) {
+    if (category_of(value.type) != TypeCategory::string)
+      refuse_opaque_cast(value.type, column.type);
     throw Error(sqlstate::datatype_mismatch,
                 fmt::format("column \"{}\" is of type {} but expression is of type {}", column.name,
                             type_name(column.type, false), type_name(value.type, false)))

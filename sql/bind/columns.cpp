@@ -63,19 +63,29 @@ struct FoundRange {
   const Range* range = nullptr;
 };
 
-FoundRange find_range(Scope& scope, const std::string& name) {
-  for (Scope* level = &scope; level != nullptr; level = level->parent) {
+// A schema may stand before an alias too, since a view's text gets one when its table is renamed.
+FoundRange find_range(Scope& scope, const std::string& name, const std::string& schema = {}) {
+  FoundRange found;
+  for (Scope* level = &scope; level != nullptr && found.range == nullptr; level = level->parent) {
     for (const Range& range : visible_ranges(*level)) {
-      if (range.name != name) continue;
-      refuse_if_barred(range);
-      return {level, &range};
+      const bool is_elsewhere =
+          !schema.empty() && schema != "pg_temp" && !range.schema.empty() && range.schema != schema;
+      if (range.name != name || is_elsewhere) continue;
+      if (found.range == nullptr) {
+        refuse_if_barred(range);
+        found = {level, &range};
+      } else if (!range.schema.empty() && !found.range->schema.empty()) {
+        throw Error(sqlstate::ambiguous_alias,
+                    fmt::format("table reference \"{}\" is ambiguous", name));
+      }
     }
   }
-  return {};
+  return found;
 }
 
-FoundRange require_range(Scope& scope, const std::string& name) {
-  if (const FoundRange found = find_range(scope, name); found.range != nullptr) return found;
+FoundRange require_range(Scope& scope, const syntax::ColumnRef& reference) {
+  const std::string& name = reference.names[0];
+  if (const FoundRange found = find_range(scope, name, reference.schema); found.range) return found;
   std::vector<std::string> names;
   for (const Scope* level = &scope; level != nullptr; level = level->parent) {
     for (const Range& range : level->ranges) {
@@ -191,7 +201,7 @@ Expr bind_column(Scope& scope, const syntax::ColumnRef& reference, int offset) {
     throw Error(sqlstate::undefined_table,
                 fmt::format("missing FROM-clause entry for table \"{}\"", names[1]));
   }
-  if (reference.star) return whole_row(require_range(scope, names[0]), offset);
+  if (reference.star) return whole_row(require_range(scope, reference), offset);
   if (names.size() == 1) {
     for (Scope* level = &scope; level != nullptr; level = level->parent) {
       if (const Expr* value = find_unqualified(*level, names[0])) {
@@ -203,7 +213,7 @@ Expr bind_column(Scope& scope, const syntax::ColumnRef& reference, int offset) {
     refuse_system_column(names[0]);
     throw undefined_column(scope, names[0]);
   }
-  const FoundRange found = require_range(scope, names[0]);
+  const FoundRange found = require_range(scope, reference);
   const Expr* value = nullptr;
   find_in_range(*found.range, names[1], value);
   if (value != nullptr) return note_read(*found.owner, *value, offset);
@@ -228,8 +238,7 @@ std::vector<NamedExpr> expand_star(Scope& scope, const syntax::ColumnRef& refere
     }
   };
   if (!reference.names.empty()) {
-    const FoundRange found =
-        located(offset, [&] { return require_range(scope, reference.names[0]); });
+    const FoundRange found = located(offset, [&] { return require_range(scope, reference); });
     add(*found.owner, *found.range);
     return columns;
   }

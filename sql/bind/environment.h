@@ -7,12 +7,15 @@
 #include <utility>
 #include <vector>
 
+#include <optional>
 #include "storage/catalog/catalog.h"
+#include "storage/catalog/search_path.h"
 #include "values/function.h"
 
 namespace kleene::engine::inline sql {
 
-// A data file's rows, which the caller will supply to the program as `Stored{stored_name}`.
+// A data file's rows, or a description of the catalog, which the caller will supply to the program
+// as `Stored{stored_name}`.
 struct FileRelation {
   std::string stored_name;
   std::vector<Field> columns;
@@ -25,6 +28,7 @@ class Environment {
   virtual ~Environment() = default;
 
   virtual const Catalog& catalog() const = 0;
+  virtual const SearchPath& search_path() const = 0;
   // Constants go to its heap.
   virtual Context& context() = 0;
   // The overloads of `name` that the host program has defined.
@@ -34,6 +38,8 @@ class Environment {
   // Reads the file for `function`, which is "read_csv" or "read_json".
   virtual FileRelation read_file(std::string_view function, const std::string& path,
                                  const FileOptions& options) = 0;
+  // The rows of a table that describes the catalog, if there is one of that name.
+  virtual std::optional<FileRelation> read_catalog(const QualifiedName& name) = 0;
 };
 
 }  // namespace kleene::engine::inline sql

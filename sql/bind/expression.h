@@ -7,6 +7,7 @@
 
 #include "sql/bind/coercion.h"
 #include "sql/bind/scope.h"
+#include "sql/bind/types.h"
 
 namespace kleene::engine::inline sql {
 
@@ -28,7 +29,5 @@ Expr bind_row_expr(Binder& binder, const syntax::Expr& expr, std::string_view cl
 
 // The subquery of `SET (a, b) = (SELECT ...)`: one expression per column of its one row.
 std::vector<Expr> bind_row_subquery(Scope& scope, const syntax::Query& query);
-
-Type bind_type(const syntax::TypeName& name);
 
 }  // namespace kleene::engine::inline sql

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "sql/bind/coercion.h"
+#include "values/compare.h"
 
 namespace kleene::engine::inline sql {
 namespace {
@@ -46,7 +47,8 @@ struct Instance {
 
 // min and max are declared for any type here, and only for these in PostgreSQL.
 bool has_extremes(const Type& type) {
-  return type.id != TypeId::boolean && category_of(type) != TypeCategory::other;
+  return type.id == TypeId::enumeration || type.id == TypeId::bytea ||
+         (type.id != TypeId::boolean && category_of(type) != TypeCategory::other);
 }
 
 // None if the overload cannot take arguments of these types.
@@ -162,6 +164,20 @@ std::vector<Type> types_of(std::span<const Expr> values) {
   return types;
 }
 
+void refuse_opaque(std::string_view operation, std::span<const Type> types) {
+  for (const Type& type : types) {
+    if (const std::optional<Type> part = opaque_part(type)) throw needs_meaning(operation, *part);
+  }
+}
+
+// Whether the function compares its arguments or their elements, rather than just moving them.
+bool compares_values(const Function& function) {
+  const Role role = function.properties.role;
+  return role == Role::least || role == Role::greatest || role == Role::is_element ||
+         role == Role::contains || role == Role::is_contained_in || role == Role::overlaps ||
+         role == Role::position;
+}
+
 ResolvedCall apply_overload(Binder& binder, const Function& function, std::vector<Expr> arguments) {
   const Instance instance = *instantiate(function, types_of(arguments));
   for (std::size_t i = 0; i < arguments.size(); ++i) {
@@ -170,6 +186,7 @@ ResolvedCall apply_overload(Binder& binder, const Function& function, std::vecto
       arguments[i] = cast_to(binder, std::move(arguments[i]), type);
     }
   }
+  if (compares_values(function)) refuse_opaque(function.name, types_of(arguments));
   std::vector<Field> outputs = function.outputs;
   for (Field& output : outputs) output.type = instance.resolve(output.type);
   return {&function, std::move(arguments), instance.resolve(function.result), std::move(outputs)};
@@ -187,6 +204,7 @@ std::string call_text(std::string_view name, std::span<const Type> types, bool i
 }
 
 Error no_operator(std::string_view name, std::span<const Type> types) {
+  refuse_opaque(fmt::format("operator {}", name), types);
   return Error(sqlstate::undefined_function,
                "operator does not exist: " + call_text(name, types, true))
       .with_hint("No operator takes these types. You might need to add explicit type casts.");
@@ -195,14 +213,16 @@ Error no_operator(std::string_view name, std::span<const Type> types) {
 // Whether PostgreSQL has a function of this name, given that Kleene has none.
 bool is_missing_builtin(std::string_view name) {
   static constexpr std::string_view families[] = {
-      "pg_", "json_populate_", "json_to_", "jsonb_path_", "jsonb_populate_", "jsonb_to_", "to_ts",
-      "ts_", "txid_",          "xml",      "xpath"};
+      "pg_",       "json_populate_", "json_to_", "jsonb_path_", "jsonb_populate_",
+      "jsonb_to_", "to_ts",          "to_reg",   "ts_",         "txid_",
+      "xml",       "xpath",          "has_",     "inet_",       "lo_",
+      "range_"};
   static constexpr std::string_view names =
-      " array_sample array_shuffle bit_count convert convert_from convert_to crc32 crc32c"
-      " current_database current_setting decode encode format_type get_bit get_byte"
-      " hashtext hashtextextended isempty json_agg_strict json_array json_scalar"
-      " json_serialize jsonb_agg_strict jsonb_set_lax parse_ident range_agg range_merge set_bit"
-      " set_byte sha224 sha256 sha384 sha512 timeofday to_ascii unistr version ";
+      " array_sample array_shuffle array_to_tsvector bit_count col_description convert crc32"
+      " crc32c current_query format_type get_bit hashtext hashtextextended isempty json_agg_strict"
+      " json_array json_scalar json_serialize jsonb_agg_strict jsonb_set_lax obj_description"
+      " parse_ident phraseto_tsquery plainto_tsquery set_bit set_byte set_config sha224 sha256"
+      " sha384 sha512 timeofday to_ascii unistr websearch_to_tsquery ";
   return names.find(fmt::format(" {} ", name)) != std::string_view::npos ||
          std::ranges::any_of(families,
                              [&](std::string_view prefix) { return name.starts_with(prefix); });
@@ -214,14 +234,24 @@ constexpr std::string_view ambiguity_hint =
 }  // namespace
 
 ResolvedCall resolve_function(Binder& binder, std::string_view name, std::vector<Expr> arguments) {
+  return resolve_among(binder, name, std::move(arguments), {}, true);
+}
+
+ResolvedCall resolve_among(Binder& binder, std::string_view name, std::vector<Expr> arguments,
+                           std::span<const Function* const> defined, bool with_builtins) {
   const std::span<const Function* const> hosts = binder.environment.host_functions(name);
-  Overloads overloads(hosts.begin(), hosts.end());
-  for (const Function* function : find_functions(name)) {
-    const auto hides = [&](const Function* host) {
-      return host->parameters == function->parameters;
-    };
-    if (std::ranges::none_of(hosts, hides)) overloads.push_back(function);
-  }
+  Overloads overloads;
+  const auto add = [&](std::span<const Function* const> more, bool hide_each_other) {
+    const std::size_t before = overloads.size();
+    for (const Function* function : more) {
+      const auto hides = [&](const Function* f) { return f->parameters == function->parameters; };
+      const std::span earlier(overloads.data(), hide_each_other ? overloads.size() : before);
+      if (std::ranges::none_of(earlier, hides)) overloads.push_back(function);
+    }
+  };
+  if (with_builtins) add(hosts, false);
+  if (with_builtins) add(find_functions(name), false);
+  add(defined, true);
   const std::vector<Type> types = types_of(arguments);
   const Overloads chosen = choose(overloads, types, false);
   // PostgreSQL's unnest also takes types that Kleene lacks, so an untyped argument fits several.
@@ -235,8 +265,18 @@ ResolvedCall resolve_function(Binder& binder, std::string_view name, std::vector
     throw Error(sqlstate::ambiguous_function, fmt::format("function {} is not unique", call))
         .with_hint(std::string(ambiguity_hint));
   }
-  if (overloads.empty() && is_missing_builtin(name)) throw unsupported("function " + call);
-  if (overloads.empty()) find_type(name);  // Refuses a missing type's constructor, such as tsrange.
+  refuse_opaque(fmt::format("function {}", name), types);
+  const bool is_unknown = overloads.empty() && with_builtins;
+  const std::optional<Type> constructed = find_type(name);  // As tsrange(a, b) does.
+  if (is_unknown && (is_missing_builtin(name) || (constructed && opaque_part(*constructed)))) {
+    throw unsupported("function " + call);
+  }
+  if (is_unknown && binder.catalog().has_any(NameSpace::extension) &&
+      binder.path->find_all(binder.catalog(), NameSpace::function, {"", std::string(name)})
+          .empty()) {
+    throw unsupported("function " + call)
+        .with_hint("It is not defined, but may be an extension's.");
+  }
   Error error(sqlstate::undefined_function, fmt::format("function {} does not exist", call));
   if (overloads.empty()) throw with_suggestion(std::move(error), name, function_names());
   throw std::move(error).with_hint(
@@ -246,12 +286,22 @@ ResolvedCall resolve_function(Binder& binder, std::string_view name, std::vector
 ResolvedCall resolve_operator(Binder& binder, std::string_view name, std::vector<Expr> operands) {
   const std::span<const Function* const> all = find_functions(name);
   std::vector<Type> types = types_of(operands);
+  // `||` would take such a value for text, where PostgreSQL may have an operator of the type's own.
+  if (std::ranges::none_of(types, [](const Type& type) { return type.id == TypeId::array; })) {
+    refuse_opaque(fmt::format("operator {}", name), types);
+  }
   Overloads chosen = choose({all.begin(), all.end()}, types, true);
   // Arithmetic on a real and a number of another type is done in double precision.
   if (chosen.size() == 1 && chosen[0]->result.id == TypeId::float4 && assume_alike(types).empty()) {
     chosen = choose({all.begin(), all.end()}, {TypeId::float8, TypeId::float8}, true);
   }
   if (chosen.size() == 1) return apply_overload(binder, *chosen[0], std::move(operands));
+  const Catalog& catalog = binder.catalog();
+  if (chosen.empty() &&
+      ((all.empty() && catalog.has_any(NameSpace::extension)) ||
+       !binder.path->find_all(catalog, NameSpace::recorded, {"", std::string(name)}).empty())) {
+    throw unsupported("operator " + call_text(name, types, true));
+  }
   if (chosen.empty()) throw no_operator(name, types);
   throw Error(sqlstate::ambiguous_function,
               "operator is not unique: " + call_text(name, types, true))

@@ -21,6 +21,9 @@ struct ResolvedCall {
 
 // These raise 42883 if no overload fits, and 42725 if several fit equally well.
 ResolvedCall resolve_function(Binder& binder, std::string_view name, std::vector<Expr> arguments);
+// With the catalog's functions of that name too. A built-in one or an earlier one hides its equal.
+ResolvedCall resolve_among(Binder& binder, std::string_view name, std::vector<Expr> arguments,
+                           std::span<const Function* const> defined, bool with_builtins);
 ResolvedCall resolve_operator(Binder& binder, std::string_view name, std::vector<Expr> operands);
 
 Error undefined_operator(std::string_view name, const Type& left, const Type& right);

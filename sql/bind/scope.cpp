@@ -38,7 +38,10 @@ void Scope::check_unique_names(std::size_t first) const {
   for (std::size_t later = first; later < ranges.size(); ++later) {
     const std::string& name = ranges[later].name;
     for (std::size_t earlier = 0; earlier < first && !name.empty(); ++earlier) {
-      if (ranges[earlier].name != name) continue;
+      const std::string& schema = ranges[earlier].schema;
+      const bool differ =
+          !schema.empty() && !ranges[later].schema.empty() && schema != ranges[later].schema;
+      if (ranges[earlier].name != name || differ) continue;
       throw Error(sqlstate::duplicate_alias,
                   fmt::format("table name \"{}\" specified more than once", name));
     }

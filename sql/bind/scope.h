@@ -28,6 +28,7 @@ struct Range {
   Slot stored_key = 0;             // Of the first column of that key, where its table is scanned.
   std::string table;               // The name that its alias hides, if any.
   std::size_t hidden_columns = 0;  // The last ones, which `*` leaves out.
+  std::string schema;              // Of a table or a view that has no alias.
 };
 
 // The range through which a MERGE gives its RETURNING list the value of merge_action().

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include <fmt/core.h>
+#include "sql/bind/queries/stored_rows.h"
 #include "sql/bind/query.h"
 #include "sql/bind/with/references.h"
 
@@ -22,7 +24,7 @@ LoweredChange lay_out(Heap& heap, const Target& target, Effect& effect) {
                        .once_only = effect.once_only,
                        .arbiter = effect.arbiter};
   std::vector<NamedExpr>& outputs = effect.plan.outputs;
-  if (effect.new_row) outputs = target.range("", *effect.new_row).columns;
+  if (effect.new_row) outputs = target.whole(*effect.new_row);
   if (effect.old_row) {
     change.row_id = outputs.size();
     outputs.push_back({"row_id", effect.old_row->id});
@@ -32,6 +34,44 @@ LoweredChange lay_out(Heap& heap, const Target& target, Effect& effect) {
     outputs.push_back({"deletes", is_deletion(heap, *effect.action)});
   }
   return change;
+}
+
+void describe_events(const syntax::Query& query, LoweredChange& change) {
+  const auto add_update = [&](std::span<const syntax::Assignment> assignments) {
+    for (const syntax::Assignment& assignment : assignments) {
+      change.events |= on_update;
+      for (const auto& column : assignment.columns) change.assigned.push_back(column.name.text);
+    }
+  };
+  if (const auto* insert = query.as<syntax::Insert>()) {
+    change.events = on_insert;
+    if (insert->on_conflict) add_update(insert->on_conflict->assignments);
+  } else if (const auto* update = query.as<syntax::Update>()) {
+    add_update(update->assignments);
+  } else if (const auto* merge = query.as<syntax::Merge>()) {
+    for (const syntax::MergeClause& clause : merge->clauses) {
+      if (clause.action == syntax::MergeClause::Action::insert) change.events |= on_insert;
+      if (clause.action == syntax::MergeClause::Action::delete_) change.events |= on_delete;
+      add_update(clause.assignments);
+    }
+  } else {
+    change.events = on_delete;
+  }
+}
+
+// An INSERT goes to the table that it names, which passes the rows on if it is partitioned.
+std::vector<ObjectPointer> changed_tables(const Catalog& catalog, const ObjectPointer& named,
+                                          const syntax::Query& query) {
+  const auto* insert = query.as<syntax::Insert>();
+  const bool is_partitioned = named->as<TableDefinition>()->is_partitioned();
+  if (insert != nullptr && (!insert->on_conflict || !is_partitioned)) return {named};
+  std::vector<ObjectPointer> tables = tables_holding(catalog, named, query.change()->table.only);
+  if (insert != nullptr || (query.as<syntax::Merge>() && tables != std::vector{named})) {
+    throw unsupported(fmt::format("{} on a table that has {}", insert ? "ON CONFLICT" : "MERGE",
+                                  is_partitioned ? "partitions" : "children"))
+        .at(query.change()->table.offset);
+  }
+  return tables;
 }
 
 QueryPlan column_of(Scope& scope, PlanId rows, std::size_t column) {
@@ -59,10 +99,27 @@ StatementChanges::StatementChanges(const syntax::Query& statement) {
   for (const syntax::Cte& cte : ctes) note_reads(*cte.query);
 }
 
+// Each table that holds rows of the named one is changed by itself.
 std::optional<PlanId> StatementChanges::bind(Scope& outer, const syntax::Query& query) {
+  Binder& binder = outer.binder;
+  const syntax::TableName& name = query.change()->table;
+  const ObjectPointer named = require_changeable(
+      binder.path->require(binder.catalog(), name.written(), name.offset), name.offset);
+  std::vector<PlanId> results;
+  for (const ObjectPointer& table : changed_tables(binder.catalog(), named, query)) {
+    if (const auto result = bind_one(outer, query, named, table)) results.push_back(*result);
+  }
+  if (results.size() <= 1) return results.empty() ? std::nullopt : std::optional(results[0]);
+  const std::vector<Slot> slots = outer.add_slots(binder.plans[results[0]].columns());
+  return binder.plans.add(QueryPlan{"returning", {step::Union{results, slots}}, outer.read(slots)});
+}
+
+std::optional<PlanId> StatementChanges::bind_one(Scope& outer, const syntax::Query& query,
+                                                 const ObjectPointer& named,
+                                                 const ObjectPointer& table) {
   Scope scope(&outer);
   const syntax::Returning& returning = query.change()->returning;
-  const Target target(scope, *query.change());
+  const Target target(scope, *query.change(), named, table);
   Effect effect = bind_effect(scope, target, query);
   // A row that MERGE would reach a second time is an error, which applying it raises.
   if (effect.old_row && !effect.action) skip_rows_changed_before(scope, target, effect);
@@ -72,6 +129,8 @@ std::optional<PlanId> StatementChanges::bind(Scope& outer, const syntax::Query& 
         {{.table = target.table(), .has_new_row = true, .only_checks = true}, *effect.proposed});
   }
   Bound bound{.change = lay_out(scope.heap(), target, effect), .is_read = read_.contains(&query)};
+  bound.change.named = named;
+  describe_events(query, bound.change);
   std::optional<PlanId> result;
   if (!returning.items.empty()) {
     result = bind_returning(scope, target, returning, effect, bound.rows);
@@ -84,8 +143,10 @@ std::optional<PlanId> StatementChanges::bind(Scope& outer, const syntax::Query& 
 }
 
 std::optional<PlanId> StatementChanges::bind_main(Scope& outer, const syntax::Query& query) {
+  const std::size_t first = bound_.size();
   const std::optional<PlanId> result = bind(outer, query);
-  bound_.back().change.is_main = true;
+  for (Bound& bound : std::span(bound_).subspan(first))
+    bound.change.is_main = !bound.change.only_checks;
   return result;
 }
 

@@ -32,6 +32,8 @@ class StatementChanges {
     bool is_read = false;
   };
 
+  std::optional<PlanId> bind_one(Scope& outer, const syntax::Query& query,
+                                 const ObjectPointer& named, const ObjectPointer& table);
   void skip_rows_changed_before(Scope& scope, const Target& target, Effect& effect) const;
   void note_changed_rows(Scope& scope, const Bound& bound);
 

@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 
+#include <vector>
 #include "storage/catalog/objects.h"
 
 namespace kleene::engine::inline sql {
@@ -28,6 +29,11 @@ struct LoweredChange {
   std::string once_only;
   std::string arbiter;   // The index on which ON CONFLICT DO UPDATE matches rows.
   bool is_main = false;  // Its rows are the count in the command tag.
+
+  // What decides which triggers and rules would fire.
+  ObjectPointer named;  // The table that the statement names: `table`, or an ancestor of it.
+  Events events = 0;
+  std::vector<std::string> assigned;  // The columns that an update sets.
 };
 
 }  // namespace kleene::engine::inline sql

@@ -138,7 +138,7 @@ void keep_first(Scope& scope, std::span<const Arbiter> arbiters, Slot position, 
 void settle_proposed_rows(Scope& scope, const Target& target, Effect& effect) {
   QueryPlan proposed = std::exchange(effect.plan, QueryPlan{"insert"});
   proposed.name = "excluded";
-  proposed.outputs = target.range("", *effect.new_row).columns;
+  proposed.outputs = target.whole(*effect.new_row);
   effect.proposed = scope.plans().add(std::move(proposed));
   const std::vector<Slot> slots = join_plan(scope, *effect.proposed, effect.plan);
   for (std::size_t i = 0; i < slots.size(); ++i) {

@@ -44,8 +44,8 @@ std::vector<Range> returning_ranges(Heap& heap, const Target& target,
   if (effect.action) {
     const Expr deleted = is_deletion(heap, *effect.action);
     after.present = choose(deleted, never, boolean_expr(true));
-    for (std::size_t i = 0; i < row.size(); ++i) {
-      after.columns[i].value = choose(deleted, nulls[i], row[i]);
+    for (NamedExpr& column : after.columns) {
+      column.value = choose(deleted, constant_expr(null_word, column.value.type), column.value);
     }
     ranges.push_back({std::string(merge_action_range), {{"merge_action", *effect.action}}, true});
   }

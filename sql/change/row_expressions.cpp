@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include <fmt/core.h>
 #include "datalog/ir/variables.h"
 #include "sql/bind/expression.h"
 #include "sql/syntax/parser.h"
@@ -10,15 +11,10 @@
 namespace kleene::engine::inline sql {
 namespace {
 
-// An offset into the catalog's text would point at nothing in the running statement.
 template <typename Bind>
-Expr bind_stored(std::string_view sql, const Bind& bind) {
-  try {
-    return bind(syntax::parse_expression(sql));
-  } catch (Error& error) {
-    error.offset = -1;
-    throw;
-  }
+Expr bind_stored(Binder& binder, std::string_view sql, const Bind& bind) {
+  const InStoredText stored(binder);
+  return without_offsets([&] { return bind(syntax::parse_expression(sql)); });
 }
 
 Expr bind_over_columns(Binder& binder, const CatalogObject& table, const syntax::Expr& expr,
@@ -40,8 +36,19 @@ void refuse_columns(const syntax::Expr& value) {
 
 Expr bind_column_value(Binder& binder, const CatalogObject& table, std::size_t column) {
   const ColumnDefinition& definition = table.columns[column];
-  if (definition.expression.empty()) return constant_expr(null_word, definition.type);
-  return bind_stored(definition.expression, [&](const syntax::Expr& value) {
+  const bool is_generated = definition.source == ColumnSource::generated;
+  if (!definition.lack.empty() && !is_generated) {
+    throw lack_error(fmt::format("cannot compute the default of column {} of {}: {}",
+                                 definition.name, table.described(), definition.lack));
+  }
+  if (definition.expression.empty() && definition.domain) {
+    const ObjectPointer domain = binder.catalog().find(*definition.domain);
+    if (domain->columns[0].type == definition.type) return bind_column_value(binder, *domain, 0);
+  }
+  if (definition.expression.empty() || !definition.lack.empty()) {
+    return constant_expr(null_word, definition.type);
+  }
+  return bind_stored(binder, definition.expression, [&](const syntax::Expr& value) {
     return bind_column_value(binder, table, column, value);
   });
 }
@@ -58,7 +65,7 @@ Expr bind_column_value(Binder& binder, const CatalogObject& table, std::size_t c
 }
 
 Expr bind_row_condition(Binder& binder, const CatalogObject& table, std::string_view sql) {
-  return bind_stored(sql, [&](const syntax::Expr& condition) {
+  return bind_stored(binder, sql, [&](const syntax::Expr& condition) {
     return bind_row_condition(binder, table, condition, "check constraints");
   });
 }
@@ -88,10 +95,10 @@ BoundIndex bind_index(Binder& binder, const CatalogObject& table, const IndexDef
     }
   } else {
     const auto bind = [&](const syntax::Expr& key) { return bind_index_key(binder, table, key); };
-    for (const std::string& key : index.keys) bound.keys.push_back(bind_stored(key, bind));
+    for (const std::string& key : index.keys) bound.keys.push_back(bind_stored(binder, key, bind));
   }
   if (!index.predicate.empty()) {
-    bound.predicate = bind_stored(index.predicate, [&](const syntax::Expr& predicate) {
+    bound.predicate = bind_stored(binder, index.predicate, [&](const syntax::Expr& predicate) {
       return bind_index_predicate(binder, table, predicate);
     });
   }

@@ -8,6 +8,7 @@
 #include "sql/bind/expression.h"
 #include "sql/bind/lifting.h"
 #include "sql/bind/overloads.h"
+#include "sql/bind/queries/stored_rows.h"
 #include "sql/change/row_expressions.h"
 #include "sql/syntax/parser.h"
 #include "storage/catalog/catalog.h"
@@ -41,9 +42,12 @@ class WrittenColumns {
 
 }  // namespace
 
-ObjectPointer require_changeable(const Catalog& catalog, const std::string& name, int offset) {
-  ObjectPointer object = catalog.require(name, offset);
+const ObjectPointer& require_changeable(const ObjectPointer& object, int offset) {
+  const std::string& name = object->name;
   if (object->kind() == ObjectKind::table) return object;
+  if (object->kind() == ObjectKind::recorded) {
+    throw unsupported("changing " + object->described()).at(offset);
+  }
   if (object->kind() == ObjectKind::view) {
     throw unsupported("changing rows through a view")
         .at(offset)
@@ -79,22 +83,22 @@ Error repeated_column(const std::string& name) {
   return {sqlstate::duplicate_column, fmt::format("column \"{}\" specified more than once", name)};
 }
 
-Target::Target(Scope& scope, const syntax::Change& change)
+Target::Target(Scope& scope, const syntax::Change& change, ObjectPointer named, ObjectPointer table)
     : scope_(scope),
-      table_(require_changeable(scope.binder.environment.catalog(), change.table.name,
-                                change.table.offset)),
-      name_(change.alias.empty() ? table_->name : change.alias),
+      named_(std::move(named)),
+      table_(std::move(table)),
+      name_(change.alias.empty() ? named_->name : change.alias),
       defaults_(table_->columns.size()) {}
 
 StoredRow Target::scan(QueryPlan& plan) const {
   std::vector<Slot> slots = scope_.add_slots(table_->fields());
   slots.push_back(scope_.add_slot("row_id", TypeId::int8));
-  plan.steps.emplace_back(step::Scan{Stored{table_->name, true}, slots});
+  plan.steps.emplace_back(step::Scan{Stored{table_->key(), true}, slots});
   return row_in(scope_.read(slots));
 }
 
 void Target::output(const StoredRow& row, QueryPlan& plan) const {
-  plan.outputs = range(name_, row.values).columns;
+  plan.outputs = whole(row.values);
   plan.outputs.push_back({"", row.id});
 }
 
@@ -108,15 +112,29 @@ StoredRow Target::row_in(std::span<const NamedExpr> columns) {
 
 Range Target::range(std::string name, const RowValues& row) const {
   Range range{.name = std::move(name)};
-  if (range.name == name_ && name_ != table_->name) range.table = table_->name;
-  for (std::size_t i = 0; i < row.size(); ++i) {
-    range.columns.push_back({table_->columns[i].name, row[i]});
+  if (range.name == name_ && name_ != named_->name) range.table = named_->name;
+  if (range.name == named_->name) range.schema = named_->schema;
+  for (std::size_t i = 0; i < named_->columns.size(); ++i) {
+    const std::size_t place = named_ == table_ ? i : *table_->find_column(named_->columns[i].name);
+    const ColumnDefinition& column = table_->columns[place];
+    range.columns.push_back(
+        {column.name, readable_column(scope_.binder, *table_, column, row[place])});
   }
   return range;
 }
 
+std::vector<NamedExpr> Target::whole(const RowValues& row) const {
+  std::vector<NamedExpr> columns;
+  columns.reserve(row.size());
+  for (std::size_t i = 0; i < row.size(); ++i) columns.push_back({table_->columns[i].name, row[i]});
+  return columns;
+}
+
 std::uint32_t Target::place_of(const syntax::TargetColumn& column) const {
-  if (column.field.empty()) return require_column(*table_, column.name.text, column.name.offset);
+  if (column.field.empty()) {
+    const std::uint32_t place = require_column(*named_, column.name.text, column.name.offset);
+    return named_ == table_ ? place : *table_->find_column(column.name.text);
+  }
   if (!table_->find_column(column.name.text)) {
     throw Error(sqlstate::undefined_column,
                 fmt::format("column \"{}\" of relation \"{}\" does not exist", column.name.text,

@@ -20,8 +20,8 @@ struct StoredRow {
   Expr id;  // NULL where an outer join found no row.
 };
 
-// The table called `name`. Raises an error that says why, if its rows cannot be changed.
-ObjectPointer require_changeable(const Catalog& catalog, const std::string& name, int offset = -1);
+// Raises an error that says why, if the object's rows cannot be changed.
+const ObjectPointer& require_changeable(const ObjectPointer& object, int offset = -1);
 
 // The place of a column. Raises 42703, with a suggestion, if there is none.
 std::uint32_t require_column(const CatalogObject& table, const std::string& name, int offset = -1);
@@ -34,7 +34,8 @@ Error repeated_column(const std::string& name);
 
 class Target {
  public:
-  Target(Scope& scope, const syntax::Change& change);
+  // `named` is the table that the statement names, and `table` is it or one of its descendants.
+  Target(Scope& scope, const syntax::Change& change, ObjectPointer named, ObjectPointer table);
 
   const ObjectPointer& table() const { return table_; }
   const std::string& name() const { return name_; }  // Its alias, if it has one.
@@ -44,7 +45,10 @@ class Target {
   void output(const StoredRow& row, QueryPlan& plan) const;
   // The row in columns that `output` made.
   static StoredRow row_in(std::span<const NamedExpr> columns);
+  // The row as the statement sees it, with the columns of the table that it names.
   Range range(std::string name, const RowValues& row) const;
+  // The row as it is stored.
+  std::vector<NamedExpr> whole(const RowValues& row) const;
 
   // The columns that `count` values go to; `listed` may be empty. `offset` is that of the values.
   std::vector<syntax::TargetColumn> insert_columns(std::span<const syntax::TargetColumn> listed,
@@ -71,6 +75,7 @@ class Target {
   Expr assign(const syntax::TargetColumn& column, Expr whole, Expr value) const;
 
   Scope& scope_;
+  ObjectPointer named_;
   ObjectPointer table_;
   std::string name_;
   mutable std::vector<std::optional<Expr>> defaults_;  // Bound when first needed.

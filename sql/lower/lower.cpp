@@ -7,6 +7,7 @@
 #include "sql/logical/schedule.h"
 #include "sql/lower/fixpoint.h"
 #include "sql/lower/lowering.h"
+#include "storage/catalog/qualified_name.h"
 #include "values/override.h"
 
 namespace kleene::engine::inline sql {
@@ -147,7 +148,7 @@ void Lowering::apply(OpenRule& body, const step::Scan& scan) {
   const auto& stored = std::get<Stored>(scan.source);
   const auto [entry, is_new] = stored_.try_emplace({stored.name, stored.with_row_id});
   if (is_new) {
-    relation.name = stored.name;
+    relation.name = QualifiedName::from_key(stored.name).text();
     relation.definition = stored;
     entry->second = add_relation(program_, std::move(relation));
   }

@@ -8,6 +8,7 @@
 #include <variant>
 #include <vector>
 
+#include "sql/syntax/object_definition.h"
 #include "sql/syntax/query.h"
 #include "storage/catalog/objects.h"
 #include "values/sort_key.h"
@@ -29,7 +30,7 @@ struct Option {
 
 // A key, a check or a foreign key. One written on a column arrives with that column filled in.
 struct TableConstraint {
-  enum class Kind : std::uint8_t { primary_key, unique, check, foreign_key };
+  enum class Kind : std::uint8_t { primary_key, unique, check, foreign_key, not_null, other };
   Kind kind = Kind::check;
   std::string name;
   std::vector<std::string> columns;
@@ -40,16 +41,21 @@ struct TableConstraint {
   ForeignKeyRules rules;
   bool validate = true;  // False for NOT VALID.
   int offset = -1;
+  bool inherited = true;  // False for NO INHERIT.
+  // For `other`: its text after any name, and the message that says what Kleene lacks.
+  std::string sql;
+  std::string lack;
 };
 
 struct ColumnClause {
   Name name;
-  TypeName type;
+  TypeName type;  // With no name where a partition only adds to its parent's column.
   bool not_null = false;
   ColumnSource source = ColumnSource::plain;
   std::optional<WrittenExpr> value;  // The default, or what generates the column.
   std::vector<Option> sequence_options;
   std::vector<TableConstraint> constraints;
+  std::string collation;  // Unless it orders by bytes.
 };
 
 struct LikeClause {
@@ -70,6 +76,10 @@ struct Creation {
 
 struct CreateTable : Creation {
   std::vector<std::variant<ColumnClause, LikeClause, TableConstraint>> elements;
+  std::vector<TableName> parents;
+  std::string partition_key;  // These two are as in TableDefinition.
+  std::string partition_bound;
+  bool is_tuned = false;  // It has storage options.
 };
 
 // Also SELECT ... INTO.
@@ -86,6 +96,8 @@ struct CreateView : Creation {
   std::vector<std::string> columns;
   std::shared_ptr<const Query> query;
   std::string sql;  // Of the query.
+  bool with_data = true;
+  std::string lack;  // If Kleene cannot read the query, the message. `query` is then empty.
 };
 
 struct CreateSequence : Creation {
@@ -101,6 +113,9 @@ struct CreateIndex {
   std::vector<WrittenExpr> keys;
   std::optional<WrittenExpr> predicate;
   std::vector<SortKey> order;  // By key, with no column yet.
+  std::string method;
+  std::string sql;   // What follows the table's name.
+  std::string lack;  // If Kleene cannot read a key, the message.
 };
 
 struct AlterSequence {
@@ -123,24 +138,49 @@ struct AlterAction {
     add_constraint,
     drop_constraint,
     validate_constraint,
+    attach,  // Makes `other` a partition.
+    detach,
+    inherit,  // Makes `other` a parent.
+    disinherit,
+    set_firing,    // Of `attachment`. With no name it is all triggers; `cascade` adds foreign keys.
+    row_security,  // Adds `attachment`; if that never fires, removes it.
   };
   Kind kind = Kind::add_column;
   ColumnClause column;  // As much of it as the action gives. USING is its `value`.
   TableConstraint constraint;
   bool lenient = false;  // IF EXISTS, or IF NOT EXISTS.
   bool cascade = false;
+  TableName other;
+  std::string partition_bound;
+  Attachment attachment;
 };
 
 struct AlterTable {
   TableName table;
   bool if_exists = false;
   std::vector<AlterAction> actions;
+  std::string notice;  // About the actions that were skipped.
 };
 
+struct CreateDomain {
+  TableName name;
+  ColumnClause value;
+};
+
+struct AlterDomain {
+  TableName name;
+  AlterAction action;
+};
+
+struct ObjectName : TableName {
+  std::optional<std::vector<TypeName>> arguments;  // Of a function, if they are written.
+};
+
+// Also SET SCHEMA.
 struct Rename {
-  enum class Part : std::uint8_t { object, column, constraint };
+  enum class Part : std::uint8_t { object, column, constraint, schema };
   ObjectKind kind = ObjectKind::table;
-  TableName object;
+  ObjectName object;
   bool if_exists = false;
   Part part = Part::object;
   std::string old_name;  // Of the column or the constraint.
@@ -149,9 +189,10 @@ struct Rename {
 
 struct Drop {
   ObjectKind kind = ObjectKind::table;
-  std::vector<TableName> names;
+  std::vector<ObjectName> names;
   bool if_exists = false;
   bool cascade = false;
+  std::string word;  // What the statement calls the kind, such as "PROCEDURE" or "EXTENSION".
 };
 
 struct Truncate {
@@ -172,6 +213,8 @@ struct Skipped {
 
 using Definition =
     std::variant<CreateTable, CreateTableAs, CreateView, CreateSequence, CreateIndex, AlterSequence,
-                 AlterTable, Rename, Drop, Truncate, RefreshView, Skipped>;
+                 AlterTable, Rename, Drop, Truncate, RefreshView, Skipped, CreateSchema, CreateType,
+                 AlterEnum, CreateDomain, AlterDomain, CreateFunction, CreateAttachment,
+                 DropAttachment, CreateRecorded>;
 
 }  // namespace kleene::engine::inline sql::syntax

@@ -11,6 +11,7 @@
 #include <variant>
 #include <vector>
 
+#include <string_view>
 #include "values/function_ref.h"
 
 namespace kleene::engine::inline sql::syntax {
@@ -25,10 +26,14 @@ struct Name {
 };
 
 struct TypeName {
-  std::string name;  // Without `pg_catalog.`, and as the grammar maps it: INTEGER is "int4".
+  std::string name;  // As the grammar maps it: INTEGER is "int4", in the schema "pg_catalog".
   std::vector<int> modifiers;
   bool is_array = false;
   int offset = -1;
+  std::string schema;             // Empty if none is written.
+  std::string modifier_text;      // Such as "(Point,4326)", for a type of an extension's.
+  bool has_odd_modifier = false;  // One is not an integer.
+  std::string column;             // Of `name.column%TYPE`.
 };
 
 struct Literal {
@@ -42,10 +47,11 @@ struct Parameter {
   int number = 0;  // 1 for $1.
 };
 
-// `a`, `t.a`, `*` or `t.*`. A leading `public.` before a table and its column is dropped.
+// `a`, `t.a`, `*` or `t.*`.
 struct ColumnRef {
   std::vector<std::string> names;
   bool star = false;
+  std::string schema;  // Before the table, if one is written.
 };
 
 // DEFAULT, in place of a value.
@@ -147,7 +153,12 @@ struct FunctionCall {
   std::vector<SortItem> order;
   std::shared_ptr<const Expr> filter;
   std::shared_ptr<const WindowSpec> over;
+  std::string schema;  // Empty if none is written.
 };
+
+// In a definition, a call of this stands for an expression that Kleene cannot read. Its argument is
+// the message.
+inline constexpr std::string_view lack_marker = "kleene.lack";
 
 // CURRENT_DATE, LOCALTIMESTAMP(3), CURRENT_USER and the like.
 struct ValueFunction {

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "sql/syntax/expression.h"
+#include "storage/catalog/qualified_name.h"
 
 namespace kleene::engine::inline sql::syntax {
 
@@ -18,11 +19,14 @@ struct Alias {
   std::vector<std::string> columns;
 };
 
-// A table, a view or a CTE.
+// A table, a view or a CTE. In a definition, an object of any kind.
 struct TableName {
   std::string name;
-  std::string schema;  // "", "public" or "pg_temp". With a schema, the name is never a CTE's.
+  std::string schema;  // Empty if none is written. With a schema, the name is never a CTE's.
   int offset = -1;
+  bool only = false;  // The table's children are left out.
+
+  QualifiedName written() const { return {schema, name}; }
 };
 
 struct DerivedTable {

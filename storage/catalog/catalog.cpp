@@ -3,16 +3,24 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include "values/text/quoting.h"
 
 namespace kleene::engine::inline storage {
 namespace {
 
 std::vector<std::string> names_taken_by(const CatalogObject& object) {
-  std::vector<std::string> names{object.name};
+  if (object.name_space() != NameSpace::relation) return {};
+  std::vector<std::string> keys{object.key()};
+  const auto add = [&](const std::string& name) {
+    keys.push_back(QualifiedName{object.schema, name}.key());
+  };
   if (const auto* table = object.as<TableDefinition>()) {
-    for (const IndexDefinition& index : table->indexes) names.push_back(index.name);
+    for (const IndexDefinition& index : table->indexes) add(index.name);
   }
-  return names;
+  for (const Attachment& attachment : object.attachments) {
+    if (attachment.kind == Attachment::Kind::index) add(attachment.name);
+  }
+  return keys;
 }
 
 std::vector<ObjectId> needs_and_owner(const CatalogObject& object) {
@@ -26,11 +34,11 @@ std::vector<ObjectId> needs_and_owner(const CatalogObject& object) {
 
 }  // namespace
 
-ObjectPointer Catalog::find(std::string_view name) const {
-  const auto entry = names_.find(name);
+ObjectPointer Catalog::find(std::string_view key) const {
+  const auto entry = names_.find(key);
   if (entry == names_.end()) return nullptr;
   const ObjectPointer& object = objects_.at(entry->second);
-  return object->name == name ? object : nullptr;
+  return key.substr(key.find('\0') + 1) == object->name ? object : nullptr;
 }
 
 ObjectPointer Catalog::find(ObjectId id) const {
@@ -38,27 +46,68 @@ ObjectPointer Catalog::find(ObjectId id) const {
   return entry == objects_.end() ? nullptr : entry->second;
 }
 
-ObjectPointer Catalog::find_table_of_index(std::string_view index) const {
-  const auto entry = names_.find(index);
-  if (entry == names_.end()) return nullptr;
-  const ObjectPointer& object = objects_.at(entry->second);
-  return object->name == index ? nullptr : object;
+ObjectPointer Catalog::find_table_of_index(std::string_view key) const {
+  const auto entry = names_.find(key);
+  return entry == names_.end() || find(key) != nullptr ? nullptr : objects_.at(entry->second);
 }
 
-ObjectPointer Catalog::require(std::string_view name, int offset) const {
-  if (ObjectPointer object = find(name)) return object;
-  if (has_name(name)) {
-    throw Error(sqlstate::wrong_object_type, fmt::format("\"{}\" is an index", name)).at(offset);
+ObjectPointer Catalog::find_schema(std::string_view name) const {
+  const std::vector<ObjectPointer> found = find_all(NameSpace::schema, {.name = std::string(name)});
+  return found.empty() ? nullptr : found.front();
+}
+
+// A name may have dots of its own.
+ObjectPointer Catalog::find_by_text(std::string_view text) const {
+  ObjectPointer object = find(text);
+  for (std::size_t dot = text.find('.'); object == nullptr && dot != std::string_view::npos;
+       dot = text.find('.', dot + 1)) {
+    const QualifiedName name{std::string(text.substr(0, dot)), std::string(text.substr(dot + 1))};
+    object = find(name.key());
   }
-  throw undefined_relation(name).at(offset);
+  return object;
 }
 
-Error Catalog::undefined_relation(std::string_view name) const {
-  Error error(sqlstate::undefined_table, fmt::format("relation \"{}\" does not exist", name));
+std::vector<ObjectPointer> Catalog::find_all(NameSpace space, const QualifiedName& name) const {
+  const std::string key = name.key();
+  std::vector<ObjectPointer> found;
+  for (auto entry = other_names_.lower_bound({space, key, 0});
+       entry != other_names_.end() && std::get<0>(*entry) == space && std::get<1>(*entry) == key;
+       ++entry) {
+    found.push_back(objects_.at(std::get<2>(*entry)));
+  }
+  return found;
+}
+
+bool Catalog::has_any(NameSpace space) const {
+  const auto entry = other_names_.lower_bound({space, "", 0});
+  return entry != other_names_.end() && std::get<0>(*entry) == space;
+}
+
+ObjectPointer Catalog::require(std::string_view key, int offset) const {
+  if (ObjectPointer object = find(key)) return object;
+  const QualifiedName name = QualifiedName::from_key(key);
+  if (!has_name(key)) throw undefined_relation(name).at(offset);
+  throw Error(sqlstate::wrong_object_type, fmt::format("\"{}\" is an index", name.name)).at(offset);
+}
+
+ObjectPointer Catalog::require_by_text(std::string_view text) const {
+  ObjectPointer object = find_by_text(text);
+  return object != nullptr ? object : require(text);
+}
+
+Error Catalog::undefined_relation(const QualifiedName& written) const {
+  Error error(sqlstate::undefined_table,
+              fmt::format("relation \"{}\" does not exist", written.text()));
   std::vector<std::string> names;
-  names.reserve(objects_.size());
-  for (const auto& [id, object] : objects_) names.push_back(object->name);
-  if (const auto closest = closest_name(name, names)) {
+  for (const auto& [id, object] : objects_) {
+    if (object->name_space() != NameSpace::relation) continue;
+    if (object->name == written.name) {
+      const std::string full = sql_name(object->schema) + "." + sql_name(object->name);
+      return std::move(error).with_hint(fmt::format("Perhaps you meant {}.", full));
+    }
+    names.push_back(object->full_name().text());
+  }
+  if (const auto closest = closest_name(written.text(), names)) {
     error.hint = fmt::format("Perhaps you meant \"{}\".", *closest);
   }
   return error;
@@ -71,19 +120,26 @@ std::vector<ObjectPointer> Catalog::objects() const {
   return all;
 }
 
-std::vector<ObjectPointer> Catalog::objects_in_dependency_order() const {
+std::vector<ObjectPointer> Catalog::in_dependency_order(std::span<const ObjectPointer> roots,
+                                                        Needs needs) const {
   std::vector<ObjectPointer> ordered;
   std::set<ObjectId> seen;
-  std::vector<std::pair<ObjectPointer, std::size_t>> path;  // Each with its next need to visit.
-  for (const auto& [id, root] : objects_) {
-    if (seen.insert(id).second) path.emplace_back(root, 0);
-    while (!path.empty()) {
-      auto& [object, next] = path.back();
-      if (next == object->needs.size()) {
+  std::vector<std::pair<ObjectPointer, std::vector<ObjectId>>>
+      path;  // With the needs yet to visit.
+  const auto visit = [&](const ObjectPointer& object) {
+    if (seen.insert(object->id).second)
+      std::ranges::reverse(path.emplace_back(object, needs(*object)).second);
+  };
+  for (const ObjectPointer& root : roots) {
+    for (visit(root); !path.empty();) {
+      auto& [object, waiting] = path.back();
+      if (waiting.empty()) {
         ordered.push_back(object);
         path.pop_back();
-      } else if (const ObjectId need = object->needs[next++]; seen.insert(need).second) {
-        path.emplace_back(objects_.at(need), 0);
+      } else {
+        const ObjectId need = waiting.back();
+        waiting.pop_back();
+        visit(objects_.at(need));
       }
     }
   }
@@ -97,6 +153,26 @@ std::vector<ObjectPointer> Catalog::dependents(ObjectId id) const {
     found.push_back(objects_.at(edge->second));
   }
   return found;
+}
+
+std::vector<ObjectPointer> Catalog::children(const CatalogObject& table) const {
+  std::vector<ObjectPointer> found;
+  for (auto edge = children_.lower_bound({table.id, 0});
+       edge != children_.end() && edge->first == table.id; ++edge) {
+    found.push_back(objects_.at(edge->second));
+  }
+  return found;
+}
+
+std::vector<ObjectPointer> Catalog::family(const ObjectPointer& table) const {
+  std::vector<ObjectPointer> members{table};
+  std::set<ObjectId> seen;
+  for (std::size_t i = 0; i < members.size(); ++i) {  // NOLINT(modernize-loop-convert): it grows.
+    for (ObjectPointer& child : children(*members[i])) {
+      if (seen.insert(child->id).second) members.push_back(std::move(child));
+    }
+  }
+  return members;
 }
 
 ObjectPointer Catalog::owned_sequence(ObjectId table, std::string_view column) const {
@@ -134,7 +210,11 @@ ObjectPointer Catalog::replace(ObjectId id, ObjectPointer object) {
 void Catalog::enter(const CatalogObject& object) {
   for (std::string& name : names_taken_by(object)) names_.emplace(std::move(name), object.id);
   for (const ObjectId need : needs_and_owner(object)) dependents_.emplace(need, object.id);
+  if (object.name_space() != NameSpace::relation) {
+    other_names_.emplace(object.name_space(), object.key(), object.id);
+  }
   if (const auto* table = object.as<TableDefinition>()) {
+    for (const ObjectId parent : table->parents) children_.emplace(parent, object.id);
     for (const ForeignKey& key : table->foreign_keys) {
       if (key.rules.deferred) deferring_tables_.insert(object.id);
     }
@@ -144,7 +224,23 @@ void Catalog::enter(const CatalogObject& object) {
 void Catalog::withdraw(const CatalogObject& object) {
   for (const std::string& name : names_taken_by(object)) names_.erase(name);
   for (const ObjectId need : needs_and_owner(object)) dependents_.erase({need, object.id});
+  other_names_.erase({object.name_space(), object.key(), object.id});
+  if (const auto* table = object.as<TableDefinition>()) {
+    for (const ObjectId parent : table->parents) children_.erase({parent, object.id});
+  }
   deferring_tables_.erase(object.id);
+}
+
+std::vector<const CatalogObject*> domain_chain(const Catalog& catalog,
+                                               const CatalogObject& domain) {
+  std::vector<const CatalogObject*> chain{&domain};
+  // A base is the older one.
+  for (auto base = domain.columns[0].domain; base && *base < chain.back()->id;
+       base = chain.back()->columns[0].domain) {
+    chain.push_back(catalog.find(*base).get());
+  }
+  std::ranges::reverse(chain);
+  return chain;
 }
 
 }  // namespace kleene::engine::inline storage

@@ -1,4 +1,5 @@
-// A database's objects, by name and by id. Objects and indexes share one space of names.
+// A database's objects, by name and by id. Relations and indexes share one space of names, and are
+// found by `QualifiedName::key`.
 #pragma once
 
 #include <cstdint>
@@ -10,6 +11,7 @@
 #include <utility>
 #include <vector>
 
+#include <tuple>
 #include "storage/catalog/objects.h"
 #include "values/error.h"
 
@@ -18,23 +20,40 @@ namespace kleene::engine::inline storage {
 class Catalog {
  public:
   // These give null if there is none.
-  ObjectPointer find(std::string_view name) const;
+  ObjectPointer find(std::string_view key) const;
   ObjectPointer find(ObjectId id) const;
-  ObjectPointer find_table_of_index(std::string_view index) const;
+  ObjectPointer find_table_of_index(std::string_view key) const;
+  ObjectPointer find_schema(std::string_view name) const;  // Null for `public` too.
+  // A relation as a host program or a Datalog program names it: by `QualifiedName::text`.
+  ObjectPointer find_by_text(std::string_view text) const;
+  // The objects, other than relations, with this name. Only functions and recorded ones repeat.
+  std::vector<ObjectPointer> find_all(NameSpace space, const QualifiedName& name) const;
 
-  bool has_name(std::string_view name) const { return names_.contains(name); }
+  bool has_name(std::string_view key) const { return names_.contains(key); }
+  bool has_schema(std::string_view name) const {
+    return name == public_schema || find_schema(name);
+  }
+  bool has_any(NameSpace space) const;
 
-  // Raises `undefined_relation` if there is none.
-  ObjectPointer require(std::string_view name, int offset = -1) const;
+  // These raise `undefined_relation` if there is none.
+  ObjectPointer require(std::string_view key, int offset = -1) const;
+  ObjectPointer require_by_text(std::string_view text) const;
   // 42P01, with a suggestion if a name is close.
-  Error undefined_relation(std::string_view name) const;
+  Error undefined_relation(const QualifiedName& written) const;
 
   // In order of creation.
   std::vector<ObjectPointer> objects() const;
-  // Each after all that it needs, except where tables need each other.
-  std::vector<ObjectPointer> objects_in_dependency_order() const;
+  // The objects, each after all that `needs` gives for it, except round a cycle.
+  using Needs = FunctionRef<std::vector<ObjectId>(const CatalogObject&)>;
+  std::vector<ObjectPointer> in_dependency_order(std::span<const ObjectPointer> roots,
+                                                 Needs needs) const;
   // The other objects that need this one or are owned by it, in order of creation.
   std::vector<ObjectPointer> dependents(ObjectId id) const;
+
+  // The tables that inherit from this one or are its partitions, in order of creation.
+  std::vector<ObjectPointer> children(const CatalogObject& table) const;
+  // The table and all its descendants, each once and after one of its parents.
+  std::vector<ObjectPointer> family(const ObjectPointer& table) const;
 
   // The sequence that a column owns, if it has one.
   ObjectPointer owned_sequence(ObjectId table, std::string_view column) const;
@@ -61,11 +80,16 @@ class Catalog {
 
   std::map<ObjectId, ObjectPointer> objects_;
   std::map<std::string, ObjectId, std::less<>> names_;  // An index's name gives its table.
+  std::set<std::tuple<NameSpace, std::string, ObjectId>> other_names_;
   std::set<std::pair<ObjectId, ObjectId>> dependents_;
+  std::set<std::pair<ObjectId, ObjectId>> children_;
   std::set<ObjectId> deferring_tables_;
   std::set<ObjectId> replaced_;
   ObjectId last_id_ = 0;
   std::uint64_t version_ = 0;
 };
+
+// The domain, after those that it is defined over. The catalog keeps them alive.
+std::vector<const CatalogObject*> domain_chain(const Catalog& catalog, const CatalogObject& domain);
 
 }  // namespace kleene::engine::inline storage

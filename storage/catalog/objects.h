@@ -1,5 +1,6 @@
-// What a database holds: tables, views, sequences and Datalog programs. Expressions and queries are
-// kept as SQL text. An object never changes once it is in the catalog; altering it replaces it.
+// What a database holds: tables, views, types, functions and so on. Expressions and queries are
+// kept as SQL text, which is read with `public` as its search path. An object never changes once it
+// is in the catalog; altering it replaces it.
 #pragma once
 
 #include <cstdint>
@@ -12,15 +13,29 @@
 #include <variant>
 #include <vector>
 
+#include "storage/catalog/attachment.h"
+#include "storage/catalog/qualified_name.h"
 #include "storage/relation/table.h"
 #include "values/type.h"
 
 namespace kleene::engine::inline storage {
 
-// Stays with an object through ALTER and RENAME. Later objects have greater ids.
-using ObjectId = std::uint64_t;
+enum class ObjectKind : std::uint8_t {
+  table,
+  view,
+  materialized_view,
+  sequence,
+  index,
+  program,
+  schema,
+  type,
+  domain,
+  function,
+  recorded,
+};
 
-enum class ObjectKind : std::uint8_t { table, view, materialized_view, sequence, index, program };
+// Two objects can have the same name in one schema if they are in different ones of these.
+enum class NameSpace : std::uint8_t { relation, schema, type, function, extension, recorded };
 
 // "table", "materialized view" and so on.
 std::string_view kind_name(ObjectKind kind);
@@ -37,7 +52,12 @@ struct ColumnDefinition : Field {
   bool not_null = false;
   ColumnSource source = ColumnSource::plain;
   std::string expression;  // The default, a call of nextval, or the generating one. May be empty.
+  std::optional<ObjectId> domain;  // Of its values, or of their elements. `type` is the base type.
+  // Why Kleene cannot compute `expression`, if so. A generated column then holds NULLs, which
+  // cannot be read.
+  std::string lack;
 
+  bool is_unreadable() const { return source == ColumnSource::generated && !lack.empty(); }
   bool is_identity() const {
     return source == ColumnSource::identity_by_default || source == ColumnSource::identity_always;
   }
@@ -47,6 +67,7 @@ struct CheckConstraint {
   std::string name;
   std::string expression;
   bool validated = true;
+  bool inherited = true;  // False for NO INHERIT.
 };
 
 // What a unique index on expressions, or on part of a table, has worked out about the table's rows.
@@ -99,6 +120,15 @@ struct TableDefinition {
   std::vector<ForeignKey> foreign_keys;
   // TRUNCATE, and an ALTER TABLE that changes the columns, put another Table here.
   std::shared_ptr<Table> rows;
+
+  std::vector<ObjectId> parents;  // Those that it inherits from, or the one that it is part of.
+  std::string partition_key;    // Such as "RANGE (day)". If it has one, it has no rows of its own.
+  std::string partition_bound;  // Of a partition: "DEFAULT", or "FOR VALUES ...".
+  std::uint64_t adoptions = 0;  // Changes whenever it gains or loses a child.
+  bool checks_references = true;  // DISABLE TRIGGER ALL turns off its foreign keys.
+
+  bool is_partitioned() const { return !partition_key.empty(); }
+  bool is_partition() const { return !partition_bound.empty(); }
 };
 
 struct ViewDefinition {
@@ -107,6 +137,7 @@ struct ViewDefinition {
   // For an output of a Datalog program, which is materialized and has no query.
   std::optional<ObjectId> program;
   std::size_t output = 0;
+  std::string lack;  // Why Kleene cannot run its query, if so. It may then have no columns.
 };
 
 // Outside transactions: a rollback does not give numbers back.
@@ -131,15 +162,49 @@ struct ProgramDefinition {
   std::string source;  // After preprocessing, so that it needs no file.
 };
 
+struct SchemaDefinition {};
+
+// An enum, or an opaque type. A composite one has its attributes as the object's columns.
+struct TypeDefinition {
+  Type type;
+  bool is_composite = false;
+  std::string sql;  // For any other opaque type, what follows its name in CREATE TYPE.
+};
+
+// The object's one column is called "value", and has the base type, the default and NOT NULL.
+struct DomainDefinition {
+  std::vector<CheckConstraint> checks;  // By name.
+};
+
+struct FunctionDefinition {
+  std::string kind;  // "FUNCTION", "PROCEDURE" or "AGGREGATE".
+  std::string sql;   // What follows its name in CREATE, from the list of parameters on.
+};
+
+// An object that has no effect here, and is kept so that a dump has it.
+struct RecordedDefinition {
+  static constexpr std::string_view extension = "EXTENSION";
+  static constexpr std::string_view foreign_table = "FOREIGN TABLE";
+
+  std::string kind;  // As CREATE spells it.
+  std::string sql;   // The whole statement.
+};
+
 struct CatalogObject {
   ObjectId id = 0;
   std::string name;
   bool temporary = false;                 // Not written to the database file.
   std::vector<ColumnDefinition> columns;  // Of a table or a view.
-  // What cannot be dropped while this remains: what a view or a program reads, a table's parents,
-  // and the sequences that its defaults call. For an output, its program.
+  // What cannot be dropped while this remains: its schema, what a view or a program reads, a
+  // table's parents, and the types, functions and sequences that it uses. For an output, its
+  // program.
   std::vector<ObjectId> needs;
-  std::variant<TableDefinition, ViewDefinition, SequenceDefinition, ProgramDefinition> definition;
+  std::variant<TableDefinition, ViewDefinition, SequenceDefinition, ProgramDefinition,
+               SchemaDefinition, TypeDefinition, DomainDefinition, FunctionDefinition,
+               RecordedDefinition>
+      definition;
+  std::string schema{public_schema};    // For a schema or an extension, always `public`.
+  std::vector<Attachment> attachments;  // Of a table or a view.
 
   template <typename Definition>
   const Definition* as() const {
@@ -151,6 +216,17 @@ struct CatalogObject {
   }
 
   ObjectKind kind() const;
+  NameSpace name_space() const;
+  QualifiedName full_name() const { return {schema, name}; }
+  std::string key() const { return full_name().key(); }
+  std::string sql() const { return full_name().sql(); }
+  // Such as "table", "procedure" or "extension".
+  std::string kind_word() const;
+  // Such as "table hr.staff", for messages.
+  std::string described() const;
+  // A table's or a domain's, and otherwise null.
+  std::vector<CheckConstraint>* checks();
+  const std::vector<CheckConstraint>* checks() const;
   std::optional<std::uint32_t> find_column(std::string_view column) const;
   std::vector<Field> fields() const;
   std::vector<Type> types() const;

@@ -18,7 +18,9 @@
 namespace kleene::engine::inline storage {
 namespace {
 
-constexpr std::uint32_t format_version = 1;
+// A file starts at the first, and moves on only when an entry needs it to.
+constexpr std::uint32_t first_format_version = 1;
+constexpr std::uint32_t format_version = 2;
 
 constexpr std::string_view uses_log = "\2\2";  // The journal mode, for reading and for writing.
 
@@ -85,7 +87,11 @@ std::int64_t integer_pragma(SqliteConnection& connection, const char* sql) {
   return statement.step() ? statement.integer(0) : 0;
 }
 
-void put_entry(SqliteStatement& put, const FileEntry& entry) {
+void put_entry(SqliteConnection& connection, SqliteStatement& put, const FileEntry& entry) {
+  if (entry.version > first_format_version &&
+      entry.version > integer_pragma(connection, "PRAGMA user_version")) {
+    connection.execute(fmt::format("PRAGMA user_version = {}", entry.version));
+  }
   const std::int64_t key = entry_key(entry.object, entry.number);
   const auto kind = static_cast<std::int64_t>(entry.kind);
   put.bind(1, key).bind(2, kind).bind(3, entry_checksum(key, kind, entry.body));
@@ -98,7 +104,7 @@ std::string first_page() {
   blank.execute(
       fmt::format("PRAGMA page_size = 4096; PRAGMA auto_vacuum = FULL; PRAGMA application_id = {};"
                   "PRAGMA user_version = {}",
-                  application_id, format_version));
+                  application_id, first_format_version));
   return blank.image();
 }
 
@@ -258,7 +264,7 @@ void Container::change(const Patience& patience, FunctionRef<void()> work) {
   }
 }
 
-void Container::put(const FileEntry& entry) { put_entry(writer_->put, entry); }
+void Container::put(const FileEntry& entry) { put_entry(writer_->connection, writer_->put, entry); }
 
 void Container::erase_from(ObjectId object, std::uint32_t number) {
   writer_->erase.bind(1, entry_key(object, number));
@@ -276,7 +282,7 @@ void write_container(const std::string& path, FunctionRef<void(PutEntry)> fill) 
     connection.execute("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; BEGIN");
     connection.execute(create_entries_sql);
     SqliteStatement put(connection, put_entry_sql);
-    fill([&](const FileEntry& entry) { put_entry(put, entry); });
+    fill([&](const FileEntry& entry) { put_entry(connection, put, entry); });
     connection.execute("COMMIT");
   }
   if (!write_at(descriptor, uses_log, journal_mode_offset) || fsync(descriptor) != 0) {

@@ -24,7 +24,13 @@ bool has_sound_references(const Catalog& catalog, const CatalogObject& object) {
     return other != nullptr && other->kind() == kind;
   };
   const auto exists = [&](ObjectId id) { return catalog.find(id) != nullptr; };
-  if (!std::ranges::all_of(object.needs, exists)) return false;
+  const auto has_sound_domain = [&](const ColumnDefinition& column) {
+    return !column.domain || is_a(*column.domain, ObjectKind::domain);
+  };
+  if (!std::ranges::all_of(object.needs, exists) || !catalog.has_schema(object.schema) ||
+      !std::ranges::all_of(object.columns, has_sound_domain)) {
+    return false;
+  }
   if (const auto* view = object.as<ViewDefinition>()) {
     return !view->program || is_a(*view->program, ObjectKind::program);
   }
@@ -41,7 +47,16 @@ bool has_sound_references(const Catalog& catalog, const CatalogObject& object) {
            has_columns(object, key.columns) &&
            has_columns(*catalog.find(key.parent), key.parent_columns);
   };
-  return std::ranges::all_of(table->indexes, is_sound_index) &&
+  const auto is_sound_parent = [&](ObjectId parent) {
+    const auto is_inherited = [&](const Field& column) {
+      return object.find_column(column.name).has_value();
+    };
+    return is_a(parent, ObjectKind::table) &&
+           std::ranges::all_of(catalog.find(parent)->columns, is_inherited);
+  };
+  return std::ranges::all_of(table->parents, is_sound_parent) &&
+         (!table->is_partition() || table->parents.size() == 1) &&
+         std::ranges::all_of(table->indexes, is_sound_index) &&
          std::ranges::all_of(table->foreign_keys, is_sound_key);
 }
 
@@ -50,9 +65,11 @@ bool shows_damage(const Error& error) {
   return error.code == sqlstate::data_corrupted || error.code.starts_with("22");
 }
 
-std::string lasting_definition(CatalogObject object, const Catalog& catalog) {
+void put_definition(CatalogObject object, const Catalog& catalog, PutEntry put) {
   std::erase_if(object.needs, [&](ObjectId need) { return catalog.find(need)->temporary; });
-  return encode_definition(std::move(object));
+  const ObjectId id = object.id;
+  const EncodedDefinition encoded = encode_definition(std::move(object));
+  put({id, 0, EntryKind::definition, encoded.bytes, encoded.version});
 }
 
 void put_live_rows(const CatalogObject& object, const Context& context, PutEntry put) {
@@ -118,7 +135,7 @@ const std::shared_ptr<Table>& DatabaseFile::rows_of(ObjectId table) const {
 void DatabaseFile::write_definition(ObjectId id) {
   const ObjectPointer object = catalog_.find(id);
   if (object == nullptr) return container_.erase_from(id, 0);
-  container_.put({id, 0, EntryKind::definition, lasting_definition(*object, catalog_)});
+  put_definition(*object, catalog_, [&](const FileEntry& entry) { container_.put(entry); });
 }
 
 void DatabaseFile::write(const Commit& commit, const Patience& patience) {
@@ -141,7 +158,7 @@ void write_backup(const std::string& path, const Catalog& catalog, const Context
     for (const ObjectPointer& object : catalog.objects()) {
       if (object->temporary) continue;
       context.check_interrupt();
-      put({object->id, 0, EntryKind::definition, lasting_definition(*object, catalog)});
+      put_definition(*object, catalog, put);
       if (object->kind() == ObjectKind::table) put_live_rows(*object, context, put);
     }
   });

@@ -16,7 +16,10 @@ constexpr TypeId stored_types[] = {
     TypeId::float4,   TypeId::float8,  TypeId::numeric, TypeId::text,      TypeId::varchar,
     TypeId::bpchar,   TypeId::date,    TypeId::time,    TypeId::timestamp, TypeId::timestamptz,
     TypeId::interval, TypeId::uuid,    TypeId::json,    TypeId::jsonb,     TypeId::record,
-    TypeId::array,    TypeId::uint8,   TypeId::term};
+    TypeId::array,    TypeId::uint8,   TypeId::term,    TypeId::bytea,     TypeId::enumeration,
+    TypeId::opaque};
+constexpr std::size_t types_in_version_1 = 23;
+constexpr std::size_t kinds_in_version_1 = 4;
 
 // Writes or reads a definition. Each part has one list of fields, which serves both directions and
 // is the format: see docs/storage.md.
@@ -28,16 +31,57 @@ class DefinitionWire {
   void field(CatalogObject& object) {
     fields(object.name, object.columns, object.needs);
     std::size_t kind = object.definition.index();
-    number(kind, 3);
+    number(kind, std::variant_size_v<decltype(object.definition)> - 1);
     if (reader_ != nullptr) {
-      const decltype(object.definition) blanks[] = {TableDefinition(), ViewDefinition(),
-                                                    SequenceDefinition(), ProgramDefinition()};
+      const decltype(object.definition) blanks[] = {
+          TableDefinition(),   ViewDefinition(),     SequenceDefinition(),
+          ProgramDefinition(), SchemaDefinition(),   TypeDefinition(),
+          DomainDefinition(),  FunctionDefinition(), RecordedDefinition()};
       object.definition = blanks[kind];
     }
+    if (kind >= kinds_in_version_1) version_ = 2;
     std::visit([&](auto& definition) { field(definition); }, object.definition);
+    if (reader_ != nullptr ? !reader_->is_at_end() : has_supplement(object)) supplement(object);
   }
 
+  // The first version of the format that can hold what has been written.
+  std::uint32_t version() const { return version_; }
+
  private:
+  static bool has_supplement(const CatalogObject& object) {
+    const auto* table = object.as<TableDefinition>();
+    const auto* view = object.as<ViewDefinition>();
+    const auto is_plain = [](const ColumnDefinition& column) {
+      return !column.domain && column.lack.empty();
+    };
+    return object.schema != public_schema || !object.attachments.empty() ||
+           !std::ranges::all_of(object.columns, is_plain) ||
+           (view != nullptr && !view->lack.empty()) ||
+           (table != nullptr &&
+            (!table->parents.empty() || table->is_partitioned() || !table->checks_references ||
+             !std::ranges::all_of(table->checks, &CheckConstraint::inherited)));
+  }
+
+  void supplement(CatalogObject& object) {
+    version_ = 2;
+    fields(object.schema, object.attachments);
+    for (ColumnDefinition& column : object.columns) fields(column.domain, column.lack);
+    if (auto* view = object.as<ViewDefinition>()) field(view->lack);
+    if (auto* table = object.as<TableDefinition>()) {
+      fields(table->parents, table->partition_key, table->partition_bound,
+             table->checks_references);
+      for (CheckConstraint& check : table->checks) field(check.inherited);
+    }
+  }
+
+  void field(Attachment& attachment) {
+    number(attachment.kind, Attachment::Kind::index);
+    fields(attachment.name, attachment.before, attachment.after, attachment.events,
+           attachment.per_row, attachment.columns);
+    number(attachment.firing, Attachment::Firing::always);
+    fields(attachment.lack, attachment.needs);
+  }
+
   void field(ColumnDefinition& column) {
     fields(column.name, column.type, column.not_null, column.expression);
     number(column.source, ColumnSource::generated);
@@ -50,6 +94,11 @@ class DefinitionWire {
     field(parts);
     --depth_;
     if (!parts.empty()) type.fields = std::make_shared<const std::vector<Field>>(std::move(parts));
+    const TypeId held = type.id == TypeId::array ? type.element : type.id;
+    if (held != TypeId::enumeration && held != TypeId::opaque) return;
+    NamedType named = type.named ? *type.named : NamedType();
+    fields(named.id, named.name, named.modifiers, named.labels);
+    type.named = std::make_shared<const NamedType>(std::move(named));
   }
 
   void field(Field& part) { fields(part.name, part.type); }
@@ -83,6 +132,16 @@ class DefinitionWire {
 
   void field(ProgramDefinition& program) { field(program.source); }
 
+  void field(SchemaDefinition& /*schema*/) {}
+
+  void field(TypeDefinition& type) { fields(type.type, type.is_composite, type.sql); }
+
+  void field(DomainDefinition& domain) { field(domain.checks); }
+
+  void field(FunctionDefinition& function) { fields(function.kind, function.sql); }
+
+  void field(RecordedDefinition& recorded) { fields(recorded.kind, recorded.sql); }
+
   template <typename... Parts>
   void fields(Parts&... parts) {
     (field(parts), ...);
@@ -107,6 +166,7 @@ class DefinitionWire {
     std::size_t code = std::ranges::find(stored_types, id) - std::begin(stored_types);
     number(code, std::size(stored_types) - 1);
     id = stored_types[code];
+    if (code >= types_in_version_1) version_ = 2;
   }
 
   void field(std::string& text) {
@@ -136,6 +196,7 @@ class DefinitionWire {
   WireWriter* writer_ = nullptr;
   WireReader* reader_ = nullptr;
   std::size_t depth_ = 0;
+  std::uint32_t version_ = 1;
 };
 
 bool is_storable(const Type& type) {
@@ -145,15 +206,16 @@ bool is_storable(const Type& type) {
 
 }  // namespace
 
-std::string encode_definition(CatalogObject object) {
+EncodedDefinition encode_definition(CatalogObject object) {
   for (const ColumnDefinition& column : object.columns) {
     if (object.kind() != ObjectKind::table || is_storable(column.type)) continue;
     throw unsupported(fmt::format("a column of type {} in a database file", type_name(column.type)))
         .with_hint(fmt::format("Cast \"{}\" to text, or make the table temporary.", column.name));
   }
   WireWriter writer;
-  DefinitionWire(writer).field(object);
-  return writer.take();
+  DefinitionWire wire(writer);
+  wire.field(object);
+  return {writer.take(), wire.version()};
 }
 
 CatalogObject decode_definition(Heap& heap, std::string_view bytes) {
@@ -161,6 +223,11 @@ CatalogObject decode_definition(Heap& heap, std::string_view bytes) {
   CatalogObject object;
   DefinitionWire(reader).field(object);
   reader.expect_end();
+  const auto* type = object.as<TypeDefinition>();
+  if ((object.as<DomainDefinition>() && object.columns.size() != 1) ||
+      (type != nullptr && type->type.named == nullptr)) {
+    throw damaged("a type is not valid");
+  }
   if (auto* table = object.as<TableDefinition>()) {
     std::vector<Type> types = object.types();
     if (!std::ranges::all_of(types, is_storable)) throw damaged("a column's type is not valid");

@@ -8,8 +8,13 @@
 
 namespace kleene::engine::inline storage {
 
+struct EncodedDefinition {
+  std::string bytes;
+  std::uint32_t version = 1;  // The first format version that has all that it uses.
+};
+
 // Raises 0A000 for a table with a column of records, whose text form cannot be read back.
-std::string encode_definition(CatalogObject object);
+EncodedDefinition encode_definition(CatalogObject object);
 
 // A table comes with no rows yet. Raises `damaged` for bytes that are not a definition.
 CatalogObject decode_definition(Heap& heap, std::string_view bytes);

@@ -16,6 +16,7 @@ struct FileEntry {
   std::uint32_t number = 0;
   EntryKind kind = EntryKind::definition;
   std::string_view body;
+  std::uint32_t version = 1;  // Putting it raises the file's format version to this.
 };
 
 // It covers the entry's place and kind too.

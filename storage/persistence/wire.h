@@ -41,6 +41,7 @@ class WireReader {
   std::string_view string() { return bytes(count()); }
   std::string_view bytes(std::size_t count);
 
+  bool is_at_end() const { return rest_.empty(); }
   void expect_end() const;
 
  private:

@@ -54,8 +54,9 @@ bool OrderCodes::add_key(std::size_t index, std::span<const RowId> rows, const C
   if (key.column >= order_.table.width()) return false;
   const Type& type = order_.types[key.column];
   const StoredColumn& column = order_.table.column(key.column);
-  const bool is_text =
-      type.id == TypeId::text || type.id == TypeId::varchar || type.id == TypeId::uuid;
+  const bool is_text = type.id == TypeId::text || type.id == TypeId::varchar ||
+                       type.id == TypeId::uuid || type.id == TypeId::bytea ||
+                       type.id == TypeId::enumeration;
   std::optional<Part> part;
   if (orders_as_integer(type.id)) {
     const Extent& extent = column.extent();

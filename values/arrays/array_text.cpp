@@ -34,7 +34,9 @@ void write_array_element(std::string_view text, std::string& out) {
 class ArrayReader {
  public:
   ArrayReader(Heap& heap, const Type& type, std::string_view text)
-      : heap_(heap), element_(type.element), text_(text), rest_(text) {}
+      : heap_(heap), element_(type.element), text_(text), rest_(text) {
+    element_.named = type.named;
+  }
 
   Word read() {
     std::vector<Dimension> declared = read_bounds();

@@ -147,7 +147,8 @@ Word fit_array(Heap& heap, const Type& type, Word array, CastContext context) {
 
 Word cast_array(const Call& call, Word array) {
   const Type from = element_of(*call.types[0]);
-  const Type to(call.result.element);
+  Type to(call.result.element);
+  to.named = call.result.named;
   const Cast cast = *find_cast(from, to, CastContext::explicit_);
   return map_array(call.context.heap, to, array,
                    [&](Word value) { return cast_value(call.context, cast, from, to, value); });

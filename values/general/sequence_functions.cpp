@@ -2,8 +2,6 @@
 #include "values/builtins.h"
 #include "values/error.h"
 #include "values/kernel.h"
-#include "values/text/ascii.h"
-#include "values/text_form.h"
 
 namespace kleene::engine::inline values {
 namespace {
@@ -13,39 +11,18 @@ SequenceAccess& sequences_of(const Context& context) {
   return *context.sequences;
 }
 
-// The name that an identifier in a string stands for: folded unless quoted, and without its schema.
-std::string sequence_name(std::string_view written) {
-  std::string name;
-  bool quoted = false;
-  char previous = 0;
-  for (const char c : trim_spaces(written)) {
-    if (c == '"') {
-      if (!quoted && previous == '"') name += c;
-      quoted = !quoted;
-    } else if (quoted) {
-      name += c;
-    } else if (c == '.' && name == "public") {
-      name.clear();
-    } else {
-      name += ascii_lower({&c, 1});
-    }
-    previous = c;
-  }
-  return name;
-}
-
 Word next_in_sequence(Context& context, std::string_view name) {
-  return from_int64(sequences_of(context).next(sequence_name(name)));
+  return from_int64(sequences_of(context).next(name));
 }
 
 Word current_in_sequence(Context& context, std::string_view name) {
-  return sequences_of(context).current(sequence_name(name));
+  return sequences_of(context).current(name);
 }
 
 Word last_in_any_sequence(Context& context) { return sequences_of(context).last(); }
 
 Word set_sequence(Context& context, std::string_view name, Word value, bool is_called) {
-  sequences_of(context).set(sequence_name(name), value, is_called);
+  sequences_of(context).set(name, value, is_called);
   return value;
 }
 
@@ -55,7 +32,7 @@ Word set_called_sequence(Context& context, std::string_view name, Word value) {
 
 std::optional<std::string> sequence_of_column(Context& context, std::string_view table,
                                               std::string_view column) {
-  return sequences_of(context).owned_by(sequence_name(table), column);
+  return sequences_of(context).owned_by(table, column);
 }
 
 }  // namespace

@@ -93,6 +93,7 @@ void add_uuid_type(Registry& registry) {
   registry.scalar("uuidv7", {}, uuid, kernel<time_ordered_uuid>).volatility = Volatility::volatile_;
   registry.scalar("gen_random_uuid", {}, uuid, kernel<random_uuid>).volatility =
       Volatility::volatile_;
+  registry.alias("uuid_generate_v4", "uuidv4");  // The name in the extension uuid-ossp.
   registry.scalar("uuid_extract_timestamp", {uuid}, timestamptz, kernel<uuid_timestamp>,
                   Failure::never);
   registry.scalar("uuid_extract_version", {uuid}, int2, kernel<uuid_version>, Failure::never);

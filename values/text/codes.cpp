@@ -95,6 +95,7 @@ void add_text_codes(Registry& registry) {
   registry.scalar("is_normalized", {text}, boolean, kernel<is_composed>);
   registry.scalar("is_normalized", {text, text}, boolean, kernel<is_normalized>);
   registry.scalar("md5", {text}, text, kernel<md5_digest>, Failure::never);
+  registry.scalar("md5", {bytea}, text, kernel<md5_digest>, Failure::never);
   add_radix<2>(registry, "to_bin");
   add_radix<8>(registry, "to_oct");
   add_radix<16>(registry, "to_hex");

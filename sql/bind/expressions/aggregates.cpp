@@ -25,6 +25,8 @@ std::vector<Slot> inputs_of(const Plans& plans, const AggregateUse& use) {
 Scope& owner_of(Scope& scope, std::span<const Slot> inputs) {
   std::size_t level = inputs.empty() ? scope.level : 0;
   for (const Slot slot : inputs) level = std::max(level, scope.plans().slot(slot).level);
+  // To a function's body, the parameters are constants.
+  if (scope.binder.function != nullptr && level <= scope.binder.function->level) return scope;
   Scope* owner = &scope;
   while (owner->level > level) owner = owner->parent;
   return *owner;

@@ -5,7 +5,9 @@
 
 #include "sql/bind/columns.h"
 #include "sql/bind/expressions/forms.h"
+#include "sql/bind/functions/candidates.h"
 #include "sql/bind/overloads.h"
+#include "sql/text/quoting.h"
 
 namespace kleene::engine::inline sql {
 namespace {
@@ -64,11 +66,60 @@ std::optional<Expr> bind_type_call(Scope& scope, const std::string& name, const 
     return std::nullopt;
   }
   const std::optional<Type> type = find_type(name);
-  if (!type) return std::nullopt;
+  if (!type || type->id == TypeId::opaque) return std::nullopt;
   return try_cast(scope.binder, argument, *type, CastContext::explicit_);
 }
 
-// Adds a set-returning call to the scope, and returns its value in each of the rows that it makes.
+// A sequence or a table that is named by a constant is found now, with the binder's search path.
+void fix_relation_name(Binder& binder, Expr& name) {
+  if (!name.is_constant() || name.value == null_word) return;
+  const auto written = QualifiedName::parse(binder.heap().bytes(name.value));
+  const auto found = written ? binder.path->resolve(binder.catalog(), *written) : std::nullopt;
+  if (found)
+    name.value = binder.heap().intern(sql_name(found->schema) + "." + sql_name(found->name));
+}
+
+Expr as_call(Scope& scope, ResolvedCall resolved) {
+  if (resolved.function->generator != nullptr) return use_generator(scope, std::move(resolved));
+  if (resolved.function->properties.reads_catalog && !resolved.arguments.empty()) {
+    fix_relation_name(scope.binder, resolved.arguments[0]);
+  }
+  return std::move(resolved).as_expr();
+}
+
+// None if the call is for a built-in aggregate or window function, which a name alone decides.
+std::optional<Expr> bind_defined_call(Scope& scope, const syntax::Expr& expr) {
+  const auto& call = *expr.as<syntax::FunctionCall>();
+  const FunctionCandidates candidates = find_candidates(scope.binder, call);
+  const bool is_taken = names_aggregate(call.name) || is_window_function(call.name);
+  if (candidates.empty() || (is_taken && call.schema.empty())) return std::nullopt;
+  for (const auto& candidate : candidates) {
+    if (candidate->written.kind != "AGGREGATE") continue;
+    scope.binder.note_name(candidate->object, expr.offset);
+    throw unsupported(candidate->object->described());
+  }
+  refuse_aggregate_syntax(call);
+  if (call.over) {
+    throw Error(sqlstate::wrong_object_type,
+                fmt::format("OVER specified, but {} is not a window function", call.name));
+  }
+  auto chosen = choose_candidate(scope, expr, candidates);
+  if (auto* use = std::get_if<FunctionUse>(&chosen)) return expand_as_value(scope, std::move(*use));
+  return as_call(scope, std::get<ResolvedCall>(std::move(chosen)));
+}
+
+Expr bind_merge_action(const Scope& scope) {
+  for (const Scope* level = &scope; level != nullptr; level = level->parent) {
+    for (const Range& range : level->ranges) {
+      if (range.name == merge_action_range) return range.columns.front().value;
+    }
+  }
+  throw Error(sqlstate::syntax_error,
+              "MERGE_ACTION() can only be used in the RETURNING list of a MERGE command");
+}
+
+}  // namespace
+
 Expr use_generator(Scope& scope, ResolvedCall call) {
   if (!scope.clause.generators) {
     throw Error(sqlstate::feature_not_supported,
@@ -101,18 +152,6 @@ Expr use_generator(Scope& scope, ResolvedCall call) {
   return value_of(scope.generators.emplace_back(std::move(use)));
 }
 
-Expr bind_merge_action(const Scope& scope) {
-  for (const Scope* level = &scope; level != nullptr; level = level->parent) {
-    for (const Range& range : level->ranges) {
-      if (range.name == merge_action_range) return range.columns.front().value;
-    }
-  }
-  throw Error(sqlstate::syntax_error,
-              "MERGE_ACTION() can only be used in the RETURNING list of a MERGE command");
-}
-
-}  // namespace
-
 std::vector<Expr> bind_arguments(Scope& scope, const syntax::Expr& call) {
   const auto& written = *call.as<syntax::FunctionCall>();
   if (call.operands.size() > max_arguments) {
@@ -139,6 +178,19 @@ std::vector<Expr> bind_arguments(Scope& scope, const syntax::Expr& call) {
 
 Expr bind_call(Scope& scope, const syntax::Expr& expr) {
   const auto& call = *expr.as<syntax::FunctionCall>();
+  if (call.name == syntax::lack_marker && expr.operands.size() == 1) {
+    if (const auto* message = expr.operands[0].as<syntax::Literal>())
+      throw lack_error(message->text);
+  }
+  if (std::optional<Expr> value = bind_defined_call(scope, expr)) return std::move(*value);
+  if (call.name == "current_schema" && expr.operands.empty()) {
+    return bind_current_schemas(scope, std::nullopt);
+  }
+  if (call.name == "current_schemas" && expr.operands.size() == 1) {
+    const Expr flag = bind_condition(scope, expr.operands[0], {"current_schemas"});
+    if (!flag.is_constant()) throw unsupported("current_schemas of what is not a constant");
+    return bind_current_schemas(scope, flag.value == 1);
+  }
   if (call.name.find('.') != std::string::npos) {
     throw Error(sqlstate::undefined_function, fmt::format("function {} does not exist", call.name));
   }
@@ -162,8 +214,7 @@ Expr bind_call(Scope& scope, const syntax::Expr& expr) {
   }
   ResolvedCall resolved = resolve_function(scope.binder, call.name, std::move(arguments));
   refuse_aggregate_syntax(call);
-  if (resolved.function->generator != nullptr) return use_generator(scope, std::move(resolved));
-  return std::move(resolved).as_expr();
+  return as_call(scope, std::move(resolved));
 }
 
 }  // namespace kleene::engine::inline sql

@@ -27,7 +27,7 @@ std::optional<Type> find_comparison_type(const Type& left, const Type& right) {
     return std::nullopt;
   }
   std::optional<Type> type = find_common_type(std::vector<Type>{left, right});
-  if (!type || !is_comparable(*type)) return std::nullopt;
+  if (!type || !is_comparable(*type) || opaque_part(*type)) return std::nullopt;
   if (category_of(*type) == TypeCategory::string) {
     return either_is(TypeId::bpchar) && !either_is(TypeId::text) ? TypeId::bpchar : TypeId::text;
   }
@@ -108,6 +108,9 @@ Expr compare_fields(Scope& scope, std::string_view name, std::vector<Expr> left,
 }
 
 void require_comparable(const Type& type, bool for_ordering, int offset) {
+  if (const std::optional<Type> part = opaque_part(type)) {
+    throw needs_meaning(for_ordering ? "ordering" : "equality", *part).at(offset);
+  }
   if (is_comparable(type)) return;
   throw Error(sqlstate::undefined_function,
               fmt::format("could not identify an {} operator for type {}",

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "sql/bind/expression.h"
+#include "sql/bind/overloads.h"
 
 namespace kleene::engine::inline sql {
 
@@ -21,6 +22,8 @@ Expr bind_literal(Scope& scope, const syntax::Literal& literal, int offset);
 Expr bind_parameter(Scope& scope, const syntax::Parameter& parameter);
 Expr bind_cast(Scope& scope, const syntax::Expr& expr);
 Expr bind_value_function(Scope& scope, const syntax::ValueFunction& function);
+// current_schemas(with_implicit), or with no argument current_schema.
+Expr bind_current_schemas(Scope& scope, std::optional<bool> with_implicit);
 
 // logic.cpp
 Expr bind_connective(Scope& scope, const syntax::Expr& expr);
@@ -50,12 +53,17 @@ Expr bind_field_selection(Scope& scope, const syntax::Expr& expr);
 std::vector<NamedExpr> expand_record(Scope& scope, Expr record);
 
 // row_types.cpp
-// None unless the cast's type is the name of a table or a view.
-std::optional<Expr> bind_row_type_cast(Scope& scope, const syntax::Expr& expr);
+// A cast to the row type of `table`. None if that is a composite type and no row is written.
+std::optional<Expr> bind_row_type_cast(Scope& scope, const syntax::Expr& expr,
+                                       const ObjectPointer& table);
+// A record with known fields, under the names and in the types of those of `type`, if it has any.
+Expr fit_record(Scope& scope, Expr record, const Type& type);
 
 // calls.cpp, aggregates.cpp and windows.cpp
 Expr bind_call(Scope& scope, const syntax::Expr& expr);
 std::vector<Expr> bind_arguments(Scope& scope, const syntax::Expr& call);
+// Adds a set-returning call to the scope, and returns its value in each of the rows that it makes.
+Expr use_generator(Scope& scope, ResolvedCall call);
 Expr bind_aggregate(Scope& scope, const syntax::Expr& expr);
 // rank, dense_rank, percent_rank or cume_dist, WITHIN GROUP.
 Expr bind_hypothetical_aggregate(Scope& scope, const syntax::Expr& expr);
@@ -67,6 +75,9 @@ void check_named_windows(Scope& scope);
 
 // subqueries.cpp
 Expr bind_subquery(Scope& scope, const syntax::Expr& expr);
+// The plan's one output: in its only row, or in all its rows as an array.
+Expr scalar_subquery(Scope& scope, QueryPlan plan, std::vector<step::Define> arguments = {});
+Expr array_subquery(Scope& scope, QueryPlan plan, std::vector<step::Define> arguments = {});
 // Whether the plan has a row.
 Expr exists_subquery(Scope& scope, QueryPlan plan, std::vector<step::Define> arguments = {});
 

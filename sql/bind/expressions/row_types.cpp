@@ -1,4 +1,5 @@
-// Binds casts to the row type of a table or a view, such as NULL::staff and ARRAY[]::staff[].
+// Binds casts to the row type of a table, a view or a composite type, such as NULL::staff and
+// ARRAY[]::staff[].
 #include <fmt/core.h>
 
 #include "sql/bind/columns.h"
@@ -10,10 +11,10 @@
 namespace kleene::engine::inline sql {
 namespace {
 
-Expr fit_fields(Scope& scope, std::vector<Expr> values, const CatalogObject& table) {
-  const std::vector<Field> fields = table.fields();
+Expr fit_fields(Scope& scope, std::vector<Expr> values, const std::vector<Field>& fields,
+                const std::string& name) {
   if (values.size() != fields.size()) {
-    throw Error(sqlstate::cannot_coerce, "cannot cast type record to " + table.name)
+    throw Error(sqlstate::cannot_coerce, "cannot cast type record to " + name)
         .with_detail(fmt::format("Input has too {} columns.",
                                  values.size() < fields.size() ? "few" : "many"));
   }
@@ -39,12 +40,13 @@ Expr read_untyped(Scope& scope, Expr value, const Type& type, const CatalogObjec
 }
 
 Expr bind_table_row(Scope& scope, const syntax::Expr& written, const CatalogObject& table) {
-  if (written.is(syntax::Form::row)) return fit_fields(scope, bind_fields(scope, written), table);
+  if (written.is(syntax::Form::row))
+    return fit_fields(scope, bind_fields(scope, written), table.fields(), table.name);
   const Expr row = reusable(scope, bind_value(scope, written));
   if (row.type.id != TypeId::record)
     return read_untyped(scope, row, record_of(table.fields()), table);
-  return only_if(not_null_expr(row),
-                 fit_fields(scope, values_of(expand_record(scope, row)), table));
+  return only_if(not_null_expr(row), fit_fields(scope, values_of(expand_record(scope, row)),
+                                                table.fields(), table.name));
 }
 
 Expr bind_table_rows(Scope& scope, const syntax::Expr& written, const CatalogObject& table) {
@@ -62,18 +64,28 @@ Expr bind_table_rows(Scope& scope, const syntax::Expr& written, const CatalogObj
 
 }  // namespace
 
-std::optional<Expr> bind_row_type_cast(Scope& scope, const syntax::Expr& expr) {
+Expr fit_record(Scope& scope, Expr record, const Type& type) {
+  if (type.fields == nullptr) return record;
+  const Expr row = reusable(scope, std::move(record));
+  return only_if(not_null_expr(row), fit_fields(scope, values_of(expand_record(scope, row)),
+                                                *type.fields, "the function's parameter"));
+}
+
+std::optional<Expr> bind_row_type_cast(Scope& scope, const syntax::Expr& expr,
+                                       const ObjectPointer& table) {
   const syntax::TypeName& name = expr.as<syntax::TypeCast>()->type;
-  if (located(name.offset, [&] { return find_type(name.name); })) return std::nullopt;
-  const ObjectPointer table = scope.binder.environment.catalog().find(name.name);
-  if (!table || table->columns.empty()) return std::nullopt;
+  const syntax::Expr& operand = expr.operands[0];
+  const bool is_composite = table->kind() == ObjectKind::type;
+  if (is_composite && !operand.is(syntax::Form::row) && !operand.is(syntax::Form::array)) {
+    return std::nullopt;
+  }
   // A definition's stored text would not follow changes to the table.
-  if (!scope.clause.subqueries) {
+  if (!is_composite && !scope.clause.subqueries) {
     throw unsupported(fmt::format("a table's row type in {}", scope.clause.name));
   }
-  scope.binder.dependencies.push_back({.object = table, .offset = name.offset, .is_type = true});
-  return name.is_array ? bind_table_rows(scope, expr.operands[0], *table)
-                       : bind_table_row(scope, expr.operands[0], *table);
+  if (!is_composite) scope.binder.note({table, name.offset, Binder::Dependency::Use::row_cast});
+  return name.is_array ? bind_table_rows(scope, operand, *table)
+                       : bind_table_row(scope, operand, *table);
 }
 
 }  // namespace kleene::engine::inline sql

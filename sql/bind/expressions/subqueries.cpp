@@ -79,22 +79,6 @@ void aggregate_output(Scope& scope, QueryPlan& plan, const Function& function, c
   output.value = scope.plans().read(result);
 }
 
-Expr scalar_subquery(Scope& scope, QueryPlan plan) {
-  if (!has_at_most_one_row(plan) && !looks_up_by_key(scope.plans(), plan)) {
-    aggregate_output(scope, plan, *find_functions("kleene.single").front(), plan.columns()[0].type);
-  }
-  return add_subquery(scope, Subquery::Kind::scalar, std::move(plan));
-}
-
-Expr array_subquery(Scope& scope, QueryPlan plan) {
-  const Type type = array_of(plan.outputs[0].value.type);
-  aggregate_output(scope, plan, *find_functions("kleene.array_of_rows").front(), type);
-  return lazy_expr(ExprKind::coalesce,
-                   {add_subquery(scope, Subquery::Kind::scalar, std::move(plan)),
-                    constant_expr(empty_array, type)},
-                   type);
-}
-
 // Whether dropping the plan's last step could change whether it has any row.
 bool decides_existence(const Step& step) {
   if (const auto* order = std::get_if<step::Order>(&step)) {
@@ -235,6 +219,23 @@ void require_subqueries(const Scope& scope) {
 }
 
 }  // namespace
+
+Expr scalar_subquery(Scope& scope, QueryPlan plan, std::vector<step::Define> arguments) {
+  if (!has_at_most_one_row(plan) && !looks_up_by_key(scope.plans(), plan)) {
+    aggregate_output(scope, plan, *find_functions("kleene.single").front(), plan.columns()[0].type);
+  }
+  return add_subquery(scope, Subquery::Kind::scalar, std::move(plan), std::move(arguments));
+}
+
+Expr array_subquery(Scope& scope, QueryPlan plan, std::vector<step::Define> arguments) {
+  const Type type = array_of(plan.outputs[0].value.type);
+  aggregate_output(scope, plan, *find_functions("kleene.array_of_rows").front(), type);
+  return lazy_expr(
+      ExprKind::coalesce,
+      {add_subquery(scope, Subquery::Kind::scalar, std::move(plan), std::move(arguments)),
+       constant_expr(empty_array, type)},
+      type);
+}
 
 Expr exists_subquery(Scope& scope, QueryPlan plan, std::vector<step::Define> arguments) {
   plan.outputs.clear();

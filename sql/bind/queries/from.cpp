@@ -5,6 +5,7 @@
 
 #include "sql/bind/columns.h"
 #include "sql/bind/queries/clauses.h"
+#include "sql/bind/queries/stored_rows.h"
 #include "sql/syntax/parser.h"
 #include "storage/catalog/catalog.h"
 
@@ -53,15 +54,15 @@ void share_views_under(Binder& binder, const CatalogObject& top) {
     auto& [view, next] = path.back();
     if (next < view->needs.size()) {
       const ObjectPointer need = binder.environment.catalog().find(view->needs[next++]);
-      if (need->kind() != ObjectKind::view) continue;
-      Binder::BoundView& bound = binder.views[need->name];
+      if (need->kind() != ObjectKind::view || !need->as<ViewDefinition>()->lack.empty()) continue;
+      Binder::BoundView& bound = binder.views[need->id];
       if (bound.copies > 0) bound.copies = most_view_copies;
       if (bound.copies == 0) path.emplace_back(need.get(), 0);
       continue;
     }
     if (path.size() == 1) return;
     bind_view(binder, *view);
-    binder.views[view->name].copies = most_view_copies;
+    binder.views[view->id].copies = most_view_copies;
     path.pop_back();
   }
 }
@@ -69,7 +70,7 @@ void share_views_under(Binder& binder, const CatalogObject& top) {
 // Each reader gets a plan of its own, so that its filters can move into it. Past a few they share
 // one, since views that each read the last one twice would double the work at every level.
 PlanId bind_view(Binder& binder, const CatalogObject& view) {
-  Binder::BoundView& bound = binder.views[view.name];
+  Binder::BoundView& bound = binder.views[view.id];
   if (bound.copies == most_view_copies) return bound.plan;
   if (bound.is_open) {
     throw Error(sqlstate::invalid_object_definition,
@@ -81,16 +82,12 @@ PlanId bind_view(Binder& binder, const CatalogObject& view) {
   }
   const Override open(bound.is_open, true);
   if (binder.depth > deepest_unshared_view) share_views_under(binder, view);
-  const Override deeper(binder.view_depth, binder.view_depth + 1);
+  const InStoredText stored(binder);
   Scope top(binder);
-  QueryPlan plan;
-  try {
+  QueryPlan plan = without_offsets([&] {
     if (bound.copies == 0) bound.query = syntax::parse_query(view.as<ViewDefinition>()->query);
-    plan = bind_query(top, bound.query);
-  } catch (Error& error) {
-    error.offset = -1;  // It is a place in the view's text, not in the statement's.
-    throw;
-  }
+    return bind_query(top, bound.query);
+  });
   plan.name = view.name;
   plan.outputs.resize(std::min(plan.outputs.size(), view.columns.size()));
   for (std::size_t i = 0; i < plan.outputs.size(); ++i) plan.outputs[i].name = view.columns[i].name;
@@ -100,8 +97,14 @@ PlanId bind_view(Binder& binder, const CatalogObject& view) {
   return bound.plan;
 }
 
-Error undefined_relation(const Scope& scope, const std::string& name) {
-  Error error = scope.binder.environment.catalog().undefined_relation(name);
+Error undefined_relation(const Scope& scope, const syntax::TableName& table) {
+  const std::string& name = table.name;
+  if (table.schema == "information_schema" || table.schema == "pg_catalog" ||
+      (table.schema.empty() && name.starts_with("pg_"))) {
+    return unsupported("system catalog " + table.written().text())
+        .with_hint("Kleene has information_schema.tables and information_schema.columns.");
+  }
+  Error error = scope.binder.catalog().undefined_relation(table.written());
   std::vector<std::string> ctes;
   for (const Scope* level = &scope; level != nullptr; level = level->parent) {
     if (level->declared_ctes.contains(name)) {
@@ -114,35 +117,35 @@ Error undefined_relation(const Scope& scope, const std::string& name) {
   return with_suggestion(std::move(error), name, ctes);
 }
 
+Range read_catalog_table(Scope& scope, const syntax::TableName& table, QueryPlan& plan) {
+  Binder& binder = scope.binder;
+  const std::optional<FileRelation> rows = binder.environment.read_catalog(table.written());
+  if (!rows) throw undefined_relation(scope, table);
+  if (binder.casts_are_immutable) throw unsupported("a materialized view over the catalog");
+  const std::vector<Slot> slots = scope.add_slots(rows->columns);
+  plan.steps.emplace_back(step::Scan{Stored{rows->stored_name}, slots});
+  return {.name = table.name, .columns = scope.read(slots), .schema = table.schema};
+}
+
 Range read_relation(Scope& scope, const syntax::FromItem& item, QueryPlan& plan) {
   const auto& table = *item.as<syntax::TableName>();
   if (const CteBinding* cte = find_cte(scope, table)) {
     return read_cte(scope, table.name, *cte, plan);
   }
   Binder& binder = scope.binder;
-  const ObjectPointer object = binder.environment.catalog().find(table.name);
-  if (!object) throw undefined_relation(scope, table.name);
-  if (binder.view_depth == 0) {
-    binder.dependencies.push_back({object, table.offset, !item.alias.name.empty()});
+  const ObjectPointer object = binder.path->find(binder.catalog(), table.written());
+  if (!object) return read_catalog_table(scope, table, plan);
+  binder.note({object, table.offset, Binder::Dependency::Use::in_from, !item.alias.name.empty()});
+  require_readable(*object);
+  Range range;
+  if (object->kind() == ObjectKind::view && binder.expands_views) {
+    range = {table.name, scope.read(join_plan(scope, bind_view(binder, *object), plan))};
+  } else {
+    const std::vector<Slot> slots = scope.add_slots(object->fields());
+    if (binder.view_depth == 0) binder.dependencies.back().slots = slots;
+    range = read_stored_rows(scope, object, table.only, slots, plan);
   }
-  const ObjectKind kind = object->kind();
-  if (kind == ObjectKind::view && binder.expands_views) {
-    return {table.name, scope.read(join_plan(scope, bind_view(binder, *object), plan))};
-  }
-  if (kind != ObjectKind::table && object->as<ViewDefinition>() == nullptr) {
-    throw unsupported(fmt::format("reading {} \"{}\" as a table", kind_name(kind), table.name));
-  }
-  const std::vector<Slot> slots = scope.add_slots(object->fields());
-  if (binder.view_depth == 0) binder.dependencies.back().slots = slots;
-  Range range{table.name, scope.read(slots)};
-  if (const auto* definition = object->as<TableDefinition>()) {
-    for (const IndexDefinition& index : definition->indexes) {
-      if (index.role != IndexDefinition::Role::primary_key) continue;
-      for (const std::uint32_t column : index.columns) range.primary_key.push_back(slots[column]);
-      range.stored_key = range.primary_key.front();
-    }
-  }
-  plan.steps.emplace_back(step::Scan{Stored{object->name}, slots, range.primary_key});
+  range.schema = object->schema;
   return range;
 }
 
@@ -184,6 +187,7 @@ Range read_subquery(Scope& scope, const syntax::FromItem& item, QueryPlan& plan)
 void apply_alias(Range& range, const syntax::Alias& alias) {
   if (alias.name.empty()) return;
   range.table = std::exchange(range.name, alias.name);
+  range.schema.clear();
   rename_columns(range.columns, alias.columns, fmt::format("table \"{}\"", alias.name));
 }
 

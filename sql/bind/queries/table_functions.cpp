@@ -6,6 +6,7 @@
 #include "sql/bind/columns.h"
 #include "sql/bind/expressions/comparison.h"
 #include "sql/bind/expressions/forms.h"
+#include "sql/bind/functions/candidates.h"
 #include "sql/bind/queries/clauses.h"
 #include "values/text_form.h"
 
@@ -68,6 +69,10 @@ std::vector<syntax::Expr> single_calls(const syntax::TableFunction& function) {
   return calls;
 }
 
+bool may_return_set(const FunctionCandidates& candidates) {
+  return std::ranges::any_of(candidates, [](const auto& one) { return one->written.returns_set; });
+}
+
 // Binds one call. A set-returning one joins `generator`. A lone column has an empty name, unless
 // the function names it.
 std::vector<NamedExpr> bind_table_call(Scope& scope, const syntax::Expr& written,
@@ -78,7 +83,9 @@ std::vector<NamedExpr> bind_table_call(Scope& scope, const syntax::Expr& written
     const GeneratorCall& call = generator.calls.emplace_back(uses[0].call);
     const auto* top = written.as<syntax::FunctionCall>();
     const auto overloads = find_functions(top != nullptr ? top->name : "");
-    if (uses.size() > 1 || std::ranges::count(overloads, call.function) == 0) {
+    const bool is_at_top = std::ranges::count(overloads, call.function) > 0 ||
+                           (top != nullptr && may_return_set(find_candidates(scope.binder, *top)));
+    if (uses.size() > 1 || !is_at_top) {
       throw Error(sqlstate::feature_not_supported,
                   "set-returning functions must appear at top level of FROM");
     }
@@ -89,7 +96,7 @@ std::vector<NamedExpr> bind_table_call(Scope& scope, const syntax::Expr& written
 }
 
 // AS t(a integer, b text)
-void apply_column_types(std::span<const syntax::TypedName> written,
+void apply_column_types(Binder& binder, std::span<const syntax::TypedName> written,
                         std::vector<NamedExpr>& columns) {
   if (columns.size() == 1 && columns[0].name.empty()) {
     throw Error(sqlstate::syntax_error,
@@ -101,7 +108,8 @@ void apply_column_types(std::span<const syntax::TypedName> written,
   };
   if (written.size() != columns.size()) throw mismatch();
   for (std::size_t i = 0; i < columns.size(); ++i) {
-    if (without_modifier(bind_type(written[i].type)) != without_modifier(columns[i].value.type)) {
+    if (without_modifier(bind_type(binder, written[i].type)) !=
+        without_modifier(columns[i].value.type)) {
       throw mismatch();
     }
     columns[i].name = written[i].name;
@@ -125,7 +133,7 @@ std::optional<std::vector<NamedExpr>> bind_json_records(Scope& scope, syntax::Ex
   const Expr object = reusable(scope, bind_table_call(scope, call, generator)[0].value);
   std::vector<NamedExpr> columns;
   for (const syntax::TypedName& column : wanted) {
-    const Type type = bind_type(column.type);
+    const Type type = bind_type(scope.binder, column.type);
     if (type.id == TypeId::array) throw unsupported("an array column in " + name);
     const Expr key = constant_expr(scope.heap().intern(column.name), TypeId::text);
     Expr member = apply_operator(scope, "->>", object, key);
@@ -150,7 +158,7 @@ Range call_functions(Scope& scope, const syntax::FromItem& item, QueryPlan& plan
     if (calls.size() > 1 && generator.calls.size() == generators) {
       throw unsupported("a function that returns no set in ROWS FROM");
     }
-    if (!function.columns.empty()) apply_column_types(function.columns, columns);
+    if (!function.columns.empty()) apply_column_types(scope.binder, function.columns, columns);
     if (columns.empty()) throw unsupported("a function with no columns in FROM");
     const std::string name = column_name(scope.plans(), call, columns[0].value);
     if (range.name.empty()) range.name = name;
@@ -178,6 +186,29 @@ Range call_functions(Scope& scope, const syntax::FromItem& item, QueryPlan& plan
   return range;
 }
 
+// A set-returning SQL function by itself is a lateral subquery.
+std::optional<Range> join_sql_function(Scope& scope, const syntax::FromItem& item,
+                                       QueryPlan& plan) {
+  const auto& function = *item.as<syntax::TableFunction>();
+  const auto* call = function.calls[0].as<syntax::FunctionCall>();
+  if (call == nullptr || function.calls.size() > 1 || function.with_ordinality) return std::nullopt;
+  const FunctionCandidates candidates = find_candidates(scope.binder, *call);
+  if (!may_return_set(candidates)) return std::nullopt;
+  const Override within(scope.clause, {.name = "functions in FROM"});
+  auto chosen = choose_candidate(scope, function.calls[0], candidates);
+  auto* use = std::get_if<FunctionUse>(&chosen);
+  if (use == nullptr || !use->function->written.returns_set) return std::nullopt;
+  const bool is_scalar = use->result.id != TypeId::record;
+  Range range{.name = call->name,
+              .columns = expand_as_rows(scope, std::move(*use), plan),
+              .is_scalar = is_scalar};
+  if (!function.columns.empty()) apply_column_types(scope.binder, function.columns, range.columns);
+  if (is_scalar && range.columns[0].name.empty()) {
+    range.columns[0].name = item.alias.name.empty() ? call->name : item.alias.name;
+  }
+  return range;
+}
+
 // A volatile function that reads no other item of FROM is called once, not for each of their rows.
 Range join_functions(Scope& scope, const syntax::FromItem& item, QueryPlan& plan) {
   QueryPlan calls{.name = "function", .is_kept = true};
@@ -200,7 +231,8 @@ Range bind_table_function(Scope& scope, const syntax::FromItem& item, QueryPlan&
   return located(first.offset, [&] {
     const auto* call = first.as<syntax::FunctionCall>();
     if (call == nullptr || (call->name != "read_csv" && call->name != "read_json")) {
-      return join_functions(scope, item, plan);
+      std::optional<Range> range = join_sql_function(scope, item, plan);
+      return range ? std::move(*range) : join_functions(scope, item, plan);
     }
     if (function.calls.size() > 1 || function.with_ordinality || !function.columns.empty()) {
       throw unsupported(call->name +

@@ -70,6 +70,7 @@ class Bridge {
       lift_expressions(place);
       if (token.is("returning")) respell_returning(place);
       respell_phrase(place);
+      respell_not_null(place);
       quote_newer_keyword(place);
       refuse_phrase(place);
     }
@@ -205,9 +206,14 @@ class Bridge {
     refuse({"set", "expression", "as"}, "SET EXPRESSION");
     if (!tokens_[0].is_any({"create", "alter"}) || !tokens_[1].is("table")) return;
     refuse({"not", "enforced"}, "NOT ENFORCED");
+  }
+
+  void respell_not_null(std::size_t place) {
     const std::size_t start = tokens_[place - 2].is("constraint") ? place - 2 : place;
-    if (tokens_[start - 1].is_any({"add", ","})) {
-      refuse({"not", "null"}, "NOT NULL as a table constraint");
+    if (tokens_[0].is_any({"create", "alter"}) && tokens_[start - 1].is_any({"add", ",", "("}) &&
+        tokens_.spells(place, {"not", "null"}) && tokens_[place + 2].is_name() &&
+        !tokens_[place + 2].is_any({"and", "or", "is", "in", "between"})) {
+      replace(place, place + 3, fmt::format("CHECK ({})", sql_name(marker::not_null)));
     }
   }
 
@@ -254,7 +260,41 @@ class Bridge {
 
 }  // namespace
 
-BridgedText::BridgedText(const TokenList& tokens) { append_tokens(tokens, 0, tokens.size()); }
+std::size_t standard_body_start(const TokenList& tokens) {
+  const std::size_t word = tokens.spells(1, {"or", "replace"}) ? 3 : 1;
+  if (!tokens[0].is("create") || !tokens[word].is_any({"function", "procedure"})) {
+    return tokens.size();
+  }
+  for (std::size_t place = tokens.find(word, "("); place < tokens.size();
+       place = tokens.skip(place)) {
+    if (tokens[place].is("return") || tokens.spells(place, {"begin", "atomic"})) return place;
+  }
+  return tokens.size();
+}
+
+std::pair<std::size_t, std::size_t> view_query_tokens(const TokenList& tokens, std::size_t from) {
+  const std::size_t first = tokens.find(from, "as") + 1;
+  std::size_t last = tokens.find(first, ";");
+  const bool has_clause = tokens.spells(last - 2, {"check", "option"}) ||
+                          tokens.spells(last - 2, {"with", "data"}) ||
+                          tokens.spells(last - 3, {"with", "no", "data"});
+  while (has_clause && last > first && !tokens[last].is("with")) --last;
+  return {first, last};
+}
+
+BridgedText::BridgedText(const TokenList& tokens) {
+  const std::size_t body = standard_body_start(tokens);
+  append_tokens(tokens, 0, body);
+  if (body < tokens.size())
+    append_replacement("RETURN 1", tokens[body].offset, tokens.sql().size());
+}
+
+BridgedText::BridgedText(const TokenList& tokens, std::size_t first, std::size_t last,
+                         std::string_view text) {
+  append_tokens(tokens, 0, first);
+  append_replacement(text, tokens[first].offset, tokens[last].offset);
+  text_ += tokens.sql().substr(tokens[last].offset);
+}
 
 BridgedText::BridgedText(const TokenList& tokens, const ListPiece& piece) {
   const bool needs_row = piece.items == ListOf::expressions;

@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include <utility>
 #include "sql/syntax/grammar/long_lists.h"
 #include "sql/text/tokens.h"
 
@@ -33,12 +34,23 @@ inline constexpr std::string_view literal_rows = "*rows*";
 inline constexpr std::string_view rest_of_list = "*rest*";
 // SET SYSTEM PARAMETERS 'a=1'           SET "*parameters*" = 'a=1'
 inline constexpr std::string_view system_parameters = "*parameters*";
+// , NOT NULL a                          , CHECK ("*not null*")
+inline constexpr std::string_view not_null = "*not null*";
 }  // namespace marker
+
+// In CREATE FUNCTION, the place of the RETURN or the BEGIN ATOMIC that opens its body, which the
+// grammar is not given. Otherwise the end.
+std::size_t standard_body_start(const TokenList& tokens);
+
+// In CREATE VIEW, the places at which its query starts and ends. `from` is any place before AS.
+std::pair<std::size_t, std::size_t> view_query_tokens(const TokenList& tokens, std::size_t from);
 
 class BridgedText {
  public:
   // Raises 54001 if the statement is too deep, and 0A000 for newer syntax that Kleene lacks.
   explicit BridgedText(const TokenList& tokens);
+  // The statement, with `text` in place of its tokens from `first` up to `last`.
+  BridgedText(const TokenList& tokens, std::size_t first, std::size_t last, std::string_view text);
   // The piece, as the statement VALUES with its rows, or with one row of its expressions.
   BridgedText(const TokenList& tokens, const ListPiece& piece);
 

@@ -58,6 +58,26 @@ Error grammar_error(const LibraryResult& result, const TokenList& tokens,
   return Error(state_of(message), message).at(offset);
 }
 
+Statement read_statement(const TokenList& tokens, const BridgedText& bridged) {
+  const auto tree = parse_bridged(tokens, bridged);
+  if (tree->n_stmts == 0) return {};
+  if (tree->n_stmts > 1) {
+    throw Error(sqlstate::syntax_error, "cannot run several statements as one")
+        .at(bridged.written_offset(tree->stmts[1]->stmt_location));
+  }
+  TreeReader::Spellings spellings;
+  return TreeReader(tokens, bridged, spellings).statement(*tree->stmts[0]->stmt);
+}
+
+bool creates_view(const TokenList& tokens) {
+  std::size_t word = 1;
+  while (tokens[word].is_any({"or", "replace", "temp", "temporary", "materialized", "recursive"})) {
+    ++word;
+  }
+  return tokens[0].is("create") && tokens[word].is("view") &&
+         tokens[tokens.find(word, "as")].is("as");
+}
+
 }  // namespace
 
 std::shared_ptr<const PgQuery__ParseResult> parse_bridged(const TokenList& tokens,
@@ -71,15 +91,15 @@ Statement run_grammar(std::string_view sql) {
   const TokenList tokens(sql);
   // About every second token becomes an expression.
   require_room_if_large(2 * sql.size() + tokens.size() * (sizeof(SqlToken) + sizeof(Expr) / 2));
-  const BridgedText bridged(tokens);
-  const auto tree = parse_bridged(tokens, bridged);
-  if (tree->n_stmts == 0) return {};
-  if (tree->n_stmts > 1) {
-    throw Error(sqlstate::syntax_error, "cannot run several statements as one")
-        .at(bridged.written_offset(tree->stmts[1]->stmt_location));
+  try {
+    return read_statement(tokens, BridgedText(tokens));
+  } catch (const Error& error) {
+    if (!error.is_lack || !creates_view(tokens)) throw;
+    const auto [first, last] = view_query_tokens(tokens, 0);
+    Statement statement = read_statement(tokens, BridgedText(tokens, first, last, "SELECT"));
+    std::get<CreateView>(std::get<Definition>(statement.node)).lack = error.message;
+    return statement;
   }
-  TreeReader::Spellings spellings;
-  return TreeReader(tokens, bridged, spellings).statement(*tree->stmts[0]->stmt);
 }
 
 }  // namespace kleene::engine::inline sql::syntax

@@ -7,47 +7,10 @@
 #include "values/text/ascii.h"
 
 namespace kleene::engine::inline sql::syntax {
-namespace {
-
-std::optional<Skipped> skipped(const PgNode& node) {
-  const auto for_roles = [](const std::string& tag) {
-    return Skipped{tag, fmt::format("skipping {}: there are no roles", tag)};
-  };
-  switch (node.node_case) {
-    case PG_QUERY__NODE__NODE_VACUUM_STMT:
-      return Skipped{node.vacuum_stmt->is_vacuumcmd ? "VACUUM" : "ANALYZE"};
-    case PG_QUERY__NODE__NODE_REINDEX_STMT:
-      return Skipped{"REINDEX"};
-    case PG_QUERY__NODE__NODE_CHECK_POINT_STMT:
-      return Skipped{"CHECKPOINT"};
-    case PG_QUERY__NODE__NODE_LOCK_STMT:
-      return Skipped{"LOCK TABLE"};
-    case PG_QUERY__NODE__NODE_CREATE_STATS_STMT:
-      return Skipped{"CREATE STATISTICS"};
-    case PG_QUERY__NODE__NODE_COMMENT_STMT:
-      return Skipped{"COMMENT", "skipping COMMENT: comments are not kept"};
-    case PG_QUERY__NODE__NODE_GRANT_STMT:
-      return for_roles(node.grant_stmt->is_grant ? "GRANT" : "REVOKE");
-    case PG_QUERY__NODE__NODE_ALTER_DEFAULT_PRIVILEGES_STMT:
-      return for_roles("ALTER DEFAULT PRIVILEGES");
-    case PG_QUERY__NODE__NODE_ALTER_OWNER_STMT:
-      if (node.alter_owner_stmt->object_type != PG_QUERY__OBJECT_TYPE__OBJECT_SCHEMA) break;
-      return Skipped{"ALTER SCHEMA", for_roles("OWNER TO").notice};
-    case PG_QUERY__NODE__NODE_CREATE_SCHEMA_STMT:
-      if (node.create_schema_stmt->schemaname != std::string_view("public") ||
-          node.create_schema_stmt->n_schema_elts > 0) {
-        break;
-      }
-      return Skipped{"CREATE SCHEMA", "schema \"public\" already exists, skipping"};
-    default:
-      break;
-  }
-  return std::nullopt;
-}
-
-}  // namespace
 
 std::optional<Definition> TreeReader::definition(const PgNode& node) const {
+  if (std::optional<Definition> read = recorded(node)) return read;
+  if (std::optional<Skipped> read = skipped(node)) return read;
   switch (node.node_case) {
     case PG_QUERY__NODE__NODE_CREATE_STMT:
       return create_table(*node.create_stmt);
@@ -92,8 +55,27 @@ std::optional<Definition> TreeReader::definition(const PgNode& node) const {
     }
     case PG_QUERY__NODE__NODE_REFRESH_MAT_VIEW_STMT:
       return RefreshView{table_name(*node.refresh_mat_view_stmt->relation)};
+    case PG_QUERY__NODE__NODE_CREATE_SCHEMA_STMT:
+      return create_schema(*node.create_schema_stmt);
+    case PG_QUERY__NODE__NODE_ALTER_OBJECT_SCHEMA_STMT:
+      return set_schema(*node.alter_object_schema_stmt);
+    case PG_QUERY__NODE__NODE_DEFINE_STMT:
+      if (node.define_stmt->kind == PG_QUERY__OBJECT_TYPE__OBJECT_TYPE) return create_type(node);
+      return create_aggregate();
+    case PG_QUERY__NODE__NODE_CREATE_ENUM_STMT:
+    case PG_QUERY__NODE__NODE_CREATE_RANGE_STMT:
+    case PG_QUERY__NODE__NODE_COMPOSITE_TYPE_STMT:
+      return create_type(node);
+    case PG_QUERY__NODE__NODE_ALTER_ENUM_STMT:
+      return alter_enum(*node.alter_enum_stmt);
+    case PG_QUERY__NODE__NODE_CREATE_DOMAIN_STMT:
+      return create_domain(*node.create_domain_stmt);
+    case PG_QUERY__NODE__NODE_ALTER_DOMAIN_STMT:
+      return alter_domain(*node.alter_domain_stmt);
+    case PG_QUERY__NODE__NODE_CREATE_FUNCTION_STMT:
+      return create_function(*node.create_function_stmt);
     default:
-      return skipped(node);
+      return create_attachment(node);
   }
 }
 
@@ -111,15 +93,14 @@ Definition TreeReader::create_as(const PgQuery__IntoClause& into, Query source, 
   std::vector<std::string> columns = read_strings(KLEENE_NODES(into, col_names));
   auto query = std::make_shared<const Query>(std::move(source));
   if (materialized) {
-    return CreateView{created, true, false, std::move(columns), query, view_sql(*into.rel)};
+    return CreateView{
+        created, true, false, std::move(columns), query, view_sql(*into.rel), into.skip_data == 0};
   }
   return CreateTableAs{created, std::move(columns), query, into.skip_data == 0};
 }
 
+// CHECK OPTION bears only on changes through a view, which are refused.
 CreateView TreeReader::create_view(const PgQuery__ViewStmt& view) const {
-  if (view.with_check_option != PG_QUERY__VIEW_CHECK_OPTION__NO_CHECK_OPTION) {
-    refuse("WITH CHECK OPTION");
-  }
   CreateView result{creation(*view.view, false), false,
                     view.replace != 0,           read_strings(KLEENE_NODES(view, aliases)),
                     shared_query(*view.query),   view_sql(*view.view)};
@@ -131,20 +112,34 @@ CreateView TreeReader::create_view(const PgQuery__ViewStmt& view) const {
 }
 
 std::string TreeReader::view_sql(const PgQuery__RangeVar& name) const {
-  const std::size_t first = tokens_.find(place(name.location), "as") + 1;
-  std::size_t last = tokens_.find(first, ";");
-  if (tokens_.spells(last - 2, {"with", "data"})) last -= 2;
-  if (tokens_.spells(last - 3, {"with", "no", "data"})) last -= 3;
+  const auto [first, last] = view_query_tokens(tokens_, place(name.location));
   return std::string(tokens_.text(first, last));
 }
 
-Drop TreeReader::drop(const PgQuery__DropStmt& drop) const {
+CreateSchema TreeReader::create_schema(const PgQuery__CreateSchemaStmt& create) const {
+  if (create.n_schema_elts > 0) refuse("CREATE SCHEMA with objects in it");
+  const char* name = *create.schemaname != '\0' ? create.schemaname : create.authrole->rolename;
+  if (*name == '\0') refuse("a schema named after the current role");
+  return {name, create.if_not_exists != 0};
+}
+
+Definition TreeReader::drop(const PgQuery__DropStmt& drop) const {
+  using Kind = Attachment::Kind;
+  constexpr std::pair<PgQuery__ObjectType, Kind> attachments[] = {
+      {PG_QUERY__OBJECT_TYPE__OBJECT_TRIGGER, Kind::trigger},
+      {PG_QUERY__OBJECT_TYPE__OBJECT_RULE, Kind::rule},
+      {PG_QUERY__OBJECT_TYPE__OBJECT_POLICY, Kind::policy}};
+  for (const auto& [type, kind] : attachments) {
+    if (type != drop.remove_type) continue;
+    const std::vector<std::string> path = read_strings(KLEENE_NODES(*drop.objects[0]->list, items));
+    return DropAttachment{kind, path.back(), table_name({path.data(), path.size() - 1}, -1),
+                          drop.missing_ok != 0};
+  }
   Drop result{.kind = object_kind(drop.remove_type),
               .if_exists = drop.missing_ok != 0,
-              .cascade = drop.behavior == PG_QUERY__DROP_BEHAVIOR__DROP_CASCADE};
-  for (const PgNode* path : KLEENE_NODES(drop, objects)) {
-    result.names.push_back(table_name(read_strings(KLEENE_NODES(*path->list, items)), -1));
-  }
+              .cascade = drop.behavior == PG_QUERY__DROP_BEHAVIOR__DROP_CASCADE,
+              .word = statement_name().substr(std::string_view("DROP ").size())};
+  for (const PgNode* node : KLEENE_NODES(drop, objects)) result.names.push_back(object_name(*node));
   return result;
 }
 
@@ -159,8 +154,61 @@ Rename TreeReader::rename(const PgQuery__RenameStmt& rename) const {
   } else {
     result.kind = object_kind(rename.rename_type);
   }
-  result.object = table_name(*rename.relation);
+  result.object = rename.relation != nullptr  ? ObjectName{table_name(*rename.relation)}
+                  : is_present(rename.object) ? object_name(*rename.object)
+                                              : ObjectName{{rename.subname}};
   return result;
+}
+
+Rename TreeReader::set_schema(const PgQuery__AlterObjectSchemaStmt& alter) const {
+  return {.kind = object_kind(alter.object_type),
+          .object = alter.relation != nullptr ? ObjectName{table_name(*alter.relation)}
+                                              : object_name(*alter.object),
+          .if_exists = alter.missing_ok != 0,
+          .part = Rename::Part::schema,
+          .new_name = alter.newschema};
+}
+
+ObjectName TreeReader::object_name(const PgNode& node) const {
+  if (node.node_case == PG_QUERY__NODE__NODE_STRING) return {{node.string->sval}};
+  if (node.node_case == PG_QUERY__NODE__NODE_LIST) {
+    return {table_name(read_strings(KLEENE_NODES(*node.list, items)), -1)};
+  }
+  if (node.node_case == PG_QUERY__NODE__NODE_TYPE_NAME) {
+    return {table_name(read_strings(KLEENE_NODES(*node.type_name, names)), -1)};
+  }
+  const auto& function = *node.object_with_args;
+  ObjectName name{table_name(read_strings(KLEENE_NODES(function, objname)), -1)};
+  if (function.args_unspecified) return name;
+  name.arguments.emplace();
+  for (const PgNode* argument : KLEENE_NODES(function, objargs)) {
+    name.arguments->push_back(type(*argument->type_name));
+  }
+  return name;
+}
+
+std::pair<TableName, std::size_t> TreeReader::dotted_name(std::size_t first) const {
+  std::vector<std::string> path;
+  std::size_t next = first;
+  do {
+    path.push_back(tokens_[next].is_name() ? tokens_[next].name()
+                                           : std::string(tokens_[next].text));
+    next += 2;
+  } while (tokens_[next - 1].is("."));
+  TableName name = table_name(path, -1);
+  name.offset = static_cast<int>(tokens_[first].offset);
+  return {std::move(name), next - 1};
+}
+
+std::string TreeReader::text_to_end(std::size_t first) const {
+  const std::size_t end = tokens_.find(first, ";");
+  return first < end ? std::string(tokens_.text(first, end)) : "";
+}
+
+std::size_t TreeReader::first_token() const {
+  std::size_t first = 0;
+  while (tokens_[first].is(";")) ++first;
+  return first;
 }
 
 ObjectKind TreeReader::object_kind(PgQuery__ObjectType type) const {
@@ -175,24 +223,39 @@ ObjectKind TreeReader::object_kind(PgQuery__ObjectType type) const {
       return ObjectKind::sequence;
     case PG_QUERY__OBJECT_TYPE__OBJECT_INDEX:
       return ObjectKind::index;
+    case PG_QUERY__OBJECT_TYPE__OBJECT_SCHEMA:
+      return ObjectKind::schema;
+    case PG_QUERY__OBJECT_TYPE__OBJECT_TYPE:
+      return ObjectKind::type;
+    case PG_QUERY__OBJECT_TYPE__OBJECT_DOMAIN:
+      return ObjectKind::domain;
+    case PG_QUERY__OBJECT_TYPE__OBJECT_FUNCTION:
+    case PG_QUERY__OBJECT_TYPE__OBJECT_PROCEDURE:
+    case PG_QUERY__OBJECT_TYPE__OBJECT_AGGREGATE:
+    case PG_QUERY__OBJECT_TYPE__OBJECT_ROUTINE:
+      return ObjectKind::function;
     default:
       refuse_statement();
   }
 }
 
 // Names the statement by its verb and, if it acts on an object, the kind of that object.
-void TreeReader::refuse_statement() const {
-  std::size_t first = 0;
-  while (tokens_[first].is(";")) ++first;
+std::string TreeReader::statement_name() const {
+  const std::size_t first = first_token();
   std::string name = tokens_[first].name();
   if (tokens_[first].is_any({"create", "alter", "drop", "set", "prepare", "commit", "rollback"})) {
     std::size_t last = tokens_.spells(first + 1, {"or", "replace"}) ? first + 3 : first + 1;
-    while (tokens_[last].is_any({"constraint", "event", "foreign", "text", "access", "data"})) {
+    while (tokens_[last].is_any(
+        {"constraint", "event", "foreign", "text", "access", "data", "default", "materialized"})) {
       name += " " + tokens_[last++].name();
     }
     name += " " + tokens_[last].name();
   }
-  throw unsupported(ascii_upper(name)).at(static_cast<int>(tokens_[first].offset));
+  return ascii_upper(name);
+}
+
+void TreeReader::refuse_statement() const {
+  throw unsupported(statement_name()).at(static_cast<int>(tokens_[first_token()].offset));
 }
 
 }  // namespace kleene::engine::inline sql::syntax

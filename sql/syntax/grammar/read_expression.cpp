@@ -111,6 +111,17 @@ Expr TreeReader::expr(const PgNode& node) const {
   }
 }
 
+Expr TreeReader::expr_or_lack(const PgNode& node) const {
+  try {
+    return expr(node);
+  } catch (const Error& error) {
+    if (!error.is_lack) throw;
+    return {FunctionCall{.name = std::string(lack_marker)},
+            {Expr{Literal{Literal::Kind::string, error.message}}},
+            error.offset};
+  }
+}
+
 std::optional<Expr> TreeReader::optional_expr(const PgNode* node) const {
   if (!is_present(node)) return std::nullopt;
   return expr(*node);
@@ -159,7 +170,14 @@ Expr TreeReader::constant(const PgQuery__AConst& constant) const {
   if (constant.val_case == PG_QUERY__A__CONST__VAL_SVAL) {
     literal = {Literal::Kind::string, constant.sval->sval};
   }
-  if (constant.val_case == PG_QUERY__A__CONST__VAL_BSVAL) refuse("a bit string", constant.location);
+  if (constant.val_case == PG_QUERY__A__CONST__VAL_BSVAL) {
+    // The grammar keeps the letter before the digits.
+    const std::string_view digits = constant.bsval->bsval;
+    if (!digits.starts_with('b') || digits.find_first_not_of("01", 1) != std::string_view::npos) {
+      refuse("this bit string", constant.location);
+    }
+    literal = {Literal::Kind::string, std::string(digits.substr(1))};
+  }
   return make(std::move(literal), {}, constant.location);
 }
 
@@ -168,7 +186,8 @@ Expr TreeReader::column(const PgQuery__ColumnRef& column) const {
   const bool star = path.back()->node_case == PG_QUERY__NODE__NODE_A_STAR;
   ColumnRef reference{read_strings(path.first(path.size() - (star ? 1 : 0))), star};
   if (path.size() > 2) {
-    table_name(read_strings(path.first(path.size() - 1)), column.location);
+    reference.schema =
+        table_name(read_strings(path.first(path.size() - 1)), column.location).schema;
     reference.names.erase(reference.names.begin());
   }
   return make(std::move(reference), {}, column.location);
@@ -203,12 +222,14 @@ Expr TreeReader::operation(const PgQuery__AExpr& operation) const {
 
 Expr TreeReader::call(const PgQuery__FuncCall& call) const {
   refuse_newer_syntax(call);
-  FunctionCall function{.name = builtin_name(KLEENE_NODES(call, funcname), call.location),
+  TableName name = table_name(read_strings(KLEENE_NODES(call, funcname)), call.location);
+  FunctionCall function{.name = std::move(name.name),
                         .star = call.agg_star != 0,
                         .distinct = call.agg_distinct != 0,
                         .variadic = call.func_variadic != 0,
                         .within_group = call.agg_within_group != 0,
-                        .order = sort_items(KLEENE_NODES(call, agg_order))};
+                        .order = sort_items(KLEENE_NODES(call, agg_order)),
+                        .schema = std::move(name.schema)};
   if (is_present(call.agg_filter)) function.filter = std::make_shared<Expr>(expr(*call.agg_filter));
   if (call.over != nullptr) function.over = std::make_shared<WindowSpec>(window(*call.over));
   std::vector<Expr> arguments;
@@ -285,34 +306,41 @@ Expr TreeReader::value_function(const PgQuery__SQLValueFunction& function) const
               function.location);
 }
 
-// The name of a function, an operator, a type or a collation, without its schema.
+// The name of an operator or a collation, without its schema.
 std::string TreeReader::builtin_name(PgNodes path, int location) const {
-  std::vector<std::string> names = read_strings(path);
-  if (names.size() == 2 && names[0] == "pg_catalog") return std::move(names[1]);
-  return table_name(names, location).name;
+  return table_name(read_strings(path), location).name;
 }
 
 std::string TreeReader::collation(PgNodes path, int location) const {
   std::string name = builtin_name(path, location);
-  for (const char* by_bytes : {"C", "POSIX", "default", "ucs_basic", "pg_c_utf8"}) {
-    if (name == by_bytes) return name;
-  }
+  if (orders_by_bytes(name)) return name;
   throw unsupported(fmt::format("collation \"{}\"", name))
       .at(offset(location))
       .with_hint("Text always sorts by bytes, as in the collation \"C\".");
 }
 
-TypeName TreeReader::type(const PgQuery__TypeName& type) const {
-  if (type.setof) refuse("SETOF", type.location);
-  TypeName result{.name = builtin_name(KLEENE_NODES(type, names), type.location),
-                  .is_array = type.n_array_bounds > 0,
-                  .offset = offset(type.location)};
+TypeName TreeReader::type(const PgQuery__TypeName& type, bool may_be_set) const {
+  if (type.setof && !may_be_set) refuse("SETOF", type.location);
+  TypeName result{.is_array = type.n_array_bounds > 0, .offset = offset(type.location)};
+  std::vector<std::string> path = read_strings(KLEENE_NODES(type, names));
+  if (type.pct_type) {
+    result.column = std::move(path.back());
+    path.pop_back();
+  }
+  TableName name = table_name(path, type.location);
+  result.name = std::move(name.name);
+  result.schema = std::move(name.schema);
   for (const Expr& modifier : exprs(KLEENE_NODES(type, typmods))) {
     const auto* literal = modifier.as<Literal>();
-    if (literal == nullptr || literal->kind != Literal::Kind::integer) {
-      reject("type modifiers must be integer constants", type.location);
+    if (literal != nullptr && literal->kind == Literal::Kind::integer) {
+      result.modifiers.push_back(std::stoi(literal->text));
+    } else {
+      result.has_odd_modifier = true;
     }
-    result.modifiers.push_back(std::stoi(literal->text));
+  }
+  const std::size_t open = type.n_typmods > 0 ? dotted_name(place(type.location)).second : 0;
+  if (type.n_typmods > 0 && tokens_[open].is("(")) {
+    result.modifier_text = tokens_.text(open, tokens_.skip(open));
   }
   return result;
 }

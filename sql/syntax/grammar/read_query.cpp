@@ -211,18 +211,14 @@ TableName TreeReader::table_name(const PgQuery__RangeVar& table) const {
   for (const std::string_view part : {table.catalogname, table.schemaname, table.relname}) {
     if (!part.empty()) path.emplace_back(part);
   }
-  return table_name(path, table.location);
+  TableName name = table_name(path, table.location);
+  name.only = table.inh == 0;
+  return name;
 }
 
 TableName TreeReader::table_name(std::span<const std::string> path, int location) const {
   if (path.size() > 2) refuse("a cross-database reference", location);
-  const std::string schema = path.size() == 2 ? path.front() : "";
-  if (!schema.empty() && schema != "public" && schema != "pg_temp") {
-    throw unsupported(fmt::format("schema \"{}\"", schema))
-        .at(offset(location))
-        .with_hint("The only schema is \"public\".");
-  }
-  return {path.back(), schema, offset(location)};
+  return {path.back(), path.size() == 2 ? path.front() : "", offset(location)};
 }
 
 FromItem TreeReader::from_item(const PgNode& node) const {

@@ -5,6 +5,8 @@
 #include <utility>
 
 #include "sql/syntax/grammar/reader.h"
+#include "sql/text/quoting.h"
+#include "values/text/ascii.h"
 
 namespace kleene::engine::inline sql::syntax {
 namespace {
@@ -184,6 +186,18 @@ TransactionControl TreeReader::transaction(const PgQuery__TransactionStmt& contr
           transaction_modes(options(KLEENE_NODES(control, options))), control.chain != 0};
 }
 
+// Each value of search_path is one name, so they become the setting's text here.
+std::vector<std::string> TreeReader::setting_values(const PgQuery__VariableSetStmt& set) const {
+  std::vector<std::string> values;
+  for (const PgNode* argument : KLEENE_NODES(set, args)) {
+    values.push_back(option_values(*argument)[0]);
+  }
+  if (values.empty() || ascii_lower(set.name) != "search_path") return values;
+  // Whoever writes 'a, b' means two schemas.
+  if (values.size() == 1 && values[0].find(',') != std::string::npos) return values;
+  return {sql_names(values)};
+}
+
 Statement TreeReader::set(const PgQuery__VariableSetStmt& set) const {
   const PgNodes arguments = KLEENE_NODES(set, args);
   const std::string_view name = set.name;
@@ -198,10 +212,12 @@ Statement TreeReader::set(const PgQuery__VariableSetStmt& set) const {
     }
     return {Definition(Skipped{"SET"})};
   }
+  if (name == "role" || name == "session_authorization") {
+    return {Definition(Skipped{"SET", "skipping SET ROLE: there are no roles"})};
+  }
   if (set.kind == PG_QUERY__VARIABLE_SET_KIND__VAR_SET_CURRENT) refuse("SET ... FROM CURRENT");
   if (set.kind == PG_QUERY__VARIABLE_SET_KIND__VAR_RESET_ALL) return {Set{.is_reset = true}};
-  Option setting{set.name};
-  for (const PgNode* argument : arguments) setting.values.push_back(option_values(*argument)[0]);
+  const Option setting{set.name, setting_values(set)};
   if (name == marker::system_parameters && setting.values.size() == 1) {
     return {Set{system_parameters(setting.values.front())}};
   }
@@ -209,7 +225,8 @@ Statement TreeReader::set(const PgQuery__VariableSetStmt& set) const {
 }
 
 LoadProgram TreeReader::procedure(const PgQuery__FuncCall& call) const {
-  if (read_strings(KLEENE_NODES(call, funcname)).back() != "load_datalog") refuse_statement();
+  const std::string name = read_strings(KLEENE_NODES(call, funcname)).back();
+  if (name != "load_datalog") refuse(fmt::format("CALL of procedure {}", name), call.location);
   const std::vector<Expr> arguments = exprs(KLEENE_NODES(call, args));
   const auto is_string = [](const Expr& argument) {
     return argument.as<Literal>() && argument.as<Literal>()->kind == Literal::Kind::string;

@@ -34,50 +34,32 @@ KeyAction key_action(const char* code) {
   }
 }
 
-ColumnSource identity_source(int code) {
-  return code == 'a' ? ColumnSource::identity_always : ColumnSource::identity_by_default;
-}
-
-// Whether the action only tunes how PostgreSQL stores or plans.
-bool is_tuning(PgQuery__AlterTableType action) {
-  switch (action) {
-    case PG_QUERY__ALTER_TABLE_TYPE__AT_SetStatistics:
-    case PG_QUERY__ALTER_TABLE_TYPE__AT_SetStorage:
-    case PG_QUERY__ALTER_TABLE_TYPE__AT_SetCompression:
-    case PG_QUERY__ALTER_TABLE_TYPE__AT_SetRelOptions:
-    case PG_QUERY__ALTER_TABLE_TYPE__AT_ResetRelOptions:
-    case PG_QUERY__ALTER_TABLE_TYPE__AT_ClusterOn:
-    case PG_QUERY__ALTER_TABLE_TYPE__AT_ReplicaIdentity:
-      return true;
-    default:
-      return false;
-  }
-}
-
-// The method changes nothing here, but it must be one that PostgreSQL would take.
-void check_index_method(const std::string& method, bool is_unique) {
-  static constexpr std::string_view others[] = {"hash", "gist", "spgist", "gin", "brin", "rtree"};
-  if (method == "btree") return;
-  if (std::ranges::count(others, method) == 0) {
-    throw Error(sqlstate::undefined_object, "access method \"" + method + "\" does not exist");
-  }
-  if (is_unique) throw unsupported("a unique index with access method " + method);
-}
-
 }  // namespace
 
 WrittenExpr TreeReader::written(const PgNode& node, std::size_t first_token,
                                 std::size_t last_token) const {
-  return {expr(node), std::string(tokens_.text(first_token, last_token))};
+  return {expr_or_lack(node), std::string(tokens_.text(first_token, last_token))};
 }
 
 CreateTable TreeReader::create_table(const PgQuery__CreateStmt& create) const {
   const int location = create.relation->location;
-  if (create.partspec != nullptr || create.partbound != nullptr) refuse("partitioning", location);
-  if (create.n_inh_relations > 0) refuse("INHERITS", location);
   if (create.of_typename != nullptr) refuse("a typed table", location);
   if (create.oncommit > PG_QUERY__ON_COMMIT_ACTION__ONCOMMIT_PRESERVE_ROWS) refuse("ON COMMIT");
   CreateTable result{creation(*create.relation, create.if_not_exists)};
+  result.is_tuned =
+      create.n_options > 0 || *create.tablespacename != '\0' || *create.access_method != '\0';
+  for (const PgNode* node : KLEENE_NODES(create, inh_relations)) {
+    result.parents.push_back(table_name(*node->range_var));
+  }
+  if (create.partbound != nullptr) {
+    const std::size_t next = dotted_name(tokens_.place_of(result.parents[0].offset)).second;
+    result.partition_bound = partition_bound(tokens_[next].is("(") ? tokens_.skip(next) : next);
+  }
+  if (create.partspec != nullptr) {
+    const std::size_t strategy = place(create.partspec->location) + 2;
+    result.partition_key = fmt::format("{} {}", ascii_upper(tokens_[strategy].name()),
+                                       tokens_.text(strategy + 1, tokens_.skip(strategy + 1)));
+  }
   for (const PgNode* node : KLEENE_NODES(create, table_elts)) {
     if (node->node_case == PG_QUERY__NODE__NODE_COLUMN_DEF) {
       result.elements.emplace_back(column_clause(*node->column_def));
@@ -96,11 +78,25 @@ CreateTable TreeReader::create_table(const PgQuery__CreateStmt& create) const {
 
 ColumnClause TreeReader::column_clause(const PgQuery__ColumnDef& column) const {
   refuse_newer_syntax(column);
-  ColumnClause result{{column.colname, offset(column.location)}, type(*column.type_name)};
-  if (const auto* clause = column.coll_clause) {
-    collation(KLEENE_NODES(*clause, collname), clause->location);
+  ColumnClause result{{column.colname, offset(column.location)}};
+  if (column.type_name != nullptr) result.type = type(*column.type_name);
+  read_column_clauses(column.coll_clause, KLEENE_NODES(column, constraints), result);
+  return result;
+}
+
+std::string TreeReader::partition_bound(std::size_t first_token) const {
+  if (tokens_[first_token].is("default")) return "DEFAULT";
+  std::size_t last = tokens_.skip(first_token + 3);
+  if (tokens_[first_token + 2].is("from")) last = tokens_.skip(last + 1);
+  return fmt::format("FOR VALUES {}", tokens_.text(first_token + 2, last));
+}
+
+void TreeReader::read_column_clauses(const PgQuery__CollateClause* collate, PgNodes clauses,
+                                     ColumnClause& column) const {
+  if (collate != nullptr) {
+    const std::string name = builtin_name(KLEENE_NODES(*collate, collname), collate->location);
+    if (!orders_by_bytes(name)) column.collation = name;
   }
-  const PgNodes clauses = KLEENE_NODES(column, constraints);
   bool says_null = false;
   for (std::size_t i = 0; i < clauses.size(); ++i) {
     const auto& clause = *clauses[i]->constraint;
@@ -109,18 +105,18 @@ ColumnClause TreeReader::column_clause(const PgQuery__ColumnDef& column) const {
         says_null = true;
         break;
       case PG_QUERY__CONSTR_TYPE__CONSTR_NOTNULL:
-        result.not_null = true;
+        column.not_null = true;
         break;
       case PG_QUERY__CONSTR_TYPE__CONSTR_DEFAULT:
       case PG_QUERY__CONSTR_TYPE__CONSTR_IDENTITY:
       case PG_QUERY__CONSTR_TYPE__CONSTR_GENERATED:
         add_value_clause(clause, i + 1 < clauses.size() ? clauses[i + 1]->constraint->location : -1,
-                         result);
+                         column);
         break;
       case PG_QUERY__CONSTR_TYPE__CONSTR_ATTR_DEFERRABLE:
       case PG_QUERY__CONSTR_TYPE__CONSTR_ATTR_DEFERRED: {
-        if (result.constraints.empty()) reject("misplaced DEFERRABLE clause", clause.location);
-        ForeignKeyRules& rules = result.constraints.back().rules;
+        if (column.constraints.empty()) reject("misplaced DEFERRABLE clause", clause.location);
+        ForeignKeyRules& rules = column.constraints.back().rules;
         rules.deferrable = true;
         rules.deferred |= clause.contype == PG_QUERY__CONSTR_TYPE__CONSTR_ATTR_DEFERRED;
         break;
@@ -129,16 +125,15 @@ ColumnClause TreeReader::column_clause(const PgQuery__ColumnDef& column) const {
       case PG_QUERY__CONSTR_TYPE__CONSTR_ATTR_IMMEDIATE:
         break;
       default:
-        result.constraints.push_back(constraint(clause));
-        result.constraints.back().columns = {column.colname};
+        column.constraints.push_back(constraint(clause));
+        column.constraints.back().columns = {column.name.text};
     }
-    if (says_null && result.not_null) {
+    if (says_null && column.not_null) {
       reject(
-          fmt::format("conflicting NULL/NOT NULL declarations for column \"{}\"", column.colname),
+          fmt::format("conflicting NULL/NOT NULL declarations for column \"{}\"", column.name.text),
           clause.location);
     }
   }
-  return result;
 }
 
 // DEFAULT, or GENERATED in either sense. `next_location` is that of the column's next clause.
@@ -169,14 +164,21 @@ TableConstraint TreeReader::constraint(const PgQuery__Constraint& constraint) co
                          .columns = read_strings(KLEENE_NODES(constraint, keys)),
                          .nulls_distinct = constraint.nulls_not_distinct == 0,
                          .validate = constraint.skip_validation == 0,
-                         .offset = offset(constraint.location)};
+                         .offset = offset(constraint.location),
+                         .inherited = constraint.is_no_inherit == 0};
   result.rules = {key_action(constraint.fk_del_action), key_action(constraint.fk_upd_action),
                   *constraint.fk_matchtype == 'f', constraint.deferrable != 0,
                   constraint.initdeferred != 0};
   if (*constraint.indexname != '\0') refuse("USING INDEX", constraint.location);
-  if (constraint.n_fk_del_set_cols > 0) {
-    refuse("a column list in ON DELETE SET", constraint.location);
-  }
+  const std::size_t start = place(constraint.location) + (*constraint.conname != '\0' ? 2 : 0);
+  const auto lacking = [&](std::string_view feature) {
+    if (tokens_[start].is("references")) refuse(feature, constraint.location);
+    result.kind = TableConstraint::Kind::other;
+    result.sql = tokens_.text(start, tokens_.find(start, ","));
+    result.lack = unsupported(feature).message;
+    return std::move(result);
+  };
+  if (constraint.n_fk_del_set_cols > 0) return lacking("a column list in ON DELETE SET");
   switch (constraint.contype) {
     case PG_QUERY__CONSTR_TYPE__CONSTR_PRIMARY:
       result.kind = TableConstraint::Kind::primary_key;
@@ -185,6 +187,11 @@ TableConstraint TreeReader::constraint(const PgQuery__Constraint& constraint) co
       result.kind = TableConstraint::Kind::unique;
       return result;
     case PG_QUERY__CONSTR_TYPE__CONSTR_CHECK: {
+      if (is_marker(*constraint.raw_expr, marker::not_null)) {
+        result.kind = TableConstraint::Kind::not_null;
+        result.columns = {tokens_[start + 2].name()};
+        return result;
+      }
       const std::size_t open = tokens_.find(place(constraint.location), "(");
       result.check = written(*constraint.raw_expr, open + 1, tokens_.skip(open) - 1);
       return result;
@@ -196,87 +203,7 @@ TableConstraint TreeReader::constraint(const PgQuery__Constraint& constraint) co
       result.parent_columns = read_strings(KLEENE_NODES(constraint, pk_attrs));
       return result;
     default:
-      refuse("EXCLUDE", constraint.location);
-  }
-}
-
-Definition TreeReader::alter_table(const PgQuery__AlterTableStmt& alter) const {
-  AlterTable result{table_name(*alter.relation), alter.missing_ok != 0};
-  std::size_t first_token = place(alter.relation->location) + 1;
-  if (tokens_[first_token].is(".")) first_token += 2;
-  const std::string tag = "ALTER " + ascii_upper(kind_name(object_kind(alter.objtype)));
-  std::string notice;
-  for (const PgNode* node : KLEENE_NODES(alter, cmds)) {
-    const auto& command = *node->alter_table_cmd;
-    if (command.subtype == PG_QUERY__ALTER_TABLE_TYPE__AT_ChangeOwner) {
-      notice = "skipping OWNER TO: there are no roles";
-    } else if (!is_tuning(command.subtype)) {
-      result.actions.push_back(alter_action(command, first_token));
-    }
-    first_token = tokens_.find(first_token, ",") + 1;
-  }
-  if (result.actions.empty()) return Skipped{tag, notice};
-  return result;
-}
-
-AlterAction TreeReader::alter_action(const PgQuery__AlterTableCmd& command,
-                                     std::size_t first_token) const {
-  using Kind = AlterAction::Kind;
-  AlterAction action{.column = {{command.name}},
-                     .constraint = {.name = command.name},
-                     .lenient = command.missing_ok != 0,
-                     .cascade = command.behavior == PG_QUERY__DROP_BEHAVIOR__DROP_CASCADE};
-  const auto as = [&](Kind kind) {
-    action.kind = kind;
-    return std::move(action);
-  };
-  const std::size_t last_token = tokens_.find(first_token, ",");
-  const auto read_value = [&](const PgNode* node, std::string_view keyword) {
-    if (is_present(node)) {
-      action.column.value = written(*node, tokens_.find(first_token, keyword) + 1, last_token);
-    }
-  };
-  switch (command.subtype) {
-    case PG_QUERY__ALTER_TABLE_TYPE__AT_AddColumn:
-      action.column = column_clause(*command.def->column_def);
-      return as(Kind::add_column);
-    case PG_QUERY__ALTER_TABLE_TYPE__AT_DropColumn:
-      return as(Kind::drop_column);
-    case PG_QUERY__ALTER_TABLE_TYPE__AT_AlterColumnType:
-      action.column.type = column_clause(*command.def->column_def).type;
-      read_value(command.def->column_def->raw_default, "using");
-      return as(Kind::set_type);
-    case PG_QUERY__ALTER_TABLE_TYPE__AT_ColumnDefault:
-      read_value(command.def, "default");
-      return as(Kind::set_default);
-    case PG_QUERY__ALTER_TABLE_TYPE__AT_SetNotNull:
-      return as(Kind::set_not_null);
-    case PG_QUERY__ALTER_TABLE_TYPE__AT_DropNotNull:
-      return as(Kind::drop_not_null);
-    case PG_QUERY__ALTER_TABLE_TYPE__AT_AddIdentity:
-      add_value_clause(*command.def->constraint, -1, action.column);
-      return as(Kind::add_identity);
-    case PG_QUERY__ALTER_TABLE_TYPE__AT_SetIdentity:
-      for (Option& option : options(KLEENE_NODES(*command.def->list, items))) {
-        if (option.name == "generated") {
-          action.column.source = identity_source(std::stoi(option.values.front()));
-        } else {
-          action.column.sequence_options.push_back(std::move(option));
-        }
-      }
-      return as(Kind::alter_identity);
-    case PG_QUERY__ALTER_TABLE_TYPE__AT_DropIdentity:
-      return as(Kind::drop_identity);
-    case PG_QUERY__ALTER_TABLE_TYPE__AT_AddConstraint:
-      action.constraint = constraint(*command.def->constraint);
-      return as(Kind::add_constraint);
-    case PG_QUERY__ALTER_TABLE_TYPE__AT_DropConstraint:
-      return as(Kind::drop_constraint);
-    case PG_QUERY__ALTER_TABLE_TYPE__AT_ValidateConstraint:
-      return as(Kind::validate_constraint);
-    default:
-      throw unsupported(fmt::format("ALTER TABLE ... {}", tokens_.text(first_token, last_token)))
-          .at(static_cast<int>(tokens_[first_token].offset));
+      return lacking("EXCLUDE");
   }
 }
 
@@ -285,14 +212,20 @@ CreateIndex TreeReader::create_index(const PgQuery__IndexStmt& index) const {
                      index.unique != 0, index.nulls_not_distinct == 0};
   const int location = index.relation->location;
   std::size_t first = tokens_.find(place(location), "(") + 1;
-  check_index_method(index.access_method, index.unique != 0);
+  result.method = index.access_method;
+  result.sql = text_to_end(dotted_name(place(location)).second);
   for (const PgNode* node : KLEENE_NODES(index, index_params)) {
     const auto& key = *node->index_elem;
     // An expression is a call or is in parentheses, so its first bracket ends it.
     std::string sql = is_present(key.expr)
                           ? std::string(tokens_.text(first, tokens_.skip(tokens_.find(first, "("))))
                           : sql_name(key.name);
-    result.keys.push_back({index_key(key, location), std::move(sql)});
+    try {
+      result.keys.push_back({index_key(key, location), std::move(sql)});
+    } catch (const Error& error) {
+      if (!error.is_lack) throw;
+      result.lack = error.message;
+    }
     const bool descends = key.ordering == PG_QUERY__SORT_BY_DIR__SORTBY_DESC;
     const bool is_default = key.nulls_ordering == PG_QUERY__SORT_BY_NULLS__SORTBY_NULLS_DEFAULT;
     const bool nulls_first = key.nulls_ordering == PG_QUERY__SORT_BY_NULLS__SORTBY_NULLS_FIRST;

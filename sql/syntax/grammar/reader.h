@@ -28,7 +28,17 @@ inline bool is_present(const PgNode* node) {
   return node != nullptr && node->node_case != PG_QUERY__NODE__NODE__NOT_SET;
 }
 
+// From the letter that the grammar has for ALWAYS or BY DEFAULT.
+inline ColumnSource identity_source(int code) {
+  return code == 'a' ? ColumnSource::identity_always : ColumnSource::identity_by_default;
+}
+
 std::vector<std::string> read_strings(PgNodes nodes);
+
+inline bool orders_by_bytes(std::string_view collation) {
+  return collation == "C" || collation == "POSIX" || collation == "default" ||
+         collation == "ucs_basic" || collation == "pg_c_utf8";
+}
 
 // Whether the node is a reference to a column with this name.
 bool is_marker(const PgNode& node, std::string_view marker);
@@ -39,6 +49,9 @@ const PgQuery__IntoClause* into_clause(const PgQuery__SelectStmt& select);
 // The grammar's tree of a statement, or of a piece of one. Its errors have the offsets as written.
 std::shared_ptr<const PgQuery__ParseResult> parse_bridged(const TokenList& tokens,
                                                           const BridgedText& bridged);
+
+// Why a statement or a clause is skipped.
+inline constexpr std::string_view only_tunes = "it only tunes how PostgreSQL stores or plans";
 
 class TreeReader {
  public:
@@ -58,6 +71,7 @@ class TreeReader {
 
   // read_expression.cpp
   Expr expr(const PgNode& node) const;
+  Expr expr_or_lack(const PgNode& node) const;
   std::optional<Expr> optional_expr(const PgNode* node) const;
   std::vector<Expr> exprs(PgNodes nodes) const;
   Expr make(decltype(Expr::node) node, std::initializer_list<const PgNode*> operands,
@@ -73,7 +87,7 @@ class TreeReader {
   Expr value_function(const PgQuery__SQLValueFunction& function) const;
   std::string builtin_name(PgNodes path, int location) const;
   std::string collation(PgNodes path, int location) const;
-  TypeName type(const PgQuery__TypeName& type) const;
+  TypeName type(const PgQuery__TypeName& type, bool may_be_set = false) const;
 
   // read_window.cpp
   std::vector<SortItem> sort_items(PgNodes nodes) const;
@@ -113,13 +127,40 @@ class TreeReader {
   // read_table.cpp
   CreateTable create_table(const PgQuery__CreateStmt& create) const;
   ColumnClause column_clause(const PgQuery__ColumnDef& column) const;
+  void read_column_clauses(const PgQuery__CollateClause* collate, PgNodes clauses,
+                           ColumnClause& column) const;
+  std::string partition_bound(std::size_t first_token) const;
   void add_value_clause(const PgQuery__Constraint& clause, int next_location,
                         ColumnClause& column) const;
   TableConstraint constraint(const PgQuery__Constraint& constraint) const;
-  Definition alter_table(const PgQuery__AlterTableStmt& alter) const;
-  AlterAction alter_action(const PgQuery__AlterTableCmd& command, std::size_t first_token) const;
   CreateIndex create_index(const PgQuery__IndexStmt& index) const;
   WrittenExpr written(const PgNode& node, std::size_t first_token, std::size_t last_token) const;
+
+  // read_alter_table.cpp
+  Definition alter_table(const PgQuery__AlterTableStmt& alter) const;
+  AlterAction alter_action(const PgQuery__AlterTableCmd& command, std::size_t first_token) const;
+  std::optional<AlterAction> switch_action(const PgQuery__AlterTableCmd& command,
+                                           std::size_t first_token) const;
+
+  // read_type.cpp
+  CreateType create_type(const PgNode& node) const;
+  AlterEnum alter_enum(const PgQuery__AlterEnumStmt& alter) const;
+  CreateDomain create_domain(const PgQuery__CreateDomainStmt& create) const;
+  AlterDomain alter_domain(const PgQuery__AlterDomainStmt& alter) const;
+
+  // read_function.cpp
+  CreateFunction function_head(std::string kind) const;
+  CreateFunction create_aggregate() const;
+  CreateFunction create_function(const PgQuery__CreateFunctionStmt& create) const;
+  void read_function_setting(const PgQuery__VariableSetStmt& set, CreateFunction& function) const;
+
+  // read_recorded.cpp
+  CreateAttachment attached(const PgQuery__RangeVar& table, Attachment attachment,
+                            bool or_replace) const;
+  std::optional<CreateAttachment> create_attachment(const PgNode& node) const;
+  std::pair<TableName, std::size_t> recorded_name(std::size_t first) const;
+  std::optional<Definition> recorded(const PgNode& node) const;
+  std::optional<Skipped> skipped(const PgNode& node) const;
 
   // read_definition.cpp
   std::optional<Definition> definition(const PgNode& node) const;
@@ -128,8 +169,16 @@ class TreeReader {
                        bool materialized) const;
   CreateView create_view(const PgQuery__ViewStmt& view) const;
   std::string view_sql(const PgQuery__RangeVar& name) const;
-  Drop drop(const PgQuery__DropStmt& drop) const;
+  CreateSchema create_schema(const PgQuery__CreateSchemaStmt& create) const;
+  Definition drop(const PgQuery__DropStmt& drop) const;
   Rename rename(const PgQuery__RenameStmt& rename) const;
+  Rename set_schema(const PgQuery__AlterObjectSchemaStmt& alter) const;
+  ObjectName object_name(const PgNode& node) const;
+  // The name that starts at a token, and the place after it.
+  std::pair<TableName, std::size_t> dotted_name(std::size_t first) const;
+  std::string text_to_end(std::size_t first) const;
+  std::size_t first_token() const;
+  std::string statement_name() const;
   ObjectKind object_kind(PgQuery__ObjectType type) const;
   [[noreturn]] void refuse_statement() const;
 
@@ -138,6 +187,7 @@ class TreeReader {
   std::vector<std::string> option_values(const PgNode& node) const;
   Copy copy(const PgQuery__CopyStmt& copy) const;
   TransactionControl transaction(const PgQuery__TransactionStmt& control) const;
+  std::vector<std::string> setting_values(const PgQuery__VariableSetStmt& set) const;
   Statement set(const PgQuery__VariableSetStmt& set) const;
   LoadProgram procedure(const PgQuery__FuncCall& call) const;
   Prepare prepare(const PgQuery__PrepareStmt& prepare) const;
