@@ -67,6 +67,10 @@ void verify_variables(const Rule& rule) {
 void verify_rules(const Program& program, RelationId id, const Derived& derived) {
   const std::size_t width = program[id].columns.size();
   expect(derived.keeps != Keeps::best || derived.best.column < width, "the best column is missing");
+  for (const ColumnId carried : derived.best.payload) {
+    expect(derived.keeps != Keeps::best || (carried < width && carried != derived.best.column),
+           "a payload is missing, or is the best column");
+  }
   for (const Rule& rule : derived.rules) {
     expect(rule.relation == id, "a rule is listed under another relation");
     expect(rule.head.size() == width, "a head has the wrong number of columns");

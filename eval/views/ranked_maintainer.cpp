@@ -71,7 +71,8 @@ void RankedMaintainer::build() {
     next_rank_ = round + 1;
   };
   Maintainer::build();
-  if (members_[0].has_payload) replace_outdated_payloads(members_[0]);
+  // Where values settle round a cycle this would never end, and no repair will follow.
+  if (members_[0].has_payload && can_repair()) replace_outdated_payloads(members_[0]);
 }
 
 // A row may carry a route through a row that was later bettered, if that left its own value as it

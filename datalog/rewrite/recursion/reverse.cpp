@@ -201,6 +201,10 @@ class Reversal {
     if (total_) {
       Best by_length = best();
       by_length.column = columns.size();
+      // What rows carry is copied from their start, which the search joins only at its end.
+      by_length.payload.clear();
+      by_length.ties.clear();
+      by_length.goal.reset();
       program_[back_].definition = Derived{Keeps::best, by_length};
       columns.push_back({program_[relation_].columns[*total_].name, addition_->result});
       start.head.push_back(zero());
