@@ -11,6 +11,7 @@
 #include "sql/text/quoting.h"
 #include "values/error.h"
 #include "values/running_call.h"
+#include "values/text/ascii.h"
 
 namespace kleene::engine::inline sql::syntax {
 namespace {
@@ -19,7 +20,7 @@ namespace {
 // one place keep the order in which they were made.
 using Edits = std::multimap<std::pair<std::size_t, std::size_t>, std::string>;
 
-// Where the scan is, inside one pair of parentheses.
+// Where the scan is, inside one pair of parentheses or brackets.
 struct Clause {
   bool in_statement = false;  // FROM opens a list of tables here, as it does not in EXTRACT.
   bool in_merge = false;
@@ -29,7 +30,8 @@ struct Clause {
 
 class Bridge {
  public:
-  explicit Bridge(const TokenList& tokens) : tokens_(tokens), clauses_(1) {}
+  Bridge(const TokenList& tokens, bool reads_files)
+      : tokens_(tokens), reads_files_(reads_files), clauses_(1) {}
 
   Edits edits(std::size_t first, std::size_t last) {
     const std::vector<OperatorRun> runs = check_depth(tokens_, first, last);
@@ -58,9 +60,13 @@ class Bridge {
       if (std::string spelling = decimal_spelling(token); spelling != token.text) {
         replace(place, place + 1, std::move(spelling));
       }
+    } else if (token.kind == SqlToken::Kind::string) {
+      if (reads_files_ && place == table_start_) respell_file(place);
     } else if (token.is("(")) {
       open_parenthesis(place);
-    } else if (token.is(")") && clauses_.size() > 1) {
+    } else if (token.is("[")) {
+      clauses_.emplace_back();
+    } else if (token.is_any({")", "]"}) && clauses_.size() > 1) {
       clauses_.pop_back();
     } else if (token.is(",") && clauses_.back().in_from) {
       table_start_ = place + 1;
@@ -106,10 +112,25 @@ class Bridge {
       table_start_ = place + 1;
       return;
     }
-    const SqlToken& next = tokens_[tokens_.skip(place)];
-    const bool has_alias = next.is("as") || next.kind == SqlToken::Kind::quoted_name ||
-                           (next.kind == SqlToken::Kind::word && !is_reserved_word(next.name()));
-    if (!has_alias) insert(tokens_.skip(place), sql_name(marker::unnamed));
+    if (!starts_alias(tokens_.skip(place))) insert(tokens_.skip(place), sql_name(marker::unnamed));
+  }
+
+  bool starts_alias(std::size_t place) const {
+    const SqlToken& token = tokens_[place];
+    return token.is("as") || token.kind == SqlToken::Kind::quoted_name ||
+           (token.kind == SqlToken::Kind::word && !is_reserved_word(token.name()));
+  }
+
+  // FROM 'data/edges.csv'      FROM read_csv('data/edges.csv') edges
+  void respell_file(std::size_t place) {
+    const std::string_view path = tokens_[place].text;
+    // It starts after the last slash, or after the opening quote, which may be $tag$.
+    std::string_view stem = path.substr(
+        std::max(path.rfind('/') + 1, path.find(path.back(), path[0] == '$' ? 1 : 0) + 1));
+    stem = stem.substr(0, stem.find_first_of(".'$"));
+    const std::string alias =
+        starts_alias(place + 1) || stem.empty() ? "" : sql_name(ascii_lower(stem));
+    replace(place, place + 1, fmt::format("read_csv({}) {}", path, alias));
   }
 
   // Tells `((SELECT 1) UNION ...)` from `((SELECT 1) a JOIN ...)`.
@@ -246,6 +267,7 @@ class Bridge {
   }
 
   const TokenList& tokens_;
+  bool reads_files_;
   std::vector<Clause> clauses_;
   std::size_t table_start_ = std::string::npos;  // The latest place where an item of FROM begins.
   Edits edits_;
@@ -254,7 +276,9 @@ class Bridge {
 
 }  // namespace
 
-BridgedText::BridgedText(const TokenList& tokens) { append_tokens(tokens, 0, tokens.size()); }
+BridgedText::BridgedText(const TokenList& tokens, bool reads_files) : reads_files_(reads_files) {
+  append_tokens(tokens, 0, tokens.size());
+}
 
 BridgedText::BridgedText(const TokenList& tokens, const ListPiece& piece) {
   const bool needs_row = piece.items == ListOf::expressions;
@@ -269,7 +293,7 @@ void BridgedText::append_tokens(const TokenList& tokens, std::size_t first, std:
   const std::string_view sql = tokens.sql().substr(0, tokens[last].offset);
   std::size_t copied = first == 0 ? 0 : tokens[first].offset;
   token_count_ = last - first;
-  for (const auto& [places, text] : Bridge(tokens).edits(first, last)) {
+  for (const auto& [places, text] : Bridge(tokens, reads_files_).edits(first, last)) {
     const auto [from, to] = places;
     const std::size_t written_start = tokens[from].offset;
     // An edit lies within another only in a lifted list, or where the syntax is wrong anyway.

@@ -38,7 +38,8 @@ inline constexpr std::string_view system_parameters = "*parameters*";
 class BridgedText {
  public:
   // Raises 54001 if the statement is too deep, and 0A000 for newer syntax that Kleene lacks.
-  explicit BridgedText(const TokenList& tokens);
+  // With `reads_files`, a string in the place of a table stands for the data file of that name.
+  explicit BridgedText(const TokenList& tokens, bool reads_files = false);
   // The piece, as the statement VALUES with its rows, or with one row of its expressions.
   BridgedText(const TokenList& tokens, const ListPiece& piece);
 
@@ -61,6 +62,7 @@ class BridgedText {
   void append_replacement(std::string_view text, std::size_t written_start,
                           std::size_t written_end);
 
+  bool reads_files_ = false;
   std::string text_;
   std::size_t token_count_ = 0;
   std::vector<Replacement> replacements_;

@@ -71,8 +71,17 @@ Statement run_grammar(std::string_view sql) {
   const TokenList tokens(sql);
   // About every second token becomes an expression.
   require_room_if_large(2 * sql.size() + tokens.size() * (sizeof(SqlToken) + sizeof(Expr) / 2));
-  const BridgedText bridged(tokens);
-  const auto tree = parse_bridged(tokens, bridged);
+  BridgedText bridged(tokens);
+  std::shared_ptr<const PgQuery__ParseResult> tree;
+  try {
+    tree = parse_bridged(tokens, bridged);
+  } catch (const Error& error) {
+    // FROM 'edges.csv' is tried only now, so it changes no statement that PostgreSQL takes.
+    if (error.offset < 0 || tokens[tokens.place_of(error.offset)].kind != SqlToken::Kind::string)
+      throw;
+    bridged = BridgedText(tokens, true);
+    tree = parse_bridged(tokens, bridged);
+  }
   if (tree->n_stmts == 0) return {};
   if (tree->n_stmts > 1) {
     throw Error(sqlstate::syntax_error, "cannot run several statements as one")
