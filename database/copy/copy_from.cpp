@@ -24,6 +24,7 @@ std::string_view first_line(Input& input) {
 
 // Whether a file that comes with no options is plainly not in PostgreSQL's text format.
 bool needs_inference(Input& input, const ReadOptions& options) {
+  if (is_workbook(input)) return true;
   const std::string_view line = first_line(input);
   const std::size_t tabs = std::ranges::count(line, '\t');
   if (line.empty() || line == "\\." || options.targets.empty()) return false;

@@ -91,7 +91,7 @@ class CopyOptionChecker {
     throw bad_copy_option(fmt::format("COPY format \"{}\" not recognized", name))
         .at(offset)
         .with_hint(is_from_
-                       ? "The formats are text, csv, auto, tsv, edges, json and jsonl."
+                       ? "The formats are text, csv, auto, tsv, edges, json, jsonl and xlsx."
                        : "The formats are text and csv. The shell's -o and --format write others.");
   }
 
@@ -181,7 +181,8 @@ CopyOptions check_copy_options(const syntax::Copy& copy, std::span<const Field> 
 }
 
 std::optional<ReadOptions> inferring_options(const syntax::Copy& copy) {
-  constexpr std::array<std::string_view, 5> formats{"auto", "tsv", "edges", "json", "jsonl"};
+  constexpr std::array<std::string_view, 6> formats{"auto", "tsv",   "edges",
+                                                    "json", "jsonl", "xlsx"};
   const auto format = std::ranges::find(copy.options, "format", &syntax::Option::name);
   if (format == copy.options.end() || format->values.size() != 1 ||
       std::ranges::find(formats, format->values[0]) == formats.end()) {

@@ -27,6 +27,9 @@ void load_facts(const frontend::DeclaredRelation& relation, const frontend::Type
   FileLayout layout{
       .dialect = dialect_of(input), .header = input.headers, .allows_extra_fields = true};
   const std::vector<Field> fields = relation.columns();
+  // An empty line is the fact of a relation with no columns, or the empty symbol.
+  layout.dialect.drops_empty_end =
+      fields.size() > 1 || (fields.size() == 1 && fields[0].type.id != TypeId::text);
   for (std::size_t i = 0; i < fields.size(); ++i) {
     FileColumn& column = layout.columns.emplace_back(FileColumn{fields[i], input.columns[i]});
     if (fields[i].type.id == TypeId::text) continue;

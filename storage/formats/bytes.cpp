@@ -16,6 +16,10 @@
 namespace kleene::engine::inline storage {
 namespace {
 
+// Real data shrinks by far less, so a file past both of these is taken for a decompression bomb.
+constexpr std::size_t most_expansion = 500;
+constexpr std::size_t unchecked_bytes = std::size_t{256} << 20;
+
 Descriptor open_for_reading(const std::string& path) {
   // Opening it again would fail on a socket, and start a file over.
   if (path == standard_input) return Descriptor::duplicate(STDIN_FILENO);
@@ -68,10 +72,6 @@ class Inflater {
   }
 
  private:
-  // Real data shrinks by far less, so a file past both of these is taken for a decompression bomb.
-  static constexpr std::size_t most_expansion = 500;
-  static constexpr std::size_t unchecked_bytes = std::size_t{256} << 20;
-
   void start() {
     constexpr std::string_view magic = "\x1F\x8B";
     constexpr int gzip_window = MAX_WBITS + 16;
@@ -106,12 +106,8 @@ class Inflater {
     }
     const std::size_t count = size - stream_.avail_out;
     bytes_out_ += count;
-    if (bytes_out_ > unchecked_bytes && bytes_out_ / most_expansion > bytes_in_) {
-      throw Error(
-          sqlstate::program_limit_exceeded,
-          fmt::format("file \"{}\" expands to over {} times its size", name_, most_expansion))
-          .with_hint("If that is as it should be, decompress it first.");
-    }
+    check_expansion(name_, bytes_in_, bytes_out_,
+                    "If that is as it should be, decompress it first.");
     return count;
   }
 
@@ -152,6 +148,14 @@ ReadBytes read_from(std::string_view bytes) {
 ReadBytes read_file(const std::string& path, const Context* context) {
   return std::bind_front(&DescriptorReader::read,
                          std::make_shared<DescriptorReader>(path, context));
+}
+
+void check_expansion(std::string_view file, std::size_t packed, std::size_t unpacked,
+                     std::string_view hint) {
+  if (unpacked <= unchecked_bytes || unpacked / most_expansion <= packed) return;
+  throw Error(sqlstate::program_limit_exceeded,
+              fmt::format("file \"{}\" expands to over {} times its size", file, most_expansion))
+      .with_hint(std::string(hint));
 }
 
 ReadBytes inflate_if_gzipped(ReadBytes source, std::string name) {

@@ -23,6 +23,10 @@ ReadBytes read_from(std::string_view bytes);
 // the interrupts of `context`, which may be null.
 ReadBytes read_file(const std::string& path, const Context* context);
 
+// Raises 54000 if so many bytes of a file have become too many.
+void check_expansion(std::string_view file, std::size_t packed, std::size_t unpacked,
+                     std::string_view hint);
+
 // Inflates `source` if it is gzipped, and otherwise passes it on. `name` is for errors.
 ReadBytes inflate_if_gzipped(ReadBytes source, std::string name);
 

@@ -69,6 +69,12 @@ std::size_t find_end_marker(std::string_view text) {
   return nowhere;
 }
 
+// The size of some whole lines without the empty ones at their end.
+std::size_t without_empty_end(std::string_view lines) {
+  const std::size_t last = lines.find_last_not_of("\r\n");
+  return last == nowhere ? 0 : lines.find('\n', last) + 1;
+}
+
 class Cutter {
  public:
   Cutter(Input& input, const Dialect& dialect, Memory& memory)
@@ -89,6 +95,8 @@ class Cutter {
       if (bytes.size() >= most_record_megabytes << 20) throw too_long(chunk);
       fill(bytes, wanted);
       whole = ended_ ? bytes.size() : whole_records({bytes.data(), bytes.size()}, dialect_);
+      // They wait for the next chunk, which shows whether anything follows them.
+      if (dialect_.drops_empty_end) whole = without_empty_end({bytes.data(), whole});
     }
     rest_.clear();
     rest_.append({bytes.begin() + whole, bytes.end()});

@@ -13,8 +13,6 @@ namespace kleene::engine::inline storage {
 // This many bytes after a chunk's text may be read.
 inline constexpr std::size_t chunk_padding = 8;
 
-inline constexpr std::size_t most_record_megabytes = 256;
-
 struct Chunk {
   std::string_view file;
   std::string_view text;  // Ends with a line feed.

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "storage/formats/signatures.h"
+
 namespace kleene::engine::inline storage {
 namespace {
 
@@ -82,16 +84,8 @@ void Decoder::read_block() {
 void Decoder::start() {
   started_ = true;
   while (undecoded_.size() < longest_character && !ended_) read_block();
-  // An archive has a zero byte in the version that follows its signature. Text never has one.
-  constexpr std::string_view zip_signature = "PK\3\4";
-  constexpr std::size_t zip_version_end = 6;
-  const bool may_be_zip = undecoded_.starts_with(zip_signature);
-  while (may_be_zip && undecoded_.size() < zip_version_end && !ended_) read_block();
-  if (may_be_zip && undecoded_.find('\0') != std::string::npos) {
-    throw Error(sqlstate::bad_copy_file_format,
-                fmt::format("file \"{}\" is a workbook or a zip archive, not text", name_))
-        .with_hint("Save it as CSV, or unpack it.");
-  }
+  while (may_become_signature(undecoded_) && !ended_) read_block();
+  refuse_binary_format(name_, undecoded_);
   if (const auto marked = marked_encoding(undecoded_)) {
     undecoded_.erase(0, marked->mark_size);
     use_encoding(marked->name);

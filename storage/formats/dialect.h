@@ -26,9 +26,14 @@ struct Dialect {
   std::optional<std::string> null;  // The unquoted text that stands for NULL, if any does.
   std::string comment;              // If not empty, lines that start with it are skipped.
   // Reads a file as people save it: skips empty rows and trailing separators, trims the spaces
-  // around unquoted fields and reads empty ones as NULL, takes a quote inside a field literally,
-  // and reads CRLF in quotes as LF.
+  // around unquoted fields and reads empty ones as NULL, and takes a quote inside a field
+  // literally.
   bool forgiving = false;
+  bool drops_empty_end = false;  // The empty lines at the end of the file are not records.
+  // If not empty, each record has this as an extra first field, as in DIMACS. A line with
+  // `skipped_tag` there is skipped like a comment.
+  std::string tag;
+  std::string skipped_tag;
 };
 
 inline Dialect copy_text_dialect() { return {.syntax = Syntax::escaped, .null = "\\N"}; }

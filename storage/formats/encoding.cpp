@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <cctype>
+#include <charconv>
 #include <cstdint>
 
 #include "storage/formats/iconv_converter.h"
@@ -90,6 +91,17 @@ ValidPrefix valid_utf8_prefix(std::string_view bytes) {
 std::string_view clipped_text(std::string_view text, std::size_t size) {
   while (size > 0 && size < text.size() && !starts_character(text[size])) --size;
   return text.substr(0, size);
+}
+
+bool append_hex_character(std::string_view digits, std::string& out) {
+  std::int32_t code = 0;
+  const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), code, 16);
+  if (error != std::errc() || end != digits.data() + digits.size() || code <= 0 ||
+      !utf8proc_codepoint_valid(code)) {
+    return false;
+  }
+  append_utf8(code, out);
+  return true;
 }
 
 Transcoder::Transcoder(std::string_view from, std::string_view to) : decodes_(to == utf8_encoding) {

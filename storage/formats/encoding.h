@@ -36,6 +36,9 @@ ValidPrefix valid_utf8_prefix(std::string_view bytes);
 // The longest prefix of whole characters that has at most `size` bytes.
 std::string_view clipped_text(std::string_view text, std::size_t size);
 
+// Appends the character with this hexadecimal code. Returns false if text can hold no such thing.
+bool append_hex_character(std::string_view digits, std::string& out);
+
 class Iconv;
 class PostgresEncoding;
 

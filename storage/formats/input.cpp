@@ -74,6 +74,8 @@ void Input::start(ReadBytes source) {
 
 void Input::rewind() { start(reopen_()); }
 
+ReadBytes Input::raw_bytes() const { return inflate_if_gzipped(reopen_(), name_); }
+
 std::size_t Input::line() const {
   return decoder_->line_feeds() - std::ranges::count(buffered(), '\n') + 1;
 }
@@ -97,6 +99,27 @@ std::string_view Input::peek(std::size_t size) {
   while (buffered().size() < size && buffer_more()) {
   }
   return buffered().substr(0, size);
+}
+
+bool Input::read_line(std::string& line) {
+  std::size_t searched = 0;
+  std::size_t end = 0;
+  while ((end = buffered().find('\n', searched)) == std::string_view::npos) {
+    searched = buffered().size();
+    if (searched >= most_record_megabytes << 20) {
+      throw Error(sqlstate::program_limit_exceeded,
+                  fmt::format("a line is longer than {} MB", most_record_megabytes))
+          .at({name_, this->line(), 1});
+    }
+    if (options_.context != nullptr) options_.context->heap.memory().require(2 * searched);
+    if (buffer_more()) continue;
+    if (searched == 0) return false;
+    break;
+  }
+  line = buffered().substr(0, end);
+  consumed_ = std::min(consumed_ + line.size() + 1, buffer_.size());
+  if (line.ends_with('\r')) line.pop_back();
+  return true;
 }
 
 void Input::skip_lines(std::size_t count) {

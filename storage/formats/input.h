@@ -13,6 +13,8 @@
 
 namespace kleene::engine::inline storage {
 
+inline constexpr std::size_t most_record_megabytes = 256;
+
 struct InputOptions {
   std::string encoding;  // Detected if empty.
   // Keeps a pipe's bytes in memory, so that `rewind` works on it as it does on a file.
@@ -43,8 +45,14 @@ class Input {
   // The next `size` bytes, or all that are left, without consuming them.
   std::string_view peek(std::size_t size);
 
+  // Consumes a line, and gives it without its end. Returns false if none is left.
+  bool read_line(std::string& line);
   void skip_lines(std::size_t count);
   void rewind();
+
+  // The bytes from the start, inflated but not decoded. Like `rewind`, it needs a file or a
+  // rewindable pipe.
+  ReadBytes raw_bytes() const;
 
  private:
   void open_stream(ReadBytes source);

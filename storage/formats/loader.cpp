@@ -45,7 +45,7 @@ bool has_plain_records(const FileLayout& layout) {
     if (column.source != i) return false;
     if (greatest_integer(column.field.type) == 0 && !is_stored_as_written(column)) return false;
   }
-  return !layout.columns.empty() && dialect.delimiter.size() == 1 &&
+  return !layout.columns.empty() && dialect.tag.empty() && dialect.delimiter.size() == 1 &&
          !could_be_number(dialect.delimiter) && !could_be_number(dialect.null.value_or("")) &&
          !could_be_number(dialect.comment) && !could_be_number({&dialect.quote, 1});
 }
@@ -80,9 +80,10 @@ class ChunkParser {
       targets_.back().texts.resize(batch_rows_);
       has_texts_ = true;
     }
+    if (layout.is_notable) scanner_.on_skipped_line = [this](auto line) { note_skipped(line); };
   }
 
-  void parse(RowBuffer& rows) {
+  PassedOver parse(RowBuffer& rows) {
     rows.clear();
     if (chunk_.is_first && layout_.header) scanner_.next();
     for (std::size_t filled = batch_rows_; filled == batch_rows_;) {
@@ -92,6 +93,9 @@ class ChunkParser {
       filled = parse_batch();
       rows.resize(first + filled);
     }
+    passed_.exact.count = rows.size();
+    for (const auto& [extra, longer] : passed_.longer) passed_.exact.count -= longer.count;
+    return std::move(passed_);
   }
 
  private:
@@ -152,6 +156,7 @@ class ChunkParser {
     if (!names_.empty() || !cells[0].text.empty()) {
       scanner_.require_fields(names_, layout_.allows_extra_fields);
     }
+    if (layout_.dialect.forgiving && !names_.empty()) note_row_end(cells);
     for (Target& target : targets_) {
       const Cell& cell = cells[target.column->source];
       if (reads_as_null(*target.column, cell)) {
@@ -164,6 +169,21 @@ class ChunkParser {
         target.words[row] = parse_cell(*target.column, cell);
       }
     }
+  }
+
+  // A plain record has no extra field and no empty one, so the fast path has nothing to note.
+  void note_row_end(std::span<const Cell> cells) {
+    const std::size_t width = names_.size();
+    PassedOver::Rows* rows = &passed_.exact;
+    if (cells.size() > width) {
+      rows = &passed_.longer[cells.size() - width];
+      if (rows->count++ == 0) rows->first = chunk_.position(cells[width].start);
+    }
+    rows->leave_last_column_empty |= cells[width - 1].text.empty();
+  }
+
+  void note_skipped(std::string_view line) {
+    if (!passed_.line && layout_.is_notable(line)) passed_.line = chunk_.position(line.data());
   }
 
   bool reads_as_null(const FileColumn& column, const Cell& cell) const {
@@ -212,28 +232,35 @@ class ChunkParser {
   std::size_t batch_rows_;
   std::vector<Target> targets_;
   std::vector<Word> handles_;
+  PassedOver passed_;
 };
 
 }  // namespace
 
-void load_rows(Input& input, const FileLayout& layout, Context& context, Workers& workers,
-               ReceiveRows receive) {
+PassedOver load_rows(Input& input, const FileLayout& layout, Context& context, Workers& workers,
+                     ReceiveRows receive) {
   std::vector<RowBuffer> wave;
   while (wave.size() < wave_size(workers)) {
     wave.emplace_back(context.heap.memory(), layout.columns.size());
   }
+  PassedOver passed;
+  std::vector<PassedOver> passed_in_wave(wave.size());
   const auto parse = [&](const Chunk& chunk, std::size_t place) {
     const TextClock clock(context.transaction_time);
-    ChunkParser(chunk, layout, context.heap).parse(wave[place]);
+    passed_in_wave[place] = ChunkParser(chunk, layout, context.heap).parse(wave[place]);
   };
-  const auto hand_over = [&](std::size_t chunks) { receive({wave.data(), chunks}); };
+  const auto hand_over = [&](std::size_t chunks) {
+    for (std::size_t i = 0; i < chunks; ++i) passed.add(std::move(passed_in_wave[i]));
+    receive({wave.data(), chunks});
+  };
   for_each_chunk(input, layout.dialect, context, workers, parse, hand_over);
+  return passed;
 }
 
-void load_rows(Input& input, const FileLayout& layout, Context& context, Workers& workers,
-               Table& table) {
-  load_rows(input, layout, context, workers,
-            [&](std::span<const RowBuffer> rows) { table.append(rows, workers); });
+PassedOver load_rows(Input& input, const FileLayout& layout, Context& context, Workers& workers,
+                     Table& table) {
+  return load_rows(input, layout, context, workers,
+                   [&](std::span<const RowBuffer> rows) { table.append(rows, workers); });
 }
 
 }  // namespace kleene::engine::inline storage

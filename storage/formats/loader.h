@@ -11,6 +11,7 @@
 
 #include "storage/formats/dialect.h"
 #include "storage/formats/input.h"
+#include "storage/formats/passed_over.h"
 #include "storage/relation/table.h"
 
 namespace kleene::engine::inline storage {
@@ -30,17 +31,19 @@ struct FileLayout {
   std::vector<FileColumn> columns;
   bool header = false;               // The first record is skipped.
   bool allows_extra_fields = false;  // After the last that a column reads.
+  // If set, it is asked from any thread whether a skipped line should be reported.
+  std::function<bool(std::string_view line)> is_notable;
 };
 
 using ReceiveRows = FunctionRef<void(std::span<const RowBuffer>)>;
 
 // Passes the rows to `receive` in file order, on this thread. An error names the file, line and
 // column of the first bad value; some of the rows before it may have been received.
-void load_rows(Input& input, const FileLayout& layout, Context& context, Workers& workers,
-               ReceiveRows receive);
+PassedOver load_rows(Input& input, const FileLayout& layout, Context& context, Workers& workers,
+                     ReceiveRows receive);
 
 // Appends the rows to `table`, which has the layout's columns.
-void load_rows(Input& input, const FileLayout& layout, Context& context, Workers& workers,
-               Table& table);
+PassedOver load_rows(Input& input, const FileLayout& layout, Context& context, Workers& workers,
+                     Table& table);
 
 }  // namespace kleene::engine::inline storage

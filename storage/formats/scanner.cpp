@@ -13,6 +13,13 @@ constexpr std::size_t most_fields = 100'000;
 bool is_blank(char byte) { return byte == ' ' || byte == '\t'; }
 bool is_empty_cell(const Cell& cell) { return cell.text.empty(); }
 
+// Where blanks pad the delimiter, as in "1 | 2 |", one that ends a line lacks those after it.
+std::string_view row_closer_of(const Dialect& dialect) {
+  const std::string_view delimiter = dialect.delimiter;
+  if (!dialect.forgiving || !is_blank(delimiter.front()) || !is_blank(delimiter.back())) return {};
+  return delimiter.substr(0, delimiter.find_last_not_of(" \t") + 1);
+}
+
 }  // namespace
 
 RecordScanner::RecordScanner(const Chunk& chunk, const Dialect& dialect)
@@ -20,6 +27,7 @@ RecordScanner::RecordScanner(const Chunk& chunk, const Dialect& dialect)
       dialect_(dialect),
       next_(chunk.text.data()),
       end_(next_ + chunk.text.size()),
+      row_closer_(row_closer_of(dialect)),
       counts_brackets_(dialect.syntax == Syntax::bare && !dialect.forgiving &&
                        dialect.delimiter.find(',') != std::string::npos) {
   std::string special = {'\n', '\r', dialect.delimiter[0]};
@@ -32,12 +40,30 @@ RecordScanner::RecordScanner(const Chunk& chunk, const Dialect& dialect)
 bool RecordScanner::next() {
   while (next_ != end_) {
     if (!dialect_.comment.empty() && std::string_view(next_, end_).starts_with(dialect_.comment)) {
+      const char* const line = next_;
       next_ = std::find(next_, end_, '\n') + 1;
+      if (on_skipped_line) on_skipped_line({line, next_});
       continue;
     }
     read_record();
-    if (!dialect_.forgiving || !std::ranges::all_of(cells_, is_empty_cell)) return true;
+    if (dialect_.forgiving && std::ranges::all_of(cells_, is_empty_cell)) continue;
+    if (dialect_.tag.empty() || remove_tag()) return true;
   }
+  return false;
+}
+
+// Returns false if the line is one to skip.
+bool RecordScanner::remove_tag() {
+  const Cell& tag = cells_[0];
+  if (tag.text == dialect_.tag && cells_.size() > 1) {
+    cells_.erase(cells_.begin());
+    return true;
+  }
+  if (tag.text != dialect_.skipped_tag) {
+    throw malformed(fmt::format("expected \"{}\" and the fields of a row", dialect_.tag),
+                    tag.start);
+  }
+  if (on_skipped_line) on_skipped_line({tag.start, next_});
   return false;
 }
 
@@ -76,7 +102,9 @@ void RecordScanner::read_record() {
         break;
     }
     if (at_line_end()) break;
-    if (dialect_.syntax != Syntax::blanks) next_ += dialect_.delimiter.size();
+    if (dialect_.syntax != Syntax::blanks) {
+      next_ += at_row_closer() ? row_closer_.size() : dialect_.delimiter.size();
+    }
     if (cells_.size() == most_fields) {
       throw Error(sqlstate::program_limit_exceeded,
                   fmt::format("a record has more than {} fields", most_fields))
@@ -165,7 +193,14 @@ void RecordScanner::read_word(Cell& cell) {
 bool RecordScanner::at_delimiter() const {
   const std::string& delimiter = dialect_.delimiter;
   return *next_ == delimiter[0] &&
-         (delimiter.size() == 1 || std::string_view(next_, end_).starts_with(delimiter));
+         (delimiter.size() == 1 || std::string_view(next_, end_).starts_with(delimiter) ||
+          at_row_closer());
+}
+
+bool RecordScanner::at_row_closer() const {
+  if (row_closer_.empty() || !std::string_view(next_, end_).starts_with(row_closer_)) return false;
+  const std::string_view rest(next_ + row_closer_.size(), end_);
+  return rest.starts_with('\n') || rest.starts_with("\r\n");
 }
 
 void RecordScanner::skip_ordinary() {
@@ -199,8 +234,7 @@ void RecordScanner::unquote() {
   const char* const closing = next_ + size - 1;
   const char* run = next_ + 1;
   for (const char* byte = run; byte < closing; ++byte) {
-    if ((*byte == dialect_.escape && (byte[1] == dialect_.quote || byte[1] == dialect_.escape)) ||
-        (*byte == '\r' && byte[1] == '\n' && dialect_.forgiving)) {
+    if (*byte == dialect_.escape && (byte[1] == dialect_.quote || byte[1] == dialect_.escape)) {
       rewritten_.append(run, byte - run);
       run = ++byte;
     }

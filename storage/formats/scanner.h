@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstddef>
+#include <functional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -36,7 +37,11 @@ class RecordScanner {
   const char* position() const { return next_; }
   void seek(const char* record) { next_ = record; }
 
+  // If set, it is told of each comment, and each line with the skipped tag, with its line end.
+  std::function<void(std::string_view line)> on_skipped_line;
+
  private:
+  bool remove_tag();
   void read_record();
   void read_escaped(Cell& cell);
   void read_csv(Cell& cell);
@@ -46,6 +51,7 @@ class RecordScanner {
 
   bool at_line_end() const { return *next_ == '\n' || (*next_ == '\r' && next_[1] == '\n'); }
   bool at_delimiter() const;
+  bool at_row_closer() const;
   bool at_field_end() const { return at_delimiter() || at_line_end(); }
   void skip_ordinary();
   void skip_to_field_end();
@@ -61,6 +67,7 @@ class RecordScanner {
   const char* next_;
   const char* end_;
   const char* record_end_ = nullptr;
+  std::string_view row_closer_;
   bool counts_brackets_;
   std::array<bool, 256> is_special_{};  // The bytes that can end a field or change its text.
   std::vector<Cell> cells_;

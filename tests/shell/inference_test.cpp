@@ -38,7 +38,7 @@ TEST_F(Inference, AFileGivesOneAnswerHoweverItWasSaved) {
            "iconv -f UTF-8 -t UTF-16",
            "iconv -f UTF-8 -t UTF-16BE",
            "iconv -f UTF-8 -t CP1252",
-           R"(sed 's/$/\r/')",
+           R"(sed '3!s/$/\r/')",
            R"(tr '\n' '\r')",
            "tr , ';'",
            "tr , '|'",

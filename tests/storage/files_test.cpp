@@ -110,7 +110,7 @@ TEST(Files, ACommaInTheBracketsOfAFactDoesNotSplitIt) {
 TEST(Files, ChunksNeverEndInsideQuotes) {
   const std::vector<std::pair<std::string, std::string>> fields{{"\"a\n,\"\"\n\"", "a\n,\"\n"},
                                                                 {"5\" pipe", "5\" pipe"},
-                                                                {" \"\r\n#\" ", "\n#"},
+                                                                {" \"\r\n#\" ", "\r\n#"},
                                                                 {"\"x\" y\"", "\"x\" y\""},
                                                                 {"", "NULL"}};
   std::mt19937 random(1);

@@ -140,7 +140,7 @@ class Connection {
   // With no `columns`, rows have all of the table's. The others get their defaults.
   Appender appender(std::string_view table, const std::vector<std::string>& columns = {});
 
-  // Creates a table from a CSV, TSV, edge list or JSON file, inferring its columns.
+  // Creates a table from a CSV, TSV, edge list, JSON or .xlsx file, inferring its columns.
   void import_file(std::string_view table, const std::string& path,
                    const ImportOptions& options = {});
 

@@ -8,7 +8,8 @@ namespace {
 
 class DateReader {
  public:
-  DateReader(std::string_view text, DateOrder order) : rest_(text), order_(order) {}
+  DateReader(std::string_view text, DateOrder order, bool loose)
+      : rest_(text), order_(order), loose_(loose) {}
 
   std::optional<WrittenDate> read() {
     if (!read_day() || civil_.year == 0 || !is_valid_date(civil_)) return std::nullopt;
@@ -16,9 +17,16 @@ class DateReader {
     if (rest_.empty()) return date_;
     date_.has_time = true;
     if (!(take(' ') || take('T')) || !read_time()) return std::nullopt;
+    const std::int64_t local_time = date_.time;
     date_.has_zone = !rest_.empty();
     if (date_.has_zone && !(read_zone() && rest_.empty())) return std::nullopt;
+    date_.to_utc = date_.time - local_time;
     return date_;
+  }
+
+  std::optional<std::int64_t> read_time_alone() {
+    if (!read_time() || !rest_.empty()) return std::nullopt;
+    return date_.time;
   }
 
  private:
@@ -28,24 +36,26 @@ class DateReader {
       return separator != 0 && take_number(civil_.month, 1, 2) && take(separator) && take_day();
     }
     if (take_month_name()) {
-      return take(' ') && take_day() && (take(", ") || take(' ')) && take_year();
+      return take(' ') && take_day() && (take(", ") || take(' ')) && take_last_year();
     }
     if (!take_day()) return false;
     const char separator = take(' ') ? ' ' : take_separator();
     if (separator == 0) return false;
-    if (take_month_name()) return take(separator) && take_year();
+    if (take_month_name()) return take(separator) && take_last_year();
     if (separator == ' ' || !take_number(civil_.month, 1, 2)) return false;
-    // Where dates are written with points, the day comes first.
-    date_.depends_on_order = separator != '.' && civil_.day != civil_.month;
+    if (!take(separator) || !take_last_year()) return false;
+    // Where dates are written with points, the day comes first. PostgreSQL reads 12.25.21, though.
+    date_.depends_on_order =
+        (separator != '.' || date_.has_short_year) && civil_.day != civil_.month;
     if (date_.depends_on_order && order_ == DateOrder::month_first) {
       std::swap(civil_.day, civil_.month);
     }
-    return take(separator) && take_year();
+    return true;
   }
 
   bool read_time() {
     std::int64_t hour = 0;
-    if (!take_number(hour, 1, 2) || hour > 23) return false;
+    if (!take_number(hour, 1, loose_ ? 3 : 2) || (hour > 23 && !loose_)) return false;
     if (!take(':') || !take_sixtieths(micros_per_minute)) return false;
     if (take(':') && (!take_sixtieths(micros_per_second) || (take('.') && !take_fraction()))) {
       return false;
@@ -86,6 +96,14 @@ class DateReader {
   char take_separator() { return take('-') ? '-' : take('/') ? '/' : take('.') ? '.' : '\0'; }
   bool take_year() { return take_number(civil_.year, 4, 4); }
   bool take_day() { return take_number(civil_.day, 1, 2); }
+
+  bool take_last_year() {
+    constexpr std::int64_t first_of_last_century = 70;
+    if (take_year()) return true;
+    date_.has_short_year = loose_ && take_number(civil_.year, 2, 2);
+    civil_.year += civil_.year < first_of_last_century ? 2000 : 1900;
+    return date_.has_short_year;
+  }
 
   bool take_sixtieths(std::int64_t unit) {
     std::int64_t count = 0;
@@ -143,14 +161,19 @@ class DateReader {
 
   std::string_view rest_;
   DateOrder order_;
+  bool loose_;
   CivilDate civil_;
   WrittenDate date_;
 };
 
 }  // namespace
 
-std::optional<WrittenDate> read_written_date(std::string_view text, DateOrder order) {
-  return DateReader(text, order).read();
+std::optional<WrittenDate> read_written_date(std::string_view text, DateOrder order, bool loose) {
+  return DateReader(text, order, loose).read();
+}
+
+std::optional<std::int64_t> read_written_time(std::string_view text) {
+  return DateReader(text, DateOrder::day_first, true).read_time_alone();
 }
 
 }  // namespace kleene::engine::inline storage

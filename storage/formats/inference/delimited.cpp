@@ -6,11 +6,14 @@
 
 #include <algorithm>
 
+#include "storage/formats/inference/graph_files.h"
 #include "storage/formats/inference/reader.h"
+#include "storage/formats/inference/sample.h"
 #include "storage/formats/inference/shape.h"
 #include "storage/formats/inference/type_inference.h"
 #include "storage/formats/loader.h"
 #include "storage/formats/scanner.h"
+#include "values/text/ascii.h"
 #include "values/text_form.h"
 
 namespace kleene::engine::inline storage {
@@ -19,35 +22,19 @@ namespace {
 // Thrown by a value that the inferred types do not cover.
 struct Misfit {};
 
-// The next whole lines of `input`: at least `size` bytes' worth, unless they are all of it.
-struct Head {
-  Head(Input& input, std::size_t size) {
-    constexpr std::size_t most_bytes = std::size_t{64} << 20;
-    for (; text.empty() && !is_whole && size <= most_bytes; size *= 4) {
-      text = input.peek(size);
-      is_whole = text.size() < size;
-      if (is_whole && !text.ends_with('\n')) text += '\n';
-      text.resize(text.rfind('\n') + 1);
-    }
-  }
-
-  std::string text;
-  bool is_whole = false;
-};
-
 class DelimitedReader {
  public:
-  DelimitedReader(Input& input, const ReadOptions& options, Context& context, Workers& workers)
-      : input_(input), options_(options), context_(context), workers_(workers) {}
+  DelimitedReader(Input& input, ReadOptions options, Context& context, Workers& workers)
+      : input_(input), options_(std::move(options)), context_(context), workers_(workers) {}
 
   FileTable read() {
     input_.skip_lines(options_.skip.value_or(0));
-    const Head start(input_, head_bytes);
-    shape_ = guess_shape(start.text, input_.name(), options_);
+    const std::optional<FileShape> graph = find_graph_shape(input_, options_);
+    shape_ = graph ? *graph : guess_shape(Head(input_).text, input_.name(), options_);
     if (shape_.names.empty()) refuse_empty_file();
     input_.skip_lines(shape_.lines_before_rows);
 
-    const Head head(input_, head_bytes);
+    const Head head(input_);
     std::vector<TypeInference> inferences = start_inferences(shape_.names, options_);
     const std::size_t whole =
         head.is_whole ? head.text.size() : whole_records(head.text, shape_.dialect);
@@ -62,13 +49,14 @@ class DelimitedReader {
   }
 
  private:
-  static constexpr std::size_t head_bytes = std::size_t{64} << 10;
-
   [[noreturn]] void refuse_empty_file() {
     // A malformed first record leaves no sample either, and its own error says more.
     load_rows(input_, {shape_.dialect}, context_, workers_, [](std::span<const RowBuffer>) {});
     throw Error(sqlstate::bad_copy_file_format,
-                fmt::format("file \"{}\" is empty, so it has no columns", input_.name()));
+                fmt::format("file \"{}\" is empty, so it has no columns", input_.name()))
+        .with_hint(guesses_comments()
+                       ? "Lines that start with # are comments, unless the option comment is empty."
+                       : "");
   }
 
   void return_to_first_row() {
@@ -81,7 +69,8 @@ class DelimitedReader {
       scanner.require_fields(shape_.names, false);
       for (std::size_t i = 0; i < inferences.size(); ++i) {
         const Cell& cell = scanner.cells()[i];
-        if (!cell.is_null && !cell.text.empty()) inferences[i].add(cell.text);
+        const bool is_quoted_null = shape_.quotes_everything && cell.text == options_.null;
+        if (!cell.is_null && !cell.text.empty() && !is_quoted_null) inferences[i].add(cell.text);
       }
     }
   }
@@ -104,22 +93,31 @@ class DelimitedReader {
     return total;
   }
 
-  // 1.234 and 1,234 can each be read in two ways. Another column may show which; if none does, a
-  // point is a decimal point, and so it is in a file whose fields commas separate.
-  void settle_marks(std::vector<TypeInference>& inferences) const {
-    const auto proves = [&](char mark) {
-      return std::ranges::count(inferences, mark, &TypeInference::proven_mark) > 0;
-    };
-    const bool has_points = proves('.');
-    const bool has_commas = proves(',');
-    for (TypeInference& column : inferences) {
-      const bool has_point = column.example().find('.') != std::string::npos;
-      if (has_points != has_commas) {
-        column.prefer_mark(has_points ? '.' : ',');
-      } else if (!has_commas && (has_point || shape_.dialect.delimiter == ",")) {
-        column.prefer_mark('.');
-      }
+  bool guesses_comments() const { return !options_.comment && !shape_.dialect.comment.empty(); }
+
+  // Whether a skipped line could have held data. It is a line of nodes, or it passed for a comment
+  // but has the fields of a row. "# From<tab>To" above numbers is plainly a comment all the same.
+  bool could_be_data(std::string_view line, const Field& first) const {
+    Dialect dialect = shape_.dialect;
+    if (!line.starts_with(dialect.comment)) return true;
+    if (!guesses_comments()) return false;
+    const char after_marks = line[line.find_first_not_of(dialect.comment)];
+    const bool can_hold_space = first.type.id == TypeId::text && dialect.syntax != Syntax::blanks;
+    if (is_ascii_space(after_marks) && !can_hold_space) return false;
+    dialect.comment.clear();
+    const std::vector<SampleRow> rows = sample_rows(line, dialect);
+    return !rows.empty() && rows[0].fields.size() >= shape_.names.size() &&
+           rows[0].filled() <= shape_.names.size();
+  }
+
+  std::string skipped_line_remark(const FilePosition& line) const {
+    if (!guesses_comments()) {
+      return fmt::format("the lines about nodes are skipped, first line {}", line.line);
     }
+    return fmt::format(
+        "lines that start with {} are skipped as comments, though line {} could be a row; "
+        "comment => '' keeps them",
+        shape_.dialect.comment, line.line);
   }
 
   FileColumn column_of(const TypeInference& inference, bool is_complete) const {
@@ -139,7 +137,7 @@ class DelimitedReader {
   }
 
   FileTable load(std::vector<TypeInference> inferences, bool is_complete) {
-    settle_marks(inferences);
+    settle_spellings(inferences, shape_.dialect.delimiter == ",");
     if (!is_complete && std::ranges::any_of(inferences, &TypeInference::is_ambiguous))
       throw Misfit();
     FileLayout layout{shape_.dialect};
@@ -150,15 +148,21 @@ class DelimitedReader {
       fields.push_back(layout.columns.back().field);
     }
     FileTable table = make_file_table(std::move(fields), context_.heap);
-    load_rows(input_, layout, context_, workers_, *table.rows);
-    table.remarks = {shape_.remark};
-    for (const TypeInference& inference : inferences) table.remarks.push_back(inference.remark());
-    std::erase(table.remarks, "");
+    layout.is_notable = [&](std::string_view line) { return could_be_data(line, table.fields[0]); };
+    const PassedOver passed = load_rows(input_, layout, context_, workers_, *table.rows);
+    table.remarks = shape_.remarks;
+    table.remarks.push_back(passed.check_row_ends());
+    if (passed.line) table.remarks.push_back(skipped_line_remark(*passed.line));
+    if (shape_.announced_rows && shape_.announced_rows != table.rows->size()) {
+      table.remarks.push_back(fmt::format("there are {} rows, though the file announces {}",
+                                          table.rows->size(), *shape_.announced_rows));
+    }
+    remark_on_columns(table, inferences, options_, context_);
     return table;
   }
 
   Input& input_;
-  const ReadOptions& options_;
+  ReadOptions options_;
   Context& context_;
   Workers& workers_;
   FileShape shape_;

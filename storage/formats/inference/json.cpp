@@ -42,7 +42,7 @@ struct KeyInference {
 class JsonReader {
  public:
   JsonReader(Input& input, const ReadOptions& options, Context& context)
-      : input_(input), options_(options), heap_(context.heap) {}
+      : input_(input), options_(options), context_(context), heap_(context.heap) {}
 
   FileTable read() {
     for_each_json_record(input_, [&](std::span<const RecordMember> record) { inference(record); });
@@ -58,6 +58,8 @@ class JsonReader {
       for (const RecordMember& member : record) read_member(member, row);
       table.rows->append_row(row);
     });
+    // JSON has a null of its own, so no string is taken for a word that means it.
+    remark_on_columns(table, declared_, {.null = ""}, context_);
     return table;
   }
 
@@ -97,27 +99,55 @@ class JsonReader {
     for (std::string& name : names_) {
       if (const Field* target = target_named(name, options_)) name = target->name;
     }
-    const std::vector<TypeInference> declared = start_inferences(names_, options_);
+    declared_ = start_inferences(names_, options_);
+    learn_declared_spellings();
     for (std::size_t i = 0; i < keys_.size(); ++i) {
-      const Type type = declared[i].is_declared() ? declared[i].reading(input_.name()).field.type
-                                                  : keys_[i].type(input_.name());
+      const Type type = declared_[i].is_declared() ? declared_[i].reading(input_.name()).field.type
+                                                   : keys_[i].type(input_.name());
       const bool is_date =
           type.id == TypeId::date || type.id == TypeId::timestamp || type.id == TypeId::timestamptz;
-      readings_.push_back(
-          is_date && keys_[i].texts.is_dates() ? keys_[i].texts.reading(input_.name()) : Reading());
+      const TypeInference& strings = declared_[i].is_declared() ? declared_[i] : keys_[i].texts;
+      const bool has_spelling = declared_[i].has_values() || (is_date && strings.is_dates());
+      readings_.push_back(has_spelling ? strings.reading(input_.name()) : Reading());
       readings_.back().field = {names_[i], type};
     }
   }
 
+  // Strings in a column of a declared type may be amounts or dates in any spelling, as in CSV. The
+  // types go by the columns' final names, so this takes a pass of its own.
+  void learn_declared_spellings() {
+    bool is_needed = false;
+    for (std::size_t i = 0; i < keys_.size(); ++i) {
+      is_needed |= declared_[i].has_spellings() && keys_[i].kinds.contains(MemberKind::string);
+    }
+    if (!is_needed) return;
+    input_.rewind();
+    for_each_json_record(input_, [&](std::span<const RecordMember> record) {
+      for (const RecordMember& member : record) {
+        TypeInference& column = declared_[known_column(member.key)];
+        if (member.kind == MemberKind::string && column.has_spellings()) column.add(member.text);
+      }
+    });
+    settle_spellings(declared_, false);
+  }
+
+  std::size_t known_column(const std::string& key) {
+    const std::size_t column = column_of(key);
+    if (column >= declared_.size())
+      throw Error(sqlstate::io_error, "the file changed as it was read");
+    return column;
+  }
+
   void read_member(const RecordMember& member, std::vector<Word>& row) {
     if (member.kind == MemberKind::null) return;
-    const std::size_t column = column_of(member.key);
-    if (column >= row.size()) throw Error(sqlstate::io_error, "the file changed as it was read");
+    const std::size_t column = known_column(member.key);
     const Reading& reading = readings_[column];
     const Type& type = reading.field.type;
     if (type.id == TypeId::json || type.id == TypeId::jsonb) {
       row[column] = parse_value(heap_, type, member.json());
-    } else if (const std::optional<Word> value = reading.read(heap_, member.text)) {
+    } else if (const std::optional<Word> value = member.kind == MemberKind::string
+                                                     ? reading.read(heap_, member.text)
+                                                     : std::nullopt) {
       row[column] = *value;
     } else {
       row[column] = parse_value(heap_, type, member.text);
@@ -126,10 +156,12 @@ class JsonReader {
 
   Input& input_;
   const ReadOptions& options_;
+  Context& context_;
   Heap& heap_;
   std::unordered_map<std::string, std::size_t> columns_;
   std::vector<std::string> names_;
   std::vector<KeyInference> keys_;
+  std::vector<TypeInference> declared_;  // By column. Those with no declared type stay empty.
   std::vector<Reading> readings_;
   std::size_t records_ = 0;
 };

@@ -85,8 +85,10 @@ void set_format(ReadOptions& options, const std::string& value) {
     options.format = FileFormat::json;
   } else if (name == "edges") {
     options.format = FileFormat::edges;
+  } else if (name == "xlsx") {
+    options.format = FileFormat::xlsx;
   } else if (name != "auto") {
-    throw Expected{"auto, csv, tsv, edges, json or jsonl"};
+    throw Expected{"auto, csv, tsv, edges, json, jsonl or xlsx"};
   }
 }
 
@@ -94,7 +96,10 @@ void set_delimiter(ReadOptions& options, const std::string& value) {
   if (value.empty() || value.find_first_of("\r\n") != value.npos) {
     throw Expected{"text with no line break"};
   }
-  options.delimiter = value == "\\t" ? "\t" : value;
+  std::string& delimiter = options.delimiter.emplace(value);
+  for (std::size_t at = 0; (at = delimiter.find("\\t", at)) != value.npos;) {
+    delimiter.replace(at, 2, "\t");
+  }
 }
 
 char single_byte(const std::string& value) {
@@ -144,6 +149,7 @@ constexpr std::array option_setters{
     OptionSetter{"decimal_mark", set_decimal},
     OptionSetter{"date_order", set_date_order},
     OptionSetter{"encoding", [](auto& to, auto& value) { to.encoding = value; }},
+    OptionSetter{"sheet", [](auto& to, auto& value) { to.sheet = value; }},
     OptionSetter{"names", [](auto& to, auto& value) { to.names = split_list(value); }},
     OptionSetter{"types", set_types},
     OptionSetter{
@@ -184,12 +190,16 @@ std::optional<bool> read_switch(std::string_view text) {
 std::string column_name(std::string_view heading) {
   for (std::size_t size = 0; size != heading.size();) {
     size = heading.size();
-    for (const std::string_view space : {" ", "\t", "\n", "\u00A0"}) {
+    for (const std::string_view space : {" ", "\t", "\r\n", "\n", "\u00A0"}) {
       if (heading.starts_with(space)) heading.remove_prefix(space.size());
       if (heading.ends_with(space)) heading.remove_suffix(space.size());
     }
   }
-  return to_lower_case(heading);
+  std::string name;
+  for (std::size_t i = 0; i < heading.size(); ++i) {
+    if (!heading.substr(i).starts_with("\r\n")) name += heading[i];
+  }
+  return to_lower_case(name);
 }
 
 const Field* target_named(const std::string& heading, const ReadOptions& options) {

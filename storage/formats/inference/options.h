@@ -13,7 +13,7 @@
 
 namespace kleene::engine::inline storage {
 
-enum class FileFormat : std::uint8_t { csv, edges, json };
+enum class FileFormat : std::uint8_t { csv, edges, json, xlsx };
 enum class DateOrder : std::uint8_t { day_first, month_first };
 
 // Whatever is unset is guessed.
@@ -29,9 +29,10 @@ struct ReadOptions {
   std::optional<char> decimal;
   std::optional<DateOrder> date_order;
   std::string encoding;
-  std::vector<std::string> names;  // Of the first columns.
-  std::vector<Field> types;        // By column name.
-  bool all_text = false;           // For the columns that `types` leaves out.
+  std::optional<std::string> sheet;  // Its name, or its number from 1.
+  std::vector<std::string> names;    // Of the first columns.
+  std::vector<Field> types;          // By column name.
+  bool all_text = false;             // For the columns that `types` leaves out.
   // The columns of the table that the rows are for, if it exists.
   std::vector<Field> targets;
 };
@@ -42,7 +43,8 @@ void set_read_option(ReadOptions& options, const std::string& name, const std::s
 // Reads "true", "off", "1" and the like, in any case.
 std::optional<bool> read_switch(std::string_view text);
 
-// The name of the column under `heading`: without spaces around it, and in lower case.
+// The name of the column under `heading`: without spaces around it, in lower case, and with LF for
+// CRLF.
 std::string column_name(std::string_view heading);
 
 // The target that `heading` names, in any case; null if there is none.

@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include "storage/formats/inference/dialect_guess.h"
+#include "storage/formats/inference/lookalikes.h"
+#include "storage/formats/inference/merged_keys.h"
 
 namespace kleene::engine::inline storage {
 namespace {
@@ -18,18 +20,51 @@ bool looks_like_json(Input& input) {
   return start.starts_with("{\"") || start.starts_with("[{");
 }
 
+FileTable read_by_format(Input& input, const ReadOptions& options, Context& context,
+                         Workers& workers) {
+  if (options.format == FileFormat::xlsx ||
+      (options.format != FileFormat::json && is_workbook(input))) {
+    return read_workbook(input, options, context);
+  }
+  if (options.sheet) {
+    input.peek(1);  // Another binary format has a better error.
+    throw Error(sqlstate::invalid_parameter_value,
+                fmt::format("file \"{}\" is not a workbook, so option \"sheet\" does not apply",
+                            input.name()));
+  }
+  const bool is_json = options.format ? options.format == FileFormat::json
+                                      : !options.delimiter && looks_like_json(input);
+  if (is_json) return read_json(input, options, context);
+  if (is_networkx(input, options)) return read_networkx(input, options, context);
+  return read_delimited(input, options, context, workers);
+}
+
 }  // namespace
 
 FileTable read_data_file(Input& input, const ReadOptions& options, Context& context,
                          Workers& workers) {
-  const bool is_json = options.format ? options.format == FileFormat::json
-                                      : !options.delimiter && looks_like_json(input);
-  FileTable table = is_json ? read_json(input, options, context)
-                            : read_delimited(input, options, context, workers);
+  FileTable table = read_by_format(input, options, context, workers);
+  std::erase(table.remarks, "");
   for (std::string& remark : table.remarks) {
     remark = fmt::format("in \"{}\", {}", input.name(), remark);
   }
   return table;
+}
+
+void remark_on_columns(FileTable& table, std::span<const TypeInference> inferences,
+                       const ReadOptions& options, Context& context) {
+  Lookalikes lookalikes(table, options, context);
+  std::vector<std::size_t> numerics;
+  for (std::size_t column = 0; column < inferences.size(); ++column) {
+    const bool is_guessed = !inferences[column].is_declared();
+    const TypeId type = table.fields[column].type.id;
+    if (is_guessed && type == TypeId::numeric) numerics.push_back(column);
+    // The option that converts a column says more than the value that made it text.
+    if (is_guessed && type == TypeId::text && lookalikes.examine(column)) continue;
+    table.remarks.push_back(inferences[column].remark());
+  }
+  for (std::string& remark : lookalikes.remarks()) table.remarks.push_back(std::move(remark));
+  table.remarks.push_back(remark_on_merged_keys(table, numerics, context));
 }
 
 FileTable make_file_table(std::vector<Field> columns, Heap& heap) {

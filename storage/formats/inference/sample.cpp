@@ -8,12 +8,22 @@
 
 namespace kleene::engine::inline storage {
 
+Head::Head(Input& input) {
+  constexpr std::size_t least_bytes = std::size_t{64} << 10;
+  constexpr std::size_t most_bytes = std::size_t{64} << 20;
+  for (std::size_t size = least_bytes; text.empty() && !is_whole && size <= most_bytes; size *= 4) {
+    text = input.peek(size);
+    is_whole = text.size() < size;
+    if (is_whole && !text.ends_with('\n')) text += '\n';
+    text.resize(text.rfind('\n') + 1);
+  }
+}
+
 std::size_t SampleRow::filled() const { return fields.size() - std::ranges::count(fields, ""); }
 
 bool SampleRow::has_typed_field() const { return std::ranges::any_of(fields, is_typed_text); }
 
 std::vector<SampleRow> sample_rows(std::string_view text, const Dialect& dialect) {
-  constexpr std::size_t most_rows = 200;
   std::vector<SampleRow> rows;
   RecordScanner scanner({.text = text}, dialect);
   const char* counted = text.data();
@@ -22,7 +32,7 @@ std::vector<SampleRow> sample_rows(std::string_view text, const Dialect& dialect
     return lines += std::count(std::exchange(counted, byte), byte, '\n');
   };
   try {
-    while (rows.size() < most_rows && scanner.next()) {
+    while (rows.size() < most_sample_rows && scanner.next()) {
       SampleRow& row = rows.emplace_back();
       row.lines_before = lines_to(scanner.cells()[0].start);
       row.lines_through = lines_to(scanner.position());

@@ -8,8 +8,17 @@
 #include <vector>
 
 #include "storage/formats/dialect.h"
+#include "storage/formats/input.h"
 
 namespace kleene::engine::inline storage {
+
+// The next whole lines of an input, which are not consumed: about 64 KB, or one line if longer.
+struct Head {
+  explicit Head(Input& input);
+
+  std::string text;
+  bool is_whole = false;  // Nothing follows.
+};
 
 struct SampleRow {
   std::size_t filled() const;  // Fields that are not empty.
@@ -20,6 +29,8 @@ struct SampleRow {
   std::size_t lines_through = 0;
   bool all_quoted = true;
 };
+
+inline constexpr std::size_t most_sample_rows = 200;
 
 // Stops at a malformed record, which is left for the loader to report. `text` ends with a line
 // feed.

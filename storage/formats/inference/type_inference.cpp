@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "storage/formats/encoding.h"
+#include "storage/formats/inference/amounts.h"
 #include "storage/formats/inference/dates.h"
 #include "storage/formats/inference/numbers.h"
 #include "values/cast.h"
@@ -23,7 +24,7 @@ constexpr std::uint8_t bit(Spelling spelling) { return 1U << static_cast<unsigne
 constexpr std::uint8_t integer_bits = bit(Spelling::integer) | bit(Spelling::bigint);
 constexpr std::uint8_t number_bits = bit(Spelling::point_number) | bit(Spelling::comma_number);
 constexpr std::uint8_t date_bits = bit(Spelling::day_first_date) | bit(Spelling::month_first_date);
-constexpr std::uint8_t typed_bits = bit(Spelling::text) - 1;
+constexpr std::uint8_t typed_bits = bit(Spelling::time_of_day) - 1;
 
 std::optional<bool> spelled_boolean(std::string_view text) {
   for (const std::string_view word : {"true", "false"}) {
@@ -50,7 +51,32 @@ struct Evidence {
   bool tells_apart = false;  // The two marks, or the two orders, do not read it alike.
   bool has_time = false;
   bool has_zone = false;
+  bool has_short_year = false;
+  std::string_view currency;
 };
+
+Evidence examine_number(std::string_view text) {
+  Evidence evidence;
+  std::string scratch;
+  if (respell_number(text, '.', scratch)) evidence.spellings |= bit(Spelling::point_number);
+  if (respell_number(text, ',', scratch)) evidence.spellings |= bit(Spelling::comma_number);
+  evidence.tells_apart =
+      evidence.spellings != 0 && text.find_first_of(".,") != std::string_view::npos;
+  return evidence;
+}
+
+Evidence examine_date(std::string_view text, bool loose) {
+  Evidence evidence;
+  for (const auto& [order, spelling] :
+       {std::pair{DateOrder::day_first, Spelling::day_first_date},
+        std::pair{DateOrder::month_first, Spelling::month_first_date}}) {
+    if (const std::optional<WrittenDate> date = read_written_date(text, order, loose)) {
+      evidence = {static_cast<std::uint8_t>(evidence.spellings | bit(spelling)),
+                  date->depends_on_order, date->has_time, date->has_zone, date->has_short_year};
+    }
+  }
+  return evidence;
+}
 
 Evidence examine(std::string_view text) {
   if (const std::optional<Word> integer = spelled_integer(text)) {
@@ -59,27 +85,31 @@ Evidence examine(std::string_view text) {
         static_cast<std::uint8_t>(number_bits | (is_small ? integer_bits : bit(Spelling::bigint)))};
   }
   if (spelled_boolean(text)) return {bit(Spelling::boolean)};
-  Evidence evidence;
-  std::string scratch;
-  if (respell_number(text, '.', scratch)) evidence.spellings |= bit(Spelling::point_number);
-  if (respell_number(text, ',', scratch)) evidence.spellings |= bit(Spelling::comma_number);
-  if (evidence.spellings != 0) {
-    evidence.tells_apart = text.find_first_of(".,") != std::string_view::npos;
-    return evidence;
-  }
-  for (const auto& [order, spelling] :
-       {std::pair{DateOrder::day_first, Spelling::day_first_date},
-        std::pair{DateOrder::month_first, Spelling::month_first_date}}) {
-    if (const std::optional<WrittenDate> date = read_written_date(text, order)) {
-      evidence = {static_cast<std::uint8_t>(evidence.spellings | bit(spelling)),
-                  date->depends_on_order, date->has_time, date->has_zone};
-    }
-  }
+  const Evidence number = examine_number(text);
+  return number.spellings != 0 ? number : examine_date(text, false);
+}
+
+// PostgreSQL's times end with 24:00:00.
+bool is_late_time(std::optional<std::int64_t> time) { return time > micros_per_day; }
+
+// What a declared type could make of a value in which `examine` finds nothing.
+Evidence examine_loosely(std::string_view text) {
+  if (is_late_time(read_written_time(text))) return {bit(Spelling::time_of_day)};
+  if (const Evidence date = examine_date(text, true); date.spellings != 0) return date;
+  const std::optional<Amount> amount = read_amount(text);
+  if (!amount) return {};
+  Evidence evidence = examine_number(amount->number);
+  evidence.currency = amount->currency;
   return evidence;
 }
 
 std::uint8_t spellings_of(const Type& type) {
   switch (type.id) {
+    case TypeId::time:
+      return bit(Spelling::time_of_day);
+    case TypeId::int2:
+    case TypeId::int4:
+    case TypeId::int8:
     case TypeId::float4:
     case TypeId::float8:
     case TypeId::numeric:
@@ -96,15 +126,23 @@ std::uint8_t spellings_of(const Type& type) {
 std::optional<Word> read_date(Heap& heap, const Reading& reading, std::string_view text) {
   const Type& type = reading.field.type;
   const bool day_first = reading.spelling == Spelling::day_first_date;
-  const std::optional<WrittenDate> date =
-      read_written_date(text, day_first ? DateOrder::day_first : DateOrder::month_first);
-  if (!date || (date->depends_on_order && !reading.is_settled) ||
-      (date->has_time && type.id == TypeId::date) ||
-      (date->has_zone && type.id != TypeId::timestamptz)) {
-    return std::nullopt;
-  }
+  const std::optional<WrittenDate> date = read_written_date(
+      text, day_first ? DateOrder::day_first : DateOrder::month_first, reading.is_loose);
+  if (!date || (date->depends_on_order && !reading.is_settled)) return std::nullopt;
+  // Like a cast, a declared type drops what it cannot hold.
+  const bool drops_zone = date->has_zone && type.id != TypeId::timestamptz;
+  const bool drops_time = date->has_time && type.id == TypeId::date;
+  if ((drops_zone || drops_time) && !reading.is_declared) return std::nullopt;
   if (type.id == TypeId::date) return date->day;
-  return fit_modifier(heap, type, timestamp_at(date->day, date->time), CastContext::assignment);
+  const std::int64_t time = date->time - (drops_zone ? date->to_utc : 0);
+  return fit_modifier(heap, type, timestamp_at(date->day, time), CastContext::assignment);
+}
+
+std::optional<Word> read_time_of_day(Heap& heap, const Reading& reading, std::string_view text) {
+  const std::optional<std::int64_t> time = read_written_time(text);
+  if (!is_late_time(time)) return parse_value(heap, reading.field.type, text);
+  if (!reading.is_loose) return std::nullopt;
+  return fit_modifier(heap, reading.field.type, *time % micros_per_day, CastContext::assignment);
 }
 
 std::optional<Word> read_number(Heap& heap, const Reading& reading, std::string_view text) {
@@ -121,6 +159,21 @@ std::optional<Word> read_number(Heap& heap, const Reading& reading, std::string_
   return parse_value(heap, reading.field.type, *number);
 }
 
+std::optional<Word> read_declared_number(Heap& heap, const Reading& reading,
+                                         std::string_view text) {
+  if (const std::optional<Word> number = read_number(heap, reading, text)) return number;
+  // Such as 007, which no other value can give another meaning.
+  if (text.find_first_not_of("+-0123456789") == std::string_view::npos) {
+    return parse_value(heap, reading.field.type, text);
+  }
+  const std::optional<Amount> amount = reading.is_loose ? read_amount(text) : std::nullopt;
+  if (!amount ||
+      (reading.currency && !amount->currency.empty() && amount->currency != reading.currency)) {
+    return std::nullopt;
+  }
+  return read_number(heap, reading, amount->number);
+}
+
 // The start of a value, for a message.
 std::string excerpt(std::string_view text) {
   constexpr std::size_t longest = 40;
@@ -130,6 +183,24 @@ std::string excerpt(std::string_view text) {
 }  // namespace
 
 bool is_typed_text(std::string_view text) { return examine(text).spellings != 0; }
+
+Look look_of(std::string_view text) {
+  const std::uint8_t spellings = examine(text).spellings;
+  if ((spellings & number_bits) != 0) return Look::number;
+  if (spellings != 0) return (spellings & date_bits) != 0 ? Look::date : Look::boolean;
+  if (const auto time = read_written_time(text)) {
+    return is_late_time(time) ? Look::late_time : Look::time;
+  }
+  const Evidence loose = examine_loosely(text);
+  // With points, it is as likely the version of a program.
+  const bool has_points = std::ranges::count(text.substr(0, text.find(' ')), '.') > 0;
+  const bool is_padded = text.size() >= sizeof "01.02.21" - 1;
+  if ((loose.spellings & date_bits) != 0)
+    return has_points && !is_padded ? Look::text : Look::short_date;
+  // (1) and 555 123 are seldom amounts.
+  const bool is_amount = loose.spellings != 0 && (!loose.currency.empty() || loose.tells_apart);
+  return is_amount ? Look::amount : Look::text;
+}
 
 std::optional<Word> Reading::read(Heap& heap, std::string_view text) const {
   switch (spelling) {
@@ -144,10 +215,12 @@ std::optional<Word> Reading::read(Heap& heap, std::string_view text) const {
     }
     case Spelling::point_number:
     case Spelling::comma_number:
-      return read_number(heap, *this, text);
+      return (is_declared ? read_declared_number : read_number)(heap, *this, text);
     case Spelling::day_first_date:
     case Spelling::month_first_date:
       return read_date(heap, *this, text);
+    case Spelling::time_of_day:
+      return read_time_of_day(heap, *this, text);
     case Spelling::text:
       break;
   }
@@ -173,16 +246,37 @@ void TypeInference::add(std::string_view text) {
   // Past this, more values can change neither the reading nor the remark.
   constexpr std::size_t enough_text = 100;
   if (possible_ == 0 || (fitting_ == 0 && untyped_ > enough_text && untyped_ > 2 * typed_)) return;
-  const Evidence evidence = examine(text);
+  Evidence evidence = examine(text);
+  const bool is_loose = declared_ && evidence.spellings == 0;
+  if (is_loose) evidence = examine_loosely(text);
   const bool is_typed = (evidence.spellings & possible_) != 0;
   ++(is_typed ? typed_ : untyped_);
   // The declared type will read it or refuse it.
   if (!is_typed && declared_) return;
-  if (fitting_ != 0 && (fitting_ & evidence.spellings) == 0) misfit_ = excerpt(text);
-  fitting_ &= evidence.spellings;
+  narrow(evidence.spellings, text);
   has_time_ |= evidence.has_time;
   has_zone_ |= evidence.has_zone;
+  has_open_full_year_ |= evidence.tells_apart && !evidence.has_short_year;
   if (evidence.tells_apart && example_.empty()) example_ = excerpt(text);
+  if (is_loose && loose_example_.empty()) loose_example_ = excerpt(text);
+  add_currency(evidence.currency);
+}
+
+void TypeInference::add_number(std::string_view text) {
+  if (declared_) return;
+  if (spelled_integer(text)) return add(text);
+  ++typed_;
+  narrow(number_bits, text);
+}
+
+void TypeInference::narrow(std::uint8_t spellings, std::string_view text) {
+  if (fitting_ != 0 && (fitting_ & spellings) == 0) misfit_ = excerpt(text);
+  fitting_ &= spellings;
+}
+
+void TypeInference::add_currency(std::string_view currency) {
+  if (currency.empty() || currencies_.size() == 2) return;
+  if (currencies_.empty() || currencies_[0] != currency) currencies_.emplace_back(currency);
 }
 
 void TypeInference::add(const TypeInference& later) {
@@ -195,13 +289,16 @@ void TypeInference::add(const TypeInference& later) {
   typed_ += later.typed_;
   untyped_ += later.untyped_;
   if (example_.empty()) example_ = later.example_;
+  has_open_full_year_ |= later.has_open_full_year_;
+  if (loose_example_.empty()) loose_example_ = later.loose_example_;
+  for (const std::string& currency : later.currencies_) add_currency(currency);
 }
 
 bool TypeInference::fits(Spelling spelling) const { return (fitting_ & bit(spelling)) != 0; }
 
 Spelling TypeInference::spelling() const {
-  if (!has_values() && !declared_) return Spelling::text;
-  return static_cast<Spelling>(std::countr_zero<std::uint8_t>(fitting_ | bit(Spelling::text)));
+  if (fitting_ == 0 || (!has_values() && !declared_)) return Spelling::text;
+  return static_cast<Spelling>(std::countr_zero(fitting_));
 }
 
 bool TypeInference::is_dates() const { return has_values() && (fitting_ & date_bits) != 0; }
@@ -210,15 +307,14 @@ bool TypeInference::is_ambiguous() const {
   return !example_.empty() && (fitting_ == number_bits || fitting_ == date_bits);
 }
 
-std::optional<char> TypeInference::proven_mark() const {
-  if (example_.empty() || is_ambiguous() || (fitting_ & number_bits) == 0) return std::nullopt;
-  return fits(Spelling::point_number) ? '.' : ',';
+bool TypeInference::proves(Spelling spelling) const {
+  return !example_.empty() && !is_ambiguous() && fits(spelling);
 }
 
-void TypeInference::prefer_mark(char mark) {
-  if (is_ambiguous() && fitting_ == number_bits) {
-    fitting_ = bit(mark == '.' ? Spelling::point_number : Spelling::comma_number);
-  }
+void TypeInference::prefer(Spelling spelling) {
+  if (!is_ambiguous() || !fits(spelling) || (fitting_ == date_bits && has_open_full_year_)) return;
+  fitting_ = bit(spelling);
+  is_preferred_ = true;
 }
 
 Type TypeInference::inferred_type() const {
@@ -235,6 +331,7 @@ Type TypeInference::inferred_type() const {
     case Spelling::day_first_date:
     case Spelling::month_first_date:
       return has_zone_ ? TypeId::timestamptz : has_time_ ? TypeId::timestamp : TypeId::date;
+    case Spelling::time_of_day:
     case Spelling::text:
       break;
   }
@@ -254,22 +351,85 @@ Reading TypeInference::reading(std::string_view file) const {
             "--table-option {0}={1}",
             is_date ? "date_order" : "decimal_mark", is_date ? "dmy" : ",", is_date ? "mdy" : "."));
   }
-  const bool is_settled = std::popcount(fitting_) <= 1;
-  return {{name_, declared_.value_or(inferred_type())}, spelling(), is_settled};
+  Reading reading{.field = {name_, declared_.value_or(inferred_type())},
+                  .spelling = spelling(),
+                  .is_settled = std::popcount(fitting_) <= 1,
+                  .is_declared = is_declared(),
+                  .is_loose = !loose_example_.empty()};
+  if (currencies_.size() < 2) reading.currency = currencies_.empty() ? "" : currencies_[0];
+  return reading;
 }
 
 std::string TypeInference::remark() const {
-  if (declared_) return "";
+  if (declared_) return declared_remark();
   if (spelling() == Spelling::text) {
     const bool is_code = misfit_.starts_with('0');
     if (misfit_.empty() || typed_ <= untyped_ || is_code) return "";
     return fmt::format("column \"{}\" is read as text, because of the value \"{}\"", name_,
                        misfit_);
   }
-  if (example_.find(',') == std::string::npos || (fitting_ & number_bits) == 0) return "";
+  const bool has_comma = example_.find(',') != std::string::npos;
+  return has_comma && (fitting_ & number_bits) != 0 ? number_remark() : "";
+}
+
+std::string TypeInference::number_remark() const {
+  const std::optional<Amount> amount = read_amount(example_);
+  const char mark = fits(Spelling::point_number) ? '.' : ',';
   std::string scratch;
-  return fmt::format("column \"{}\" is read as numbers: \"{}\" is {}", name_, example_,
-                     respell_number(example_, *proven_mark(), scratch).value_or("one"));
+  return fmt::format(
+      "column \"{}\" is read as numbers: \"{}\" is {}", name_, example_,
+      respell_number(amount ? amount->number : example_, mark, scratch).value_or("one"));
+}
+
+std::string TypeInference::declared_remark() const {
+  if (loose_example_.empty() || fitting_ == 0) return "";
+  if (currencies_.size() > 1) {
+    return fmt::format(
+        "column \"{}\" has amounts in both {} and {}, and only their numbers are kept", name_,
+        currencies_[0], currencies_[1]);
+  }
+  if ((fitting_ & number_bits) != 0) {
+    return is_preferred_ ? number_remark() + "; the option decimal_mark overrides that" : "";
+  }
+  if (fits(Spelling::time_of_day)) {
+    return fmt::format(
+        "column \"{0}\" has hours past 24, such as \"{1}\", which wrap around to the next day; "
+        "types => '{0} interval' keeps them",
+        name_, loose_example_);
+  }
+  const std::string& shown = is_preferred_ ? example_ : loose_example_;
+  const DateOrder order =
+      fits(Spelling::day_first_date) ? DateOrder::day_first : DateOrder::month_first;
+  const std::optional<WrittenDate> date = read_written_date(shown, order, true);
+  if (!date || !date->has_short_year) return "";
+  const CivilDate civil = civil_from_date(date->day);
+  return fmt::format("column \"{}\" has years of two digits: \"{}\" is read as {}-{:02}-{:02}{}",
+                     name_, shown, civil.year, civil.month, civil.day,
+                     is_preferred_ ? "; the option date_order overrides that" : "");
+}
+
+void settle_spellings(std::span<TypeInference> columns, bool commas_separate) {
+  using enum Spelling;
+  const auto is_proven = [&](Spelling spelling) {
+    return std::ranges::any_of(columns,
+                               [&](const auto& column) { return column.proves(spelling); });
+  };
+  const bool has_points = is_proven(point_number);
+  const bool has_commas = is_proven(comma_number);
+  const bool has_days_first = is_proven(day_first_date);
+  const bool has_months_first = is_proven(month_first_date);
+  for (TypeInference& column : columns) {
+    const std::string& example = column.example();
+    const bool has_point = example.find('.') != std::string::npos;
+    if (has_points != has_commas) {
+      column.prefer(has_points ? point_number : comma_number);
+    } else if (!has_commas && (has_point || commas_separate)) {
+      column.prefer(point_number);
+    }
+    const bool is_day_first =
+        has_days_first != has_months_first ? has_days_first : example.find('.') <= 2;
+    column.prefer(is_day_first ? day_first_date : month_first_date);
+  }
 }
 
 void check_column_count(std::size_t columns) {
