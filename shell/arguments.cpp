@@ -94,6 +94,25 @@ std::pair<std::string, std::string> split_assignment(const std::string& flag,
   return {text.substr(0, equals), text.substr(equals + 1)};
 }
 
+// Whether `option` is written TABLE.NAME, with this table.
+bool is_option_of(const std::string& option, const std::string& table) {
+  const std::size_t dot = option.rfind('.');
+  return dot != std::string::npos && unquote_name(option.substr(0, dot)) == unquote_name(table);
+}
+
+std::optional<Answer> check_table_options(const SqlArguments& sql) {
+  for (const auto& option : sql.table_options) {
+    const auto takes_it = [&](const auto& table) {
+      return is_option_of(option.first, table.first);
+    };
+    if (option.first.find('.') == std::string::npos || std::ranges::any_of(sql.tables, takes_it))
+      continue;
+    return Answer{exit_bad_usage,
+                  fmt::format("kleene: --table-option: \"{}\" names no --table\n", option.first)};
+  }
+  return std::nullopt;
+}
+
 std::size_t thread_count(const std::string& text) {
   constexpr std::size_t most_threads = 1024;
   if (text == "auto") return 0;
@@ -119,10 +138,10 @@ void add_input_flags(Flags& flags, SqlArguments& sql) {
                [&](const auto& text) { sql.scripts.push_back({false, text}); });
   flags.option("-f,--file", "FILE", "run a script; - is standard input",
                [&](const auto& text) { sql.scripts.push_back({true, text}); });
-  flags.option("--table", "NAME=FILE", "load a CSV, TSV, edge list or JSON file",
+  flags.option("--table", "NAME=FILE", "load a CSV, TSV, edge list, JSON or .xlsx file",
                [&](const auto& text) { sql.tables.push_back(split_assignment("--table", text)); });
-  flags.option("--table-option", "NAME=VALUE", "override a guess of --table, as in header=false",
-               [&](const auto& text) {
+  flags.option("--table-option", "NAME=VALUE",
+               "override a guess: header=false, or TABLE.header=false", [&](const auto& text) {
                  sql.table_options.push_back(split_assignment("--table-option", text));
                });
   flags.option("-v,--set", "NAME=VALUE", "set a variable, for :NAME and :'NAME'",
@@ -189,6 +208,19 @@ std::optional<Answer> parse_datalog_arguments(int count, char** words, DatalogAr
 
 }  // namespace
 
+Assignments options_of_table(const SqlArguments& sql, const std::string& table) {
+  Assignments shared;
+  Assignments own;
+  for (const auto& [name, value] : sql.table_options) {
+    if (name.find('.') == std::string::npos) shared.emplace_back(name, value);
+    if (is_option_of(name, table)) own.emplace_back(name.substr(name.rfind('.') + 1), value);
+  }
+  for (const auto& option : own)
+    std::erase_if(shared, [&](const auto& other) { return other.first == option.first; });
+  shared.insert(shared.end(), own.begin(), own.end());
+  return shared;
+}
+
 std::variant<SqlArguments, DatalogArguments, Answer> parse_arguments(int count, char** words) {
   if (count > 1 && std::string_view(words[1]) == "run") {
     DatalogArguments run;
@@ -197,6 +229,7 @@ std::variant<SqlArguments, DatalogArguments, Answer> parse_arguments(int count, 
   }
   SqlArguments sql;
   if (auto answer = parse_sql_arguments(count, words, sql)) return *answer;
+  if (auto answer = check_table_options(sql)) return *answer;
   return sql;
 }
 

@@ -47,6 +47,10 @@ struct Answer {
   std::string text;
 };
 
+// The options that `--table-option` gives to one `--table`: its own, written TABLE.NAME=VALUE, and
+// those for all tables that they do not replace.
+Assignments options_of_table(const SqlArguments& sql, const std::string& table);
+
 std::variant<SqlArguments, DatalogArguments, Answer> parse_arguments(int count, char** words);
 
 }  // namespace kleene::shell

@@ -23,7 +23,7 @@ void load_tables(const SqlArguments& sql, Shell& shell) {
   for (const auto& table : sql.tables) {
     shell.watch([&] {
       shell.connection().import_file(unquote_name(table.first), input_path(table.second),
-                                     {sql.table_options, temporary});
+                                     {options_of_table(sql, table.first), temporary});
     });
   }
 }

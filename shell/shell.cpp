@@ -167,6 +167,7 @@ const Format& Shell::format() const {
 }
 
 void Shell::redirect(const std::string& path) {
+  if (settings.format == nullptr) refuse_unwritten_format(path);
   const Watcher::Watch watching(console_.watcher(), work_);
   std::unique_ptr<Output> next;
   if (!path.empty()) next = std::make_unique<Output>(path, connection_, console_.watcher());

@@ -1,7 +1,10 @@
 #include "shell/formats/printer.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <array>
+#include <cctype>
 
 namespace kleene::shell {
 
@@ -32,6 +35,39 @@ const Format* format_of_file(std::string_view path) {
     return !format.extension.empty() && path.ends_with(format.extension);
   });
   return found == formats().end() ? nullptr : &*found;
+}
+
+void refuse_unwritten_format(std::string_view path) {
+  static constexpr std::pair<std::string_view, std::string_view> unwritten[] = {
+      {".parquet", "Parquet"},
+      {".pq", "Parquet"},
+      {".arrow", "Arrow"},
+      {".feather", "Arrow"},
+      {".avro", "Avro"},
+      {".orc", "ORC"},
+      {".bz2", "bzip2"},
+      {".xz", "xz"},
+      {".zst", "zstd"},
+      {".lz4", "LZ4"},
+      {".zip", "a zip archive"},
+      {".7z", "a 7z archive"},
+      {".xlsx", "a workbook"},
+      {".xlsm", "a workbook"},
+      {".xls", "a workbook"},
+      {".ods", "a workbook"},
+      {".dump", "an archive of pg_dump -Fc"},
+      {".pgdump", "an archive of pg_dump -Fc"}};
+  std::string name(path);
+  for (char& letter : name)
+    letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  if (name.ends_with(".gz")) name.resize(name.rfind('.'));
+  for (const auto& [extension, format] : unwritten) {
+    if (!name.ends_with(extension)) continue;
+    Error error("0A000",
+                fmt::format("cannot write \"{}\": {} is not supported as output", path, format));
+    error.hint = "Name the file .csv or .csv.gz, or say what to write in it with --format.";
+    throw error;
+  }
 }
 
 std::string format_names() {

@@ -44,6 +44,8 @@ std::span<const Format> formats();
 // These return null if there is none.
 const Format* format_named(std::string_view name);
 const Format* format_of_file(std::string_view path);
+// Raises 0A000 if the extension promises a format that the shell cannot write.
+void refuse_unwritten_format(std::string_view path);
 
 // "table, csv, ..."
 std::string format_names();
