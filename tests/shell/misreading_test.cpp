@@ -74,9 +74,9 @@ TEST_F(Misreading, KeysThatBecomeOneNumberGetANoticeButPricesDoNot) {
   EXPECT_THAT(load(outline).err,
               AllOf(HasSubstr("1.1 and 1.10"), HasSubstr("types => 'part text, parent text'")));
   expect_quietly(load(outline, {"types=part text, parent text"}), outline);
-  EXPECT_THAT(load("from,to\n1.1,2.5\n2.5,1.10\n").err, HasSubstr("'from text, to text'"));
+  EXPECT_THAT(load("from,to\n1.1,1.10\n").err, HasSubstr("'from text, to text'"));
   for (const char* data : {"id,x\n1,1.10\n2,2.50\n3,1.10\n", "id,x\n1,1.10\n2,2.5\n",
-                           "id,Unit Price\n1,1.5\n2,1.50\n", "x,y\n5.0,5\n5.25,2.5\n"}) {
+                           "id,Price (each)\n1,1.5\n2,1.50\n", "x,y\n5.0,5\n5.25,2.5\n"}) {
     EXPECT_EQ(load(data).err, "") << data;
   }
 }

@@ -118,12 +118,12 @@ bool is_surely_header(Rows rows) {
   for (std::size_t column = 0; column < first.size(); ++column) {
     if (!first[column].empty() && holds_below(rows, column, is_unlike_name)) return true;
   }
-  const bool names_a_key = std::ranges::any_of(first, [](const std::string& field) {
+  const bool has_key_name = std::ranges::any_of(first, [](const std::string& field) {
     const std::string name = column_name(field);
     const std::string last_word = name.substr(name.find_last_of(" _") + 1);
     return last_word == "id" || last_word == "name";
   });
-  return (names_a_key || has_usual_heading(rows[0])) && !first_row_recurs(rows);
+  return (has_key_name || has_usual_heading(rows[0])) && !first_row_recurs(rows);
 }
 
 bool looks_like_year(std::string_view text) {

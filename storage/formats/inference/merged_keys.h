@@ -9,8 +9,8 @@
 
 namespace kleene::engine::inline storage {
 
-// Looks in these numeric columns, except those whose names say that they hold prices or measures.
-// Empty if it finds no such keys.
+// Looks within each of these numeric columns, unless its name says that it holds prices or
+// measures, and across those that are named like keys. Empty if it finds nothing.
 std::string remark_on_merged_keys(const FileTable& table, std::span<const std::size_t> columns,
                                   Context& context);
 

@@ -33,6 +33,15 @@ T required(const std::optional<T>& value, std::string_view expected) {
   return *value;
 }
 
+std::string replace_each(std::string_view text, std::string_view old, std::string_view with) {
+  std::string replaced;
+  for (std::size_t at = 0; (at = text.find(old)) != text.npos;
+       text.remove_prefix(at + old.size())) {
+    replaced.append(text.substr(0, at)).append(with);
+  }
+  return replaced.append(text);
+}
+
 // Splits at the commas that are not in parentheses.
 std::vector<std::string> split_list(std::string_view text) {
   std::vector<std::string> items(1);
@@ -96,10 +105,7 @@ void set_delimiter(ReadOptions& options, const std::string& value) {
   if (value.empty() || value.find_first_of("\r\n") != value.npos) {
     throw Expected{"text with no line break"};
   }
-  std::string& delimiter = options.delimiter.emplace(value);
-  for (std::size_t at = 0; (at = delimiter.find("\\t", at)) != value.npos;) {
-    delimiter.replace(at, 2, "\t");
-  }
+  options.delimiter = replace_each(value, "\\t", "\t");
 }
 
 char single_byte(const std::string& value) {
@@ -195,11 +201,9 @@ std::string column_name(std::string_view heading) {
       if (heading.ends_with(space)) heading.remove_suffix(space.size());
     }
   }
-  std::string name;
-  for (std::size_t i = 0; i < heading.size(); ++i) {
-    if (!heading.substr(i).starts_with("\r\n")) name += heading[i];
-  }
-  return to_lower_case(name);
+  std::string name = to_lower_case(heading);
+  if (name.find('\r') != name.npos) name = replace_each(name, "\r\n", "\n");
+  return name;
 }
 
 const Field* target_named(const std::string& heading, const ReadOptions& options) {

@@ -140,9 +140,10 @@ std::optional<Word> read_date(Heap& heap, const Reading& reading, std::string_vi
 
 std::optional<Word> read_time_of_day(Heap& heap, const Reading& reading, std::string_view text) {
   const std::optional<std::int64_t> time = read_written_time(text);
-  if (!is_late_time(time)) return parse_value(heap, reading.field.type, text);
-  if (!reading.is_loose) return std::nullopt;
-  return fit_modifier(heap, reading.field.type, *time % micros_per_day, CastContext::assignment);
+  if (!time) return parse_value(heap, reading.field.type, text);
+  if (is_late_time(time) && !reading.is_loose) return std::nullopt;
+  const Word value = is_late_time(time) ? *time % micros_per_day : *time;
+  return fit_modifier(heap, reading.field.type, value, CastContext::assignment);
 }
 
 std::optional<Word> read_number(Heap& heap, const Reading& reading, std::string_view text) {
