@@ -16,6 +16,7 @@
 #include "datalog/rewrite/rewrite.h"
 #include "eval/evaluation.h"
 #include "sql/syntax/parser.h"
+#include "storage/formats/inference/reader.h"
 #include "storage/formats/loader.h"
 #include "storage/persistence/block.h"
 #include "storage/persistence/definition.h"
@@ -88,6 +89,16 @@ void fuzz_csv(Engine& engine, std::string_view input) {
   load_rows(file, layout, engine.context, engine.workers, [](std::span<const RowBuffer>) {});
 }
 
+void fuzz_files(Engine& engine, std::string_view input) {
+  constexpr std::array types{"", "column2 numeric", "column2 timestamp", "column2 time"};
+  ReadOptions options;
+  if (const std::size_t choice = take_choice(input, types.size()); choice > 0) {
+    set_read_option(options, "types", types[choice]);
+  }
+  Input file("fuzz", read_from(input), {.rewindable = true, .context = &engine.context});
+  read_data_file(file, options, engine.context, engine.workers);
+}
+
 // A value's text form must read back as a value with that same form.
 void fuzz_values(Engine& engine, std::string_view input) {
   const Type type = take_type(input);
@@ -125,6 +136,7 @@ struct FuzzTarget {
 
 constexpr auto fuzz_targets = std::to_array<FuzzTarget>({{"datalog", fuzz_datalog},
                                                          {"csv", fuzz_csv},
+                                                         {"files", fuzz_files},
                                                          {"values", fuzz_values},
                                                          {"sql", fuzz_sql},
                                                          {"blocks", fuzz_blocks}});
@@ -134,7 +146,7 @@ void fuzz(std::string_view input) {
   const auto* target =
       std::ranges::find(fuzz_targets, name == nullptr ? "" : name, &FuzzTarget::name);
   if (target == fuzz_targets.end()) {
-    std::fputs("Set KLEENE_FUZZ to datalog, csv, values, sql or blocks.\n", stderr);
+    std::fputs("Set KLEENE_FUZZ to datalog, csv, files, values, sql or blocks.\n", stderr);
     std::_Exit(2);
   }
   with_deep_stack([&] {
