@@ -183,7 +183,7 @@ class ChunkParser {
   }
 
   void note_skipped(std::string_view line) {
-    if (!passed_.line && layout_.is_notable(line)) passed_.line = chunk_.position(line.data());
+    if (!passed_.line && layout_.is_notable(line)) passed_.line = chunk_.position(&line.front());
   }
 
   bool reads_as_null(const FileColumn& column, const Cell& cell) const {

@@ -92,6 +92,7 @@ TEST_F(Misreading, TheNoticeOnATextColumnNamesTheOptionThatConvertsIt) {
            {"1;$9,500.00\n2;-$7\n3;($1.50)\n", "types", "x numeric", "1,9500.00\n2,-7\n3,-1.50\n"},
            {"1;1.234,50 €\n2;€ -3\n3;1 000 €\n", "types", "x numeric", "1,1234.50\n2,-3\n3,1000\n"},
            {"1;CHF 1'200.50\n2;12\n", "types", "x numeric", "1,1200.50\n2,12\n"},
+           {"1;₹1,23,456.50\n2; ₹ -   \n", "types", "x numeric", "1,123456.50\n2,0\n"},
            {"1;3/14/21\n2;1/2/70\n", "types", "x date", "1,2021-03-14\n2,1970-01-02\n"},
            {"1;14.03.21\n2;01.02.69\n", "types", "x date", "1,2021-03-14\n2,2069-02-01\n"},
            {"1;5-Mar-99 9:30\n", "types", "x timestamp", "1,1999-03-05 09:30:00\n"},
@@ -106,7 +107,7 @@ TEST_F(Misreading, TheNoticeOnATextColumnNamesTheOptionThatConvertsIt) {
     EXPECT_EQ(answer("SELECT DISTINCT pg_typeof(x) FROM read_csv('d')"), "pg_typeof\ntext\n");
     EXPECT_EQ(load(data, {one.option + "=" + one.value}).out, "id,x\n" + one.converted);
   }
-  EXPECT_EQ(load("id;x;y;z\n1;-;1.2.10;555 123\n2;Bo;1.3.11;555 124\n").err, "");
+  EXPECT_EQ(load("id;x;y;z\n1;-;1.2.3;555 123\n2;Bo;1.3.0;555 124\n").err, "");
 }
 
 TEST_F(Misreading, AWordForNullWorksInAFileThatQuotesEverything) {
@@ -128,6 +129,10 @@ TEST_F(Misreading, ADeclaredTypeSaysWhatItAssumedOrLost) {
             "id,x\n1,2021-02-01\n");
   EXPECT_EQ(load(R"({"x": "$1,200.50"} {"x": 1.250})", {"types=x numeric"}).out,
             "x\n1200.50\n1.250\n");
+  EXPECT_EQ(load("id,x\n1,1/2/21 2:30PM\n", {"types=x timestamp", "date_order=dmy"}).out,
+            "id,x\n1,2021-02-01 14:30:00\n");
+  EXPECT_THAT(load("id,x\n1,NULL\n2,n/a\n", {"null_text=NULL"}).err,
+              HasSubstr("\"n/a\" is read as text"));
   expect_error(load("id,x\n1,$5 or so\n", {"types=x numeric"}), "d:2:3: error 22P02");
 }
 

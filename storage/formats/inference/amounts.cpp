@@ -76,6 +76,8 @@ std::optional<Amount> read_amount(std::string_view text) {
   bool is_negative = !has_plus && take_negation(rest);
   Amount amount{take_currency(rest)};
   if (has_plus && amount.currency.empty()) return std::nullopt;
+  // As accountants write it.
+  if (!amount.currency.empty() && without_padding(rest) == "-") return Amount{amount.currency, "0"};
   is_negative = is_negative || take_negation(rest);
   if (rest.empty() || rest[0] == '-' || !is_ascii_digit(rest.back())) return std::nullopt;
   if (is_negative) amount.number = "-";
@@ -84,6 +86,8 @@ std::optional<Amount> read_amount(std::string_view text) {
     const bool groups_digits = character == " " || character == "'" || character == "\u2019";
     amount.number += groups_digits ? no_break_space : character;
   }
+  // Rupees are grouped by lakhs: 1,23,456.
+  if (amount.currency == "₹" || amount.currency == "INR") std::erase(amount.number, ',');
   if (amount.number == text) return std::nullopt;
   return amount;
 }

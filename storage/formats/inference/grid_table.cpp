@@ -33,6 +33,7 @@ class GridReader {
     for (std::size_t column = 0; column < kinds_.size(); ++column) follow_kinds(column);
     settle_spellings(inferences_, false);
     std::vector<Field> fields;
+    fields.reserve(inferences_.size());
     for (const TypeInference& inference : inferences_) {
       fields.push_back(readings_.emplace_back(inference.reading(file_)).field);
     }

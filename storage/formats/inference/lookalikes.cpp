@@ -76,8 +76,7 @@ bool Lookalikes::examine(std::size_t column) {
   const bool holds_values = looks.values > looks.names;
   const bool needs_type = holds_values && looks.look != Look::text;
   if (needs_type) type_remarks_.push_back(type_remark(name, looks));
-  // The option takes only one word.
-  const std::string_view word = options_.null ? "" : find_word_for_null(column, holds_values);
+  const std::string_view word = options_.null == "" ? "" : find_word_for_null(column, holds_values);
   if (!word.empty()) columns_by_word_[word].push_back(name);
   return needs_type || (!word.empty() && looks.names == 0);
 }
@@ -89,7 +88,7 @@ std::string_view Lookalikes::find_word_for_null(std::size_t column, bool holds_v
     for (std::size_t i = 0; i < words_for_null.size(); ++i) {
       Word handle = 0;
       const bool is_new = context_.heap.intern({&words_for_null[i].text, 1}, &handle) > 0;
-      if (!is_new) known_words_->emplace_back(i, handle);
+      if (!is_new && words_for_null[i].text != options_.null) known_words_->emplace_back(i, handle);
     }
   }
   std::vector<std::pair<std::size_t, Word>> wanted = *known_words_;
@@ -117,9 +116,10 @@ std::vector<std::string> Lookalikes::remarks() const {
     std::string names;
     for (const std::string& name : columns)
       names += fmt::format("{}\"{}\"", names.empty() ? "" : ", ", name);
-    remarks.push_back(
-        fmt::format("\"{0}\" is read as text in column{1} {2}; null_text => '{0}' makes it NULL",
-                    word, columns.size() > 1 ? "s" : "", names));
+    const std::string remedy = options_.null ? "null_text takes only one word"
+                                             : fmt::format("null_text => '{}' makes it NULL", word);
+    remarks.push_back(fmt::format("\"{}\" is read as text in column{} {}; {}", word,
+                                  columns.size() > 1 ? "s" : "", names, remedy));
   }
   return remarks;
 }

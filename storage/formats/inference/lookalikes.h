@@ -20,6 +20,7 @@ bool is_word_for_null(std::string_view text);
 
 class Lookalikes {
  public:
+  // If `options` have an empty text for NULL, no word is taken for one.
   Lookalikes(const FileTable& table, const ReadOptions& options, Context& context)
       : table_(table), options_(options), context_(context) {}
 

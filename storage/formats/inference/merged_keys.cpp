@@ -101,11 +101,15 @@ class MergedKeys {
  private:
   template <typename Visit>
   void for_each_word(std::size_t column, Visit visit) const {
+    constexpr std::size_t sampled_rows = 100'000;
     const Table& rows = *table_.rows;
+    // Most numeric columns are measures, whose loading should not wait for this.
+    const bool is_key = names_a_key(table_.fields[column].name);
+    const std::size_t end = is_key ? rows.end() : std::min<std::size_t>(rows.end(), sampled_rows);
     std::array<Word, batch_capacity> words{};
-    for (std::size_t first = 0; first < rows.end(); first += words.size()) {
+    for (std::size_t first = 0; first < end; first += words.size()) {
       context_.check_interrupt();
-      const std::size_t count = std::min(words.size(), rows.end() - first);
+      const std::size_t count = std::min(words.size(), end - first);
       rows.read(column, first, count, words.data());
       for (std::size_t i = 0; i < count; ++i) visit(words[i]);
     }

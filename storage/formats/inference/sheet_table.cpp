@@ -74,7 +74,8 @@ class WorkbookReader {
   }
 
  private:
-  const Sheet& load(const Sheet& sheet) {
+  const Sheet& load(std::size_t index) {
+    const Sheet& sheet = workbook_.sheets[index];
     oddities_ = read_sheet(archive_, workbook_, sheet, options_.skip.value_or(0), grid_);
     return sheet;
   }
@@ -86,9 +87,9 @@ class WorkbookReader {
       sheet = std::ranges::find(sheets, column_name(choice),
                                 [](const Sheet& one) { return column_name(one.name); });
     }
-    if (sheet != sheets.end()) return load(*sheet);
+    if (sheet != sheets.end()) return load(sheet - sheets.begin());
     const std::size_t number = read_index(choice).value_or(0);
-    if (number >= 1 && number <= sheets.size()) return load(sheets[number - 1]);
+    if (number >= 1 && number <= sheets.size()) return load(number - 1);
     throw Error(sqlstate::invalid_parameter_value,
                 fmt::format(R"(workbook "{}" has no sheet "{}")", archive_.name(), choice))
         .with_hint(fmt::format("It has {}.", sheet_names()));
@@ -96,12 +97,12 @@ class WorkbookReader {
 
   // The first that is visible and has cells.
   const Sheet& read_first_sheet() {
-    for (const Sheet& sheet : workbook_.sheets) {
-      if (sheet.is_hidden) continue;
-      load(sheet);
+    for (std::size_t index = 0; index < workbook_.sheets.size(); ++index) {
+      if (workbook_.sheets[index].is_hidden) continue;
+      const Sheet& sheet = load(index);
       if (grid_.size() > 0) return sheet;
     }
-    return load(workbook_.sheets[0]);
+    return load(0);
   }
 
   std::string sheet_names() const {

@@ -138,6 +138,20 @@ std::optional<Word> read_date(Heap& heap, const Reading& reading, std::string_vi
   return fit_modifier(heap, type, timestamp_at(date->day, time), CastContext::assignment);
 }
 
+// PostgreSQL knows more ways to write a time, but would always take the month first.
+std::optional<Word> read_declared_date(Heap& heap, const Reading& reading, std::string_view text) {
+  if (const std::optional<Word> value = read_date(heap, reading, text)) return value;
+  const std::size_t gap = text.find(' ');
+  if (gap == text.npos || !reading.is_settled || reading.spelling != Spelling::day_first_date ||
+      examine_date(text, true).spellings != 0) {
+    return std::nullopt;
+  }
+  const auto date = read_written_date(text.substr(0, gap), DateOrder::day_first, true);
+  if (!date) return std::nullopt;
+  return parse_value(heap, reading.field.type,
+                     value_text(heap, TypeId::date, date->day).append(text.substr(gap)));
+}
+
 std::optional<Word> read_time_of_day(Heap& heap, const Reading& reading, std::string_view text) {
   const std::optional<std::int64_t> time = read_written_time(text);
   if (!time) return parse_value(heap, reading.field.type, text);
@@ -193,11 +207,7 @@ Look look_of(std::string_view text) {
     return is_late_time(time) ? Look::late_time : Look::time;
   }
   const Evidence loose = examine_loosely(text);
-  // With points, it is as likely the version of a program.
-  const bool has_points = std::ranges::count(text.substr(0, text.find(' ')), '.') > 0;
-  const bool is_padded = text.size() >= sizeof "01.02.21" - 1;
-  if ((loose.spellings & date_bits) != 0)
-    return has_points && !is_padded ? Look::text : Look::short_date;
+  if ((loose.spellings & date_bits) != 0) return Look::short_date;
   // (1) and 555 123 are seldom amounts.
   const bool is_amount = loose.spellings != 0 && (!loose.currency.empty() || loose.tells_apart);
   return is_amount ? Look::amount : Look::text;
@@ -219,7 +229,7 @@ std::optional<Word> Reading::read(Heap& heap, std::string_view text) const {
       return (is_declared ? read_declared_number : read_number)(heap, *this, text);
     case Spelling::day_first_date:
     case Spelling::month_first_date:
-      return read_date(heap, *this, text);
+      return (is_declared ? read_declared_date : read_date)(heap, *this, text);
     case Spelling::time_of_day:
       return read_time_of_day(heap, *this, text);
     case Spelling::text:
