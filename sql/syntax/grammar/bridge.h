@@ -48,7 +48,8 @@ std::pair<std::size_t, std::size_t> view_query_tokens(const TokenList& tokens, s
 class BridgedText {
  public:
   // Raises 54001 if the statement is too deep, and 0A000 for newer syntax that Kleene lacks.
-  explicit BridgedText(const TokenList& tokens);
+  // With `reads_files`, a string in the place of a table stands for the data file of that name.
+  explicit BridgedText(const TokenList& tokens, bool reads_files = false);
   // The statement, with `text` in place of its tokens from `first` up to `last`.
   BridgedText(const TokenList& tokens, std::size_t first, std::size_t last, std::string_view text);
   // The piece, as the statement VALUES with its rows, or with one row of its expressions.
@@ -73,6 +74,7 @@ class BridgedText {
   void append_replacement(std::string_view text, std::size_t written_start,
                           std::size_t written_end);
 
+  bool reads_files_ = false;
   std::string text_;
   std::size_t token_count_ = 0;
   std::vector<Replacement> replacements_;

@@ -69,6 +69,18 @@ Statement read_statement(const TokenList& tokens, const BridgedText& bridged) {
   return TreeReader(tokens, bridged, spellings).statement(*tree->stmts[0]->stmt);
 }
 
+// FROM 'edges.csv' is tried only second, so it changes no statement that PostgreSQL takes.
+Statement read_with_files(const TokenList& tokens) {
+  try {
+    return read_statement(tokens, BridgedText(tokens));
+  } catch (const Error& error) {
+    const bool is_at_string =
+        error.offset >= 0 && tokens[tokens.place_of(error.offset)].kind == SqlToken::Kind::string;
+    if (error.code != sqlstate::syntax_error || !is_at_string) throw;
+  }
+  return read_statement(tokens, BridgedText(tokens, true));
+}
+
 bool creates_view(const TokenList& tokens) {
   std::size_t word = 1;
   while (tokens[word].is_any({"or", "replace", "temp", "temporary", "materialized", "recursive"})) {
@@ -92,7 +104,7 @@ Statement run_grammar(std::string_view sql) {
   // About every second token becomes an expression.
   require_room_if_large(2 * sql.size() + tokens.size() * (sizeof(SqlToken) + sizeof(Expr) / 2));
   try {
-    return read_statement(tokens, BridgedText(tokens));
+    return read_with_files(tokens);
   } catch (const Error& error) {
     if (!error.is_lack || !creates_view(tokens)) throw;
     const auto [first, last] = view_query_tokens(tokens, 0);

@@ -33,6 +33,15 @@ T required(const std::optional<T>& value, std::string_view expected) {
   return *value;
 }
 
+std::string replace_each(std::string_view text, std::string_view old, std::string_view with) {
+  std::string replaced;
+  for (std::size_t at = 0; (at = text.find(old)) != text.npos;
+       text.remove_prefix(at + old.size())) {
+    replaced.append(text.substr(0, at)).append(with);
+  }
+  return replaced.append(text);
+}
+
 // Splits at the commas that are not in parentheses.
 std::vector<std::string> split_list(std::string_view text) {
   std::vector<std::string> items(1);
@@ -85,8 +94,10 @@ void set_format(ReadOptions& options, const std::string& value) {
     options.format = FileFormat::json;
   } else if (name == "edges") {
     options.format = FileFormat::edges;
+  } else if (name == "xlsx") {
+    options.format = FileFormat::xlsx;
   } else if (name != "auto") {
-    throw Expected{"auto, csv, tsv, edges, json or jsonl"};
+    throw Expected{"auto, csv, tsv, edges, json, jsonl or xlsx"};
   }
 }
 
@@ -94,7 +105,7 @@ void set_delimiter(ReadOptions& options, const std::string& value) {
   if (value.empty() || value.find_first_of("\r\n") != value.npos) {
     throw Expected{"text with no line break"};
   }
-  options.delimiter = value == "\\t" ? "\t" : value;
+  options.delimiter = replace_each(value, "\\t", "\t");
 }
 
 char single_byte(const std::string& value) {
@@ -144,6 +155,7 @@ constexpr std::array option_setters{
     OptionSetter{"decimal_mark", set_decimal},
     OptionSetter{"date_order", set_date_order},
     OptionSetter{"encoding", [](auto& to, auto& value) { to.encoding = value; }},
+    OptionSetter{"sheet", [](auto& to, auto& value) { to.sheet = value; }},
     OptionSetter{"names", [](auto& to, auto& value) { to.names = split_list(value); }},
     OptionSetter{"types", set_types},
     OptionSetter{
@@ -184,12 +196,14 @@ std::optional<bool> read_switch(std::string_view text) {
 std::string column_name(std::string_view heading) {
   for (std::size_t size = 0; size != heading.size();) {
     size = heading.size();
-    for (const std::string_view space : {" ", "\t", "\n", "\u00A0"}) {
+    for (const std::string_view space : {" ", "\t", "\r\n", "\n", "\u00A0"}) {
       if (heading.starts_with(space)) heading.remove_prefix(space.size());
       if (heading.ends_with(space)) heading.remove_suffix(space.size());
     }
   }
-  return to_lower_case(heading);
+  std::string name = to_lower_case(heading);
+  if (name.find('\r') != name.npos) name = replace_each(name, "\r\n", "\n");
+  return name;
 }
 
 const Field* target_named(const std::string& heading, const ReadOptions& options) {
