@@ -15,6 +15,12 @@ std::optional<std::size_t> Splitter::find_end(std::string_view text) {
   return splitter_->find_end(text);
 }
 
+std::optional<Splitter::Stop> Splitter::find_stop(std::string_view text) {
+  const auto stop = splitter_->find_stop(text);
+  if (!stop) return std::nullopt;
+  return Stop{stop->offset, stop->is_backslash};
+}
+
 bool Splitter::has_begun() const { return splitter_->has_begun(); }
 char Splitter::open_delimiter() const { return splitter_->open_delimiter(); }
 

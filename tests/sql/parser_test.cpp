@@ -181,10 +181,37 @@ TEST(StatementSplitter, PassesSemicolonsThatAreQuotedOrEnclosed) {
            "SELECT $x$;\n$$;\n$x$, a$b$;",
            "SELECT /* ; /* \n ; */ ;\n */ 1 -- ;\n;",
            "SELECT (1;\n2);",
+           "SELECT E'a'\n'\\';'\n'\\';', '\\';",
+           "CREATE RULE r AS ON INSERT TO t DO (SELECT 1;\nSELECT 2);",
        }) {
     EXPECT_THAT(split_by_lines(statement + "SELECT 2;\n"),
                 testing::ElementsAre(statement, "SELECT 2;"));
   }
+}
+
+TEST(StatementSplitter, KeepsTheBodyOfARoutineWhole) {
+  for (const std::string statement : {
+           "CREATE FUNCTION f() RETURNS int BEGIN ATOMIC SELECT 1; SELECT 2; END;",
+           "create or replace procedure p() begin /* \n */\natomic\nselect 1;\nend\n;",
+           "CREATE FUNCTION f() RETURNS void BEGIN ATOMIC END;",
+           "CREATE FUNCTION f() BEGIN ATOMIC SELECT CASE WHEN a THEN CASE b WHEN 1 THEN 2 END END;"
+           "SELECT (CASE WHEN a THEN 1 END), 'end', t.end, 1 AS end, 2 AS case; END;",
+           "CREATE FUNCTION f() BEGIN ATOMIC SELECT 1 END;",
+           "CREATE FUNCTION begin(begin atomic) RETURNS int RETURN CASE WHEN a THEN 1 END;",
+           "CREATE VIEW v AS SELECT begin atomic FROM t;",
+           "BEGIN;",
+       }) {
+    EXPECT_THAT(split_by_lines(statement + "SELECT 2;\n"),
+                testing::ElementsAre(statement, "SELECT 2;"));
+  }
+}
+
+TEST(StatementSplitter, StopsAtABackslashOnlyOnRequest) {
+  const std::string_view text = "SELECT '\\', \"\\\" /* \\ */ -- \\\n\\g;";
+  const auto stop = StatementSplitter().find_stop(text);
+  ASSERT_TRUE(stop && stop->is_backslash);
+  EXPECT_EQ(text.substr(stop->offset), "\\g;");
+  EXPECT_EQ(StatementSplitter().find_end(text), text.size());
 }
 
 TEST(SqlQuoting, NamesReadBackAsThemselves) {

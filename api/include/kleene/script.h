@@ -27,6 +27,15 @@ class Splitter {
   // whole lines: the search resumes where it stopped.
   std::optional<std::size_t> find_end(std::string_view text);
 
+  // The same, but it also stops before a backslash outside quotes and comments, where a shell's
+  // command starts. The statement is then incomplete: take the command out of the text, and call
+  // again.
+  struct Stop {
+    std::size_t offset = 0;
+    bool is_backslash = false;
+  };
+  std::optional<Stop> find_stop(std::string_view text);
+
   // Whether the incomplete statement has more than white space and closed comments.
   bool has_begun() const;
   // What is open at its end: one of ' " $ ( or * for a comment; 0 if nothing is.
