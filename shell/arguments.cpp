@@ -9,6 +9,8 @@
 
 #include "kleene/script.h"
 #include "shell/commands/commands.h"
+#include "shell/misuse.h"
+#include "shell/script/paths.h"
 
 namespace kleene::shell {
 namespace {
@@ -40,8 +42,8 @@ class Flags {
     app_.set_help_flag();
   }
 
-  void operand(const std::string& name, std::string& value, bool required) {
-    app_.add_option(name, value)->required(required);
+  void operand(const std::string& name, std::string& path, bool required) {
+    app_.add_option(name, path)->transform(expand_home)->required(required);
   }
 
   // `take` is called for each use, in the order of the command line.
@@ -67,18 +69,26 @@ class Flags {
       return Answer{exit_success, help_ + std::string(footer)};
     } catch (const CLI::CallForVersion&) {
       return Answer{exit_success, fmt::format("kleene {}\n", version())};
+    } catch (const CLI::ExtrasError& error) {
+      return refusal(error, hint_for_statement(app_.remaining().at(0)));
+    } catch (const Error& error) {
+      return refusal(error, error.hint);
     } catch (const std::exception& error) {
-      return Answer{exit_bad_usage,
-                    fmt::format("{0}: {1}\nTry \"{0} --help\".\n", app_.get_name(), error.what())};
+      return refusal(error, "");
     }
   }
 
  private:
+  Answer refusal(const std::exception& error, const std::string& hint) const {
+    return {exit_bad_usage, fmt::format("{0}: {1}\n{2}Try \"{0} --help\".\n", app_.get_name(),
+                                        error.what(), hint.empty() ? "" : hint + '\n')};
+  }
+
   void describe(std::string names, std::string_view help) {
     if (const std::size_t comma = names.find(",-"); comma != std::string::npos) {
       names.insert(comma + 1, " ");
     }
-    help_ += fmt::format("  {:<29} {}\n", names, help);
+    help_ += help_line(names, help);
   }
 
   CLI::App app_;
@@ -118,9 +128,12 @@ void add_input_flags(Flags& flags, SqlArguments& sql) {
   flags.option("-c,--command", "SQL", "run statements, or a backslash command",
                [&](const auto& text) { sql.scripts.push_back({false, text}); });
   flags.option("-f,--file", "FILE", "run a script; - is standard input",
-               [&](const auto& text) { sql.scripts.push_back({true, text}); });
+               [&](const auto& text) { sql.scripts.push_back({true, expand_home(text)}); });
   flags.option("--table", "NAME=FILE", "load a CSV, TSV, edge list or JSON file",
-               [&](const auto& text) { sql.tables.push_back(split_assignment("--table", text)); });
+               [&](const auto& text) {
+                 const auto [name, file] = split_assignment("--table", text);
+                 sql.tables.emplace_back(name, expand_home(file));
+               });
   flags.option("--table-option", "NAME=VALUE", "override a guess of --table, as in header=false",
                [&](const auto& text) {
                  sql.table_options.push_back(split_assignment("--table-option", text));
@@ -131,25 +144,36 @@ void add_input_flags(Flags& flags, SqlArguments& sql) {
                  if (!is_variable_name(name)) {
                    throw CLI::ValidationError("--set", fmt::format("invalid name \"{}\"", name));
                  }
-                 sql.settings.variables[name] = value;
+                 assign_variable(sql.settings.variables, name, value);
                });
   flags.flag("--keep-going", "go on after an error", [&] { sql.settings.keep_going = true; });
   flags.flag("--read-only", "never write to DATABASE", [&] { sql.options.read_only = true; });
+  flags.flag("-X,--no-psqlrc", "accepted: no startup file is ever read", [] {});
 }
 
 void add_output_flags(Flags& flags, SqlArguments& sql) {
-  Settings& settings = sql.settings;
+  PrintOptions& print = sql.settings.print;
   flags.option("--format", "NAME", "how to print results (see below)", [&](const auto& text) {
-    settings.format = format_named(text);
-    if (settings.format != nullptr) return;
+    print.format = format_named(text);
+    if (print.format != nullptr) return;
     throw CLI::ValidationError("--format", fmt::format("expected one of {}", format_names()));
   });
-  flags.flag("--csv", "the same as --format csv", [&] { settings.format = format_named("csv"); });
-  flags.option("--null", "TEXT", "the text for NULL",
-               [&](const auto& text) { settings.print.null = text; });
+  flags.flag("--csv", "the same as --format csv", [&] { print.format = format_named("csv"); });
+  flags.flag("-A,--no-align", "the same as --format unaligned",
+             [&] { print.format = format_named("unaligned"); });
+  flags.flag("-t,--tuples-only", "print only rows", [&] { print.tuples_only = true; });
+  flags.flag("-x,--expanded", "print tables with one line per value",
+             [&] { print.expanded = Expanded::on; });
+  flags.option("-F,--field-separator", "TEXT", "between unaligned values (default: |)",
+               [&](const auto& text) { print.field_separator = text; });
+  flags.option("-R,--record-separator", "TEXT", "between unaligned rows (default: a line feed)",
+               [&](const auto& text) { print.record_separator = text; });
+  flags.option("-P,--pset", "OPTION[=VALUE]", "set a print option, as \\pset does",
+               [&](const auto& text) { assign_print_option(print, text); });
+  flags.option("--null", "TEXT", "the text for NULL", [&](const auto& text) { print.null = text; });
   flags.option("-o,--output", "FILE", "write results to FILE, if all goes well",
-               [&](const auto& text) { sql.output = text; });
-  flags.flag("-q,--quiet", "print no command tags or notices", [&] { settings.quiet = true; });
+               [&](const auto& text) { sql.output = expand_home(text); });
+  flags.flag("-q,--quiet", "print no command tags or notices", [&] { sql.settings.quiet = true; });
 }
 
 std::optional<Answer> parse_sql_arguments(int count, char** words, SqlArguments& sql) {
@@ -166,11 +190,12 @@ std::optional<Answer> parse_datalog_arguments(int count, char** words, DatalogAr
   Flags flags("kleene run", datalog_usage);
   flags.operand("PROGRAM", run.program, true);
   flags.option("-F,--fact-dir", "DIR", "where input facts are (default: .)",
-               [&](const auto& text) { run.files.fact_directory = text; });
+               [&](const auto& text) { run.files.fact_directory = expand_home(text); });
   flags.option("-D,--output-dir", "DIR", "where outputs go (default: .); - prints them",
-               [&](const auto& text) { run.files.output_directory = text; });
-  flags.option("-I,--include-dir", "DIR", "look here for included files",
-               [&](const auto& text) { run.options.include_directories.push_back(text); });
+               [&](const auto& text) { run.files.output_directory = expand_home(text); });
+  flags.option("-I,--include-dir", "DIR", "look here for included files", [&](const auto& text) {
+    run.options.include_directories.push_back(expand_home(text));
+  });
   flags.option("-M,--macro", "MACROS", "define macros, as in \"A=1 B\"",
                [&](const auto& text) { run.options.macros.push_back(text); });
   add_resource_flags(flags, run.options.limits);

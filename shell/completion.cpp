@@ -5,8 +5,9 @@
 #include <filesystem>
 
 #include "kleene/script.h"
-#include "shell/commands/commands.h"
+#include "shell/commands/dispatch.h"
 #include "shell/formats/printer.h"
+#include "shell/script/paths.h"
 
 namespace kleene::shell {
 namespace {
@@ -39,7 +40,7 @@ Completions matching(std::string_view word, Words choices) {
 
 Completions complete_path(std::string_view path) {
   const std::string_view name = last_part(path, "/");
-  const std::string_view folder = path.substr(0, path.size() - name.size());
+  const std::string folder = expand_home(path.substr(0, path.size() - name.size()));
   Words names;
   std::error_code error;
   for (std::filesystem::directory_iterator entry(folder.empty() ? "." : folder, error), end;
@@ -110,19 +111,25 @@ Completions complete(std::string_view before_cursor, std::span<const ObjectInfo>
     }
     return matching(word, std::move(choices));
   }
-  const std::string_view name = before_cursor.substr(1, before_cursor.find(' ') - 1);
-  const auto command = std::ranges::find(commands(), name, &Command::name);
-  switch (command == commands().end() ? Command::Takes::words : command->takes) {
+  const Command* command = find_command(before_cursor);
+  switch (command == nullptr ? Command::Takes::words : command->takes) {
     case Command::Takes::file:
+    case Command::Takes::target:
       return complete_path(word);
     case Command::Takes::object:
+    case Command::Takes::pattern:
       return matching(word, object_names(objects));
+    case Command::Takes::option:
+      for (const PrintOption& option : print_options()) choices.emplace_back(option.name);
+      return matching(word, std::move(choices));
     case Command::Takes::format:
       for (const Format& format : formats()) choices.emplace_back(format.name);
       return matching(word, std::move(choices));
     case Command::Takes::sql:
       return complete_sql(before_cursor, objects);
     case Command::Takes::words:
+    case Command::Takes::values:
+    case Command::Takes::text:
       break;
   }
   return {};

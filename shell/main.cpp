@@ -7,8 +7,10 @@
 
 #include "kleene/script.h"
 #include "shell/arguments.h"
+#include "shell/misuse.h"
 #include "shell/repl.h"
 #include "shell/run_datalog.h"
+#include "shell/script/paths.h"
 
 namespace kleene::shell {
 namespace {
@@ -40,9 +42,22 @@ void run_scripts(const SqlArguments& sql, Shell& shell) {
   }
 }
 
+Database open_database(const SqlArguments& sql) {
+  try {
+    return Database(sql.database, sql.options);
+  } catch (Error& error) {
+    if (error.hint.empty()) error.hint = hint_for_file(sql.database, error);
+    throw;
+  }
+}
+
 int run_sql(const SqlArguments& sql, Console& console) {
-  Shell shell(Database(sql.database, sql.options).connect(), console, sql.settings);
-  shell.redirect(sql.output);
+  if (const auto mistake = sql.scripts.empty() ? mistaken_database(sql.database) : std::nullopt) {
+    console.report(*mistake);
+    return exit_bad_usage;
+  }
+  Shell shell(open_database(sql).connect(), console, sql.settings);
+  shell.redirect({sql.output});
   try {
     load_tables(sql, shell);
     is_interactive(sql) ? run_repl(shell) : run_scripts(sql, shell);
@@ -52,7 +67,7 @@ int run_sql(const SqlArguments& sql, Console& console) {
     console.out().flush();
   }
   if (shell.has_failed() && !is_interactive(sql)) return exit_bad_input;
-  shell.redirect("");
+  shell.redirect({});
   return exit_success;
 }
 

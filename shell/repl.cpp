@@ -4,6 +4,7 @@
 
 #include "kleene/database.h"
 #include "kleene/script.h"
+#include "shell/commands/dispatch.h"
 #include "shell/completion.h"
 #include "shell/terminal/editor.h"
 
@@ -30,6 +31,12 @@ class Keyboard : public Source {
     if (!entry_.empty()) editor_.remember(std::exchange(entry_, {}));
   }
 
+  void insert(std::string_view lines) override {
+    Source::insert(lines);
+    entry_ = lines;
+    has_unseen_text_ = true;
+  }
+
  private:
   bool read_more(Expectation expected, std::string& out) override {
     const bool is_data = expected.kind == Expectation::Kind::data;
@@ -37,6 +44,7 @@ class Keyboard : public Source {
       save_history();
       restart_numbering();
     }
+    if (std::exchange(has_unseen_text_, false)) shell_.console().out().write(expected.begun);
     shell_.console().out().flush();
     std::optional<std::string> line;
     {
@@ -77,6 +85,7 @@ class Keyboard : public Source {
   Shell& shell_;
   Editor editor_;
   std::string entry_;
+  bool has_unseen_text_ = false;  // What is left of an editor's text is shown before the prompt.
 };
 
 }  // namespace
@@ -84,7 +93,7 @@ class Keyboard : public Source {
 void run_repl(Shell& shell) {
   shell.confirm(fmt::format("Kleene {}. Type \\? for help and \\q to quit.", version()));
   Keyboard keyboard(shell);
-  ScriptReader script(keyboard);
+  ScriptReader script(keyboard, command_size);
   while (true) {
     try {
       const Piece piece = script.next().value();

@@ -2,6 +2,8 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -13,13 +15,32 @@ class Shell;
 
 // What follows a command's name.
 struct CommandArguments {
+  std::optional<std::string_view> word(std::size_t place) const {
+    if (place >= words.size()) return std::nullopt;
+    return words[place];
+  }
+
   std::string_view text;
-  std::vector<std::string> words;  // Empty for a command that takes SQL.
+  std::vector<std::string> words;   // Empty for a command that takes SQL.
+  std::optional<std::string> pipe;  // What follows a |, for a command that takes a target.
+  bool wants_detail = false;        // The name has a + after it.
 };
 
 struct Command {
-  // What its first argument is, for completion. `sql` runs to the end of the line.
-  enum class Takes : std::uint8_t { words, file, object, format, sql };
+  // How its arguments are read and completed. A semicolon after them is dropped, as a habit from
+  // SQL, unless they are `values` or `text`.
+  enum class Takes : std::uint8_t {
+    words,
+    values,
+    file,
+    target,  // A file, or a | and a command that runs to the end of the line.
+    object,
+    pattern,  // The command's name may end in +.
+    format,
+    option,  // The name of a print option, then `values`.
+    text,    // To the end of the line.
+    sql,     // To the end of the line, and not split into words.
+  };
 
   std::string_view name;
   std::string_view usage;  // Optional words are in [brackets], and "..." allows any number.
@@ -30,10 +51,8 @@ struct Command {
 
 std::span<const Command> commands();
 
-// `line` starts with the backslash.
-void run_command(Shell& shell, std::string_view line);
-
 // One line per command.
 std::string command_help();
+std::string help_line(std::string_view usage, std::string_view help);
 
 }  // namespace kleene::shell

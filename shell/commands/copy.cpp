@@ -5,6 +5,8 @@
 
 #include "kleene/script.h"
 #include "shell/commands/objects.h"
+#include "shell/script/paths.h"
+#include "shell/script/tokens.h"
 #include "shell/shell.h"
 
 namespace kleene::shell {
@@ -34,8 +36,13 @@ void copy_rows(Shell& shell, const CommandArguments& arguments) {
   if (rest.empty()) throw Error("42601", "\\copy needs FROM or TO, and a file");
   const std::string_view name = rest.substr(0, rest.find_first_of(" \t;("));
   const std::string word = unquote_name(name);
-  std::string file = quote_literal(name);
-  if (name.starts_with('\'') || word == "stdin" || word == "stdout" || word == "program") {
+  std::string file = quote_literal(expand_home(name));
+  if (name.starts_with("'~")) {
+    const std::string_view home = name.substr(1, name.find_first_of("/'", 1) - 1);
+    file = "'";
+    for (const char byte : expand_home(home)) file.append(byte == '\'' ? 2 : 1, byte);
+    file += after(name, home);
+  } else if (name.starts_with('\'') || word == "stdin" || word == "stdout" || word == "program") {
     file = name;
   } else if (word == "pstdin") {
     file = quote_literal(input_path("-"));

@@ -1,11 +1,14 @@
 // The command \why, which draws the proof of a view's row.
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <map>
 
 #include "kleene/script.h"
 #include "shell/commands/objects.h"
 #include "shell/formats/outline.h"
+#include "shell/script/printed_row.h"
+#include "shell/script/tokens.h"
 #include "shell/shell.h"
 
 namespace kleene::shell {
@@ -42,27 +45,90 @@ void draw_proof(const Proof& proof, Output& out) {
   out.write(legend, style::faint);
 }
 
+// The view's name as it is written, and all from the parenthesis after it on.
+std::pair<std::string_view, std::string_view> split_row(std::string_view text) {
+  for (std::string_view rest = text, token; !(token = take_token(rest)).empty();) {
+    const std::size_t start = token.data() - text.data();
+    if (token == "(") return {text.substr(0, start), text.substr(start)};
+  }
+  return {text, ""};
+}
+
+// A proof prints a name with no quotes, so that spelling counts where SQL's names no view.
+std::string view_named(Connection& connection, std::string_view written) {
+  const std::vector<ObjectInfo> objects = connection.objects();
+  const auto exists = [&](std::string_view name) {
+    return std::ranges::find(objects, name, &ObjectInfo::name) != objects.end();
+  };
+  const std::string name = unquote_name(written);
+  return !exists(name) && exists(written) ? std::string(written) : name;
+}
+
+// Replaces each value that a proof has cut short by the one of the view's that starts that way.
+void complete_cut_values(Connection& connection, const std::string& view, std::vector<Value>& row) {
+  std::vector<std::size_t> cut;
+  for (std::size_t i = 0; i < row.size(); ++i) {
+    if (!row[i].is_null() && row[i].kind() == Kind::text && may_be_cut(row[i].text())) {
+      cut.push_back(i);
+    }
+  }
+  if (cut.empty()) return;
+  const std::string all_rows = "TABLE " + quote_name(view);
+  const std::vector<Column> columns = connection.prepare(all_rows).columns();
+  if (columns.size() != row.size()) return;
+  std::string query = fmt::format("SELECT DISTINCT * FROM ({}) v WHERE true", all_rows);
+  std::vector<Value> parameters;
+  for (std::size_t i = 0; i < row.size(); ++i) {
+    const std::string column = quote_name(columns[i].name);
+    const bool is_cut = std::ranges::count(cut, i) > 0;
+    parameters.push_back(is_cut ? before_cut(row[i].text()) : row[i]);
+    query += is_cut ? fmt::format(" AND starts_with({}::text, ${})", column, i + 1)
+                    : fmt::format(" AND {} IS NOT DISTINCT FROM ${}", column, i + 1);
+  }
+  const Result found = connection.prepare(query).execute(parameters);
+  const auto is_as_given = [&](const Row& other) {
+    return std::ranges::all_of(cut, [&](std::size_t i) { return other.text(i) == row[i].text(); });
+  };
+  if (found.empty() || std::any_of(found.begin(), found.end(), is_as_given)) return;
+  if (found.size() > 1) {
+    Error error("21000", fmt::format("{} rows of \"{}\" start that way", found.size(), view));
+    error.hint = "Write the values that end in ... in full.";
+    throw error;
+  }
+  for (const std::size_t i : cut) row[i] = found[0].value(i);
+}
+
 }  // namespace
 
 void explain_row(Shell& shell, const CommandArguments& arguments) {
-  const Substitution substituted(arguments.text, shell.settings.variables);
-  const std::string_view name = first_token(substituted.text());
-  if (name.empty() || first_token(after(substituted.text(), name)) != "(") {
-    throw Error("42601", "usage: \\why VIEW (VALUE, ...)");
-  }
-  const std::string_view list = after(substituted.text(), name);
-  const Result given = shell.connection().execute(fmt::format("VALUES {}", list));
-  std::vector<Value> row(given.columns().size());
-  for (std::size_t i = 0; i < row.size(); ++i) row[i] = given[0].value(i);
+  const auto substituted = [&](std::string_view text) {
+    return std::string(Substitution(text, shell.settings.variables).text());
+  };
+  // Variables are replaced in SQL, and printed values are not SQL yet.
+  const auto [head, tail] = split_row(without_row_marks(arguments.text));
+  const std::string sql =
+      substituted(std::string(head) + (tail.empty() ? "" : printed_values_as_sql(tail)));
+  auto [name, list] = split_row(sql);
+  name = name.substr(0, name.find_last_not_of(" \t") + 1);
+  name.remove_prefix(std::min(name.find_first_not_of(' '), name.size()));
+  if (name.empty() || list.empty()) throw Error("42601", "usage: \\why VIEW (VALUE, ...)");
 
-  std::optional<Proof> proof;
-  shell.watch([&] { proof = shell.connection().why(unquote_name(name), row); });
-  if (!proof) {
-    const std::size_t start = list.find('(');
-    return shell.out().write(fmt::format("{}{} is not in the view.\n", name,
-                                         list.substr(start, list.rfind(')') + 1 - start)));
+  Connection& connection = shell.connection();
+  std::vector<Value> row;
+  if (std::string_view rest = list.substr(1); take_token(rest) != ")") {
+    const Result given = connection.execute(fmt::format("VALUES {}", list));
+    for (std::size_t i = 0; i < given.columns().size(); ++i) row.push_back(given[0].value(i));
   }
-  draw_proof(*proof, shell.out());
+  const std::string view = view_named(connection, name);
+  std::optional<Proof> proof;
+  shell.watch([&] {
+    complete_cut_values(connection, view, row);
+    proof = connection.why(view, row);
+  });
+  if (proof) return shell.page(shell.out(), [&](Output& out) { draw_proof(*proof, out); });
+  const std::string shown = tail.empty() ? std::string(list) : substituted(tail);
+  shell.out().write(
+      fmt::format("{}{} is not in the view.\n", name, shown.substr(0, shown.rfind(')') + 1)));
 }
 
 }  // namespace kleene::shell

@@ -1,64 +1,84 @@
 #include "shell/formats/grid.h"
 
 #include <algorithm>
+#include <limits>
 
 namespace kleene::shell {
-namespace {
 
-constexpr std::size_t gutter = 3;  // A space, a rule and a space.
-
-// Removes the first line of `text` and returns it.
 std::string_view take_line(std::string_view& text) {
   const std::string_view line = text.substr(0, text.find('\n'));
   text.remove_prefix(std::min(line.size() + 1, text.size()));
   return line;
 }
 
-}  // namespace
-
-Grid::Grid(const std::vector<Heading>& headings, std::span<const GridRow> rows, Output& out)
-    : out_(out) {
-  for (const Heading& heading : headings) {
-    Track track{printable(heading.name), heading.aligns_right};
-    track.width = display_width(track.name);
-    for (const GridRow& row : rows) {
-      for (std::string_view text = row[columns_.size()].text; !text.empty();) {
-        track.width = std::max(track.width, display_width(take_line(text)));
-      }
-    }
-    columns_.push_back(std::move(track));
-  }
-  if (out.screen().is_terminal()) fit(out.screen().columns());
+std::size_t block_width(std::string_view text) {
+  std::size_t width = 0;
+  while (!text.empty()) width = std::max(width, display_width(take_line(text)));
+  return width;
 }
 
-std::size_t Grid::total_width(std::size_t widest) const {
-  std::size_t total = 0;
-  for (const Track& track : columns_) total += std::min(track.width, widest) + gutter;
+const Strokes& Strokes::choose(bool unicode) {
+  static constexpr Strokes plain{"|", "-", {"+", "+", "+"}, {"+", "+", "+"}, {"+", "+", "+"}};
+  static constexpr Strokes drawn{"│", "─", {"┌", "┬", "┐"}, {"├", "┼", "┤"}, {"└", "┴", "┘"}};
+  return unicode ? drawn : plain;
+}
+
+Grid::Grid(const std::vector<Heading>& headings, std::span<const GridRow> rows,
+           const PrintOptions& options, Output& out)
+    : options_(options),
+      strokes_(Strokes::choose(options.unicode_lines.value_or(out.screen().is_terminal()))),
+      out_(out) {
+  for (const Heading& heading : headings) {
+    Track track{printable(heading.name), heading.is_number};
+    for (const GridRow& row : rows) {
+      track.width = std::max(track.width, block_width(row[columns_.size()].text));
+    }
+    if (track.is_number) track.least_width = track.width;
+    track.width = std::max(track.width, display_width(track.name));
+    columns_.push_back(std::move(track));
+  }
+}
+
+std::size_t Grid::Track::width_within(std::size_t widest) const {
+  return std::max(std::min(width, widest), least_width);
+}
+
+std::size_t Grid::width() const {
+  const std::size_t total = width_within(std::numeric_limits<std::size_t>::max());
+  return options_.border == 1 && total > 0 ? total - 1 : total;
+}
+
+// Each column has a space or a mark after it and, with a border, a space and a rule too.
+std::size_t Grid::width_within(std::size_t widest) const {
+  const std::size_t gutter = options_.border == 0 ? 1 : 3;
+  std::size_t total = has_frame() ? 1 : 0;
+  for (const Track& track : columns_) total += track.width_within(widest) + gutter;
   return total;
 }
 
 void Grid::fit(std::size_t room) {
   constexpr std::size_t narrowest = 10;
-  while (columns_.size() > 1 && total_width(narrowest) > room) columns_.pop_back();
-  std::size_t widest = room;
-  while (widest > 1 && total_width(widest) > room) --widest;
-  for (Track& track : columns_) track.width = std::min(track.width, widest);
+  while (columns_.size() > 1 && width_within(narrowest) > room) columns_.pop_back();
+  std::size_t widest = std::min(room, width());
+  while (widest > narrowest && width_within(widest) > room) --widest;
+  for (Track& track : columns_) {
+    track.is_narrowed = track.width_within(widest) < track.width;
+    track.width = track.width_within(widest);
+  }
 }
 
 void Grid::draw_header() const {
-  const bool draws_lines = out_.screen().is_terminal();
-  GridRow names;
-  std::vector<std::string_view> texts;
-  std::string rule;
-  for (const Track& track : columns_) {
-    if (!names.empty()) rule += draws_lines ? "┼" : "+";
-    for (std::size_t i = 0; i < track.width + 2; ++i) rule += draws_lines ? "─" : "-";
-    names.push_back({.style = style::bold});
-    texts.emplace_back(track.name);
+  if (options_.tuples_only) return;
+  if (options_.title) {
+    const std::size_t slack = width() - std::min(block_width(*options_.title), width());
+    out_.write(std::string(slack / 2, ' ') + *options_.title + '\n');
   }
-  draw_line(names, texts, true);
-  out_.write(rule, style::faint);
-  out_.write("\n");
+  if (has_frame()) draw_rule(strokes_.top);
+  std::vector<std::string_view> names;
+  names.reserve(columns_.size());
+  for (const Track& track : columns_) names.emplace_back(track.name);
+  draw_line(GridRow(names.size(), {.style = style::bold}), names, true);
+  draw_rule(strokes_.middle);
 }
 
 void Grid::draw(const GridRow& row) const {
@@ -70,22 +90,41 @@ void Grid::draw(const GridRow& row) const {
   } while (!std::ranges::all_of(rests, std::ranges::empty));
 }
 
+void Grid::draw_bottom() const {
+  if (has_frame()) draw_rule(strokes_.bottom);
+}
+
+void Grid::draw_rule(const Strokes::Joints& joints) const {
+  const bool is_bare = options_.border == 0;
+  std::string rule(has_frame() ? joints[0] : "");
+  for (const Track& track : columns_) {
+    if (&track != columns_.data()) rule += is_bare ? " " : joints[1];
+    for (std::size_t i = 0; i < track.width + (is_bare ? 0 : 2); ++i) rule += strokes_.horizontal;
+  }
+  if (has_frame()) rule += joints[2];
+  out_.write(rule, style::faint);
+  out_.write("\n");
+}
+
 // Draws the first line of each of `rests`, and removes it. A plus marks a cell that goes on.
 void Grid::draw_line(const GridRow& row, std::span<std::string_view> rests, bool is_header) const {
-  const bool is_terminal = out_.screen().is_terminal();
+  const bool is_bare = options_.border == 0;
+  if (has_frame()) out_.write(strokes_.vertical, style::faint);
   for (std::size_t i = 0; i < columns_.size(); ++i) {
     const Track& track = columns_[i];
     const std::string_view line = take_line(rests[i]);
-    const std::string text = is_terminal ? shortened(line, track.width) : std::string(line);
+    const bool may_cut = track.is_narrowed && (is_header || !track.is_number);
+    const std::string text =
+        may_cut ? shortened_between_numbers(line, track.width) : std::string(line);
     const std::size_t slack = track.width - std::min(display_width(text), track.width);
-    const std::size_t lead = is_header ? slack / 2 : track.aligns_right ? slack : 0;
-    const bool is_last = i + 1 == columns_.size();
-    out_.write(std::string(lead + 1, ' '));
+    const std::size_t lead = is_header ? slack / 2 : track.is_number ? slack : 0;
+    const bool is_open = i + 1 == columns_.size() && !has_frame();
+    out_.write(std::string(lead + (is_bare ? 0 : 1), ' '));
     out_.write(text, row[i].style);
-    if (is_last && rests[i].empty()) break;
+    if (is_open && rests[i].empty()) break;
     out_.write(std::string(slack - lead, ' '));
     out_.write(rests[i].empty() ? " " : "+", style::faint);
-    if (!is_last) out_.write(is_terminal ? "│" : "|", style::faint);
+    if (!is_open && !is_bare) out_.write(strokes_.vertical, style::faint);
   }
   out_.write("\n");
 }

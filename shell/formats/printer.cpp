@@ -1,13 +1,28 @@
 #include "shell/formats/printer.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <array>
 
+#include "kleene/error.h"
+
 namespace kleene::shell {
+
+void TextPrinter::print(const Result& batch) {
+  TextRow texts(batch.columns().size());
+  for (const Row row : batch) {
+    for (std::size_t column = 0; column < texts.size(); ++column) {
+      texts[column] = row.is_null(column) ? std::nullopt : std::optional(row.text(column));
+    }
+    print_row(texts);
+  }
+}
 
 std::span<const Format> formats() {
   static constexpr std::array all{
       Format{"table", ".txt", print_table},
+      Format{"unaligned", "", print_unaligned},
       Format{"csv", ".csv", print_csv},
       Format{"tsv", ".tsv", print_tsv},
       Format{"json", ".json", print_json},
@@ -34,6 +49,13 @@ const Format* format_of_file(std::string_view path) {
   return found == formats().end() ? nullptr : &*found;
 }
 
+const Format& required_format(std::string_view name) {
+  if (const Format* format = format_named(name)) return *format;
+  Error error("22023", fmt::format("there is no format \"{}\"", name));
+  error.hint = fmt::format("Choose from {}.", format_names());
+  throw error;
+}
+
 std::string format_names() {
   std::string names;
   for (const Format& format : formats()) {
@@ -41,6 +63,10 @@ std::string format_names() {
     names += format.name;
   }
   return names;
+}
+
+std::string row_count(std::size_t rows) {
+  return fmt::format("{} row{}", rows, rows == 1 ? "" : "s");
 }
 
 bool is_number(const Column& column) {

@@ -6,16 +6,13 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "kleene/result.h"
+#include "shell/formats/options.h"
 #include "shell/terminal/output.h"
 
 namespace kleene::shell {
-
-struct PrintOptions {
-  std::optional<std::string> null;  // The text for NULL, if the user chose one.
-  bool expanded = false;            // A table has one line per value.
-};
 
 // Prints one result, as its rows arrive.
 class Printer {
@@ -23,6 +20,15 @@ class Printer {
   virtual ~Printer() = default;
   virtual void print(const Result& batch) = 0;
   virtual void finish() {}
+};
+
+using TextRow = std::vector<std::optional<std::string>>;
+
+// A Printer that needs only the values' text, so that it can print the shell's own lists too.
+class TextPrinter : public Printer {
+ public:
+  void print(const Result& batch) final;
+  virtual void print_row(const TextRow& row) = 0;
 };
 
 // What a Printer is made from. It all outlives the Printer, apart from `columns`.
@@ -45,10 +51,14 @@ std::span<const Format> formats();
 const Format* format_named(std::string_view name);
 const Format* format_of_file(std::string_view path);
 
+// Raises 22023 if there is none.
+const Format& required_format(std::string_view name);
+
 // "table, csv, ..."
 std::string format_names();
 
 std::unique_ptr<Printer> print_table(const PrintJob& job);
+std::unique_ptr<Printer> print_unaligned(const PrintJob& job);
 std::unique_ptr<Printer> print_csv(const PrintJob& job);
 std::unique_ptr<Printer> print_tsv(const PrintJob& job);
 std::unique_ptr<Printer> print_spreadsheet(const PrintJob& job);
@@ -57,6 +67,12 @@ std::unique_ptr<Printer> print_json(const PrintJob& job);
 std::unique_ptr<Printer> print_json_lines(const PrintJob& job);
 std::unique_ptr<Printer> print_tree(const PrintJob& job);
 std::unique_ptr<Printer> print_dot(const PrintJob& job);
+
+std::unique_ptr<TextPrinter> print_aligned_text(const PrintJob& job);
+std::unique_ptr<TextPrinter> print_unaligned_text(const PrintJob& job);
+
+// "1 row", "2 rows"
+std::string row_count(std::size_t rows);
 
 bool is_number(const Column& column);
 

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "kleene/script.h"
+#include "shell/script/tokens.h"
 
 namespace kleene::shell {
 
@@ -34,15 +34,9 @@ void CopyData::locate(FilePosition& position) const {
 }
 
 bool is_copy_from_stdin(std::string_view sql) {
-  const auto take_word = [&] {
-    const std::string_view token = first_token(sql);
-    sql = token.empty() ? "" : sql.substr(token.data() + token.size() - sql.data());
-    // A quoted name, such as a column "from", is no keyword.
-    return token.ends_with('"') ? std::string(token) : unquote_name(token);
-  };
-  if (take_word() != "copy" || take_word() == "(") return false;
+  if (take_keyword(sql) != "copy" || take_keyword(sql) == "(") return false;
   while (!sql.empty()) {
-    if (take_word() == "from") return take_word() == "stdin";
+    if (take_keyword(sql) == "from") return take_keyword(sql) == "stdin";
   }
   return false;
 }

@@ -1,6 +1,7 @@
 #include "shell/script/reader.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace kleene::shell {
 namespace {
@@ -24,24 +25,18 @@ FilePosition Piece::position(std::size_t offset) const {
 std::optional<Piece> ScriptReader::next() {
   while (true) {
     if (std::optional<Piece> piece = next_in_lines()) return piece;
-    const bool continues = splitter_is_waiting_ && splitter_.has_begun();
+    const bool continues = has_begun();
     if (!continues) discard();
-    const char open = continues ? splitter_.open_delimiter() : '\0';
     const std::string_view line = source_.next_line(
-        {continues ? Expectation::Kind::continuation : Expectation::Kind::statement, open});
+        continues ? Expectation{Expectation::Kind::continuation, splitter_.open_delimiter(),
+                                std::string_view(lines_).substr(start_)}
+                  : Expectation{});
     if (line.empty()) {
-      if (!continues) return std::nullopt;
-      splitter_ = Splitter();
-      return take(lines_.find_last_not_of(white_space) + 1 - start_);
-    }
-    if (continues && (open == '\0' || open == '(') && first_token(line) == "\\") {
-      interrupting_command_ = line;
-      lines_ += '\n';
-      const std::string_view command = interrupting_command_;
-      return Piece{command.substr(first_token(command).data() - command.data()), source_.name(),
-                   command, source_.line()};
+      command_start_ = lines_.size();
+      return take_unfinished();
     }
     if (!continues) first_line_ = source_.line();
+    last_line_start_ = lines_.size();
     lines_ += line;
   }
 }
@@ -50,26 +45,61 @@ std::optional<Piece> ScriptReader::next_in_lines() {
   if (!splitter_is_waiting_) {
     start_ = std::min(lines_.find_first_not_of(white_space, start_), lines_.size());
     if (start_ == lines_.size()) return std::nullopt;
-    if (lines_[start_] == '\\') return take(lines_.find('\n', start_) - start_);
   }
   splitter_is_waiting_ = true;
-  const std::optional<std::size_t> size =
-      splitter_.find_end(std::string_view(lines_).substr(start_));
-  if (!size) return std::nullopt;
-  return take(*size);
+  const auto stop = splitter_.find_stop(std::string_view(lines_).substr(start_));
+  if (!stop) return std::nullopt;
+  if (stop->is_backslash) return take_command(start_ + stop->offset);
+  const Piece statement = piece_of(stop->offset);
+  splitter_is_waiting_ = false;
+  start_ += stop->offset;
+  return statement;
 }
 
-Piece ScriptReader::take(std::size_t size) {
-  splitter_is_waiting_ = false;
-  const std::string_view text = std::string_view(lines_).substr(start_, size);
-  start_ += size;
-  return {text, source_.name(), lines_, first_line_};
+// The command is blanked out, so that the text around it keeps its columns.
+Piece ScriptReader::take_command(std::size_t start) {
+  command_start_ = start;
+  command_line_.assign(lines_, last_line_start_);
+  std::string_view text = std::string_view(command_line_).substr(start - last_line_start_);
+  text.remove_suffix(1);
+  const std::size_t size = command_size_(text);
+  lines_.replace(start, size, size < text.size() ? size : 0, ' ');
+  return {text.substr(0, size), source_.name(), command_line_, source_.line()};
+}
+
+Piece ScriptReader::piece_of(std::size_t size) const {
+  return {std::string_view(lines_).substr(start_, size), source_.name(), lines_, first_line_};
+}
+
+std::optional<Piece> ScriptReader::unfinished() const {
+  if (!has_begun()) return std::nullopt;
+  return piece_of(lines_.find_last_not_of(white_space, command_start_ - 1) + 1 - start_);
+}
+
+std::optional<Piece> ScriptReader::take_unfinished() {
+  const std::optional<Piece> statement = unfinished();
+  if (statement) {
+    forget_statement();
+    start_ = command_start_;
+  }
+  return statement;
+}
+
+void ScriptReader::abandon_line() {
+  const bool shares_line = lines_.find_first_not_of(white_space, last_line_start_) < command_start_;
+  if (shares_line || !has_begun()) return discard();
+  lines_.resize(command_start_);
+  lines_ += '\n';
 }
 
 void ScriptReader::discard() {
-  if (std::exchange(splitter_is_waiting_, false)) splitter_ = Splitter();
+  forget_statement();
   lines_.clear();
   start_ = 0;
+}
+
+void ScriptReader::forget_statement() {
+  if (std::exchange(splitter_is_waiting_, false)) splitter_ = Splitter();
 }
 
 }  // namespace kleene::shell

@@ -26,28 +26,46 @@ struct Piece {
 
 class ScriptReader {
  public:
-  explicit ScriptReader(Source& source) : source_(source) {}
+  // How much of the rest of a line, which starts with a backslash, is one command.
+  using CommandSize = std::size_t (*)(std::string_view line);
+
+  ScriptReader(Source& source, CommandSize command_size)
+      : source_(source), command_size_(command_size) {}
 
   Source& source() const { return source_; }
 
-  // The last statement needs no semicolon. A command on a line of its own may interrupt a
-  // statement, as in psql.
+  // The last statement needs no semicolon. A command may interrupt a statement, as in psql.
   std::optional<Piece> next();
 
-  // Drops the statement that has been begun.
+  // While a command runs: the statement that it interrupted, if it did.
+  std::optional<Piece> unfinished() const;
+  // The same, and the text after the command starts a new statement.
+  std::optional<Piece> take_unfinished();
+  // After a command has failed: drops the rest of its line. If that may have been part of a
+  // statement, it drops the statement too.
+  void abandon_line();
+
+  // Drops the statement that has been begun, and the rest of the line.
   void discard();
 
  private:
+  bool has_begun() const { return splitter_is_waiting_ && splitter_.has_begun(); }
   std::optional<Piece> next_in_lines();
-  Piece take(std::size_t size);
+  Piece take_command(std::size_t start);
+  Piece piece_of(std::size_t size) const;
+  void forget_statement();
 
   Source& source_;
+  CommandSize command_size_;
   Splitter splitter_;
   bool splitter_is_waiting_ = false;
   std::string lines_;
   std::size_t first_line_ = 0;
+  std::string command_line_;  // The line of the last command, as it was.
+  // Offsets in `lines_`.
   std::size_t start_ = 0;  // Of what has not been handed out.
-  std::string interrupting_command_;
+  std::size_t last_line_start_ = 0;
+  std::size_t command_start_ = 0;
 };
 
 }  // namespace kleene::shell

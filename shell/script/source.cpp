@@ -2,9 +2,12 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
+#include <utility>
 
 #include "kleene/error.h"
+#include "shell/script/paths.h"
 
 namespace kleene::shell {
 
@@ -23,10 +26,17 @@ std::string_view Source::next_line(Expectation expected) {
     if (ended_) text_ += '\n';
     end = text_.find('\n', searched);
   }
-  ++line_;
+  inserted_lines_ > 0 ? --inserted_lines_ : ++line_;
   const std::size_t start = std::exchange(next_, end + 1);
   if (end > start && text_[end - 1] == '\r') text_[--end] = '\n';
   return std::string_view(text_).substr(start, end + 1 - start);
+}
+
+void Source::insert(std::string_view lines) {
+  if (lines.empty()) return;
+  const std::string whole = fmt::format("{}{}", lines, lines.ends_with('\n') ? "" : "\n");
+  inserted_lines_ += std::ranges::count(whole, '\n');
+  text_.insert(next_, whole);
 }
 
 bool TextSource::read_more(Expectation, std::string& out) {
@@ -48,6 +58,11 @@ bool FileSource::read_more(Expectation, std::string& out) {
   return count > 0;
 }
 
-std::string input_path(const std::string& name) { return name == "-" ? "/dev/stdin" : name; }
+std::string read_text_file(const std::string& path) {
+  FileSource file(path, [] {});
+  std::string text;
+  for (std::string_view line; !(line = file.next_line({})).empty();) text += line;
+  return text;
+}
 
 }  // namespace kleene::shell

@@ -17,6 +17,7 @@ struct Expectation {
 
   Kind kind = Kind::statement;
   char open_delimiter = 0;
+  std::string_view begun;  // The statement that a continuation adds to.
 };
 
 class Source {
@@ -32,6 +33,9 @@ class Source {
   // next call.
   std::string_view next_line(Expectation expected);
 
+  // Has `lines` read next. They all take the number of the line that was read last.
+  virtual void insert(std::string_view lines);
+
  protected:
   // Appends some more text to `out`, or returns false at the end.
   virtual bool read_more(Expectation expected, std::string& out) = 0;
@@ -43,6 +47,7 @@ class Source {
   std::string text_;
   std::size_t next_ = 0;
   std::size_t line_ = 0;
+  std::size_t inserted_lines_ = 0;  // That have yet to be read.
   bool ended_ = false;
 };
 
@@ -69,7 +74,7 @@ class FileSource : public Source {
   std::function<void()> before_waiting_;
 };
 
-// The path that opens `name`, where "-" is standard input.
-std::string input_path(const std::string& name);
+// All the text of a file, as a script's is read.
+std::string read_text_file(const std::string& path);
 
 }  // namespace kleene::shell

@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <map>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -12,7 +13,27 @@ namespace kleene::shell {
 
 using Variables = std::map<std::string, std::string, std::less<>>;
 
+inline constexpr std::string_view on_error_stop = "ON_ERROR_STOP";
+
 bool is_variable_name(std::string_view name);
+
+// Raises an error for a bad name, and for a value that ON_ERROR_STOP cannot have.
+void assign_variable(Variables& variables, const std::string& name, std::string value);
+
+// What ON_ERROR_STOP says, if it is set.
+std::optional<bool> stops_on_error(const Variables& variables);
+
+// :name, :'name' or :"name".
+struct VariableReference {
+  // Reads the one that `text` starts with.
+  static std::optional<VariableReference> read(std::string_view text);
+  // Nothing if the variable is not set.
+  std::optional<std::string> expand(const Variables& variables) const;
+
+  std::size_t size = 0;  // With the colon and any quotes.
+  std::string_view name;
+  char quote = 0;
+};
 
 // SQL with its variables replaced. Those in strings and comments, and undefined ones, stay.
 class Substitution {
@@ -33,9 +54,5 @@ class Substitution {
   std::string text_;
   std::vector<Edit> edits_;
 };
-
-// Splits a command's arguments at white space, and replaces variables. 'Single quotes' keep a word
-// together and are removed; "double quotes" stay.
-std::vector<std::string> split_words(std::string_view text, const Variables& variables);
 
 }  // namespace kleene::shell

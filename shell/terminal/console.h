@@ -31,8 +31,8 @@ class Console {
   void show_note(std::string_view label, std::string_view text);
 
   Watcher watcher_;
-  Output out_;
-  Output err_;
+  StreamOutput out_;
+  StreamOutput err_;
 };
 
 }  // namespace kleene::shell

@@ -67,6 +67,21 @@ std::string shortened(std::string_view text, std::size_t width) {
   return std::string(fitting_prefix(text, std::max<std::size_t>(width, 1) - 1)) + "…";
 }
 
+std::string shortened_between_numbers(std::string_view text, std::size_t width) {
+  if (fitting_prefix(text, width).size() == text.size()) return std::string(text);
+  const auto is_digit = [&](std::size_t i) {
+    return i < text.size() && text[i] >= '0' && text[i] <= '9';
+  };
+  // As in -1.5e+20. A sign, a point or an exponent counts only if digits follow it.
+  const auto is_in_number = [&](std::size_t i) {
+    if (text[i] == 'e' && is_digit(i - 1) && i + 1 < text.size()) ++i;
+    return is_digit(i) || ((text[i] == '.' || text[i] == '-' || text[i] == '+') && is_digit(i + 1));
+  };
+  std::size_t size = fitting_prefix(text, std::max<std::size_t>(width, 1) - 1).size();
+  while (size > 0 && is_in_number(size) && is_in_number(size - 1)) --size;
+  return std::string(text.substr(0, size)) + "…";
+}
+
 std::string printable(std::string_view text, std::string_view kept) {
   const auto is_plain = [](char byte) { return byte >= ' ' && byte <= '~'; };
   std::string shown(text.begin(), std::ranges::find_if_not(text, is_plain));
@@ -88,6 +103,15 @@ std::string printable(std::string_view text, std::string_view kept) {
   return shown;
 }
 
+std::string unstyled(std::string_view text) {
+  std::string plain;
+  for (std::size_t start = 0; (start = text.find('\x1B')) != std::string_view::npos;) {
+    plain += text.substr(0, start);
+    text.remove_prefix(std::min(text.find('m', start), text.size() - 1) + 1);
+  }
+  return plain += text;
+}
+
 Screen::Screen(int descriptor)
     : terminal_(isatty(descriptor) != 0 ? descriptor : -1),
       takes_escapes_(is_terminal() && environment("TERM") != "dumb"),
@@ -97,6 +121,12 @@ std::size_t Screen::columns() const {
   if (!is_terminal()) return std::numeric_limits<std::size_t>::max();
   winsize size{};
   return ioctl(terminal_, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
+}
+
+std::size_t Screen::rows() const {
+  if (!is_terminal()) return std::numeric_limits<std::size_t>::max();
+  winsize size{};
+  return ioctl(terminal_, TIOCGWINSZ, &size) == 0 && size.ws_row > 0 ? size.ws_row : 24;
 }
 
 std::string Screen::styled(std::string_view text, std::string_view style) const {

@@ -16,6 +16,9 @@ std::string_view fitting_prefix(std::string_view text, std::size_t width);
 // `text`, cut to `width` columns with an ellipsis if it is wider.
 std::string shortened(std::string_view text, std::size_t width);
 
+// The same, but a number in `text` is shown whole or not at all.
+std::string shortened_between_numbers(std::string_view text, std::size_t width);
+
 // Spells out control characters and invalid bytes, as in "\x1B". Those in `kept` stay.
 std::string printable(std::string_view text, std::string_view kept = "");
 
@@ -30,6 +33,9 @@ inline constexpr std::string_view yellow = "1;33";
 inline constexpr std::string_view cyan = "1;36";
 }  // namespace style
 
+// Undoes `Screen::styled`.
+std::string unstyled(std::string_view text);
+
 // What is at the other end of a file descriptor.
 class Screen {
  public:
@@ -40,6 +46,8 @@ class Screen {
   bool takes_escapes() const { return takes_escapes_; }
   // The terminal's width now; unbounded for anything else.
   std::size_t columns() const;
+  // The same for its height.
+  std::size_t rows() const;
   // `text` in `style`, unless colour is off.
   std::string styled(std::string_view text, std::string_view style) const;
 

@@ -10,16 +10,10 @@
 
 namespace kleene::shell {
 
-Output::Output(int descriptor, Watcher& watcher)
-    : watcher_(watcher), descriptor_(descriptor), screen_(descriptor) {}
-
-Output::Output(const std::string& path, Connection& connection, Watcher& watcher)
-    : watcher_(watcher), file_(std::make_unique<FileWriter>(path, connection)) {}
-
 void Output::write(std::string_view text, std::string_view style) {
   if (screen_.is_terminal()) {
     pending_ += screen_.styled(printable(text, "\n\t"), style);
-    if (text.ends_with('\n')) flush();
+    if (text.ends_with('\n') || pending_.size() >= block) flush();
   } else {
     pending_ += text;
     if (pending_.size() >= block) flush();
@@ -33,14 +27,7 @@ void Output::check_interrupt() const {
 void Output::flush() {
   if (pending_.empty()) return;
   try {
-    if (file_) {
-      file_->write(pending_);
-    } else if (screen_.is_terminal()) {
-      const auto hidden = watcher_.hide();
-      write_to_descriptor(pending_);
-    } else {
-      write_to_descriptor(pending_);
-    }
+    send(pending_);
   } catch (...) {
     pending_.clear();
     lost_text_ = true;
@@ -49,25 +36,32 @@ void Output::flush() {
   pending_.clear();
 }
 
-void Output::commit() {
-  flush();
-  if (file_ && !lost_text_) file_->commit();
+void StreamOutput::send(std::string_view bytes) {
+  std::unique_lock<std::mutex> no_progress;
+  if (screen().is_terminal()) no_progress = watcher().hide();
+  if (!write_all(descriptor_, bytes)) throw ClosedPipe();
 }
 
-void Output::write_to_descriptor(std::string_view bytes) const {
+void FileOutput::commit() {
+  flush();
+  if (!has_lost_text()) file_.commit();
+}
+
+bool write_all(int descriptor, std::string_view bytes) {
   while (!bytes.empty()) {
-    if (const ssize_t count = ::write(descriptor_, bytes.data(), bytes.size()); count >= 0) {
+    if (const ssize_t count = ::write(descriptor, bytes.data(), bytes.size()); count >= 0) {
       bytes.remove_prefix(count);
     } else if (errno == EAGAIN) {
-      pollfd wanted{.fd = descriptor_, .events = POLLOUT};
+      pollfd wanted{.fd = descriptor, .events = POLLOUT};
       poll(&wanted, 1, -1);
     } else if (errno == EPIPE) {
-      throw ClosedPipe();
+      return false;
     } else if (const int number = errno; number != EINTR) {
       throw Error(number == ENOSPC || number == EDQUOT || number == EFBIG ? "53100" : "58030",
                   "could not write the output: " + std::generic_category().message(number));
     }
   }
+  return true;
 }
 
 }  // namespace kleene::shell

@@ -53,6 +53,16 @@ Watcher::Watch::~Watch() {
   watcher_.work_ = nullptr;
 }
 
+Watcher::Pause::Pause(Watcher& watcher) : watcher_(watcher) {
+  const auto hidden = watcher_.hide();
+  ++watcher_.pauses_;
+}
+
+Watcher::Pause::~Pause() {
+  const auto hidden = watcher_.hide();
+  --watcher_.pauses_;
+}
+
 Watcher::Watcher(bool catches_interrupt)
     : screen_(STDERR_FILENO), catches_interrupt_(catches_interrupt) {
   if (!catches_interrupt && !screen_.takes_escapes()) return;
@@ -94,7 +104,8 @@ void Watcher::watch() {
     if (work_ == nullptr) continue;
     if (interrupted_) {
       work_->cancel();
-    } else if (screen_.takes_escapes() && Clock::now() - quiet_since_ >= std::chrono::seconds(1)) {
+    } else if (pauses_ == 0 && screen_.takes_escapes() &&
+               Clock::now() - quiet_since_ >= std::chrono::seconds(1)) {
       show_progress();
     }
   }

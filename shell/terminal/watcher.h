@@ -34,6 +34,18 @@ class Watcher {
     Watcher& watcher_;
   };
 
+  // Shows no progress for as long as it lives, because another program may be using the terminal.
+  class Pause {
+   public:
+    explicit Pause(Watcher& watcher);
+    Pause(const Pause&) = delete;
+    Pause& operator=(const Pause&) = delete;
+    ~Pause();
+
+   private:
+    Watcher& watcher_;
+  };
+
   // Unless `catches_interrupt`, Ctrl-C ends the program as usual.
   explicit Watcher(bool catches_interrupt);
   ~Watcher();
@@ -58,6 +70,7 @@ class Watcher {
   const Work* work_ = nullptr;
   Clock::time_point started_;
   Clock::time_point quiet_since_;
+  std::size_t pauses_ = 0;
   bool shown_ = false;
   bool stopping_ = false;
   std::thread thread_;

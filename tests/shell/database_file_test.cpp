@@ -22,9 +22,13 @@ TEST_F(DatabaseFile, IsNotMistakenForAStandardStream) {
 TEST_F(DatabaseFile, IsNoPlaceForOutput) {
   const std::string before = read("a.db");
   for (const char* mode : {"", "--read-only"}) {
-    for (const char* action : {"-c 'TABLE t' -o a.db", R"(-c '\o a.db-wal')", R"(-c '\dump a.db')",
-                               R"(-c '\copy t to ./a.db')", R"(-c '\backup a.db')"}) {
-      EXPECT_THAT(sh(std::string("kleene a.db ") + mode + " " + action).err, HasSubstr("55006"));
+    for (const char* action :
+         {"-c 'TABLE t' -o a.db", R"(-c '\o a.db-wal')", R"(-c '\dump a.db')",
+          R"(-c '\copy t to ./a.db')", R"(-c '\backup a.db')", R"(-c 'TABLE t \g a.db')",
+          R"(-c 'TABLE t \gx a.db-wal')", R"(-c '\e a.db')", R"(-c '\e a.db-wal')"}) {
+      EXPECT_THAT(
+          sh(std::string("export PSQL_EDITOR='echo >'; kleene a.db ") + mode + " " + action).err,
+          HasSubstr("55006"));
     }
   }
   EXPECT_TRUE(read("a.db") == before);

@@ -24,6 +24,30 @@ TEST_F(PgDump, RestoresRowsAndViews) {
             "products,total\n1,10.00\n");
 }
 
+TEST_F(PgDump, MayConnectBeforeItDefinesAnything) {
+  write("s.sql", R"(\restrict k
+SET statement_timeout = 0;
+SELECT 1;
+\unrestrict k
+\encoding SQL_ASCII
+\connect -reuse-previous=on "dbname='my shop'"
+\c shop;
+CREATE TABLE t ();
+\encoding
+)");
+  const Outcome outcome = sh("kleene -At -c 'CREATE TABLE earlier ()' -f s.sql");
+  EXPECT_EQ(outcome.status, 0) << outcome.err;
+  EXPECT_THAT(outcome.err, HasSubstr("notice: \\connect shop"));
+  EXPECT_THAT(outcome.out, testing::EndsWith("CREATE TABLE\nUTF8\n"));
+}
+
+TEST_F(PgDump, MayNotConnectLater) {
+  write("inner.sql", "CREATE TABLE t ();");
+  for (const char* before : {"CREATE TABLE t ();", "SELECT 1 INTO t;", "\\i inner.sql", "BEGIN;"}) {
+    EXPECT_THAT(script(std::string(before) + "\n\\c other").err, HasSubstr("0A000: \\connect"));
+  }
+}
+
 TEST_F(PgDump, SequencesGoOnWhereTheyStopped) {
   const Outcome outcome = after_loading(R"(
       WITH c AS (INSERT INTO category DEFAULT VALUES RETURNING id)

@@ -49,6 +49,15 @@ TEST_F(Script, KeepsGoingOnRequestAndStillFails) {
   EXPECT_EQ(sh("kleene --keep-going -f s.sql").status, 1);
 }
 
+TEST_F(Script, OnErrorStopDecidesWhetherToGoOn) {
+  const std::string failing = "SELECT 1 / 0;\n\\echo -n after\n";
+  EXPECT_EQ(script("\\set ON_ERROR_STOP\n" + failing, "--keep-going").out, "");
+  EXPECT_EQ(script(failing, "--keep-going -v ON_ERROR_STOP=1").out, "");
+  EXPECT_EQ(script("\\set ON_ERROR_STOP off\n" + failing).out, "after");
+  EXPECT_EQ(script("\\set ON_ERROR_STOP off\n\\unset ON_ERROR_STOP\n" + failing).out, "");
+  EXPECT_THAT(script("\\set ON_ERROR_STOP perhaps").err, HasSubstr("22023"));
+}
+
 TEST_F(Script, WrongUsageExitsWithTwo) {
   for (const char* flags : {"--nope", "-j x", "-j -1", "--format xml", "--table t", "-v =1", "-c",
                             "a b", "--memory-limit much", "run", "run a.dl --show all"}) {

@@ -25,7 +25,7 @@ class Terminal : public ShellTest {
     finish();
   }
 
-  void start(bool colour = false) {
+  void start(bool colour = false, const char* pager = "cat") {
     winsize size{.ws_row = 24, .ws_col = 80};
     child_ = forkpty(&terminal_, nullptr, nullptr, &size);
     ASSERT_GE(child_, 0);
@@ -34,6 +34,9 @@ class Terminal : public ShellTest {
       setenv("HOME", folder().c_str(), 1);
       setenv("TERM", "xterm", 1);
       setenv("NO_COLOR", colour ? "" : "1", 1);
+      setenv("PAGER", pager, 1);
+      setenv("PSQL_EDITOR", "sed -i s/40/41/", 1);
+      unsetenv("PSQL_PAGER");
       unsetenv("KLEENE_HISTORY");
       unsetenv("EDITRC");
       execl(KLEENE_SHELL, "kleene", nullptr);
@@ -168,14 +171,69 @@ TEST_F(Terminal, CtrlCDropsTheRestOfTheLine) {
   EXPECT_THAT(enter("TABLE later;"), HasSubstr("error 42P01"));
 }
 
-TEST_F(Terminal, AHugeResultShowsItsEndsWithinTheWidth) {
+TEST_F(Terminal, AShortTableFitsTheWidth) {
   start();
-  const std::string out = enter("SELECT n, repeat('日', 99) FROM generate_series(1, 5000) n;");
   std::string widest = " 5000 │ ";
   for (int i = 0; i < 34; ++i) widest += "日";
-  EXPECT_THAT(out, HasSubstr("\n   10 │ "));
-  EXPECT_THAT(out, Not(HasSubstr("\n   11 │ ")));
-  EXPECT_THAT(out, HasSubstr("\n" + widest + "…\n(5000 rows, 20 shown)"));
+  EXPECT_THAT(enter("SELECT 5000 AS n, repeat('日', 99);"),
+              HasSubstr("\n" + widest + "…\n(1 row)"));
+  enter("\\x auto");
+  EXPECT_THAT(enter("SELECT 1, repeat('x', 99);"), HasSubstr("RECORD 1"));
+  EXPECT_THAT(enter("SELECT 1, 2;"), Not(HasSubstr("RECORD 1")));
+}
+
+TEST_F(Terminal, NoNumberIsCutShort) {
+  start();
+  EXPECT_THAT(enter("SELECT repeat('9', 60)::numeric, repeat('x', 99);"),
+              HasSubstr(' ' + std::string(60, '9') + " │ xxx"));
+  EXPECT_THAT(enter("SELECT repeat('9', 99)::numeric;"), HasSubstr(std::string(99, '9') + '\n'));
+  EXPECT_THAT(enter("SELECT repeat('-123456.789e+10, ', 9);"), HasSubstr("e+10, …\n"));
+}
+
+TEST_F(Terminal, OnlyLongOutputGoesToThePager) {
+  start(false, "sed 's/^/paged:/'");
+  EXPECT_THAT(enter("SELECT generate_series(1, 19);"), Not(HasSubstr("paged:")));
+  const std::string out = enter("SELECT n, repeat('x', 99) FROM generate_series(1, 200) n;");
+  EXPECT_THAT(out, HasSubstr("\npaged: 111 │ " + std::string(99, 'x') + '\n'));
+  EXPECT_THAT(out, HasSubstr("\npaged:(200 rows)\n"));
+  EXPECT_THAT(enter("SELECT generate_series(1, 30) \\g (format=csv)"), HasSubstr("\npaged:1\n"));
+  EXPECT_THAT(enter("SELECT repeat('x', 2000) \\gx"), HasSubstr("paged:"));
+  EXPECT_THAT(enter("SELECT 1 \\g (pager=always)"), HasSubstr("paged:"));
+  enter("\\pset pager off");
+  EXPECT_THAT(enter("SELECT n FROM generate_series(1, 200) n;"), HasSubstr("\n 111\n"));
+}
+
+TEST_F(Terminal, QuittingThePagerUndoesNothing) {
+  start(false, "head -1");
+  enter("CREATE TABLE t (a int);");
+  EXPECT_THAT(enter("BEGIN; INSERT INTO t SELECT generate_series(1, 150000) RETURNING a; COMMIT;"),
+              HasSubstr("INSERT 0 150000\nCOMMIT\n"));
+  EXPECT_THAT(enter("SELECT count(*) FROM t;"), HasSubstr(" 150000\n"));
+}
+
+TEST_F(Terminal, AMissingPagerIsAnError) {
+  start(false, "./no-such-pager");
+  EXPECT_THAT(enter("SELECT generate_series(1, 99);"), HasSubstr("\\pset pager off"));
+}
+
+TEST_F(Terminal, CtrlCEndsAWatch) {
+  start();
+  type("SELECT 6 * 7 \\watch 1000\r");
+  until("(1 row)");
+  type("\x03");
+  EXPECT_THAT(until(prompt), Not(HasSubstr("error")));
+}
+
+TEST_F(Terminal, ShowsWhatIsLeftOfAnEditedStatement) {
+  start();
+  type("SELECT 40 \\e\r");
+  until("SELECT 41\nkleene-> ");
+  EXPECT_THAT(enter("+ 1;"), HasSubstr(" 42\n"));
+}
+
+TEST_F(Terminal, RefusesToConnect) {
+  start();
+  EXPECT_THAT(enter("\\c other.db"), HasSubstr("0A000"));
 }
 
 TEST_F(Terminal, ValuesCannotControlTheTerminal) {
