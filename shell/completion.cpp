@@ -52,32 +52,44 @@ Completions complete_path(std::string_view path) {
   return matching(name, std::move(names));
 }
 
-Words object_names(std::span<const ObjectInfo> objects) {
+bool can_be_queried(const CatalogEntry& object) {
+  return object.kind.ends_with("table") || object.kind.ends_with("view") ||
+         object.kind == "sequence";
+}
+
+// One that its name alone would not find has its schema in front.
+Words object_names(std::span<const CatalogEntry> objects) {
   Words names;
-  for (const ObjectInfo& object : objects) {
-    if (object.kind != "index" && object.kind != "program") {
-      names.push_back(quote_name(object.name));
+  for (const CatalogEntry& object : objects) {
+    if (!can_be_queried(object)) continue;
+    const std::string schema = object.is_visible ? "" : quote_name(object.schema) + '.';
+    names.push_back(schema + quote_name(object.name));
+  }
+  return names;
+}
+
+// What may follow `qualifier` and a dot: the columns of that object, or the objects of that schema.
+// If it is neither, the columns of all objects.
+Words member_names(std::span<const CatalogEntry> objects, std::string_view qualifier) {
+  const std::string owner = unquote_name(qualifier);
+  Words members;
+  Words all_columns;
+  for (const CatalogEntry& object : objects) {
+    if (!can_be_queried(object)) continue;
+    if (object.schema == owner) members.push_back(quote_name(object.name));
+    for (const Column& column : object.columns) {
+      (object.name == owner ? members : all_columns).push_back(quote_name(column.name));
     }
   }
-  return names;
+  return members.empty() ? all_columns : members;
 }
 
-// Those of the object called `qualifier`, or of all objects if none is.
-Words column_names(std::span<const ObjectInfo> objects, std::string_view qualifier) {
-  const auto named = std::ranges::find(objects, unquote_name(qualifier), &ObjectInfo::name);
-  Words names;
-  for (const ObjectInfo& object : named == objects.end() ? objects : std::span(named, 1)) {
-    for (const Column& column : object.columns) names.push_back(quote_name(column.name));
-  }
-  return names;
-}
-
-Completions complete_sql(std::string_view text, std::span<const ObjectInfo> objects) {
+Completions complete_sql(std::string_view text, std::span<const CatalogEntry> objects) {
   if (std::ranges::count(text, '\'') % 2 == 1) return complete_path(last_part(text, "'"));
   const std::string_view word = last_word(text);
   text.remove_suffix(word.size());
   if (text.ends_with('.')) {
-    return matching(word, column_names(objects, last_word(text.substr(0, text.size() - 1))));
+    return matching(word, member_names(objects, last_word(text.substr(0, text.size() - 1))));
   }
   text = text.substr(0, text.find_last_not_of(" \t\n") + 1);
   const std::string previous = in_capitals(last_word(text));
@@ -88,7 +100,7 @@ Completions complete_sql(std::string_view text, std::span<const ObjectInfo> obje
   }
   // A statement starts with a keyword. Elsewhere the user's own names come first.
   if (!text.empty() && !text.ends_with(';')) {
-    std::ranges::move(column_names(objects, ""), std::back_inserter(choices));
+    std::ranges::move(member_names(objects, ""), std::back_inserter(choices));
     Completions names = matching(word, std::move(choices));
     if (!names.choices.empty()) return names;
   }
@@ -101,7 +113,7 @@ Completions complete_sql(std::string_view text, std::span<const ObjectInfo> obje
 
 }  // namespace
 
-Completions complete(std::string_view before_cursor, std::span<const ObjectInfo> objects) {
+Completions complete(std::string_view before_cursor, std::span<const CatalogEntry> objects) {
   if (!before_cursor.starts_with('\\')) return complete_sql(before_cursor, objects);
   const std::string_view word = last_part(before_cursor, " '");
   Words choices;

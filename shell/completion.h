@@ -4,11 +4,11 @@
 #include <span>
 #include <string_view>
 
-#include "kleene/connection.h"
+#include "shell/commands/catalog.h"
 #include "shell/terminal/editor.h"
 
 namespace kleene::shell {
 
-Completions complete(std::string_view before_cursor, std::span<const ObjectInfo> objects);
+Completions complete(std::string_view before_cursor, std::span<const CatalogEntry> objects);
 
 }  // namespace kleene::shell

@@ -74,9 +74,9 @@ class Keyboard : public Source {
   }
 
   // No exception may pass through the editor, which is written in C.
-  std::vector<ObjectInfo> known_objects() const {
+  std::vector<CatalogEntry> known_objects() const {
     try {
-      return shell_.connection().objects();
+      return catalog_entries(shell_.connection());
     } catch (const Error&) {
       return {};
     }

@@ -1,7 +1,6 @@
-// The database's objects as the describing commands see them, and finding them by pattern.
+// The database's objects as commands and completion see them, and finding them by name or pattern.
 #pragma once
 
-#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -10,10 +9,15 @@
 
 namespace kleene::shell {
 
+inline constexpr std::string_view program_kind = "Datalog program";
+
 struct CatalogEntry {
-  std::string schema;
+  // These two have the schema in front, unless it is public. The first is the library's spelling.
+  std::string full_name() const;
+  std::string sql_name() const;
+
+  std::string schema = "public";
   std::string name;
-  std::string full_name;  // As the library spells it: with its schema, unless that is public.
   std::string kind;
   std::string parent;     // The table of an index, a trigger, a rule, a policy or a partition.
   std::string arguments;  // These two are a function's.
@@ -27,7 +31,10 @@ struct CatalogEntry {
 std::vector<CatalogEntry> catalog_entries(Connection& connection);
 
 // Keeps the entries that match. Unless the pattern has a schema, those are visible ones.
-void keep_matching(std::vector<CatalogEntry>& entries, std::optional<std::string_view> pattern,
-                   Connection& connection);
+void keep_matching(std::vector<CatalogEntry>& entries, std::string_view pattern);
+
+// The materialized view that `written` names in SQL or, failing that, as a proof prints a name:
+// with no quotes. If there is none, the entry has just the name, for the library to refuse.
+CatalogEntry view_named(Connection& connection, std::string_view written);
 
 }  // namespace kleene::shell

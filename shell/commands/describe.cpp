@@ -53,7 +53,7 @@ Entries of_kinds(Entries entries, Kinds kinds) {
 
 Entries find_entries(Shell& shell, const CommandArguments& arguments, Kinds kinds) {
   Entries entries = of_kinds(catalog_entries(shell.connection()), kinds);
-  keep_matching(entries, arguments.word(0), shell.connection());
+  keep_matching(entries, arguments.word(0).value_or(""));
   return entries;
 }
 
@@ -69,7 +69,7 @@ void list_relations(Shell& shell, const CommandArguments& arguments, Kinds kinds
       if (!columns.empty()) columns += arguments.wants_detail ? "\n" : ", ";
       columns += printable(column.name) + (arguments.wants_detail ? ' ' + column.type : "");
     }
-    listing.rows.push_back({printable(entry.full_name), entry.kind, columns});
+    listing.rows.push_back({printable(entry.full_name()), entry.kind, columns});
   }
   show_listing(shell, listing);
 }
@@ -86,7 +86,7 @@ void list_fields(Shell& shell, const CommandArguments& arguments, std::string_vi
   for (const ListedField& field : fields) listing.headings.emplace_back(field.heading);
   if (arguments.wants_detail) listing.headings.emplace_back("definition");
   for (const CatalogEntry& entry : find_entries(shell, arguments, {kind})) {
-    TextRow& row = listing.rows.emplace_back(TextRow{printable(entry.full_name)});
+    TextRow& row = listing.rows.emplace_back(TextRow{printable(entry.full_name())});
     for (const ListedField& field : fields) row.emplace_back(entry.*field.value);
     if (arguments.wants_detail) row.emplace_back(trimmed_definition(entry));
   }
@@ -100,7 +100,7 @@ struct Description {
 };
 
 Description description_of(const CatalogEntry& entry) {
-  Description description{fmt::format("{} {}\n", entry.kind, quote_name(entry.full_name)),
+  Description description{fmt::format("{} {}\n", entry.kind, entry.sql_name()),
                           {{"column", "type"}},
                           trimmed_definition(entry) + "\n\n"};
   for (const Column& column : entry.columns) {
@@ -115,21 +115,21 @@ void describe_objects(Shell& shell, const CommandArguments& arguments) {
   if (arguments.words.empty()) {
     return list_relations(
         shell, arguments,
-        {"table", "partitioned table", "view", "materialized view", "sequence", "program"});
+        {"table", "partitioned table", "view", "materialized view", "sequence", program_kind});
   }
   Entries entries = of_kinds(catalog_entries(shell.connection()),
                              {"table", "partitioned table", "view", "materialized view", "sequence",
-                              "program", "index", "type", "domain"});
+                              program_kind, "index", "type", "domain"});
   // A program is named for its file, which is no pattern.
   const std::string name = unquote_name(arguments.words[0]);
   const auto is_that_program = [&](const CatalogEntry& entry) {
-    return entry.kind == "program" && entry.full_name == name;
+    return entry.kind == program_kind && entry.full_name() == name;
   };
   if (const auto program = std::ranges::find_if(entries, is_that_program);
       program != entries.end()) {
     entries = Entries{*program};
   } else {
-    keep_matching(entries, arguments.words[0], shell.connection());
+    keep_matching(entries, arguments.words[0]);
   }
   if (entries.empty()) throw Error("42P01", fmt::format("relation \"{}\" does not exist", name));
 

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "kleene/script.h"
+#include "shell/commands/catalog.h"
 #include "shell/shell.h"
 
 namespace kleene::shell {
@@ -31,11 +31,11 @@ void load_datalog(Shell& shell, const CommandArguments& arguments) {
 }
 
 void subscribe(Shell& shell, const CommandArguments& arguments) {
-  shell.subscribe(unquote_name(arguments.words[0]));
+  shell.subscribe(view_named(shell.connection(), arguments.words[0]).full_name());
 }
 
 void unsubscribe(Shell& shell, const CommandArguments& arguments) {
-  if (shell.unsubscribe(unquote_name(arguments.words[0]))) return;
+  if (shell.unsubscribe(view_named(shell.connection(), arguments.words[0]).full_name())) return;
   throw Error("42704", fmt::format("there is no subscription to {}", arguments.words[0]));
 }
 

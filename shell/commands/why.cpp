@@ -5,6 +5,7 @@
 #include <map>
 
 #include "kleene/script.h"
+#include "shell/commands/catalog.h"
 #include "shell/commands/objects.h"
 #include "shell/formats/outline.h"
 #include "shell/script/printed_row.h"
@@ -54,29 +55,19 @@ std::pair<std::string_view, std::string_view> split_row(std::string_view text) {
   return {text, ""};
 }
 
-// A proof prints a name with no quotes, so that spelling counts where SQL's names no view.
-std::string view_named(Connection& connection, std::string_view written) {
-  const std::vector<ObjectInfo> objects = connection.objects();
-  const auto exists = [&](std::string_view name) {
-    return std::ranges::find(objects, name, &ObjectInfo::name) != objects.end();
-  };
-  const std::string name = unquote_name(written);
-  return !exists(name) && exists(written) ? std::string(written) : name;
-}
-
 // Replaces each value that a proof has cut short by the one of the view's that starts that way.
-void complete_cut_values(Connection& connection, const std::string& view, std::vector<Value>& row) {
+void complete_cut_values(Connection& connection, const CatalogEntry& view,
+                         std::vector<Value>& row) {
   std::vector<std::size_t> cut;
   for (std::size_t i = 0; i < row.size(); ++i) {
     if (!row[i].is_null() && row[i].kind() == Kind::text && may_be_cut(row[i].text())) {
       cut.push_back(i);
     }
   }
-  if (cut.empty()) return;
-  const std::string all_rows = "TABLE " + quote_name(view);
-  const std::vector<Column> columns = connection.prepare(all_rows).columns();
-  if (columns.size() != row.size()) return;
-  std::string query = fmt::format("SELECT DISTINCT * FROM ({}) v WHERE true", all_rows);
+  const std::vector<Column>& columns = view.columns;
+  if (cut.empty() || columns.size() != row.size()) return;
+  std::string query = fmt::format("SELECT DISTINCT * FROM {}.{} WHERE true",
+                                  quote_name(view.schema), quote_name(view.name));
   std::vector<Value> parameters;
   for (std::size_t i = 0; i < row.size(); ++i) {
     const std::string column = quote_name(columns[i].name);
@@ -91,7 +82,7 @@ void complete_cut_values(Connection& connection, const std::string& view, std::v
   };
   if (found.empty() || std::any_of(found.begin(), found.end(), is_as_given)) return;
   if (found.size() > 1) {
-    Error error("21000", fmt::format("{} rows of \"{}\" start that way", found.size(), view));
+    Error error("21000", fmt::format("{} rows of \"{}\" start that way", found.size(), view.name));
     error.hint = "Write the values that end in ... in full.";
     throw error;
   }
@@ -119,11 +110,11 @@ void explain_row(Shell& shell, const CommandArguments& arguments) {
     const Result given = connection.execute(fmt::format("VALUES {}", list));
     for (std::size_t i = 0; i < given.columns().size(); ++i) row.push_back(given[0].value(i));
   }
-  const std::string view = view_named(connection, name);
+  const CatalogEntry view = view_named(connection, name);
   std::optional<Proof> proof;
   shell.watch([&] {
     complete_cut_values(connection, view, row);
-    proof = connection.why(view, row);
+    proof = connection.why(view.full_name(), row);
   });
   if (proof) return shell.page(shell.out(), [&](Output& out) { draw_proof(*proof, out); });
   const std::string shown = tail.empty() ? std::string(list) : substituted(tail);
