@@ -12,8 +12,6 @@
 namespace kleene::shell {
 namespace {
 
-using enum Command::Takes;
-
 constexpr std::string_view command_separator = "\\\\";
 
 std::string_view command_name(std::string_view line) {
@@ -30,6 +28,7 @@ struct ArgumentText {
 
 // A backslash that starts no command is text, as in \null \N.
 ArgumentText argument_text(const Command& command, std::string_view line) {
+  using enum Command::Takes;
   if (command.takes == text || command.takes == sql) return {line, std::nullopt, line.size()};
   for (std::string_view rest = line, word; !(word = first_word(rest)).empty();) {
     const std::string_view before = line.substr(0, word.data() - line.data());
@@ -52,6 +51,7 @@ bool fits_usage(std::size_t count, std::string_view usage) {
 
 CommandArguments read_arguments(const Command& command, std::string_view line,
                                 const Variables& variables) {
+  using enum Command::Takes;
   const std::string_view name = command_name(line);
   const ArgumentText parts = argument_text(command, after(line, name));
   CommandArguments arguments{.text = parts.words, .wants_detail = name != command.name};
@@ -75,7 +75,7 @@ CommandArguments read_arguments(const Command& command, std::string_view line,
 const Command* find_command(std::string_view line) {
   const std::string_view name = command_name(line);
   const auto found = std::ranges::find_if(commands(), [&](const Command& command) {
-    const bool has_plus = command.takes == pattern && name.ends_with('+');
+    const bool has_plus = command.takes == Command::Takes::pattern && name.ends_with('+');
     return command.name == name.substr(0, name.size() - (has_plus ? 1 : 0));
   });
   return found == commands().end() ? nullptr : &*found;

@@ -89,6 +89,17 @@ TEST_F(Dump, RunsNoPartOfAName) {
   EXPECT_THAT(files(), testing::Not(testing::Contains("made.txt")));
 }
 
+TEST_F(Dump, RunsNoCommandFromTheMiddleOfALine) {
+  EXPECT_EQ(reloaded(R"sql(CREATE TABLE "t"" \g |touch made" AS SELECT $$' \g |touch made$$ AS a;
+                        CALL load_datalog(E'p\r \\g |touch made', E'// $$ '' \\g |touch made');
+                        CREATE VIEW v AS SELECT a, E'x'
+                          '\' \g |touch made' AS b -- \g |touch made
+                          FROM "t"" \g |touch made")sql",
+                     "TABLE v"),
+            "' \\g |touch made,x' g |touch made\n");
+  EXPECT_THAT(files(), testing::Not(testing::Contains(testing::StartsWith("made"))));
+}
+
 TEST_F(Dump, RunsNoRowOfACopyThatFails) {
   answer("CREATE TABLE t AS SELECT 'ROLLBACK; SELECT 6 * 7;' AS \"from\";\n\\dump d.sql");
   EXPECT_EQ(sh("kleene -q --csv --keep-going -c 'CREATE TABLE t ()' -f d.sql").out, "");
