@@ -52,16 +52,11 @@ Completions complete_path(std::string_view path) {
   return matching(name, std::move(names));
 }
 
-bool can_be_queried(const CatalogEntry& object) {
-  return object.kind.ends_with("table") || object.kind.ends_with("view") ||
-         object.kind == "sequence";
-}
-
 // One that its name alone would not find has its schema in front.
 Words object_names(std::span<const CatalogEntry> objects) {
   Words names;
   for (const CatalogEntry& object : objects) {
-    if (!can_be_queried(object)) continue;
+    if (!object.has_rows()) continue;
     const std::string schema = object.is_visible ? "" : quote_name(object.schema) + '.';
     names.push_back(schema + quote_name(object.name));
   }
@@ -75,7 +70,7 @@ Words member_names(std::span<const CatalogEntry> objects, std::string_view quali
   Words members;
   Words all_columns;
   for (const CatalogEntry& object : objects) {
-    if (!can_be_queried(object)) continue;
+    if (!object.has_rows()) continue;
     if (object.schema == owner) members.push_back(quote_name(object.name));
     for (const Column& column : object.columns) {
       (object.name == owner ? members : all_columns).push_back(quote_name(column.name));

@@ -1,13 +1,55 @@
 #include "shell/commands/catalog.h"
 
 #include <algorithm>
+#include <map>
 #include <tuple>
+#include <utility>
 
 #include "kleene/database.h"
 #include "shell/script/name_pattern.h"
 #include "shell/script/tokens.h"
 
 namespace kleene::shell {
+namespace {
+
+std::vector<CatalogEntry> query_entries(Connection& connection) {
+  std::vector<CatalogEntry> entries;
+  const Result rows = connection.execute(
+      "SELECT schema, name, kind, parent, arguments, result, definition "
+      "FROM kleene_catalog.objects");
+  for (const Row row : rows) {
+    CatalogEntry& entry = entries.emplace_back(CatalogEntry{
+        row.text(0), row.text(1), row.text(2), row.text(3), row.text(4), row.text(5), row.text(6)});
+    if (entry.kind == "schema") entry.schema = "public";
+  }
+  return entries;
+}
+
+// A dump leaves the path empty. What is in public then still shows.
+std::vector<std::string> searched_schemas(Connection& connection) {
+  std::vector<std::string> schemas;
+  for (const Row row :
+       connection.execute("SELECT pg_catalog.unnest(pg_catalog.current_schemas(true))")) {
+    if (!row.text(0).starts_with("pg_")) schemas.push_back(row.text(0));
+  }
+  if (schemas.empty()) schemas.emplace_back("public");
+  return schemas;
+}
+
+// An object hides those of its name, or a function those of its signature, later in the path.
+void mark_visible(std::vector<CatalogEntry>& entries, const std::vector<std::string>& path) {
+  std::map<std::tuple<std::string, bool, std::string>, std::string> owners;
+  for (CatalogEntry& entry : entries) entry.is_visible = entry.kind == "schema";
+  for (const std::string& schema : path) {
+    for (CatalogEntry& entry : entries) {
+      if (entry.schema != schema || entry.kind == "schema" || entry.is_attachment()) continue;
+      const std::tuple key(entry.name, entry.kind == "function", entry.arguments);
+      entry.is_visible = owners.try_emplace(key, schema).first->second == schema;
+    }
+  }
+}
+
+}  // namespace
 
 std::string CatalogEntry::full_name() const {
   return schema == "public" ? name : schema + '.' + name;
@@ -17,13 +59,38 @@ std::string CatalogEntry::sql_name() const {
   return (schema == "public" ? "" : quote_name(schema) + '.') + quote_name(name);
 }
 
+bool CatalogEntry::is_attachment() const {
+  return kind == "trigger" || kind == "rule" || kind == "policy";
+}
+
+bool CatalogEntry::has_rows() const {
+  return kind.ends_with("table") || kind.ends_with("view") || kind == "sequence";
+}
+
+// A failed transaction runs no query, so it has only what the library lists.
 std::vector<CatalogEntry> catalog_entries(Connection& connection) {
-  std::vector<CatalogEntry> entries{{.name = "public", .kind = "schema"}};
+  const bool can_query = connection.transaction_state() != TransactionState::failed;
+  std::vector<CatalogEntry> entries;
+  if (can_query) {
+    entries = query_entries(connection);
+    mark_visible(entries, searched_schemas(connection));
+  }
+  std::map<std::string, std::size_t> relations;
+  for (std::size_t i = 0; i < entries.size(); ++i) {
+    if (entries[i].has_rows()) relations.emplace(entries[i].full_name(), i);
+  }
   for (ObjectInfo& object : connection.objects()) {
-    entries.push_back({.name = std::move(object.name),
-                       .kind = std::move(object.kind),
-                       .definition = std::move(object.definition),
-                       .columns = std::move(object.columns)});
+    CatalogEntry listed{.name = std::move(object.name),
+                        .kind = std::move(object.kind),
+                        .definition = std::move(object.definition),
+                        .columns = std::move(object.columns)};
+    if (!can_query || listed.kind == program_kind) {
+      entries.push_back(std::move(listed));
+    } else if (const auto found = relations.find(listed.name);
+               listed.has_rows() && found != relations.end()) {
+      entries[found->second].columns = std::move(listed.columns);
+      entries[found->second].definition = std::move(listed.definition);
+    }
   }
   std::ranges::sort(entries, {}, [](const CatalogEntry& entry) {
     return std::tuple(entry.full_name(), entry.kind, entry.parent, entry.arguments);

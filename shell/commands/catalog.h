@@ -15,6 +15,10 @@ struct CatalogEntry {
   // These two have the schema in front, unless it is public. The first is the library's spelling.
   std::string full_name() const;
   std::string sql_name() const;
+  // Whether a query can read it.
+  bool has_rows() const;
+  // Whether its name belongs to its table, and not to its schema.
+  bool is_attachment() const;
 
   std::string schema = "public";
   std::string name;

@@ -109,6 +109,32 @@ Description description_of(const CatalogEntry& entry) {
   return description;
 }
 
+// Adds NOT NULL and defaults to the columns, where the information schema has them.
+void add_column_detail(Listing& columns, const CatalogEntry& entry, Connection& connection) {
+  if (connection.transaction_state() == TransactionState::failed) return;
+  const Result detail = connection.execute(
+      "SELECT is_nullable, column_default FROM information_schema.columns "
+      "WHERE table_schema = $1 AND table_name = $2 ORDER BY ordinal_position",
+      {entry.schema, entry.name});
+  if (detail.size() != columns.rows.size()) return;
+  columns.headings.insert(columns.headings.end(), {"nullable", "default"});
+  for (std::size_t i = 0; i < detail.size(); ++i) {
+    columns.rows[i].emplace_back(detail[i].text(0) == "NO" ? "not null" : "");
+    columns.rows[i].emplace_back(detail[i].text(1));
+  }
+}
+
+// The definitions of what belongs to a table, unless the table's own has them.
+std::string child_definitions(const CatalogEntry& table, const Entries& all) {
+  std::string text;
+  for (const CatalogEntry& child : all) {
+    if (child.parent != table.full_name()) continue;
+    const std::string definition = trimmed_definition(child);
+    if (table.definition.find(definition) == std::string::npos) text += definition + "\n\n";
+  }
+  return text;
+}
+
 }  // namespace
 
 void describe_objects(Shell& shell, const CommandArguments& arguments) {
@@ -117,9 +143,9 @@ void describe_objects(Shell& shell, const CommandArguments& arguments) {
         shell, arguments,
         {"table", "partitioned table", "view", "materialized view", "sequence", program_kind});
   }
-  Entries entries = of_kinds(catalog_entries(shell.connection()),
-                             {"table", "partitioned table", "view", "materialized view", "sequence",
-                              program_kind, "index", "type", "domain"});
+  const Entries all = catalog_entries(shell.connection());
+  Entries entries = of_kinds(all, {"table", "partitioned table", "view", "materialized view",
+                                   "sequence", program_kind, "index", "type", "domain"});
   // A program is named for its file, which is no pattern.
   const std::string name = unquote_name(arguments.words[0]);
   const auto is_that_program = [&](const CatalogEntry& entry) {
@@ -134,7 +160,12 @@ void describe_objects(Shell& shell, const CommandArguments& arguments) {
   if (entries.empty()) throw Error("42P01", fmt::format("relation \"{}\" does not exist", name));
 
   std::vector<Description> descriptions;
-  for (const CatalogEntry& entry : entries) descriptions.push_back(description_of(entry));
+  for (const CatalogEntry& entry : entries) {
+    Description& description = descriptions.emplace_back(description_of(entry));
+    if (!arguments.wants_detail) continue;
+    add_column_detail(description.columns, entry, shell.connection());
+    description.definitions += child_definitions(entry, all);
+  }
   shell.page(shell.out(), [&](Output& out) {
     for (const Description& description : descriptions) {
       out.write(description.heading);

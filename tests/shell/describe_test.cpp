@@ -55,6 +55,33 @@ TEST_F(Describe, EachCommandListsItsKind) {
   EXPECT_EQ(answer(schema + "\n\\dt+", "-qAt"), "t|table|a integer\n");
 }
 
+TEST_F(Describe, APatternWithNoSchemaFollowsTheSearchPath) {
+  const std::string schema = R"(CREATE SCHEMA hr; CREATE TABLE hr.staff (); CREATE TABLE hr.pay ();
+      CREATE TABLE staff (); CREATE TABLE shop ();)";
+  EXPECT_EQ(listed(schema, "\\dn"), "hr public ");
+  EXPECT_EQ(listed(schema, "\\dt"), "shop staff ");
+  EXPECT_EQ(listed(schema, "\\dt HR.*"), "hr.pay hr.staff ");
+  EXPECT_EQ(listed(schema, "\\dt *.staff"), "hr.staff staff ");
+  EXPECT_EQ(listed(schema, "SET search_path = hr, public;\n\\dt s*"), "hr.staff shop ");
+  EXPECT_EQ(listed(schema, "SET search_path = '';\n\\dt"), "shop staff ");
+}
+
+TEST_F(Describe, ListsIndexesAndFunctions) {
+  const std::string schema = R"(CREATE TABLE t (a int); CREATE INDEX i ON t (a);
+      CREATE FUNCTION f(n int) RETURNS int BEGIN ATOMIC SELECT n + 1; END;)";
+  EXPECT_EQ(answer(schema + "\n\\di\n\\df f*", "-qAt"), "i|t\nf|integer|n integer\n");
+  EXPECT_THAT(answer(schema + "\n\\di+"), HasSubstr("CREATE INDEX i ON"));
+}
+
+TEST_F(Describe, APlusAddsDefaultsAndWhatBelongsToATable) {
+  const std::string out = answer(R"(CREATE SCHEMA hr;
+      CREATE TABLE hr.t (a int NOT NULL, b int DEFAULT 7); CREATE POLICY mine ON hr.t USING (a > 0);
+      \d+ hr.t)",
+                                 "-qAt");
+  EXPECT_THAT(out, HasSubstr("table hr.t\na|integer|not null|\nb|integer||7\n"));
+  EXPECT_THAT(out, HasSubstr("CREATE POLICY mine"));
+}
+
 TEST_F(Describe, DescribesEveryMatch) {
   write("P.dl", ".decl r(a: number) .output r r(1).");
   const std::string schema = "CREATE TABLE t1 (a int); CREATE TABLE t2 (b text);\n\\datalog P.dl\n";

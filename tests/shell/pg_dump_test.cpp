@@ -41,6 +41,12 @@ CREATE TABLE t ();
   EXPECT_THAT(outcome.out, testing::EndsWith("CREATE TABLE\nUTF8\n"));
 }
 
+TEST_F(PgDump, MayConnectRightAfterCreateDatabase) {
+  const std::string start = "CREATE TABLE t (); CREATE DATABASE shop;\n\\connect shop\n";
+  EXPECT_EQ(script(start).status, 0);
+  EXPECT_THAT(script(start + "CREATE TABLE u ();\n\\connect shop").err, HasSubstr("0A000"));
+}
+
 TEST_F(PgDump, MayNotConnectLater) {
   write("inner.sql", "CREATE TABLE t ();");
   for (const char* before : {"CREATE TABLE t ();", "SELECT 1 INTO t;", "\\i inner.sql", "BEGIN;"}) {

@@ -41,6 +41,12 @@ TEST_F(Why, TakesTheNamesAndTermsOfDatalog) {
   }
 }
 
+TEST_F(Why, TakesAViewOfAnotherSchema) {
+  expect_round_trip(R"(CREATE SCHEMA hr; CREATE TABLE t AS SELECT 'x' AS a;
+                       CREATE MATERIALIZED VIEW hr."Top" AS SELECT DISTINCT a FROM t;)",
+                    "HR.\"Top\" ('x')");
+}
+
 TEST_F(Why, TakesALineOfAProofOrOfASubscription) {
   const std::string schema = view_of("SELECT 'x' AS a, 'NaN'::float8 AS b");
   for (const char* line : {"│   └── v(\"x\", NaN)  [2]", "+ v('x', NaN)"}) {
