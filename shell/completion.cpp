@@ -5,8 +5,9 @@
 #include <filesystem>
 
 #include "kleene/script.h"
-#include "shell/commands/commands.h"
+#include "shell/commands/dispatch.h"
 #include "shell/formats/printer.h"
+#include "shell/script/paths.h"
 
 namespace kleene::shell {
 namespace {
@@ -39,7 +40,7 @@ Completions matching(std::string_view word, Words choices) {
 
 Completions complete_path(std::string_view path) {
   const std::string_view name = last_part(path, "/");
-  const std::string_view folder = path.substr(0, path.size() - name.size());
+  const std::string folder = expand_home(path.substr(0, path.size() - name.size()));
   Words names;
   std::error_code error;
   for (std::filesystem::directory_iterator entry(folder.empty() ? "." : folder, error), end;
@@ -51,32 +52,39 @@ Completions complete_path(std::string_view path) {
   return matching(name, std::move(names));
 }
 
-Words object_names(std::span<const ObjectInfo> objects) {
+// One that its name alone would not find has its schema in front.
+Words object_names(std::span<const CatalogEntry> objects) {
   Words names;
-  for (const ObjectInfo& object : objects) {
-    if (object.kind != "index" && object.kind != "program") {
-      names.push_back(quote_name(object.name));
+  for (const CatalogEntry& object : objects) {
+    if (!object.has_rows()) continue;
+    const std::string schema = object.is_visible ? "" : quote_name(object.schema) + '.';
+    names.push_back(schema + quote_name(object.name));
+  }
+  return names;
+}
+
+// What may follow `qualifier` and a dot: the columns of that object, or the objects of that schema.
+// If it is neither, the columns of all objects.
+Words member_names(std::span<const CatalogEntry> objects, std::string_view qualifier) {
+  const std::string owner = unquote_name(qualifier);
+  Words members;
+  Words all_columns;
+  for (const CatalogEntry& object : objects) {
+    if (!object.has_rows()) continue;
+    if (object.schema == owner) members.push_back(quote_name(object.name));
+    for (const Column& column : object.columns) {
+      (object.name == owner ? members : all_columns).push_back(quote_name(column.name));
     }
   }
-  return names;
+  return members.empty() ? all_columns : members;
 }
 
-// Those of the object called `qualifier`, or of all objects if none is.
-Words column_names(std::span<const ObjectInfo> objects, std::string_view qualifier) {
-  const auto named = std::ranges::find(objects, unquote_name(qualifier), &ObjectInfo::name);
-  Words names;
-  for (const ObjectInfo& object : named == objects.end() ? objects : std::span(named, 1)) {
-    for (const Column& column : object.columns) names.push_back(quote_name(column.name));
-  }
-  return names;
-}
-
-Completions complete_sql(std::string_view text, std::span<const ObjectInfo> objects) {
+Completions complete_sql(std::string_view text, std::span<const CatalogEntry> objects) {
   if (std::ranges::count(text, '\'') % 2 == 1) return complete_path(last_part(text, "'"));
   const std::string_view word = last_word(text);
   text.remove_suffix(word.size());
   if (text.ends_with('.')) {
-    return matching(word, column_names(objects, last_word(text.substr(0, text.size() - 1))));
+    return matching(word, member_names(objects, last_word(text.substr(0, text.size() - 1))));
   }
   text = text.substr(0, text.find_last_not_of(" \t\n") + 1);
   const std::string previous = in_capitals(last_word(text));
@@ -87,7 +95,7 @@ Completions complete_sql(std::string_view text, std::span<const ObjectInfo> obje
   }
   // A statement starts with a keyword. Elsewhere the user's own names come first.
   if (!text.empty() && !text.ends_with(';')) {
-    std::ranges::move(column_names(objects, ""), std::back_inserter(choices));
+    std::ranges::move(member_names(objects, ""), std::back_inserter(choices));
     Completions names = matching(word, std::move(choices));
     if (!names.choices.empty()) return names;
   }
@@ -100,7 +108,7 @@ Completions complete_sql(std::string_view text, std::span<const ObjectInfo> obje
 
 }  // namespace
 
-Completions complete(std::string_view before_cursor, std::span<const ObjectInfo> objects) {
+Completions complete(std::string_view before_cursor, std::span<const CatalogEntry> objects) {
   if (!before_cursor.starts_with('\\')) return complete_sql(before_cursor, objects);
   const std::string_view word = last_part(before_cursor, " '");
   Words choices;
@@ -110,19 +118,25 @@ Completions complete(std::string_view before_cursor, std::span<const ObjectInfo>
     }
     return matching(word, std::move(choices));
   }
-  const std::string_view name = before_cursor.substr(1, before_cursor.find(' ') - 1);
-  const auto command = std::ranges::find(commands(), name, &Command::name);
-  switch (command == commands().end() ? Command::Takes::words : command->takes) {
+  const Command* command = find_command(before_cursor);
+  switch (command == nullptr ? Command::Takes::words : command->takes) {
     case Command::Takes::file:
+    case Command::Takes::target:
       return complete_path(word);
     case Command::Takes::object:
+    case Command::Takes::pattern:
       return matching(word, object_names(objects));
+    case Command::Takes::option:
+      for (const PrintOption& option : print_options()) choices.emplace_back(option.name);
+      return matching(word, std::move(choices));
     case Command::Takes::format:
       for (const Format& format : formats()) choices.emplace_back(format.name);
       return matching(word, std::move(choices));
     case Command::Takes::sql:
       return complete_sql(before_cursor, objects);
     case Command::Takes::words:
+    case Command::Takes::values:
+    case Command::Takes::text:
       break;
   }
   return {};
