@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "storage/formats/signatures.h"
+#include "values/text/ascii.h"
 
 namespace kleene::engine::inline storage {
 namespace {
@@ -27,6 +28,22 @@ bool has_utf8_letters(std::string_view bytes) {
     return lead == '\xC3' && (next & 0xC0) == 0x80;
   };
   return std::ranges::adjacent_find(bytes, is_letter) != bytes.end();
+}
+
+// The encoding that a dump names in its first lines, unless it is Unicode or none.
+std::string declared_encoding(std::string_view head) {
+  constexpr std::string_view opening = "set client_encoding";
+  const std::string text = ascii_lower(head.substr(0, 4096));
+  const std::size_t line = text.starts_with(opening) ? 0 : text.find('\n' + std::string(opening));
+  const std::size_t open = line == std::string::npos ? line : text.find_first_of("';", line);
+  if (open == std::string::npos || text[open] == ';') return "";
+  try {
+    const std::string name =
+        encoding_named(text.substr(open + 1, text.find('\'', open + 1) - open - 1));
+    return name == utf8_encoding || name == "SQL_ASCII" ? "" : name;
+  } catch (const Error&) {
+    return "";  // The statement itself will say that there is no such encoding.
+  }
 }
 
 }  // namespace
@@ -55,6 +72,8 @@ bool Decoder::decode_block(std::string& out) {
       read_block();
     } else if (undecoded_.empty()) {
       return false;
+    } else if (encoding_.empty() && undecoded_[0] != '\0' && !declared_.empty()) {
+      use_encoding(declared_);
     } else if (encoding_.empty() && undecoded_[0] != '\0' && !has_utf8_letters(undecoded_)) {
       use_encoding(windows_encoding);
       on_guess_(fmt::format("file \"{}\" is not UTF-8, so it is read as Windows-1252", name_));
@@ -91,6 +110,8 @@ void Decoder::start() {
     use_encoding(marked->name);
   } else if (!encoding_.empty()) {
     use_encoding(encoding_);
+  } else {
+    declared_ = declared_encoding(undecoded_);
   }
 }
 

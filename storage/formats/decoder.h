@@ -16,7 +16,8 @@ namespace kleene::engine::inline storage {
 class Decoder {
  public:
   // A byte-order mark overrides `encoding`. If that is empty, the text is UTF-8 unless its first
-  // character beyond ASCII is not; then it is Windows-1252, and `on_guess` is told.
+  // character beyond ASCII is not. Then it is what a dump's `SET client_encoding` says, or else
+  // Windows-1252, and `on_guess` is told.
   Decoder(std::string name, ReadBytes source, std::string encoding,
           std::function<void(std::string)> on_guess);
 
@@ -43,6 +44,7 @@ class Decoder {
   std::string name_;
   ReadBytes source_;
   std::string encoding_;  // Empty while the text is ASCII and could be anything.
+  std::string declared_;
   std::function<void(std::string)> on_guess_;
   std::optional<Transcoder> transcoder_;  // Unless the text is UTF-8.
   std::string undecoded_;

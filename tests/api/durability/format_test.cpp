@@ -46,5 +46,37 @@ TEST_F(Version1Test, KeepsItsSequencesAndViewsGoing) {
   EXPECT_EQ(rows(stored, "SELECT target FROM \"Named Edge\" WHERE source = 'leaf'"), "bud");
 }
 
+class Version2Test : public FileTest {
+ protected:
+  static std::string sample(const std::string& name) {
+    return read_bytes(KLEENE_SOURCE_DIR "/tests/api/durability/" + name);
+  }
+  // The last byte of SQLite's `user_version`, once the file is closed.
+  int version() const { return read_bytes(path).at(63); }
+};
+
+TEST_F(Version2Test, HoldsWhatItsScriptMakes) {
+  write_bytes(path, sample("version_2.kleene"));
+  Connection fresh = Database().connect();
+  fresh.execute(sample("version_2.sql"));
+  Connection stored = open();
+  EXPECT_EQ(dump(stored), dump(fresh));
+  EXPECT_EQ(rows(stored, "SELECT span FROM hr.spans ORDER BY id"), "3\n2\n1");
+}
+
+TEST_F(Version2Test, IsTakenOnOnlyByACommitThatNeedsIt) {
+  write_bytes(path, sample("version_1.kleene"));
+  open().execute(R"(
+      CREATE TABLE plain (a int PRIMARY KEY CHECK (a > 0));
+      CREATE TEMP TABLE passing (a bytea);
+      BEGIN; CREATE SCHEMA s; ROLLBACK;
+      INSERT INTO plain VALUES (1))");
+  EXPECT_EQ(version(), 1);
+  open().execute("ALTER TABLE plain ADD COLUMN b bytea");
+  EXPECT_EQ(version(), 2);
+  Connection stored = open();
+  EXPECT_EQ(rows(stored, "SELECT count(*) FROM closure, plain"), "3");
+}
+
 }  // namespace
 }  // namespace kleene
