@@ -174,19 +174,23 @@ void for_each_bound_text(const CatalogObject& object, StatementContext& statemen
   for_each_bound_text(copy, statement, visit);
 }
 
-void respell_name(CatalogObject& object, const CatalogObject& named, const QualifiedName& name,
-                  StatementContext& statement) {
+std::vector<TextEdit> name_edits(const TokenList& tokens, const Binder& binder, std::size_t prefix,
+                                 const CatalogObject& named, const QualifiedName& name) {
   // In `public` too the schema is written, lest a built-in function or type take the name.
   const std::string sql_of_name = sql_name(name.schema) + "." + sql_name(name.name);
+  std::vector<TextEdit> edits;
+  for (const Binder::Dependency& use : binder.dependencies) {
+    if (use.object->id != named.id || use.use != Binder::Dependency::Use::name) continue;
+    edits.push_back(name_edit(tokens, use.offset - prefix, sql_of_name));
+  }
+  return edits;
+}
+
+void respell_name(CatalogObject& object, const CatalogObject& named, const QualifiedName& name,
+                  StatementContext& statement) {
   for_each_bound_text(
       object, statement, [&](std::string& sql, const Binder& binder, std::size_t prefix) {
-        const TokenList tokens(sql);
-        std::vector<TextEdit> edits;
-        for (const Binder::Dependency& use : binder.dependencies) {
-          if (use.object->id != named.id || use.use != Binder::Dependency::Use::name) continue;
-          edits.push_back(name_edit(tokens, use.offset - prefix, sql_of_name));
-        }
-        sql = apply_edits(sql, std::move(edits));
+        sql = apply_edits(sql, name_edits(TokenList(sql), binder, prefix, named, name));
       });
 }
 

@@ -10,9 +10,12 @@
 #include <cstddef>
 #include <string>
 
+#include <vector>
+#include "database/ddl/stored_sql.h"
 #include "database/transaction/statement_context.h"
 #include "sql/bind/binder.h"
 #include "sql/syntax/definition.h"
+#include "sql/text/tokens.h"
 
 namespace kleene::engine::inline database {
 
@@ -41,7 +44,12 @@ using VisitText = FunctionRef<void(std::string& sql, const Binder& binder, std::
 void for_each_bound_text(CatalogObject& object, StatementContext& statement, VisitText visit);
 void for_each_bound_text(const CatalogObject& object, StatementContext& statement, VisitText visit);
 
-// Rewrites each place where the object's texts name `named` as a type or a function.
+// The edits that give a new name to each place where a bound text names `named` as a type or a
+// function.
+std::vector<TextEdit> name_edits(const TokenList& tokens, const Binder& binder, std::size_t prefix,
+                                 const CatalogObject& named, const QualifiedName& name);
+
+// Makes those edits in all of the object's texts.
 void respell_name(CatalogObject& object, const CatalogObject& named, const QualifiedName& name,
                   StatementContext& statement);
 

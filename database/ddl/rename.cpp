@@ -133,14 +133,14 @@ void rename_whole(ObjectId id, const QualifiedName& name, StatementContext& stat
           fmt::format("renaming what the recorded constraint {} refers to", attachment.name));
     }
   }
-  before_renaming(*old, name, statement);
+  if (old->name_space() == NameSpace::relation) before_renaming(*old, name, statement);
   for (const ObjectPointer& dependent : catalog.dependents(id)) {
     CatalogObject& user = edited.emplace_back(*dependent);
     if (old->kind() == ObjectKind::sequence) {
       for_each_stored_sql(user, [&](std::string& sql) {
         sql = with_sequence_renamed(sql, old->full_name(), name);
       });
-    } else if (old->name_space() != NameSpace::relation || user.kind() == ObjectKind::function) {
+    } else if (old->name_space() != NameSpace::relation) {
       respell_name(user, *old, name, statement);
     }
   }

@@ -60,8 +60,10 @@ TextEdit write_mention(const TokenList& tokens, const Mention& mention) {
           is_whole_query ? "SELECT * FROM " + text : text};
 }
 
+// With `new_name`, the places that name the object's row type change too.
 void edit_mentions(const CatalogObject& object, StatementContext& statement,
-                   FunctionRef<void(const CatalogObject& view, const TokenList&, Mention&)> edit) {
+                   FunctionRef<void(const CatalogObject& view, const TokenList&, Mention&)> edit,
+                   const QualifiedName* new_name = nullptr) {
   std::vector<CatalogObject> edited;
   for (const ObjectPointer& reader : statement.catalog().dependents(object.id)) {
     if (reader->kind() == ObjectKind::program) {
@@ -76,6 +78,8 @@ void edit_mentions(const CatalogObject& object, StatementContext& statement,
                         [&](std::string& sql, const Binder& binder, std::size_t prefix) {
                           const TokenList tokens(sql);
                           std::vector<TextEdit> edits;
+                          if (new_name != nullptr)
+                            edits = name_edits(tokens, binder, prefix, object, *new_name);
                           for (const Binder::Dependency& dependency : binder.dependencies) {
                             if (dependency.object->id != object.id ||
                                 dependency.use != Binder::Dependency::Use::in_from)
@@ -85,7 +89,7 @@ void edit_mentions(const CatalogObject& object, StatementContext& statement,
                             edit(*reader, tokens, after);
                             if (after != before) edits.push_back(write_mention(tokens, after));
                           }
-                          changed = !edits.empty();
+                          changed = changed || !edits.empty();
                           sql = apply_edits(sql, edits);
                         });
     if (changed) edited.push_back(std::move(copy));
@@ -138,10 +142,11 @@ void fix_columns(Mention& mention, const CatalogObject& object, const std::vecto
 
 void before_renaming(const CatalogObject& object, const QualifiedName& name,
                      StatementContext& statement) {
-  edit_mentions(object, statement, [&](const auto&, const TokenList& tokens, Mention& mention) {
+  const auto rename = [&](const auto&, const TokenList& tokens, Mention& mention) {
     const bool may_name_a_cte = name.schema == public_schema && has_name(tokens, {&name.name, 1});
     mention.source = (may_name_a_cte ? "public." : "") + name.sql();
-  });
+  };
+  edit_mentions(object, statement, rename, &name);
 }
 
 void before_renaming_column(const CatalogObject& object, std::size_t column,

@@ -84,7 +84,7 @@ std::vector<CatalogEntry> catalog_entries(Connection& connection) {
                         .kind = std::move(object.kind),
                         .definition = std::move(object.definition),
                         .columns = std::move(object.columns)};
-    if (!can_query || listed.kind == program_kind) {
+    if (!can_query) {
       entries.push_back(std::move(listed));
     } else if (const auto found = relations.find(listed.name);
                listed.has_rows() && found != relations.end()) {
@@ -130,6 +130,10 @@ CatalogEntry view_named(Connection& connection, std::string_view written) {
   std::erase_if(views, [](const CatalogEntry& entry) { return entry.kind != "materialized view"; });
   auto found = std::ranges::find_if(views, is_named_in_sql);
   if (found == views.end()) found = std::ranges::find_if(views, is_printed_so);
+  // A proof prints a view's name without its schema.
+  if (found == views.end() && std::ranges::count(views, written, &CatalogEntry::name) == 1) {
+    found = std::ranges::find(views, written, &CatalogEntry::name);
+  }
   return found == views.end() ? wanted : *found;
 }
 

@@ -68,7 +68,7 @@ TEST_F(Describe, APatternWithNoSchemaFollowsTheSearchPath) {
 
 TEST_F(Describe, ListsIndexesAndFunctions) {
   const std::string schema = R"(CREATE TABLE t (a int); CREATE INDEX i ON t (a);
-      CREATE FUNCTION f(n int) RETURNS int BEGIN ATOMIC SELECT n + 1; END;)";
+      CREATE FUNCTION f(n integer) RETURNS integer BEGIN ATOMIC SELECT n + 1; END;)";
   EXPECT_EQ(answer(schema + "\n\\di\n\\df f*", "-qAt"), "i|t\nf|integer|n integer\n");
   EXPECT_THAT(answer(schema + "\n\\di+"), HasSubstr("CREATE INDEX i ON"));
 }

@@ -42,7 +42,7 @@ CREATE TABLE t ();
 }
 
 TEST_F(PgDump, MayConnectRightAfterCreateDatabase) {
-  const std::string start = "CREATE TABLE t (); CREATE DATABASE shop;\n\\connect shop\n";
+  const std::string start = "CREATE DATABASE shop;\n\\connect shop\n";
   EXPECT_EQ(script(start).status, 0);
   EXPECT_THAT(script(start + "CREATE TABLE u ();\n\\connect shop").err, HasSubstr("0A000"));
 }

@@ -11,7 +11,7 @@ class SchemaDump : public ShellTest, public testing::WithParamInterface<const ch
  protected:
   void SetUp() override {
     const Outcome loading =
-        sh("kleene first.db -q -f '" KLEENE_SOURCE_DIR "/tests/shell/pg_dump_objects.sql' && " +
+        sh("kleene first.db -f '" KLEENE_SOURCE_DIR "/tests/shell/pg_dump_objects.sql' && " +
            std::string(GetParam()));
     ASSERT_EQ(loading.status, 0) << loading.err;
     messages = loading.err;

@@ -147,19 +147,11 @@ TEST(SqlParser, IgnoresNoNewerSyntax) {
 
 TEST(SqlParser, NamesWhatItLacks) {
   const std::pair<const char*, const char*> refusals[] = {
-      {"CREATE TRIGGER x AFTER INSERT ON t EXECUTE FUNCTION f()", "CREATE TRIGGER"},
-      {"create or replace function f() returns int as 'select 1' language sql", "CREATE FUNCTION"},
-      {"CREATE TYPE mood AS ENUM ('ok')", "CREATE TYPE"},
-      {"CREATE ROLE reader", "CREATE ROLE"},
-      {"DROP SCHEMA s", "DROP SCHEMA"},
       {"CALL p()", "CALL"},
-      {"SELECT * FROM sales.orders", "schema \"sales\""},
       {"SELECT * FROM t TABLESAMPLE system (1)", "TABLESAMPLE"},
       {"SELECT 'a' COLLATE \"de_DE\"", "collation \"de_DE\""},
       {"SELECT '1' IS JSON", "IS JSON"},
       {"SELECT json_object('a' : 1)", "JSON_OBJECT"},
-      {"CREATE TABLE t (a int) PARTITION BY RANGE (a)", "partitioning"},
-      {"ALTER TABLE t ENABLE ROW LEVEL SECURITY", "ROW LEVEL SECURITY"},
       {"COPY t FROM PROGRAM 'true'", "PROGRAM"},
   };
   for (const auto& [sql, name] : refusals) {

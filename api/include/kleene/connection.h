@@ -47,7 +47,8 @@ struct Notice {
 // A named object in the database.
 struct ObjectInfo {
   std::string name;
-  std::string kind;  // "table", "view", "materialized view", "sequence", "index", "program"
+  // "table", "view", "materialized view", "sequence", "index" or "Datalog program".
+  std::string kind;
   std::vector<Column> columns;
   std::string definition;  // The SQL that creates it, without its rows.
 };

@@ -136,7 +136,7 @@ TEST_F(FileTest, RefusesForeignAndNewerFilesUnchanged) {
   const std::pair<std::string, const char*> cases[] = {
       {"id,name\n1,root\n", "42809"},
       {std::string(sound).replace(application_id, 4, 4, '\0'), "42809"},
-      {std::string(sound).replace(version_end, 1, 1, '\2'), "0A000"},
+      {std::string(sound).replace(version_end, 1, 1, '\3'), "0A000"},
       {sound.substr(0, sound.size() - 4096), "XX001"},
       {sound.substr(0, 4096), "XX001"},
       {sound.substr(0, 200), "XX001"}};
