@@ -8,6 +8,7 @@
 #include "kleene/script.h"
 #include "shell/commands/dispatch.h"
 #include "shell/override.h"
+#include "shell/script/dump_settings.h"
 #include "shell/terminal/pager.h"
 #include "shell/terminal/pipe.h"
 
@@ -62,6 +63,7 @@ void Shell::run(Source& source, bool has_data) {
 
 void Shell::run_file(const std::string& path) {
   FileSource source(path, [this] { console_.out().flush(); });
+  const DumpSettings until_its_end(connection_);
   run(source, true);
 }
 

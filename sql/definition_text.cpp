@@ -106,6 +106,9 @@ DefinitionText table_text(const CatalogObject& object, const TableDefinition& ta
   text.before =
       fmt::format("{} ({}\n){}{};\n{}", create_text(object), elements,
                   table.is_partitioned() ? " PARTITION BY " : "", table.partition_key, indexes);
+  if (!table.checks_references) {
+    text.last += fmt::format("ALTER TABLE ONLY {} DISABLE TRIGGER ALL;\n", object.sql());
+  }
   for (const ObjectId id : table.parents) {
     const std::string parent = catalog.find(id)->sql();
     text.last += table.is_partition()
@@ -113,8 +116,7 @@ DefinitionText table_text(const CatalogObject& object, const TableDefinition& ta
                                    table.partition_bound)
                      : fmt::format("ALTER TABLE {} INHERIT {};\n", object.sql(), parent);
   }
-  if (!table.checks_references)
-    text.last += fmt::format("ALTER TABLE ONLY {} DISABLE TRIGGER ALL;\n", object.sql());
+
   return text;
 }
 
@@ -230,10 +232,13 @@ std::string index_text(const CatalogObject& table, const IndexDefinition& index)
 
 std::string attachment_text(const CatalogObject& owner, const Attachment& attachment) {
   using Firing = Attachment::Firing;
-  std::string text = fmt::format("{}{}{};\n", attachment.before, owner.sql(), attachment.after);
-  if (attachment.firing == Firing::origin) return text;
+  std::string text = attachment.is_copy() ? ""
+                                          : fmt::format("{}{}{};\n", attachment.before, owner.sql(),
+                                                        attachment.after);
+  if (attachment.firing == Firing::origin && !attachment.is_copy()) return text;
   return text + fmt::format("ALTER TABLE {} {} {} {};\n", owner.sql(),
                             attachment.firing == Firing::never    ? "DISABLE"
+                            : attachment.firing == Firing::origin ? "ENABLE"
                             : attachment.firing == Firing::always ? "ENABLE ALWAYS"
                                                                   : "ENABLE REPLICA",
                             ascii_upper(kind_name(attachment.kind)), sql_name(attachment.name));

@@ -65,6 +65,7 @@ LoweredStatement lower_statement(const syntax::Query& query, Environment& enviro
   lowered.parameters = binder.parameter_types();
   lowered.dependencies = std::move(binder.dependencies);
   lowered.used = std::move(binder.used);
+  lowered.named_in_bodies = std::move(binder.named_in_bodies);
   lowered.lifted = std::move(binder.lifted);
   fix_literals(lowered, binder.constant_uses);
   lowered.holds_clock = holds_clock(binder, lowered.lifted);

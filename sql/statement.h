@@ -19,8 +19,9 @@ struct LoweredStatement {
   std::vector<LoweredChange> changes;
   std::string command;  // The tag, less its count: "INSERT 0", "UPDATE". Empty for a query.
   std::vector<Binder::Dependency> dependencies;
-  std::vector<ObjectPointer> used;    // See `Binder::used`.
-  std::vector<LiftedLiteral> lifted;  // The literals that are parameters of the program.
+  std::vector<ObjectPointer> used;        // See `Binder::used`.
+  std::vector<ObjectId> named_in_bodies;  // See `Binder::named_in_bodies`.
+  std::vector<LiftedLiteral> lifted;      // The literals that are parameters of the program.
   bool holds_clock = false;  // A constant of the program was read from a literal such as 'now'.
 };
 

@@ -14,7 +14,10 @@ FileTable read_file_rows(std::string_view function, const std::string& path,
 FileTable read_inferred(Input& input, const ReadOptions& options, StatementContext& statement) {
   FileTable table =
       read_data_file(input, options, statement.context(), statement.runtime().workers);
-  for (const std::string& remark : table.remarks) statement.notice(remark);
+  // A dump hides notices, but these are not about the dump.
+  for (const std::string& remark : table.remarks) {
+    statement.is_restoring() ? statement.warn(remark) : statement.notice(remark);
+  }
   return table;
 }
 

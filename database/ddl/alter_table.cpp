@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "database/ddl/attachments.h"
+#include "database/ddl/callers.h"
 #include "database/ddl/columns.h"
 #include "database/ddl/constraints.h"
 #include "database/ddl/dropping.h"
@@ -16,6 +17,7 @@
 #include "database/ddl/stored_sql.h"
 #include "database/ddl/view_reads.h"
 #include "database/ddl/view_text.h"
+#include "database/dml/unfired.h"
 #include "sql/bind/expression.h"
 #include "sql/change/row_expressions.h"
 #include "sql/change/target.h"
@@ -61,9 +63,9 @@ class Alteration {
       case Kind::validate_constraint:
         return validate_constraint(table_, action_.constraint.name, statement_);
       case Kind::attach:
-        return adopt(table_.id, other(), action_.partition_bound, statement_);
+        return attach();
       case Kind::detach:
-        return disown(table_.id, other(), statement_);
+        return detach();
       case Kind::inherit:
         return adopt(other(), table_.id, "", statement_);
       case Kind::disinherit:
@@ -92,6 +94,31 @@ class Alteration {
   Error column_error(std::string_view state, std::string_view complaint) const {
     return {state,
             fmt::format("column \"{}\" of relation \"{}\" {}", name_, table_.name, complaint)};
+  }
+
+  void attach() {
+    const ObjectPointer child = find_object(action_.other, false, statement_);
+    if (child->kind() != ObjectKind::recorded)
+      return adopt(table_.id, other(), action_.partition_bound, statement_);
+    record_foreign_child(table_.id, *child, action_.partition_bound, statement_);
+  }
+
+  void detach() {
+    const std::vector<ObjectId> child{find_object(action_.other, false, statement_)->id};
+    if (std::erase_if(table_.attachments, [&](const Attachment& one) {
+          return one.kind == Attachment::Kind::foreign_child && one.needs == child;
+        }) > 0) {
+      return void(store(table_, statement_));
+    }
+    const std::vector<RecordedReference> references =
+        recorded_references_to(statement_.catalog(), table_);
+    if (!references.empty() && !statement_.is_replica()) {
+      throw unsupported(
+          fmt::format("detaching a partition that the recorded constraint {} refers to",
+                      references[0].key->name));
+    }
+    disown(table_.id, other(), statement_);
+    drop_orphaned_triggers(child[0], statement_);
   }
 
   void add_column() {
@@ -125,6 +152,12 @@ class Alteration {
     }
     require_outside_partition_key();
     drop_attachments_on_column(table_, name_, action_.cascade);
+    for (const RecordedReference& reference :
+         recorded_references_to(statement_.catalog(), table_)) {
+      if (!reference.refers_to(name_)) continue;
+      throw column_error(sqlstate::dependent_objects_still_exist,
+                         "is needed by the recorded constraint " + reference.key->name);
+    }
     drop_generated_from_column();
     drop_dependents_of_column();
     const std::uint32_t dropped = place();
@@ -205,6 +238,7 @@ class Alteration {
 
   void set_type() {
     require_outside_partition_key();
+    require_unused_row_type(table_, statement_);
     if (!readers_of_column(table_, place(), statement_).empty() ||
         !generated_from_column().empty()) {
       throw Error(sqlstate::feature_not_supported,
@@ -324,8 +358,7 @@ std::optional<syntax::AlterAction> handed_down(syntax::AlterAction action,
         throw unsupported("adding a serial or identity column to a table that has children");
       }
       return action;
-    case Kind::drop_column:
-      return child.find_column(action.column.name.text) ? std::optional(action) : std::nullopt;
+
     case Kind::add_constraint:
       if (action.constraint.kind == Constraint::not_null) return action;
       for (const CheckConstraint& check : *after.checks()) {
@@ -341,8 +374,14 @@ std::optional<syntax::AlterAction> handed_down(syntax::AlterAction action,
                                                          &CheckConstraint::name) > 0)
                  ? std::optional(action)
                  : std::nullopt;
-    case Kind::set_firing:
-      return is_partition && action.attachment.name.empty() ? std::optional(action) : std::nullopt;
+    case Kind::set_firing: {
+      const auto is_its_copy = [&](const Attachment& one) {
+        return one.is_copy() && one.name == action.attachment.name;
+      };
+      const bool has_own =
+          action.attachment.name.empty() || std::ranges::any_of(child.attachments, is_its_copy);
+      return is_partition && has_own ? std::optional(action) : std::nullopt;
+    }
     case Kind::set_type:
     case Kind::set_default:
     case Kind::set_not_null:
@@ -350,6 +389,44 @@ std::optional<syntax::AlterAction> handed_down(syntax::AlterAction action,
       return action;
     default:
       return std::nullopt;
+  }
+}
+
+void mark_column(ObjectId id, const std::string& column, bool inherited,
+                 StatementContext& statement) {
+  CatalogObject table = *statement.catalog().find(id);
+  table.columns[*table.find_column(column)].inherited = inherited;
+  store(std::move(table), statement);
+}
+
+// A child keeps a column that it declared itself, or that another parent still has.
+void drop_inherited_column(ObjectId parent, const syntax::AlterAction& action, bool only,
+                           StatementContext& statement) {
+  const Catalog& catalog = statement.catalog();
+  const std::string& name = action.column.name.text;
+  for (const ObjectPointer& listed : catalog.children(*catalog.find(parent))) {
+    const ObjectPointer child = catalog.find(listed->id);
+    const std::optional<std::uint32_t> place = child->find_column(name);
+    if (!place) continue;
+    if (only) {
+      mark_column(child->id, name, false, statement);
+    } else if (child->as<TableDefinition>()->is_partition() ||
+               (child->columns[*place].inherited && !inherits_column(*child, name, catalog))) {
+      Alteration(*child, action, statement).run();
+      drop_inherited_column(child->id, action, false, statement);
+    }
+  }
+}
+
+// A foreign table has no columns or constraints here, so only its parents matter.
+void alter_foreign_table(const CatalogObject& table, const syntax::AlterTable& alter,
+                         StatementContext& statement) {
+  for (const syntax::AlterAction& action : alter.actions) {
+    if (action.kind == syntax::AlterAction::Kind::inherit) {
+      record_foreign_child(require_table(action.other, statement)->id, table, "", statement);
+    } else {
+      statement.notice(fmt::format("skipping ALTER TABLE: {} is only recorded", table.described()));
+    }
   }
 }
 
@@ -368,16 +445,27 @@ void alter_family(ObjectId id, const syntax::AlterAction& action, bool only,
   if (action.kind == Kind::add_column && before->as<TableDefinition>()->is_partition()) {
     throw Error(sqlstate::wrong_object_type, "cannot add column to a partition");
   }
-  if (reshapes && only && family.size() > 1) {
+  const bool may_differ =
+      action.kind == Kind::drop_column && !before->as<TableDefinition>()->is_partitioned();
+  if (reshapes && only && family.size() > 1 && !may_differ) {
     throw Error(sqlstate::invalid_table_definition,
                 "the column must be changed in child tables too");
   }
+  if (only && action.kind == Kind::set_firing)
+    keep_firing_in_partitions(*before, action, statement);
   Alteration(*before, action, statement).run();
+  if (action.kind == Kind::drop_column && before->find_column(action.column.name.text)) {
+    drop_inherited_column(id, action, only, statement);
+  }
+  if (action.kind == Kind::drop_constraint)
+    drop_handed_down_key(*before, action.constraint.name, action.cascade, statement);
   if (only) return;
   for (const ObjectPointer& member : std::span(family).subspan(1)) {
     const ObjectPointer child = catalog.find(member->id);
     if (const auto its_action = handed_down(action, *before, *catalog.find(id), *child)) {
       Alteration(*child, *its_action, statement).run();
+      if (action.kind == Kind::add_column)
+        mark_column(child->id, action.column.name.text, true, statement);
     }
   }
   if (action.kind == Kind::add_constraint || action.kind == Kind::add_column)
@@ -403,6 +491,7 @@ void alter_table(const syntax::AlterTable& alter, StatementContext& statement) {
   if (table->kind() == ObjectKind::view && std::ranges::all_of(alter.actions, sets_default)) {
     return statement.notice("skipping a view's default: rows cannot be changed through a view");
   }
+  if (table->kind() == ObjectKind::recorded) return alter_foreign_table(*table, alter, statement);
   require_kind(*table, ObjectKind::table);
   // As in PostgreSQL, drops come first and new constraints last, in whatever order they are
   // written.

@@ -7,6 +7,8 @@
 #include "database/ddl/names.h"
 #include "database/ddl/statements.h"
 #include "database/ddl/stored_sql.h"
+#include "database/dml/foreign_keys.h"
+#include "database/dml/unfired.h"
 #include "sql/change/target.h"
 #include "sql/text/quoting.h"
 #include "values/text/ascii.h"
@@ -35,6 +37,45 @@ void warn_of_first_policy(StatementContext& statement) {
   }
   statement.warn(
       "row-level security policies are recorded, but not enforced: queries see every row");
+}
+
+// The row triggers that a partition has from its ancestors, the nearest first.
+std::vector<Attachment> inherited_triggers(const CatalogObject& table, const Catalog& catalog) {
+  std::vector<Attachment> triggers;
+  const auto* level = table.as<TableDefinition>();
+  while (level != nullptr && level->is_partition()) {
+    const ObjectPointer parent = catalog.find(level->parents[0]);
+    for (const Attachment& one : parent->attachments) {
+      if (one.kind == AttachmentKind::trigger && one.per_row) triggers.push_back(one);
+    }
+    level = parent->as<TableDefinition>();
+  }
+  return triggers;
+}
+
+bool is_meant(const Attachment& attachment, const Attachment& wanted) {
+  return attachment.kind == wanted.kind && (wanted.name.empty() || attachment.name == wanted.name);
+}
+
+void copy_inherited_triggers(CatalogObject& table, const Attachment& wanted,
+                             const Catalog& catalog) {
+  for (Attachment& trigger : inherited_triggers(table, catalog)) {
+    if (!is_meant(trigger, wanted) ||
+        find_attachment(table, trigger.kind, trigger.name) != table.attachments.end())
+      continue;
+    trigger.before = trigger.after = "";
+    table.attachments.push_back(std::move(trigger));
+  }
+}
+
+bool has_foreign_keys(const CatalogObject& table, const Catalog& catalog) {
+  return !table.as<TableDefinition>()->foreign_keys.empty() ||
+         !references_to(catalog, catalog.find(table.id)).empty();
+}
+
+Error inherited_trigger_error(const CatalogObject& table, const std::string& name) {
+  return attachment_error(sqlstate::dependent_objects_still_exist, AttachmentKind::trigger, name,
+                          table, "belongs to its parent");
 }
 
 }  // namespace
@@ -84,7 +125,10 @@ void create_attachment(const syntax::CreateAttachment& create, StatementContext&
       throw attachment_error(sqlstate::duplicate_object, attachment.kind, attachment.name, table,
                              "already exists");
     }
+    if (old->is_copy()) throw inherited_trigger_error(table, attachment.name);
     table.attachments.erase(old);
+    store(table, statement);
+    drop_orphaned_triggers(table.id, statement);
   }
   require_columns(table, attachment.columns);
   if (create.function) {
@@ -114,7 +158,47 @@ void drop_attachment(const syntax::DropAttachment& drop, StatementContext& state
         attachment_error(sqlstate::undefined_object, drop.kind, drop.name, table, "does not exist"),
         statement);
   }
+  if (attachment->is_copy()) throw inherited_trigger_error(table, drop.name);
   table.attachments.erase(attachment);
+  store(std::move(table), statement);
+  drop_orphaned_triggers(found->id, statement);
+}
+
+void drop_orphaned_triggers(ObjectId table, StatementContext& statement) {
+  const Catalog& catalog = statement.catalog();
+  for (const ObjectPointer& member : catalog.family(catalog.find(table))) {
+    CatalogObject partition = *member;
+    const std::vector<Attachment> originals = inherited_triggers(partition, catalog);
+    const auto is_orphan = [&](const Attachment& one) {
+      return one.is_copy() && std::ranges::count(originals, one.name, &Attachment::name) == 0;
+    };
+    if (std::erase_if(partition.attachments, is_orphan) > 0) store(std::move(partition), statement);
+  }
+}
+
+void keep_firing_in_partitions(const CatalogObject& table, const syntax::AlterAction& action,
+                               StatementContext& statement) {
+  for (const ObjectPointer& child : statement.catalog().children(table)) {
+    CatalogObject partition = *child;
+    copy_inherited_triggers(partition, action.attachment, statement.catalog());
+    if (partition.attachments.size() > child->attachments.size())
+      store(std::move(partition), statement);
+  }
+}
+
+void record_foreign_child(ObjectId parent, const CatalogObject& child, const std::string& bound,
+                          StatementContext& statement) {
+  CatalogObject table = *statement.catalog().find(parent);
+  statement.warn(fmt::format("{} cannot be read or changed as a whole: {} has some of its rows",
+                             table.described(), child.described()));
+  table.attachments.push_back(
+      {.kind = AttachmentKind::foreign_child,
+       .name = child.sql(),
+       .before =
+           bound.empty() ? fmt::format("ALTER TABLE {} INHERIT ", child.sql()) : "ALTER TABLE ",
+       .after = bound.empty() ? "" : fmt::format(" ATTACH PARTITION {} {}", child.sql(), bound),
+       .needs = {child.id}});
+  ++table.as<TableDefinition>()->adoptions;
   store(std::move(table), statement);
 }
 
@@ -122,9 +206,9 @@ void set_firing(CatalogObject& table, const syntax::AlterAction& action,
                 StatementContext& statement) {
   const Attachment& wanted = action.attachment;
   bool found = wanted.name.empty();
+  copy_inherited_triggers(table, wanted, statement.catalog());
   for (Attachment& attachment : table.attachments) {
-    if (attachment.kind != wanted.kind || (!wanted.name.empty() && attachment.name != wanted.name))
-      continue;
+    if (!is_meant(attachment, wanted)) continue;
     attachment.firing = wanted.firing;
     found = true;
   }
@@ -133,7 +217,8 @@ void set_firing(CatalogObject& table, const syntax::AlterAction& action,
                            "does not exist");
   }
   if (auto* definition = table.as<TableDefinition>(); definition != nullptr && action.cascade) {
-    definition->checks_references = wanted.firing != Attachment::Firing::never;
+    definition->checks_references =
+        wanted.firing != Attachment::Firing::never || !has_foreign_keys(table, statement.catalog());
   }
   store(table, statement);
 }

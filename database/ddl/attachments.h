@@ -20,6 +20,14 @@ void record_index(CatalogObject& table, const std::string& name, const syntax::C
 // ENABLE or DISABLE.
 void set_firing(CatalogObject& table, const syntax::AlterAction& action,
                 StatementContext& statement);
+// Before ALTER TABLE ONLY changes a trigger, lets the table's partitions keep theirs as they are.
+void keep_firing_in_partitions(const CatalogObject& table, const syntax::AlterAction& action,
+                               StatementContext& statement);
+// Drops, in the table and its descendants, the copies of triggers that no ancestor has any more.
+void drop_orphaned_triggers(ObjectId table, StatementContext& statement);
+// With a bound, the foreign table is a partition.
+void record_foreign_child(ObjectId parent, const CatalogObject& child, const std::string& bound,
+                          StatementContext& statement);
 void set_row_security(CatalogObject& table, const Attachment& security,
                       StatementContext& statement);
 

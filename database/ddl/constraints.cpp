@@ -13,10 +13,15 @@
 #include "database/ddl/stored_sql.h"
 #include "database/ddl/view_reads.h"
 #include "database/dml/foreign_keys.h"
+#include "database/dml/unfired.h"
 #include "database/dml/unique_key.h"
+#include "datalog/ir/variables.h"
 #include "sql/bind/coercion.h"
+#include "sql/bind/queries/stored_rows.h"
+#include "sql/change/partitions.h"
 #include "sql/change/target.h"
 #include "sql/definition_text.h"
+#include "sql/syntax/parser.h"
 #include "sql/text/quoting.h"
 #include "sql/text/tokens.h"
 #include "values/compare.h"
@@ -105,6 +110,47 @@ std::vector<std::uint32_t> referenced_columns(const CatalogObject& parent,
                   parent.name));
 }
 
+// Values that are kept as text may be equal in PostgreSQL, as `citext` has 'A' and 'a'. So a dump's
+// key on them is only recorded if its rows do not match by their text.
+std::string lack_of_key(const CatalogObject& table, const ForeignKey& key,
+                        StatementContext& statement) {
+  const ObjectPointer child = std::make_shared<const CatalogObject>(table);
+  const ObjectPointer parent = statement.catalog().find(key.parent);
+  if (parent->as<TableDefinition>()->is_partitioned())
+    return unsupported("a foreign key to a partitioned table").message;
+  for (std::size_t k = 0; k < key.columns.size() && statement.is_restoring(); ++k) {
+    std::optional<Type> opaque = opaque_part(parent->columns[key.parent_columns[k]].type);
+    if (!opaque) opaque = opaque_part(table.columns[key.columns[k]].type);
+    if (!opaque) continue;
+    try {
+      validate_reference({child, &key, parent}, statement);
+    } catch (const Error& error) {
+      if (error.code != sqlstate::foreign_key_violation &&
+          error.code != sqlstate::datatype_mismatch)
+        throw;
+      return needs_meaning("equality", *opaque).message;
+    }
+    break;
+  }
+  return "";
+}
+
+// Each partition checks only its own rows, so equal keys must fall in the same one.
+void require_partition_columns(const CatalogObject& table, const IndexDefinition& index) {
+  const TableDefinition& definition = *table.as<TableDefinition>();
+  if (!definition.is_partitioned() || !index.is_unique()) return;
+  for (const std::string& key : partition_keys(definition)) {
+    const syntax::Expr written = syntax::parse_expression(key);
+    const auto* column = written.as<syntax::ColumnRef>();
+    if (column != nullptr && !column->names.empty() &&
+        std::ranges::count(table.column_names(index.columns), column->names.back()) > 0)
+      continue;
+    throw Error(sqlstate::feature_not_supported,
+                "unique constraint on partitioned table must include all partitioning columns")
+        .with_detail(fmt::format("\"{}\" lacks {} of the partition key.", index.name, key));
+  }
+}
+
 void add_written_foreign_key(CatalogObject& table, const syntax::TableConstraint& constraint,
                              StatementContext& statement) {
   const ObjectPointer parent = require_table(constraint.parent, statement);
@@ -120,10 +166,9 @@ void add_written_foreign_key(CatalogObject& table, const syntax::TableConstraint
     throw Error(sqlstate::invalid_foreign_key,
                 "number of referencing and referenced columns for foreign key disagree");
   }
-  if (!parent->as<TableDefinition>()->is_partitioned())
-    return add_foreign_key(table, key, statement);
-  record_constraint(table, key.name, foreign_key_clause(table, key, *parent),
-                    unsupported("a foreign key to a partitioned table").message, statement,
+  const std::string lack = lack_of_key(table, key, statement);
+  if (lack.empty()) return add_foreign_key(table, key, statement);
+  record_constraint(table, key.name, foreign_key_clause(table, key, *parent), lack, statement,
                     {parent->id});
 }
 
@@ -131,7 +176,11 @@ void add_check(CatalogObject& table, const syntax::TableConstraint& constraint,
                NameNumbers& numbers, StatementContext& statement) {
   const KeptText kept = keep_expression(
       *constraint.check, statement, [&](Binder& binder, const syntax::Expr& condition) {
-        bind_row_condition(binder, table, condition, "check constraints");
+        const Expr bound = bind_row_condition(binder, table, condition, "check constraints");
+        for (const VariableId column : variables_of(bound)) {
+          if (const auto refusal = refusal_to_read(table, table.columns[column]))
+            throw Error(*refusal);
+        }
       });
   CheckConstraint check{constraint.name, kept.sql, constraint.validate, constraint.inherited};
   const auto* definition = table.as<TableDefinition>();
@@ -153,6 +202,19 @@ void add_check(CatalogObject& table, const syntax::TableConstraint& constraint,
   validate_check(table, check, statement);
   std::vector<CheckConstraint>& checks = *table.checks();
   checks.insert(std::ranges::upper_bound(checks, check.name, {}, &CheckConstraint::name), check);
+}
+
+void require_no_recorded_reference(const CatalogObject& table, const IndexDefinition& index,
+                                   StatementContext& statement) {
+  for (const RecordedReference& reference : recorded_references_to(statement.catalog(), table)) {
+    const auto is_referred = [&](const std::string& column) { return reference.refers_to(column); };
+    if (!index.is_on_columns() ||
+        !std::ranges::all_of(table.column_names(index.columns), is_referred))
+      continue;
+    throw Error(sqlstate::dependent_objects_still_exist,
+                fmt::format("cannot drop {} because constraint {} on {} depends on it", index.name,
+                            reference.key->name, reference.child->described()));
+  }
 }
 
 void add_key(CatalogObject& table, const syntax::TableConstraint& constraint,
@@ -234,7 +296,9 @@ void add_constraint(CatalogObject& table, const syntax::TableConstraint& constra
   const std::string name = constraint.name.empty()
                                ? invent_name(table, {}, "excl", statement.catalog())
                                : constraint.name;
-  record_constraint(table, name, constraint.sql, constraint.lack, statement);
+  std::vector<ObjectId> needs;
+  if (!constraint.parent.name.empty()) needs = {require_table(constraint.parent, statement)->id};
+  record_constraint(table, name, constraint.sql, constraint.lack, statement, std::move(needs));
 }
 
 void add_checks(CatalogObject& table, std::span<const syntax::TableConstraint> checks,
@@ -258,6 +322,7 @@ void add_index(CatalogObject& table, IndexDefinition index, StatementContext& st
                 fmt::format("multiple primary keys for table \"{}\" are not allowed", table.name));
   }
   claim_name({table.schema, index.name}, false, statement);
+  require_partition_columns(table, index);
   for (const std::uint32_t column : index.columns) {
     const ColumnDefinition& key = table.columns[column];
     if (!index.is_unique() || !opaque_part(key.type)) continue;
@@ -305,6 +370,8 @@ void drop_constraint(CatalogObject& table, const std::string& name, bool cascade
   const auto is_named = [&](const auto& constraint) { return constraint.name == name; };
   Dropping dropping(statement);
   const auto index = std::ranges::find_if(definition.indexes, is_named);
+  if (index != definition.indexes.end() && index->is_unique())
+    require_no_recorded_reference(table, *index, statement);
   if (index != definition.indexes.end() && index->role == IndexDefinition::Role::primary_key) {
     for (const ObjectPointer& view : readers_of_primary_key(table, statement)) {
       dropping.add_dependent(view);

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "database/ddl/attachments.h"
 #include "database/ddl/columns.h"
 #include "database/ddl/constraints.h"
 #include "database/ddl/families.h"
@@ -15,6 +16,7 @@
 #include "sql/change/target.h"
 #include "sql/syntax/parser.h"
 #include "sql/text/quoting.h"
+#include "sql/text/tokens.h"
 
 namespace kleene::engine::inline database {
 namespace {
@@ -35,6 +37,7 @@ class TableBuilder {
       parents.push_back(parent->id);
       inherit_definitions(table_, *parent);
     }
+    if (create_.of_type) take_attributes(*create_.of_type);
     inherited_ = table_.columns.size();
     std::vector<std::size_t> first_columns;
     for (const auto& element : create_.elements) {
@@ -77,6 +80,15 @@ class TableBuilder {
   }
 
  private:
+  void take_attributes(const syntax::TableName& name) {
+    const ObjectPointer type = find_named({name}, ObjectKind::type, false, statement_);
+    if (type->kind() != ObjectKind::type || !type->as<TypeDefinition>()->is_composite) {
+      throw Error(sqlstate::wrong_object_type,
+                  fmt::format("type {} is not a composite type", type->sql()));
+    }
+    table_.columns = type->columns;
+  }
+
   void declare(const TableConstraint& constraint) { constraints_.push_back(&constraint); }
 
   void declare(const syntax::ColumnClause& clause) {
@@ -89,6 +101,7 @@ class TableBuilder {
       return table_.columns.push_back(column_from(clause, statement_));
     ColumnDefinition& column = table_.columns[*place];
     column.not_null |= clause.not_null;
+    column.inherited = false;
     if (clause.type.name.empty() || column_from(clause, statement_).type == column.type) return;
     throw Error(sqlstate::datatype_mismatch,
                 fmt::format("column \"{}\" has a type conflict", column.name))
@@ -131,6 +144,7 @@ class TableBuilder {
         continue;
       }
       column = original;
+      column.inherited = false;
       if (original.is_identity()) column.expression = copy_sequence(*model, column);
     }
     for (std::size_t i = 0; like.constraints && i < rules->checks.size(); ++i) {
@@ -146,6 +160,26 @@ class TableBuilder {
       for (std::uint32_t& column : index.columns) column += first_column;
       add_index(table_, std::move(index), statement_);
     }
+    for (const Attachment& recorded : model->attachments) {
+      if (!recorded.lack.empty()) copy_recorded(like, recorded);
+    }
+  }
+
+  void copy_recorded(const syntax::LikeClause& like, const Attachment& original) {
+    const TokenList tokens(original.after);
+    if (original.kind == Attachment::Kind::index) {
+      if (!like.indexes) return;
+      const syntax::CreateIndex index{.unique = original.events != 0,
+                                      .sql = std::string(tokens.text(0, tokens.size()))};
+      return record_index(table_, invent_name(table_, {}, "idx", statement_.catalog()), index,
+                          original.lack, statement_);
+    }
+    constexpr std::size_t start = 3;  // After ADD CONSTRAINT and the name.
+    const bool is_check = tokens[start].is("check");
+    if (is_check ? !like.constraints : !like.indexes || !tokens[start].is("exclude")) return;
+    record_constraint(
+        table_, is_check ? original.name : invent_name(table_, {}, "excl", statement_.catalog()),
+        std::string(tokens.text(start, tokens.size())), original.lack, statement_);
   }
 
   std::string copy_sequence(const CatalogObject& model, const Field& column) {

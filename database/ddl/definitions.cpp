@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "database/ddl/callers.h"
 #include "database/ddl/names.h"
 #include "database/ddl/statements.h"
 #include "sql/text/quoting.h"
@@ -85,16 +86,14 @@ struct DefinitionRunner {
     create_recorded(create, statement);
     return "CREATE " + create.kind;
   }
-  // A materialized view is always current.
   std::string operator()(const syntax::RefreshView& refresh) const {
-    if (find_object(refresh.name, false, statement)->kind() != ObjectKind::materialized_view) {
-      throw Error(sqlstate::feature_not_supported,
-                  fmt::format("\"{}\" is not a materialized view", refresh.name.name));
-    }
+    refresh_view(refresh, statement);
     return "REFRESH MATERIALIZED VIEW";
   }
   std::string operator()(const syntax::Skipped& skipped) const {
-    if (!skipped.notice.empty()) statement.notice(skipped.notice);
+    if (!skipped.lost.empty() && !statement.is_restoring()) throw unsupported(skipped.lost);
+    if (skipped.notice.empty()) return skipped.tag;
+    skipped.lost.empty() ? statement.notice(skipped.notice) : statement.warn(skipped.notice);
     return skipped.tag;
   }
 
@@ -104,7 +103,14 @@ struct DefinitionRunner {
 }  // namespace
 
 std::string run_definition(const syntax::Definition& definition, StatementContext& statement) {
-  return std::visit(DefinitionRunner{statement}, definition);
+  const DefinitionRunner runner{statement};
+  if (const auto* skipped = std::get_if<syntax::Skipped>(&definition)) return runner(*skipped);
+  Journal& journal = statement.journal();
+  const Journal::Mark start = journal.seal();
+  std::string tag = std::visit(runner, definition);
+  journal.seal();
+  follow_function_bodies(journal.touched(start), statement);
+  return tag;
 }
 
 }  // namespace kleene::engine::inline database

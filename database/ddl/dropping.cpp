@@ -5,11 +5,13 @@
 #include <algorithm>
 
 #include "database/ddl/constraints.h"
+#include "database/ddl/families.h"
 #include "database/ddl/kept_text.h"
 #include "database/ddl/names.h"
 #include "database/ddl/statements.h"
 #include "database/ddl/stored_sql.h"
 #include "database/ddl/types.h"
+#include "database/dml/unfired.h"
 #include "sql/text/quoting.h"
 
 namespace kleene::engine::inline database {
@@ -38,6 +40,7 @@ void drop_index(const syntax::Drop& drop, const syntax::TableName& written,
   }
   CatalogObject table = *owner;
   drop_constraint(table, name, drop.cascade, statement);
+  drop_handed_down_key(*owner, name, drop.cascade, statement);
 }
 
 // The schema itself stays, since it always exists.
@@ -151,6 +154,23 @@ void Dropping::find_dependents() {
     const ObjectPointer object = dropped_[i];
     for (const ObjectPointer& dependent : statement_.catalog().dependents(object->id))
       follow(dependent, *object);
+  }
+  for (const ObjectPointer& object : dropped_) {
+    if (object->kind() == ObjectKind::table) detach_recorded_references(*object);
+  }
+}
+
+// A foreign key to a partitioned table needs each of the partitions too.
+void Dropping::detach_recorded_references(const CatalogObject& table) {
+  for (const RecordedReference& reference : recorded_references_to(statement_.catalog(), table)) {
+    const auto is_it = [&](const Attachment& one) {
+      return one.kind == reference.key->kind && one.name == reference.key->name;
+    };
+    if (dropped_ids_.contains(reference.child->id) ||
+        std::erase_if(altered(reference.child).attachments, is_it) == 0)
+      continue;
+    dependents_.push_back(
+        fmt::format("constraint {} on {}", reference.key->name, reference.child->described()));
   }
 }
 

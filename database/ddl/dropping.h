@@ -27,6 +27,7 @@ class Dropping {
 
  private:
   void find_dependents();
+  void detach_recorded_references(const CatalogObject& table);
   void follow(const ObjectPointer& dependent, const CatalogObject& dropped);
   void detach(const ObjectPointer& table, const CatalogObject& dropped);
   void detach_expressions(const ObjectPointer& table, const CatalogObject& dropped);

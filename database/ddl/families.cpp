@@ -76,6 +76,31 @@ void note_adoption(ObjectId id, StatementContext& statement) {
   statement.journal().put(std::make_shared<const CatalogObject>(std::move(parent)));
 }
 
+bool are_alike(const IndexDefinition& a, const IndexDefinition& b) {
+  const bool are_primary = a.role == b.role && a.role == IndexDefinition::Role::primary_key;
+  return are_primary ||
+         (a.keys == b.keys && a.predicate == b.predicate && a.is_unique() == b.is_unique());
+}
+
+// The name of the table's index or foreign key that is like the model's of this name, if any.
+std::optional<std::string> name_of_like_key(const CatalogObject& table, const CatalogObject& model,
+                                            const std::string& name) {
+  for (const IndexDefinition& index : table_of(model).indexes) {
+    for (const IndexDefinition& own : table_of(table).indexes) {
+      if (index.name == name && are_alike(own, index)) return own.name;
+    }
+  }
+  for (const ForeignKey& key : table_of(model).foreign_keys) {
+    for (const ForeignKey& own : table_of(table).foreign_keys) {
+      if (key.name == name && own.parent == key.parent &&
+          own.parent_columns == key.parent_columns &&
+          table.column_names(own.columns) == model.column_names(key.columns))
+        return own.name;
+    }
+  }
+  return std::nullopt;
+}
+
 void copy_keys(const CatalogObject& parent, ObjectId id, StatementContext& statement) {
   CatalogObject child = *statement.catalog().find(id);
   const auto in_child = [&](std::vector<std::uint32_t> columns) {
@@ -83,25 +108,15 @@ void copy_keys(const CatalogObject& parent, ObjectId id, StatementContext& state
     return columns;
   };
   for (IndexDefinition index : table_of(parent).indexes) {
-    const auto is_alike = [&](const IndexDefinition& own) {
-      const bool are_primary =
-          own.role == index.role && own.role == IndexDefinition::Role::primary_key;
-      return are_primary || (own.keys == index.keys && own.predicate == index.predicate &&
-                             own.is_unique() == index.is_unique());
-    };
-    if (std::ranges::any_of(table_of(child).indexes, is_alike)) continue;
+    if (name_of_like_key(child, parent, index.name)) continue;
     index.name.clear();
     index.columns = in_child(index.columns);
     index.hashes = std::make_shared<KeyHashes>();
     add_index(child, std::move(index), statement);
   }
   for (ForeignKey key : table_of(parent).foreign_keys) {
+    if (name_of_like_key(child, parent, key.name)) continue;
     key.columns = in_child(key.columns);
-    const auto is_alike = [&](const ForeignKey& own) {
-      return own.columns == key.columns && own.parent == key.parent &&
-             own.parent_columns == key.parent_columns;
-    };
-    if (std::ranges::any_of(table_of(child).foreign_keys, is_alike)) continue;
     if (has_constraint(child, key.name)) {
       key.name = invent_name(child, child.column_names(key.columns), "fkey", statement.catalog());
     }
@@ -113,6 +128,7 @@ void copy_keys(const CatalogObject& parent, ObjectId id, StatementContext& state
 
 void inherit_definitions(CatalogObject& table, const CatalogObject& parent) {
   for (ColumnDefinition column : parent.columns) {
+    column.inherited = true;
     if (column.is_identity()) {
       column.source = ColumnSource::plain;
       if (!table_of(parent).is_partitioned()) column.expression.clear();
@@ -165,6 +181,7 @@ void validate_partition(const CatalogObject& partition, StatementContext& statem
     std::optional<Expr> holds;
     lack_in(statement, [&] { holds = bind_row_condition(binder, *table, *condition); });
     if (!holds || all_rows_pass(*table, *holds, statement)) continue;
+    if (statement.is_restoring() && orders_text(*holds)) continue;
     throw Error(sqlstate::check_violation,
                 fmt::format("partition constraint of relation \"{}\" is violated by some row",
                             table->name));
@@ -199,6 +216,9 @@ void disown(ObjectId parent, ObjectId child, StatementContext& statement) {
                             statement.catalog().find(parent)->name));
   }
   table.as<TableDefinition>()->partition_bound.clear();
+  for (ColumnDefinition& column : table.columns) {
+    column.inherited &= inherits_column(table, column.name, statement.catalog());
+  }
   store(std::move(table), statement);
   note_adoption(parent, statement);
 }
@@ -212,6 +232,26 @@ void hand_down_keys(ObjectId table, StatementContext& statement) {
   }
 }
 
+void drop_handed_down_key(const CatalogObject& before, const std::string& name, bool cascade,
+                          StatementContext& statement) {
+  const Catalog& catalog = statement.catalog();
+  if (!table_of(before).is_partitioned() ||
+      name_of_like_key(*catalog.find(before.id), before, name))
+    return;
+  for (const ObjectPointer& member : catalog.family(catalog.find(before.id))) {
+    CatalogObject partition = *catalog.find(member->id);
+    if (const auto own = name_of_like_key(partition, before, name))
+      drop_constraint(partition, *own, cascade, statement);
+  }
+}
+
+bool inherits_column(const CatalogObject& table, const std::string& column,
+                     const Catalog& catalog) {
+  return std::ranges::any_of(table_of(table).parents, [&](ObjectId parent) {
+    return catalog.find(parent)->find_column(column).has_value();
+  });
+}
+
 void check_family_columns(ObjectId table, StatementContext& statement) {
   const Catalog& catalog = statement.catalog();
   for (const ObjectPointer& member : catalog.family(catalog.find(table))) {
@@ -222,12 +262,7 @@ void check_family_columns(ObjectId table, StatementContext& statement) {
 
 void require_own_column(const CatalogObject& table, const std::string& column,
                         std::string_view verb, const Catalog& catalog) {
-  const auto* definition = table.as<TableDefinition>();
-  if (definition == nullptr) return;
-  const auto has_it = [&](ObjectId parent) {
-    return catalog.find(parent)->find_column(column).has_value();
-  };
-  if (std::ranges::any_of(definition->parents, has_it)) {
+  if (table.kind() == ObjectKind::table && inherits_column(table, column, catalog)) {
     throw Error(sqlstate::invalid_table_definition,
                 fmt::format("cannot {} inherited column \"{}\"", verb, column));
   }

@@ -24,6 +24,13 @@ void disown(ObjectId parent, ObjectId child, StatementContext& statement);
 // Gives each partition of the table, at any depth, the keys and indexes that it lacks.
 void hand_down_keys(ObjectId table, StatementContext& statement);
 
+// After a key or an index of this name was dropped from `before`, drops its partitions' like it.
+void drop_handed_down_key(const CatalogObject& before, const std::string& name, bool cascade,
+                          StatementContext& statement);
+
+// Whether one of the table's parents has the column.
+bool inherits_column(const CatalogObject& table, const std::string& column, const Catalog& catalog);
+
 // Raises 42804 unless each descendant of the table still has the columns of all its parents.
 void check_family_columns(ObjectId table, StatementContext& statement);
 

@@ -14,6 +14,8 @@
 #include "database/dml/change_applier.h"
 #include "eval/views/view.h"
 #include "sql/statement.h"
+#include "sql/syntax/parser.h"
+#include "sql/text/quoting.h"
 
 namespace kleene::engine::inline database {
 namespace {
@@ -82,11 +84,13 @@ void take_place_of(const CatalogObject& old, CatalogObject& view, StatementConte
 }
 
 // Gives the view its columns.
-void check_query(const syntax::CreateView& create, CatalogObject& view,
-                 StatementContext& statement) {
-  LoweredStatement lowered = lower_definition(
-      *create.query, create.columns,
-      {.expands_views = create.materialized, .is_materialized = create.materialized}, statement);
+void check_query(const syntax::CreateView& create, CatalogObject& view, StatementContext& statement,
+                 bool is_stored = false) {
+  LoweredStatement lowered = lower_definition(*create.query, create.columns,
+                                              {.expands_views = create.materialized,
+                                               .is_materialized = create.materialized,
+                                               .is_stored = is_stored},
+                                              statement);
   if (!lowered.changes.empty()) {
     throw Error(sqlstate::feature_not_supported,
                 "views must not contain data-modifying statements in WITH");
@@ -102,7 +106,60 @@ void check_query(const syntax::CreateView& create, CatalogObject& view,
   add_columns(view, *lowered.columns);
 }
 
+// Checks a query that need not run yet, and returns its lack. A dump makes a materialized view
+// before what only the bodies of its functions read, so an error in a body counts as one.
+std::string lack_of_query(const syntax::CreateView& create, CatalogObject& view,
+                          StatementContext& statement, bool is_stored = false) {
+  try {
+    return lack_in(statement, [&] { check_query(create, view, statement, is_stored); });
+  } catch (const Error& error) {
+    if (!create.materialized || !error.code.starts_with("42") || !view.columns.empty()) throw;
+    lower_definition(*create.query, create.columns,
+                     {.expands_views = false, .is_stored = is_stored}, statement);
+    return error.message;
+  }
+}
+
+void add_needs_of_query(CatalogObject& view, StatementContext& statement) {
+  for_each_bound_text(view, statement, [&](std::string&, const Binder& binder, std::size_t) {
+    for (const Binder::Dependency& named : binder.dependencies)
+      view.needs.push_back(named.object->id);
+  });
+}
+
+// Tries again to read a view that has a lack, and then those that were recorded because of it.
+void retry_view(const ObjectPointer& old, StatementContext& statement) {
+  const auto* recorded = old->as<ViewDefinition>();
+  if (recorded == nullptr || recorded->lack.empty()) return;
+  CatalogObject view = *old;
+  view.columns.clear();
+  syntax::CreateView create{.materialized = recorded->materialized};
+  std::string& lack = view.as<ViewDefinition>()->lack;
+  lack = lack_in(statement, [&] {
+    create.query = std::make_shared<syntax::Query>(syntax::parse_query(recorded->query));
+  });
+  if (lack.empty())
+    lack = without_offsets([&] { return lack_of_query(create, view, statement, true); });
+  if (!lack.empty()) return;
+  add_needs_of_query(view, statement);
+  if (!old->columns.empty()) take_place_of(*old, view, statement);
+  statement.warn(fmt::format("{} can now be read", store(std::move(view), statement)->described()));
+  for (const ObjectPointer& reader : statement.catalog().dependents(old->id)) {
+    retry_view(statement.catalog().find(reader->id), statement);
+  }
+}
+
 }  // namespace
+
+// A materialized view is always current, once it can be read at all.
+void refresh_view(const syntax::RefreshView& refresh, StatementContext& statement) {
+  const ObjectPointer view = find_object(refresh.name, false, statement);
+  if (view->kind() != ObjectKind::materialized_view) {
+    throw Error(sqlstate::feature_not_supported,
+                fmt::format("\"{}\" is not a materialized view", refresh.name.name));
+  }
+  retry_view(view, statement);
+}
 
 std::string create_view(const syntax::CreateView& create, StatementContext& statement) {
   const Catalog& catalog = statement.catalog();
@@ -120,19 +177,21 @@ std::string create_view(const syntax::CreateView& create, StatementContext& stat
   // A materialized view that Kleene cannot fill is refused, unless no rows are asked for.
   const bool must_run = create.materialized && create.with_data && !statement.is_restoring();
   if (must_run && !lack.empty()) throw lack_error(lack);
-  const auto check = [&] { check_query(create, *view, statement); };
-  if (lack.empty()) must_run ? check() : void(lack = lack_in(statement, check));
+  if (must_run) check_query(create, *view, statement);
+  if (!must_run && lack.empty()) lack = lack_of_query(create, *view, statement);
   if (create.materialized && lack.empty() && statement.has_read_files()) {
     throw unsupported("a materialized view over a file").with_hint("Load the file into a table.");
   }
   if (!lack.empty() && old != nullptr) view->columns = old->columns;
+  // A view with a lack has no columns, so its text must keep their names.
+  const std::string sql = lack.empty() || create.columns.empty()
+                              ? create.sql
+                              : fmt::format("SELECT * FROM ({}\n) AS {} ({})", create.sql,
+                                            sql_name(view->name), sql_names(create.columns));
   view->definition =
-      ViewDefinition{.query = create.sql, .materialized = create.materialized, .lack = lack};
+      ViewDefinition{.query = sql, .materialized = create.materialized, .lack = lack};
   view->as<ViewDefinition>()->query = keep_text_of(*view, statement);
-  for_each_bound_text(*view, statement, [&](std::string&, const Binder& binder, std::size_t) {
-    for (const Binder::Dependency& named : binder.dependencies)
-      view->needs.push_back(named.object->id);
-  });
+  add_needs_of_query(*view, statement);
   if (old != nullptr) take_place_of(*old, *view, statement);
   const ObjectPointer stored = store(std::move(*view), statement);
   if (!lack.empty()) {

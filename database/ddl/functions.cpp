@@ -3,10 +3,13 @@
 
 #include <algorithm>
 
+#include "database/ddl/callers.h"
 #include "database/ddl/kept_text.h"
 #include "database/ddl/names.h"
 #include "database/ddl/statements.h"
+#include "database/ddl/stored_sql.h"
 #include "sql/bind/functions/expansion.h"
+#include "sql/text/tokens.h"
 
 namespace kleene::engine::inline database {
 namespace {
@@ -42,7 +45,7 @@ ObjectPointer replaced_function(const syntax::CreateFunction& create, const Qual
     const auto old = stored_function(binder, other);
     const bool are_aggregates = create.kind == "AGGREGATE" || old->written.kind == "AGGREGATE";
     if (are_aggregates ? old->written.sql != create.sql
-                       : !has_inputs(old->signature, signature.input_types())) {
+                       : !has_inputs(old->signature, signature.inputs)) {
       continue;
     }
     if (!create.or_replace) {
@@ -61,6 +64,33 @@ ObjectPointer replaced_function(const syntax::CreateFunction& create, const Qual
   return nullptr;
 }
 
+// As in PostgreSQL, `t.a%TYPE` stands for the type that the column has now.
+std::string with_column_types_fixed(const FunctionDefinition& function,
+                                    StatementContext& statement) {
+  const syntax::CreateFunction written = parse_function(function);
+  const TokenList tokens(function.sql);
+  Binder binder(statement);
+  const InStoredText stored(binder);
+  std::vector<TextEdit> edits;
+  const auto fix = [&](const syntax::TypeName& name) {
+    const ObjectPointer table = name.column.empty()
+                                    ? nullptr
+                                    : binder.path->find(binder.catalog(), {name.schema, name.name});
+    if (table == nullptr || !table->find_column(name.column)) return;
+    const DeclaredType declared = bind_declared_type(binder, name);
+    std::string text = type_name(declared.type, false);
+    if (const ObjectPointer& domain = declared.domain) {
+      text = type_sql(domain->full_name()) +
+             (domain->columns[0].type.id == declared.type.id ? "" : "[]");
+    }
+    const std::size_t start = name.offset - function_prefix(function).size();
+    edits.push_back({start, tokens[tokens.find(tokens.place_of(start), "%") + 1].end(), text});
+  };
+  for (const syntax::FunctionParameter& parameter : written.parameters) fix(parameter.type);
+  if (written.result) fix(*written.result);
+  return apply_edits(function.sql, std::move(edits));
+}
+
 }  // namespace
 
 void create_function(const syntax::CreateFunction& create, StatementContext& statement) {
@@ -76,8 +106,12 @@ void create_function(const syntax::CreateFunction& create, StatementContext& sta
                          .temporary = create.name.schema == "pg_temp",
                          .definition = FunctionDefinition{create.kind, create.sql},
                          .schema = name.schema};
-  function.as<FunctionDefinition>()->sql = keep_text_of(function, statement);
-  const ObjectPointer stored = store(std::move(function), statement);
+  FunctionDefinition& definition = *function.as<FunctionDefinition>();
+  definition.sql = keep_text_of(function, statement);
+  definition.sql = with_column_types_fixed(definition, statement);
+  ObjectPointer stored;
+  const auto define = [&] { stored = store(std::move(function), statement); };
+  old != nullptr ? define() : keeping_overloads(name, "", statement, define);
 
   std::string lack = create.lack.empty() ? "" : "it needs " + create.lack;
   // A dump may define a function before the tables that it reads.

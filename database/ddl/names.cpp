@@ -36,10 +36,10 @@ std::vector<ObjectPointer> objects_named(const syntax::ObjectName& name, ObjectK
   }
   if (!name.arguments || found.empty()) return found;
   Binder binder(statement);
-  const std::vector<Type> types = bind_input_types(binder, *name.arguments);
+  const std::vector<FunctionInput> inputs = bind_inputs(binder, *name.arguments);
   std::erase_if(found, [&](const ObjectPointer& one) {
     const auto function = stored_function(binder, one);
-    return function->written.kind != "AGGREGATE" && !has_inputs(function->signature, types);
+    return function->written.kind != "AGGREGATE" && !has_inputs(function->signature, inputs);
   });
   return found;
 }

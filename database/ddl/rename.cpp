@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "database/ddl/attachments.h"
+#include "database/ddl/callers.h"
 #include "database/ddl/constraints.h"
 #include "database/ddl/families.h"
 #include "database/ddl/kept_text.h"
@@ -13,6 +14,7 @@
 #include "database/ddl/stored_sql.h"
 #include "database/ddl/types.h"
 #include "database/ddl/view_text.h"
+#include "database/dml/unfired.h"
 #include "sql/bind/functions/signature.h"
 #include "sql/change/target.h"
 
@@ -64,6 +66,11 @@ void rename_column(CatalogObject object, const syntax::Rename& rename,
   object.columns[column].name = rename.new_name;
   rename_column_in_attachments(object, rename.old_name, rename.new_name);
   if (auto* table = object.as<TableDefinition>()) {
+    for (const RecordedReference& reference : recorded_references_to(statement.catalog(), object)) {
+      if (!reference.refers_to(rename.old_name)) continue;
+      throw unsupported(
+          fmt::format("renaming what the recorded constraint {} refers to", reference.key->name));
+    }
     table->partition_key =
         with_word_replaced(table->partition_key, rename.old_name, rename.new_name);
     for_each_stored_sql(object, [&](std::string& sql) {
@@ -106,9 +113,9 @@ void claim_new_name(const ObjectPointer& object, const QualifiedName& name,
   }
   if (object->kind() != ObjectKind::function) return;
   Binder binder(statement);
-  const std::vector<Type> types = stored_function(binder, object)->signature.input_types();
+  const std::vector<FunctionInput> inputs = stored_function(binder, object)->signature.inputs;
   for (const ObjectPointer& other : catalog.find_all(NameSpace::function, name)) {
-    if (!has_inputs(stored_function(binder, other)->signature, types)) continue;
+    if (!has_inputs(stored_function(binder, other)->signature, inputs)) continue;
     throw Error(sqlstate::duplicate_function,
                 fmt::format("function {} already exists", name.sql()));
   }
@@ -165,6 +172,13 @@ void rename_whole(ObjectId id, const QualifiedName& name, StatementContext& stat
   }
 }
 
+void give_name(const CatalogObject& object, const QualifiedName& name,
+               StatementContext& statement) {
+  const auto rename = [&] { rename_whole(object.id, name, statement); };
+  object.kind() == ObjectKind::function ? keeping_overloads(name, object.name, statement, rename)
+                                        : rename();
+}
+
 void move_to_schema(const CatalogObject& object, const std::string& schema,
                     StatementContext& statement) {
   if (!statement.catalog().has_schema(schema)) throw undefined_schema(schema);
@@ -174,7 +188,7 @@ void move_to_schema(const CatalogObject& object, const std::string& schema,
                 fmt::format("cannot move {} into another schema",
                             object.temporary ? "a temporary object" : "an owned sequence"));
   }
-  if (schema != object.schema) rename_whole(object.id, {schema, object.name}, statement);
+  if (schema != object.schema) give_name(object, {schema, object.name}, statement);
 }
 
 // It makes the new schema, moves everything there, and drops the old one.
@@ -214,7 +228,7 @@ void rename_object(const syntax::Rename& rename, StatementContext& statement) {
   if (rename.part == Part::column) return rename_column_in_family(object, rename, statement);
   if (rename.part == Part::constraint) return rename_constraint(*object, rename, statement);
   if (rename.part == Part::schema) return move_to_schema(*object, rename.new_name, statement);
-  rename_whole(object->id, {object->schema, rename.new_name}, statement);
+  give_name(*object, {object->schema, rename.new_name}, statement);
 }
 
 }  // namespace kleene::engine::inline database

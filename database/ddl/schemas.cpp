@@ -1,6 +1,7 @@
 // CREATE SCHEMA, and the objects that are only recorded.
 #include <fmt/core.h>
 
+#include "database/ddl/attachments.h"
 #include "database/ddl/names.h"
 #include "database/ddl/statements.h"
 
@@ -44,6 +45,9 @@ void create_recorded(const syntax::CreateRecorded& create, StatementContext& sta
                                       .definition = RecordedDefinition{create.kind, create.sql},
                                       .schema = name.schema},
                                      statement);
+  for (const syntax::TableName& parent : create.parents) {
+    record_foreign_child(require_table(parent, statement)->id, *stored, "", statement);
+  }
   const std::string message = fmt::format(
       "{} is recorded, but {}", stored->described(),
       is_extension ? "not loaded: its types are kept as text, and its functions are refused"

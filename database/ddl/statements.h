@@ -11,6 +11,7 @@ namespace kleene::engine::inline database {
 void create_table(const syntax::CreateTable& create, StatementContext& statement);
 std::string create_table_as(const syntax::CreateTableAs& create, StatementContext& statement);
 std::string create_view(const syntax::CreateView& create, StatementContext& statement);
+void refresh_view(const syntax::RefreshView& refresh, StatementContext& statement);
 void create_index(const syntax::CreateIndex& create, StatementContext& statement);
 void create_sequence(const syntax::CreateSequence& create, StatementContext& statement);
 void alter_sequence(const syntax::AlterSequence& alter, StatementContext& statement);

@@ -1,6 +1,7 @@
 // TRUNCATE.
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <set>
 
 #include "database/ddl/names.h"
@@ -8,6 +9,7 @@
 #include "database/ddl/statements.h"
 #include "database/dml/foreign_keys.h"
 #include "database/dml/unfired.h"
+#include "sql/bind/queries/stored_rows.h"
 
 namespace kleene::engine::inline database {
 namespace {
@@ -22,23 +24,32 @@ std::vector<ObjectPointer> tables_to_empty(const syntax::Truncate& truncate,
     if (name.only && named->as<TableDefinition>()->is_partitioned()) {
       throw Error(sqlstate::wrong_object_type, "cannot truncate only a partitioned table");
     }
+    tables_holding(statement.catalog(), named, name.only);  // Refuses a foreign child.
     for (const ObjectPointer& table :
          name.only ? std::vector{named} : statement.catalog().family(named)) {
       if (seen.insert(table->id).second) tables.push_back(table);
     }
   }
+  const auto add_child = [&](const ObjectPointer& child, const CatalogObject& parent) {
+    if (!seen.insert(child->id).second) return;
+    if (!truncate.cascade) {
+      throw Error(sqlstate::feature_not_supported,
+                  "cannot truncate a table referenced in a foreign key constraint")
+          .with_detail(fmt::format("Table \"{}\" references \"{}\".", child->name, parent.name))
+          .with_hint("Truncate both at the same time, or use TRUNCATE ... CASCADE.");
+    }
+    statement.notice(fmt::format("truncate cascades to table \"{}\"", child->name));
+    tables.push_back(child);
+  };
+  const Catalog& catalog = statement.catalog();
   for (std::size_t i = 0; i < tables.size(); ++i) {  // NOLINT(modernize-loop-convert): it grows.
-    for (const Reference& reference : references_to(statement.catalog(), tables[i])) {
-      if (!seen.insert(reference.child->id).second) continue;
-      if (!truncate.cascade) {
-        throw Error(sqlstate::feature_not_supported,
-                    "cannot truncate a table referenced in a foreign key constraint")
-            .with_detail(fmt::format("Table \"{}\" references \"{}\".", reference.child->name,
-                                     reference.parent->name))
-            .with_hint("Truncate both at the same time, or use TRUNCATE ... CASCADE.");
-      }
-      statement.notice(fmt::format("truncate cascades to table \"{}\"", reference.child->name));
-      tables.push_back(reference.child);
+    const ObjectPointer table = tables[i];
+    for (const Reference& reference : references_to(catalog, table))
+      add_child(reference.child, *table);
+    for (const RecordedReference& reference : recorded_references_to(catalog, *table)) {
+      const bool only = !reference.child->as<TableDefinition>()->is_partitioned();
+      for (const ObjectPointer& child : tables_holding(catalog, reference.child, only))
+        add_child(child, *table);
     }
   }
   return tables;

@@ -12,6 +12,10 @@
 #include "database/ddl/statements.h"
 #include "database/ddl/stored_sql.h"
 #include "sql/bind/types.h"
+#include "sql/change/partitions.h"
+#include "sql/change/row_expressions.h"
+#include "sql/syntax/parser.h"
+#include "sql/text/quoting.h"
 #include "values/arrays/array.h"
 #include "values/text_form.h"
 
@@ -137,7 +141,7 @@ class EnumChange {
     std::vector<CatalogObject> edited;
     for (const ObjectPointer& original : statement_.catalog().objects()) {
       CatalogObject object = *original;
-      bool changed = false;
+      bool changed = rename_in_bound(object);
       for_each_bound_text(
           object, statement_, [&](std::string& sql, const Binder& binder, std::size_t prefix) {
             std::vector<TextEdit> edits;
@@ -159,11 +163,53 @@ class EnumChange {
     return edited;
   }
 
-  // A partition's bound is not edited, so it must not have the old label.
+  bool is_partition_with_type(const CatalogObject& object) const {
+    const auto* table = object.as<TableDefinition>();
+    return table != nullptr && table->is_partition() &&
+           std::ranges::any_of(object.columns, [&](const ColumnDefinition& column) {
+             return is_of_type(column, id_);
+           });
+  }
+
+  // By expression of the parent's partition key.
+  std::vector<bool> keys_of_type(const CatalogObject& partition) const {
+    const ObjectPointer parent =
+        statement_.catalog().find(partition.as<TableDefinition>()->parents[0]);
+    std::vector<bool> matches;
+    for (const std::string& key : partition_keys(*parent->as<TableDefinition>())) {
+      Binder binder(statement_);
+      const InStoredText stored(binder);
+      Type type;
+      lack_in(statement_,
+              [&] { type = bind_index_key(binder, *parent, syntax::parse_expression(key)).type; });
+      matches.push_back(type.id == TypeId::enumeration && type.named->id == id_);
+    }
+    return matches;
+  }
+
+  // The values of a bound are for each key in turn. Returns whether one was the old label.
+  bool rename_in_bound(CatalogObject& object) const {
+    if (!is_partition_with_type(object)) return false;
+    const std::vector<bool> is_enum = keys_of_type(object);
+    std::string& bound = object.as<TableDefinition>()->partition_bound;
+    std::vector<TextEdit> edits;
+    std::size_t key = 0;
+    for (const SqlToken& token : tokenize(bound)) {
+      key = token.is("to") ? 0 : key + (token.is(",") ? 1 : 0);
+      if (token.kind != SqlToken::Kind::string || !is_enum[key % is_enum.size()]) continue;
+      const syntax::Expr value = syntax::parse_expression(token.text);
+      if (!value.as<syntax::Literal>() || value.as<syntax::Literal>()->text != alter_.renamed)
+        continue;
+      edits.push_back(literal_edit(bound, token.offset, alter_.label));
+    }
+    bound = apply_edits(bound, edits);
+    return !edits.empty();
+  }
+
+  // A label within a key, or within an array in a bound, is not edited.
   void check_bounds() const {
     for (const ObjectPointer& object : statement_.catalog().objects()) {
-      const auto* table = object->as<TableDefinition>();
-      if (table != nullptr && table->is_partition()) validate_partition(*object, statement_);
+      if (is_partition_with_type(*object)) validate_partition(*object, statement_);
     }
   }
 

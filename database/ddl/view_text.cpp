@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "database/ddl/callers.h"
 #include "database/ddl/kept_text.h"
 #include "database/ddl/names.h"
 #include "database/ddl/stored_sql.h"
@@ -151,6 +152,7 @@ void before_renaming(const CatalogObject& object, const QualifiedName& name,
 
 void before_renaming_column(const CatalogObject& object, std::size_t column,
                             StatementContext& statement) {
+  require_unused_row_type(object, statement);
   edit_mentions(object, statement, [&](const auto&, const auto&, Mention& mention) {
     while (mention.columns.size() <= column) {
       mention.columns.push_back(object.columns[mention.columns.size()].name);
@@ -160,6 +162,7 @@ void before_renaming_column(const CatalogObject& object, std::size_t column,
 
 void before_adding_columns(const CatalogObject& object, std::span<const std::string> names,
                            StatementContext& statement) {
+  require_unused_row_type(object, statement);
   edit_mentions(object, statement,
                 [&](const auto& view, const TokenList& tokens, Mention& mention) {
                   if (has_fixed_columns(tokens, mention)) return;
@@ -171,6 +174,7 @@ void before_adding_columns(const CatalogObject& object, std::span<const std::str
 
 void before_dropping_column(const CatalogObject& table, std::size_t column,
                             StatementContext& statement) {
+  require_unused_row_type(table, statement);
   edit_mentions(table, statement, [&](const auto&, const auto&, Mention& mention) {
     if (column < mention.columns.size()) mention.columns.erase(mention.columns.begin() + column);
   });

@@ -3,8 +3,10 @@
 #include <fmt/core.h>
 
 #include <numeric>
+#include <utility>
 
 #include "database/dml/row_batches.h"
+#include "sql/bind/queries/stored_rows.h"
 #include "sql/change/partitions.h"
 #include "sql/change/row_expressions.h"
 
@@ -12,20 +14,34 @@ namespace kleene::engine::inline database {
 
 PartitionRouter::PartitionRouter(ObjectPointer table, StatementContext& statement)
     : table_(std::move(table)), statement_(statement) {
+  tables_holding(statement.catalog(), table_, false);  // Refuses a foreign partition.
   for (const ObjectPointer& partition : statement.catalog().children(*table_)) {
     const std::optional<std::string> condition =
         partition_condition(statement.catalog(), *partition);
     if (!condition) {
-      throw unsupported("choosing a partition by HASH")
-          .with_hint("Add the rows to the partitions themselves.");
+      is_hashed_ = true;
+      routes_.push_back({partition, boolean_expr(true)});
+      return;
     }
     Binder binder(statement);
     routes_.push_back({partition, bind_row_condition(binder, *table_, *condition)});
   }
 }
 
-void PartitionRouter::route(Batch rows,
-                            FunctionRef<void(const ObjectPointer&, Batch)> receive) const {
+// A dump copies rows through the parent where their hashes would differ in another database.
+void PartitionRouter::require_dump() {
+  if (!statement_.is_restoring()) {
+    throw unsupported("choosing a partition by HASH")
+        .with_hint("Add the rows to the partitions themselves.");
+  }
+  if (std::exchange(has_warned_, true)) return;
+  statement_.warn(
+      fmt::format("the rows for {} all go to {}: Kleene cannot choose a partition by HASH",
+                  table_->described(), routes_[0].partition->sql()));
+}
+
+void PartitionRouter::route(Batch rows, FunctionRef<void(const ObjectPointer&, Batch)> receive) {
+  if (is_hashed_) require_dump();
   Scratch& scratch = statement_.runtime().scratch(0);
   std::vector<std::uint32_t> waiting(rows.size);
   std::iota(waiting.begin(), waiting.end(), 0);

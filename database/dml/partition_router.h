@@ -16,8 +16,7 @@ class PartitionRouter {
 
   // Passes each partition its rows, with the columns in its own order. Raises 23514 for a row that
   // belongs in none.
-  void route(Batch rows,
-             FunctionRef<void(const ObjectPointer& partition, Batch rows)> receive) const;
+  void route(Batch rows, FunctionRef<void(const ObjectPointer& partition, Batch rows)> receive);
 
  private:
   struct Route {
@@ -25,9 +24,13 @@ class PartitionRouter {
     Expr condition;
   };
 
+  void require_dump();
+
   ObjectPointer table_;
   StatementContext& statement_;
   std::vector<Route> routes_;
+  bool is_hashed_ = false;  // The one route then takes every row.
+  bool has_warned_ = false;
 };
 
 // The chosen rows of a table, with its columns in the order of another's that has the same ones.

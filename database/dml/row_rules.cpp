@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "database/dml/row_batches.h"
 #include "sql/bind/types.h"
@@ -12,21 +13,21 @@
 
 namespace kleene::engine::inline database {
 
-RowRules::RowRules(const CatalogObject& table, Environment& environment)
-    : table_(table), environment_(environment), values_(table.columns.size()) {
+RowRules::RowRules(const CatalogObject& table, StatementContext& statement)
+    : table_(table), statement_(statement), values_(table.columns.size()) {
   for (std::size_t column = 0; column < table.columns.size(); ++column) {
     const ColumnDefinition& definition = table.columns[column];
     if (definition.is_unreadable()) continue;
     if (definition.not_null) required_.push_back(column);
     if (!definition.domain) continue;
-    const ObjectPointer domain = environment.catalog().find(*definition.domain);
-    Binder binder(environment);
+    const ObjectPointer domain = statement.catalog().find(*definition.domain);
+    Binder binder(statement);
     Expr check = held_to_domain(binder, variable_expr(0, domain->columns[0].type), *domain);
     if (!check.is_variable()) domain_checks_.emplace_back(column, std::move(check));
   }
-  if (const std::string bounds = whole_partition_condition(environment.catalog(), table);
+  if (const std::string bounds = whole_partition_condition(statement.catalog(), table);
       !bounds.empty()) {
-    Binder binder(environment);
+    Binder binder(statement);
     try {
       bounds_ = bind_row_condition(binder, table, bounds);
     } catch (const Error& error) {
@@ -34,7 +35,7 @@ RowRules::RowRules(const CatalogObject& table, Environment& environment)
     }
   }
   for (const IndexDefinition& index : definition().indexes) {
-    Binder binder(environment);
+    Binder binder(statement);
     if (auto check = bind_clock_check(binder, table, index)) {
       index_checks_.push_back(std::move(*check));
     }
@@ -44,7 +45,7 @@ RowRules::RowRules(const CatalogObject& table, Environment& environment)
 void RowRules::check(Batch rows, Runtime& runtime) {
   const std::vector<CheckConstraint>& constraints = definition().checks;
   while (checks_.size() < constraints.size()) {
-    Binder binder(environment_);
+    Binder binder(statement_);
     checks_.push_back(bind_row_condition(binder, table_, constraints[checks_.size()].expression));
   }
 
@@ -72,7 +73,8 @@ void RowRules::check(Batch rows, Runtime& runtime) {
   }
   if (bounds_ && rows.size > 0) {
     const Scratch::Scope scope(runtime.scratch(0));
-    if (fails_at(fit_bounds(rows, runtime), 0)) {
+    const Word* fits = fit_bounds(rows, runtime);
+    if (std::count(fits, fits + rows.size, 0) > 0 && !excuses_bounds() && fails_at(fits, 0)) {
       failure.emplace(
           sqlstate::check_violation,
           fmt::format("new row for relation \"{}\" violates partition constraint", table_.name));
@@ -85,6 +87,15 @@ void RowRules::check(Batch rows, Runtime& runtime) {
   if (!failure) return;
   throw std::move(*failure).with_detail(fmt::format(
       "Failing row contains ({}).", values_text(runtime.heap(), table_.types(), rows, rows.size)));
+}
+
+bool RowRules::excuses_bounds() {
+  if (!statement_.is_restoring() || !orders_text(*bounds_)) return false;
+  if (!std::exchange(has_warned_of_bounds_, true)) {
+    statement_.warn(fmt::format("{} keeps rows that are outside its bounds in the order of bytes",
+                                table_.described()));
+  }
+  return true;
 }
 
 void RowRules::check_domains(Batch rows, Runtime& runtime) const {
@@ -122,7 +133,7 @@ void RowRules::complete(const Word** columns, std::size_t count, Runtime& runtim
 
 const Expr& RowRules::value_of(std::size_t column) {
   if (!values_[column]) {
-    Binder binder(environment_);
+    Binder binder(statement_);
     values_[column] = bind_column_value(binder, table_, column);
   }
   return *values_[column];

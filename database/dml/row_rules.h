@@ -7,15 +7,16 @@
 #include <vector>
 
 #include "eval/runtime/runtime.h"
-#include "sql/bind/environment.h"
+
+#include "database/transaction/statement_context.h"
 #include "storage/catalog/objects.h"
 
 namespace kleene::engine::inline database {
 
-// Expressions are bound when they are first needed. `table` and `environment` must outlive it.
+// Expressions are bound when they are first needed. `table` and `statement` must outlive it.
 class RowRules {
  public:
-  RowRules(const CatalogObject& table, Environment& environment);
+  RowRules(const CatalogObject& table, StatementContext& statement);
 
   // Whether `check` can fail.
   bool has_checks() const {
@@ -36,15 +37,17 @@ class RowRules {
  private:
   const TableDefinition& definition() const { return *table_.as<TableDefinition>(); }
   const Expr& value_of(std::size_t column);
+  bool excuses_bounds();
 
   const CatalogObject& table_;
-  Environment& environment_;
+  StatementContext& statement_;
   std::vector<std::size_t> required_;  // The NOT NULL columns.
   std::vector<Expr> checks_;
   std::vector<Expr> index_checks_;  // These fail by raising an error.
   // These too. Each reads just its column, or an element of it.
   std::vector<std::pair<std::size_t, Expr>> domain_checks_;
   std::optional<Expr> bounds_;
+  bool has_warned_of_bounds_ = false;
   std::vector<std::optional<Expr>> values_;  // By column.
 };
 

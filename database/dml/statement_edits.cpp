@@ -29,8 +29,7 @@ TableEditor& StatementEdits::edit(const ObjectPointer& table) { return *open(tab
 void StatementEdits::insert(const ObjectPointer& table, Batch rows, bool is_copy) {
   if (table->as<TableDefinition>()->is_partitioned()) {
     // Its own bounds and constraints are its partitions' too.
-    const PartitionRouter& router =
-        routers_.try_emplace(table->id, table, statement_).first->second;
+    PartitionRouter& router = routers_.try_emplace(table->id, table, statement_).first->second;
     return router.route(rows, [&](const ObjectPointer& partition, Batch its_rows) {
       insert(partition, its_rows, is_copy);
     });
@@ -149,6 +148,11 @@ void StatementEdits::repoint(const Reference& reference, KeyAction action,
     columns[column] = action == KeyAction::set_default ? nullptr : values;
   }
   child.rules().complete(columns.data(), orphans.size(), statement_.runtime());
+  const Word* fits =
+      child.rules().fit_bounds({columns.data(), orphans.size()}, statement_.runtime());
+  if (fits != nullptr && std::count(fits, fits + orphans.size(), 0) > 0) {
+    throw unsupported("moving a row out of its partition by foreign key " + reference.key->name);
+  }
   RowId successor = rows.end();
   child.append({columns.data(), orphans.size()});
   for (const Orphan& orphan : orphans) child.remove({orphan.row, successor++});

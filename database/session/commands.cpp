@@ -52,7 +52,11 @@ struct CommandRunner {
 
   std::string operator()(const syntax::Set& set) const {
     run_set(set, session);
-    return set.is_reset ? "RESET" : "SET";
+    if (!set.returns_value) return set.is_reset ? "RESET" : "SET";
+    const syntax::Option& made = set.settings[0];
+    reply.add_texts({"set_config"},
+                    {{set.local ? made.values[0] : show_setting(made.name, session).value}});
+    return "SELECT 1";
   }
 
   std::string operator()(const syntax::Show& show) const {

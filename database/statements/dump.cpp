@@ -7,9 +7,12 @@
 #include <utility>
 #include <vector>
 
+#include "database/ddl/constraints.h"
+#include "database/ddl/kept_text.h"
 #include "database/ddl/stored_sql.h"
 #include "database/ddl/types.h"
 #include "database/statements/script_text.h"
+#include "sql/change/row_expressions.h"
 #include "sql/definition_text.h"
 #include "sql/text/quoting.h"
 #include "storage/formats/encoding.h"
@@ -113,6 +116,24 @@ DefinitionText dumped_definition(CatalogObject object, const Catalog& catalog) {
   return text;
 }
 
+// A function that a check calls may have been replaced since the rows passed it.
+CatalogObject with_broken_checks_not_valid(CatalogObject object, StatementContext& statement) {
+  const auto is_function = [&](ObjectId need) {
+    return statement.catalog().find(need)->kind() == ObjectKind::function;
+  };
+  if (object.kind() != ObjectKind::table || std::ranges::none_of(object.needs, is_function))
+    return object;
+  for (CheckConstraint& check : *object.checks()) {
+    Binder binder(statement);
+    lack_in(statement, [&] {
+      check.validated =
+          check.validated &&
+          all_rows_pass(object, bind_row_condition(binder, object, check.expression), statement);
+    });
+  }
+  return object;
+}
+
 // What must exist before the object is created. The rest of what it needs is added to it later.
 std::vector<ObjectId> needs_for_creation(const CatalogObject& object, const Catalog& catalog) {
   if (object.kind() != ObjectKind::table) return object.needs;
@@ -121,6 +142,9 @@ std::vector<ObjectId> needs_for_creation(const CatalogObject& object, const Cata
     const auto holds_its_rows = [&](const ColumnDefinition& column) {
       return is_of_type(column, need);
     };
+    const auto& table = *object.as<TableDefinition>();
+    // A partition may change how it fires its parent's triggers.
+    if (table.is_partition() && table.parents[0] == need) return false;
     return catalog.find(need)->kind() == ObjectKind::table &&
            std::ranges::none_of(object.columns, holds_its_rows);
   });
@@ -155,6 +179,9 @@ std::vector<ObjectPointer> objects_in_dump_order(const Catalog& catalog) {
 bool needs_restoring(const CatalogObject& object) {
   const auto* view = object.as<ViewDefinition>();
   const auto has_lack = [](const auto& part) { return !part.lack.empty(); };
+  const auto* table = object.as<TableDefinition>();
+  if (table != nullptr && table->partition_key.starts_with("RANGE"))
+    return true;  // See `orders_text`.
   return object.kind() == ObjectKind::function || (view != nullptr && has_lack(*view)) ||
          std::ranges::any_of(object.columns, has_lack) ||
          std::ranges::any_of(object.attachments, has_lack);
@@ -184,7 +211,8 @@ void dump_database(StatementContext& statement, DumpSink write) {
   for (auto place = objects.begin(); place != objects.end(); ++place) {
     const CatalogObject& object = **place;
     statement.context().check_interrupt();
-    const DefinitionText text = dumped_definition(object, catalog);
+    const DefinitionText text =
+        dumped_definition(with_broken_checks_not_valid(object, statement), catalog);
     after_rows += statements_of(object, text.after);
     counters += statements_of(object, text.state);
     if (place < late) {

@@ -19,9 +19,14 @@ class NamedStatements {
   CompiledQuery& bind(const syntax::Execute& execute, QueryContext& statement, bool to_run);
 
  private:
-  Prepared& require(const std::string& name);
+  struct Named {
+    std::shared_ptr<Prepared> prepared;
+    std::vector<std::optional<ObjectId>> domains;  // By declared parameter.
+  };
 
-  std::map<std::string, std::shared_ptr<Prepared>, std::less<>> statements_;
+  Named& require(const std::string& name);
+
+  std::map<std::string, Named, std::less<>> statements_;
 };
 
 }  // namespace kleene::engine::inline database

@@ -9,6 +9,7 @@
 #include "database/views/programs.h"
 #include "datalog/rewrite/laziness/lazy_program.h"
 #include "datalog/rewrite/maintainable.h"
+#include "values/override.h"
 
 namespace kleene::engine::inline database {
 namespace {
@@ -52,6 +53,11 @@ LiveViews::Output LiveViews::find(const CatalogObject& object, StatementContext&
 LiveViews::Entry& LiveViews::compiled(ObjectId id, StatementContext& statement) {
   Entry& entry = entries_[id];
   if (entry.basis.empty()) {
+    if (entry.is_compiling) {
+      throw Error(sqlstate::invalid_object_definition,
+                  fmt::format("infinite recursion detected in {}", catalog_.find(id)->described()));
+    }
+    const Override compiling(entry.is_compiling, true);
     outdated_.insert(id);
     compile(entry, catalog_.find(id), statement);
     list_as_reader(id, true);

@@ -58,6 +58,7 @@ class LiveViews final : public ChangeFollower {
     std::map<std::string, std::shared_ptr<const Table>> input_rows;
     std::size_t height = 0;
     bool inputs_built = false;
+    bool is_compiling = false;
   };
 
   Entry& compiled(ObjectId id, StatementContext& statement);

@@ -29,6 +29,7 @@ TableProgram compile_program(std::string_view name, std::string_view source,
                   fmt::format("\"{}\" is not a table or a materialized view", table));
     }
     require_readable(*object);
+    tables_holding(statement.catalog(), object, false);
     for (const ColumnDefinition& column : object->columns) {
       if (const auto refusal = refusal_to_read(*object, column)) throw Error(*refusal);
     }

@@ -20,6 +20,7 @@ std::vector<Type> Binder::parameter_types() const {
 
 void Binder::note(Dependency dependency) {
   used.push_back(dependency.object);
+  if (function != nullptr) named_in_bodies.push_back(dependency.object->id);
   if (view_depth == 0) dependencies.push_back(std::move(dependency));
 }
 

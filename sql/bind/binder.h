@@ -71,6 +71,7 @@ struct Binder {
   };
   std::vector<Dependency> dependencies;
   std::vector<ObjectPointer> used;  // All that the plan was made from, at any depth. They repeat.
+  std::vector<ObjectId> named_in_bodies;  // By the functions that were expanded. They repeat.
   void note(Dependency dependency);
   void note_name(const ObjectPointer& object, int offset) { note({object, offset}); }
   // How the statement refers to columns, for the sake of what a view depends on. As in PostgreSQL,
@@ -103,6 +104,8 @@ struct Binder {
     const Frame* caller = nullptr;
   };
   const Frame* function = nullptr;
+  // A slot that is filled anew for each call of the function. See `tie_to_call`.
+  std::optional<Slot> call;
   std::map<ObjectId, std::shared_ptr<const StoredFunction>> functions;
   std::size_t expanded_calls = 0;
 };

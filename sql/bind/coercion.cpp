@@ -150,6 +150,10 @@ Expr cast_to(Binder& binder, Expr value, const Type& type, CastContext context) 
     return std::move(*cast);
   }
   refuse_opaque_cast(from, type);
+  const auto [lower, higher] = std::minmax(from.id, type.id);
+  if (lower >= TypeId::int2 && lower <= TypeId::int8 && higher == TypeId::bytea) {
+    throw unsupported("a cast between bytea and an integer");
+  }
   throw Error(sqlstate::cannot_coerce, fmt::format("cannot cast type {} to {}",
                                                    type_name(from, false), type_name(type, false)));
 }

@@ -5,6 +5,8 @@
 #include <algorithm>
 
 #include "sql/bind/coercion.h"
+#include "sql/bind/functions/recorded.h"
+#include "sql/bind/types.h"
 #include "values/compare.h"
 
 namespace kleene::engine::inline sql {
@@ -172,10 +174,26 @@ void refuse_opaque(std::string_view operation, std::span<const Type> types) {
 
 // Whether the function compares its arguments or their elements, rather than just moving them.
 bool compares_values(const Function& function) {
+  static constexpr std::string_view searches[] = {"array_position", "array_positions",
+                                                  "array_remove",   "array_replace",
+                                                  "array_sort",     "width_bucket"};
   const Role role = function.properties.role;
   return role == Role::least || role == Role::greatest || role == Role::is_element ||
          role == Role::contains || role == Role::is_contained_in || role == Role::overlaps ||
-         role == Role::position;
+         role == Role::position || std::ranges::count(searches, function.name) > 0;
+}
+
+// JSON takes a composite value apart, and has a form of its own for some extensions' types.
+void refuse_opaque_in_json(const Binder& binder, std::string_view function, const Type& type) {
+  for (std::size_t i = 0; type.fields != nullptr && i < type.fields->size(); ++i) {
+    const Type& field = (*type.fields)[i].type;
+    if (opaque_part(field)) refuse_opaque_in_json(binder, function, field);
+  }
+  if (type.named == nullptr) return;
+  if (is_composite_text(binder, type) || type.named->name == "hstore" ||
+      type.named->name == "geometry") {
+    refuse_opaque(function, {&type, 1});
+  }
 }
 
 ResolvedCall apply_overload(Binder& binder, const Function& function, std::vector<Expr> arguments) {
@@ -187,6 +205,10 @@ ResolvedCall apply_overload(Binder& binder, const Function& function, std::vecto
     }
   }
   if (compares_values(function)) refuse_opaque(function.name, types_of(arguments));
+  if (function.result.id == TypeId::json || function.result.id == TypeId::jsonb) {
+    for (const Expr& argument : arguments)
+      refuse_opaque_in_json(binder, function.name, argument.type);
+  }
   std::vector<Field> outputs = function.outputs;
   for (Field& output : outputs) output.type = instance.resolve(output.type);
   return {&function, std::move(arguments), instance.resolve(function.result), std::move(outputs)};
@@ -201,6 +223,23 @@ std::string call_text(std::string_view name, std::span<const Type> types, bool i
   std::string list;
   for (const Type& type : types) list += (list.empty() ? "" : ", ") + type_name(type, false);
   return fmt::format("{}({})", name, list);
+}
+
+void refuse_recorded(std::string_view name, Overloads builtins,
+                     const std::vector<Function>& recorded, const std::vector<Type>& types,
+                     bool is_operator) {
+  if (recorded.empty()) return;
+  const std::size_t own = builtins.size();
+  for (const Function& function : recorded) builtins.push_back(&function);
+  const Overloads chosen = choose(builtins, types, is_operator);
+  if (chosen.empty() || std::ranges::count(std::span(builtins).first(own), chosen[0]) > 0) return;
+  throw unsupported((is_operator ? "operator " : "aggregate ") +
+                    call_text(name, types, is_operator));
+}
+
+// Kleene has few of PostgreSQL's functions of bytea.
+bool starts_with_bytea(std::span<const Type> types) {
+  return !types.empty() && types[0].id == TypeId::bytea;
 }
 
 Error no_operator(std::string_view name, std::span<const Type> types) {
@@ -253,6 +292,9 @@ ResolvedCall resolve_among(Binder& binder, std::string_view name, std::vector<Ex
   if (with_builtins) add(find_functions(name), false);
   add(defined, true);
   const std::vector<Type> types = types_of(arguments);
+  if (!overloads.empty() && overloads[0]->is_aggregate()) {
+    refuse_recorded(name, overloads, recorded_aggregates(binder, name), types, false);
+  }
   const Overloads chosen = choose(overloads, types, false);
   // PostgreSQL's unnest also takes types that Kleene lacks, so an untyped argument fits several.
   const bool has_rivals =
@@ -267,6 +309,8 @@ ResolvedCall resolve_among(Binder& binder, std::string_view name, std::vector<Ex
   }
   refuse_opaque(fmt::format("function {}", name), types);
   const bool is_unknown = overloads.empty() && with_builtins;
+  if (!is_unknown && defined.empty() && starts_with_bytea(types))
+    throw unsupported("function " + call);
   const std::optional<Type> constructed = find_type(name);  // As tsrange(a, b) does.
   if (is_unknown && (is_missing_builtin(name) || (constructed && opaque_part(*constructed)))) {
     throw unsupported("function " + call);
@@ -290,6 +334,7 @@ ResolvedCall resolve_operator(Binder& binder, std::string_view name, std::vector
   if (std::ranges::none_of(types, [](const Type& type) { return type.id == TypeId::array; })) {
     refuse_opaque(fmt::format("operator {}", name), types);
   }
+  refuse_recorded(name, {all.begin(), all.end()}, recorded_operators(binder, name), types, true);
   Overloads chosen = choose({all.begin(), all.end()}, types, true);
   // Arithmetic on a real and a number of another type is done in double precision.
   if (chosen.size() == 1 && chosen[0]->result.id == TypeId::float4 && assume_alike(types).empty()) {
@@ -299,6 +344,7 @@ ResolvedCall resolve_operator(Binder& binder, std::string_view name, std::vector
   const Catalog& catalog = binder.catalog();
   if (chosen.empty() &&
       ((all.empty() && catalog.has_any(NameSpace::extension)) ||
+       (name.ends_with("~~") && starts_with_bytea(types)) ||
        !binder.path->find_all(catalog, NameSpace::recorded, {"", std::string(name)}).empty())) {
     throw unsupported("operator " + call_text(name, types, true));
   }
@@ -306,6 +352,16 @@ ResolvedCall resolve_operator(Binder& binder, std::string_view name, std::vector
   throw Error(sqlstate::ambiguous_function,
               "operator is not unique: " + call_text(name, types, true))
       .with_hint(std::string(ambiguity_hint));
+}
+
+void refuse_recorded_comparison(Binder& binder, std::string_view name, const Type& left,
+                                const Type& right, const std::optional<Type>& common) {
+  const std::vector<Function> recorded = recorded_operators(binder, name);
+  if (recorded.empty()) return;
+  Function builtin;
+  builtin.parameters.assign(2, common.value_or(Type()));
+  refuse_recorded(name, common ? Overloads{&builtin} : Overloads(), recorded,
+                  {without_modifier(left), without_modifier(right)}, true);
 }
 
 Error undefined_operator(std::string_view name, const Type& left, const Type& right) {

@@ -26,6 +26,9 @@ ResolvedCall resolve_among(Binder& binder, std::string_view name, std::vector<Ex
                            std::span<const Function* const> defined, bool with_builtins);
 ResolvedCall resolve_operator(Binder& binder, std::string_view name, std::vector<Expr> operands);
 
+// Raises 0A000 if a recorded operator fits better than the comparison of two values as `common`.
+void refuse_recorded_comparison(Binder& binder, std::string_view name, const Type& left,
+                                const Type& right, const std::optional<Type>& common);
 Error undefined_operator(std::string_view name, const Type& left, const Type& right);
 
 // A call of a function that only the binder can name, which takes any arguments.

@@ -38,4 +38,8 @@ void check_row_length(std::span<const syntax::Expr> row, std::size_t length);
 QueryPlan values_plan(Scope& scope, std::span<const Field> columns,
                       std::vector<std::vector<Expr>> rows);
 
+// A subquery that reads no outer value runs only once. So a volatile plan in a function's body is
+// made to read `Binder::call`, and runs again for each call.
+void tie_to_call(Binder& binder, QueryPlan& plan);
+
 }  // namespace kleene::engine::inline sql

@@ -96,6 +96,11 @@ std::string type_sql(const QualifiedName& name) {
   return (is_hidden ? "public." : "") + name.sql();
 }
 
+bool is_composite_text(const Binder& binder, const Type& type) {
+  const ObjectPointer object = type.named ? binder.catalog().find(type.named->id) : nullptr;
+  return object != nullptr && !object->columns.empty();
+}
+
 Expr raising(Binder& binder, const Error& error, Expr value) {
   const auto text = [&](std::string_view bytes) {
     return constant_expr(binder.heap().intern(bytes), TypeId::text);

@@ -19,6 +19,9 @@ Type bind_type(Binder& binder, const syntax::TypeName& name);
 // The name that reads back as this type or domain under any search path that has `public`.
 std::string type_sql(const QualifiedName& name);
 
+// Whether the type, or its element, is a composite or a row type whose values are kept as text.
+bool is_composite_text(const Binder& binder, const Type& type);
+
 // `value`, which raises 23502 or 23514 where it breaks one of the domain's constraints. It is
 // copied, so it must be cheap and not volatile.
 Expr held_to_domain(Binder& binder, Expr value, const CatalogObject& domain);

@@ -4,6 +4,7 @@
 
 #include <span>
 
+#include "datalog/ir/variables.h"
 #include "sql/text/quoting.h"
 #include "sql/text/tokens.h"
 
@@ -105,6 +106,13 @@ std::string whole_partition_condition(const Catalog& catalog, const CatalogObjec
     if (condition) all += (all.empty() ? "" : " AND ") + *condition;
   }
   return all;
+}
+
+bool orders_text(const Expr& condition) {
+  return any_expr(condition, [](const Expr& part) {
+    return part.kind >= ExprKind::less && part.kind <= ExprKind::greater_equal &&
+           part.operands[0].type.id >= TypeId::text && part.operands[0].type.id <= TypeId::bpchar;
+  });
 }
 
 }  // namespace kleene::engine::inline sql

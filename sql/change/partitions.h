@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "datalog/ir/expr.h"
 #include "storage/catalog/catalog.h"
 
 namespace kleene::engine::inline sql {
@@ -22,5 +23,9 @@ std::optional<std::string> partition_condition(const Catalog& catalog,
 
 // The same, and those of all its ancestors. It is empty if the table may hold any row.
 std::string whole_partition_condition(const Catalog& catalog, const CatalogObject& table);
+
+// Whether a bound condition orders text. PostgreSQL does that by a collation, so a dump may put a
+// row where the order of bytes would not.
+bool orders_text(const Expr& condition);
 
 }  // namespace kleene::engine::inline sql

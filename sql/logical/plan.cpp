@@ -171,6 +171,13 @@ bool Plans::is_volatile(const Expr& expr) const {
   return effects.is_volatile;
 }
 
+bool Plans::is_volatile(const QueryPlan& plan) const {
+  PlanEffects effects(*this);
+  for (const Step& step : plan.steps) effects.add(step);
+  for (const NamedExpr& output : plan.outputs) effects.add(output.value);
+  return effects.is_volatile;
+}
+
 bool Plans::reads_lazy_slot(const Expr& expr) const {
   return any_expr(expr, [&](const Expr& part) {
     return part.is_variable() && slot(part.variable()).is_lazy();

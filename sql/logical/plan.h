@@ -178,6 +178,7 @@ class Plans {
   std::vector<Slot> inputs(const Step& step) const;
 
   bool is_volatile(const Expr& expr) const;
+  bool is_volatile(const QueryPlan& plan) const;  // Of one that is not yet added.
   bool reads_lazy_slot(const Expr& expr) const;
   bool reads_lazy_slot(const Step& step) const;  // A Filter or a Define that does.
   bool can_fail(const Expr& expr) const {

@@ -79,7 +79,8 @@ struct CreateTable : Creation {
   std::vector<TableName> parents;
   std::string partition_key;  // These two are as in TableDefinition.
   std::string partition_bound;
-  bool is_tuned = false;  // It has storage options.
+  bool is_tuned = false;             // It has storage options.
+  std::optional<TableName> of_type;  // The composite type that gives its columns.
 };
 
 // Also SELECT ... INTO.
@@ -209,6 +210,8 @@ struct RefreshView {
 struct Skipped {
   std::string tag;
   std::string notice;  // Empty if nothing is lost by skipping it.
+  // A feature whose data is lost. Only a dump may skip it, and `notice` is then a warning.
+  std::string lost;
 };
 
 using Definition =

@@ -80,6 +80,7 @@ struct CreateRecorded {
   TableName name;
   bool may_exist = false;
   std::string sql;
+  std::vector<TableName> parents;  // Of a foreign table. `sql` leaves them out.
 };
 
 }  // namespace kleene::engine::inline sql::syntax

@@ -59,6 +59,7 @@ struct Set {
   std::vector<Option> settings;  // One with no values returns to its default. None: RESET ALL.
   bool local = false;
   bool is_reset = false;
+  bool returns_value = false;  // It was written as a call of set_config.
 };
 
 struct Show {

@@ -22,7 +22,8 @@ inline constexpr Events on_select = 16;
 
 struct Attachment {
   // A constraint or an index is one only if Kleene lacks something that it needs.
-  enum class Kind : std::uint8_t { trigger, rule, policy, constraint, index };
+  // A foreign child is a foreign table that is a partition of this one, or inherits from it.
+  enum class Kind : std::uint8_t { trigger, rule, policy, constraint, index, foreign_child };
   // Under which values of session_replication_role it acts.
   enum class Firing : std::uint8_t { origin, never, replica, always };
 
@@ -37,6 +38,9 @@ struct Attachment {
   Firing firing = Firing::origin;
   std::string lack;  // For a constraint or an index, the message that says what it needs.
   std::vector<ObjectId> needs;
+
+  // A partition has a copy of an ancestor's row trigger only to give it a `firing` of its own.
+  bool is_copy() const { return before.empty(); }
 };
 
 // "trigger", "rule" and so on.

@@ -13,7 +13,8 @@ std::string_view kind_name(ObjectKind kind) {
 }
 
 std::string_view kind_name(Attachment::Kind kind) {
-  constexpr std::array names = {"trigger", "rule", "policy", "constraint", "index"};
+  constexpr std::array names = {"trigger",    "rule",  "policy",
+                                "constraint", "index", "foreign child"};
   return names.at(static_cast<std::size_t>(kind));
 }
 

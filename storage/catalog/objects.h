@@ -56,6 +56,7 @@ struct ColumnDefinition : Field {
   // Why Kleene cannot compute `expression`, if so. A generated column then holds NULLs, which
   // cannot be read.
   std::string lack;
+  bool inherited = false;  // The table has it only because a parent does.
 
   bool is_unreadable() const { return source == ColumnSource::generated && !lack.empty(); }
   bool is_identity() const {

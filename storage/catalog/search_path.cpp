@@ -35,6 +35,11 @@ std::vector<std::string> SearchPath::schemas(const Catalog& catalog) const {
   return existing;
 }
 
+bool SearchPath::precedes_builtins(std::string_view schema) const {
+  const auto builtins = std::ranges::find(schemas_, "pg_catalog");
+  return builtins != schemas_.end() && std::ranges::find(schemas_, schema) < builtins;
+}
+
 std::vector<std::string> SearchPath::candidates(const QualifiedName& written) const {
   if (written.schema.empty()) return schemas_;
   return {written.schema == "pg_temp" ? std::string(public_schema) : written.schema};
@@ -42,12 +47,17 @@ std::vector<std::string> SearchPath::candidates(const QualifiedName& written) co
 
 std::optional<QualifiedName> SearchPath::resolve(const Catalog& catalog,
                                                  const QualifiedName& written) const {
+  bool is_temporary = false;
   if (written.schema.empty()) {
     ObjectPointer owner = catalog.find(written.name);
     if (owner == nullptr) owner = catalog.find_table_of_index(written.name);
-    if (owner != nullptr && owner->temporary) return QualifiedName{.name = written.name};
+    is_temporary = owner != nullptr && owner->temporary;
   }
+  const QualifiedName temporary{.name = written.name};
+  if (is_temporary && std::ranges::count(schemas_, "pg_temp") == 0) return temporary;
   for (std::string& schema : candidates(written)) {
+    if (is_temporary && schema == "pg_temp") return temporary;
+    if (is_temporary && schema == public_schema) continue;
     QualifiedName name{std::move(schema), written.name};
     if (catalog.has_name(name.key())) return name;
   }

@@ -21,7 +21,11 @@ class SearchPath {
   // Those that exist, in order.
   std::vector<std::string> schemas(const Catalog& catalog) const;
 
-  // The full name of the relation or the index, if there is one. Temporary ones come first.
+  // Whether the path names `pg_catalog`, and names this schema before it.
+  bool precedes_builtins(std::string_view schema) const;
+
+  // The full name of the relation or the index, if there is one. Temporary ones come first, unless
+  // the path names `pg_temp`.
   std::optional<QualifiedName> resolve(const Catalog& catalog, const QualifiedName& written) const;
   // Null if there is none.
   ObjectPointer find(const Catalog& catalog, const QualifiedName& written) const;

@@ -71,11 +71,12 @@ class DefinitionWire {
       fields(table->parents, table->partition_key, table->partition_bound,
              table->checks_references);
       for (CheckConstraint& check : table->checks) field(check.inherited);
+      for (ColumnDefinition& column : object.columns) field(column.inherited);
     }
   }
 
   void field(Attachment& attachment) {
-    number(attachment.kind, Attachment::Kind::index);
+    number(attachment.kind, Attachment::Kind::foreign_child);
     fields(attachment.name, attachment.before, attachment.after, attachment.events,
            attachment.per_row, attachment.columns);
     number(attachment.firing, Attachment::Firing::always);

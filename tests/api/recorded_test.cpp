@@ -164,5 +164,87 @@ TEST_F(Schemas, TheHostAndDatalogNameTablesWithTheirSchema) {
   EXPECT_EQ(rows("SELECT max(b) FROM far"), "3");
 }
 
+TEST_F(Recorded, UpdatingItsSourceFiresATriggerOnAGeneratedColumn) {
+  db.execute(R"(
+      ALTER TABLE t ADD twice int GENERATED ALWAYS AS (b * 2) STORED;
+      CREATE TRIGGER g AFTER UPDATE OF twice ON t FOR EACH ROW EXECUTE FUNCTION f())");
+  EXPECT_EQ(code("UPDATE t SET a = 2"), "none");
+  EXPECT_EQ(code("UPDATE t SET b = 2"), "0A000");
+}
+
+TEST_F(Recorded, APartitionFiresItsParentsTriggerByItsOwnSetting) {
+  db.execute(R"(
+      CREATE TABLE p (k int) PARTITION BY LIST (k);
+      CREATE TABLE p1 PARTITION OF p FOR VALUES IN (1);
+      CREATE TRIGGER g BEFORE INSERT ON p FOR EACH ROW EXECUTE FUNCTION f())");
+  const auto inserts_after = [&](const char* sql) {
+    db.execute(sql);
+    return code("INSERT INTO p1 VALUES (1)") == "none";
+  };
+  EXPECT_FALSE(inserts_after("ALTER TABLE ONLY p DISABLE TRIGGER g"));
+  EXPECT_TRUE(inserts_after("ALTER TABLE p DISABLE TRIGGER g"));
+  EXPECT_FALSE(inserts_after("ALTER TABLE p ENABLE TRIGGER g"));
+  EXPECT_TRUE(inserts_after("ALTER TABLE p1 DISABLE TRIGGER g"));
+  EXPECT_FALSE(inserts_after("ALTER TABLE p1 ENABLE TRIGGER g"));
+  EXPECT_EQ(code("DROP TRIGGER g ON p1"), "2BP01");
+  EXPECT_TRUE(inserts_after("DROP TRIGGER g ON p"));
+}
+
+TEST_F(Recorded, AForeignKeyGuardsThePartitionsThatItRefersTo) {
+  db.execute(R"(
+      CREATE TABLE p (k int PRIMARY KEY, v int) PARTITION BY LIST (k);
+      CREATE TABLE p1 PARTITION OF p FOR VALUES IN (1, 2);
+      INSERT INTO p VALUES (1, 0);
+      ALTER TABLE t ADD FOREIGN KEY (b) REFERENCES p)");
+  EXPECT_EQ(code("UPDATE p SET v = 1"), "none");
+  for (const char* sql :
+       {"UPDATE p SET k = 2", "UPDATE p1 SET k = 2", "DELETE FROM p", "TRUNCATE p", "TRUNCATE p1",
+        "ALTER TABLE p DETACH PARTITION p1", "ALTER TABLE p RENAME k TO j"}) {
+    EXPECT_EQ(code(sql), "0A000") << sql;
+  }
+  EXPECT_EQ(code("DROP TABLE p1"), "2BP01");
+  EXPECT_EQ(code("ALTER TABLE p DROP CONSTRAINT p_pkey"), "2BP01");
+  EXPECT_EQ(code("TRUNCATE p CASCADE"), "none");
+  EXPECT_EQ(rows("SELECT count(*) FROM t"), "0");
+  EXPECT_EQ(code("DROP TABLE p1 CASCADE; INSERT INTO t VALUES (1, 9)"), "none");
+}
+
+TEST_F(Recorded, LikeCopiesWhatIsOnlyRecorded) {
+  db.execute(R"(
+      CREATE TABLE checked (a int CHECK (odd(a)));
+      CREATE TABLE indexed (a int);
+      CREATE UNIQUE INDEX ON indexed (odd(a));
+      CREATE TABLE c1 (LIKE checked INCLUDING ALL);
+      CREATE TABLE c2 (LIKE indexed INCLUDING ALL);
+      CREATE TABLE c3 (LIKE checked INCLUDING INDEXES))");
+  EXPECT_EQ(code("INSERT INTO c1 VALUES (2)"), "0A000");
+  EXPECT_EQ(code("INSERT INTO c2 VALUES (2)"), "0A000");
+  EXPECT_EQ(code("INSERT INTO c3 VALUES (2)"), "none");
+}
+
+TEST_F(Recorded, AConstraintOnAColumnThatIsNotComputedRefusesRows) {
+  for (const std::string constraint : {"NOT NULL", "UNIQUE", "CHECK (g)"}) {
+    db.execute("CREATE TABLE u (a int, g bool GENERATED ALWAYS AS (odd(a)) STORED " + constraint +
+               ")");
+    EXPECT_EQ(code("INSERT INTO u VALUES (1)"), "0A000") << constraint;
+    db.execute("DROP TABLE u");
+  }
+}
+
+TEST_F(Recorded, ABuiltInDoesNotRunInPlaceOfAnOperatorOrAnAggregate) {
+  db.execute(R"(
+      CREATE FUNCTION glue(text, int) RETURNS text LANGUAGE sql RETURN 'mine';
+      CREATE FUNCTION same(int, text) RETURNS bool LANGUAGE sql RETURN true;
+      CREATE FUNCTION pick(varchar, varchar) RETURNS varchar LANGUAGE sql RETURN $1;
+      CREATE OPERATOR || (LEFTARG = text, RIGHTARG = int, FUNCTION = glue);
+      CREATE OPERATOR = (LEFTARG = int, RIGHTARG = text, FUNCTION = same);
+      CREATE AGGREGATE max(varchar) (SFUNC = pick, STYPE = varchar))");
+  for (const char* sql :
+       {"SELECT 'a'::text || 1", "SELECT 1 = '1'::text", "SELECT max('a'::varchar)"}) {
+    EXPECT_EQ(code(sql), "0A000") << sql;
+  }
+  EXPECT_EQ(rows("SELECT max('a'::text || 'b') WHERE 1 = '1'"), "ab");
+}
+
 }  // namespace
 }  // namespace kleene::test

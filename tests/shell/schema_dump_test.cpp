@@ -114,5 +114,64 @@ TEST_F(OldDump, MayHaveEscapesInEveryString) {
             "3|1\n4\n");
 }
 
+class CornerDump : public ShellTest {
+ protected:
+  static constexpr const char* script_path = KLEENE_SOURCE_DIR "/tests/shell/pg_dump_corners.sql";
+
+  // Loads the file into "first.db", and Kleene's dump of that into "copy.db".
+  void dump_and_reload(const std::string& path) {
+    const Outcome loading =
+        sh("kleene first.db -f '" + path + "' -c '\\dump first.sql' && " +
+           "kleene copy.db -q -f first.sql -c '\\dump copy.sql' && cmp first.sql copy.sql");
+    ASSERT_EQ(loading.status, 0) << loading.err;
+    messages = loading.err;
+  }
+
+  std::string messages;
+};
+
+TEST_F(CornerDump, LoadsWithWarnings) {
+  dump_and_reload(script_path);
+  for (const char* warning :
+       {"cc_k_fkey", "foreign table fp2", "by HASH", "table r1", "large object"}) {
+    EXPECT_THAT(messages, HasSubstr(warning));
+  }
+  EXPECT_EQ(answer("TABLE cc; TABLE fp1; SELECT count(*) FROM h; TABLE r1; TABLE ot; TABLE m2;",
+                   "copy.db -qAt"),
+            "a\n1\n3\nB\n1|a\n2\n");
+  for (const char* sql : {"TABLE fp;", "INSERT INTO fp VALUES (1);", "TRUNCATE fp;",
+                          "DELETE FROM cp;", "INSERT INTO h VALUES ('a');", "SELECT f(1);"}) {
+    EXPECT_THAT(script(sql, "copy.db -q").err, HasSubstr("0A000")) << sql;
+  }
+}
+
+TEST_F(CornerDump, ItsLeniencyEndsWithIt) {
+  const Outcome after = sh("kleene -qAt -f '" + std::string(script_path) +
+                           "' -c 'SHOW check_function_bodies' -c 'SHOW client_min_messages'");
+  EXPECT_THAT(after.out, testing::EndsWith("on\nnotice\n"));
+}
+
+TEST_F(CornerDump, ReloadsAfterFunctionsAndTriggersChange) {
+  ASSERT_EQ(script(R"(
+      CREATE FUNCTION fine(int) RETURNS bool LANGUAGE sql AS 'SELECT true';
+      CREATE TABLE old (k int CHECK (fine(k)));
+      INSERT INTO old VALUES (1);
+      CREATE OR REPLACE FUNCTION fine(int) RETURNS bool LANGUAGE sql AS 'SELECT $1 > 1';
+      CREATE FUNCTION n() RETURNS int LANGUAGE sql AS 'SELECT 0';
+      CREATE MATERIALIZED VIEW m AS SELECT n();
+      CREATE VIEW later AS TABLE old;
+      CREATE OR REPLACE FUNCTION n() RETURNS int LANGUAGE sql AS 'TABLE later';
+      CREATE FUNCTION f() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RETURN NEW; END';
+      CREATE TABLE p (k int) PARTITION BY LIST (k);
+      ALTER TABLE p ATTACH PARTITION old DEFAULT;
+      CREATE TRIGGER g BEFORE INSERT ON p FOR EACH ROW EXECUTE FUNCTION f();
+      ALTER TABLE old DISABLE TRIGGER g;)",
+                   "first.db -q")
+                .status,
+            0);
+  dump_and_reload("/dev/null");
+  EXPECT_EQ(answer("TABLE m; INSERT INTO p VALUES (2) RETURNING k;", "copy.db -qAt"), "1\n2\n");
+}
+
 }  // namespace
 }  // namespace kleene

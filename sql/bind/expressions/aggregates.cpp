@@ -33,7 +33,8 @@ Scope& owner_of(Scope& scope, std::span<const Slot> inputs) {
 }
 
 Expr add_aggregate(Scope& scope, AggregateUse use, const std::string& name, const Type& type) {
-  const std::vector<Slot> inputs = inputs_of(scope.plans(), use);
+  std::vector<Slot> inputs = inputs_of(scope.plans(), use);
+  if (scope.binder.call) std::erase(inputs, *scope.binder.call);
   Scope& owner = owner_of(scope, inputs);
   if (!owner.clause.aggregates) {
     throw Error(sqlstate::grouping_error,

@@ -66,8 +66,10 @@ std::optional<ExprKind> comparison_kind(std::string_view name) {
   return std::nullopt;
 }
 
-Type comparison_type(std::string_view name, const Type& left, const Type& right) {
-  if (std::optional<Type> type = find_comparison_type(left, right)) return *type;
+Type comparison_type(Binder& binder, std::string_view name, const Type& left, const Type& right) {
+  const std::optional<Type> type = find_comparison_type(left, right);
+  refuse_recorded_comparison(binder, name, left, right, type);
+  if (type) return *type;
   throw undefined_operator(name, left, right);
 }
 
@@ -75,7 +77,7 @@ Type comparison_type(std::string_view name, const Type& left, const Type& right)
 
 Expr apply_operator(Scope& scope, std::string_view name, Expr left, Expr right) {
   if (const std::optional<ExprKind> kind = comparison_kind(name)) {
-    const Type type = comparison_type(name, left.type, right.type);
+    const Type type = comparison_type(scope.binder, name, left.type, right.type);
     left = cast_to(scope.binder, std::move(left), type);
     return binary_expr(*kind, std::move(left), cast_to(scope.binder, std::move(right), type));
   }

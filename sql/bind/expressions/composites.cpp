@@ -9,6 +9,7 @@
 #include "sql/bind/expressions/forms.h"
 #include "sql/bind/overloads.h"
 #include "values/arrays/array.h"
+#include "values/compare.h"
 
 namespace kleene::engine::inline sql {
 namespace {
@@ -51,6 +52,7 @@ Expr field_of(Expr record, std::size_t index) {
 
 void require_record(const Expr& value, std::string_view notation) {
   if (value.type.id == TypeId::record) return;
+  if (value.type.id == TypeId::opaque) throw needs_meaning("selecting a field", value.type);
   throw Error(sqlstate::wrong_object_type,
               fmt::format("column notation .{} applied to type {}, which is not a composite type",
                           notation, type_name(value.type, false)));
@@ -118,6 +120,7 @@ Expr bind_subscript(Scope& scope, const syntax::Expr& expr) {
   arguments.push_back(bind_value(scope, expr.operands[0]));
   const Type type = arguments[0].type;
   if (type.id == TypeId::jsonb) return subscript_jsonb(scope, std::move(arguments[0]), expr);
+  if (type.id == TypeId::opaque) throw needs_meaning("a subscript", type);
   if (type.id != TypeId::array) {
     throw Error(sqlstate::datatype_mismatch,
                 fmt::format("cannot subscript type {} because it does not support subscripting",

@@ -4,6 +4,7 @@
 #include "sql/bind/expressions/comparison.h"
 #include "sql/bind/expressions/forms.h"
 #include "sql/bind/overloads.h"
+#include "sql/bind/types.h"
 
 namespace kleene::engine::inline sql {
 namespace {
@@ -19,6 +20,18 @@ Expr bind_boolean(Scope& scope, const syntax::Expr& expr, std::string_view const
 Clause conditional(Clause clause, std::string_view construct) {
   if (std::exchange(clause.generators, false)) clause.name = construct;
   return clause;
+}
+
+// A composite value is NULL if all of its fields are, and NOT NULL if none is. In its text, a field
+// that is NULL is empty.
+Expr test_composite_text(Scope& scope, Expr value, bool wants_null) {
+  const std::string field = R"re(([^,"\\]|\\.|"([^"\\]|\\.)*")+)re";
+  const std::string fields = wants_null ? ",*" : field + "(," + field + ")*";
+  const Word pattern = scope.heap().intern(R"re(^\s*\()re" + fields + R"re(\)\s*$)re");
+  Expr text = cast_to(scope.binder, std::move(value), TypeId::text, CastContext::explicit_);
+  Expr matches = apply_operator(scope, "~", std::move(text), constant_expr(pattern, TypeId::text));
+  return lazy_expr(ExprKind::coalesce, {std::move(matches), boolean_expr(wants_null)},
+                   TypeId::boolean);
 }
 
 }  // namespace
@@ -64,6 +77,9 @@ Expr bind_null_test(Scope& scope, const syntax::Expr& expr) {
     if (test.type.id == TypeId::record && !is_constructor) {
       test = internal_call(wants_null ? "kleene.row_is_null" : "kleene.row_is_not_null", {test},
                            TypeId::boolean);
+    } else if (test.type.id == TypeId::opaque && !is_constructor &&
+               is_composite_text(scope.binder, test.type)) {
+      test = test_composite_text(scope, std::move(test), wants_null);
     } else {
       test = wants_null ? unary_expr(ExprKind::is_null, std::move(test))
                         : not_null_expr(std::move(test));

@@ -84,6 +84,31 @@ FunctionUse use_of(Scope& scope, const Arrangement& chosen, ResolvedCall call) {
   return use;
 }
 
+// A value does not carry its domain or the name of its row type, which may be all that tells two
+// functions apart.
+void refuse_twin(Binder& binder, const Arrangement& chosen, const Arrangement& other, int offset) {
+  const auto declared = [](const Arrangement& one) {
+    return [&one](std::size_t input) { return one.function->signature.inputs[input].declared; };
+  };
+  if (chosen.overload.parameters != other.overload.parameters ||
+      std::ranges::equal(chosen.inputs, other.inputs, {}, declared(chosen), declared(other))) {
+    return;
+  }
+  binder.note_name(other.function->object, offset);
+  throw unsupported(fmt::format("choosing an overload of {} by a domain or a row type",
+                                chosen.function->object->described()));
+}
+
+void refuse_hidden_builtin(const Binder& binder, const Function& builtin,
+                           const Arrangement& other) {
+  const CatalogObject& object = *other.function->object;
+  if (builtin.parameters != other.overload.parameters ||
+      !binder.path->precedes_builtins(object.schema))
+    return;
+  throw unsupported(fmt::format("hiding a built-in function behind {}", object.described()))
+      .with_hint("Write the schema in the call.");
+}
+
 }  // namespace
 
 FunctionCandidates find_candidates(Binder& binder, const syntax::FunctionCall& call) {
@@ -125,8 +150,11 @@ std::variant<FunctionUse, ResolvedCall> choose_candidate(Scope& scope, const syn
   for (const Arrangement& one : arranged) {
     if (&one.overload != resolved.function) continue;
     scope.binder.note_name(one.function->object, call.offset);
+    for (const Arrangement& other : arranged) refuse_twin(scope.binder, one, other, call.offset);
     return use_of(scope, one, std::move(resolved));
   }
+  for (const Arrangement& other : arranged)
+    refuse_hidden_builtin(scope.binder, *resolved.function, other);
   return resolved;
 }
 

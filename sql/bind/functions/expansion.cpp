@@ -212,12 +212,10 @@ std::vector<step::Define> hoist_arguments(Scope& scope, std::vector<Expr>& argum
   return defines;
 }
 
-// A subquery that reads nothing of the row would run only once.
-void run_for_each_row(Scope& scope, QueryPlan& plan, std::vector<step::Define>& arguments) {
-  if (!arguments.empty() || !scope.plans()[scope.plans().add(plan)].is_volatile) return;
-  const Slot slot = scope.add_slot("call", TypeId::timestamptz);
-  arguments.push_back({slot, resolve_function(scope.binder, "clock_timestamp", {}).as_expr()});
-  plan.steps.insert(plan.steps.begin(), step::Filter{not_null_expr(scope.plans().read(slot))});
+// Fills `Binder::call`. The clock is volatile, so no rewrite shares it between rows.
+step::Define new_call(Binder& binder) {
+  return {binder.plans.add(SlotInfo{.name = "call", .type = TypeId::timestamptz}),
+          resolve_function(binder, "clock_timestamp", {}).as_expr()};
 }
 
 Expr expand_as_subquery(Scope& scope, const FunctionUse& use, const syntax::Query& query) {
@@ -227,13 +225,15 @@ Expr expand_as_subquery(Scope& scope, const FunctionUse& use, const syntax::Quer
   QueryPlan plan;
   // An array of arrays would be unnested whole.
   const bool is_wrapped = is_set && use.result.id == TypeId::array;
+  step::Define call = new_call(scope.binder);
   {
+    const Override within(scope.binder.call, std::optional(call.slot));
     Body body(scope, use, std::move(arguments));
     plan = body.rows(query);
     Expr value = is_wrapped ? row_expr(plan.outputs) : body.as_value(plan.outputs);
     plan.outputs = {{plan.name, std::move(value)}};
   }
-  run_for_each_row(scope, plan, defines);
+  if (scope.plans().is_volatile(plan)) defines.push_back(std::move(call));
   if (is_set) {
     Expr all = array_subquery(scope, std::move(plan), std::move(defines));
     const Type element = element_of(all.type);
@@ -291,7 +291,12 @@ std::vector<NamedExpr> expand_as_rows(Scope& scope, FunctionUse use, QueryPlan& 
     for (step::Define& define : hoist_arguments(scope, use.arguments, true)) {
       plan.steps.emplace_back(std::move(define));
     }
+    // With no argument that varies, it is called once for all the rows before it.
+    const bool varies = std::ranges::any_of(use.arguments, &Expr::is_variable);
+    step::Define call = new_call(scope.binder);
+    const Override within(scope.binder.call, varies ? call.slot : scope.binder.call);
     QueryPlan rows = Body(scope, use, use.arguments).rows(query);
+    if (varies && scope.plans().is_volatile(rows)) plan.steps.emplace_back(std::move(call));
     rows.is_kept = true;
     return scope.read(join_plan(scope, scope.plans().add(std::move(rows)), plan));
   });

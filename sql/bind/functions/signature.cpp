@@ -40,9 +40,17 @@ DeclaredType parameter_type(Binder& binder, const syntax::TypeName& name, bool m
     const Type row = record_of(declared.row->fields());
     declared.type = name.is_array ? array_of(row) : row;
   }
-  if (name.is_array) declared.domain = nullptr;
+
   declared.type = without_modifier(declared.type);
   return declared;
+}
+
+// The elements of an array are not held to their domain.
+FunctionInput input_of(const DeclaredType& declared, const syntax::TypeName& written) {
+  FunctionInput input{{"", declared.type}, written.is_array ? nullptr : declared.domain};
+  if (declared.row != nullptr) input.declared = declared.row->id;
+  if (declared.domain != nullptr) input.declared = declared.domain->id;
+  return input;
 }
 
 }  // namespace
@@ -60,13 +68,6 @@ syntax::CreateFunction parse_function(const FunctionDefinition& function) {
   throw Error(sqlstate::syntax_error, "a function was expected");
 }
 
-std::vector<Type> FunctionSignature::input_types() const {
-  std::vector<Type> types;
-  types.reserve(inputs.size());
-  for (const FunctionInput& input : inputs) types.push_back(input.type);
-  return types;
-}
-
 FunctionSignature bind_signature(Binder& binder, const syntax::CreateFunction& function) {
   using Mode = syntax::FunctionParameter::Mode;
   FunctionSignature signature;
@@ -74,10 +75,10 @@ FunctionSignature bind_signature(Binder& binder, const syntax::CreateFunction& f
   for (const syntax::FunctionParameter& parameter : function.parameters) {
     const DeclaredType declared = parameter_type(binder, parameter.type, function.lack.empty());
     if (parameter.mode != Mode::out) {
-      signature.inputs.push_back({{parameter.name, declared.type},
-                                  declared.domain,
-                                  parameter.mode == Mode::variadic,
-                                  parameter.default_value});
+      FunctionInput& input = signature.inputs.emplace_back(input_of(declared, parameter.type));
+      input.name = parameter.name;
+      input.is_variadic = parameter.mode == Mode::variadic;
+      input.default_value = parameter.default_value;
     }
     if (parameter.mode != Mode::out && parameter.mode != Mode::inout) continue;
     const std::string unnamed = fmt::format("column{}", outputs.size() + 1);
@@ -87,18 +88,19 @@ FunctionSignature bind_signature(Binder& binder, const syntax::CreateFunction& f
   if (function.result) {
     const DeclaredType declared = parameter_type(binder, *function.result, function.lack.empty());
     signature.result = declared.type;
-    signature.result_domain = declared.domain;
+    signature.result_domain = input_of(declared, *function.result).domain;
   }
   if (!outputs.empty())
     signature.result = outputs.size() == 1 ? outputs[0].type : record_of(outputs);
   return signature;
 }
 
-std::vector<Type> bind_input_types(Binder& binder, std::span<const syntax::TypeName> names) {
-  std::vector<Type> types;
-  for (const syntax::TypeName& name : names)
-    types.push_back(parameter_type(binder, name, false).type);
-  return types;
+std::vector<FunctionInput> bind_inputs(Binder& binder, std::span<const syntax::TypeName> names) {
+  std::vector<FunctionInput> inputs;
+  for (const syntax::TypeName& name : names) {
+    inputs.push_back(input_of(parameter_type(binder, name, false), name));
+  }
+  return inputs;
 }
 
 bool is_same_type(const Type& a, const Type& b) {
@@ -108,8 +110,10 @@ bool is_same_type(const Type& a, const Type& b) {
   });
 }
 
-bool has_inputs(const FunctionSignature& signature, std::span<const Type> types) {
-  return std::ranges::equal(signature.input_types(), types, is_same_type);
+bool has_inputs(const FunctionSignature& signature, std::span<const FunctionInput> inputs) {
+  return std::ranges::equal(signature.inputs, inputs, [](const auto& a, const auto& b) {
+    return a.declared == b.declared && is_same_type(a.type, b.type);
+  });
 }
 
 Expr bind_default_argument(Binder& binder, const FunctionInput& input) {

@@ -18,6 +18,7 @@ struct FunctionInput : Field {
   ObjectPointer domain;
   bool is_variadic = false;  // Its type is the array's.
   std::optional<syntax::Expr> default_value;
+  ObjectId declared = 0;  // The domain or the row type that it is declared with, if any.
 };
 
 // Types have no modifiers, may be polymorphic, and are records where they name a row.
@@ -26,18 +27,16 @@ struct FunctionSignature {
   Type result;
   std::string result_name;  // Of a lone OUT parameter.
   ObjectPointer result_domain;
-
-  std::vector<Type> input_types() const;
 };
 
 // The types of a function that can never be called need not exist.
 FunctionSignature bind_signature(Binder& binder, const syntax::CreateFunction& function);
 // The same for the types in a list that names a function, as after DROP FUNCTION.
-std::vector<Type> bind_input_types(Binder& binder, std::span<const syntax::TypeName> names);
+std::vector<FunctionInput> bind_inputs(Binder& binder, std::span<const syntax::TypeName> names);
 
 // Rows are the same only if their fields are.
 bool is_same_type(const Type& a, const Type& b);
-bool has_inputs(const FunctionSignature& signature, std::span<const Type> types);
+bool has_inputs(const FunctionSignature& signature, std::span<const FunctionInput> inputs);
 
 Expr bind_default_argument(Binder& binder, const FunctionInput& input);
 

@@ -49,6 +49,7 @@ PlanId bind_view(Binder& binder, const CatalogObject& view);
 // Binds the views under this one from the bottom up, for all their readers to share. That takes the
 // stack of one view, however many stand upon one another.
 void share_views_under(Binder& binder, const CatalogObject& top) {
+  const Override for_all_calls(binder.call, std::optional<Slot>());
   std::vector<std::pair<const CatalogObject*, std::size_t>> path{{&top, 0}};
   while (true) {
     auto& [view, next] = path.back();
@@ -71,7 +72,9 @@ void share_views_under(Binder& binder, const CatalogObject& top) {
 // one, since views that each read the last one twice would double the work at every level.
 PlanId bind_view(Binder& binder, const CatalogObject& view) {
   Binder::BoundView& bound = binder.views[view.id];
-  if (bound.copies == most_view_copies) return bound.plan;
+  if (bound.copies == most_view_copies && !(binder.call && binder.plans[bound.plan].is_volatile)) {
+    return bound.plan;
+  }
   if (bound.is_open) {
     throw Error(sqlstate::invalid_object_definition,
                 fmt::format("infinite recursion detected in view \"{}\"", view.name));
@@ -91,7 +94,9 @@ PlanId bind_view(Binder& binder, const CatalogObject& view) {
   plan.name = view.name;
   plan.outputs.resize(std::min(plan.outputs.size(), view.columns.size()));
   for (std::size_t i = 0; i < plan.outputs.size(); ++i) plan.outputs[i].name = view.columns[i].name;
-  bound.plan = binder.plans.add(std::move(plan));
+  const PlanId id = binder.plans.add(std::move(plan));
+  if (!binder.plans[id].outer.empty()) return id;  // It is tied to a function's call.
+  bound.plan = id;
   ++bound.copies;
   binder.plans.prelude.emplace_back(step::Share{bound.plan});
   return bound.plan;

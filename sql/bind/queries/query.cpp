@@ -17,6 +17,7 @@ QueryPlan bind_untyped_query(Scope& outer, const syntax::Query& query) {
                                                 : bind_set_operation(scope, query);
   plan.steps.insert(plan.steps.begin(), opening.begin(), opening.end());
   plan.is_query = true;
+  tie_to_call(outer.binder, plan);
   return plan;
 }
 
@@ -32,6 +33,13 @@ std::vector<Slot> join_plan(Scope& scope, PlanId joined, QueryPlan& plan) {
   std::vector<Slot> slots = scope.add_slots(scope.plans()[joined].columns());
   plan.steps.emplace_back(step::Join{joined, slots});
   return slots;
+}
+
+void tie_to_call(Binder& binder, QueryPlan& plan) {
+  if (!binder.call || !binder.plans.is_volatile(plan)) return;
+  // A filter would do too, were it not lifted out of the plan.
+  const Slot copy = binder.plans.add(SlotInfo(binder.plans.slot(*binder.call)));
+  plan.steps.insert(plan.steps.begin(), step::Define{copy, binder.plans.read(*binder.call)});
 }
 
 }  // namespace kleene::engine::inline sql

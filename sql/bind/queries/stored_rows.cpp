@@ -67,6 +67,13 @@ std::vector<ObjectPointer> tables_holding(const Catalog& catalog, const ObjectPo
                                           bool only) {
   if (only || table->kind() != ObjectKind::table) return {table};
   std::vector<ObjectPointer> tables = catalog.family(table);
+  for (const ObjectPointer& member : tables) {
+    for (const Attachment& child : member->attachments) {
+      if (child.kind != Attachment::Kind::foreign_child) continue;
+      throw lack_error(fmt::format("cannot use {}: foreign table {} has some of its rows",
+                                   table->described(), child.name));
+    }
+  }
   std::erase_if(tables, [](const ObjectPointer& member) {
     return member->as<TableDefinition>()->is_partitioned();
   });

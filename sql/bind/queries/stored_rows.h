@@ -22,6 +22,7 @@ Expr readable_column(Binder& binder, const CatalogObject& table, const ColumnDef
                      Expr value);
 
 // The tables that hold the rows of `table`. A partitioned one with no partition counts as one.
+// Raises 0A000 if one is a foreign table.
 std::vector<ObjectPointer> tables_holding(const Catalog& catalog, const ObjectPointer& table,
                                           bool only);
 

@@ -8,6 +8,7 @@
 #include "sql/bind/expressions/forms.h"
 #include "sql/bind/functions/candidates.h"
 #include "sql/bind/queries/clauses.h"
+#include "sql/bind/query.h"
 #include "values/text_form.h"
 
 namespace kleene::engine::inline sql {
@@ -219,7 +220,9 @@ Range join_functions(Scope& scope, const syntax::FromItem& item, QueryPlan& plan
     plan.steps.insert(plan.steps.end(), calls.steps.begin(), calls.steps.end());
     return range;
   }
-  range.columns = scope.read(join_plan(scope, id, plan));
+  tie_to_call(scope.binder, calls);
+  range.columns =
+      scope.read(join_plan(scope, scope.binder.call ? scope.plans().add(calls) : id, plan));
   return range;
 }
 

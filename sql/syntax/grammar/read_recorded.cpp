@@ -114,6 +114,10 @@ std::optional<Definition> TreeReader::recorded(const PgNode& node) const {
     }
     const bool is_lenient = tokens_[*next].is("if");
     const std::size_t first = is_lenient ? tokens_.find(*next, "exists") + 1 : *next;
+    if (kind == RecordedDefinition::extension && tokens_[first].is("plpgsql")) {
+      return Skipped{statement_name(),
+                     "skipping extension plpgsql: its functions are recorded without it"};
+    }
     if (tokens_[verb].is("drop")) {
       Drop result{.kind = ObjectKind::recorded, .if_exists = is_lenient, .word = std::string(kind)};
       for (std::size_t name = first; name < tokens_.size(); name = tokens_.find(name, ",") + 1) {
@@ -121,13 +125,19 @@ std::optional<Definition> TreeReader::recorded(const PgNode& node) const {
       }
       return result;
     }
-    // A parent would silently lack its rows.
-    if (node.node_case == PG_QUERY__NODE__NODE_CREATE_FOREIGN_TABLE_STMT &&
-        node.create_foreign_table_stmt->base_stmt->n_inh_relations > 0) {
-      refuse("a foreign table with a parent");
-    }
-    return CreateRecorded{std::string(kind), recorded_name(first).first,
+    CreateRecorded result{std::string(kind), recorded_name(first).first,
                           is_lenient || tokens_[verb + 1].is("or"), text_to_end(verb)};
+    if (node.node_case != PG_QUERY__NODE__NODE_CREATE_FOREIGN_TABLE_STMT) return result;
+    const auto& table = *node.create_foreign_table_stmt->base_stmt;
+    if (table.partbound != nullptr) refuse("CREATE FOREIGN TABLE with PARTITION OF");
+    for (const PgNode* parent : KLEENE_NODES(table, inh_relations)) {
+      result.parents.push_back(table_name(*parent->range_var));
+    }
+    if (result.parents.empty()) return result;
+    const std::size_t list = tokens_.place_of(result.parents[0].offset) - 1;
+    result.sql =
+        fmt::format("{} {}", tokens_.text(verb, list - 1), text_to_end(tokens_.skip(list)));
+    return result;
   }
   return std::nullopt;
 }
@@ -175,6 +185,14 @@ std::optional<Skipped> TreeReader::skipped(const PgNode& node) const {
       if (node.drop_stmt->remove_type != PG_QUERY__OBJECT_TYPE__OBJECT_STATISTIC_EXT) break;
       return because(only_tunes);
     case PG_QUERY__NODE__NODE_SELECT_STMT:
+      if (tokens_.spells(first_token(), {"select", "pg_catalog", "."})) {
+        const SqlToken& function = tokens_[first_token() + 3];
+        if (!function.is_any({"lo_create", "lo_open", "lowrite", "lo_close", "lo_unlink"})) break;
+        return Skipped{
+            "SELECT 0",
+            function.is("lo_create") ? "skipping a large object: its bytes are not kept" : "",
+            "a large object"};
+      }
       if (!tokens_.spells(first_token(), {"select", "*", "from", "pg_catalog", "."}) ||
           !tokens_[first_token() + 5].name().starts_with("pg_restore_")) {
         break;

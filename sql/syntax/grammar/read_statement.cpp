@@ -61,7 +61,7 @@ std::optional<Set> as_set_config(const Query& query) {
     if (!operand.as<Literal>()) throw unsupported("set_config of an expression").at(operand.offset);
     arguments.push_back(operand.as<Literal>()->text);
   }
-  return Set{{{arguments[0], {arguments[1]}}}, arguments[2] == "true"};
+  return Set{{{arguments[0], {arguments[1]}}}, arguments[2] == "true", false, true};
 }
 
 }  // namespace

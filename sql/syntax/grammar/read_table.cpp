@@ -42,10 +42,11 @@ WrittenExpr TreeReader::written(const PgNode& node, std::size_t first_token,
 }
 
 CreateTable TreeReader::create_table(const PgQuery__CreateStmt& create) const {
-  const int location = create.relation->location;
-  if (create.of_typename != nullptr) refuse("a typed table", location);
   if (create.oncommit > PG_QUERY__ON_COMMIT_ACTION__ONCOMMIT_PRESERVE_ROWS) refuse("ON COMMIT");
   CreateTable result{creation(*create.relation, create.if_not_exists)};
+  if (const auto* type = create.of_typename) {
+    result.of_type = table_name(read_strings(KLEENE_NODES(*type, names)), type->location);
+  }
   result.is_tuned =
       create.n_options > 0 || *create.tablespacename != '\0' || *create.access_method != '\0';
   for (const PgNode* node : KLEENE_NODES(create, inh_relations)) {
@@ -178,6 +179,7 @@ TableConstraint TreeReader::constraint(const PgQuery__Constraint& constraint) co
     result.lack = unsupported(feature).message;
     return std::move(result);
   };
+  if (constraint.pktable != nullptr) result.parent = table_name(*constraint.pktable);
   if (constraint.n_fk_del_set_cols > 0) return lacking("a column list in ON DELETE SET");
   switch (constraint.contype) {
     case PG_QUERY__CONSTR_TYPE__CONSTR_PRIMARY:
@@ -199,7 +201,6 @@ TableConstraint TreeReader::constraint(const PgQuery__Constraint& constraint) co
     case PG_QUERY__CONSTR_TYPE__CONSTR_FOREIGN:
       result.kind = TableConstraint::Kind::foreign_key;
       result.columns = read_strings(KLEENE_NODES(constraint, fk_attrs));
-      result.parent = table_name(*constraint.pktable);
       result.parent_columns = read_strings(KLEENE_NODES(constraint, pk_attrs));
       return result;
     default:

@@ -70,6 +70,8 @@ TEST_F(Version2Test, IsTakenOnOnlyByACommitThatNeedsIt) {
       CREATE TABLE plain (a int PRIMARY KEY CHECK (a > 0));
       CREATE TEMP TABLE passing (a bytea);
       BEGIN; CREATE SCHEMA s; ROLLBACK;
+      ALTER TABLE plain DISABLE TRIGGER ALL;
+      CREATE EXTENSION IF NOT EXISTS plpgsql;
       INSERT INTO plain VALUES (1))");
   EXPECT_EQ(version(), 1);
   open().execute("ALTER TABLE plain ADD COLUMN b bytea");
