@@ -86,9 +86,10 @@ OpenRule Lowering::run_plan(const QueryPlan& plan, Correlation correlation,
 bool Lowering::can_merge(const step::Join& join) const {
   const QueryPlan& plan = plans_[join.plan];
   if (join.optional || std::ranges::any_of(plan.steps, sees_all_rows)) return false;
+  if (plan.folding == Folding::never) return false;
   if (!expand(plan.outer).empty()) return !plan.is_cte && !shared_.contains(join.plan);
-  return plan.has_subqueries && plan.readers == 1 && plan.folding != Folding::never &&
-         !plan.is_volatile && !in_recursion_ && depth_ <= most_merged_depth;
+  return plan.has_subqueries && plan.readers == 1 && !plan.is_volatile && !in_recursion_ &&
+         depth_ <= most_merged_depth;
 }
 
 void Lowering::merge_joins(std::span<const Step> steps, std::size_t depth,

@@ -37,7 +37,8 @@ std::vector<Slot> join_plan(Scope& scope, PlanId joined, QueryPlan& plan) {
 
 void tie_to_call(Binder& binder, QueryPlan& plan) {
   if (!binder.call || !binder.plans.is_volatile(plan)) return;
-  // A filter would do too, were it not lifted out of the plan.
+  plan.folding = Folding::never;  // Among its reader's steps, it would run for each row.
+                                  // A filter would do too, were it not lifted out of the plan.
   const Slot copy = binder.plans.add(SlotInfo(binder.plans.slot(*binder.call)));
   plan.steps.insert(plan.steps.begin(), step::Define{copy, binder.plans.read(*binder.call)});
 }
