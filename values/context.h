@@ -30,6 +30,8 @@ class SequenceAccess {
   virtual void set(std::string_view name, std::int64_t value, bool is_called) = 0;
 };
 
+class Ordinals;
+
 // Ends an attempt for which the engine has a fallback. It never reaches a user.
 struct AttemptAbandoned : std::exception {};
 
@@ -53,6 +55,7 @@ struct Context {
   std::array<std::uint64_t, 2> random_state{};  // Zeros until it is seeded, on first use.
   std::int64_t autoincrement = 0;
   SequenceAccess* sequences = nullptr;
+  Ordinals* ordinals = nullptr;  // Without them, `ord` gives a value's word.
   // These may be empty, and may be called from any thread.
   std::function<void(std::string)> warn;
   std::function<std::string(std::string_view)> setting;  // Raises 42704 for an unknown name.

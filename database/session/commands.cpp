@@ -8,6 +8,8 @@
 #include "database/statements/copy.h"
 #include "database/statements/explain.h"
 #include "database/statements/named_statements.h"
+#include "sql/syntax/parser.h"
+#include "values/override.h"
 
 namespace kleene::engine::inline database {
 namespace {
@@ -33,7 +35,24 @@ struct CommandRunner {
       session.write();
       session.cache.clear();  // Its plans would keep a dropped table's rows in memory.
     }
-    return run_definition(definition, session);
+    std::string tag = run_definition(definition, session);
+    if (const auto* schema = std::get_if<syntax::CreateSchema>(&definition)) fill_schema(*schema);
+    return tag;
+  }
+
+  void fill_schema(const syntax::CreateSchema& schema) const {
+    SearchPath& path = session.settings.compilation.search_path;
+    std::vector<std::string> schemas = path.schemas(session.catalog());
+    schemas.insert(schemas.begin(), schema.name);
+    const Override in_schema(path, SearchPath(std::move(schemas)));
+    try {
+      for (const std::string& sql : schema.elements) {
+        run_definition(*syntax::parse_statement(sql).as<syntax::Definition>(), session);
+      }
+    } catch (Error& error) {
+      error.offset = -1;  // It points into the element.
+      throw;
+    }
   }
 
   std::string operator()(const syntax::Copy& copy) const {

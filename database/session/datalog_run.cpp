@@ -34,17 +34,18 @@ std::string joined_lines(const std::vector<std::string>& lines) {
 
 }  // namespace
 
-// Handles follow the order in which values are made, which only one thread keeps the same.
 DatalogRun::DatalogRun(std::string name, std::string source, DatalogOptions options)
     : options_(std::move(options)),
       compiled_(compile(std::move(name), std::move(source))),
-      workers_(compiled_.shows_handles ? 1 : options_.limits.threads) {
+      workers_(options_.limits.threads) {
+  ordinals_.end_constants();
   context_.warn = [this](std::string message) { warn({sqlstate::warning, std::move(message)}); };
 }
 
 frontend::Compiled DatalogRun::compile(std::string name, std::string source) {
   const Options& limits = options_.limits;
   memory_.set_limit(limits.memory_limit != 0 ? limits.memory_limit : default_memory_limit());
+  context_.ordinals = &ordinals_;
   for (const HostFunction& functor : options_.functors) functors_.add(functor);
   frontend::CompileOptions settings{
       .preprocessor = {options_.include_directories, options_.macros},
@@ -114,16 +115,30 @@ Program DatalogRun::program_with_outputs() const {
   return program;
 }
 
+void DatalogRun::number_symbols(const Table& input) {
+  if (!compiled_.calls_ord) return;
+  std::vector<const StoredColumn*> symbols;
+  for (std::size_t c = 0; c < input.width(); ++c) {
+    if (input.types()[c].id == TypeId::text) symbols.push_back(&input.column(c));
+  }
+  for (RowId row = 0; row < input.end(); ++row) {
+    for (const StoredColumn* column : symbols) ordinals_.number(column->at(row));
+  }
+}
+
 void DatalogRun::compute(Load load, Deliver deliver) {
   context_.cancelled = false;
   context_.autoincrement = 0;
   std::map<std::string, std::shared_ptr<Table>> inputs = added_facts_;
+  ordinals_.begin_inputs();
+  for (const auto& [name, rows] : inputs) number_symbols(*rows);
   const auto input = [&](const Stored& stored) {
     std::shared_ptr<Table>& rows = inputs[stored.name];
     if (rows == nullptr) {
       const DeclaredRelation& relation = *compiled_.schema->find(stored.name);
       rows = empty_table(relation);
       load(relation, *rows);
+      number_symbols(*rows);
     }
     return rows;
   };
@@ -134,6 +149,7 @@ void DatalogRun::compute(Load load, Deliver deliver) {
   for (const Relation& relation : program->relations) {
     if (const auto* stored = relation.as<Stored>()) input(*stored);
   }
+  ordinals_.end_inputs();
 
   Evaluation evaluation(made_lazy(program), runtime_, input);
   if (options_.profile) evaluation.start_profile();

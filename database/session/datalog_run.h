@@ -12,6 +12,7 @@
 #include "datalog/frontend/compile.h"
 #include "eval/evaluation.h"
 #include "kleene/datalog.h"
+#include "values/functors/ordinals.h"
 
 namespace kleene::engine::inline database {
 
@@ -39,6 +40,7 @@ class DatalogRun {
   void check_outputs(const std::string& directory) const;
   // With an output for each output directive, in order. A size is one row of one column.
   Program program_with_outputs() const;
+  void number_symbols(const Table& input);
   void compute(Load load, Deliver deliver);
   std::shared_ptr<Table> empty_table(const frontend::DeclaredRelation& relation);
 
@@ -49,6 +51,7 @@ class DatalogRun {
   Memory memory_;
   Heap heap_{memory_};
   Context context_{heap_};
+  Ordinals ordinals_{heap_};
   frontend::Compiled compiled_;
   Workers workers_;
   Runtime runtime_{context_, workers_};

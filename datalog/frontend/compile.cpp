@@ -13,7 +13,7 @@
 namespace kleene::engine::inline datalog::frontend {
 namespace {
 
-bool shows_handles(const std::vector<Clause>& clauses) {
+bool calls_ord(const std::vector<Clause>& clauses) {
   bool shows = false;
   for_each_term(clauses, Reach::everything, [&](const Term& term) {
     const bool gives_word = term.calls("ord") || (term.kind == TermKind::cast && !is_pattern(term));
@@ -62,7 +62,7 @@ void translate(SyntaxTree tree, const CompileOptions& options, const Sources& so
   out.program = std::move(target.program);
   out.relations = std::move(target.relations);
   out.schema = std::move(schema);
-  out.shows_handles = shows_handles(clauses);
+  out.calls_ord = calls_ord(clauses);
 }
 
 }  // namespace

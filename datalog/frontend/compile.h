@@ -29,9 +29,8 @@ struct Compiled {
   std::unique_ptr<const Schema> schema;
   std::vector<LoweredRelation> relations;  // As in `Schema::relations`.
   std::map<std::string, std::string> pragmas;
-  std::string text;  // After preprocessing.
-  // Whether `ord` or a cast shows the order in which symbols or records were made.
-  bool shows_handles = false;
+  std::string text;        // After preprocessing.
+  bool calls_ord = false;  // Of a symbol or a record. A cast of one to a number does so too.
 };
 
 // `name` is the source's path, for errors and includes.

@@ -14,6 +14,7 @@ namespace kleene::engine::inline sql::syntax {
 struct CreateSchema {
   std::string name;
   bool if_not_exists = false;
+  std::vector<std::string> elements;  // Statements to run in it, in this order.
 };
 
 // An enum has labels, a composite type has attributes, and any other has only its text.

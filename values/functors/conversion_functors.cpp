@@ -8,6 +8,7 @@
 #include "values/builtins.h"
 #include "values/error.h"
 #include "values/functors/number_text.h"
+#include "values/functors/ordinals.h"
 #include "values/functors/wrapping.h"
 #include "values/kernel.h"
 
@@ -42,6 +43,13 @@ std::string signed_to_symbol(Word value) { return std::to_string(value); }
 std::string unsigned_to_symbol(Word value) { return std::to_string(wrapping::bits(value)); }
 std::string float_to_symbol(double value) { return fmt::format("{:f}", value); }
 
+void find_ordinals(const Call& call, Word* out) {
+  const std::span values(call.arguments[0], call.rows);
+  Ordinals* const ordinals = call.context.ordinals;
+  ordinals != nullptr ? ordinals->find(call.types[0]->id, values, out)
+                      : void(std::ranges::copy(values, out));
+}
+
 Word next_counter(Context& context) { return context.autoincrement++; }
 
 }  // namespace
@@ -68,9 +76,9 @@ void add_conversion_functors(Registry& registry) {
   registry.scalar("datalog.to_unsigned", {text}, uint8, kernel<symbol_to_number>);
   registry.scalar("datalog.to_float", {text}, float8, kernel<symbol_to_number>);
 
-  for (const TypeId type : {int8, uint8, float8, text, term}) {
+  for (const TypeId type : {int8, uint8, float8})
     convert("datalog.ord", type, int8, kernel<same_word>);
-  }
+  for (const TypeId type : {text, term}) convert("datalog.ord", type, int8, find_ordinals);
   convert("datalog.float_bits", int8, float8, kernel<same_double>);
   registry.scalar("datalog.autoinc", {}, int8, kernel<next_counter>, Failure::never).volatility =
       Volatility::volatile_;

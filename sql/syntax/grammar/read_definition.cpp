@@ -7,6 +7,26 @@
 #include "values/text/ascii.h"
 
 namespace kleene::engine::inline sql::syntax {
+namespace {
+
+// The statements that follow CREATE SCHEMA and its name, with no semicolons between them.
+std::vector<std::string> schema_elements(const TokenList& tokens) {
+  std::vector<std::size_t> starts;
+  const std::size_t end = tokens.find(0, ";");
+  for (std::size_t place = 2; place < end; place = tokens.skip(place)) {
+    if (tokens[place].is_any({"create", "grant"}) &&
+        !tokens[place - 1].is_any({"grant", "with", "as", ",", "."})) {
+      starts.push_back(place);
+    }
+  }
+  std::vector<std::string> elements;
+  for (std::size_t i = 0; i < starts.size(); ++i) {
+    elements.emplace_back(tokens.text(starts[i], i + 1 < starts.size() ? starts[i + 1] : end));
+  }
+  return elements;
+}
+
+}  // namespace
 
 std::optional<Definition> TreeReader::definition(const PgNode& node) const {
   if (std::optional<Definition> read = recorded(node)) return read;
@@ -117,10 +137,22 @@ std::string TreeReader::view_sql(const PgQuery__RangeVar& name) const {
 }
 
 CreateSchema TreeReader::create_schema(const PgQuery__CreateSchemaStmt& create) const {
-  if (create.n_schema_elts > 0) refuse("CREATE SCHEMA with objects in it");
   const char* name = *create.schemaname != '\0' ? create.schemaname : create.authrole->rolename;
   if (*name == '\0') refuse("a schema named after the current role");
-  return {name, create.if_not_exists != 0};
+  // As in PostgreSQL, the elements run by kind, so that most may refer to later ones.
+  constexpr PgQuery__Node__NodeCase kinds[] = {
+      PG_QUERY__NODE__NODE_CREATE_SEQ_STMT,  PG_QUERY__NODE__NODE_CREATE_STMT,
+      PG_QUERY__NODE__NODE_VIEW_STMT,        PG_QUERY__NODE__NODE_INDEX_STMT,
+      PG_QUERY__NODE__NODE_CREATE_TRIG_STMT, PG_QUERY__NODE__NODE_GRANT_STMT};
+  const std::vector<std::string> written = schema_elements(tokens_);
+  if (written.size() != create.n_schema_elts) refuse("this form of CREATE SCHEMA");
+  CreateSchema result{name, create.if_not_exists != 0};
+  for (const auto kind : kinds) {
+    for (std::size_t i = 0; i < written.size(); ++i) {
+      if (create.schema_elts[i]->node_case == kind) result.elements.push_back(written[i]);
+    }
+  }
+  return result;
 }
 
 Definition TreeReader::drop(const PgQuery__DropStmt& drop) const {
