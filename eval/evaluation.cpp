@@ -20,6 +20,14 @@ std::shared_ptr<const Table> Evaluation::result(std::size_t output) {
   return copy;
 }
 
+void Evaluation::deliver_all(FunctionRef<void(std::size_t, const Table&)> receive) {
+  evaluator_->free_early();
+  for (std::size_t output = 0; output < program_->outputs.size(); ++output) {
+    receive(output, *result(output));
+    evaluator_->delivered(program_->outputs[output].relation);
+  }
+}
+
 void Evaluation::stream(std::size_t output, FunctionRef<void(Batch)> receive, bool keeps_no_word) {
   Evaluator& relations = *evaluator_;
   const RelationId id = relations.program.outputs[output].relation;

@@ -26,6 +26,10 @@ class Evaluation {
   // as long as the caller holds it, through `reset` too.
   std::shared_ptr<const Table> result(std::size_t output);
 
+  // Passes each output's rows to `receive` in turn. Meanwhile it frees every relation that is not
+  // needed any more, so it must be all that a run does.
+  void deliver_all(FunctionRef<void(std::size_t output, const Table&)> receive);
+
   // Passes the output's rows to `receive`, in order, on this thread, storing as few as it can. At
   // most once per output and run. If `receive` keeps no word, values may be freed as it goes.
   void stream(std::size_t output, FunctionRef<void(Batch)> receive, bool keeps_no_word = false);

@@ -130,7 +130,18 @@ void Evaluator::forget_stratum(RelationId id) {
   for (const RelationId member : strata.strata[strata.stratum_of[id]].relations) forget(member);
 }
 
+void Evaluator::computed(RelationId id) {
+  if (!lifetimes_) return;
+  lifetimes_->computed(id, [&](const Stratum& dead) { forget_stratum(dead.relations[0]); });
+}
+
+void Evaluator::delivered(RelationId id) {
+  if (!lifetimes_) return;
+  lifetimes_->delivered(id, [&](const Stratum& dead) { forget_stratum(dead.relations[0]); });
+}
+
 void Evaluator::forget_all() {
+  lifetimes_.reset();
   for (RelationId id = 0; id < nodes_.size(); ++id) forget(id);
 }
 
@@ -165,6 +176,7 @@ Rows Evaluator::complete(RelationId id) {
       profile->rows += node.rows.table->size();
     }
   }
+  computed(id);
   return nodes_[id].rows;
 }
 
@@ -328,6 +340,7 @@ void Evaluator::stream(RelationId id, Sink& sink) {
     compute(id, sink);
   }
   forget_stratum(id);
+  if (uses[id].read_once) computed(id);
 }
 
 // Runs a recursion no further than this reader needs, and leaves it for the next to take further.

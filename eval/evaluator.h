@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "datalog/ir/partition_limit.h"
+#include "eval/lifetimes.h"
 #include "eval/recursion/fixpoint.h"
 #include "eval/stores/relation_source.h"
 
@@ -33,6 +34,10 @@ class Evaluator final : public RelationSource {
   // Drops a relation's rows, so that they are computed again if they are needed.
   void forget(RelationId id);
   void forget_all();
+  // From now until `forget_all`, a relation is forgotten once nothing will read it again.
+  void free_early() { lifetimes_.emplace(program, strata); }
+  // For that: one of the outputs that read this relation has been delivered.
+  void delivered(RelationId id);
 
   void start_profile();
   const Profile& profile() const { return profile_; }
@@ -67,13 +72,15 @@ class Evaluator final : public RelationSource {
   void compute_operator(RelationId id, Sink& sink);
   void send_rounds(RelationId id, Sink& sink);
   Fixpoint& fixpoint_of(RelationId id);
+  void computed(RelationId id);
   void done_reading(RelationId id);
   void forget_stratum(RelationId id);
 
   TableSource tables_;
   std::vector<Node> nodes_;
   std::vector<std::unique_ptr<Fixpoint>> fixpoints_;  // By stratum.
-  std::size_t depth_ = 0;                             // How many relations are being computed.
+  std::optional<Lifetimes> lifetimes_;
+  std::size_t depth_ = 0;  // How many relations are being computed.
   double profiled_seconds_ = 0;
 };
 

@@ -146,19 +146,24 @@ void DatalogRun::compute(Load load, Deliver deliver) {
   rewrite(*program, context_,
           {.stored_rows = [&](const Stored& stored) { return input(stored)->size(); }});
   // A bad file is reported at once, and whether or not the run would come to read it.
-  for (const Relation& relation : program->relations) {
-    if (const auto* stored = relation.as<Stored>()) input(*stored);
+  const std::shared_ptr<const Program> lazy = made_lazy(program);
+  std::map<const Stored*, std::shared_ptr<const Table>> unread;
+  for (const Relation& relation : lazy->relations) {
+    if (const auto* stored = relation.as<Stored>()) unread[stored] = input(*stored);
   }
+  inputs.clear();
   ordinals_.end_inputs();
 
-  Evaluation evaluation(made_lazy(program), runtime_, input);
+  Evaluation evaluation(lazy, runtime_,
+                        [&](const Stored& stored) { return std::move(unread.at(&stored)); });
   if (options_.profile) evaluation.start_profile();
-  std::size_t next = 0;
+  std::vector<std::pair<const DeclaredRelation*, const Transfer*>> outputs;
   for (const DeclaredRelation& relation : compiled_.schema->relations()) {
-    for (const Transfer& output : relation.outputs) {
-      deliver(relation, output, *evaluation.result(next++));
-    }
+    for (const Transfer& output : relation.outputs) outputs.emplace_back(&relation, &output);
   }
+  evaluation.deliver_all([&](std::size_t output, const Table& rows) {
+    deliver(*outputs[output].first, *outputs[output].second, rows);
+  });
   if (options_.profile) {
     profile_ = joined_lines(analyzed_lines(*program, heap_, evaluation.profile()));
   }

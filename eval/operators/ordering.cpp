@@ -2,6 +2,7 @@
 
 #include <numeric>
 #include <vector>
+#include "eval/operators/ranked_keys.h"
 
 namespace kleene::engine::inline eval {
 
@@ -12,7 +13,10 @@ Buffer<RowId> sorted_rows(const Rows& rows, std::span<const Type> types,
   if (!rows.table->shows_all()) {
     erase_rows(ids, [&](RowId row) { return !rows.table->shows(row, rows.version); });
   }
-  sort_rows({*rows.table, types, keys}, ids, runtime.work(), most);
+  const RowOrder order{*rows.table, types, keys};
+  const bool sorts_all = ids.size() == rows.table->end() && most >= ids.size();
+  const RankedKeys ranked = sorts_all ? rank_keys(order, runtime.work()) : RankedKeys();
+  sort_rows(ranked.table ? ranked.order() : order, ids, runtime.work(), most);
   return ids;
 }
 

@@ -74,10 +74,15 @@ RuleRunner::RuleRunner(const Program& program, const Rule& rule, Runtime& runtim
       is_volatile_(volatility_of(rule) == Volatility::volatile_),
       found_(runtime.memory()) {}
 
-void RuleRunner::run(Sink& sink, std::optional<std::size_t> driver) {
+bool RuleRunner::has_empty_source() const {
   for (std::size_t a = 0; a < sources.size(); ++a) {
-    if (sources[a].size() == 0 && rule().atoms[a].is_positive()) return;
+    if (sources[a].size() == 0 && rule().atoms[a].is_positive()) return true;
   }
+  return false;
+}
+
+void RuleRunner::run(Sink& sink, std::optional<std::size_t> driver) {
+  if (has_empty_source()) return;
   if (!delta_ && !is_volatile_ && bounds_rule_out(body_, sources)) return;
   const Stopwatch stopwatch(profile_ != nullptr ? &profile_->seconds : nullptr);
   Pipeline& pipeline = prepare(sink, driver);
@@ -132,6 +137,35 @@ bool RuleRunner::run_again_if_small(const Rows& delta, Sink& sink) {
   unit_rows_ = static_cast<double>(pipeline_->scan(delta, {sink})) / delta.size();
   count_work(delta.size());
   return true;
+}
+
+std::optional<double> RuleRunner::work_of_one_task() const {
+  const auto is_pending = [](const Rows& rows) { return rows.pending != nullptr; };
+  if (!pipeline_ || is_volatile_ || std::ranges::any_of(sources, is_pending)) return std::nullopt;
+  return (readers_.order_is_seen ? planned_per_row_ : unit_rows_) * sources[*delta_].size();
+}
+
+void RuleRunner::begin_task(const Sink& sink) {
+  const Stopwatch stopwatch(profile_ != nullptr ? &profile_->seconds : nullptr);
+  task_rows_ = rows_to_scan(*prepare(sink, delta_).plan().scan);
+}
+
+void RuleRunner::run_task(const Outlet& outlet) {
+  if (task_rows_.size() == 0) return;
+  const Stopwatch stopwatch(profile_ != nullptr ? &profile_->seconds : nullptr);
+  unit_rows_ = static_cast<double>(pipeline_->scan(task_rows_, outlet)) / task_rows_.size();
+  count_work(task_rows_.size());
+  if (!remembers_) forget();
+  count_rows();
+}
+
+void RuleRunner::for_each_index(
+    FunctionRef<void(const Table&, std::span<const ColumnId>)> visit) const {
+  for (const Step& step : pipeline_->plan().steps) {
+    const auto* join = std::get_if<JoinStep>(&step.action);
+    if (join == nullptr || join->access.keys.empty() || join->access.range) continue;
+    visit(*sources[join->access.atom].table, join->access.key_columns);
+  }
 }
 
 bool RuleRunner::run_on_share(Sink& sink, double from, double to) {
@@ -269,7 +303,7 @@ void RuleRunner::replan(const Sink& sink, std::optional<std::size_t> driver, con
   provisional_ = chosen.provisional;
   review_after_ = chosen.review_after;
   worst_per_row_ = chosen.worst_per_row;
-  unit_rows_ = chosen.work_per_row;
+  unit_rows_ = planned_per_row_ = chosen.work_per_row;
 }
 
 }  // namespace kleene::engine::inline eval

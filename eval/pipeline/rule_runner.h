@@ -21,6 +21,7 @@ class RuleRunner {
 
   const Rule& rule() const { return body_.rule; }
   bool is_volatile() const { return is_volatile_; }
+  bool has_empty_source() const;  // Of a positive atom.
 
   // Derives the rule's rows from `sources`.
   void run(Sink& sink, std::optional<std::size_t> driver = std::nullopt);
@@ -34,6 +35,13 @@ class RuleRunner {
   // For a rule with a delta. Like `run`, but its first join reads only the given share of its rows,
   // from 0 to 1. Returns false if it had to read them all.
   bool run_on_share(Sink& sink, double from, double to);
+  // For a rule with a delta, `run` in two parts, of which any one thread may do the second. The
+  // first says about how much work that is, or nothing if the rule must run as usual.
+  std::optional<double> work_of_one_task() const;
+  void begin_task(const Sink& sink);
+  void run_task(const Outlet& outlet);
+  // Visits the hash indexes that the last plan searches in `sources`.
+  void for_each_index(FunctionRef<void(const Table&, std::span<const ColumnId>)> visit) const;
   // Plans and binds, for a caller that feeds the pipeline itself, with rows like `likely`.
   Pipeline& prepare(const Sink& sink, std::optional<std::size_t> driver, const Rows& likely = {});
 
@@ -76,6 +84,7 @@ class RuleRunner {
   bool planned_without_duplicates_ = false;
   bool provisional_ = false;
   double review_after_ = 0;
+  double planned_per_row_ = 1;
   double worst_per_row_ = 1;
   double work_done_ = 0;  // Since it was made.
   double total_work_ = 0;
@@ -83,6 +92,7 @@ class RuleRunner {
   Buffer<RowId> found_;               // The driver's rows, where a search has listed them.
   std::unique_ptr<RuleRunner> keys_;  // For the plan's semi-join.
 
+  Rows task_rows_;
   double unit_rows_ = 1;
   RuleProfile* profile_ = nullptr;
   std::size_t counted_rows_ = 0;

@@ -4,6 +4,7 @@
 
 #include "eval/recursion/clustering.h"
 #include "eval/recursion/round_limit.h"
+#include "eval/recursion/side_by_side.h"
 
 namespace kleene::engine::inline eval {
 
@@ -32,7 +33,15 @@ void Fixpoint::derive_round() {
     relations_.assume(members_[m], Rows(table, {0, stores_[m]->delta().end}));
     if (!each_round_.empty()) relations_.begin_round(members_[m], Rows(table, stores_[m]->delta()));
   }
-  for (Job& job : on_delta_) run_on_delta(job, sink_of(job));
+  if (runs_rules_side_by_side()) {
+    SideBySide rules(runtime_, shape_.order_is_seen);
+    for (Job& job : on_delta_) {
+      if (deltas_[job.changed].size() > 0 && attach_delta(job)) rules.run(*job.runner, *job.store);
+    }
+    rules.finish();
+  } else {
+    for (Job& job : on_delta_) run_on_delta(job, sink_of(job));
+  }
   for (const Job& job : each_round_) {
     if (!sink_of(job).satisfied()) relations_.derive(*job.runner, sink_of(job));
   }
@@ -50,21 +59,31 @@ Rows Fixpoint::delta_to_join(std::size_t member) {
   return Rows::listed(table, {clustered_[member].data(), delta.size()});
 }
 
+// Plans follow the rows that earlier rules have stored, so one thread must do as many would.
+bool Fixpoint::runs_rules_side_by_side() const {
+  return runtime_.options.side_by_side && !shape_.is_linear && on_delta_.size() > 2 &&
+         tee_ == nullptr && (runtime_.workers.size() > 1 || shape_.order_is_seen);
+}
+
 void Fixpoint::run_on_delta(Job& job, Sink& sink) {
-  RuleRunner& runner = *job.runner;
-  const Rule& rule = runner.rule();
   const Rows& delta = deltas_[job.changed];
   if (delta.size() == 0 || sink.satisfied()) return;
-  if (job.is_attached && shape_.is_linear && runner.run_again_if_small(delta, sink)) return;
-  if (!attach(job, true)) return;
+  if (job.is_attached && shape_.is_linear && job.runner->run_again_if_small(delta, sink)) return;
+  if (attach_delta(job)) job.runner->run(sink);
+}
+
+bool Fixpoint::attach_delta(Job& job) {
+  if (!attach(job, true)) return false;
   job.is_attached = true;
-  runner.sources[job.delta] = delta;
+  RuleRunner& runner = *job.runner;
+  const Rule& rule = runner.rule();
+  runner.sources[job.delta] = deltas_[job.changed];
   for (std::size_t a = job.delta + 1; a < rule.atoms.size() && !shape_.is_linear; ++a) {
     const RelationId read = rule.atoms[a].relation;
     if (!relations_.strata.together(read, rule.relation)) continue;
     runner.sources[a].range.end = relations_.store_of(read).delta().begin;
   }
-  runner.run(sink);
+  return true;
 }
 
 bool Fixpoint::attach(Job& job, bool may_wait) {

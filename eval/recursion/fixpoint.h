@@ -47,7 +47,9 @@ class Fixpoint {
   // fixpoint.cpp: one round.
   void add_jobs(RelationId id, std::size_t rule);
   void derive_round();
+  bool runs_rules_side_by_side() const;
   bool attach(Job& job, bool may_wait);
+  bool attach_delta(Job& job);
   Rows delta_to_join(std::size_t member);
   bool advance();
   void run_on_delta(Job& job, Sink& sink);

@@ -18,6 +18,7 @@ namespace kleene::engine::inline eval {
 // None of these changes an answer, except `max_rounds`.
 struct EvalOptions {
   bool slices = true;          // Run independent parts of a recursion as separate tasks.
+  bool side_by_side = true;    // Run the small rules of a round as separate tasks.
   bool renumbering = true;     // Run a recursion over far-apart identifiers on small numbers.
   bool streaming = true;       // Pass a relation's rows to its one reader without storing them.
   bool laziness = true;        // Compute no more of a subquery than its outer rows need.

@@ -91,7 +91,9 @@ class Table {
   const Index& index(std::span<const std::uint32_t> columns, Workers& workers) const;
   // How many keys the index on `columns` has, or zero if there is none.
   std::size_t indexed_keys(std::span<const std::uint32_t> columns) const;
-  // The most rows that one of those keys has had.
+  // How many rows that index has yet to take in.
+  std::size_t unindexed_rows(std::span<const std::uint32_t> columns) const;
+  // The most rows that one of its keys has had.
   std::size_t most_rows_per_key(std::span<const std::uint32_t> columns) const;
   // How many rows have this word, if the index on the column is there to say.
   std::optional<std::size_t> count_indexed(std::uint32_t column, Word key) const;

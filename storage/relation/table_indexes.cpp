@@ -142,6 +142,12 @@ std::size_t Table::indexed_keys(std::span<const std::uint32_t> columns) const {
   return index != nullptr ? index->keys() : 0;
 }
 
+std::size_t Table::unindexed_rows(std::span<const std::uint32_t> columns) const {
+  const std::lock_guard lock(contents_->mutex);
+  const Index* index = existing_index(columns);
+  return index != nullptr ? contents_->end - index->end() : 0;
+}
+
 std::size_t Table::most_rows_per_key(std::span<const std::uint32_t> columns) const {
   const std::lock_guard lock(contents_->mutex);
   const Index* index = existing_index(columns);

@@ -12,6 +12,7 @@ EngineRig::EngineRig(test::Chance& chance, WorkerChoices& workers, const RandomC
     : runtime(context, workers.pools[chance.below(workers.pools.size())]), program(made.program) {
   EvalOptions& options = runtime.options;
   options.slices = chance.percent(70);
+  options.side_by_side = chance.percent(70);
   options.renumbering = chance.percent(80);
   options.ordered_access = chance.percent(80);
   options.sampling = chance.percent(80);
@@ -35,11 +36,12 @@ TableSource EngineRig::source() const {
 std::string EngineRig::describe(const StoredTuples& rows) const {
   const EvalOptions& options = runtime.options;
   return fmt::format(
-      "threads {}, slices {}, renumbering {}, streaming {}, reordering {}, ordered access {}, "
+      "threads {}, slices {}, side by side {}, renumbering {}, streaming {}, reordering {}, "
+      "ordered access {}, "
       "sampling {}, probes {}, early expressions {}, batch {}, parallel {}\n{}",
-      runtime.workers.size(), options.slices, options.renumbering, options.streaming,
-      options.reorder_joins, options.ordered_access, options.sampling, options.probes,
-      options.early_expressions, options.batch_rows, options.parallel_rows,
+      runtime.workers.size(), options.slices, options.side_by_side, options.renumbering,
+      options.streaming, options.reorder_joins, options.ordered_access, options.sampling,
+      options.probes, options.early_expressions, options.batch_rows, options.parallel_rows,
       describe_case(program, rows));
 }
 

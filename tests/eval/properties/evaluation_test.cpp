@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include <set>
 #include "datalog/rewrite/laziness/lazy_program.h"
 #include "tests/eval/properties/engine_rig.h"
 
@@ -44,6 +45,28 @@ TEST(RandomPrograms, GiveTheReferenceRowsUnderAnyOptionsAndAgainAfterAReset) {
       }
     }
     return had_rows;
+  });
+}
+
+TEST(RandomPrograms, ReadNoTableAgainOnceItsLastReaderIsDone) {
+  WorkerChoices workers;
+  test::for_each_seed(500, [&](test::Chance& chance) {
+    const RandomCase made = random_case(chance);
+    EngineRig rig(chance, workers, made);
+    const auto expected = reference_outputs(made.program, made.tables, 20'000);
+    if (!expected) return false;
+    SCOPED_TRACE(rig.describe(made.tables));
+    std::set<const Stored*> asked;
+    Evaluation evaluation(made_lazy(std::make_shared<Program>(rig.program)), rig.runtime,
+                          [&](const Stored& stored) {
+                            EXPECT_TRUE(asked.insert(&stored).second);
+                            return rig.tables.at(stored.name);
+                          });
+    evaluation.deliver_all([&](std::size_t output, const Table& rows) {
+      EXPECT_EQ(sorted_tuples(rows), (*expected)[output]);
+    });
+    for (const auto& [name, table] : rig.tables) EXPECT_EQ(table.use_count(), 1) << name;
+    return !expected->front().empty();
   });
 }
 
