@@ -41,6 +41,20 @@ bool has_ordered_call(const Aggregate& aggregate) {
   });
 }
 
+// Whether it is a Sort in which only identical rows tie, so that their first order cannot show.
+bool sorts_totally(const Relation& relation) {
+  const auto* sort = relation.as<Sort>();
+  if (sort == nullptr || !sort->partition.empty()) return false;
+  for (ColumnId c = 0; c < relation.columns.size(); ++c) {
+    const Type& type = relation.columns[c].type;
+    if (!equal_by_word(type) || type.exact ||
+        std::ranges::count(sort->order, c, &SortKey::column) == 0) {
+      return false;
+    }
+  }
+  return true;
+}
+
 // Calls `visit` for each relation whose order can show through `reader`.
 void for_each_order_source(const Program& program, const Relation& reader, bool reader_is_ordered,
                            FunctionRef<void(RelationId)> visit, bool counts_spellings = true) {
@@ -54,7 +68,7 @@ void for_each_order_source(const Program& program, const Relation& reader, bool 
   } else if (reader.as<BatchedApply>() != nullptr) {
     if (reader_is_ordered) for_each_read(reader, visit);
   } else if (const auto input = operator_input(reader)) {
-    visit(*input);
+    if (!sorts_totally(reader)) visit(*input);
   } else if (const auto* derived = reader.as<Derived>()) {
     for (const Rule& rule : derived->rules) {
       if (!reader_is_ordered && derived->keeps != Keeps::choice && !is_volatile_rule(rule)) {

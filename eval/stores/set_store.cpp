@@ -66,7 +66,10 @@ void SetStore::stage(Batch rows, RowBuffer& staged, std::size_t worker) {
 void SetStore::commit(std::span<RowBuffer> wave) {
   std::size_t rows = 0;
   for (const RowBuffer& staged : wave) rows += staged.size();
-  if (rows < 2 * runtime_.options.parallel_rows || columns_.empty()) return Sink::commit(wave);
+  if (rows < 2 * runtime_.options.parallel_rows || columns_.empty() ||
+      runtime_.workers.size() == 1) {
+    return Sink::commit(wave);
+  }
   while (dealt_.size() < wave.size()) dealt_.emplace_back(runtime_.memory(), columns_.size());
   if (partitions_.size() == 1) split(wave);
 
