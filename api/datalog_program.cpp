@@ -1,5 +1,6 @@
 // The public DatalogProgram, over a DatalogRun.
 #include "api/boundary.h"
+#include "api/datalog_source.h"
 #include "database/session/datalog_run.h"
 #include "kleene/datalog.h"
 #include "storage/formats/input.h"
@@ -20,6 +21,16 @@ DatalogProgram DatalogProgram::from_text(std::string_view source, const DatalogO
   std::unique_ptr<DatalogRun> run;
   enter_engine([&] { run = std::make_unique<DatalogRun>("<text>", std::string(source), options); });
   return DatalogProgram(std::move(run));
+}
+
+DatalogProgram DatalogProgram::from_file(const std::string& path, const DatalogOptions& options,
+                                         const FunctorLibraries& libraries) {
+  return DatalogSource{path}.compile(options, libraries);
+}
+
+DatalogProgram DatalogProgram::from_text(std::string_view source, const DatalogOptions& options,
+                                         const FunctorLibraries& libraries) {
+  return DatalogSource{"<text>", std::string(source)}.compile(options, libraries);
 }
 
 DatalogProgram::DatalogProgram(std::unique_ptr<DatalogRun> run) : run_(std::move(run)) {}

@@ -13,6 +13,12 @@ install(DIRECTORY bench/jobs bench/workloads DESTINATION ${CMAKE_INSTALL_DOCDIR}
 if(KLEENE_BUILD_SHELL)
   install(TARGETS kleene_shell)
   install(FILES docs/kleene.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+
+  # Not in the multiarch folder, so that tools find it in one place on every system.
+  cmake_path(RELATIVE_PATH CMAKE_INSTALL_FULL_BINDIR
+    BASE_DIRECTORY ${CMAKE_INSTALL_PREFIX}/lib/kleene OUTPUT_VARIABLE shell_from_souffle)
+  configure_file(cmake/souffle.in installed/souffle @ONLY)
+  install(PROGRAMS ${PROJECT_BINARY_DIR}/installed/souffle DESTINATION lib/kleene)
 endif()
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/Kleene)

@@ -2,15 +2,16 @@
 
 #include <fmt/core.h>
 
-#include <CLI/CLI.hpp>
 #include <algorithm>
-#include <charconv>
+#include <filesystem>
 #include <optional>
 
 #include "kleene/script.h"
 #include "shell/commands/commands.h"
-#include "shell/misuse.h"
+#include "shell/flags.h"
+#include "shell/launcher.h"
 #include "shell/script/paths.h"
+#include "shell/souffle_arguments.h"
 
 namespace kleene::shell {
 namespace {
@@ -31,69 +32,6 @@ constexpr std::string_view datalog_usage = R"(Runs a Datalog program written for
 
 usage: kleene run PROGRAM.dl [OPTION]...
 )";
-
-// The flags of one form of the command, and their help text.
-class Flags {
- public:
-  using Take = std::function<void(const std::string&)>;
-
-  Flags(std::string name, std::string_view usage) : app_("", std::move(name)), help_(usage) {
-    help_ += "\nOptions:\n";
-    app_.set_help_flag();
-  }
-
-  void operand(const std::string& name, std::string& path, bool required) {
-    app_.add_option(name, path)->transform(expand_home)->required(required);
-  }
-
-  // `take` is called for each use, in the order of the command line.
-  void option(const std::string& names, std::string_view value, std::string_view help,
-              const Take& take) {
-    app_.add_option_function<std::string>(names, take)->trigger_on_parse();
-    describe(fmt::format("{} {}", names, value), help);
-  }
-
-  void flag(const std::string& names, std::string_view help, const std::function<void()>& take) {
-    app_.add_flag_callback(names, take)->trigger_on_parse();
-    describe(names, help);
-  }
-
-  // Returns the answer to give instead of running, if there is one.
-  std::optional<Answer> parse(int count, char** words, std::string_view footer) {
-    flag("-h,--help", "show this help", [] { throw CLI::CallForHelp(); });
-    flag("--version", "show the version", [] { throw CLI::CallForVersion(); });
-    try {
-      app_.parse(count, words);
-      return std::nullopt;
-    } catch (const CLI::CallForHelp&) {
-      return Answer{exit_success, help_ + std::string(footer)};
-    } catch (const CLI::CallForVersion&) {
-      return Answer{exit_success, fmt::format("kleene {}\n", version())};
-    } catch (const CLI::ExtrasError& error) {
-      return refusal(error, hint_for_statement(app_.remaining().at(0)));
-    } catch (const Error& error) {
-      return refusal(error, error.hint);
-    } catch (const std::exception& error) {
-      return refusal(error, "");
-    }
-  }
-
- private:
-  Answer refusal(const std::exception& error, const std::string& hint) const {
-    return {exit_bad_usage, fmt::format("{0}: {1}\n{2}Try \"{0} --help\".\n", app_.get_name(),
-                                        error.what(), hint.empty() ? "" : hint + '\n')};
-  }
-
-  void describe(std::string names, std::string_view help) {
-    if (const std::size_t comma = names.find(",-"); comma != std::string::npos) {
-      names.insert(comma + 1, " ");
-    }
-    help_ += help_line(names, help);
-  }
-
-  CLI::App app_;
-  std::string help_;
-};
 
 std::pair<std::string, std::string> split_assignment(const std::string& flag,
                                                      const std::string& text) {
@@ -121,25 +59,6 @@ std::optional<Answer> check_table_options(const SqlArguments& sql) {
                   fmt::format("kleene: --table-option: \"{}\" names no --table\n", option.first)};
   }
   return std::nullopt;
-}
-
-std::size_t thread_count(const std::string& text) {
-  constexpr std::size_t most_threads = 1024;
-  if (text == "auto") return 0;
-  std::size_t count = 0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), count);
-  if (error != std::errc() || *end != '\0' || count > most_threads) {
-    throw CLI::ValidationError(
-        "--jobs", fmt::format("expected a number up to {}, not \"{}\"", most_threads, text));
-  }
-  return count;
-}
-
-void add_resource_flags(Flags& flags, Options& options) {
-  flags.option("-j,--jobs", "THREADS", "threads to use (default: all cores)",
-               [&](const auto& text) { options.threads = thread_count(text); });
-  flags.option("--memory-limit", "SIZE", "such as 2GB (default: 80% of the machine's)",
-               [&](const auto& text) { options.memory_limit = parse_memory_size(text); });
 }
 
 void add_input_flags(Flags& flags, SqlArguments& sql) {
@@ -207,26 +126,14 @@ std::optional<Answer> parse_sql_arguments(int count, char** words, SqlArguments&
 
 std::optional<Answer> parse_datalog_arguments(int count, char** words, DatalogArguments& run) {
   Flags flags("kleene run", datalog_usage);
-  flags.operand("PROGRAM", run.program, true);
-  flags.option("-F,--fact-dir", "DIR", "where input facts are (default: .)",
-               [&](const auto& text) { run.files.fact_directory = expand_home(text); });
-  flags.option("-D,--output-dir", "DIR", "where outputs go (default: .); - prints them",
-               [&](const auto& text) { run.files.output_directory = expand_home(text); });
-  flags.option("-I,--include-dir", "DIR", "look here for included files", [&](const auto& text) {
-    run.options.include_directories.push_back(expand_home(text));
-  });
-  flags.option("-M,--macro", "MACROS", "define macros, as in \"A=1 B\"",
-               [&](const auto& text) { run.options.macros.push_back(text); });
-  add_resource_flags(flags, run.options.limits);
+  add_run_flags(flags, run, "-F,--fact-dir", "-D,--output-dir");
+  add_preprocessor_flags(flags, run.options);
   flags.option("--show", "rules", "print the rewritten program, and do not run it",
                [&](const auto& text) {
                  if (text != "rules") throw CLI::ValidationError("--show", "expected \"rules\"");
                  run.show_rules = true;
                });
   flags.flag("--profile", "print time and rows per rule", [&] { run.options.profile = true; });
-  flags.flag("--legacy", "let a wider type into a narrower column",
-             [&] { run.options.legacy = true; });
-  flags.flag("-w,--no-warn", "print no warnings", [&] { run.warnings = false; });
   flags.flag("-c,--compile", "accepted, and does nothing", [] {});
   return flags.parse(count, words, "");
 }
@@ -247,11 +154,18 @@ Assignments options_of_table(const SqlArguments& sql, const std::string& table) 
 }
 
 std::variant<SqlArguments, DatalogArguments, Answer> parse_arguments(int count, char** words) {
-  if (count > 1 && std::string_view(words[1]) == "run") {
+  const auto datalog = [&](auto parse, int skipped) -> decltype(parse_arguments(count, words)) {
     DatalogArguments run;
-    if (auto answer = parse_datalog_arguments(count - 1, words + 1, run)) return *answer;
+    if (auto answer = parse(count - skipped, words + skipped, run)) return *answer;
     return run;
+  };
+  const std::string_view first = count > 1 ? words[1] : "";
+  if (first == launcher_flag) return datalog(parse_launcher_arguments, 1);
+  if (first == "--souffle") return datalog(parse_souffle_arguments, 1);
+  if (count > 0 && std::filesystem::path(words[0]).filename() == "souffle") {
+    return datalog(parse_souffle_arguments, 0);
   }
+  if (first == "run") return datalog(parse_datalog_arguments, 1);
   SqlArguments sql;
   if (auto answer = parse_sql_arguments(count, words, sql)) return *answer;
   if (auto answer = check_table_options(sql)) return *answer;

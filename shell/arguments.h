@@ -6,6 +6,7 @@
 #include <variant>
 #include <vector>
 
+#include "api/datalog_source.h"
 #include "kleene/database.h"
 #include "kleene/datalog.h"
 #include "shell/shell.h"
@@ -34,10 +35,16 @@ struct SqlArguments {
 };
 
 struct DatalogArguments {
-  std::string program;
+  DatalogSource source;
   DatalogOptions options;
+  FunctorLibraries libraries;
   DatalogFiles files;
+  std::string profile_file;  // Empty: standard error.
+  std::string launcher;      // Where to write one, if at all.
+  bool is_launcher = false;  // Whether the source is one.
+  bool syntax_only = false;
   bool show_rules = false;
+  bool runs = true;
   bool warnings = true;
 };
 

@@ -1,6 +1,8 @@
 #include "shell/run_datalog.h"
 
 #include "kleene/datalog.h"
+#include "kleene/files.h"
+#include "shell/launcher.h"
 
 namespace kleene::shell {
 namespace {
@@ -11,16 +13,17 @@ Error as_datalog(Error error) {
   return error;
 }
 
-void compile_and_run(const DatalogArguments& arguments, Console& console) {
+// A launcher's text was warned about when it was written.
+DatalogOptions with_warnings(const DatalogArguments& arguments, bool about_text, Console& console) {
   DatalogOptions options = arguments.options;
-  if (arguments.warnings) {
-    options.on_warning = [&](const Error& warning) {
-      console.report(as_datalog(warning), Severity::warning);
-    };
-  }
-  DatalogProgram program = DatalogProgram::from_file(arguments.program, options);
-  if (arguments.show_rules) return console.out().write(program.rules());
+  if (!arguments.warnings) return options;
+  options.on_warning = [about_text, &console](const Error& warning) {
+    if (about_text || !warning.position) console.report(as_datalog(warning), Severity::warning);
+  };
+  return options;
+}
 
+void run_program(DatalogProgram& program, const DatalogArguments& arguments, Console& console) {
   DatalogFiles files = arguments.files;
   files.print = [&](std::string_view text) { console.out().write(text); };
   const Watcher::Work work{[&] { return program.progress(); }, [&] { program.cancel(); }};
@@ -28,7 +31,25 @@ void compile_and_run(const DatalogArguments& arguments, Console& console) {
     const Watcher::Watch watching(console.watcher(), work);
     program.run(files);
   }
-  console.remark(program.profile());
+  if (arguments.profile_file.empty()) return console.remark(program.profile());
+  FileWriter profile(arguments.profile_file);
+  profile.write(program.profile());
+  profile.commit();
+}
+
+void compile_and_run(const DatalogArguments& arguments, Console& console) {
+  DatalogSource source = arguments.source;
+  if (arguments.is_launcher) source.text = read_launcher(source.path);
+  DatalogOptions options = with_warnings(arguments, !arguments.is_launcher, console);
+  if (arguments.syntax_only) return source.check_syntax(options);
+  if (!arguments.launcher.empty() && !arguments.show_rules) {
+    write_launcher(arguments, source.expand(options, arguments.libraries));
+    if (!arguments.runs) return;
+    options = with_warnings(arguments, false, console);
+  }
+  DatalogProgram program = source.compile(options, arguments.libraries);
+  if (arguments.show_rules) return console.out().write(program.rules());
+  run_program(program, arguments, console);
 }
 
 }  // namespace

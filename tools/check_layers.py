@@ -19,9 +19,10 @@ ALLOWED: dict[str, tuple[str, ...]] = {
     "sql/": ("values/", IR, "storage/catalog/"),
     "eval/": ("values/", "storage/", IR),
     "database/": (*ENGINE, PUBLIC),
+    "api/include/kleene/compat/": ("souffle/",),
     "api/include/": (PUBLIC,),
     "api/": (*ENGINE, "database/", PUBLIC),
-    "shell/": (PUBLIC,),
+    "shell/": (PUBLIC, "api/datalog_source.h"),
     "examples/": (PUBLIC,),
 }
 
@@ -32,7 +33,10 @@ ORDER: dict[str, tuple[str, ...]] = {
     "datalog": ("ir", "frontend", "rewrite"),
     "sql": ("text", "syntax", "logical", "bind", "change", "lower", ""),
     "eval": ("runtime", "plan", "pipeline", "stores", "operators", "recursion", "", "views"),
-    "database": ("instance", "transaction", "views", "dml", "copy", "ddl", "statements", "session"),
+    "database": (
+        *("instance", "functors", "transaction", "views"),
+        *("dml", "copy", "ddl", "statements", "session"),
+    ),
 }
 INCLUDE = re.compile(r'\s*#\s*include\s*(["<])([^">]+)')
 

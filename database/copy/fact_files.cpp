@@ -1,7 +1,10 @@
 #include "database/copy/fact_files.h"
 
+#include <cassert>
 #include <filesystem>
 
+#include "database/copy/fact_json.h"
+#include "database/copy/fact_sqlite.h"
 #include "database/copy/fact_text.h"
 #include "storage/formats/loader.h"
 #include "storage/formats/writer.h"
@@ -14,16 +17,9 @@ Dialect dialect_of(const frontend::Transfer& transfer) {
           .delimiter = transfer.delimiter};
 }
 
-}  // namespace
-
-std::string path_of(const frontend::Transfer& transfer, const std::string& directory) {
-  return std::filesystem::path(transfer.directory.empty() ? directory : transfer.directory) /
-         transfer.filename;
-}
-
-void load_facts(const frontend::DeclaredRelation& relation, const frontend::Types& types,
-                const frontend::Transfer& input, const std::string& directory, Runtime& runtime,
-                Table& rows) {
+void load_delimited_facts(const frontend::DeclaredRelation& relation, const frontend::Types& types,
+                          const frontend::Transfer& input, Input& file, Runtime& runtime,
+                          Table& rows) {
   FileLayout layout{
       .dialect = dialect_of(input), .header = input.headers, .allows_extra_fields = true};
   const std::vector<Field> fields = relation.columns();
@@ -37,14 +33,12 @@ void load_facts(const frontend::DeclaredRelation& relation, const frontend::Type
       return read_fact_value(runtime.heap(), types, *type, text);
     };
   }
-  Input file(input.medium == frontend::Transfer::Medium::file ? path_of(input, directory)
-                                                              : std::string(standard_input),
-             {.context = &runtime.context});
   load_rows(file, layout, runtime.context, runtime.workers, rows);
 }
 
-void write_facts(const frontend::DeclaredRelation& relation, const frontend::Transfer& output,
-                 const Table& rows, Runtime& runtime, FunctionRef<void(std::string_view)> write) {
+void write_delimited_facts(const frontend::DeclaredRelation& relation,
+                           const frontend::Transfer& output, const Table& rows, Runtime& runtime,
+                           FunctionRef<void(std::string_view)> write) {
   WrittenLayout layout{.dialect = dialect_of(output)};
   std::string header;
   for (const Field& field : relation.columns()) {
@@ -69,6 +63,39 @@ void write_facts(const frontend::DeclaredRelation& relation, const frontend::Tra
     write("()\n");
   }
   if (is_ruled) write(double_rule);
+}
+
+}  // namespace
+
+std::string path_of(const frontend::Transfer& transfer, const std::string& directory) {
+  return std::filesystem::path(transfer.directory.empty() ? directory : transfer.directory) /
+         transfer.filename;
+}
+
+void load_facts(const frontend::DeclaredRelation& relation, const frontend::Types& types,
+                const frontend::Transfer& input, const std::string& directory, Runtime& runtime,
+                Table& rows) {
+  if (input.format == frontend::Transfer::Format::sqlite) {
+    return load_sqlite_facts(relation, types, path_of(input, directory), input.table,
+                             runtime.context, rows);
+  }
+  Input file(input.medium == frontend::Transfer::Medium::file ? path_of(input, directory)
+                                                              : std::string(standard_input),
+             {.context = &runtime.context});
+  if (input.format == frontend::Transfer::Format::delimited) {
+    return load_delimited_facts(relation, types, input, file, runtime, rows);
+  }
+  load_json_facts(relation, file, runtime.context, rows);
+}
+
+void write_facts(const frontend::DeclaredRelation& relation, const frontend::Transfer& output,
+                 const Table& rows, Runtime& runtime, FunctionRef<void(std::string_view)> write) {
+  assert(output.format != frontend::Transfer::Format::sqlite);
+  if (output.format == frontend::Transfer::Format::delimited) {
+    return write_delimited_facts(relation, output, rows, runtime, write);
+  }
+  write_json_facts(relation, output.format == frontend::Transfer::Format::json_objects, rows,
+                   runtime.context, write);
 }
 
 }  // namespace kleene::engine::inline database

@@ -17,7 +17,8 @@ void load_facts(const frontend::DeclaredRelation& relation, const frontend::Type
                 const frontend::Transfer& input, const std::string& directory, Runtime& runtime,
                 Table& rows);
 
-// Passes the text to `write`. For standard output it comes between Soufflé's ruled lines.
+// Passes the text to `write`. Delimited text for standard output comes between Soufflé's ruled
+// lines. An SQLite database is no text: see fact_sqlite.h.
 void write_facts(const frontend::DeclaredRelation& relation, const frontend::Transfer& output,
                  const Table& rows, Runtime& runtime, FunctionRef<void(std::string_view)> write);
 

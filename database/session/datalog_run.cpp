@@ -3,9 +3,11 @@
 #include <fmt/core.h>
 
 #include <filesystem>
+#include <functional>
 #include <list>
 
 #include "database/copy/fact_files.h"
+#include "database/copy/fact_sqlite.h"
 #include "database/copy/fact_text.h"
 #include "database/instance/conversion.h"
 #include "database/instance/memory_limit.h"
@@ -35,21 +37,27 @@ std::string joined_lines(const std::vector<std::string>& lines) {
 }  // namespace
 
 // Handles follow the order in which values are made, which only one thread keeps the same.
-DatalogRun::DatalogRun(std::string name, std::string source, DatalogOptions options)
+DatalogRun::DatalogRun(std::string name, std::string source, DatalogOptions options,
+                       const DatalogSetup& setup)
     : options_(std::move(options)),
-      compiled_(compile(std::move(name), std::move(source))),
+      compiled_(compile(std::move(name), std::move(source), setup)),
       workers_(compiled_.shows_handles ? 1 : options_.limits.threads) {
   context_.warn = [this](std::string message) { warn({sqlstate::warning, std::move(message)}); };
 }
 
-frontend::Compiled DatalogRun::compile(std::string name, std::string source) {
+frontend::Compiled DatalogRun::compile(std::string name, std::string source,
+                                       const DatalogSetup& setup) {
   const Options& limits = options_.limits;
   memory_.set_limit(limits.memory_limit != 0 ? limits.memory_limit : default_memory_limit());
   for (const HostFunction& functor : options_.functors) functors_.add(functor);
   frontend::CompileOptions settings{
       .preprocessor = {options_.include_directories, options_.macros},
       .host_functions = [this](std::string_view functor) { return functors_.find(functor); },
-      .legacy = options_.legacy};
+      .legacy = options_.legacy,
+      .keeps_text = setup.keeps_text,
+      .syntax_only = setup.syntax_only};
+  settings.preprocessor.enabled = setup.preprocess;
+  if (setup.libraries) settings.link_functor = open_libraries(*setup.libraries);
   if (limits.file_access) settings.preprocessor.read_file = read_included_file;
 
   frontend::Compiled compiled =
@@ -60,6 +68,14 @@ frontend::Compiled DatalogRun::compile(std::string name, std::string source) {
   errors.reserve(compiled.errors.size());
   for (const Error& error : compiled.errors) errors.push_back(public_error(error));
   throw DatalogError(std::move(errors));
+}
+
+frontend::LinkFunctor DatalogRun::open_libraries(const FunctorLibraries& libraries) {
+  if (!options_.limits.file_access) {
+    throw Error(sqlstate::insufficient_privilege,
+                "cannot load functor libraries: file access is switched off");
+  }
+  return std::bind_front(&FunctorLinker::link, &linker_.emplace(libraries, heap_));
 }
 
 // A warning that comes from the data is given once.
@@ -198,16 +214,21 @@ void DatalogRun::run(DatalogFiles files) {
     }
   };
   std::list<OutputFile> written;
+  SqliteOutputs databases(context_);
   const auto deliver = [&](const DeclaredRelation& relation, Transfer output, const Table& rows) {
     if (output.medium == Transfer::Medium::size) {
       return files.print(fmt::format("{}\t{}\n", relation.name(), rows.at(0, 0)));
     }
     if (files.output_directory == "-") {
       output.medium = Transfer::Medium::standard_stream;
+      output.format = Transfer::Format::delimited;
       output.headers = true;
     }
     if (output.medium == Transfer::Medium::standard_stream) {
       return write_facts(relation, output, rows, runtime_, files.print);
+    }
+    if (output.format == Transfer::Format::sqlite) {
+      return databases.write(relation, path_of(output, files.output_directory), output.table, rows);
     }
     OutputFile& file =
         written.emplace_back(path_of(output, files.output_directory), output.compress, &context_);
@@ -215,6 +236,7 @@ void DatalogRun::run(DatalogFiles files) {
     file.close();
   };
   compute(load, deliver);
+  databases.commit();
   for (OutputFile& file : written) file.commit();
 }
 

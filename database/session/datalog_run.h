@@ -4,10 +4,12 @@
 #include <map>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <set>
 #include <string>
 #include <vector>
 
+#include "database/functors/functor_linker.h"
 #include "database/instance/host_functions.h"
 #include "datalog/frontend/compile.h"
 #include "eval/evaluation.h"
@@ -15,16 +17,27 @@
 
 namespace kleene::engine::inline database {
 
+// What DatalogOptions cannot say, since its layout is fixed by the library's binary interface.
+struct DatalogSetup {
+  std::optional<FunctorLibraries> libraries;  // Without them, no library is ever loaded.
+  bool preprocess = true;
+  bool keeps_text = false;
+  bool syntax_only = false;  // Then nothing can be run.
+};
+
 // See DatalogProgram for the public members.
 class DatalogRun {
  public:
-  DatalogRun(std::string name, std::string source, DatalogOptions options);
+  DatalogRun(std::string name, std::string source, DatalogOptions options,
+             const DatalogSetup& setup = {});
 
   void add_fact(const std::string& relation, Values values);
   std::map<std::string, Result> evaluate();
   void run(DatalogFiles files);
   std::string rules();
   const std::string& profile() const { return profile_; }
+  // After preprocessing, if the setup keeps it.
+  const std::string& text() const { return compiled_.text; }
   void cancel() noexcept { context_.cancelled = true; }
   kleene::Progress progress() const;
 
@@ -33,7 +46,8 @@ class DatalogRun {
   using Deliver =
       FunctionRef<void(const frontend::DeclaredRelation&, const frontend::Transfer&, const Table&)>;
 
-  frontend::Compiled compile(std::string name, std::string source);
+  frontend::Compiled compile(std::string name, std::string source, const DatalogSetup& setup);
+  frontend::LinkFunctor open_libraries(const FunctorLibraries& libraries);
   void warn(const Error& warning);
   void require_access(const frontend::Transfer& transfer, bool writes) const;
   void check_outputs(const std::string& directory) const;
@@ -49,6 +63,7 @@ class DatalogRun {
   Memory memory_;
   Heap heap_{memory_};
   Context context_{heap_};
+  std::optional<FunctorLinker> linker_;
   frontend::Compiled compiled_;
   Workers workers_;
   Runtime runtime_{context_, workers_};

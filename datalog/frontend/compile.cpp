@@ -48,6 +48,7 @@ void translate(SyntaxTree tree, const CompileOptions& options, const Sources& so
     context.check_interrupt();
     check_clause(clause, *schema, legacy, names, diagnostics);
   }
+  link_functors(clauses, *schema, options.link_functor, diagnostics);
   const Strata strata = stratify(clauses, *schema, [](const DeclaredRelation&) { return true; });
   check_recursion(clauses, *schema, strata, diagnostics);
   expand_inline_relations(clauses, *schema, names, diagnostics);
@@ -80,7 +81,8 @@ Compiled compile(std::string name, std::string source, const CompileOptions& opt
     const std::uint32_t file = sources.add(std::move(name), std::move(source));
     SyntaxTree tree =
         read_program(file, options, sources, diagnostics, context.heap.memory(), compiled);
-    translate(std::move(tree), options, sources, diagnostics, context, compiled);
+    if (!options.syntax_only)
+      translate(std::move(tree), options, sources, diagnostics, context, compiled);
   } catch (const Abandoned&) {
     compiled.errors = diagnostics.errors();
   }

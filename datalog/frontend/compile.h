@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "datalog/frontend/check/linking.h"
 #include "datalog/frontend/check/schema.h"
 #include "datalog/frontend/lower/target.h"
 #include "datalog/frontend/syntax/preprocessor.h"
@@ -16,8 +17,10 @@ namespace kleene::engine::inline datalog::frontend {
 struct CompileOptions {
   PreprocessorOptions preprocessor;
   FindFunctions host_functions;
-  bool legacy = false;      // See `infer_types`.
-  bool keeps_text = false;  // Whether to fill in `Compiled::text`.
+  LinkFunctor link_functor;  // For the functors that the host lacks. May be empty.
+  bool legacy = false;       // See `infer_types`.
+  bool keeps_text = false;   // Whether to fill in `Compiled::text`.
+  bool syntax_only = false;  // Stops after parsing, and gives no program.
 };
 
 // If there are errors, only the messages are set.

@@ -40,6 +40,13 @@ struct DatalogOptions {
   std::function<void(const Error&)> on_warning;
 };
 
+// Shared libraries of functors, written as for Soufflé. Their code runs with the host's rights.
+struct FunctorLibraries {
+  // NAME stands for libNAME.so; one with a slash is a path. None: "functors", if one is needed.
+  std::vector<std::string> names;
+  std::vector<std::string> directories;  // Searched before the system's. None: the current one.
+};
+
 struct DatalogFiles {
   std::string fact_directory;    // Empty: the current one.
   std::string output_directory;  // The same; "-" sends every output to `print`.
@@ -54,6 +61,11 @@ class DatalogProgram {
   // These raise DatalogError for faults in the program.
   static DatalogProgram from_file(const std::string& path, const DatalogOptions& options = {});
   static DatalogProgram from_text(std::string_view source, const DatalogOptions& options = {});
+  // These take from libraries the functors that `options` lacks. The others never load one.
+  static DatalogProgram from_file(const std::string& path, const DatalogOptions& options,
+                                  const FunctorLibraries& libraries);
+  static DatalogProgram from_text(std::string_view source, const DatalogOptions& options,
+                                  const FunctorLibraries& libraries);
 
   DatalogProgram(DatalogProgram&&) noexcept;
   DatalogProgram& operator=(DatalogProgram&&) noexcept;
@@ -79,6 +91,8 @@ class DatalogProgram {
   Progress progress() const;
 
  private:
+  friend struct DatalogSource;
+
   explicit DatalogProgram(std::unique_ptr<engine::DatalogRun> run);
 
   std::unique_ptr<engine::DatalogRun> run_;

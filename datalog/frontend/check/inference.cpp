@@ -172,18 +172,17 @@ class Inference {
     Term& call = *node.self.term;
     if (functor == nullptr) return;
     call.function = functor->function;
-    if (call.function == nullptr) {
-      diagnostics_.error(call.position,
-                         unsupported(fmt::format("functor @{}, written in C++,", call.text))
-                             .with_hint("A program that embeds Kleene can define it."));
-    }
     classes_.narrow(node.self, functor->result);
     if (!has_arity(call.position, "@" + call.text, functor->parameters.size(), node.operands)) {
       return;
     }
     for (std::size_t i = 0; i < node.operands.size(); ++i) {
       const DeclaredType* type = functor->parameters[i];
-      if (type != nullptr) classes_.narrow(node.operands[i], only(type->primitive));
+      if (node.operands[i].term->kind == TermKind::record) {
+        classes_.narrow(node.operands[i], type);
+      } else if (type != nullptr) {
+        classes_.narrow(node.operands[i], only(type->primitive));
+      }
     }
   }
 

@@ -40,7 +40,7 @@ void apply_directive(const Directive& directive, DeclaredRelation& relation,
   const Position position = directive.relation.position;
   if (directive.kind != Directive::Kind::limitsize) {
     add_once(directive.kind == Directive::Kind::input ? relation.inputs : relation.outputs,
-             read_transfer(directive, relation.types.size(), diagnostics));
+             read_transfer(directive, relation.types, diagnostics));
     return;
   }
   const auto given = directive.parameters.find("n");
@@ -134,7 +134,8 @@ void Schema::declare(const RelationDeclaration& declaration, Diagnostics& diagno
 void Schema::declare(const FunctorDeclaration& declaration, const FindFunctions& host_functions,
                      Diagnostics& diagnostics) {
   const Name& name = declaration.name;
-  DeclaredFunctor functor{.result = types_.resolve(declaration.result, diagnostics)};
+  DeclaredFunctor functor{.result = types_.resolve(declaration.result, diagnostics),
+                          .stateful = declaration.stateful};
   for (const Name& type : declaration.parameters) {
     functor.parameters.push_back(types_.resolve(type, diagnostics));
   }

@@ -38,6 +38,7 @@ struct DeclaredRelation {
 struct DeclaredFunctor {
   std::vector<const DeclaredType*> parameters;
   const DeclaredType* result = nullptr;
+  bool stateful = false;
   const Function* function = nullptr;  // Null if the host has none that fits.
 };
 

@@ -14,27 +14,33 @@ namespace {
 
 constexpr Word last_input_column = 100'000;
 
+bool holds_algebraic_values(std::vector<const DeclaredType*> unseen) {
+  std::set<const DeclaredType*> seen;
+  while (!unseen.empty()) {
+    const DeclaredType* type = unseen.back();
+    unseen.pop_back();
+    if (type == nullptr || type->primitive != TypeId::term || !seen.insert(type).second) continue;
+    if (type->record == nullptr) return true;
+    unseen.insert(unseen.end(), type->record->fields.begin(), type->record->fields.end());
+  }
+  return false;
+}
+
 class TransferReader {
  public:
-  TransferReader(const Directive& directive, Diagnostics& diagnostics)
-      : directive_(directive), diagnostics_(diagnostics) {}
+  TransferReader(const Directive& directive, const std::vector<const DeclaredType*>& types,
+                 Diagnostics& diagnostics)
+      : directive_(directive),
+        types_(types),
+        diagnostics_(diagnostics),
+        is_input_(directive.kind == Directive::Kind::input) {}
 
-  Transfer run(std::size_t arity) {
-    const bool is_input = directive_.kind == Directive::Kind::input;
-    Transfer transfer;
-    transfer.medium = medium(is_input ? "stdin" : "stdout");
-    transfer.headers = flag("headers");
-    transfer.rfc4180 = flag("rfc4180");
-    transfer.compress = flag("compress");
-    transfer.directory = text(is_input ? "fact-dir" : "output-dir", "");
-    const std::string extension = is_input ? ".facts" : transfer.compress ? ".csv.gz" : ".csv";
-    transfer.filename = text("filename", directive_.relation.text + extension);
-    transfer.delimiter = text("delimiter", transfer.rfc4180 ? "," : "\t");
-    if (transfer.delimiter.empty() ||
-        transfer.delimiter.find_first_of(transfer.rfc4180 ? "\"\n" : "\n") != std::string::npos) {
-      refuse("delimiter", "cannot be empty, or hold a line break, or with rfc4180 a quote");
-    }
-    if (is_input) transfer.columns = columns(arity);
+  Transfer run() {
+    const std::string io = text("IO", "file");
+    Transfer transfer = io == "sqlite"                     ? sqlite()
+                        : io == "json" || io == "jsonfile" ? json(io == "jsonfile")
+                                                           : delimited(io);
+    transfer.directory = text(is_input_ ? "fact-dir" : "output-dir", "");
     for (const auto& [key, value] : directive_.parameters) {
       if (!known_.contains(key)) diagnostics_.warn(value.position, key + " has no effect here");
     }
@@ -42,6 +48,42 @@ class TransferReader {
   }
 
  private:
+  Transfer delimited(const std::string& io) {
+    Transfer transfer{.medium = medium(io, is_input_ ? "stdin" : "stdout")};
+    transfer.headers = flag("headers");
+    transfer.rfc4180 = flag("rfc4180");
+    transfer.compress = flag("compress");
+    const std::string extension = is_input_ ? ".facts" : transfer.compress ? ".csv.gz" : ".csv";
+    transfer.filename = text("filename", directive_.relation.text + extension);
+    transfer.delimiter = text("delimiter", transfer.rfc4180 ? "," : "\t");
+    if (transfer.delimiter.empty() ||
+        transfer.delimiter.find_first_of(transfer.rfc4180 ? "\"\n" : "\n") != std::string::npos) {
+      refuse("delimiter", "cannot be empty, or hold a line break, or with rfc4180 a quote");
+    }
+    if (is_input_) transfer.columns = columns(types_.size());
+    return transfer;
+  }
+
+  Transfer json(bool is_file) {
+    if (holds_algebraic_values(types_)) refuse_feature("JSON for algebraic values");
+    const std::string format = text("format", "list");
+    if (format != "list" && format != "object") refuse("format", "must be list or object");
+    return {.medium = is_file ? Transfer::Medium::file : Transfer::Medium::standard_stream,
+            .format =
+                format == "object" ? Transfer::Format::json_objects : Transfer::Format::json_arrays,
+            .filename = text("filename", text("name", directive_.relation.text) + ".json")};
+  }
+
+  Transfer sqlite() {
+    const std::string table = text("name", directive_.relation.text);
+    const std::string filename = text("filename", text("dbname", table + ".sqlite"));
+    if (filename.starts_with("file:") || filename == ":memory:") {
+      refuse_feature("IO=sqlite with a URI or :memory:");
+    }
+    if (types_.empty() && !is_input_) refuse_feature("IO=sqlite for an output with no attributes");
+    return {.format = Transfer::Format::sqlite, .filename = filename, .table = table};
+  }
+
   std::string text(const std::string& key, const std::string& otherwise) {
     known_.insert(key);
     const auto found = directive_.parameters.find(key);
@@ -56,15 +98,11 @@ class TransferReader {
     return value == "true";
   }
 
-  Transfer::Medium medium(const std::string& stream) {
-    const std::string name = text("IO", "file");
-    if (name == stream) return Transfer::Medium::standard_stream;
-    if (name == "stdoutprintsize" && stream == "stdout") return Transfer::Medium::size;
-    if (name == "sqlite" || name == "json" || name == "jsonfile") {
-      diagnostics_.error(directive_.parameters.at("IO").position, unsupported("IO=" + name));
-    } else if (name != "file") {
-      refuse("IO", "must be file or " + stream);
-    }
+  Transfer::Medium medium(const std::string& io, const std::string& stream) {
+    if (io == stream) return Transfer::Medium::standard_stream;
+    if (io == "stdoutprintsize" && !is_input_) return Transfer::Medium::size;
+    if (io != "file")
+      refuse("IO", fmt::format("must be file, {}, json, jsonfile or sqlite", stream));
     return Transfer::Medium::file;
   }
 
@@ -91,16 +129,23 @@ class TransferReader {
                        fmt::format("{} {}", key, reason));
   }
 
+  void refuse_feature(std::string_view feature) {
+    diagnostics_.error(directive_.parameters.at("IO").position, unsupported(feature));
+  }
+
   const Directive& directive_;
+  const std::vector<const DeclaredType*>& types_;
   Diagnostics& diagnostics_;
+  bool is_input_;
   std::set<std::string> known_;
 };
 
 }  // namespace
 
-Transfer read_transfer(const Directive& directive, std::size_t arity, Diagnostics& diagnostics) {
+Transfer read_transfer(const Directive& directive, const std::vector<const DeclaredType*>& types,
+                       Diagnostics& diagnostics) {
   if (directive.kind == Directive::Kind::printsize) return {.medium = Transfer::Medium::size};
-  return TransferReader(directive, diagnostics).run(arity);
+  return TransferReader(directive, types, diagnostics).run();
 }
 
 }  // namespace kleene::engine::inline datalog::frontend

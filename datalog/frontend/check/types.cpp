@@ -75,6 +75,8 @@ class Types::Builder {
     for (const TypeDeclaration* declaration : accepted) get(declaration->name);
     for (const auto& [constructor, branch] : unfilled_) {
       constructor->fields = resolve_attributes(branch->fields, types_, diagnostics_);
+      for (const Attribute& field : branch->fields)
+        constructor->field_names.push_back(field.name.text);
     }
   }
 
@@ -156,11 +158,14 @@ class Types::Builder {
       unfilled_.emplace_back(&constructor, &branch);
       if (label.empty()) {
         type.record = &constructor;
-      } else if (!types_.branches_.emplace(label, &constructor).second) {
+      } else if (types_.branches_.emplace(label, &constructor).second) {
+        type.branches.push_back(&constructor);
+      } else {
         diagnostics_.error(branch.name.position, sqlstate::duplicate_object,
                            fmt::format("branch {} is already declared", label));
       }
     }
+    std::ranges::sort(type.branches, {}, &Constructor::label);
     return &type;
   }
 

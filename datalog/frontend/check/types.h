@@ -23,6 +23,7 @@ struct Constructor {
   std::string label;  // A branch's name; empty for a record.
   const DeclaredType* type = nullptr;
   std::vector<const DeclaredType*> fields;
+  std::vector<std::string> field_names;
 
   Shape shape(Heap& heap) const;
 };
@@ -30,9 +31,10 @@ struct Constructor {
 struct DeclaredType {
   std::string name;
   TypeId primitive = TypeId::unknown;
-  const DeclaredType* base = nullptr;   // Of a subtype.
-  TypeSet members;                      // Of a union; any other type has just itself.
-  const Constructor* record = nullptr;  // Of a record type.
+  const DeclaredType* base = nullptr;        // Of a subtype.
+  TypeSet members;                           // Of a union; any other type has just itself.
+  const Constructor* record = nullptr;       // Of a record type.
+  std::vector<const Constructor*> branches;  // Of an algebraic type, in the order of their names.
 };
 
 bool is_subset(const TypeSet& part, const TypeSet& whole);

@@ -241,7 +241,7 @@ class Parser {
     });
     cursor_.expect(":");
     result.result = cursor_.qualified_name("a type");
-    if (!cursor_.peek(1).is("(")) cursor_.accept("stateful");
+    result.stateful = !cursor_.peek(1).is("(") && cursor_.accept("stateful");
     return result;
   }
 

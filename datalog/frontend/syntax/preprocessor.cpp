@@ -32,8 +32,12 @@ class Preprocessor {
         macros_(sources, diagnostics) {}
 
   std::vector<Token> run(std::uint32_t file) {
-    define_all(std::string(predefined_macros));
-    for (const std::string& definitions : options_.macros) define_all(definitions);
+    if (options_.enabled) {
+      define_all(std::string(predefined_macros));
+      for (const std::string& definitions : options_.macros) define_all(definitions);
+    } else if (!options_.macros.empty()) {
+      diagnostics_.warn({file, 0}, "macros have no effect without the preprocessor");
+    }
     read(file, 0);
     Position end{file, 0};
     if (!out_.empty()) end = out_.back().position;
@@ -107,6 +111,9 @@ class Preprocessor {
   }
 
   void directive(OpenFile& file, const Token& name, std::span<const Token> line) {
+    if (name.is("line") || name.kind == TokenKind::number) return;
+    if (!options_.enabled)
+      fail(name.position, fmt::format("#{} needs the preprocessor", name.text));
     if (conditional(file, name, line) || !file.active()) return;
     if (name.is("define")) {
       macros_.define(named(name, line));
@@ -124,7 +131,7 @@ class Preprocessor {
       fail(name.position, "#error " + spelling_of({line.begin(), line.end()}));
     } else if (name.is("warning")) {
       diagnostics_.warn(name.position, "#warning " + spelling_of({line.begin(), line.end()}));
-    } else if (!name.is("line") && name.kind != TokenKind::number) {
+    } else {
       fail(name.position, fmt::format("#{} is not a preprocessor directive", name.text));
     }
   }

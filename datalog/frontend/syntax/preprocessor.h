@@ -18,6 +18,8 @@ struct PreprocessorOptions {
   std::vector<std::string> macros;  // Each holds "NAME" or "NAME=TEXT", or several with spaces.
   // The text of a file, or nothing if there is no such file. If empty, including is forbidden.
   std::function<std::optional<std::string>(const std::string& path)> read_file;
+  // If false, no macro is defined, and the only # directives are the line markers that cpp leaves.
+  bool enabled = true;
 };
 
 // The tokens of `file`, which is in `sources`, and then an `end` token.

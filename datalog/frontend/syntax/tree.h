@@ -114,6 +114,7 @@ struct FunctorDeclaration {
   Name name;
   std::vector<Name> parameters;
   Name result;
+  bool stateful = false;
 };
 
 struct Directive {
