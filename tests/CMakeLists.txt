@@ -22,6 +22,7 @@ foreach(folder IN LISTS test_folders)
   add_test(NAME ${folder} COMMAND ${target})
 endforeach()
 
+add_subdirectory(functors)
 add_subdirectory(fuzz)
 
 # Compares generated queries with a PostgreSQL server that it starts. Skipped where there is none.

@@ -24,14 +24,6 @@ void check_literal(const Literal& literal, Diagnostics& diagnostics) {
       literal.terms[0].kind == TermKind::string) {
     check_pattern(literal.terms[0], diagnostics);
   }
-  if (!literal.is_equality()) return;
-  for (const std::size_t side : {0, 1}) {
-    // `_ = min ...` is there for its witnesses.
-    const Term& term = literal.terms[side];
-    if (term.kind == TermKind::wildcard && literal.terms[1 - side].kind != TermKind::aggregate) {
-      refuse_wildcard(term, diagnostics);
-    }
-  }
 }
 
 }  // namespace

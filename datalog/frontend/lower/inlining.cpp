@@ -10,12 +10,23 @@
 namespace kleene::engine::inline datalog::frontend {
 namespace {
 
+bool may_lack_value(const Term& term) {
+  bool may = false;
+  for_each_term(term, Reach::scope, [&](const Term& part) {
+    may |= part.kind == TermKind::aggregate || part.calls("range");
+  });
+  return may;
+}
+
 // Adds literals that make the terms equal. Returns false if they never are.
 bool equate(Term left, Term right, Body& out) {
   const auto is_built = [](const Term& term) {
     return term.is_constructor() || term.kind == TermKind::nil;
   };
-  if (left.kind == TermKind::wildcard || right.kind == TermKind::wildcard) return true;
+  const auto always_matches = [&](const Term& pattern, const Term& term) {
+    return pattern.kind == TermKind::wildcard && (is_built(term) || !may_lack_value(term));
+  };
+  if (always_matches(left, right) || always_matches(right, left)) return true;
   if (!is_built(left) || !is_built(right)) {
     out.push_back(equality(std::move(left), std::move(right)));
     return true;
