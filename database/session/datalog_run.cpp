@@ -251,8 +251,8 @@ void DatalogRun::run(DatalogFiles files) {
     if (output.format == Transfer::Format::sqlite) {
       return databases.write(relation, path_of(output, files.output_directory), output.table, rows);
     }
-    OutputFile& file =
-        written.emplace_back(path_of(output, files.output_directory), output.compress, &context_);
+    OutputFile& file = written.emplace_back(path_of(output, files.output_directory),
+                                            output.compress, &context_, &workers_);
     write_facts(relation, output, rows, runtime_, [&](std::string_view text) { file.write(text); });
     file.close();
   };

@@ -3,14 +3,13 @@
 #include <fcntl.h>
 #include <poll.h>
 #include <unistd.h>
-#include <zlib.h>
 
-#include <array>
 #include <cerrno>
 #include <climits>
 #include <optional>
 
 #include "storage/formats/bytes.h"
+#include "storage/formats/gzip_encoder.h"
 #include "storage/os/database_guard.h"
 #include "storage/os/replacement.h"
 #include "storage/os/write_signals.h"
@@ -31,11 +30,6 @@ bool names_a_descriptor(std::string_view path) {
 
 struct OutputFile::State {
   State(std::string name, const Context* statement) : path(std::move(name)), context(statement) {}
-  State(const State&) = delete;
-  State& operator=(const State&) = delete;
-  ~State() {
-    if (gzip) deflateEnd(&*gzip);
-  }
 
   const Descriptor& descriptor() const { return replacement ? replacement->descriptor() : direct; }
 
@@ -88,20 +82,8 @@ struct OutputFile::State {
     }
   }
 
-  void drain(bool last) {
-    if (gzip) {
-      std::array<char, written_block> block;
-      gzip->next_in = reinterpret_cast<Bytef*>(pending.data());
-      gzip->avail_in = pending.size();
-      do {
-        gzip->next_out = reinterpret_cast<Bytef*>(block.data());
-        gzip->avail_out = block.size();
-        deflate(&*gzip, last ? Z_FINISH : Z_NO_FLUSH);
-        write_fully({block.data(), block.size() - gzip->avail_out});
-      } while (gzip->avail_out == 0);
-    } else {
-      write_fully(pending);
-    }
+  void drain() {
+    write_fully(pending);
     pending.clear();
   }
 
@@ -110,11 +92,11 @@ struct OutputFile::State {
   std::optional<Replacement> replacement;
   Descriptor direct;       // If there is no replacement.
   bool may_block = false;  // It is the host's descriptor, whose flags must stay as they are.
-  std::optional<z_stream> gzip;
+  std::optional<GzipEncoder> gzip;
   std::string pending;
 };
 
-OutputFile::OutputFile(std::string path, bool gzip, const Context* context)
+OutputFile::OutputFile(std::string path, bool gzip, const Context* context, Workers* workers)
     : state_(std::make_unique<State>(std::move(path), context)) {
   const std::string& name = state_->path;
   struct stat old{};
@@ -123,32 +105,30 @@ OutputFile::OutputFile(std::string path, bool gzip, const Context* context)
   } else {
     state_->replacement.emplace(name, Replacement::Naming::when_complete);
   }
-  constexpr int gzip_window = MAX_WBITS + 16;
-  if (gzip && deflateInit2(&state_->gzip.emplace(), Z_BEST_SPEED, Z_DEFLATED, gzip_window,
-                           MAX_MEM_LEVEL, Z_DEFAULT_STRATEGY) != Z_OK) {
-    throw std::bad_alloc();
-  }
+  if (gzip) state_->gzip.emplace(workers);
 }
 
 OutputFile::~OutputFile() = default;
 
 void OutputFile::write(std::string_view bytes) {
-  if (!state_->gzip && bytes.size() >= written_block) {
-    state_->drain(false);
+  if (state_->gzip) {
+    return state_->gzip->add(bytes, [&](std::string_view encoded) {
+      state_->check_interrupt();
+      state_->write_fully(encoded);
+    });
+  }
+  if (bytes.size() >= written_block) {
+    state_->drain();
     return state_->write_fully(bytes);
   }
-  while (!bytes.empty()) {
-    const std::string_view part = bytes.substr(0, written_block);
-    bytes.remove_prefix(part.size());
-    state_->pending += part;
-    if (state_->pending.size() >= written_block) state_->drain(false);
-    if (!bytes.empty()) state_->check_interrupt();
-  }
+  state_->pending += bytes;
+  if (state_->pending.size() >= written_block) state_->drain();
 }
 
 void OutputFile::close() {
   if (!state_->descriptor()) return;
-  state_->drain(true);
+  state_->drain();
+  if (state_->gzip) state_->gzip->finish([&](std::string_view rest) { state_->write_fully(rest); });
   if (state_->replacement) return state_->replacement->close();
   if (!state_->direct.close()) throw file_error("close", state_->path);
 }

@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 
+#include "storage/threads/workers.h"
 #include "values/context.h"
 
 namespace kleene::engine::inline storage {
@@ -13,8 +14,9 @@ namespace kleene::engine::inline storage {
 // 55006, a full disk 53100, and another failure, such as a pipe whose reader has left, 58030.
 class OutputFile {
  public:
-  // While it waits for a pipe, it heeds the interrupts of `context`, which may be null.
-  OutputFile(std::string path, bool gzip, const Context* context);
+  // While it waits for a pipe, it heeds the interrupts of `context`, which may be null. It
+  // compresses on `workers`, if there are any.
+  OutputFile(std::string path, bool gzip, const Context* context, Workers* workers = nullptr);
   ~OutputFile();
 
   void write(std::string_view bytes);

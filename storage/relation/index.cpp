@@ -185,7 +185,10 @@ bool Index::append(RowRange rows) {
       continue;
     }
     const std::uint64_t* hashes = reader.hashes();
-    for (std::size_t i = 0; i < keys.size; ++i) __builtin_prefetch(&buckets_[home_of(hashes[i])]);
+    for (std::size_t i = 0; i < keys.size; ++i) {
+      __builtin_prefetch(&buckets_[home_of(hashes[i])]);
+      __builtin_prefetch(&hashes_[home_of(hashes[i])]);
+    }
     for (std::size_t i = 0; i < keys.size; ++i) {
       std::size_t& region_keys = region_keys_[region_of(hashes[i])];
       if (region_keys * 5 >= region_size_ * 4) double_regions();

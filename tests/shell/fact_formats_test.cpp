@@ -153,5 +153,16 @@ TEST_F(FactFormats, SqliteOutputsHarmNothingElse) {
               HasSubstr("would be one table"));
 }
 
+TEST_F(FactFormats, CompressedOutputIsOneGzipStreamWhateverTheThreads) {
+  const std::string program = R"(.decl a, none(n: number) a(i) :- i = range(0, 500000).
+      .output a, none(compress=true))";
+  printed(program, "-j1 && mv a.csv.gz alone.gz");
+  printed(program, "-j3");
+  EXPECT_EQ(sh("cmp a.csv.gz alone.gz && seq 0 499999 > a && gzip -dc a.csv.gz | cmp - a && "
+               "gzip -dc none.csv.gz && gzip -l a.csv.gz | grep -c \" $(wc -c < a) \"")
+                .out,
+            "1\n");
+}
+
 }  // namespace
 }  // namespace kleene

@@ -45,7 +45,7 @@ int packed_width(std::size_t fields) {
 // Packs the rows that fit, and gives the others NULL.
 void pack_records(const Shape& shape, Batch fields, Word* out) {
   const bool packs = shape.handle() < packed_shape_mask && shape.size() <= most_packed_fields &&
-                     !shape.is_nested();
+                     !shape.is_nested() && !shape.is_term();
   const Word tag = std::numeric_limits<Word>::min() | Word{shape.handle()} << packed_field_bits;
   std::fill_n(out, fields.size, packs ? tag : null_word);
   if (!packs) return;
@@ -126,14 +126,14 @@ Handle shape_handle_of(const Heap& heap, Word record) {
 
 }  // namespace
 
-Shape Shape::of(Heap& heap, std::span<const Field> fields, std::string_view label) {
+Shape Shape::of(Heap& heap, std::span<const Field> fields, std::optional<std::string_view> label) {
   if (fields.size() > most_record_fields) {
     throw Error(sqlstate::too_many_columns,
                 fmt::format("a record can have at most {} fields", most_record_fields));
   }
   std::string bytes{0, static_cast<char>(fields.size()), static_cast<char>(fields.size() >> 8)};
-  std::string names = std::string(label) + '\0';
-  std::size_t flags = own_key_flag;
+  std::string names = std::string(label.value_or("")) + '\0';
+  std::size_t flags = own_key_flag | (label ? term_flag : 0);
   for (std::size_t i = 0; i < fields.size(); ++i) {
     const auto& [name, type] = fields[i];
     const TypeId id = type.id == TypeId::unknown ? TypeId::text : type.id;

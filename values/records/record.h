@@ -2,7 +2,8 @@
 // its fields' names and types, and one word per field. So it describes itself.
 //
 // A row of up to three small fields is packed into its word, which makes the paths of SEARCH and
-// CYCLE as cheap as paths of integers. Any other record is interned.
+// CYCLE as cheap as paths of integers. Any other record is interned. So is every term: in an
+// analysis terms are keys of large relations, where a small handle takes half the room of a word.
 #pragma once
 
 #include <cstddef>
@@ -12,6 +13,7 @@
 #include <string_view>
 #include <vector>
 
+#include <optional>
 #include "values/heap.h"
 
 namespace kleene::engine::inline values {
@@ -19,8 +21,10 @@ namespace kleene::engine::inline values {
 // A view of a shape, valid until the next collection.
 class Shape {
  public:
-  // A field with no name is called f1, f2 and so on. `label` is a Datalog term's constructor.
-  static Shape of(Heap& heap, std::span<const Field> fields, std::string_view label = {});
+  // A field with no name is called f1, f2 and so on. Only a Datalog term has a `label`: its
+  // constructor, which may be empty.
+  static Shape of(Heap& heap, std::span<const Field> fields,
+                  std::optional<std::string_view> label = std::nullopt);
 
   Shape(const Heap& heap, Handle handle) : handle_(handle), bytes_(heap.shapes()[handle]) {}
 
@@ -34,11 +38,13 @@ class Shape {
   bool is_own_key() const { return (byte(0) & own_key_flag) != 0; }
   // Whether some field is an array or an SQL record.
   bool is_nested() const { return (byte(0) & nested_flag) != 0; }
+  bool is_term() const { return (byte(0) & term_flag) != 0; }
 
  private:
   static constexpr std::size_t header_bytes = 3;
   static constexpr std::size_t own_key_flag = 1;
   static constexpr std::size_t nested_flag = 2;
+  static constexpr std::size_t term_flag = 4;
 
   std::size_t byte(std::size_t index) const { return static_cast<unsigned char>(bytes_[index]); }
 
