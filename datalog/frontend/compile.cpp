@@ -13,7 +13,7 @@
 namespace kleene::engine::inline datalog::frontend {
 namespace {
 
-bool shows_handles(const std::vector<Clause>& clauses) {
+bool calls_ord(const std::vector<Clause>& clauses) {
   bool shows = false;
   for_each_term(clauses, Reach::everything, [&](const Term& term) {
     const bool gives_word = term.calls("ord") || (term.kind == TermKind::cast && !is_pattern(term));
@@ -48,6 +48,7 @@ void translate(SyntaxTree tree, const CompileOptions& options, const Sources& so
     context.check_interrupt();
     check_clause(clause, *schema, legacy, names, diagnostics);
   }
+  link_functors(clauses, *schema, options.link_functor, diagnostics);
   const Strata strata = stratify(clauses, *schema, [](const DeclaredRelation&) { return true; });
   check_recursion(clauses, *schema, strata, diagnostics);
   expand_inline_relations(clauses, *schema, names, diagnostics);
@@ -62,7 +63,7 @@ void translate(SyntaxTree tree, const CompileOptions& options, const Sources& so
   out.program = std::move(target.program);
   out.relations = std::move(target.relations);
   out.schema = std::move(schema);
-  out.shows_handles = shows_handles(clauses);
+  out.calls_ord = calls_ord(clauses);
 }
 
 }  // namespace
@@ -80,7 +81,8 @@ Compiled compile(std::string name, std::string source, const CompileOptions& opt
     const std::uint32_t file = sources.add(std::move(name), std::move(source));
     SyntaxTree tree =
         read_program(file, options, sources, diagnostics, context.heap.memory(), compiled);
-    translate(std::move(tree), options, sources, diagnostics, context, compiled);
+    if (!options.syntax_only)
+      translate(std::move(tree), options, sources, diagnostics, context, compiled);
   } catch (const Abandoned&) {
     compiled.errors = diagnostics.errors();
   }

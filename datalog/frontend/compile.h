@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "datalog/frontend/check/linking.h"
 #include "datalog/frontend/check/schema.h"
 #include "datalog/frontend/lower/target.h"
 #include "datalog/frontend/syntax/preprocessor.h"
@@ -16,8 +17,10 @@ namespace kleene::engine::inline datalog::frontend {
 struct CompileOptions {
   PreprocessorOptions preprocessor;
   FindFunctions host_functions;
-  bool legacy = false;      // See `infer_types`.
-  bool keeps_text = false;  // Whether to fill in `Compiled::text`.
+  LinkFunctor link_functor;  // For the functors that the host lacks. May be empty.
+  bool legacy = false;       // See `infer_types`.
+  bool keeps_text = false;   // Whether to fill in `Compiled::text`.
+  bool syntax_only = false;  // Stops after parsing, and gives no program.
 };
 
 // If there are errors, only the messages are set.
@@ -29,9 +32,8 @@ struct Compiled {
   std::unique_ptr<const Schema> schema;
   std::vector<LoweredRelation> relations;  // As in `Schema::relations`.
   std::map<std::string, std::string> pragmas;
-  std::string text;  // After preprocessing.
-  // Whether `ord` or a cast shows the order in which symbols or records were made.
-  bool shows_handles = false;
+  std::string text;        // After preprocessing.
+  bool calls_ord = false;  // Of a symbol or a record. A cast of one to a number does so too.
 };
 
 // `name` is the source's path, for errors and includes.
