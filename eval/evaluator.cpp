@@ -145,9 +145,11 @@ void Evaluator::forget_all() {
   for (RelationId id = 0; id < nodes_.size(); ++id) forget(id);
 }
 
+// A limited reader may run again, and then `id` is computed again. Lifetimes may have freed what
+// that would take, so with them it is theirs to free `id` too.
 void Evaluator::done_reading(RelationId id) {
-  if (uses[id].read_once && nodes_[id].store && nodes_[id].state == State::complete)
-    forget_stratum(id);
+  if (lifetimes_ || !uses[id].read_once) return;
+  if (nodes_[id].store && nodes_[id].state == State::complete) forget_stratum(id);
 }
 
 Rows Evaluator::complete(RelationId id) {
@@ -340,7 +342,6 @@ void Evaluator::stream(RelationId id, Sink& sink) {
     compute(id, sink);
   }
   forget_stratum(id);
-  if (uses[id].read_once) computed(id);
 }
 
 // Runs a recursion no further than this reader needs, and leaves it for the next to take further.

@@ -1,7 +1,7 @@
 // Tells when nothing will read a stratum again, so that its rows can be freed in mid-run.
 //
 // Each stratum counts its readers: the strata that read it, and the outputs. One stops being a
-// reader when it has been computed for the last time, or when it has no readers left itself.
+// reader when its own rows are stored for good, or when it has no readers left itself.
 #pragma once
 
 #include <cstddef>
@@ -19,7 +19,7 @@ class Lifetimes {
 
   Lifetimes(const Program& program, const Strata& strata);
 
-  // The relation's stratum has been computed. That is for the last time unless it is round-local.
+  // The relation's stratum is stored, and stays so until it is freed, unless it is round-local.
   void computed(RelationId id, Free free);
   // One of the outputs that read this relation is no longer wanted.
   void delivered(RelationId id, Free free);

@@ -28,6 +28,9 @@ Word stored_value(const SqliteFile::Statement& row, int column, const frontend::
     if (const auto real = row.real(column)) return from_double(*real);
   } else if (!uses_heap(type.primitive)) {
     if (const auto integer = row.integer(column)) return from_int64(*integer);
+    const auto real = row.real(column);
+    if (real && std::abs(*real) < 0x1p53 && std::trunc(*real) == *real)
+      return static_cast<Word>(*real);
   }
   return read_fact_value(heap, types, type, row.text(column));
 }

@@ -12,11 +12,6 @@ namespace {
 
 constexpr RamDomain encoded_nil = 0;
 
-bool is_enumeration(const frontend::DeclaredType& type) {
-  return std::ranges::all_of(type.branches,
-                             [](const auto* branch) { return branch->fields.empty(); });
-}
-
 const frontend::Constructor& numbered_branch(const frontend::DeclaredType& type, RamDomain number) {
   if (static_cast<std::size_t>(number) < type.branches.size()) return *type.branches[number];
   throw Error(sqlstate::external_routine_exception,
@@ -79,7 +74,7 @@ RamDomain FunctorEncoding::pack(std::string_view label, std::span<const RamDomai
   const frontend::Constructor* branch = types_.find_branch(label);
   const auto& branches = branch->type->branches;
   const RamDomain number = std::ranges::find(branches, branch) - branches.begin();
-  if (is_enumeration(*branch->type)) return number;
+  if (branch->type->is_enumeration()) return number;
   return records.pack(
       {number, fields.size() == 1 ? fields[0] : records.pack(fields.data(), fields.size())});
 }
@@ -121,7 +116,7 @@ FunctorEncoding::Decoding FunctorEncoding::unpack(const frontend::DeclaredType& 
   if (type.record != nullptr) {
     return {encoded, type.record, records.unpack(encoded, type.record->fields.size()), first};
   }
-  if (is_enumeration(type)) return {encoded, &numbered_branch(type, encoded), &encoded_nil, first};
+  if (type.is_enumeration()) return {encoded, &numbered_branch(type, encoded), &encoded_nil, first};
   const RamDomain* pair = records.unpack(encoded, 2);
   const frontend::Constructor& branch = numbered_branch(type, pair[0]);
   const std::size_t arity = branch.fields.size();

@@ -44,8 +44,8 @@ void* FunctorLinker::find(const std::string& name, bool stateful) const {
     if (!stateful || is_defined_beside(code, tables_marker)) return code;
     throw Error(
         sqlstate::feature_not_supported,
-        fmt::format("stateful functor {} is in {}, which was not built with Kleene's headers", name,
-                    library.path()))
+        fmt::format("stateful functor {}, found through {}, was not built with Kleene's headers",
+                    name, library.path()))
         .with_hint(
             "Rebuild the library with -I PREFIX/include/kleene/compat in place of Soufflé's "
             "headers.");

@@ -6,6 +6,7 @@
 
 #include <filesystem>
 
+#include <link.h>
 #include "values/error.h"
 
 namespace kleene::engine::inline database {
@@ -42,7 +43,13 @@ SharedLibrary::SharedLibrary(const std::string& name, const std::vector<std::str
 }
 
 void* SharedLibrary::find(const std::string& symbol) const {
-  return dlsym(handle_.get(), symbol.c_str());
+  void* const address = dlsym(handle_.get(), symbol.c_str());
+  Dl_info place{};
+  void* entry = nullptr;
+  const bool is_data = address != nullptr &&
+                       dladdr1(address, &place, &entry, RTLD_DL_SYMENT) != 0 && entry != nullptr &&
+                       ELF64_ST_TYPE(static_cast<const ElfW(Sym)*>(entry)->st_info) == STT_OBJECT;
+  return is_data ? nullptr : address;
 }
 
 bool is_defined_beside(const void* address, const char* symbol) {

@@ -133,12 +133,13 @@ Program DatalogRun::program_with_outputs() const {
 
 void DatalogRun::number_symbols(const Table& input) {
   if (!compiled_.calls_ord) return;
-  std::vector<const StoredColumn*> symbols;
+  std::vector<std::pair<TypeId, const StoredColumn*>> columns;
   for (std::size_t c = 0; c < input.width(); ++c) {
-    if (input.types()[c].id == TypeId::text) symbols.push_back(&input.column(c));
+    const TypeId type = input.types()[c].id;
+    if (uses_heap(type)) columns.emplace_back(type, &input.column(c));
   }
   for (RowId row = 0; row < input.end(); ++row) {
-    for (const StoredColumn* column : symbols) ordinals_.number(column->at(row));
+    for (const auto& [type, column] : columns) ordinals_.number(type, column->at(row));
   }
 }
 

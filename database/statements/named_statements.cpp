@@ -53,7 +53,7 @@ void NamedStatements::prepare(const syntax::Prepare& prepare, QueryContext& stat
   std::vector<Type> types;
   Named named;
   for (const syntax::TypeName& name : prepare.parameter_types) {
-    const DeclaredType declared = bind_declared_type(binder, name);
+    const sql::DeclaredType declared = bind_declared_type(binder, name);
     types.emplace_back(declared.type).modifier = -1;
     named.domains.push_back(declared.domain ? std::optional(declared.domain->id) : std::nullopt);
   }

@@ -8,6 +8,7 @@
 #include "datalog/frontend/lower/lowering.h"
 #include "datalog/frontend/parser/parser.h"
 #include "datalog/frontend/syntax/limits.h"
+#include "values/functors/ordinals.h"
 #include "values/running_call.h"
 
 namespace kleene::engine::inline datalog::frontend {
@@ -20,6 +21,15 @@ bool calls_ord(const std::vector<Clause>& clauses) {
     shows |= gives_word && uses_heap(term.operands[0].type);
   });
   return shows;
+}
+
+void number_branches(const Types& types, Ordinals& ordinals) {
+  for (const DeclaredType& type : types.all()) {
+    if (!type.is_enumeration()) continue;
+    for (std::size_t b = 0; b < type.branches.size(); ++b) {
+      ordinals.add_branch(type.branches[b]->label, static_cast<Word>(b));
+    }
+  }
 }
 
 // Tokens and the tree are not in counted memory, so their sizes are estimated.
@@ -58,6 +68,7 @@ void translate(SyntaxTree tree, const CompileOptions& options, const Sources& so
   }
   if (diagnostics.has_errors()) throw Abandoned();
 
+  if (context.ordinals != nullptr) number_branches(schema->types(), *context.ordinals);
   Target target(*schema, strata, context.heap);
   lower_clauses(clauses, sources, context, target);
   out.program = std::move(target.program);

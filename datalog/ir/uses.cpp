@@ -81,6 +81,36 @@ void for_each_order_source(const Program& program, const Relation& reader, bool 
   }
 }
 
+// Whether the order in which rows come decides which of several it keeps.
+bool keeps_first_of_equals(const Relation& relation) {
+  const auto* derived = relation.as<Derived>();
+  if (derived == nullptr || derived->keeps == Keeps::bag) return false;
+  const auto is_spelled = [](const Field& column) { return !equal_by_word(column.type); };
+  return (derived->keeps == Keeps::best && !derived->best.payload.empty()) ||
+         std::ranges::any_of(relation.columns, is_spelled);
+}
+
+// A total sort hides the order of the rows below it, but not which rows were kept.
+void for_each_choice_under_total_sorts(const Program& program,
+                                       FunctionRef<void(RelationId)> visit) {
+  std::vector<bool> is_found(program.relations.size());
+  std::vector<RelationId> pending;
+  const auto add = [&](RelationId id) {
+    if (!is_found[id]) pending.push_back(id);
+    is_found[id] = true;
+  };
+  for (const Relation& relation : program.relations) {
+    if (sorts_totally(relation)) add(*operator_input(relation));
+  }
+  while (!pending.empty()) {
+    const RelationId id = pending.back();
+    pending.pop_back();
+    if (keeps_first_of_equals(program[id])) visit(id);
+    if (const auto* last_round = program[id].as<LastRound>()) add(last_round->of);
+    if (program[id].as<Aggregate>() == nullptr) for_each_read(program[id], add);
+  }
+}
+
 void find_ordered(const Program& program, std::vector<Use>& uses, bool Use::* flag) {
   const bool counts_spellings = flag == &Use::ordered;
   std::vector<RelationId> pending;
@@ -93,6 +123,7 @@ void find_ordered(const Program& program, std::vector<Use>& uses, bool Use::* fl
   for (const Relation& relation : program.relations) {
     for_each_order_source(program, relation, false, order, counts_spellings);
   }
+  for_each_choice_under_total_sorts(program, order);
   while (!pending.empty()) {
     const RelationId id = pending.back();
     pending.pop_back();

@@ -11,16 +11,20 @@ ClassStore::ClassStore(const Relation& relation, Runtime& runtime)
       moved_(runtime.memory()) {}
 
 void ClassStore::take(Batch rows, std::size_t /*worker*/) {
-  std::array<std::array<std::uint32_t, batch_capacity>, 2> ids;
-  for (std::size_t side = 0; side < 2; ++side) {
-    ids_.insert({rows.columns + side, rows.size}, ids[side].data());
+  // Members are numbered row by row, so that the size of a batch does not show in their order.
+  std::array<Word, 2 * batch_capacity> words;
+  std::array<std::uint32_t, 2 * batch_capacity> ids;
+  for (std::size_t i = 0; i < 2 * rows.size; ++i) words[i] = rows.columns[i % 2][i / 2];
+  for (const std::size_t first : {std::size_t{0}, rows.size}) {
+    const Word* const half = &words[first];
+    ids_.insert({&half, rows.size}, &ids[first]);
   }
   for (std::uint32_t id = members_.size(); id < ids_.size(); ++id) {
     members_.push_back({.leader = id, .next = id});
     moved_.push_back(id);
   }
   for (std::size_t i = 0; i < rows.size; ++i) {
-    join(members_[ids[0][i]].leader, members_[ids[1][i]].leader);
+    join(members_[ids[2 * i]].leader, members_[ids[2 * i + 1]].leader);
   }
 }
 

@@ -40,6 +40,26 @@ TEST(Ord, FollowsTheProgramAndThenTheInputs) {
             (Lines{"0 zeta ", "1 alpha ", "2 mu ", "3 beta "}));
 }
 
+TEST(Ord, IsDenseAndReachesIntoRecords) {
+  DatalogProgram program = on_threads(2, R"(
+      .type Pair = [name: symbol, n: number]
+      .decl given(p: Pair) .input given
+      .decl step(n: number, s: symbol) .output step
+      step(ord(s) - least, s) :- given([s, _]), least = min ord(t) : given([t, _]), least < 3.)");
+  for (const char* pair : {"[\"zz\", 1]", "[\"aa\", 2]"}) program.add_fact("given", {pair});
+  EXPECT_EQ(lines_of(program.evaluate()["step"]), (Lines{"0 zz ", "1 aa "}));
+}
+
+TEST(Ord, OfABranchWithoutFieldsIsItsPlaceByName) {
+  auto results = on_threads(1, R"(
+      .type Level = Mid {} | Apex {} | Zero {}
+      .decl level(l: Level)  level($Zero()). level($Apex()). level($Mid()).
+      .decl place(n: number, l: Level) .output place
+      place(as(l, number), l) :- level(l).)")
+                     .evaluate();
+  EXPECT_EQ(lines_of(results["place"]), (Lines{"0 $Apex ", "1 $Mid ", "2 $Zero "}));
+}
+
 TEST(Ord, OfWhatRulesMakeIsTheSameOnAnyThreadsAndTellsValuesApart) {
   const std::string source = R"(
       .type Pair = [name: symbol, rest: Pair]
@@ -110,6 +130,41 @@ TEST(ManyRules, GiveTheSameRowsAndChoicesOnAnyThreads) {
     EXPECT_TRUE(lines_of(shared["r0"]) == lines_of(alone["r0"]));
     EXPECT_EQ(lines_of(shared["chosen"]), lines_of(alone["chosen"]));
   }
+}
+
+TEST(ManyRules, BreakTiesAndCountAlikeOnAnyThreads) {
+  const std::string source = R"(
+      .decl e, p(a: number, b: number)
+      e(x, (x * k * 7 + k * k) % 400) :- x = range(0, 400), k = range(1, 3).
+      p(x, y) :- e(x, y).  p(x, z) :- p(x, y), e(y, z).)";
+  for (const char* reader : {R"(.decl r(n: number, d: number, x: number) .output r
+                                r(0, 1, x * 1000 + y) :- p(x, y), x > y + 300.
+                                r(n, a, _) <= r(n, b, _) :- b <= a.)",
+                             R"(.decl q(a: number, b: number) eqrel
+                                q(x, y) :- p(x, y), x % 40 = y % 40.
+                                .decl r(a: number, b: number, n: number) .output r
+                                r(x, y, autoinc()) :- q(x, y).)"}) {
+    const Lines alone = lines_of(on_threads(1, source + reader).evaluate()["r"]);
+    for (const std::size_t threads : {2, 5}) {
+      EXPECT_TRUE(lines_of(on_threads(threads, source + reader).evaluate()["r"]) == alone)
+          << reader;
+    }
+  }
+}
+
+TEST(FreedRelations, SpareWhatALimitedReaderWillComputeAgain) {
+  DatalogProgram program = on_threads(1, R"(
+      .decl a, b, first, p(x: number) .input a, b
+      .decl r(x: number, y: number) .output first, r
+      p(0).  p(x + 1) :- p(x), x < 5.
+      r(x, x) :- a(x), b(_), p(3).
+      first(x) :- a(x), r(2, _).)");
+  for (const char* input : {"a", "b"}) {
+    for (const int n : {1, 2}) program.add_fact(input, {n});
+  }
+  auto results = program.evaluate();
+  EXPECT_EQ(lines_of(results["first"]), (Lines{"1 ", "2 "}));
+  EXPECT_EQ(lines_of(results["r"]), (Lines{"1 1 ", "2 2 "}));
 }
 
 TEST(LongSymbols, ComeOutInOrderThoughTheyRepeat) {

@@ -68,7 +68,7 @@ TEST_F(FunctorLibrary, WhatIsMissingOrUnfitIsNamed) {
                     HasSubstr("libstateful.so")));
   EXPECT_THAT(
       failure(".functor foreign(number): number stateful .decl r(n: number) r(@foreign(1))."),
-      HasSubstr("libfunctors.so, which was not built with Kleene's headers"));
+      HasSubstr("libfunctors.so, was not built with Kleene's headers"));
   EXPECT_THAT(failure(names_ + ".functor answer(): Names .decl r(n: Names) r(@answer())."),
               HasSubstr("functor answer must be stateful"));
 }

@@ -4,28 +4,42 @@
 
 #include <cassert>
 
+#include <numeric>
 #include "values/error.h"
 #include "values/records/term.h"
 
 namespace kleene::engine::inline values {
 
+// One thread takes handles in turn, so that of a symbol which no program can write counts them.
 void Ordinals::end_constants() {
-  constants_ = heap_.end_generation().strings;
+  constants_ = heap_.intern(std::string_view("\0\xFF\0", 3));
   begin_inputs();
 }
 
 void Ordinals::begin_inputs() {
-  next_ = constants_.size();
+  next_ = constants_;
   numbers_.resize(next_);
-  for (std::uint32_t handle = 0; handle < next_; ++handle) {
-    numbers_[handle] = constants_[handle] ? handle : unnumbered;
-  }
+  std::iota(numbers_.begin(), numbers_.end(), 0);
   phase_ = Phase::inputs;
   symbols_ = {};
   terms_ = {};
 }
 
-void Ordinals::number(Word symbol) {
+void Ordinals::number(TypeId type, Word value) {
+  if (type == TypeId::text) return number_symbol(value);
+  for (std::vector<std::pair<TypeId, Word>> waiting{{type, value}}; !waiting.empty();) {
+    const auto [next_type, next] = waiting.back();
+    waiting.pop_back();
+    if (next_type == TypeId::text) number_symbol(next);
+    if (next_type != TypeId::term || next == nil_term) continue;
+    const Record record(heap_, next);
+    for (std::size_t i = record.size(); i-- > 0;) {
+      waiting.emplace_back(record.shape().type(i).id, record[i]);
+    }
+  }
+}
+
+void Ordinals::number_symbol(Word symbol) {
   assert(phase_ == Phase::inputs && symbol >= 0);
   if (is_numbered(symbol)) return;
   numbers_.resize(heap_.strings().end(), unnumbered);
@@ -39,6 +53,8 @@ void Ordinals::find(TypeId type, std::span<const Word> values, Word* out) {
       *out++ = null_word;
     } else if (type == TypeId::text && is_numbered(value)) {
       *out++ = numbers_[value];
+    } else if (const auto branch = type == TypeId::term ? of_branch(value) : std::nullopt) {
+      *out++ = *branch;
     } else {
       if (!lock.owns_lock()) lock.lock();
       *out++ = type == TypeId::text ? of_symbol(value) : of_term(value);
@@ -57,12 +73,18 @@ Word Ordinals::Computed::add(Word value, std::uint64_t hash) {
 
 Word Ordinals::of_symbol(Word symbol) {
   if (phase_ == Phase::constants) return symbol;
-  if (phase_ == Phase::inputs) number(symbol);
+  if (phase_ == Phase::inputs) number_symbol(symbol);
   if (is_numbered(symbol)) return numbers_[symbol];
   const auto known = symbols_.by_value.find(symbol);
   if (known != symbols_.by_value.end()) return known->second;
   const std::string_view bytes = heap_.bytes(symbol);
   return symbols_.add(symbol, XXH3_64bits(bytes.data(), bytes.size()));
+}
+
+std::optional<Word> Ordinals::of_branch(Word term) const {
+  if (term == nil_term) return std::nullopt;
+  const auto found = branches_.find(Record(heap_, term).shape().label());
+  return found != branches_.end() ? std::optional(found->second) : std::nullopt;
 }
 
 // A list may be longer than the stack is deep, so this keeps its own.

@@ -12,6 +12,9 @@
 #include <unordered_set>
 #include <vector>
 
+#include <map>
+#include <optional>
+#include <string>
 #include "values/heap.h"
 
 namespace kleene::engine::inline values {
@@ -21,12 +24,14 @@ class Ordinals {
   // At first a symbol's ordinal is its handle, so only one thread may make symbols.
   explicit Ordinals(Heap& heap) : heap_(heap), numbers_(heap.memory()) {}
 
+  // A branch of a type whose branches have no fields is known by its number, as in Soufflé.
+  void add_branch(std::string label, Word number) { branches_.emplace(std::move(label), number); }
   // The symbols that now exist keep those ordinals for good.
   void end_constants();
   // Forgets all other symbols, and lets `number` be called.
   void begin_inputs();
-  // Gives the next number to a symbol that has none.
-  void number(Word symbol);
+  // Gives the next number to each symbol in the value that has none.
+  void number(TypeId type, Word value);
   // From now on no symbol is numbered, and any number of threads may ask for ordinals.
   void end_inputs() { phase_ = Phase::evaluation; }
 
@@ -49,12 +54,15 @@ class Ordinals {
   bool is_numbered(Word symbol) const {
     return static_cast<std::size_t>(symbol) < numbers_.size() && numbers_[symbol] != unnumbered;
   }
+  void number_symbol(Word symbol);
   Word of_symbol(Word symbol);
+  std::optional<Word> of_branch(Word term) const;
   Word of_term(Word term);
 
   Heap& heap_;
   Phase phase_ = Phase::constants;
-  Marks constants_;
+  std::uint32_t constants_ = 0;  // How many there are.
+  std::map<std::string, Word, std::less<>> branches_;
   Buffer<std::uint32_t> numbers_;  // By handle.
   std::uint32_t next_ = 0;
   std::mutex mutex_;  // Guards the rest.

@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include <algorithm>
 #include "datalog/frontend/syntax/diagnostics.h"
 #include "datalog/frontend/syntax/tree.h"
 #include "values/records/term.h"
@@ -35,6 +36,12 @@ struct DeclaredType {
   TypeSet members;                           // Of a union; any other type has just itself.
   const Constructor* record = nullptr;       // Of a record type.
   std::vector<const Constructor*> branches;  // Of an algebraic type, in the order of their names.
+
+  // Whether it is algebraic, and no branch has a field.
+  bool is_enumeration() const {
+    const auto is_bare = [](const Constructor* branch) { return branch->fields.empty(); };
+    return !branches.empty() && std::ranges::all_of(branches, is_bare);
+  }
 };
 
 bool is_subset(const TypeSet& part, const TypeSet& whole);
@@ -54,6 +61,7 @@ class Types {
   const DeclaredType* resolve(const Name& name, Diagnostics& diagnostics) const;
   const Constructor* resolve_branch(const Name& name, Diagnostics& diagnostics) const;
 
+  const std::deque<DeclaredType>& all() const { return types_; }
   const Constructor* find_branch(std::string_view name) const;
   // By the program, so not true of a primitive.
   bool is_declared(const std::string& name) const;
