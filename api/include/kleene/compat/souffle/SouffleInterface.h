@@ -17,9 +17,14 @@
 
 namespace souffle {
 
-class KLEENE_NO_EMBEDDING ProgramFactory{};
-class KLEENE_NO_EMBEDDING Relation{};
-class KLEENE_NO_EMBEDDING SouffleProgram{};
+class Relation;
+class SouffleProgram;
+
+class ProgramFactory {
+ public:
+  // NOLINTNEXTLINE(readability-identifier-naming): the name is Soufflé's.
+  KLEENE_NO_EMBEDDING static SouffleProgram* newInstance(const std::string& name);
+};
 
 }  // namespace souffle
 
