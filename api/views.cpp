@@ -37,6 +37,7 @@ void Connection::load_datalog(std::string_view name, std::string_view source) {
   engine::perform(*session_, [&] {
     session_->block.require_usable();
     session_->write();
+    session_->foreign.keep_copies();
     engine::load_program(name, source, *session_);
   });
 }

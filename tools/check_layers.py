@@ -8,6 +8,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 PUBLIC = "kleene/"
+HOST = "api/host.h"
 IR = "datalog/ir/"
 ENGINE = ("values/", "storage/", "datalog/", "sql/", "eval/")
 
@@ -18,10 +19,11 @@ ALLOWED: dict[str, tuple[str, ...]] = {
     "datalog/": ("values/",),
     "sql/": ("values/", IR, "storage/catalog/"),
     "eval/": ("values/", "storage/", IR),
-    "database/": (*ENGINE, PUBLIC),
+    "database/": (*ENGINE, PUBLIC, HOST),
     "api/include/": (PUBLIC,),
     "api/": (*ENGINE, "database/", PUBLIC),
-    "shell/": (PUBLIC,),
+    "postgres/": (PUBLIC, HOST),
+    "shell/": (PUBLIC, "postgres/"),
     "examples/": (PUBLIC,),
 }
 

@@ -21,7 +21,7 @@ std::size_t copy_from(const syntax::Copy& copy, const HostStreams& host,
                       StatementContext& statement);
 
 // The query whose rows a COPY TO writes.
-syntax::Query copied_query(const syntax::Copy& copy, const Environment& environment);
+syntax::Query copied_query(const syntax::Copy& copy, Environment& environment);
 
 // Writes the rows that `run` passes to its argument, and returns their number.
 std::size_t copy_to(const syntax::Copy& copy, const std::vector<Field>& fields,

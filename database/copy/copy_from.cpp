@@ -9,6 +9,7 @@
 #include "database/dml/table_writer.h"
 #include "sql/bind/binder.h"
 #include "sql/bind/expression.h"
+#include "sql/change/target.h"
 #include "storage/formats/inference/dialect_guess.h"
 #include "storage/formats/loader.h"
 #include "storage/formats/scanner.h"
@@ -69,9 +70,8 @@ class FilteredWriter {
   FilteredWriter(const syntax::Copy& copy, std::span<const std::string> columns,
                  StatementContext& statement)
       : statement_(statement),
-        writer_(statement.search_path().require(statement.catalog(), copy.table.written(),
-                                                copy.table.offset),
-                columns, statement) {
+        writer_(require_table_named(copy.table, statement.search_path(), statement), columns,
+                statement) {
     if (!copy.where) return;
     Binder binder(statement);
     condition_ =

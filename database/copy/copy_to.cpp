@@ -54,10 +54,10 @@ class CopyTarget {
 
 }  // namespace
 
-syntax::Query copied_query(const syntax::Copy& copy, const Environment& environment) {
+syntax::Query copied_query(const syntax::Copy& copy, Environment& environment) {
   if (copy.query) return *copy.query;
-  const ObjectPointer table = environment.search_path().require(
-      environment.catalog(), copy.table.written(), copy.table.offset);
+  const ObjectPointer table =
+      require_table_named(copy.table, environment.search_path(), environment);
   const auto* definition = table->as<TableDefinition>();
   if (definition != nullptr ? definition->is_partitioned()
                             : table->kind() != ObjectKind::materialized_view) {
@@ -74,7 +74,8 @@ syntax::Query copied_query(const syntax::Copy& copy, const Environment& environm
       names.push_back(column.name);
     }
   }
-  return syntax::parse_query(fmt::format("SELECT {} FROM ONLY {}.{}", sql_names(names),
+  return syntax::parse_query(fmt::format("SELECT {} FROM {}{}.{}", sql_names(names),
+                                         table->is_foreign() ? "" : "ONLY ",
                                          sql_name(table->schema), sql_name(table->name)));
 }
 

@@ -125,13 +125,16 @@ std::string create_view(const syntax::CreateView& create, StatementContext& stat
   if (create.materialized && lack.empty() && statement.has_read_files()) {
     throw unsupported("a materialized view over a file").with_hint("Load the file into a table.");
   }
+  // The copy of a foreign table may have taken the name.
+  if (old == nullptr) claim_name(view->full_name(), false, statement);
   if (!lack.empty() && old != nullptr) view->columns = old->columns;
   view->definition =
       ViewDefinition{.query = create.sql, .materialized = create.materialized, .lack = lack};
   view->as<ViewDefinition>()->query = keep_text_of(*view, statement);
   for_each_bound_text(*view, statement, [&](std::string&, const Binder& binder, std::size_t) {
-    for (const Binder::Dependency& named : binder.dependencies)
-      view->needs.push_back(named.object->id);
+    for (const Binder::Dependency& named : binder.dependencies) {
+      if (!named.object->is_foreign()) view->needs.push_back(named.object->id);
+    }
   });
   if (old != nullptr) take_place_of(*old, *view, statement);
   const ObjectPointer stored = store(std::move(*view), statement);
@@ -139,7 +142,7 @@ std::string create_view(const syntax::CreateView& create, StatementContext& stat
     statement.warn(
         fmt::format("{} is recorded, but cannot be read: {}", stored->described(), lack));
   }
-  if (!create.materialized || !lack.empty()) return tag;
+  if (!create.materialized || !lack.empty() || !statement.builds_views()) return tag;
   return fmt::format("SELECT {}", statement.rows_of(*stored)->size());
 }
 

@@ -75,7 +75,9 @@ void add_needs(CatalogObject& object, StatementContext& statement) {
       catalog.has_any(NameSpace::type) || catalog.has_any(NameSpace::function);
   if (object.kind() == ObjectKind::function || (view == nullptr && may_name_more)) {
     for_each_bound_text(object, statement, [&](std::string&, const Binder& binder, std::size_t) {
-      for (const Binder::Dependency& named : binder.dependencies) needs.push_back(named.object->id);
+      for (const Binder::Dependency& named : binder.dependencies) {
+        if (!named.object->is_foreign()) needs.push_back(named.object->id);
+      }
     });
   }
   std::erase(needs, object.id);

@@ -33,6 +33,8 @@ struct CommandRunner {
       session.write();
       session.cache.clear();  // Its plans would keep a dropped table's rows in memory.
     }
+    const auto* view = std::get_if<syntax::CreateView>(&definition);
+    if (view != nullptr && view->materialized) session.foreign.keep_copies();
     return run_definition(definition, session);
   }
 
@@ -90,6 +92,7 @@ struct CommandRunner {
 
   std::string operator()(const syntax::LoadProgram& program) const {
     session.write();
+    session.foreign.keep_copies();
     load_program(program.name, program.source, session);
     return "CALL";
   }

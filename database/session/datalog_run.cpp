@@ -7,6 +7,7 @@
 
 #include "database/copy/fact_files.h"
 #include "database/copy/fact_text.h"
+#include "database/copy/foreign_facts.h"
 #include "database/instance/conversion.h"
 #include "database/instance/memory_limit.h"
 #include "database/instance/result_data.h"
@@ -98,6 +99,11 @@ void DatalogRun::add_fact(const std::string& name, Values values) {
   std::shared_ptr<Table>& facts = added_facts_[name];
   if (facts == nullptr) facts = empty_table(*relation);
   facts->append_row(row);
+}
+
+void DatalogRun::read_inputs(std::string fact_directory, host::Source& source) {
+  if (fact_directory.empty()) fact_directory = compiled_.pragmas["fact-dir"];
+  added_facts_.merge(read_foreign_facts(*compiled_.schema, fact_directory, source, runtime_));
 }
 
 Program DatalogRun::program_with_outputs() const {

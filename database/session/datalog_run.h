@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "api/host.h"
 #include "database/instance/host_functions.h"
 #include "datalog/frontend/compile.h"
 #include "eval/evaluation.h"
@@ -21,6 +22,7 @@ class DatalogRun {
   DatalogRun(std::string name, std::string source, DatalogOptions options);
 
   void add_fact(const std::string& relation, Values values);
+  void read_inputs(std::string fact_directory, host::Source& source);  // See `host::read_inputs`.
   std::map<std::string, Result> evaluate();
   void run(DatalogFiles files);
   std::string rules();

@@ -50,6 +50,7 @@ void Session::perform(FunctionRef<void()> work) {
   start_statement();
   try {
     work();
+    foreign.read_copies();
     block.statement_succeeded();
   } catch (...) {
     stop_interrupts();
@@ -94,6 +95,7 @@ void Session::check_not_cancelled_since(std::uint64_t cancellations) {
 void Session::end_statement(bool failed) {
   busy_ = false;
   files_.clear();
+  foreign.end_statement();
   snapshot_.clear();
   stop_interrupts();
   runtime_.report({});
@@ -128,7 +130,7 @@ void Session::read_definitions() {
 void Session::take_snapshot(const Program& program, bool keeps_catalog) {
   for (const Relation& relation : program.relations) {
     const auto* stored = relation.as<Stored>();
-    if (stored == nullptr || files_.contains(stored->name)) continue;
+    if (stored == nullptr || own_rows(*stored) != nullptr) continue;
     const std::shared_ptr<const Table> rows = rows_of(*catalog().require(stored->name));
     snapshot_.emplace_back(stored->name, access_.snapshot_of(*rows));
   }
@@ -191,22 +193,28 @@ FileRelation Session::hold_for_statement(std::string name, FileTable file) {
   return {std::move(name), std::move(file.fields)};
 }
 
+std::shared_ptr<const Table> Session::own_rows(const Stored& stored) const {
+  const auto file = files_.find(stored.name);
+  return file != files_.end() ? file->second : foreign.rows_of(stored.name);
+}
+
 std::optional<std::size_t> Session::known_size(const Stored& stored) const {
-  if (const auto file = files_.find(stored.name); file != files_.end()) return file->second->size();
+  if (const auto rows = own_rows(stored)) return rows->size();
   const auto* table = catalog().require(stored.name)->as<TableDefinition>();
   if (table == nullptr) return std::nullopt;
   return table->rows->size();
 }
 
 void Session::rewrite(Program& program) {
-  engine::rewrite(program, context_,
-                  {settings.compilation.disabled_rewrites,
-                   [&](const Stored& stored) { return known_size(stored); }});
+  const RewriteOptions options{settings.compilation.disabled_rewrites,
+                               [&](const Stored& stored) { return known_size(stored); }};
+  foreign.read_for(program, options);
+  engine::rewrite(program, context_, options);
 }
 
 TableSource Session::table_source() {
   return [this](const Stored& stored) {
-    if (const auto file = files_.find(stored.name); file != files_.end()) return file->second;
+    if (auto rows = own_rows(stored)) return rows;
     if (snapshot_.empty()) return rows_of(*catalog().require(stored.name));
     return std::ranges::lower_bound(snapshot_, stored.name, {}, &NamedRows::first)->second;
   };

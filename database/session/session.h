@@ -15,6 +15,7 @@
 #include <vector>
 
 #include "database/copy/copy.h"
+#include "database/copy/foreign_tables.h"
 #include "database/copy/read_file.h"
 #include "database/instance/settings.h"
 #include "database/session/shared_state.h"
@@ -60,6 +61,13 @@ class Session final : public QueryContext {
 
   const Catalog& catalog() const override { return instance().catalog; }
   const SearchPath& search_path() const override { return settings.compilation.search_path; }
+  ObjectPointer find_table(const QualifiedName& written, const SearchPath& path,
+                           bool only) override {
+    return foreign.find_table(written, path, only);
+  }
+  std::optional<Type> find_foreign_type(const QualifiedName& written) override {
+    return foreign.find_type(written);
+  }
   Context& context() override { return context_; }
   std::span<const Function* const> host_functions(std::string_view name) const override;
   bool allows_recursion() const override { return settings.compilation.recursive_cte; }
@@ -74,7 +82,8 @@ class Session final : public QueryContext {
   std::shared_ptr<const Table> rows_of(const CatalogObject& object) override;
   bool is_replica() const override { return settings.replication_role == "replica"; }
   bool is_restoring() const override { return !settings.checks_function_bodies; }
-  bool has_read_files() const override { return !files_.empty(); }
+  bool builds_views() const override { return !foreign.is_rehearsal(); }
+  bool has_read_files() const override { return !files_.empty() || foreign.has_own_tables(); }
   bool allows_file_access() const override { return file_access; }
   void notice(std::string message) override;
   void warn(std::string message) override;
@@ -97,6 +106,7 @@ class Session final : public QueryContext {
   TransactionBlock block;
   StatementCache cache;
   NamedStatements named_statements;
+  ForeignTables foreign{*this};
 
   // The host's, and each may be empty.
   std::function<void(const Notice&)> on_notice;
@@ -106,6 +116,8 @@ class Session final : public QueryContext {
   using NamedRows = std::pair<std::string, std::shared_ptr<const Table>>;
 
   FileRelation hold_for_statement(std::string name, FileTable table);
+  // The rows of a file or of a foreign table, which only this statement has. Otherwise null.
+  std::shared_ptr<const Table> own_rows(const Stored& stored) const;
   void start_statement();
   void end_statement(bool failed);
   // How many rows a table or a file has. A view is not built just to tell.

@@ -30,7 +30,10 @@ class StatementContext : public Environment {
   // Under check_function_bodies = off, which a dump sets.
   virtual bool is_restoring() const = 0;
 
-  virtual bool has_read_files() const = 0;
+  // False while a host only wants to learn what its views read.
+  virtual bool builds_views() const = 0;
+
+  virtual bool has_read_files() const = 0;  // Or foreign tables.
   virtual bool allows_file_access() const = 0;
   // Raises 42501 if the settings deny it.
   void require_file_access() const;

@@ -33,7 +33,7 @@ void WriteTransaction::maintain_views(StatementContext& statement) {
   if (views_.follows_rows()) changes = table_changes(journal, since);
   maintained_ = end;
   views_.follow(changes, statement.runtime());
-  views_.build_dependents(journal.touched(since), statement);
+  if (statement.builds_views()) views_.build_dependents(journal.touched(since), statement);
 }
 
 void WriteTransaction::undo(Journal::Mark mark, Runtime& runtime) {

@@ -22,7 +22,9 @@ Program for_maintenance(Program program, StatementContext& statement) {
 TableProgram compile_program(std::string_view name, std::string_view source,
                              StatementContext& statement) {
   const auto columns = [&](std::string_view table) -> std::vector<ObjectPointer> {
-    const ObjectPointer object = statement.catalog().find_by_text(table);
+    ObjectPointer object = statement.catalog().find_by_text(table);
+    if (object == nullptr)
+      object = statement.find_table(QualifiedName::from_text(table), {}, false);
     if (object == nullptr) return {};
     if (object->kind() != ObjectKind::table && object->kind() != ObjectKind::materialized_view) {
       throw Error(sqlstate::wrong_object_type,

@@ -29,6 +29,11 @@ class Environment {
 
   virtual const Catalog& catalog() const = 0;
   virtual const SearchPath& search_path() const = 0;
+  // A relation of the catalog's, or else a foreign table, which the host supplies and which has no
+  // id. Null if there is neither. `only` says that its children will not be read.
+  virtual ObjectPointer find_table(const QualifiedName& written, const SearchPath& path,
+                                   bool only) = 0;
+  virtual std::optional<Type> find_foreign_type(const QualifiedName& written) = 0;
   // Constants go to its heap.
   virtual Context& context() = 0;
   // The overloads of `name` that the host program has defined.

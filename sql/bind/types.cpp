@@ -62,6 +62,9 @@ DeclaredType element_type(Binder& binder, const syntax::TypeName& name) {
   if (const auto type = name.schema == public_schema ? builtin_type(name) : std::nullopt) {
     return {*type};
   }
+  if (const auto type = binder.environment.find_foreign_type({name.schema, name.name})) {
+    return {*type};
+  }
   if (name.schema != "pg_catalog" && binder.catalog().has_any(NameSpace::extension)) {
     const NamedType named{.name = sql_name(name.name), .modifiers = name.modifier_text};
     return {.type = named_type(TypeId::opaque, named), .is_assumed = true};

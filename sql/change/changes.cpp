@@ -103,8 +103,8 @@ StatementChanges::StatementChanges(const syntax::Query& statement) {
 std::optional<PlanId> StatementChanges::bind(Scope& outer, const syntax::Query& query) {
   Binder& binder = outer.binder;
   const syntax::TableName& name = query.change()->table;
-  const ObjectPointer named = require_changeable(
-      binder.path->require(binder.catalog(), name.written(), name.offset), name.offset);
+  const ObjectPointer named =
+      require_changeable(require_table_named(name, *binder.path, binder.environment), name.offset);
   std::vector<PlanId> results;
   for (const ObjectPointer& table : changed_tables(binder.catalog(), named, query)) {
     if (const auto result = bind_one(outer, query, named, table)) results.push_back(*result);

@@ -42,7 +42,18 @@ class WrittenColumns {
 
 }  // namespace
 
+ObjectPointer require_table_named(const syntax::TableName& name, const SearchPath& path,
+                                  Environment& environment) {
+  ObjectPointer table = environment.find_table(name.written(), path, name.only);
+  return table ? table : path.require(environment.catalog(), name.written(), name.offset);
+}
+
 const ObjectPointer& require_changeable(const ObjectPointer& object, int offset) {
+  if (object->is_foreign()) {
+    throw unsupported(fmt::format("changing the server's {}", object->described()))
+        .with_hint("CREATE TABLE ... AS makes a local copy.")
+        .at(offset);
+  }
   const std::string& name = object->name;
   if (object->kind() == ObjectKind::table) return object;
   if (object->kind() == ObjectKind::recorded) {

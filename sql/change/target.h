@@ -20,6 +20,10 @@ struct StoredRow {
   Expr id;  // NULL where an outer join found no row.
 };
 
+// A relation of the catalog's, or a foreign table. Raises 42P01 if there is neither.
+ObjectPointer require_table_named(const syntax::TableName& name, const SearchPath& path,
+                                  Environment& environment);
+
 // Raises an error that says why, if the object's rows cannot be changed.
 const ObjectPointer& require_changeable(const ObjectPointer& object, int offset = -1);
 

@@ -215,6 +215,8 @@ struct CatalogObject {
     return std::get_if<Definition>(&definition);
   }
 
+  // A table that the host supplies for one statement. It is not in the catalog.
+  bool is_foreign() const { return id == 0; }
   ObjectKind kind() const;
   NameSpace name_space() const;
   QualifiedName full_name() const { return {schema, name}; }

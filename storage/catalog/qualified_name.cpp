@@ -35,6 +35,12 @@ QualifiedName QualifiedName::from_key(std::string_view key) {
   return {std::string(key.substr(0, gap)), std::string(key.substr(gap + 1))};
 }
 
+QualifiedName QualifiedName::from_text(std::string_view text) {
+  const std::size_t dot = text.find('.');
+  if (dot == std::string_view::npos) return {"", std::string(text)};
+  return {std::string(text.substr(0, dot)), std::string(text.substr(dot + 1))};
+}
+
 std::string QualifiedName::key() const {
   return schema == public_schema ? name : schema + '\0' + name;
 }

@@ -14,6 +14,8 @@ struct QualifiedName {
   // Reads a name as SQL writes it, such as `hr."Staff"`. The schema is empty if none is written.
   static std::optional<QualifiedName> parse(std::string_view written);
   static QualifiedName from_key(std::string_view key);
+  // Takes what is before the first dot for the schema, which is empty if there is no dot.
+  static QualifiedName from_text(std::string_view text);
 
   // One string that no other name in any schema has. In `public` it is the name itself.
   std::string key() const;

@@ -36,11 +36,12 @@ class SearchPath {
   QualifiedName place(const Catalog& catalog, const QualifiedName& written,
                       bool temporary = false) const;
 
+  // The schemas in which to look for the name, whether they exist or not.
+  std::vector<std::string> candidates(const QualifiedName& written) const;
+
   bool operator==(const SearchPath&) const = default;
 
  private:
-  std::vector<std::string> candidates(const QualifiedName& written) const;
-
   std::vector<std::string> schemas_{std::string(public_schema)};
 };
 

@@ -24,6 +24,9 @@ class Session;
 class Prepared;
 class PendingRows;
 }  // namespace engine::inline database
+namespace engine {
+struct Handles;
+}
 
 // Receives a statement's rows a batch at a time, on the calling thread: at least once if the
 // statement returns rows, so an empty result still shows its columns. It must not use the database.
@@ -183,6 +186,7 @@ class Connection {
  private:
   friend class Database;
   friend class FileWriter;
+  friend struct engine::Handles;
   explicit Connection(std::shared_ptr<engine::Session> session);
 
   std::shared_ptr<engine::Session> session_;

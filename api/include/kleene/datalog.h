@@ -79,6 +79,7 @@ class DatalogProgram {
   Progress progress() const;
 
  private:
+  friend struct engine::Handles;
   explicit DatalogProgram(std::unique_ptr<engine::DatalogRun> run);
 
   std::unique_ptr<engine::DatalogRun> run_;

@@ -133,7 +133,9 @@ Range read_relation(Scope& scope, const syntax::FromItem& item, QueryPlan& plan)
     return read_cte(scope, table.name, *cte, plan);
   }
   Binder& binder = scope.binder;
-  const ObjectPointer object = binder.path->find(binder.catalog(), table.written());
+  const ObjectPointer object = located(table.offset, [&] {
+    return binder.environment.find_table(table.written(), *binder.path, table.only);
+  });
   if (!object) return read_catalog_table(scope, table, plan);
   binder.note({object, table.offset, Binder::Dependency::Use::in_from, !item.alias.name.empty()});
   require_readable(*object);
