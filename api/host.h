@@ -108,7 +108,7 @@ struct KeyedTable {
 };
 
 // A row has a cell for each of `KeyedTable::columns`. Of an old row, only the key is read. It
-// finds one row that is spelled just so, or else P0002 is raised.
+// finds one row that is spelled just so, or else XX001 is raised.
 class Editor {
  public:
   using Cells = std::span<const Cell>;

@@ -96,7 +96,6 @@ inline constexpr std::string_view lock_not_available = "55P03";
 inline constexpr std::string_view query_canceled = "57014";
 inline constexpr std::string_view io_error = "58030";
 inline constexpr std::string_view undefined_file = "58P01";
-inline constexpr std::string_view no_data_found = "P0002";
 inline constexpr std::string_view internal_error = "XX000";
 inline constexpr std::string_view data_corrupted = "XX001";
 

@@ -106,7 +106,7 @@ class KeyedChanges {
       std::erase_if(matches.stored, [&](RowId found) { return !is_spelled_as(found, key); });
     }
     if (!matches.added.empty() || !matches.stored.empty()) return matches;
-    throw Error(sqlstate::no_data_found,
+    throw Error(sqlstate::data_corrupted,
                 fmt::format("{} lacks a row that was changed", table_->described()));
   }
 

@@ -79,7 +79,7 @@ bool orders_text(const Program& program) {
     } else if (const auto* derived = relation.as<Derived>()) {
       for (const Rule& rule : derived->rules) {
         for_each_root(rule,
-                      [&](const Expr& root) { found |= any_expr(root, compares_text_order); });
+                      [&](const Expr& root) { found |= any_expr(root, &compares_text_order); });
       }
     }
   }
