@@ -8,6 +8,7 @@ project(Kleene VERSION ${version} DESCRIPTION "An embedded engine for recursive 
 
 option(KLEENE_BUILD_SHELL "Build the kleene program" ${PROJECT_IS_TOP_LEVEL})
 option(KLEENE_BUILD_TESTS "Build the tests, which need the shell" ${KLEENE_BUILD_SHELL})
+option(KLEENE_POSTGRES "Let the shell read and follow PostgreSQL, with libpq" ${KLEENE_BUILD_SHELL})
 option(KLEENE_WERROR "Treat warnings as errors" OFF)
 option(KLEENE_UNITY "Compile a target's sources together, which is several times faster" ON)
 option(KLEENE_QUICK_EDITS "Compile each folder apart, and use ccache and mold if installed" OFF)
@@ -41,6 +42,10 @@ include(cmake/layers.cmake)
 foreach(folder values storage datalog sql eval database api)
   add_subdirectory(${folder})
 endforeach()
+
+if(KLEENE_POSTGRES)
+  add_subdirectory(postgres)
+endif()
 
 if(KLEENE_BUILD_SHELL)
   add_subdirectory(shell)

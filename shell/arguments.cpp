@@ -20,6 +20,7 @@ constexpr std::string_view sql_usage =
 
 usage: kleene [DATABASE] [OPTION]...
        kleene run PROGRAM.dl [OPTION]...    (see kleene run --help)
+       kleene follow CONNINFO -f VIEWS.sql  (see kleene follow --help)
 
 With no -c or -f, it reads standard input: a prompt on a terminal, a script
 otherwise. With no DATABASE, the data lives in memory.
@@ -31,6 +32,22 @@ constexpr std::string_view datalog_usage = R"(Runs a Datalog program written for
 
 usage: kleene run PROGRAM.dl [OPTION]...
 )";
+
+constexpr std::string_view follow_usage =
+    R"(Keeps each materialized view of a file current, as a table in PostgreSQL.
+
+usage: kleene follow CONNINFO -f VIEWS.sql [OPTION]...
+       kleene follow CONNINFO --remove [--schema NAME]
+
+CONNINFO is as psql takes it: "host=db dbname=shop", or postgresql://db/shop.
+)";
+
+// A connection string without its quotes falls into words, of which one may be the password.
+constexpr std::string_view split_conninfo = "a connection string must be one argument: quote it";
+
+bool may_hold_password(const std::string& word) {
+  return word.find("password") != std::string::npos || word.find("://") != std::string::npos;
+}
 
 // The flags of one form of the command, and their help text.
 class Flags {
@@ -70,6 +87,9 @@ class Flags {
     } catch (const CLI::CallForVersion&) {
       return Answer{exit_success, fmt::format("kleene {}\n", version())};
     } catch (const CLI::ExtrasError& error) {
+      if (std::ranges::any_of(app_.remaining(), may_hold_password)) {
+        return refusal(Error("", std::string(split_conninfo)), "");
+      }
       return refusal(error, hint_for_statement(app_.remaining().at(0)));
     } catch (const Error& error) {
       return refusal(error, error.hint);
@@ -142,6 +162,17 @@ void add_resource_flags(Flags& flags, Options& options) {
                [&](const auto& text) { options.memory_limit = parse_memory_size(text); });
 }
 
+void add_variable_flag(Flags& flags, Variables& variables) {
+  flags.option("-v,--set", "NAME=VALUE", "set a variable, for :NAME and :'NAME'",
+               [&](const auto& text) {
+                 const auto [name, value] = split_assignment("--set", text);
+                 if (!is_variable_name(name)) {
+                   throw CLI::ValidationError("--set", fmt::format("invalid name \"{}\"", name));
+                 }
+                 assign_variable(variables, name, value);
+               });
+}
+
 void add_input_flags(Flags& flags, SqlArguments& sql) {
   flags.operand("DATABASE", sql.database, false);
   flags.option("-c,--command", "SQL", "run statements, or a backslash command",
@@ -157,14 +188,9 @@ void add_input_flags(Flags& flags, SqlArguments& sql) {
                "override a guess: header=false, or TABLE.header=false", [&](const auto& text) {
                  sql.table_options.push_back(split_assignment("--table-option", text));
                });
-  flags.option("-v,--set", "NAME=VALUE", "set a variable, for :NAME and :'NAME'",
-               [&](const auto& text) {
-                 const auto [name, value] = split_assignment("--set", text);
-                 if (!is_variable_name(name)) {
-                   throw CLI::ValidationError("--set", fmt::format("invalid name \"{}\"", name));
-                 }
-                 assign_variable(sql.settings.variables, name, value);
-               });
+  flags.option("--postgres", "CONNINFO", "read tables that are not local from this server",
+               [&](const auto& text) { sql.postgres = text; });
+  add_variable_flag(flags, sql.settings.variables);
   flags.flag("--keep-going", "go on after an error", [&] { sql.settings.keep_going = true; });
   flags.flag("--read-only", "never write to DATABASE", [&] { sql.options.read_only = true; });
   flags.flag("-X,--no-psqlrc", "accepted: no startup file is ever read", [] {});
@@ -217,6 +243,8 @@ std::optional<Answer> parse_datalog_arguments(int count, char** words, DatalogAr
   });
   flags.option("-M,--macro", "MACROS", "define macros, as in \"A=1 B\"",
                [&](const auto& text) { run.options.macros.push_back(text); });
+  flags.option("--postgres", "CONNINFO", "read inputs that have no file from this server",
+               [&](const auto& text) { run.postgres = text; });
   add_resource_flags(flags, run.options.limits);
   flags.option("--show", "rules", "print the rewritten program, and do not run it",
                [&](const auto& text) {
@@ -229,6 +257,23 @@ std::optional<Answer> parse_datalog_arguments(int count, char** words, DatalogAr
   flags.flag("-w,--no-warn", "print no warnings", [&] { run.warnings = false; });
   flags.flag("-c,--compile", "accepted, and does nothing", [] {});
   return flags.parse(count, words, "");
+}
+
+std::optional<Answer> parse_follow_arguments(int count, char** words, FollowArguments& follow) {
+  Flags flags("kleene follow", follow_usage);
+  flags.operand("CONNINFO", follow.conninfo, true);
+  flags.option("-f,--file", "FILE", "the views; - is standard input",
+               [&](const auto& text) { follow.files.push_back(expand_home(text)); });
+  flags.option("--schema", "NAME", "where their tables go (default: kleene)",
+               [&](const auto& text) { follow.schema = text; });
+  flags.flag("--remove", "drop all that the schema's follower made",
+             [&] { follow.removes = true; });
+  add_variable_flag(flags, follow.settings.variables);
+  flags.flag("-q,--quiet", "print no notices", [&] { follow.settings.quiet = true; });
+  add_resource_flags(flags, follow.options);
+  if (auto answer = flags.parse(count, words, "")) return answer;
+  if (follow.removes || !follow.files.empty()) return std::nullopt;
+  return Answer{exit_bad_usage, "kleene follow: give -f VIEWS.sql, or --remove\n"};
 }
 
 }  // namespace
@@ -246,7 +291,13 @@ Assignments options_of_table(const SqlArguments& sql, const std::string& table) 
   return shared;
 }
 
-std::variant<SqlArguments, DatalogArguments, Answer> parse_arguments(int count, char** words) {
+std::variant<SqlArguments, DatalogArguments, FollowArguments, Answer> parse_arguments(
+    int count, char** words) {
+  if (count > 1 && std::string_view(words[1]) == "follow") {
+    FollowArguments follow;
+    if (auto answer = parse_follow_arguments(count - 1, words + 1, follow)) return *answer;
+    return follow;
+  }
   if (count > 1 && std::string_view(words[1]) == "run") {
     DatalogArguments run;
     if (auto answer = parse_datalog_arguments(count - 1, words + 1, run)) return *answer;
@@ -255,6 +306,9 @@ std::variant<SqlArguments, DatalogArguments, Answer> parse_arguments(int count, 
   SqlArguments sql;
   if (auto answer = parse_sql_arguments(count, words, sql)) return *answer;
   if (auto answer = check_table_options(sql)) return *answer;
+  if (sql.postgres && sql.database.find('=') < sql.database.find('/')) {
+    return Answer{exit_bad_usage, fmt::format("kleene: {}\n", split_conninfo)};
+  }
   return sql;
 }
 

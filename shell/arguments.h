@@ -1,6 +1,7 @@
 // The command line.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <utility>
 #include <variant>
@@ -29,6 +30,7 @@ struct SqlArguments {
   std::vector<Script> scripts;
   Assignments tables;
   Assignments table_options;
+  std::optional<std::string> postgres;  // A connection string.
   std::string output;
   Settings settings;
 };
@@ -37,8 +39,18 @@ struct DatalogArguments {
   std::string program;
   DatalogOptions options;
   DatalogFiles files;
+  std::optional<std::string> postgres;
   bool show_rules = false;
   bool warnings = true;
+};
+
+struct FollowArguments {
+  std::string conninfo;
+  std::vector<std::string> files;
+  std::string schema = "kleene";
+  bool removes = false;
+  Options options;
+  Settings settings;
 };
 
 // Nothing is left to run: the user asked for help, or the usage was wrong.
@@ -51,6 +63,7 @@ struct Answer {
 // those for all tables that they do not replace.
 Assignments options_of_table(const SqlArguments& sql, const std::string& table);
 
-std::variant<SqlArguments, DatalogArguments, Answer> parse_arguments(int count, char** words);
+std::variant<SqlArguments, DatalogArguments, FollowArguments, Answer> parse_arguments(int count,
+                                                                                      char** words);
 
 }  // namespace kleene::shell

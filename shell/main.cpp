@@ -11,6 +11,7 @@
 #include "shell/repl.h"
 #include "shell/run_datalog.h"
 #include "shell/script/paths.h"
+#include "shell/server.h"
 
 namespace kleene::shell {
 namespace {
@@ -57,6 +58,7 @@ int run_sql(const SqlArguments& sql, Console& console) {
     return exit_bad_usage;
   }
   Shell shell(open_database(sql).connect(), console, sql.settings);
+  if (sql.postgres) attach_server(shell, *sql.postgres);
   shell.redirect({sql.output});
   try {
     load_tables(sql, shell);
@@ -90,6 +92,8 @@ int run(int count, char** words) {
       status = run_sql(*sql, console);
     } else if (const auto* datalog = std::get_if<DatalogArguments>(&arguments)) {
       status = run_datalog(*datalog, console);
+    } else if (const auto* follow = std::get_if<FollowArguments>(&arguments)) {
+      status = run_follow(*follow, console);
     } else {
       status = give(std::get<Answer>(arguments), console);
     }

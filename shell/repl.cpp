@@ -76,7 +76,7 @@ class Keyboard : public Source {
   // No exception may pass through the editor, which is written in C.
   std::vector<CatalogEntry> known_objects() const {
     try {
-      return catalog_entries(shell_.connection());
+      return shell_.entries();
     } catch (const Error&) {
       return {};
     }

@@ -1,6 +1,7 @@
 #include "shell/run_datalog.h"
 
 #include "kleene/datalog.h"
+#include "shell/server.h"
 
 namespace kleene::shell {
 namespace {
@@ -26,6 +27,7 @@ void compile_and_run(const DatalogArguments& arguments, Console& console) {
   const Watcher::Work work{[&] { return program.progress(); }, [&] { program.cancel(); }};
   {
     const Watcher::Watch watching(console.watcher(), work);
+    if (arguments.postgres) read_inputs_from_server(program, files, *arguments.postgres);
     program.run(files);
   }
   console.remark(program.profile());

@@ -107,6 +107,10 @@ Result Shell::execute_or_repeat(const std::optional<Piece>& statement, const Del
 }
 
 Result Shell::execute(std::string_view sql, const Delivery& delivery) {
+  if (divert) {
+    divert(sql);
+    return {};
+  }
   copy_data_.reset();
   try {
     return deliver(sql, delivery);
@@ -246,6 +250,12 @@ void Shell::print_changes() {
       out().write(printable(fact_text(view, change.added, row)) + '\n');
     }
   }
+}
+
+std::vector<CatalogEntry> Shell::entries() {
+  std::vector<CatalogEntry> all = catalog_entries(connection_);
+  if (foreign_entries) add_foreign_entries(all, foreign_entries());
+  return all;
 }
 
 void Shell::confirm(std::string_view text) {

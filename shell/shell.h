@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "kleene/connection.h"
+#include "shell/commands/catalog.h"
 #include "shell/formats/printer.h"
 #include "shell/script/copy_data.h"
 #include "shell/script/preamble.h"
@@ -96,7 +97,13 @@ class Shell {
   void confirm(std::string_view text);
   void notify(const std::string& message, Severity severity = Severity::notice);
 
+  // The database's objects, and the foreign tables that they do not hide.
+  std::vector<CatalogEntry> entries();
+
   Settings settings;
+  // These two may be empty. The first takes each statement in place of the connection.
+  std::function<void(std::string_view)> divert;
+  std::function<std::vector<CatalogEntry>()> foreign_entries;
 
  private:
   struct Redirection {

@@ -34,6 +34,7 @@ ORDER: dict[str, tuple[str, ...]] = {
     "datalog": ("ir", "frontend", "rewrite"),
     "sql": ("text", "syntax", "logical", "bind", "change", "lower", ""),
     "eval": ("runtime", "plan", "pipeline", "stores", "operators", "recursion", "", "views"),
+    "postgres": ("server", "follow", ""),
     "database": ("instance", "transaction", "views", "dml", "copy", "ddl", "statements", "session"),
 }
 INCLUDE = re.compile(r'\s*#\s*include\s*(["<])([^">]+)')

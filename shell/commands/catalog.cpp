@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 #include <tuple>
 #include <utility>
 
@@ -96,6 +97,21 @@ std::vector<CatalogEntry> catalog_entries(Connection& connection) {
     return std::tuple(entry.full_name(), entry.kind, entry.parent, entry.arguments);
   });
   return entries;
+}
+
+void add_foreign_entries(std::vector<CatalogEntry>& entries, std::vector<CatalogEntry> foreign) {
+  std::set<std::string> full_names;
+  std::set<std::string> visible_names;
+  for (const CatalogEntry& local : entries) {
+    if (!local.has_rows()) continue;
+    full_names.insert(local.full_name());
+    if (local.is_visible) visible_names.insert(local.name);
+  }
+  for (CatalogEntry& entry : foreign) {
+    entry.is_visible = entry.is_visible && !visible_names.contains(entry.name);
+    if (!full_names.contains(entry.full_name())) entries.push_back(std::move(entry));
+  }
+  std::ranges::stable_sort(entries, {}, &CatalogEntry::full_name);
 }
 
 void keep_matching(std::vector<CatalogEntry>& entries, std::string_view pattern) {

@@ -34,6 +34,9 @@ struct CatalogEntry {
 // In the order of their full names.
 std::vector<CatalogEntry> catalog_entries(Connection& connection);
 
+// Leaves out those that have a local relation's full name, and keeps the order.
+void add_foreign_entries(std::vector<CatalogEntry>& entries, std::vector<CatalogEntry> foreign);
+
 // Keeps the entries that match. Unless the pattern has a schema, those are visible ones.
 void keep_matching(std::vector<CatalogEntry>& entries, std::string_view pattern);
 

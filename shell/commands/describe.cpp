@@ -52,7 +52,7 @@ Entries of_kinds(Entries entries, Kinds kinds) {
 }
 
 Entries find_entries(Shell& shell, const CommandArguments& arguments, Kinds kinds) {
-  Entries entries = of_kinds(catalog_entries(shell.connection()), kinds);
+  Entries entries = of_kinds(shell.entries(), kinds);
   keep_matching(entries, arguments.word(0).value_or(""));
   return entries;
 }
@@ -143,7 +143,7 @@ void describe_objects(Shell& shell, const CommandArguments& arguments) {
         shell, arguments,
         {"table", "partitioned table", "view", "materialized view", "sequence", program_kind});
   }
-  const Entries all = catalog_entries(shell.connection());
+  const Entries all = shell.entries();
   Entries entries = of_kinds(all, {"table", "partitioned table", "view", "materialized view",
                                    "sequence", program_kind, "index", "type", "domain"});
   // A program is named for its file, which is no pattern.

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "kleene/script.h"
 #include "shell/commands/catalog.h"
 #include "shell/shell.h"
 
@@ -26,6 +27,11 @@ void back_up_database(Shell& shell, const CommandArguments& arguments) {
 void load_datalog(Shell& shell, const CommandArguments& arguments) {
   const std::string& path = arguments.words[0];
   const std::string source = read_text_file(path);
+  if (shell.divert) {
+    shell.divert(
+        fmt::format("CALL load_datalog({}, {})", quote_literal(path), quote_literal(source)));
+    return;
+  }
   shell.watch([&] { shell.connection().load_datalog(path, source); });
   ++shell.preamble().definitions;
 }
