@@ -54,7 +54,7 @@ class Server:
 
 
 @contextmanager
-def temporary_server(binaries: Path) -> Iterator[Server]:
+def temporary_server(binaries: Path, overrides: dict[str, str] | None = None) -> Iterator[Server]:
     user = "nobody" if os.geteuid() == 0 else None  # PostgreSQL refuses to run as root.
     with tempfile.TemporaryDirectory(prefix="kleene-bench-") as folder:
         if user:
@@ -70,7 +70,8 @@ def temporary_server(binaries: Path) -> Iterator[Server]:
             )
 
         call("initdb", "--no-sync", "--auth=trust", "-U", "postgres", "--locale=C", "-E", "UTF8")
-        options = " ".join(f"-c {name}={value}" for name, value in SETTINGS.items())
+        settings = SETTINGS | (overrides or {})
+        options = " ".join(f"-c {name}={value}" for name, value in settings.items())
         call("pg_ctl", "start", "--wait", "--log=log", "-o", f"-k '{folder}' {options}")
         try:
             yield Server(binaries, folder)
