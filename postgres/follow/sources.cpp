@@ -14,7 +14,8 @@ constexpr const char* family_query = R"(
   WITH RECURSIVE family(oid) AS (
     SELECT $1::oid
     UNION SELECT inhrelid FROM family JOIN pg_inherits ON inhparent = oid AND NOT inhdetachpending)
-  SELECT oid, oid::regclass, relkind, relpersistence, relreplident, pg_has_role(relowner, 'USAGE'),
+  SELECT oid, oid::regclass AS name, relkind, relpersistence, relreplident,
+         pg_has_role(relowner, 'USAGE'),
          has_table_privilege(oid, 'SELECT'), has_schema_privilege(relnamespace, 'USAGE'),
          row_security_active(oid), relowner::regrole, relnamespace::regnamespace,
          quote_ident(current_user)
