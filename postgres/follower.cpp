@@ -3,7 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <new>
 #include <thread>
+#include <utility>
 
 #include "postgres/follow/collations.h"
 #include "postgres/follow/status.h"
@@ -47,6 +49,9 @@ class Follower {
           throw;
         }
         pause_after(error);
+      } catch (const std::bad_alloc&) {
+        sign_off("out of memory");
+        throw;
       }
     }
     sign_off("");
@@ -60,15 +65,31 @@ class Follower {
     owns_schema_ = false;
     lock_schema(server.client, options_.schema);
     owns_schema_ = true;
-    Subscriber subscriber(server, definitions_, options_);
-    if (!std::exchange(has_followed_, true)) {
-      for (std::string& warning : collation_warnings(server.client, definitions_)) {
-        options_.report({true, std::move(warning)});
-      }
+    Client replication = connect_for_replication(options_, server.client);
+    Publication publication(server, definitions_, options_.schema);
+    warn_once(server.client);
+    try {
+      Subscriber subscriber(server.client, std::move(replication), publication, definitions_,
+                            options_);
+      has_followed_ = true;
+      pause_ = shortest_pause;
+      last_complaint_.clear();
+      subscriber.follow();
+    } catch (const Error& error) {
+      if (may_pass(error)) throw;
+      // It may be only the first sign that a source was altered, or that the server is going down.
+      server.client.run("ROLLBACK");
+      publication.check();
+      throw;
     }
-    pause_ = shortest_pause;
-    last_complaint_.clear();
-    subscriber.follow();
+  }
+
+  void warn_once(Client& client) {
+    if (has_warned_) return;
+    for (std::string& warning : collation_warnings(client, definitions_)) {
+      options_.report({true, std::move(warning)});
+    }
+    has_warned_ = true;
   }
 
   // Class 40 is a race that was lost, and XX001 a row that the mirror lacks. A server that has
@@ -111,6 +132,7 @@ class Follower {
   const Definitions& definitions_;
   const FollowOptions& options_;
   bool owns_schema_ = false;
+  bool has_warned_ = false;
   bool has_followed_ = false;
   milliseconds pause_ = shortest_pause;
   std::string last_complaint_;
@@ -152,10 +174,9 @@ void remove_follower(const FollowOptions& options) {
     }
   }
   client.run("COMMIT");
-  options.report(
-      {false, fmt::format(fmt::runtime(own.all().empty() ? "schema {} has no follower's objects"
-                                                         : "removed the follower of schema {}"),
-                          identifier(options.schema))});
+  const std::string schema = identifier(options.schema);
+  options.report({false, own.all().empty() ? "no follower has made anything in schema " + schema
+                                           : "removed the follower of schema " + schema});
 }
 
 }  // namespace kleene::postgres

@@ -9,6 +9,7 @@
 #include <map>
 #include <unordered_map>
 
+#include "values/compare.h"
 #include "values/text_form.h"
 
 namespace kleene::engine::inline database {
@@ -78,6 +79,11 @@ class KeyedChanges {
     return parse_value(statement_.heap(), rows().types()[keyed_.columns[place]], cell.text);
   }
 
+  // The same word for values that are spelled alike, which arrays do not have as they are.
+  Word spelling_of(Word value, std::size_t place) const {
+    return key_of(statement_.heap(), exactly(rows().types()[keyed_.columns[place]]), value);
+  }
+
   RowWords overlaid(RowWords row, Cells cells) const {
     for (std::size_t place = 0; place < row.size(); ++place) {
       if (cells[place].state != host::Cell::State::unchanged) {
@@ -89,7 +95,7 @@ class KeyedChanges {
 
   void add(const RowWords& row) {
     RowWords key;
-    for (const std::uint32_t place : keyed_.key) key.push_back(row[place]);
+    for (const std::uint32_t place : keyed_.key) key.push_back(spelling_of(row[place], place));
     by_key_[std::move(key)].added.push_back(added_.size());
     added_.append_row(row);
     is_gone_.push_back(false);
@@ -99,7 +105,9 @@ class KeyedChanges {
   Matches& matches_of(Cells row) {
     statement_.context().check_interrupt();
     RowWords key;
-    for (const std::uint32_t place : keyed_.key) key.push_back(word_of(row[place], place));
+    for (const std::uint32_t place : keyed_.key) {
+      key.push_back(spelling_of(word_of(row[place], place), place));
+    }
     Matches& matches = by_key_[key];
     if (matches.added.empty() && !std::exchange(matches.has_searched, true)) {
       rows().find(key_columns_, key, statement_.runtime().workers, matches.stored);
@@ -113,7 +121,7 @@ class KeyedChanges {
   // An index takes 1.0 and 1.00 for the same key.
   bool is_spelled_as(RowId row, const RowWords& key) const {
     for (std::size_t i = 0; i < key.size(); ++i) {
-      if (rows().at(row, key_columns_[i]) != key[i]) return false;
+      if (spelling_of(rows().at(row, key_columns_[i]), keyed_.key[i]) != key[i]) return false;
     }
     return true;
   }

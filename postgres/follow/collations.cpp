@@ -19,7 +19,9 @@ constexpr const char* collations_query = R"(
          CASE collprovider WHEN 'd' THEN coalesce(db->>'datlocale', db->>'daticulocale',
                                                   db->>'datcollate')
                            ELSE collcollate END AS locale) l
-  WHERE attrelid = $1::regclass AND attnum > 0 AND NOT attisdropped
+  WHERE attrelid = (SELECT t.oid FROM pg_class t JOIN pg_namespace n ON n.oid = relnamespace
+                    WHERE nspname = $1 AND relname = $2)
+    AND attnum > 0 AND NOT attisdropped
     AND NOT (provider = 'b' OR provider = 'c' AND locale ~* '^(C|POSIX|C\.UTF-?8)$'))";
 
 // Adds the columns that a view reads, through other views too.
@@ -47,9 +49,9 @@ std::string differing_columns(Client& client, const host::ViewOutline& view,
   add_table_columns(view, definitions, seen, read);
   std::string list;
   for (const auto& [table, columns] : read) {
-    for (const Record& row : client.run(collations_query, {identifier(table)}).rows) {
+    for (const Record& row : client.run(collations_query, {table.schema, table.name}).rows) {
       if (!columns.contains(row[0]) || (row.flag(2) && !view.orders_text)) continue;
-      add_item(list, fmt::format("{}.{} has {}", table.name, row[0], identifier(row[1])));
+      add_item(list, fmt::format("{}.{} has collation {}", table.name, row[0], identifier(row[1])));
     }
   }
   return list;
@@ -62,10 +64,9 @@ std::vector<std::string> collation_warnings(Client& client, const Definitions& d
   for (const host::ViewOutline& view : definitions.views) {
     const std::string columns = differing_columns(client, view, definitions);
     if (columns.empty()) continue;
-    warnings.push_back(fmt::format(
-        "view {} {} text by its bytes, so it may differ from the server, where the collation is "
-        "another: {}",
-        identifier(view.name.name), view.orders_text ? "orders" : "compares", columns));
+    warnings.push_back(
+        fmt::format("view {} {} text by bytes, so it may differ from the server, where {}",
+                    identifier(view.name.name), view.orders_text ? "orders" : "compares", columns));
   }
   return warnings;
 }

@@ -30,8 +30,8 @@ void configure(Client& client) {
   if (client.server_version() >= 170000) client.run("SET transaction_timeout = 0");
 }
 
-// The server ends a killed follower's statement, and so frees its lock, without waiting for the
-// statement to finish. Not every operating system can.
+// The server ends a killed follower's statement, and so frees its lock or slot, without waiting for
+// the statement to finish. Not every operating system can.
 void watch_for_disconnection(Client& client) {
   try {
     client.run("SET client_connection_check_interval = '500ms'");
@@ -91,6 +91,7 @@ Client connect_for_replication(const FollowOptions& options, Client& sql) {
   try {
     Client client = open_client(options, Client::Protocol::replication);
     configure(client);
+    watch_for_disconnection(client);
     return client;
   } catch (const Error& error) {
     if (error.sqlstate != "08001") throw;

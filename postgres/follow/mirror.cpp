@@ -74,6 +74,7 @@ void Mirror::build_views(const Definitions& definitions) {
     });
   }
   // A commit that has happened cannot fail, so the library reports this as a warning.
+  connection_.execute("RESET client_min_messages");
   connection_.on_notice([this](const Notice& notice) {
     if (notice.message.starts_with("subscribers to ")) missed_change_ = notice.message;
   });

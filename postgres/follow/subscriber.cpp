@@ -21,16 +21,11 @@ constexpr Clock::time_point never = Clock::time_point::max();
 
 }  // namespace
 
-// Nothing is published for a role that may not replicate.
-Subscriber::Subscriber(SqlConnection& server, const Definitions& definitions,
-                       const FollowOptions& options)
-    : Subscriber(server, connect_for_replication(options, server.client), definitions, options) {}
-
-Subscriber::Subscriber(SqlConnection& server, Client replication, const Definitions& definitions,
-                       const FollowOptions& options)
+Subscriber::Subscriber(Client& client, Client replication, Publication& publication,
+                       const Definitions& definitions, const FollowOptions& options)
     : options_(options),
-      client_(server.client),
-      publication_(server, definitions, options.schema),
+      client_(client),
+      publication_(publication),
       slot_(std::move(replication)),
       mirror_(publication_.sources(), slot_, options),
       received_(slot_.confirmed()) {
@@ -100,7 +95,7 @@ void Subscriber::take_transactions(const message::Begin& first) {
   try {
     changes = mirror_.apply([&] { return next_in_batch(batch_end); });
   } catch (const Error& error) {
-    // A value that does not fit may be the first sign of an altered table.
+    // The transaction that altered a source may not show yet.
     if (!is_disconnection(error)) publication_.check(transactions_);
     throw;
   }
@@ -141,10 +136,10 @@ void Subscriber::confirm() {
 }
 
 // The server sends only whole records that it has flushed, and may leave the last ones unflushed
-// for a long while. Someone may be waiting for the follower to pass them, so a commit flushes them.
-// After that the follower is silent until the log moves again.
+// for a long while. Someone may be waiting for the follower to pass them, so an empty commit has
+// them flushed. After that the follower is silent until the log moves again.
 void Subscriber::settle(Lsn end_of_log) {
-  if (end_of_log > received_) client_.run("SELECT pg_logical_emit_message(true, 'kleene', '')");
+  if (end_of_log > received_) client_.run("SELECT pg_current_xact_id()");
   is_settled_ = true;
 }
 

@@ -1,6 +1,6 @@
 // One unbroken run of a follower, from a snapshot until something goes wrong.
 //
-//   1. Publish the sources, make a slot, and copy them from its snapshot into the mirror.
+//   1. Make a slot, and copy the published sources from its snapshot into the mirror.
 //   2. Build the views, and write how they differ from their tables.
 //   3. Apply the transactions that have arrived, write the views' net changes, and confirm. Repeat.
 //
@@ -19,16 +19,14 @@ namespace kleene::postgres {
 
 class Subscriber {
  public:
-  // Steps 1 and 2. `server` holds the schema's lock.
-  Subscriber(SqlConnection& server, const Definitions& definitions, const FollowOptions& options);
+  // Steps 1 and 2. `client` holds the schema's lock.
+  Subscriber(Client& client, Client replication, Publication& publication,
+             const Definitions& definitions, const FollowOptions& options);
 
   // Step 3. Raises 40001 if a new subscriber could go on.
   [[noreturn]] void follow();
 
  private:
-  Subscriber(SqlConnection& server, Client replication, const Definitions& definitions,
-             const FollowOptions& options);
-
   void catch_up(const Definitions& definitions);
   void warn_of_abandoned_tables(const OwnObjects& own, const Definitions& definitions) const;
   void take_transactions(const message::Begin& first);
@@ -39,7 +37,7 @@ class Subscriber {
 
   const FollowOptions& options_;
   Client& client_;
-  Publication publication_;
+  Publication& publication_;
   Slot slot_;
   Mirror mirror_;
   std::vector<ViewTable> tables_;

@@ -15,7 +15,7 @@ from cluster import Cluster
 from libpq import Session
 
 # Only a test that has already failed waits this long.
-PATIENCE = 20
+PATIENCE = 180
 _numbers = itertools.count()
 
 Views = dict[str, str]  # Queries, by their views' names as SQL writes them.

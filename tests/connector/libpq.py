@@ -8,11 +8,14 @@ Row = tuple[str | None, ...]
 
 _library = ctypes.CDLL("libpq.so.5")
 _pointer, _text, _int = ctypes.c_void_p, ctypes.c_char_p, ctypes.c_int
+_NoticeProcessor = ctypes.CFUNCTYPE(None, _pointer, _text)
+_drop_notice = _NoticeProcessor(lambda _argument, _message: None)
 for _name, _result, _arguments in [
     ("PQconnectdb", _pointer, [_text]),
     ("PQstatus", _int, [_pointer]),
     ("PQerrorMessage", _text, [_pointer]),
     ("PQfinish", None, [_pointer]),
+    ("PQsetNoticeProcessor", _pointer, [_pointer, _NoticeProcessor, _pointer]),
     ("PQexec", _pointer, [_pointer, _text]),
     ("PQresultStatus", _int, [_pointer]),
     ("PQresultErrorField", _text, [_pointer, _int]),
@@ -40,7 +43,7 @@ class Session:
     """One connection, for one thread at a time."""
 
     def __init__(self, conninfo: str) -> None:
-        options = "-c client_min_messages=error -c TimeZone=UTC"
+        options = "-c TimeZone=UTC"
         self._connection = _library.PQconnectdb(
             f"{conninfo} client_encoding=UTF8 options='{options}'".encode()
         )
@@ -48,6 +51,7 @@ class Session:
             error = self._error(None)
             self.close()
             raise error
+        _library.PQsetNoticeProcessor(self._connection, _drop_notice, None)
 
     def run(self, script: str) -> list[Row]:
         """The rows of the script's last statement."""

@@ -6,8 +6,8 @@ EDGES = """
 """
 
 CLOSURE = """
-  WITH RECURSIVE t(a, b) AS (SELECT a, b FROM edge
-  UNION SELECT t.a, e.b FROM t JOIN edge e ON e.a = t.b)
+  WITH RECURSIVE t(a, b) AS (
+    SELECT a, b FROM edge UNION SELECT t.a, e.b FROM t JOIN edge e ON e.a = t.b)
   SELECT a, b FROM t"""
 
 CLOSURE_PROGRAM = """

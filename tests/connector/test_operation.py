@@ -4,7 +4,7 @@ import re
 import signal
 import time
 
-from fixture import ServerTest, definitions, eventually
+from fixture import Follower, ServerTest, definitions, eventually
 from libpq import ServerError, Session
 from samples import CLOSURE, EDGES
 
@@ -104,7 +104,7 @@ class Operation(ServerTest):
             definitions({"v": "SELECT (a, b) AS pair FROM edge"}): 'column "pair"',
             definitions({"v": "SELECT 1 / (a - 1) AS q FROM edge"}): "CREATE MATERIALIZED VIEW v",
             definitions({"kleene_status": "TABLE edge"}): "42939",
-            definitions(REACH) + "DELETE FROM edge;": "views.sql:4:1: error 0A000",
+            "DELETE FROM edge;": "views.sql:1:1: error 0A000",
             definitions(REACH) + "CREATE TABLE t AS TABLE edge;": "0A000",
             definitions(REACH) + "CREATE INDEX ON nowhere (a);": "42P01",
             definitions(REACH) + "CREATE INDEX ON reach (c);": "42703",
@@ -129,6 +129,14 @@ class Operation(ServerTest):
         self.assertEqual(
             self.db.value("SELECT has_table_privilege('public', 'kleene.reach', 'SELECT')"), "t"
         )
+
+    def test_a_start_that_waits_for_a_transaction_can_be_ended(self) -> None:
+        self.connect().run("BEGIN; INSERT INTO edge VALUES (8, 9)")
+        for end in (Follower.stop, Follower.kill):
+            follower = self.launch(definitions(REACH))
+            eventually(lambda: self.count("pg_locks WHERE NOT granted"))
+            end(follower)
+            eventually(lambda: self.slots() == 0)
 
     def test_an_edited_file(self) -> None:
         def indexes() -> list[str]:
@@ -328,6 +336,15 @@ class Operation(ServerTest):
         follower.await_start()
         follower.stop()
         self.assertCountEqual(re.findall(r'warning: view "(\w+)"', follower.log()), warned)
+
+        self.database += "_english"
+        self.db.run(
+            f"CREATE DATABASE {self.database} TEMPLATE template0 LOCALE_PROVIDER icu ICU_LOCALE 'en'"
+        )
+        self.connect().run(EDGES)
+        follower = self.launch(definitions({"v": "SELECT max(note) FROM edge"}))
+        follower.await_start()
+        self.assertIn('edge.note has collation "en"', follower.log())
 
 
 class ServerSettings(ServerTest):

@@ -1,6 +1,8 @@
 """`kleene --postgres`. The server's own answer to each query is the expected one."""
 
 import json
+import os
+import select
 import subprocess
 import threading
 from collections import Counter
@@ -195,6 +197,30 @@ class Reading(ServerTest):
         listed = self.lines("CREATE TABLE mine (x int)", "\\dt")
         self.assertEqual(listed, ["edge|table|a, b, note", "mine|table|x"])
         self.assertIn("pay|numeric(6,1)", self.lines("\\d hr.staff"))
+
+    def test_completion_at_the_prompt(self) -> None:
+        keyboard, terminal = os.openpty()
+        self.addCleanup(os.close, keyboard)
+        self.addCleanup(os.close, terminal)
+        process = subprocess.Popen(
+            [shell(), "--postgres", self.conninfo, "-At"],
+            stdin=terminal,
+            stdout=terminal,
+            stderr=terminal,
+            env=os.environ | {"KLEENE_HISTORY": str(self.folder / "history"), "TERM": "xterm"},
+        )
+        self.addCleanup(process.wait)
+        self.addCleanup(process.kill)
+        screen = bytearray()
+
+        def shows(text: bytes) -> bool:
+            if select.select([keyboard], [], [], 0)[0]:
+                screen.extend(os.read(keyboard, 4096))
+            return text in screen
+
+        eventually(lambda: shows(b"kleene=>"), screen.decode)
+        os.write(keyboard, b"SELECT count(not\t) * 1111 FROM edg\t;\n")
+        eventually(lambda: shows(b"3333"), screen.decode)
 
     def test_a_materialized_view_reads_a_copy(self) -> None:
         done = self.run_sql(f"CREATE MATERIALIZED VIEW v AS {CLOSURE}")
