@@ -54,7 +54,7 @@ class Database:
                 "-f",
                 "script",
             ]
-            command = [*pgbench, "--log", "--random-seed=1", *flags, self.conninfo()]
+            command = [*pgbench, "--log", *flags, self.conninfo()]
             subprocess.run(command, cwd=folder, stdout=subprocess.DEVNULL, check=True)
             logs = [log.read_text() for log in Path(folder).glob("pgbench_log*")]
         return [int(line.split()[2]) / 1e6 for log in logs for line in log.splitlines()]

@@ -338,9 +338,8 @@ class Operation(ServerTest):
         self.assertCountEqual(re.findall(r'warning: view "(\w+)"', follower.log()), warned)
 
         self.database += "_english"
-        self.db.run(
-            f"CREATE DATABASE {self.database} TEMPLATE template0 LOCALE_PROVIDER icu ICU_LOCALE 'en'"
-        )
+        options = "TEMPLATE template0 LOCALE_PROVIDER icu ICU_LOCALE 'en'"
+        self.db.run(f"CREATE DATABASE {self.database} {options}")
         self.connect().run(EDGES)
         follower = self.launch(definitions({"v": "SELECT max(note) FROM edge"}))
         follower.await_start()
