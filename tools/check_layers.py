@@ -20,10 +20,11 @@ ALLOWED: dict[str, tuple[str, ...]] = {
     "sql/": ("values/", IR, "storage/catalog/"),
     "eval/": ("values/", "storage/", IR),
     "database/": (*ENGINE, PUBLIC, HOST),
+    "api/include/kleene/compat/": ("souffle/",),
     "api/include/": (PUBLIC,),
     "api/": (*ENGINE, "database/", PUBLIC),
     "postgres/": (PUBLIC, HOST),
-    "shell/": (PUBLIC, "postgres/"),
+    "shell/": (PUBLIC, "postgres/", "api/datalog_source.h"),
     "examples/": (PUBLIC,),
 }
 
@@ -34,8 +35,11 @@ ORDER: dict[str, tuple[str, ...]] = {
     "datalog": ("ir", "frontend", "rewrite"),
     "sql": ("text", "syntax", "logical", "bind", "change", "lower", ""),
     "eval": ("runtime", "plan", "pipeline", "stores", "operators", "recursion", "", "views"),
+    "database": (
+        *("instance", "functors", "transaction", "views"),
+        *("dml", "copy", "ddl", "statements", "session"),
+    ),
     "postgres": ("server", "follow", ""),
-    "database": ("instance", "transaction", "views", "dml", "copy", "ddl", "statements", "session"),
 }
 INCLUDE = re.compile(r'\s*#\s*include\s*(["<])([^">]+)')
 

@@ -4,11 +4,13 @@
 #include <map>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <set>
 #include <string>
 #include <vector>
 
 #include "api/host.h"
+#include "database/functors/functor_linker.h"
 #include "database/instance/host_functions.h"
 #include "datalog/frontend/compile.h"
 #include "eval/evaluation.h"
@@ -17,10 +19,19 @@
 
 namespace kleene::engine::inline database {
 
+// What DatalogOptions cannot say, since its layout is fixed by the library's binary interface.
+struct DatalogSetup {
+  std::optional<FunctorLibraries> libraries;  // Without them, no library is ever loaded.
+  bool preprocess = true;
+  bool keeps_text = false;
+  bool syntax_only = false;  // Then nothing can be run.
+};
+
 // See DatalogProgram for the public members.
 class DatalogRun {
  public:
-  DatalogRun(std::string name, std::string source, DatalogOptions options);
+  DatalogRun(std::string name, std::string source, DatalogOptions options,
+             const DatalogSetup& setup = {});
 
   void add_fact(const std::string& relation, Values values);
   void read_inputs(std::string fact_directory, host::Source& source);  // See `host::read_inputs`.
@@ -28,6 +39,8 @@ class DatalogRun {
   void run(DatalogFiles files);
   std::string rules();
   const std::string& profile() const { return profile_; }
+  // After preprocessing, if the setup keeps it.
+  const std::string& text() const { return compiled_.text; }
   void cancel() noexcept { context_.cancelled = true; }
   kleene::Progress progress() const;
 
@@ -36,7 +49,8 @@ class DatalogRun {
   using Deliver =
       FunctionRef<void(const frontend::DeclaredRelation&, const frontend::Transfer&, const Table&)>;
 
-  frontend::Compiled compile(std::string name, std::string source);
+  frontend::Compiled compile(std::string name, std::string source, const DatalogSetup& setup);
+  frontend::LinkFunctor open_libraries(const FunctorLibraries& libraries);
   void warn(const Error& warning);
   void require_access(const frontend::Transfer& transfer, bool writes) const;
   void check_outputs(const std::string& directory) const;
@@ -54,6 +68,7 @@ class DatalogRun {
   Heap heap_{memory_};
   Context context_{heap_};
   Ordinals ordinals_{heap_};
+  std::optional<FunctorLinker> linker_;
   frontend::Compiled compiled_;
   Workers workers_;
   Runtime runtime_{context_, workers_};

@@ -109,6 +109,16 @@ class Reading(ServerTest):
         )
         self.assertIn("edge", "".join(self.lines("EXPLAIN " + CLOSURE)))
 
+    def test_functions_that_read_the_server(self) -> None:
+        printed = self.lines(
+            "CREATE FUNCTION after(n int) RETURNS int LANGUAGE sql "
+            "RETURN (SELECT max(b) FROM edge WHERE a = n)",
+            "SELECT after(3)",
+            "CREATE MATERIALIZED VIEW v AS SELECT after(2)",
+            "TABLE v",
+        )
+        self.assertEqual(printed, ["4", "3"])
+
     def test_copies_and_views_in_a_database_file(self) -> None:
         self.db.run(EVERY_TYPE)
         self.lines(
