@@ -83,6 +83,15 @@ void take_place_of(const CatalogObject& old, CatalogObject& view, StatementConte
   }
 }
 
+// A function or a plain view may lead to a temporary table, such as the copy of a foreign one. A
+// materialized view over it must then be temporary too.
+void need_hidden_temporary(const LoweredStatement& lowered, CatalogObject& view) {
+  const auto is_temporary = [](const ObjectPointer& object) { return object->temporary; };
+  if (std::ranges::any_of(lowered.dependencies, is_temporary, &Binder::Dependency::object)) return;
+  const auto hidden = std::ranges::find_if(lowered.used, is_temporary);
+  if (hidden != lowered.used.end()) view.needs.push_back((*hidden)->id);
+}
+
 // Gives the view its columns.
 void check_query(const syntax::CreateView& create, CatalogObject& view, StatementContext& statement,
                  bool is_stored = false) {
@@ -102,6 +111,7 @@ void check_query(const syntax::CreateView& create, CatalogObject& view, Statemen
   if (create.materialized) {
     statement.rewrite(lowered.program);
     require_immutable_calls(lowered.program);
+    if (!is_stored) need_hidden_temporary(lowered, view);
   }
   add_columns(view, *lowered.columns);
 }

@@ -124,7 +124,7 @@ class Reading(ServerTest):
         self.lines(
             "CREATE TABLE mine AS SELECT id, grade FROM typed",
             "CREATE VIEW theirs AS SELECT count(*) FROM edge",
-            "CREATE MATERIALIZED VIEW brief AS SELECT count(*) FROM edge",
+            "CREATE MATERIALIZED VIEW brief AS TABLE theirs",
             flags=("local.db",),
         )
         self.db.run("DELETE FROM edge WHERE a = 3")
