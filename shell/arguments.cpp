@@ -21,6 +21,7 @@ constexpr std::string_view sql_usage =
 
 usage: kleene [DATABASE] [OPTION]...
        kleene run PROGRAM.dl [OPTION]...    (see kleene run --help)
+       kleene follow CONNINFO -f VIEWS.sql  (see kleene follow --help)
 
 With no -c or -f, it reads standard input: a prompt on a terminal, a script
 otherwise. With no DATABASE, the data lives in memory.
@@ -31,6 +32,15 @@ otherwise. With no DATABASE, the data lives in memory.
 constexpr std::string_view datalog_usage = R"(Runs a Datalog program written for Soufflé.
 
 usage: kleene run PROGRAM.dl [OPTION]...
+)";
+
+constexpr std::string_view follow_usage =
+    R"(Keeps each materialized view of a file current, as a table in PostgreSQL.
+
+usage: kleene follow CONNINFO -f VIEWS.sql [OPTION]...
+       kleene follow CONNINFO --remove [--schema NAME]
+
+CONNINFO is as psql takes it: "host=db dbname=shop", or postgresql://db/shop.
 )";
 
 std::pair<std::string, std::string> split_assignment(const std::string& flag,
@@ -61,6 +71,17 @@ std::optional<Answer> check_table_options(const SqlArguments& sql) {
   return std::nullopt;
 }
 
+void add_variable_flag(Flags& flags, Variables& variables) {
+  flags.option("-v,--set", "NAME=VALUE", "set a variable, for :NAME and :'NAME'",
+               [&](const auto& text) {
+                 const auto [name, value] = split_assignment("--set", text);
+                 if (!is_variable_name(name)) {
+                   throw CLI::ValidationError("--set", fmt::format("invalid name \"{}\"", name));
+                 }
+                 assign_variable(variables, name, value);
+               });
+}
+
 void add_input_flags(Flags& flags, SqlArguments& sql) {
   flags.operand("DATABASE", sql.database, false);
   flags.option("-c,--command", "SQL", "run statements, or a backslash command",
@@ -76,14 +97,9 @@ void add_input_flags(Flags& flags, SqlArguments& sql) {
                "override a guess: header=false, or TABLE.header=false", [&](const auto& text) {
                  sql.table_options.push_back(split_assignment("--table-option", text));
                });
-  flags.option("-v,--set", "NAME=VALUE", "set a variable, for :NAME and :'NAME'",
-               [&](const auto& text) {
-                 const auto [name, value] = split_assignment("--set", text);
-                 if (!is_variable_name(name)) {
-                   throw CLI::ValidationError("--set", fmt::format("invalid name \"{}\"", name));
-                 }
-                 assign_variable(sql.settings.variables, name, value);
-               });
+  flags.option("--postgres", "CONNINFO", "read tables that are not local from this server",
+               [&](const auto& text) { sql.postgres = text; });
+  add_variable_flag(flags, sql.settings.variables);
   flags.flag("--keep-going", "go on after an error", [&] { sql.settings.keep_going = true; });
   flags.flag("--read-only", "never write to DATABASE", [&] { sql.options.read_only = true; });
   flags.flag("-X,--no-psqlrc", "accepted: no startup file is ever read", [] {});
@@ -128,6 +144,8 @@ std::optional<Answer> parse_datalog_arguments(int count, char** words, DatalogAr
   Flags flags("kleene run", datalog_usage);
   add_run_flags(flags, run, "-F,--fact-dir", "-D,--output-dir");
   add_preprocessor_flags(flags, run.options);
+  flags.option("--postgres", "CONNINFO", "read inputs that have no file from this server",
+               [&](const auto& text) { run.postgres = text; });
   flags.option("--show", "rules", "print the rewritten program, and do not run it",
                [&](const auto& text) {
                  if (text != "rules") throw CLI::ValidationError("--show", "expected \"rules\"");
@@ -136,6 +154,23 @@ std::optional<Answer> parse_datalog_arguments(int count, char** words, DatalogAr
   flags.flag("--profile", "print time and rows per rule", [&] { run.options.profile = true; });
   flags.flag("-c,--compile", "accepted, and does nothing", [] {});
   return flags.parse(count, words, "");
+}
+
+std::optional<Answer> parse_follow_arguments(int count, char** words, FollowArguments& follow) {
+  Flags flags("kleene follow", follow_usage);
+  flags.operand("CONNINFO", follow.conninfo, true);
+  flags.option("-f,--file", "FILE", "the views; - is standard input",
+               [&](const auto& text) { follow.files.push_back(expand_home(text)); });
+  flags.option("--schema", "NAME", "where their tables go (default: kleene)",
+               [&](const auto& text) { follow.schema = text; });
+  flags.flag("--remove", "drop all that the schema's follower made",
+             [&] { follow.removes = true; });
+  add_variable_flag(flags, follow.settings.variables);
+  flags.flag("-q,--quiet", "print no notices", [&] { follow.settings.quiet = true; });
+  add_resource_flags(flags, follow.options);
+  if (auto answer = flags.parse(count, words, "")) return answer;
+  if (follow.removes || !follow.files.empty()) return std::nullopt;
+  return Answer{exit_bad_usage, "kleene follow: give -f VIEWS.sql, or --remove\n"};
 }
 
 }  // namespace
@@ -153,7 +188,8 @@ Assignments options_of_table(const SqlArguments& sql, const std::string& table) 
   return shared;
 }
 
-std::variant<SqlArguments, DatalogArguments, Answer> parse_arguments(int count, char** words) {
+std::variant<SqlArguments, DatalogArguments, FollowArguments, Answer> parse_arguments(
+    int count, char** words) {
   const auto datalog = [&](auto parse, int skipped) -> decltype(parse_arguments(count, words)) {
     DatalogArguments run;
     if (auto answer = parse(count - skipped, words + skipped, run)) return *answer;
@@ -166,9 +202,17 @@ std::variant<SqlArguments, DatalogArguments, Answer> parse_arguments(int count, 
     return datalog(parse_souffle_arguments, 0);
   }
   if (first == "run") return datalog(parse_datalog_arguments, 1);
+  if (first == "follow") {
+    FollowArguments follow;
+    if (auto answer = parse_follow_arguments(count - 1, words + 1, follow)) return *answer;
+    return follow;
+  }
   SqlArguments sql;
   if (auto answer = parse_sql_arguments(count, words, sql)) return *answer;
   if (auto answer = check_table_options(sql)) return *answer;
+  if (sql.postgres && sql.database.find('=') < sql.database.find('/')) {
+    return Answer{exit_bad_usage, fmt::format("kleene: {}\n", split_conninfo)};
+  }
   return sql;
 }
 

@@ -1,6 +1,7 @@
 // The command line.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <utility>
 #include <variant>
@@ -30,6 +31,7 @@ struct SqlArguments {
   std::vector<Script> scripts;
   Assignments tables;
   Assignments table_options;
+  std::optional<std::string> postgres;  // A connection string.
   std::string output;
   Settings settings;
 };
@@ -39,6 +41,7 @@ struct DatalogArguments {
   DatalogOptions options;
   FunctorLibraries libraries;
   DatalogFiles files;
+  std::optional<std::string> postgres;
   std::string profile_file;  // Empty: standard error.
   std::string launcher;      // Where to write one, if at all.
   bool is_launcher = false;  // Whether the source is one.
@@ -46,6 +49,15 @@ struct DatalogArguments {
   bool show_rules = false;
   bool runs = true;
   bool warnings = true;
+};
+
+struct FollowArguments {
+  std::string conninfo;
+  std::vector<std::string> files;
+  std::string schema = "kleene";
+  bool removes = false;
+  Options options;
+  Settings settings;
 };
 
 // Nothing is left to run: the user asked for help, or the usage was wrong.
@@ -58,6 +70,7 @@ struct Answer {
 // those for all tables that they do not replace.
 Assignments options_of_table(const SqlArguments& sql, const std::string& table);
 
-std::variant<SqlArguments, DatalogArguments, Answer> parse_arguments(int count, char** words);
+std::variant<SqlArguments, DatalogArguments, FollowArguments, Answer> parse_arguments(int count,
+                                                                                      char** words);
 
 }  // namespace kleene::shell

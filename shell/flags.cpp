@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <charconv>
 
 #include "shell/commands/commands.h"
@@ -10,6 +11,10 @@
 
 namespace kleene::shell {
 namespace {
+
+bool may_hold_password(const std::string& word) {
+  return word.find("password") != std::string::npos || word.find("://") != std::string::npos;
+}
 
 std::size_t thread_count(const std::string& text) {
   constexpr std::size_t most_threads = 1024;
@@ -59,6 +64,9 @@ std::optional<Answer> Flags::parse(int count, char** words, std::string_view foo
   } catch (const CLI::CallForVersion&) {
     return Answer{exit_success, version_};
   } catch (const CLI::ExtrasError& error) {
+    if (std::ranges::any_of(app_.remaining(), &may_hold_password)) {
+      return refusal(Error("", std::string(split_conninfo)), "");
+    }
     return refusal(error, hint_for_statement(app_.remaining().at(0)));
   } catch (const Error& error) {
     return refusal(error, error.hint);

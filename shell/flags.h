@@ -11,6 +11,10 @@
 
 namespace kleene::shell {
 
+// A connection string without its quotes falls into words, of which one may be the password.
+inline constexpr std::string_view split_conninfo =
+    "a connection string must be one argument: quote it";
+
 class Flags {
  public:
   using Take = std::function<void(const std::string&)>;

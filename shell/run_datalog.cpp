@@ -3,6 +3,7 @@
 #include "kleene/datalog.h"
 #include "kleene/files.h"
 #include "shell/launcher.h"
+#include "shell/server.h"
 
 namespace kleene::shell {
 namespace {
@@ -29,6 +30,7 @@ void run_program(DatalogProgram& program, const DatalogArguments& arguments, Con
   const Watcher::Work work{[&] { return program.progress(); }, [&] { program.cancel(); }};
   {
     const Watcher::Watch watching(console.watcher(), work);
+    if (arguments.postgres) read_inputs_from_server(program, files, *arguments.postgres);
     program.run(files);
   }
   if (arguments.profile_file.empty()) return console.remark(program.profile());

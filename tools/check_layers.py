@@ -8,6 +8,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 PUBLIC = "kleene/"
+HOST = "api/host.h"
 IR = "datalog/ir/"
 ENGINE = ("values/", "storage/", "datalog/", "sql/", "eval/")
 
@@ -18,11 +19,12 @@ ALLOWED: dict[str, tuple[str, ...]] = {
     "datalog/": ("values/",),
     "sql/": ("values/", IR, "storage/catalog/"),
     "eval/": ("values/", "storage/", IR),
-    "database/": (*ENGINE, PUBLIC),
+    "database/": (*ENGINE, PUBLIC, HOST),
     "api/include/kleene/compat/": ("souffle/",),
     "api/include/": (PUBLIC,),
     "api/": (*ENGINE, "database/", PUBLIC),
-    "shell/": (PUBLIC, "api/datalog_source.h"),
+    "postgres/": (PUBLIC, HOST),
+    "shell/": (PUBLIC, "postgres/", "api/datalog_source.h"),
     "examples/": (PUBLIC,),
 }
 
@@ -37,6 +39,7 @@ ORDER: dict[str, tuple[str, ...]] = {
         *("instance", "functors", "transaction", "views"),
         *("dml", "copy", "ddl", "statements", "session"),
     ),
+    "postgres": ("server", "follow", ""),
 }
 INCLUDE = re.compile(r'\s*#\s*include\s*(["<])([^">]+)')
 

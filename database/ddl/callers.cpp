@@ -112,7 +112,9 @@ void update_needs(const ObjectPointer& view, StatementContext& statement) {
     throw broken_view(*view, "Its columns would change.");
   }
   std::set<ObjectId> needs(lowered.named_in_bodies.begin(), lowered.named_in_bodies.end());
-  for (const Binder::Dependency& named : lowered.dependencies) needs.insert(named.object->id);
+  for (const Binder::Dependency& named : lowered.dependencies) {
+    if (!named.object->is_foreign()) needs.insert(named.object->id);
+  }
   for (const ObjectId need : needs) {
     if (std::ranges::count(objects_under(catalog.find(need), catalog), view) == 0) continue;
     throw Error(sqlstate::invalid_object_definition,

@@ -83,6 +83,15 @@ void take_place_of(const CatalogObject& old, CatalogObject& view, StatementConte
   }
 }
 
+// A function or a plain view may lead to a temporary table, such as the copy of a foreign one. A
+// materialized view over it must then be temporary too.
+void need_hidden_temporary(const LoweredStatement& lowered, CatalogObject& view) {
+  const auto is_temporary = [](const ObjectPointer& object) { return object->temporary; };
+  if (std::ranges::any_of(lowered.dependencies, is_temporary, &Binder::Dependency::object)) return;
+  const auto hidden = std::ranges::find_if(lowered.used, is_temporary);
+  if (hidden != lowered.used.end()) view.needs.push_back((*hidden)->id);
+}
+
 // Gives the view its columns.
 void check_query(const syntax::CreateView& create, CatalogObject& view, StatementContext& statement,
                  bool is_stored = false) {
@@ -102,6 +111,7 @@ void check_query(const syntax::CreateView& create, CatalogObject& view, Statemen
   if (create.materialized) {
     statement.rewrite(lowered.program);
     require_immutable_calls(lowered.program);
+    if (!is_stored) need_hidden_temporary(lowered, view);
   }
   add_columns(view, *lowered.columns);
 }
@@ -122,8 +132,9 @@ std::string lack_of_query(const syntax::CreateView& create, CatalogObject& view,
 
 void add_needs_of_query(CatalogObject& view, StatementContext& statement) {
   for_each_bound_text(view, statement, [&](std::string&, const Binder& binder, std::size_t) {
-    for (const Binder::Dependency& named : binder.dependencies)
-      view.needs.push_back(named.object->id);
+    for (const Binder::Dependency& named : binder.dependencies) {
+      if (!named.object->is_foreign()) view.needs.push_back(named.object->id);
+    }
   });
 }
 
@@ -182,6 +193,8 @@ std::string create_view(const syntax::CreateView& create, StatementContext& stat
   if (create.materialized && lack.empty() && statement.has_read_files()) {
     throw unsupported("a materialized view over a file").with_hint("Load the file into a table.");
   }
+  // The copy of a foreign table may have taken the name.
+  if (old == nullptr) claim_name(view->full_name(), false, statement);
   if (!lack.empty() && old != nullptr) view->columns = old->columns;
   // A view with a lack has no columns, so its text must keep their names.
   const std::string sql = lack.empty() || create.columns.empty()
@@ -198,7 +211,7 @@ std::string create_view(const syntax::CreateView& create, StatementContext& stat
     statement.warn(
         fmt::format("{} is recorded, but cannot be read: {}", stored->described(), lack));
   }
-  if (!create.materialized || !lack.empty()) return tag;
+  if (!create.materialized || !lack.empty() || !statement.builds_views()) return tag;
   return fmt::format("SELECT {}", statement.rows_of(*stored)->size());
 }
 

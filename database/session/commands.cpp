@@ -35,6 +35,8 @@ struct CommandRunner {
       session.write();
       session.cache.clear();  // Its plans would keep a dropped table's rows in memory.
     }
+    const auto* view = std::get_if<syntax::CreateView>(&definition);
+    if (view != nullptr && view->materialized) session.foreign.keep_copies();
     std::string tag = run_definition(definition, session);
     if (const auto* schema = std::get_if<syntax::CreateSchema>(&definition)) fill_schema(*schema);
     return tag;
@@ -113,6 +115,7 @@ struct CommandRunner {
 
   std::string operator()(const syntax::LoadProgram& program) const {
     session.write();
+    session.foreign.keep_copies();
     load_program(program.name, program.source, session);
     return "CALL";
   }

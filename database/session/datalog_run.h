@@ -9,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include "api/host.h"
 #include "database/functors/functor_linker.h"
 #include "database/instance/host_functions.h"
 #include "datalog/frontend/compile.h"
@@ -33,6 +34,7 @@ class DatalogRun {
              const DatalogSetup& setup = {});
 
   void add_fact(const std::string& relation, Values values);
+  void read_inputs(std::string fact_directory, host::Source& source);  // See `host::read_inputs`.
   std::map<std::string, Result> evaluate();
   void run(DatalogFiles files);
   std::string rules();

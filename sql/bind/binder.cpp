@@ -20,7 +20,9 @@ std::vector<Type> Binder::parameter_types() const {
 
 void Binder::note(Dependency dependency) {
   used.push_back(dependency.object);
-  if (function != nullptr) named_in_bodies.push_back(dependency.object->id);
+  if (function != nullptr && !dependency.object->is_foreign()) {
+    named_in_bodies.push_back(dependency.object->id);
+  }
   if (view_depth == 0) dependencies.push_back(std::move(dependency));
 }
 

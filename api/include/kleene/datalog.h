@@ -91,6 +91,7 @@ class DatalogProgram {
   Progress progress() const;
 
  private:
+  friend struct engine::Handles;
   friend struct DatalogSource;
 
   explicit DatalogProgram(std::unique_ptr<engine::DatalogRun> run);
