@@ -1,5 +1,9 @@
 kleene_layer(api kleene_database)
 
+# For python/CMakeLists.txt, which can link a build's engine rather than compile it again.
+export(TARGETS kleene_values kleene_storage kleene_datalog kleene_sql kleene_eval kleene_database
+  kleene_api FILE ${PROJECT_BINARY_DIR}/engine.cmake)
+
 # What other programs link: all the layers in one shared library, which keeps their dependencies
 # and their symbols to itself. To the build tool, `kleene` is the shell's file, so that name can
 # only be an alias.

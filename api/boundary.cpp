@@ -23,4 +23,8 @@ void perform(Session& session, FunctionRef<void()> work) {
   enter_engine([&] { session.perform(work); });
 }
 
+arrow::Owned<ArrowArrayStream> take_stream(ArrowArrayStream* stream) {
+  return stream != nullptr ? arrow::Owned(*stream) : arrow::Owned<ArrowArrayStream>();
+}
+
 }  // namespace kleene::engine

@@ -4,6 +4,7 @@
 #include "database/instance/conversion.h"
 #include "database/instance/deep_stack.h"
 #include "kleene/connection.h"
+#include "storage/formats/arrow/owned.h"
 
 namespace kleene::engine {
 
@@ -15,5 +16,18 @@ void enter_engine(FunctionRef<void()> work);
 
 // Enters the engine to run `work` as one statement of the session.
 void perform(Session& session, FunctionRef<void()> work);
+
+// A null pointer gives a released stream, which readers refuse.
+arrow::Owned<ArrowArrayStream> take_stream(ArrowArrayStream* stream);
+
+// What stands behind the public classes.
+struct Internals {
+  static const std::shared_ptr<Session>& session(const Connection& connection) {
+    return connection.session_;
+  }
+  static const std::shared_ptr<const ResultData>& data(const Result& result) {
+    return result.data_;
+  }
+};
 
 }  // namespace kleene::engine

@@ -40,6 +40,11 @@ void DatalogProgram::add_fact(std::string_view relation, Values values) {
   engine::with_public_errors([&] { run_->add_fact(std::string(relation), values); });
 }
 
+void DatalogProgram::add_facts(std::string_view relation, ArrowArrayStream* stream) {
+  auto owned = engine::take_stream(stream);
+  enter_engine([&] { run_->add_facts(std::string(relation), std::move(owned)); });
+}
+
 std::map<std::string, Result> DatalogProgram::evaluate() {
   std::map<std::string, Result> results;
   enter_engine([&] { results = run_->evaluate(); });

@@ -1,5 +1,6 @@
 #include "kleene/result.h"
 
+#include <algorithm>
 #include <charconv>
 
 #include <fmt/core.h>
@@ -47,7 +48,24 @@ const ResultColumn& column_with_value(const ResultData& data, std::size_t column
   return found;
 }
 
+std::size_t column_named(std::span<const Column> columns, std::string_view name) {
+  const auto found = std::ranges::find(columns, name, &Column::name);
+  if (found == columns.end()) {
+    throw engine::public_error(
+        {engine::sqlstate::undefined_column, fmt::format("the result has no column \"{}\"", name)});
+  }
+  if (std::ranges::count(columns, name, &Column::name) > 1) {
+    throw engine::public_error({engine::sqlstate::ambiguous_column,
+                                fmt::format("the result has several columns \"{}\"", name)});
+  }
+  return found - columns.begin();
+}
+
 }  // namespace
+
+std::size_t Row::column(std::string_view name) const {
+  return column_named(data_->heading->columns, name);
+}
 
 bool Row::is_null(std::size_t column) const { return column_at(*data_, column).nulls[index_] != 0; }
 
@@ -137,10 +155,16 @@ const std::vector<Column>& Result::columns() const {
   return returns_rows() ? data_->heading->columns : none;
 }
 
+std::size_t Result::column(std::string_view name) const { return column_named(columns(), name); }
+
 std::size_t Result::size() const { return data_->size; }
 
 Row Result::operator[](std::size_t row) const {
-  if (row < size()) return {data_.get(), row};
+  if (row < size()) {
+    Row found(data_.get(), row);
+    found.owner_ = data_;
+    return found;
+  }
   throw engine::public_error(
       {engine::sqlstate::array_subscript_error,
        fmt::format("there is no row {}: the result has {}, counted from 0", row, size())});

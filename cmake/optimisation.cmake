@@ -3,7 +3,8 @@
 # The evaluator's inner loops, and the kernels that they call most. These get -O3.
 set(KLEENE_HOT_FOLDERS
   eval/operators eval/pipeline eval/recursion eval/stores storage/formats storage/relation
-  storage/sets values/aggregates values/arithmetic values/functors values/heap)
+  storage/formats/arrow storage/sets
+  values/aggregates values/arithmetic values/functors values/heap)
 set(KLEENE_HOT_FILES datalog/ir/expression_evaluation.cpp)
 # Code that runs once per statement gains little from more than -O1, and compiles in half the time.
 # These include the folders inside them.

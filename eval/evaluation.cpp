@@ -3,6 +3,26 @@
 #include "eval/evaluator.h"
 
 namespace kleene::engine::inline eval {
+namespace {
+
+class WaveSink final : public Sink {
+ public:
+  WaveSink(std::size_t width, FunctionRef<void(std::span<const Batch>)> receive)
+      : Sink({.staged_width = width}), receive_(receive) {}
+
+  void take(Batch rows, std::size_t /*worker*/) override { receive_({&rows, 1}); }
+  void commit(std::span<RowBuffer> wave) override {
+    std::vector<Batch> parts;
+    for (const RowBuffer& staged : wave) parts.push_back(staged.rows());
+    receive_(parts);
+  }
+  bool mark(MarkValue /*mark*/) override { return true; }
+
+ private:
+  FunctionRef<void(std::span<const Batch>)> receive_;
+};
+
+}  // namespace
 
 Evaluation::Evaluation(std::shared_ptr<const Program> program, Runtime& runtime, TableSource tables)
     : program_(std::move(program)),
@@ -25,6 +45,13 @@ void Evaluation::stream(std::size_t output, FunctionRef<void(Batch)> receive, bo
   const RelationId id = relations.program.outputs[output].relation;
   CallbackSink sink({relations.program[id].columns.size()}, receive, keeps_no_word);
   relations.produce(id, sink);
+}
+
+void Evaluation::stream_waves(std::size_t output,
+                              FunctionRef<void(std::span<const Batch>)> receive) {
+  const RelationId id = evaluator_->program.outputs[output].relation;
+  WaveSink sink(evaluator_->program[id].columns.size(), receive);
+  evaluator_->produce(id, sink);
 }
 
 void Evaluation::reset() {

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <memory>
+#include <span>
 
 #include "datalog/ir/program.h"
 #include "eval/runtime/profile.h"
@@ -29,6 +30,9 @@ class Evaluation {
   // Passes the output's rows to `receive`, in order, on this thread, storing as few as it can. At
   // most once per output and run. If `receive` keeps no word, values may be freed as it goes.
   void stream(std::size_t output, FunctionRef<void(Batch)> receive, bool keeps_no_word = false);
+  // The same, but what the threads derive in one wave is passed at once, in parts of any size.
+  // `receive` must keep no word, and may use the threads.
+  void stream_waves(std::size_t output, FunctionRef<void(std::span<const Batch>)> receive);
 
   // Drops all rows, and lets go of the stored tables.
   void reset();

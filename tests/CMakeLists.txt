@@ -32,3 +32,7 @@ add_test(NAME postgres_doctests COMMAND python3 -B -m doctest fragment.py scalar
   WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/postgres)
 
 include(api/manual.cmake)
+
+add_executable(released_row release/released_row.cpp)
+target_link_libraries(released_row PRIVATE Kleene::kleene)
+add_test(NAME released_row COMMAND released_row)

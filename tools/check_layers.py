@@ -14,7 +14,7 @@ ENGINE = ("values/", "storage/", "datalog/", "sql/", "eval/")
 # What the files under each layer may include from other layers. The first match holds.
 ALLOWED: dict[str, tuple[str, ...]] = {
     "values/": (),
-    "storage/": ("values/",),
+    "storage/": ("values/", "kleene/arrow.h"),
     "datalog/": ("values/",),
     "sql/": ("values/", IR, "storage/catalog/"),
     "eval/": ("values/", "storage/", IR),
@@ -23,6 +23,7 @@ ALLOWED: dict[str, tuple[str, ...]] = {
     "api/": (*ENGINE, "database/", PUBLIC),
     "shell/": (PUBLIC,),
     "examples/": (PUBLIC,),
+    "python/": (PUBLIC, "api/host_rows.h"),
 }
 
 # The folders inside a layer, lowest first. Each may include only itself and those before it. The

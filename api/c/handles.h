@@ -3,6 +3,7 @@
 
 #include <map>
 #include <memory>
+#include <mutex>
 #include <string>
 #include <utility>
 #include <vector>
@@ -19,7 +20,14 @@ struct kleene_database : kleene::Database {};
 struct kleene_error : kleene::Error {
   explicit kleene_error(const kleene::Error& error) : Error(error) {}
 };
-struct kleene_result : kleene::Result {};
+struct kleene_result : kleene::Result {
+  // The text forms that have been asked for, of columns that are not held as text.
+  struct Texts {
+    std::mutex mutex;
+    std::map<std::pair<size_t, size_t>, std::string> by_place;
+  };
+  std::unique_ptr<Texts> texts = std::make_unique<Texts>();
+};
 struct kleene_statement : kleene::Statement {};
 struct kleene_subscription : kleene::Subscription {};
 

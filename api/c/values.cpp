@@ -1,5 +1,10 @@
 // The C interface's values and results.
+#include <algorithm>
+#include <charconv>
+#include <cmath>
 #include <cstring>
+
+#include <fmt/core.h>
 
 #include "api/c/handles.h"
 #include "values/sqlstate.h"
@@ -13,6 +18,40 @@ bool has_column(const kleene_result* result, size_t column) {
 
 bool has_column(const kleene_result* result, size_t column, Kind kind) {
   return has_column(result, column) && result->columns()[column].kind == kind;
+}
+
+Error not_a_number(const Result& result, size_t column, std::string_view text, const char* wanted) {
+  return {std::string(engine::sqlstate::invalid_text_representation),
+          fmt::format("column \"{}\" holds \"{:.60}\", which is not {}",
+                      result.columns()[column].name, text, wanted)};
+}
+
+std::int64_t as_integer(const Result& result, size_t row, size_t column) {
+  const Value value = result[row].value(column);
+  if (value.kind() == Kind::boolean) return value.boolean() ? 1 : 0;
+  if (value.kind() == Kind::integer) return value.integer();
+  const bool is_whole = value.kind() == Kind::real && std::trunc(value.real()) == value.real();
+  const std::string text =
+      is_whole ? fmt::format("{:.0f}", value.real()) : result[row].text(column);
+  std::int64_t number = 0;
+  const auto [end, fault] = std::from_chars(text.data(), text.data() + text.size(), number);
+  std::string_view fraction = end;
+  if (fraction.starts_with('.')) {
+    fraction.remove_prefix(std::min(fraction.find_first_not_of('0', 1), fraction.size()));
+  }
+  if (fault == std::errc() && fraction.empty()) return number;
+  throw not_a_number(result, column, text, "a 64-bit integer");
+}
+
+double as_real(const Result& result, size_t row, size_t column) {
+  const Value value = result[row].value(column);
+  if (value.kind() == Kind::boolean) return value.boolean() ? 1 : 0;
+  if (value.kind() != Kind::text) return value.real();
+  const std::string& text = value.text();
+  double number = 0;
+  const auto [end, fault] = std::from_chars(text.data(), text.data() + text.size(), number);
+  if (fault == std::errc() && *end == '\0') return number;
+  throw not_a_number(result, column, text, "a double");
 }
 
 }  // namespace
@@ -42,7 +81,9 @@ std::vector<Value> from_c(const kleene_value* values, size_t count) {
 }  // namespace kleene::c
 
 using kleene::Kind;
+using kleene::c::guarded;
 using kleene::c::has_column;
+using kleene::c::required;
 
 kleene_value kleene_null(void) { return {.kind = KLEENE_NULL}; }
 
@@ -98,6 +139,32 @@ kleene_value kleene_result_value(const kleene_result* result, size_t row, size_t
       const std::string_view text = values.text_view(column);
       return {.kind = KLEENE_TEXT, .text = text.data(), .length = text.size()};
   }
+}
+
+kleene_error* kleene_result_column(const kleene_result* result, const char* name, size_t* column) {
+  return guarded([&] { *required(column) = required(result)->column(required(name)); });
+}
+
+kleene_error* kleene_result_integer(const kleene_result* result, size_t row, size_t column,
+                                    int64_t* value) {
+  return guarded([&] { *required(value) = kleene::c::as_integer(*required(result), row, column); });
+}
+
+kleene_error* kleene_result_real(const kleene_result* result, size_t row, size_t column,
+                                 double* value) {
+  return guarded([&] { *required(value) = kleene::c::as_real(*required(result), row, column); });
+}
+
+const char* kleene_result_text(const kleene_result* result, size_t row, size_t column) {
+  const kleene_value value = kleene_result_value(result, row, column);
+  if (value.kind == KLEENE_NULL || value.kind == KLEENE_TEXT) return value.text;
+  const char* text = nullptr;
+  kleene_error_free(guarded([&] {
+    const std::lock_guard lock(result->texts->mutex);
+    auto& texts = result->texts->by_place;
+    text = texts.try_emplace({row, column}, (*result)[row].text(column)).first->second.c_str();
+  }));
+  return text;
 }
 
 const uint8_t* kleene_result_nulls(const kleene_result* result, size_t column) {

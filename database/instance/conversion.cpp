@@ -19,14 +19,6 @@ bool holds_integer(TypeId type, std::int64_t value) {
          (type == TypeId::uint8 && value >= 0);
 }
 
-void require_valid_text(std::string_view text) {
-  const std::size_t valid = valid_utf8_prefix(text).size;
-  if (valid == text.size()) return;
-  throw Error(sqlstate::character_not_in_repertoire,
-              fmt::format("invalid byte sequence for encoding \"UTF8\": 0x{:02x}",
-                          static_cast<unsigned char>(text[valid])));
-}
-
 Kind kind_of(const Type& type) {
   switch (type.id) {
     case TypeId::boolean:

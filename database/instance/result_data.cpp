@@ -23,7 +23,7 @@ Heading::Heading(std::vector<Field> result_fields)
 
 std::string_view ResultColumn::text(std::size_t row) const {
   const std::int64_t start = row == 0 ? 0 : integers[row - 1];
-  return std::string_view(bytes).substr(start, integers[row] - start);
+  return std::string_view(bytes).substr(start, integers[row] - start - 1);
 }
 
 ResultData::ResultData(std::shared_ptr<const Heading> result_heading)
@@ -47,6 +47,7 @@ void ResultData::append(const Heap& heap, Batch rows) {
       case Kind::text:
         append_converted(column.integers, words, [&](Word word) {
           if (word != null_word) write_value(heap, heading->fields[c].type, word, column.bytes);
+          column.bytes += '\0';
           heap.memory().require(column.bytes.size());
           return column.bytes.size();
         });
@@ -60,7 +61,7 @@ void ResultData::append(Values row) {
   for (std::size_t c = 0; c < columns.size(); ++c) {
     columns[c].nulls.push_back(0);
     columns[c].integers.push_back(row[c].kind() == Kind::text
-                                      ? std::ssize(columns[c].bytes.append(row[c].text()))
+                                      ? std::ssize(columns[c].bytes.append(row[c].text()) += '\0')
                                       : row[c].integer());
   }
   ++size;

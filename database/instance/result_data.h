@@ -25,7 +25,7 @@ struct ResultColumn {
   std::string_view text(std::size_t row) const;
 
   std::vector<std::uint8_t> nulls;
-  // Integers and booleans; for a text column, where each row's bytes end.
+  // Integers and booleans; for a text column, where each row's bytes end, after a zero byte.
   std::vector<std::int64_t> integers;
   std::vector<double> reals;
   std::string bytes;

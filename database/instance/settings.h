@@ -21,6 +21,7 @@ struct Settings {
   struct Compilation {
     std::set<std::string, std::less<>> disabled_rewrites;
     bool recursive_cte = true;
+    bool preserves_round_order = true;
     SearchPath search_path;
     EvalOptions evaluation;
 

@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <list>
 
+#include "database/copy/arrow_rows.h"
 #include "database/copy/fact_files.h"
 #include "database/copy/fact_text.h"
 #include "database/instance/conversion.h"
@@ -77,16 +78,35 @@ std::shared_ptr<Table> DatalogRun::empty_table(const DeclaredRelation& relation)
   return std::make_shared<Table>(heap_, std::move(types));
 }
 
-void DatalogRun::add_fact(const std::string& name, Values values) {
+const DeclaredRelation* DatalogRun::require_input(const std::string& name,
+                                                  std::size_t width) const {
   const DeclaredRelation* relation = compiled_.schema->find(name);
   if (relation == nullptr || relation->inputs.empty()) {
     throw Error(sqlstate::undefined_table, fmt::format("{} is not an input of the program", name));
   }
-  if (values.size() != relation->types.size()) {
-    throw Error(sqlstate::syntax_error,
-                fmt::format("{} takes {}, not {}", name, counted(relation->types.size(), "value"),
-                            values.size()));
+  if (width != relation->types.size()) {
+    throw Error(
+        sqlstate::syntax_error,
+        fmt::format("{} takes {}, not {}", name, counted(relation->types.size(), "value"), width));
   }
+  return relation;
+}
+
+void DatalogRun::add_facts(const std::string& name, arrow::Owned<ArrowArrayStream> stream) {
+  context_.cancelled = false;
+  arrow::StreamReader reader(std::move(stream));
+  const DeclaredRelation& relation = *require_input(name, reader.fields().size());
+  // A failure must leave the earlier facts as they were.
+  const std::shared_ptr<Table> facts = empty_table(relation);
+  if (const auto earlier = added_facts_.find(name); earlier != added_facts_.end()) {
+    earlier->second->for_each_batch([&](Batch rows, const RowId*) { facts->append(rows); });
+  }
+  read_arrow_facts(reader, relation, compiled_.schema->types(), runtime_.work(), *facts);
+  added_facts_[name] = facts;
+}
+
+void DatalogRun::add_fact(const std::string& name, Values values) {
+  const DeclaredRelation* relation = require_input(name, values.size());
   std::vector<Word> row;
   for (const Value& value : values) {
     const frontend::DeclaredType& type = *relation->types[row.size()];

@@ -12,6 +12,7 @@
 #include "datalog/frontend/compile.h"
 #include "eval/evaluation.h"
 #include "kleene/datalog.h"
+#include "storage/formats/arrow/owned.h"
 
 namespace kleene::engine::inline database {
 
@@ -21,6 +22,7 @@ class DatalogRun {
   DatalogRun(std::string name, std::string source, DatalogOptions options);
 
   void add_fact(const std::string& relation, Values values);
+  void add_facts(const std::string& relation, arrow::Owned<ArrowArrayStream> stream);
   std::map<std::string, Result> evaluate();
   void run(DatalogFiles files);
   std::string rules();
@@ -35,6 +37,7 @@ class DatalogRun {
 
   frontend::Compiled compile(std::string name, std::string source);
   void warn(const Error& warning);
+  const frontend::DeclaredRelation* require_input(const std::string& name, std::size_t width) const;
   void require_access(const frontend::Transfer& transfer, bool writes) const;
   void check_outputs(const std::string& directory) const;
   // With an output for each output directive, in order. A size is one row of one column.

@@ -7,6 +7,7 @@
 
 #include "database/instance/conversion.h"
 #include "database/session/commands.h"
+#include "database/session/inline_data.h"
 #include "database/statements/literals.h"
 #include "sql/text/splitter.h"
 #include "sql/text/tokens.h"
@@ -58,7 +59,11 @@ Type literal_type(const Value& value) {
 StatementShape shape_for_cache(std::string_view sql, const std::vector<Type>& types) {
   StatementShape shape = types.empty() ? shape_of(sql) : StatementShape{std::string(sql)};
   shape.key += ':';
-  for (const Type& type : types) shape.key += static_cast<char>('A' + static_cast<int>(type.id));
+  for (const Type& type : types) {
+    for (const TypeId id : {type.id, type.element}) {
+      shape.key += static_cast<char>('A' + static_cast<int>(id));
+    }
+  }
   return shape;
 }
 
@@ -81,11 +86,15 @@ std::string with_escape_strings(std::string_view sql) {
   return text.append(sql.substr(copied));
 }
 
-std::string run_text(std::string_view sql, Values parameters, Session& session, Reply& reply) {
+std::string run_text(std::string_view sql, Values parameters, std::span<const Type> given_types,
+                     Session& session, Reply& reply) {
   const std::string escaped = session.settings.standard_strings ? "" : with_escape_strings(sql);
   if (!escaped.empty()) sql = escaped;
   std::vector<Type> types;
-  for (const Value& value : parameters) types.push_back(literal_type(value));
+  for (std::size_t i = 0; i < parameters.size(); ++i) {
+    const bool is_given = i < given_types.size() && given_types[i].id != TypeId::unknown;
+    types.push_back(is_given ? given_types[i] : literal_type(parameters[i]));
+  }
   if (!session.settings.plan_cache || sql.size() > StatementCache::max_statement_bytes) {
     return run_statement(*parse(sql, std::move(types), {}, session), parameters, session, reply);
   }
@@ -126,7 +135,7 @@ std::string_view first_statement(std::string_view sql, const Context& context) {
 }  // namespace
 
 Result run_script(std::string_view sql, Values parameters, const Receiver& receiver,
-                  Session& session) {
+                  Session& session, const ScriptOptions& options) {
   Result result;
   const std::uint64_t cancellations = session.cancellations();
   for (std::optional<std::size_t> start = next_statement(sql, 0); start;) {
@@ -140,7 +149,10 @@ Result run_script(std::string_view sql, Values parameters, const Receiver& recei
         if (next && !parameters.empty()) {
           throw Error(sqlstate::syntax_error, "parameters can be given to only one statement");
         }
-        reply.finish(run_text(text, parameters, session, reply));
+        if (!next) reply.words = options.words;
+        const InlineData data(text, sql.substr(*start + text.size()), session.streams);
+        reply.finish(run_text(text, parameters, options.parameter_types, session, reply));
+        if (data.taken() > 0) next = next_statement(sql, *start + text.size() + data.taken());
       });
     } catch (Error& error) {
       if (error.offset >= 0) error.offset += static_cast<int>(*start);

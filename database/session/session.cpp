@@ -150,6 +150,9 @@ void Session::write() {
   if (block.is_read_only()) {
     throw Error(sqlstate::read_only_sql_transaction, "cannot write in a read-only transaction");
   }
+  if (begins_on_write && block.state() == TransactionState::none) {
+    block.run({syntax::TransactionControl::Kind::begin});
+  }
   access_.write();
 }
 
@@ -180,6 +183,7 @@ FileRelation Session::read_file(std::string_view function, const std::string& pa
 }
 
 std::optional<FileRelation> Session::read_catalog(const QualifiedName& name) {
+  if (std::optional<FileRelation> lent = lent_tables.find(name, *this)) return lent;
   std::optional<FileTable> table = catalog_table(name, *this);
   if (!table) return std::nullopt;
   return hold_for_statement(name.text(), std::move(*table));
@@ -199,6 +203,7 @@ std::optional<std::size_t> Session::known_size(const Stored& stored) const {
 }
 
 void Session::rewrite(Program& program) {
+  lent_tables.load_for(program, *this);
   engine::rewrite(program, context_,
                   {settings.compilation.disabled_rewrites,
                    [&](const Stored& stored) { return known_size(stored); }});

@@ -17,6 +17,7 @@
 #include "database/copy/copy.h"
 #include "database/copy/read_file.h"
 #include "database/instance/settings.h"
+#include "database/session/lent_tables.h"
 #include "database/session/shared_state.h"
 #include "database/session/transaction_block.h"
 #include "database/statements/named_statements.h"
@@ -90,10 +91,18 @@ class Session final : public QueryContext {
   SharedState& shared() const { return *shared_; }
   Instance& instance() const { return shared_->instance; }
 
+  // Makes the rows a stored relation until the statement ends, under a name that nothing else has.
+  FileRelation hold_for_statement(std::string name, FileTable table);
+  void replace_held(const std::string& name, std::shared_ptr<const Table> rows) {
+    files_.at(name) = std::move(rows);
+  }
+
   Settings settings;
   bool file_access = true;
-  bool has_defined = false;    // It has run a statement that defines something.
-  bool owes_delivery = false;  // Its commit has left changes in the feed.
+  bool has_defined = false;      // It has run a statement that defines something.
+  bool owes_delivery = false;    // Its commit has left changes in the feed.
+  bool begins_on_write = false;  // A statement that writes opens a transaction block first.
+  LentTables lent_tables;
   TransactionBlock block;
   StatementCache cache;
   NamedStatements named_statements;
@@ -105,7 +114,6 @@ class Session final : public QueryContext {
  private:
   using NamedRows = std::pair<std::string, std::shared_ptr<const Table>>;
 
-  FileRelation hold_for_statement(std::string name, FileTable table);
   void start_statement();
   void end_statement(bool failed);
   // How many rows a table or a file has. A view is not built just to tell.

@@ -192,6 +192,10 @@ std::vector<Setting> own_settings() {
           "gp_recursive_cte", "Allows WITH RECURSIVE.",
           [](auto& settings) -> auto& { return settings.compilation.recursive_cte; },
           read_boolean_setting, switch_text),
+      member_setting(
+          "preserve_round_order", "Returns a recursion's rows round by round.",
+          [](auto& settings) -> auto& { return settings.compilation.preserves_round_order; },
+          read_boolean_setting, switch_text),
       message_level_setting(),
       member_setting(
           "enable_plan_cache", "Reuses the plans of recent statements.",

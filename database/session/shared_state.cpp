@@ -5,7 +5,8 @@
 namespace kleene::engine::inline database {
 
 SharedState::SharedState(const std::string& path, const Options& options) : instance(options) {
-  if (!path.empty()) transaction.commit_log = open_database_file(path, instance);
+  if (!path.empty() && path != ":memory:")
+    transaction.commit_log = open_database_file(path, instance);
 }
 
 void SharedState::leave_heap(HeapGate::User& user, bool statement_failed) {

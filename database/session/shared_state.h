@@ -12,7 +12,7 @@ namespace kleene::engine::inline database {
 
 class SharedState {
  public:
-  // With an empty `path`, the database is in memory alone.
+  // With an empty `path`, or ":memory:", the database is in memory alone.
   SharedState(const std::string& path, const Options& options);
 
   void leave_heap(HeapGate::User& user, bool statement_failed);

@@ -22,6 +22,11 @@ bool calls_function(const Program& program, bool Properties::* property) {
   return found;
 }
 
+bool sorts(const Program& program) {
+  return std::ranges::any_of(
+      program.relations, [](const Relation& relation) { return relation.as<Sort>() != nullptr; });
+}
+
 // Sizes only steer the rewrites, so a rough match will do.
 bool is_about_as_large(std::size_t now, std::size_t before) {
   constexpr std::size_t factor = 4;
@@ -50,6 +55,9 @@ CompiledQuery::CompiledQuery(const syntax::Query& query, const LoweringOptions& 
             calls_function(lowered.program, &Properties::writes);
   reads_catalog_ = calls_function(lowered.program, &Properties::reads_catalog);
   statement.rewrite(lowered.program);
+  if (!circumstances_.settings.preserves_round_order && !writes_ && !sorts(lowered.program)) {
+    lowered.program.outputs[0].ordered = false;
+  }
   program_ = std::make_shared<Program>(std::move(lowered.program));
   parameter_types_ = std::move(lowered.parameters);
   holds_clock_ = lowered.holds_clock;
@@ -86,7 +94,7 @@ bool CompiledQuery::take_literals(std::span<const WrittenLiteral> literals, Cont
 
 // Returns the number for the command tag.
 std::size_t CompiledQuery::evaluate(Evaluation& evaluation, QueryContext& statement,
-                                    FunctionRef<void(Batch)> receive, bool keeps_no_word) {
+                                    const Destination& destination) {
   if (!lifted_.empty()) {
     std::vector<Word>& parameters = statement.context().parameters;
     parameters.resize(lifted_.back().parameter + 1);
@@ -95,13 +103,16 @@ std::size_t CompiledQuery::evaluate(Evaluation& evaluation, QueryContext& statem
   if (!writes_) statement.take_snapshot(*program_, reads_catalog_);
   if (applier_ == nullptr) {
     std::size_t rows = 0;
-    evaluation.stream(
-        0,
-        [&](Batch batch) {
-          rows += batch.size;
-          receive(batch);
-        },
-        keeps_no_word);
+    const auto pass_batch = [&](Batch batch) {
+      rows += batch.size;
+      destination.receive(batch);
+    };
+    const auto pass_wave = [&](std::span<const Batch> wave) {
+      for (const Batch& part : wave) rows += part.size;
+      (*destination.receive_wave)(wave);
+    };
+    destination.receive_wave ? evaluation.stream_waves(0, pass_wave)
+                             : evaluation.stream(0, pass_batch, destination.keeps_no_word);
     return rows;
   }
   statement.unshare(applier_->tables());
@@ -110,12 +121,19 @@ std::size_t CompiledQuery::evaluate(Evaluation& evaluation, QueryContext& statem
   const std::size_t changed = applier_->apply(evaluation);
   statement.maintain_views();
   if (returned != nullptr) {
-    returned->for_each_batch([&](Batch rows, const RowId*) { receive(rows); });
+    returned->for_each_batch([&](Batch rows, const RowId*) { destination.receive(rows); });
   }
   return changed;
 }
 
 std::string CompiledQuery::run(QueryContext& statement, Reply& reply) {
+  if (heading_ != nullptr && reply.words != nullptr) {
+    std::size_t count = 0;
+    reply.words->receive(heading_, !writes_ && !reads_catalog_, [&](ReceiveWave receive) {
+      count = run(statement, {[&](Batch rows) { receive({&rows, 1}); }, true, receive});
+    });
+    return command_ + ' ' + std::to_string(count);
+  }
   if (heading_ != nullptr) reply.start(heading_);
   const std::size_t count = run(statement, [&](Batch rows) { reply.add(rows); }, true);
   return command_ + ' ' + std::to_string(command_ == "SELECT" ? reply.rows() : count);
@@ -123,12 +141,16 @@ std::string CompiledQuery::run(QueryContext& statement, Reply& reply) {
 
 std::size_t CompiledQuery::run(QueryContext& statement, FunctionRef<void(Batch)> receive,
                                bool keeps_no_word) {
+  return run(statement, Destination{receive, keeps_no_word});
+}
+
+std::size_t CompiledQuery::run(QueryContext& statement, const Destination& destination) {
   if (!evaluation_)
     evaluation_.emplace(statement.as_query(program_, applier_ == nullptr), statement.runtime(),
                         statement.table_source());
   std::size_t count = 0;
   try {
-    count = evaluate(*evaluation_, statement, receive, keeps_no_word);
+    count = evaluate(*evaluation_, statement, destination);
   } catch (...) {
     evaluation_.reset();
     throw;
@@ -141,7 +163,7 @@ Profile CompiledQuery::profile(QueryContext& statement) {
   Evaluation evaluation(statement.as_query(program_, applier_ == nullptr), statement.runtime(),
                         statement.table_source());
   evaluation.start_profile();
-  evaluate(evaluation, statement, [](Batch) {}, true);
+  evaluate(evaluation, statement, {[](Batch) {}, true});
   return evaluation.profile();
 }
 

@@ -58,8 +58,16 @@ class CompiledQuery {
     std::vector<std::pair<const Table*, std::size_t>> table_sizes;
   };
 
+  // `receive_wave`, if there is one, takes the place of `receive` for a query that changes nothing.
+  struct Destination {
+    FunctionRef<void(Batch)> receive;
+    bool keeps_no_word = false;
+    std::optional<ReceiveWave> receive_wave;
+  };
+
+  std::size_t run(QueryContext& statement, const Destination& destination);
   std::size_t evaluate(Evaluation& evaluation, QueryContext& statement,
-                       FunctionRef<void(Batch)> receive, bool keeps_no_word);
+                       const Destination& destination);
 
   Circumstances circumstances_;
   std::shared_ptr<const Program> program_;

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <memory>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -10,6 +11,18 @@
 #include "kleene/connection.h"
 
 namespace kleene::engine::inline database {
+
+using ReceiveWave = FunctionRef<void(std::span<const Batch>)>;
+
+// Takes a query's rows as words, in place of a Result.
+class WordReceiver {
+ public:
+  virtual ~WordReceiver() = default;
+  // It must call `produce` once. With `may_wait` the query writes nothing and holds nobody up, so
+  // it may be kept waiting, or be given up part way.
+  virtual void receive(std::shared_ptr<const Heading> heading, bool may_wait,
+                       FunctionRef<void(ReceiveWave)> produce) = 0;
+};
 
 class Reply {
  public:
@@ -27,6 +40,8 @@ class Reply {
 
   void finish(std::string command);
   Result result() && { return Result(std::move(data_)); }
+
+  WordReceiver* words = nullptr;  // If set, a query's rows go there instead.
 
  private:
   void pass_on();

@@ -17,6 +17,11 @@ bool is_worth_inlining(const Expr& value, std::size_t uses) {
   if (value.operands.empty()) return true;
   const std::size_t size = size_of(value);
   if (uses == 1) return size <= largest_inlined;
+  // A host's function may be slow, and the host can count its calls.
+  const auto calls_host = [](const Expr& part) {
+    return part.function != nullptr && part.function->host_state != nullptr;
+  };
+  if (any_expr(value, calls_host)) return false;
   const bool is_composite = value.type.id >= TypeId::json && value.type.id != TypeId::uint8;
   return !is_composite && (uses - 1) * size <= most_repeated_nodes;
 }

@@ -88,6 +88,14 @@ ValidPrefix valid_utf8_prefix(std::string_view bytes) {
   return valid;
 }
 
+void require_valid_text(std::string_view text) {
+  const std::size_t valid = valid_utf8_prefix(text).size;
+  if (valid == text.size()) return;
+  throw Error(sqlstate::character_not_in_repertoire,
+              fmt::format("invalid byte sequence for encoding \"UTF8\": 0x{:02x}",
+                          static_cast<unsigned char>(text[valid])));
+}
+
 std::string_view clipped_text(std::string_view text, std::size_t size) {
   while (size > 0 && size < text.size() && !starts_character(text[size])) --size;
   return text.substr(0, size);

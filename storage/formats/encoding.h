@@ -32,6 +32,8 @@ struct ValidPrefix {
 };
 
 ValidPrefix valid_utf8_prefix(std::string_view bytes);
+// Raises 22021 unless that is all of them.
+void require_valid_text(std::string_view text);
 
 // The longest prefix of whole characters that has at most `size` bytes.
 std::string_view clipped_text(std::string_view text, std::size_t size);

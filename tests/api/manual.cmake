@@ -1,11 +1,16 @@
-# Builds the program that opens docs/embedding.md against the shared library, and runs it.
+# Builds the first C++ and C programs of docs/embedding.md against the shared library, and runs them.
 set(page ${PROJECT_SOURCE_DIR}/docs/embedding.md)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${page})
 file(READ ${page} text)
-string(REGEX MATCH "```cpp\n([^`]*)```" block "${text}")
-file(GENERATE OUTPUT first_program.cpp CONTENT "${CMAKE_MATCH_1}")
 
-add_executable(first_program ${CMAKE_CURRENT_BINARY_DIR}/first_program.cpp)
-target_link_libraries(first_program PRIVATE Kleene::kleene)
-add_test(NAME first_program COMMAND first_program)
-set_tests_properties(first_program PROPERTIES PASS_REGULAR_EXPRESSION "^http\ntls\nmath\n$")
+function(kleene_manual_program name language output)
+  string(REGEX MATCH "```${language}\n([^`]*)```" block "${text}")
+  file(GENERATE OUTPUT ${name}.${language} CONTENT "${CMAKE_MATCH_1}")
+  add_executable(${name} ${CMAKE_CURRENT_BINARY_DIR}/${name}.${language})
+  target_link_libraries(${name} PRIVATE Kleene::kleene)
+  add_test(NAME ${name} COMMAND ${name})
+  set_tests_properties(${name} PROPERTIES PASS_REGULAR_EXPRESSION "^${output}$")
+endfunction()
+
+kleene_manual_program(first_program cpp "http\ntls\nmath\n")
+kleene_manual_program(first_c_program c "spoke: 64\nwheel: 2\n")

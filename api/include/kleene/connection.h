@@ -126,10 +126,15 @@ class Connection {
 
   // Runs the statements in `sql` in turn, stopping at the first error, and returns the last one's
   // result. Outside a transaction each commits by itself. `parameters` are $1, $2 and so on, and
-  // have the types that they would have as literals.
+  // have the types that they would have as literals. The rows of a `COPY ... FROM STDIN` may follow
+  // it in `sql`, as they do in a dump.
   Result execute(std::string_view sql, Values parameters = {});
   // The same, but rows go to `receive` as they are found, and the result has none.
   Result stream(std::string_view sql, Values parameters, const Receiver& receive);
+  // The same, but the rows become an Arrow stream, which the caller releases. The statement runs on
+  // a thread of its own. A query with over 64 MB of rows goes on as the stream is read, and the
+  // connection is busy until the stream has ended or is released.
+  void stream_arrow(std::string_view sql, Values parameters, ArrowArrayStream* out);
 
   // The parameters' types are inferred, as by PostgreSQL's PREPARE.
   Statement prepare(std::string_view sql);
@@ -144,6 +149,10 @@ class Connection {
   // Creates a table from a CSV, TSV, edge list, JSON or .xlsx file, inferring its columns.
   void import_file(std::string_view table, const std::string& path,
                    const ImportOptions& options = {});
+
+  // Inserts an Arrow stream's rows as one statement, matching the columns by name, and returns
+  // their number. It creates the table if there is none. It always releases the stream.
+  std::size_t load_arrow(std::string_view table, ArrowArrayStream* stream);
 
   // Adds a Datalog program to the database, in place of any earlier one called `name`. Its inputs
   // are the tables and views of those names; its outputs become materialized views.
@@ -183,6 +192,7 @@ class Connection {
  private:
   friend class Database;
   friend class FileWriter;
+  friend struct engine::Internals;
   explicit Connection(std::shared_ptr<engine::Session> session);
 
   std::shared_ptr<engine::Session> session_;

@@ -33,7 +33,7 @@ std::size_t parse_memory_size(std::string_view text);
 class Database {
  public:
   explicit Database(const Options& options = {});
-  // Opens the file, or creates it. An empty path gives a database in memory.
+  // Opens the file, or creates it. An empty path, or ":memory:", gives a database in memory.
   explicit Database(const std::string& path, const Options& options = {});
 
   Connection connect() const;

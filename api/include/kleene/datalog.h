@@ -61,6 +61,8 @@ class DatalogProgram {
 
   // Adds a row to an `.input` relation, for every later run. Records are given as text.
   void add_fact(std::string_view relation, Values values);
+  // The same for an Arrow stream's rows, all of them or none. It always releases the stream.
+  void add_facts(std::string_view relation, ArrowArrayStream* stream);
 
   // The sorted rows of each `.output` relation, from the added facts alone. It touches no file.
   std::map<std::string, Result> evaluate();

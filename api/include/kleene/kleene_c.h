@@ -26,6 +26,7 @@ typedef struct kleene_program kleene_program;
 typedef struct kleene_result kleene_result;
 typedef struct kleene_statement kleene_statement;
 typedef struct kleene_subscription kleene_subscription;
+struct ArrowArrayStream; /* From <kleene/arrow.h>, or from an Arrow library. */
 
 const char* kleene_version(void);
 
@@ -56,7 +57,7 @@ typedef struct kleene_value {
   kleene_kind kind;
   int64_t integer; /* Also a boolean, as 0 or 1. */
   double real;
-  const char* text; /* `length` bytes, with no zero after them. */
+  const char* text; /* `length` bytes. In a value that Kleene gives, a zero follows them. */
   size_t length;
 } kleene_value;
 
@@ -75,6 +76,16 @@ size_t kleene_result_columns(const kleene_result* result);
 const char* kleene_result_name(const kleene_result* result, size_t column);
 const char* kleene_result_type(const kleene_result* result, size_t column);
 kleene_value kleene_result_value(const kleene_result* result, size_t row, size_t column);
+/* The place of the column with exactly this name. */
+kleene_error* kleene_result_column(const kleene_result* result, const char* name, size_t* column);
+/* These convert, and so also read a numeric, such as a sum or an average. NULL, a place that is out
+ * of range and a value that is no such number are errors. An integer is never rounded. */
+kleene_error* kleene_result_integer(const kleene_result* result, size_t row, size_t column,
+                                    int64_t* value);
+kleene_error* kleene_result_real(const kleene_result* result, size_t row, size_t column,
+                                 double* value);
+/* The text form of a value of any type, or NULL for NULL. */
+const char* kleene_result_text(const kleene_result* result, size_t row, size_t column);
 /* Whole columns, or NULL for a column of another kind. */
 const uint8_t* kleene_result_nulls(const kleene_result* result, size_t column);
 const int64_t* kleene_result_integers(const kleene_result* result, size_t column);
@@ -91,7 +102,7 @@ typedef struct kleene_options {
   unsigned flags;
 } kleene_options;
 
-/* A NULL path gives a database in memory, and NULL options the defaults. */
+/* A NULL path or ":memory:" gives a database in memory, and NULL options the defaults. */
 kleene_error* kleene_open(const char* path, const kleene_options* options, kleene_database** made);
 void kleene_close(kleene_database* database);
 kleene_error* kleene_connect(kleene_database* database, kleene_connection** made);
@@ -128,6 +139,18 @@ kleene_error* kleene_appender_open(kleene_connection* connection, const char* ta
 kleene_error* kleene_append(kleene_appender* appender, const kleene_value* row, size_t count);
 kleene_error* kleene_appender_flush(kleene_appender* appender);
 void kleene_appender_free(kleene_appender* appender); /* Drops the rows not yet flushed. */
+
+/* Arrow. A stream that is passed in is always released. One that is made is the caller's to
+ * release, and is already released on failure. */
+
+kleene_error* kleene_load_arrow(kleene_connection* connection, const char* table,
+                                struct ArrowArrayStream* stream);
+kleene_error* kleene_stream_arrow(kleene_connection* connection, const char* sql,
+                                  const kleene_value* parameters, size_t count,
+                                  struct ArrowArrayStream* made);
+kleene_error* kleene_result_to_arrow(const kleene_result* result, struct ArrowArrayStream* made);
+kleene_error* kleene_program_add_facts(kleene_program* program, const char* relation,
+                                       struct ArrowArrayStream* stream);
 
 /* Materialized views. */
 

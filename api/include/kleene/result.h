@@ -11,11 +11,16 @@
 
 #include "kleene/value.h"
 
+struct ArrowArrayStream;
+
 namespace kleene {
 
-namespace engine::inline database {
+namespace engine {
+struct Internals;
+inline namespace database {
 struct ResultData;
 }
+}  // namespace engine
 
 struct Column {
   std::string name;
@@ -23,27 +28,39 @@ struct Column {
   Kind kind = Kind::text;
 };
 
-// One row of a Result, valid while the Result is. Columns count from 0; one that is out of range
-// raises 42703. The typed accessors raise 22004 for NULL and 42804 for a column of another kind.
-class Row {
+// One row of a Result. One from `result[i]` keeps the rows alive; one from an iterator is valid
+// while the Result is. Columns count from 0; one that is out of range raises 42703. The typed
+// accessors raise 22004 for NULL and 42804 for a column of another kind.
+class [[gnu::abi_tag("shared")]] Row {
  public:
   bool is_null(std::size_t column) const;
   bool boolean(std::size_t column) const;
   std::int64_t integer(std::size_t column) const;
-  double real(std::size_t column) const;  // Also of an integer or a numeric column.
-  std::string_view text_view(std::size_t column) const;
+  double real(std::size_t column) const;                 // Also of an integer or a numeric column.
+  std::string_view text_view(std::size_t column) const;  // A zero byte follows it.
   Value value(std::size_t column) const;
 
   // PostgreSQL's text form, for a column of any kind. NULL gives an empty string.
   std::string text(std::size_t column) const;
   void append_text(std::size_t column, std::string& out) const;
 
+  // The same by name, as `Result::column` finds it.
+  bool is_null(std::string_view name) const { return is_null(column(name)); }
+  bool boolean(std::string_view name) const { return boolean(column(name)); }
+  std::int64_t integer(std::string_view name) const { return integer(column(name)); }
+  double real(std::string_view name) const { return real(column(name)); }
+  std::string_view text_view(std::string_view name) const { return text_view(column(name)); }
+  Value value(std::string_view name) const { return value(column(name)); }
+  std::string text(std::string_view name) const { return text(column(name)); }
+
  private:
   friend class Result;
   Row(const engine::ResultData* data, std::size_t index) : data_(data), index_(index) {}
+  std::size_t column(std::string_view name) const;
 
   const engine::ResultData* data_;
   std::size_t index_;
+  std::shared_ptr<const void> owner_;
 };
 
 // Rows, read by row or by column. A Result holds its own copy of them, so it may outlive its
@@ -83,6 +100,8 @@ class Result {
   // Whether the statement is of a kind that returns rows, even if there are none.
   bool returns_rows() const;
   const std::vector<Column>& columns() const;
+  // The place of the column with exactly this name. Raises 42703 for none, and 42702 for several.
+  std::size_t column(std::string_view name) const;
 
   std::size_t size() const;
   bool empty() const { return size() == 0; }
@@ -96,7 +115,12 @@ class Result {
   std::span<const double> reals(std::size_t column) const;
   std::vector<std::string_view> texts(std::size_t column) const;
 
+  // Gives the rows as an Arrow stream, which the caller releases. Records are their text form.
+  void to_arrow(ArrowArrayStream* out) const;
+
  private:
+  friend struct engine::Internals;
+
   std::shared_ptr<const engine::ResultData> data_;
 };
 
