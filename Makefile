@@ -10,7 +10,8 @@ export CMAKE_GENERATOR ?= Ninja
 configure = cmake -S . -B $(BUILD) $(CMAKE_FLAGS)
 compile = cmake --build $(BUILD) --parallel $(JOBS)
 
-.PHONY: all run test lint sanitize package bench fuzz soak clean
+.PHONY: all run test test-engine test-python lint sanitize package wheel bench bench-python fuzz \
+  soak clean
 
 # Leaves an optimised shell at build/kleene, and all else that `cmake --install` delivers.
 all:
@@ -24,23 +25,48 @@ run: all
 # The tests have a build of their own, with assertions on.
 TEST_BUILD ?= $(BUILD)/test
 TEST_FLAGS ?= -DCMAKE_CXX_FLAGS_DEBUG=-O1
-test:
+configure_tests = cmake -S . -B $(TEST_BUILD) -DCMAKE_BUILD_TYPE=Debug $(TEST_FLAGS) $(CMAKE_FLAGS)
+test: test-engine
+	$(MAKE) test-python
+
+test-engine:
 	@tools/install-packages build test
-	cmake -S . -B $(TEST_BUILD) -DCMAKE_BUILD_TYPE=Debug $(TEST_FLAGS) $(CMAKE_FLAGS)
+	$(configure_tests)
 	cmake --build $(TEST_BUILD) --parallel $(JOBS)
 	ctest --test-dir $(TEST_BUILD) --parallel $(JOBS) --output-on-failure
 
+# Python's tools and test libraries live in one virtual environment, apart from the system's.
+PYTHON ?= python3
+VENV = $(BUILD)/venv
+$(VENV)/ready: python/requirements.txt
+	@tools/install-packages python
+	$(PYTHON) -m venv $(VENV)
+	$(VENV)/bin/pip install --quiet --requirement $<
+	touch $@
+
+# pip's options for building the package on the engine in the build folder $(1).
+on_engine = --quiet --no-build-isolation --no-deps --config-settings=build-dir=$(1)/python \
+  --config-settings=cmake.define.KLEENE_ENGINE=$(abspath $(1)) \
+  $(addprefix --config-settings=cmake.define.,$(patsubst -D%,%,$(filter -DKLEENE_%,$(CMAKE_FLAGS))))
+
+test-python: $(VENV)/ready
+	@tools/install-packages build test
+	$(configure_tests)
+	cmake --build $(TEST_BUILD) --parallel $(JOBS) --target kleene_shell
+	$(VENV)/bin/pip install $(call on_engine,$(TEST_BUILD)) .
+	$(VENV)/bin/python -B -m pytest tests/python
+
 # A debug configuration has the fewest translation units, and includes the assertions.
-lint:
+lint: $(VENV)/ready
 	@tools/install-packages build lint
 	cmake -S . -B $(BUILD)/lint -DCMAKE_BUILD_TYPE=Debug
-	tools/lint $(BUILD)/lint $(JOBS)
+	tools/lint $(BUILD)/lint $(JOBS) $(VENV)
 
 # SANITIZE=thread checks for races instead.
 SANITIZE ?= address,undefined
 sanitize:
 	@tools/install-packages sanitize
-	CC=clang-19 CXX=clang++-19 $(MAKE) test TEST_FLAGS=-DKLEENE_SANITIZE=$(SANITIZE) \
+	CC=clang-19 CXX=clang++-19 $(MAKE) test-engine TEST_FLAGS=-DKLEENE_SANITIZE=$(SANITIZE) \
 	  TEST_BUILD=build-$(firstword $(subst $(comma), ,$(SANITIZE)))
 comma = ,
 
@@ -48,6 +74,12 @@ comma = ,
 bench: all
 	@tools/install-packages bench
 	python3 -B bench/run.py $(BUILD)/kleene $(BENCH_FLAGS)
+
+# Kleene's Python package beside igraph, rustworkx and DuckDB. See bench/frames.py --help.
+bench-python: all $(VENV)/ready
+	$(VENV)/bin/pip install --quiet --requirement bench/requirements.txt
+	$(VENV)/bin/pip install $(call on_engine,$(BUILD)) .
+	$(VENV)/bin/python -B bench/frames.py $(BENCH_FLAGS)
 
 FUZZ_SECONDS ?= 600
 fuzz:
@@ -69,6 +101,13 @@ soak: all test
 package: all
 	@tools/install-packages package
 	cd $(BUILD) && cpack -G DEB
+
+# Leaves a wheel in build/wheel. auditwheel copies into it the libraries that it links.
+wheel: all $(VENV)/ready
+	rm -rf $(BUILD)/wheel $(BUILD)/plain-wheel
+	$(VENV)/bin/pip wheel $(call on_engine,$(BUILD)) --wheel-dir $(BUILD)/plain-wheel .
+	PATH="$(abspath $(VENV))/bin:$$PATH" auditwheel repair --wheel-dir $(BUILD)/wheel \
+	  $(BUILD)/plain-wheel/*.whl
 
 clean:
 	rm -rf $(BUILD)

@@ -1,0 +1,83 @@
+"""What can stand for a table, turned into what the engine reads: an Arrow stream or a path."""
+
+import os
+import sys
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from ._errors import error_for, require
+
+
+class Source(NamedTuple):
+    """With a projection, `data` has only the schema, and the projection gives chosen columns."""
+
+    data: object  # A stream's capsule, or a path as bytes.
+    projection: Callable[[list[str]], object] | None = None
+
+
+def open_source(name: str, table: Any, *, projects: bool) -> Source:
+    if isinstance(table, str | os.PathLike):
+        path = os.fsencode(table)
+        if not path or b"\0" in path:
+            raise error_for("58P01", f'table "{name}": {table!r} is not a path')
+        if not _is_parquet(path):
+            return Source(path)
+        table = _open_parquet(os.fsdecode(path))
+    elif _is_instance(table, "pandas", "DataFrame"):
+        table = _from_pandas(name, table)
+    if _is_instance(table, "pyarrow.dataset", "Dataset"):
+        return _scan(table, projects)
+    if not hasattr(table, "__arrow_c_stream__"):
+        raise TypeError(
+            f'table "{name}" must be a data frame, an Arrow stream or a path, '
+            f"not {type(table).__name__}"
+        )
+    return Source(table.__arrow_c_stream__())
+
+
+def _is_instance(value: object, module: str, name: str) -> bool:
+    """It imports nothing: a value of the class shows that its module is already there."""
+    return module in sys.modules and isinstance(value, getattr(sys.modules[module], name))
+
+
+def _is_parquet(path: bytes) -> bool:
+    if os.path.isdir(path):
+        return True
+    if not (os.path.isfile(path) and os.access(path, os.R_OK)):
+        return False
+    with open(path, "rb") as file:
+        return file.read(5) == b"PAR1\x15" or path.lower().endswith(b".parquet")
+
+
+def _open_parquet(path: str) -> Any:
+    dataset = require("pyarrow.dataset", "reading Parquet")
+    try:
+        files = dataset.dataset(os.path.abspath(path), format="parquet", partitioning="hive")
+    except (OSError, ValueError) as error:
+        raise error_for("58030", f'could not read "{path}" as Parquet: {error}') from error
+    if not files.files:
+        raise error_for("58P01", f'the folder "{path}" has no Parquet files')
+    return files
+
+
+def _scan(dataset: Any, projects: bool) -> Source:
+    field = sys.modules["pyarrow.dataset"].field
+
+    def read(names: list[str]) -> object:
+        scanner = dataset.scanner(columns={name: field(name) for name in names})
+        return scanner.to_reader().__arrow_c_stream__()
+
+    if not projects:
+        return Source(read(dataset.schema.names))
+    no_rows = sys.modules["pyarrow"].Table.from_batches([], dataset.schema)
+    return Source(no_rows.__arrow_c_stream__(), read)
+
+
+def _from_pandas(name: str, frame: Any) -> Any:
+    """An index is a column only if it has a name."""
+    pyarrow = require("pyarrow", "reading a pandas data frame")
+    try:
+        return pyarrow.Table.from_pandas(frame, preserve_index=any(frame.index.names))
+    except (pyarrow.ArrowException, ValueError, TypeError, OverflowError) as error:
+        reason = "; ".join(map(str, error.args))
+        raise error_for("22000", f'table "{name}" has no Arrow form: {reason}') from error
