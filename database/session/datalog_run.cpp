@@ -3,10 +3,12 @@
 #include <fmt/core.h>
 
 #include <filesystem>
+#include <functional>
 #include <list>
 
 #include "database/copy/arrow_rows.h"
 #include "database/copy/fact_files.h"
+#include "database/copy/fact_sqlite.h"
 #include "database/copy/fact_text.h"
 #include "database/instance/conversion.h"
 #include "database/instance/memory_limit.h"
@@ -35,22 +37,29 @@ std::string joined_lines(const std::vector<std::string>& lines) {
 
 }  // namespace
 
-// Handles follow the order in which values are made, which only one thread keeps the same.
-DatalogRun::DatalogRun(std::string name, std::string source, DatalogOptions options)
+DatalogRun::DatalogRun(std::string name, std::string source, DatalogOptions options,
+                       const DatalogSetup& setup)
     : options_(std::move(options)),
-      compiled_(compile(std::move(name), std::move(source))),
-      workers_(compiled_.shows_handles ? 1 : options_.limits.threads) {
+      compiled_(compile(std::move(name), std::move(source), setup)),
+      workers_(options_.limits.threads) {
+  ordinals_.end_constants();
   context_.warn = [this](std::string message) { warn({sqlstate::warning, std::move(message)}); };
 }
 
-frontend::Compiled DatalogRun::compile(std::string name, std::string source) {
+frontend::Compiled DatalogRun::compile(std::string name, std::string source,
+                                       const DatalogSetup& setup) {
   const Options& limits = options_.limits;
   memory_.set_limit(limits.memory_limit != 0 ? limits.memory_limit : default_memory_limit());
+  context_.ordinals = &ordinals_;
   for (const HostFunction& functor : options_.functors) functors_.add(functor);
   frontend::CompileOptions settings{
       .preprocessor = {options_.include_directories, options_.macros},
       .host_functions = [this](std::string_view functor) { return functors_.find(functor); },
-      .legacy = options_.legacy};
+      .legacy = options_.legacy,
+      .keeps_text = setup.keeps_text,
+      .syntax_only = setup.syntax_only};
+  settings.preprocessor.enabled = setup.preprocess;
+  if (setup.libraries) settings.link_functor = open_libraries(*setup.libraries);
   if (limits.file_access) settings.preprocessor.read_file = read_included_file;
 
   frontend::Compiled compiled =
@@ -61,6 +70,14 @@ frontend::Compiled DatalogRun::compile(std::string name, std::string source) {
   errors.reserve(compiled.errors.size());
   for (const Error& error : compiled.errors) errors.push_back(public_error(error));
   throw DatalogError(std::move(errors));
+}
+
+frontend::LinkFunctor DatalogRun::open_libraries(const FunctorLibraries& libraries) {
+  if (!options_.limits.file_access) {
+    throw Error(sqlstate::insufficient_privilege,
+                "cannot load functor libraries: file access is switched off");
+  }
+  return std::bind_front(&FunctorLinker::link, &linker_.emplace(libraries, heap_));
 }
 
 // A warning that comes from the data is given once.
@@ -134,16 +151,30 @@ Program DatalogRun::program_with_outputs() const {
   return program;
 }
 
+void DatalogRun::number_symbols(const Table& input) {
+  if (!compiled_.calls_ord) return;
+  std::vector<const StoredColumn*> symbols;
+  for (std::size_t c = 0; c < input.width(); ++c) {
+    if (input.types()[c].id == TypeId::text) symbols.push_back(&input.column(c));
+  }
+  for (RowId row = 0; row < input.end(); ++row) {
+    for (const StoredColumn* column : symbols) ordinals_.number(column->at(row));
+  }
+}
+
 void DatalogRun::compute(Load load, Deliver deliver) {
   context_.cancelled = false;
   context_.autoincrement = 0;
   std::map<std::string, std::shared_ptr<Table>> inputs = added_facts_;
+  ordinals_.begin_inputs();
+  for (const auto& [name, rows] : inputs) number_symbols(*rows);
   const auto input = [&](const Stored& stored) {
     std::shared_ptr<Table>& rows = inputs[stored.name];
     if (rows == nullptr) {
       const DeclaredRelation& relation = *compiled_.schema->find(stored.name);
       rows = empty_table(relation);
       load(relation, *rows);
+      number_symbols(*rows);
     }
     return rows;
   };
@@ -151,18 +182,24 @@ void DatalogRun::compute(Load load, Deliver deliver) {
   rewrite(*program, context_,
           {.stored_rows = [&](const Stored& stored) { return input(stored)->size(); }});
   // A bad file is reported at once, and whether or not the run would come to read it.
-  for (const Relation& relation : program->relations) {
-    if (const auto* stored = relation.as<Stored>()) input(*stored);
+  const std::shared_ptr<const Program> lazy = made_lazy(program);
+  std::map<const Stored*, std::shared_ptr<const Table>> unread;
+  for (const Relation& relation : lazy->relations) {
+    if (const auto* stored = relation.as<Stored>()) unread[stored] = input(*stored);
   }
+  inputs.clear();
+  ordinals_.end_inputs();
 
-  Evaluation evaluation(made_lazy(program), runtime_, input);
+  Evaluation evaluation(lazy, runtime_,
+                        [&](const Stored& stored) { return std::move(unread.at(&stored)); });
   if (options_.profile) evaluation.start_profile();
-  std::size_t next = 0;
+  std::vector<std::pair<const DeclaredRelation*, const Transfer*>> outputs;
   for (const DeclaredRelation& relation : compiled_.schema->relations()) {
-    for (const Transfer& output : relation.outputs) {
-      deliver(relation, output, *evaluation.result(next++));
-    }
+    for (const Transfer& output : relation.outputs) outputs.emplace_back(&relation, &output);
   }
+  evaluation.deliver_all([&](std::size_t output, const Table& rows) {
+    deliver(*outputs[output].first, *outputs[output].second, rows);
+  });
   if (options_.profile) {
     profile_ = joined_lines(analyzed_lines(*program, heap_, evaluation.profile()));
   }
@@ -218,16 +255,21 @@ void DatalogRun::run(DatalogFiles files) {
     }
   };
   std::list<OutputFile> written;
+  SqliteOutputs databases(context_);
   const auto deliver = [&](const DeclaredRelation& relation, Transfer output, const Table& rows) {
     if (output.medium == Transfer::Medium::size) {
       return files.print(fmt::format("{}\t{}\n", relation.name(), rows.at(0, 0)));
     }
     if (files.output_directory == "-") {
       output.medium = Transfer::Medium::standard_stream;
+      output.format = Transfer::Format::delimited;
       output.headers = true;
     }
     if (output.medium == Transfer::Medium::standard_stream) {
       return write_facts(relation, output, rows, runtime_, files.print);
+    }
+    if (output.format == Transfer::Format::sqlite) {
+      return databases.write(relation, path_of(output, files.output_directory), output.table, rows);
     }
     OutputFile& file =
         written.emplace_back(path_of(output, files.output_directory), output.compress, &context_);
@@ -235,6 +277,7 @@ void DatalogRun::run(DatalogFiles files) {
     file.close();
   };
   compute(load, deliver);
+  databases.commit();
   for (OutputFile& file : written) file.commit();
 }
 
