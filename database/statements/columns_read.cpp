@@ -37,6 +37,10 @@ std::vector<std::size_t> stored_columns_read(const Program& program, const std::
   for (const Relation& relation : program.relations) {
     if (const auto* derived = relation.as<Derived>()) {
       for (const Rule& rule : derived->rules) add_columns_read(program, rule, name, read);
+    } else if (const auto* aggregate = relation.as<Aggregate>()) {
+      if (!is_stored_as(program[aggregate->input], name)) continue;
+      Aggregate copy = *aggregate;
+      for_each_column(copy, [&](ColumnId& column) { read.insert(column); });
     } else {
       for_each_read(relation, read_whole);
     }

@@ -18,7 +18,6 @@ class Options(NamedTuple):
     threads: int = 0
     memory_limit: str = ""
     read_only: bool = False
-    file_access: bool = True
 
 
 class Database:
@@ -31,17 +30,17 @@ class Database:
         self._delivery = threading.RLock()
         self._is_delivering = False
 
-    def deliver_changes(self) -> None:
+    def deliver_changes(self, *, waits: bool) -> None:
         """In commit order: what a listener itself commits waits until that listener returns."""
-        with self._delivery:
-            if self._is_delivering:
-                return
-            self._is_delivering = True
-            try:
-                while change := self.native.take_change():
-                    self._deliver(*change)
-            finally:
-                self._is_delivering = False
+        if not self._delivery.acquire(blocking=waits):
+            return
+        was_delivering, self._is_delivering = self._is_delivering, True
+        try:
+            while not was_delivering and (change := self.native.take_change()):
+                self._deliver(*change)
+        finally:
+            self._is_delivering = was_delivering
+            self._delivery.release()
 
     def _deliver(self, number: int, removed: _native.Rows, added: _native.Rows) -> None:
         try:

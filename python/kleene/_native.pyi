@@ -22,7 +22,7 @@ class Rows:
 
 class Database:
     def __init__(
-        self, path: bytes, threads: int, memory_limit: str, read_only: bool, file_access: bool, /
+        self, path: bytes, threads: int, memory_limit: str, read_only: bool, /
     ) -> None: ...
     def take_change(self) -> tuple[int, Rows, Rows] | None: ...
 

@@ -1,5 +1,6 @@
 """One connection to the engine, and what must happen after each call on it."""
 
+import contextlib
 import logging
 from collections.abc import Callable, Mapping, Sequence
 from typing import TypeAlias, TypeVar
@@ -42,7 +43,9 @@ class Session:
             raise
         finally:
             if database.listeners:
-                database.deliver_changes()
+                # Another thread's listener may be waiting for this transaction to end.
+                with contextlib.suppress(Error):
+                    database.deliver_changes(waits=not self.native.is_in_transaction())
             while notice := self.native.take_notice():
                 is_warning, message = notice
                 (warn if is_warning else logging.getLogger("kleene").info)(message)

@@ -37,7 +37,7 @@ def open_source(name: str, table: Any, *, projects: bool) -> Source:
 
 def _is_instance(value: object, module: str, name: str) -> bool:
     """It imports nothing: a value of the class shows that its module is already there."""
-    return module in sys.modules and isinstance(value, getattr(sys.modules[module], name))
+    return isinstance(value, getattr(sys.modules.get(module), name, ()))
 
 
 def _is_parquet(path: bytes) -> bool:

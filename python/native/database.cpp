@@ -35,14 +35,13 @@ void drop_hold(std::shared_ptr<void> hold, pid_t process) {
 }
 
 Database::Database(const nb::bytes& path, std::size_t threads, const std::string& memory_limit,
-                   bool read_only, bool file_access)
+                   bool read_only)
     : process_(getpid()) {
   const std::string name(path.c_str(), path.size());
   const WithoutGil unlocked;
   const Options options{.threads = threads,
                         .memory_limit = memory_limit.empty() ? 0 : parse_memory_size(memory_limit),
-                        .read_only = read_only,
-                        .file_access = file_access};
+                        .read_only = read_only};
   engine = std::make_shared<kleene::Database>(name, options);
 }
 

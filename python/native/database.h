@@ -30,7 +30,7 @@ class Database {
  public:
   // An empty `memory_limit` means the default.
   Database(const nb::bytes& path, std::size_t threads, const std::string& memory_limit,
-           bool read_only, bool file_access);
+           bool read_only);
   Database(const Database&) = delete;
   Database& operator=(const Database&) = delete;
   ~Database();

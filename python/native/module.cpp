@@ -28,7 +28,7 @@ NB_MODULE(_native, module) {
       .def("check", &Rows::check);
 
   nb::class_<Database>(module, "Database")
-      .def(nb::init<const nb::bytes&, std::size_t, const std::string&, bool, bool>())
+      .def(nb::init<const nb::bytes&, std::size_t, const std::string&, bool>())
       .def("take_change", &Database::take_change);
 
   nb::class_<Connection>(module, "Connection")

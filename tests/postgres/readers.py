@@ -117,7 +117,9 @@ class Readers:
         return self.grouped(keys, aggregates), [Merge(keys, []), Merge([*keys, measure], [])]
 
     def totals(self) -> Reading:
-        keys = self.keys() if self.dice.chance(0.4) else [self.dice.pick("d", *self.walk.types)]
+        keys: list[Sql] = (
+            self.keys() if self.dice.chance(0.4) else [self.dice.pick("d", *self.walk.types)]
+        )
         # A sum of floats depends on their order.
         total = "count(d)" if self.walk.types["d"] == "float8" else "sum(d)"
         aggregate = self.dice.pick("count(*)", total, "count(DISTINCT d)")

@@ -156,6 +156,8 @@ def test_polars(source, target, values, data):
     if target == pa.decimal256(76, 10):
         with pytest.raises(kleene.NotSupportedError, match='"c".*38 digits'):
             result.to_polars()
+    elif target == pa.uuid():
+        assert result.to_polars()["c"].to_list() == [value and value.bytes for value in column]
     else:
         assert echo(result.to_polars()).fetchall() == [(value,) for value in column]
 

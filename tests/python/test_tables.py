@@ -51,6 +51,8 @@ def test_every_source(edge, db):
     ("query", "expected"),
     [
         ("SELECT count(*) FROM t", [(2,)]),
+        ("SELECT sum(c) FILTER (WHERE a > 1), max(c) FROM t", [(20, 20)]),
+        ("SELECT a, max(c) FROM t GROUP BY a ORDER BY a", [(1, 10), (2, 20)]),
         ("SELECT a FROM (SELECT * FROM t) s ORDER BY 1", [(1,), (2,)]),
         ("WITH s AS (TABLE t) SELECT max(x.a + y.c) FROM s x, s y", [(22,)]),
         ("SELECT z FROM t AS u(x, y, z) WHERE x = 2", [(20,)]),
