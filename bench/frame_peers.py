@@ -22,9 +22,13 @@ def labelled(edge: Any, component_of: Any) -> Any:
     return pyarrow.table({"node": nodes, "label": least[component_of[nodes]]})
 
 
+def tuples_of(edge: Any, columns: str) -> Any:
+    """igraph builds a graph from these about four times as fast as from a NumPy array."""
+    return zip(*(edge[name].to_numpy().tolist() for name in columns), strict=True)
+
+
 def igraph_of(edge: Any, directed: bool) -> Any:
-    pairs = numpy.column_stack([edge["a"].to_numpy(), edge["b"].to_numpy()])
-    return igraph.Graph(n=int(pairs.max()) + 1, edges=pairs, directed=directed)
+    return igraph.Graph(edges=tuples_of(edge, "ab"), directed=directed)
 
 
 def igraph_reachability(edge: Any) -> Any:
@@ -42,8 +46,7 @@ def igraph_components(edge: Any) -> Any:
 
 
 def rustworkx_of(edge: Any, graph: Any, weighted: bool = False) -> Any:
-    names = "abw" if weighted else "ab"
-    edges = zip(*(edge[name].to_numpy().tolist() for name in names), strict=True)
+    edges = tuples_of(edge, "abw" if weighted else "ab")
     (graph.extend_from_weighted_edge_list if weighted else graph.extend_from_edge_list)(edges)
     return graph
 
@@ -68,9 +71,10 @@ def rustworkx_components(edge: Any) -> Any:
 
 
 def run_duckdb(query: str, edge: Any) -> Any:
+    """Its plans are better for a table of its own, whose size it knows, than for an Arrow scan."""
     with duckdb.connect() as connection:
-        connection.register("edge", edge)
-        return connection.execute(query).to_arrow_table()
+        connection.from_arrow(edge).create("edge")
+        return connection.sql(query).to_arrow_table()
 
 
 # Kleene's last two queries never end on DuckDB, so it gets its own keyed recursions.

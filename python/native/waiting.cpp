@@ -43,25 +43,26 @@ void run_signal_handlers() {
   if (PyErr_CheckSignals() != 0) throw nb::python_error();
 }
 
-bool wait_without_gil(const Condition& condition, std::chrono::nanoseconds timeout) {
+bool wait_without_gil(const Condition& condition) {
   const WithoutGil unlocked;
-  return poll_briefly([&] { return condition(0ns); }) || condition(timeout);
+  return poll_briefly([&] { return condition(0ns); }) || condition(signal_interval);
 }
 
-// A second Ctrl-C gives up on a job that is stuck in one of the program's own functions.
+// A job may be slow to notice: in a large sort, or in one of the program's own functions. It is
+// then left to stop by itself, and the connection's next call waits for that.
 void stop(Job& job) {
-  while (true) {
+  const WithoutGil unlocked;
+  const auto give_up = std::chrono::steady_clock::now() + 50ms;
+  do {
     job.cancel();
-    if (wait_without_gil([&](auto timeout) { return job.wait(timeout); }, 2ms)) return;
-    run_signal_handlers();
-  }
+  } while (!job.wait(2ms) && std::chrono::steady_clock::now() < give_up);
 }
 
 // A job that is cancelled before it starts never brings the condition about.
 bool is_settled(Job& job, const Condition& condition) {
   if (job.is_inherited()) throw inherited_error();
   const auto happened = [&](auto timeout) { return condition(timeout) || job.wait(0ns); };
-  if (!wait_without_gil(happened, signal_interval)) return false;
+  if (!wait_without_gil(happened)) return false;
   if (!condition(0ns)) job.check();
   return true;
 }

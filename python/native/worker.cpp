@@ -20,7 +20,7 @@ Job::Job(std::function<void()> work, Controls controls)
 void Job::run() {
   std::unique_lock lock(mutex_);
   has_started_ = true;
-  const bool is_cancelled = has_ended_;
+  const bool is_cancelled = is_cancelled_;
   lock.unlock();
   try {
     if (!is_cancelled) work_();
@@ -42,6 +42,7 @@ void Job::run() {
 void Job::cancel() {
   const std::lock_guard lock(mutex_);
   if (has_ended_) return;
+  is_cancelled_ = true;
   if (has_started_) return controls_.cancel ? controls_.cancel() : void();
   failure_ = std::make_exception_ptr(Error("57014", "canceling statement due to user request"));
   has_ended_ = true;
@@ -55,6 +56,7 @@ Progress Job::progress() {
 
 void Job::make_way() {
   const std::lock_guard lock(mutex_);
+  if (is_cancelled_ && controls_.cancel) controls_.cancel();
   if (controls_.make_way) controls_.make_way();
 }
 

@@ -45,10 +45,11 @@ class Job {
 
   const pid_t process_;
   std::function<void()> work_;
-  std::mutex mutex_;  // Guards the controls and the two flags.
+  std::mutex mutex_;  // Guards the controls and the flags.
   std::condition_variable ended_;
   Controls controls_;
   bool has_started_ = false;
+  bool is_cancelled_ = false;
   std::atomic<bool> has_ended_ = false;
   std::exception_ptr failure_;
 };

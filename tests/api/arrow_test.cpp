@@ -95,7 +95,7 @@ TEST_F(ArrowStreams, ThatAreMalformedAreRefusedByColumn) {
       [](auto& s) { s.type.format = "d:5"; },
       [](auto& s) { s.type.format = "w:-1"; },
       [](auto& s) { s.type.format = "+l"; },
-      [](auto& s) { s.type.dictionary = &s.schema, s.schema.format = "+s", s.type.format = "vu"; },
+      [](auto& s) { s.type.format = "i", s.type.dictionary = &s.type; },
   };
   for (std::size_t i = 0; i < damages.size(); ++i) {
     const Error error = refusal(damages[i]);

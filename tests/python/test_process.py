@@ -9,7 +9,7 @@ import pytest
 import kleene
 
 INTERRUPTED = """
-    import os, signal, threading, pyarrow
+    import os, signal, threading, time, pyarrow
     db = kleene.connect(memory_limit="200MB")
     # The timer runs only if the GIL is free.
     threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGINT]).start()
@@ -28,6 +28,7 @@ INTERRUPTED = """
     [
         "db.execute(ENDLESS.format('count(*)'))",
         "kleene.sql(ENDLESS.format('count(*)'))",
+        "db.define('f', lambda: time.sleep(2), returns=int) or db.execute('SELECT f()')",
         "kleene.datalog('.decl n(x: number) .output n n(0). n(x + 1) :- n(x).')",
         "pyarrow.table(db.execute('SELECT n FROM generate_series(1, 9e18::int8) n WHERE n < 5e6'))",
     ],
