@@ -41,6 +41,7 @@ inline constexpr std::string_view not_null_violation = "23502";
 inline constexpr std::string_view foreign_key_violation = "23503";
 inline constexpr std::string_view unique_violation = "23505";
 inline constexpr std::string_view check_violation = "23514";
+inline constexpr std::string_view invalid_cursor_state = "24000";
 inline constexpr std::string_view active_sql_transaction = "25001";
 inline constexpr std::string_view read_only_sql_transaction = "25006";
 inline constexpr std::string_view no_active_sql_transaction = "25P01";

@@ -10,7 +10,6 @@ namespace {
 
 constexpr std::size_t usual_held_bytes = std::size_t{64} << 20;
 constexpr std::size_t batches_held = 4;
-constexpr std::string_view invalid_cursor_state = "24000";
 
 }  // namespace
 
@@ -148,7 +147,7 @@ arrow::SharedBatch Portal::batch(std::size_t index, bool may_drop) {
   const std::lock_guard lock(mutex_);
   raise_failure();
   if (index < dropped_) {
-    throw Error(invalid_cursor_state, "the result's rows have already been read")
+    throw Error(sqlstate::invalid_cursor_state, "the result's rows have already been read")
         .with_detail("A large result streams, and its rows are not kept.");
   }
   if (index >= batches_made()) return nullptr;

@@ -38,7 +38,8 @@ class Environment {
   // Reads the file for `function`, which is "read_csv" or "read_json".
   virtual FileRelation read_file(std::string_view function, const std::string& path,
                                  const FileOptions& options) = 0;
-  // The rows of a table that describes the catalog, if there is one of that name.
+  // The rows of a table that describes the catalog, or that the host has lent, if there is one of
+  // that name.
   virtual std::optional<FileRelation> read_catalog(const QualifiedName& name) = 0;
 };
 
