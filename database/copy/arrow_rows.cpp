@@ -14,7 +14,7 @@ namespace {
 using Conversion = std::function<void(std::span<Word>)>;
 
 template <typename Convert>
-Conversion of_each_value(Convert convert) {
+Conversion of_each_value(const Convert& convert) {
   return [convert](std::span<Word> words) {
     for (Word& word : words) word = word == null_word ? word : convert(word);
   };

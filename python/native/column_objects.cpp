@@ -130,8 +130,10 @@ nb::object ColumnObjects::plain_at(const ArrowArray& array, std::int64_t row) co
       const std::string_view text = bytes_at(array, row);
       return checked(PyUnicode_FromStringAndSize(text.data(), std::ssize(text)));
     }
-    case 'z':
-      return nb::bytes(bytes_at(array, row).data(), bytes_at(array, row).size());
+    case 'z': {
+      const std::string_view bytes = bytes_at(array, row);
+      return nb::bytes(bytes.data(), bytes.size());
+    }
     case 'w':
       return nb::bytes(static_cast<const char*>(array.buffers[1]) + 16 * row, 16);
     case 't':

@@ -45,7 +45,7 @@ int main() {
   row.append_text(4, text);
   const bool is_right = row.is_null(0) && row.boolean(1) && row.integer(2) == 2 &&
                         row.real(3) == 0.5 && row.text_view(4) == "x2" &&
-                        row.value(2) == kleene::Value(2) && text == "2x2";
+                        row.value(2).integer() == 2 && text == "2x2";
   kleene_result_free(result);
   kleene_disconnect(db);
   kleene_close(database);

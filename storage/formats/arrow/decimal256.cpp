@@ -19,9 +19,9 @@ void multiply_and_add(Int256& value, std::uint64_t factor, std::uint64_t addend)
 // Returns the remainder.
 int divide_by_ten(Int256& value) {
   UInt128 rest = 0;
-  for (auto part = value.rbegin(); part != value.rend(); ++part) {
-    rest = rest << 64 | *part;
-    *part = static_cast<std::uint64_t>(rest / 10);
+  for (std::size_t part = value.size(); part-- > 0;) {
+    rest = rest << 64 | value[part];
+    value[part] = static_cast<std::uint64_t>(rest / 10);
     rest %= 10;
   }
   return static_cast<int>(rest);
