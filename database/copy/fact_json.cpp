@@ -15,7 +15,6 @@ namespace kleene::engine::inline database {
 namespace {
 
 using frontend::Constructor;
-using frontend::DeclaredType;
 
 constexpr std::size_t json_block_bytes = std::size_t{64} << 10;
 
@@ -102,7 +101,7 @@ class JsonFactReader {
     words_.resize(record.first);
   }
 
-  void read_field(const DeclaredType& type, std::size_t place) {
+  void read_field(const frontend::DeclaredType& type, std::size_t place) {
     if (type.primitive != TypeId::term) {
       words_[place] = scalar(type, parser_.take_value());
     } else if (parser_.accept("null")) {
@@ -113,7 +112,7 @@ class JsonFactReader {
   }
 
   // JSON has no infinities and no NaN, so a float may be a string.
-  Word scalar(const DeclaredType& type, const Json& value) {
+  Word scalar(const frontend::DeclaredType& type, const Json& value) {
     const bool is_string = value.kind() == JsonKind::string;
     if (type.primitive == TypeId::text) {
       if (is_string) return heap_.intern(value.unquoted());
@@ -168,7 +167,7 @@ class JsonFactWriter {
     for (std::size_t i = constructor.fields.size(); i-- > 0;) unwritten_.push_back(field(i));
   }
 
-  void write_next(const DeclaredType& type) {
+  void write_next(const frontend::DeclaredType& type) {
     const Word value = unwritten_.back();
     unwritten_.pop_back();
     if (type.primitive == TypeId::text) {
