@@ -10,18 +10,13 @@
 
 namespace kleene::engine {
 
-struct Handles {
-  static Session& of(Connection& connection) { return *connection.session_; }
-  static DatalogRun& of(DatalogProgram& program) { return *program.run_; }
-};
-
 void host::attach(Connection& connection, std::shared_ptr<Source> source, Use use) {
-  Handles::of(connection).foreign.attach(std::move(source), use);
+  Internals::session(connection)->foreign.attach(std::move(source), use);
 }
 
 void host::copy_table(Connection& connection, const Scan& scan, const std::optional<Name>& parent,
                       const ReadText& read) {
-  Session& session = Handles::of(connection);
+  Session& session = *Internals::session(connection);
   perform(session, [&] {
     session.write();
     session.foreign.copy(scan, parent, read);
@@ -29,12 +24,12 @@ void host::copy_table(Connection& connection, const Scan& scan, const std::optio
 }
 
 void host::read_inputs(DatalogProgram& program, const DatalogFiles& files, Source& source) {
-  enter_engine([&] { Handles::of(program).read_inputs(files.fact_directory, source); });
+  enter_engine([&] { Internals::run(program).read_inputs(files.fact_directory, source); });
 }
 
 void host::edit(Connection& connection, std::span<const KeyedTable> tables,
                 const std::function<void(Editor&)>& make_edits) {
-  Session& session = Handles::of(connection);
+  Session& session = *Internals::session(connection);
   perform(session, [&] {
     session.write();
     edit_by_key(tables, make_edits, session);
@@ -48,7 +43,7 @@ host::StatementOutline host::outline_statement(std::string_view sql) {
 }
 
 std::vector<host::ViewOutline> host::outline_views(Connection& connection) {
-  Session& session = Handles::of(connection);
+  Session& session = *Internals::session(connection);
   std::vector<ViewOutline> outlines;
   perform(session, [&] {
     session.read();

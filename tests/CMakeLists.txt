@@ -42,3 +42,7 @@ if(KLEENE_POSTGRES)
 endif()
 
 include(api/manual.cmake)
+
+add_executable(released_row release/released_row.cpp)
+target_link_libraries(released_row PRIVATE Kleene::kleene)
+add_test(NAME released_row COMMAND released_row)

@@ -15,7 +15,7 @@ ENGINE = ("values/", "storage/", "datalog/", "sql/", "eval/")
 # What the files under each layer may include from other layers. The first match holds.
 ALLOWED: dict[str, tuple[str, ...]] = {
     "values/": (),
-    "storage/": ("values/",),
+    "storage/": ("values/", "kleene/arrow.h"),
     "datalog/": ("values/",),
     "sql/": ("values/", IR, "storage/catalog/"),
     "eval/": ("values/", "storage/", IR),
@@ -26,6 +26,7 @@ ALLOWED: dict[str, tuple[str, ...]] = {
     "postgres/": (PUBLIC, HOST),
     "shell/": (PUBLIC, "postgres/", "api/datalog_source.h"),
     "examples/": (PUBLIC,),
+    "python/": (PUBLIC, "api/host_rows.h"),
 }
 
 # The folders inside a layer, lowest first. Each may include only itself and those before it. The

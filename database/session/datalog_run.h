@@ -15,6 +15,7 @@
 #include "datalog/frontend/compile.h"
 #include "eval/evaluation.h"
 #include "kleene/datalog.h"
+#include "storage/formats/arrow/owned.h"
 #include "values/functors/ordinals.h"
 
 namespace kleene::engine::inline database {
@@ -35,6 +36,7 @@ class DatalogRun {
 
   void add_fact(const std::string& relation, Values values);
   void read_inputs(std::string fact_directory, host::Source& source);  // See `host::read_inputs`.
+  void add_facts(const std::string& relation, arrow::Owned<ArrowArrayStream> stream);
   std::map<std::string, Result> evaluate();
   void run(DatalogFiles files);
   std::string rules();
@@ -52,6 +54,7 @@ class DatalogRun {
   frontend::Compiled compile(std::string name, std::string source, const DatalogSetup& setup);
   frontend::LinkFunctor open_libraries(const FunctorLibraries& libraries);
   void warn(const Error& warning);
+  const frontend::DeclaredRelation* require_input(const std::string& name, std::size_t width) const;
   void require_access(const frontend::Transfer& transfer, bool writes) const;
   void check_outputs(const std::string& directory) const;
   // With an output for each output directive, in order. A size is one row of one column.
