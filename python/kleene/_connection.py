@@ -143,22 +143,25 @@ class Connection:
     def transaction(self) -> Iterator[None]:
         """Commits at the end of the block, or rolls back if that raises. Blocks may nest.
 
+        Other threads' calls on the connection wait until the block ends.
+
         >>> import kleene
         >>> connection = kleene.connect()
         >>> with connection.transaction():
         ...     _ = connection.execute("CREATE TABLE t (n int)")
         ...     _ = connection.execute("INSERT INTO t VALUES (1)")
         """
-        is_nested = self._session.native.is_in_transaction()
-        self.execute("SAVEPOINT kleene_block" if is_nested else "BEGIN")
-        try:
-            yield
-            self.execute("RELEASE kleene_block") if is_nested else self.commit()
-        except BaseException:
-            if not self._session.is_closed and self._session.native.is_in_transaction():
-                undo = "ROLLBACK TO kleene_block; RELEASE kleene_block" if is_nested else "ROLLBACK"
-                self.execute(undo)
-            raise
+        with self._session.turn():
+            is_nested = self._session.native.is_in_transaction()
+            self.execute("SAVEPOINT kleene_block" if is_nested else "BEGIN")
+            try:
+                yield
+                self.execute("RELEASE kleene_block") if is_nested else self.commit()
+            except BaseException:
+                if not self._session.is_closed and self._session.native.is_in_transaction():
+                    undo = "ROLLBACK TO kleene_block; RELEASE kleene_block"
+                    self.execute(undo if is_nested else "ROLLBACK")
+                raise
 
     def cursor(self) -> Cursor:
         """For code that is written to PEP 249."""
@@ -189,5 +192,6 @@ class Connection:
         try:
             if kind is None and not self._session.is_closed:
                 self.commit()
+                self.execute("")  # Any call first keeps the rest of a result that streams.
         finally:
             self.close()

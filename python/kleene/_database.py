@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
 from . import _native
-from ._errors import describe, warn
+from ._errors import describe, error_for, warn
 from ._result import Result
 
 Listener: TypeAlias = Callable[[Result, Result], object]
@@ -23,6 +23,7 @@ class Options(NamedTuple):
 class Database:
     def __init__(self, path: bytes, options: Options) -> None:
         self.native = _native.Database(path, *options)
+        self.options = options
         self.listeners: dict[int, Listener] = {}
         self.subscription_numbers = itertools.count()
         # The last exception of a Python function, on its way to become an error's cause.
@@ -54,16 +55,19 @@ _open_files: "weakref.WeakValueDictionary[object, Database]" = weakref.WeakValue
 
 
 def open_database(path: bytes, options: Options) -> Database:
-    """A process's connections to a file share its contents in memory, if their options agree."""
+    """A process's connections to a file share its contents in memory, and its limits."""
     if path in (b"", b":memory:"):
         return Database(b"", options)
     known = _open_files.get(_identity(path, options)) if os.path.exists(path) else None
-    if known is not None:
-        return known
-    database = Database(path, options)
-    return _open_files.setdefault(_identity(path, options), database)
+    if known is None:
+        database = Database(path, options)
+        return _open_files.setdefault(_identity(path, options), database)
+    for name, wanted, actual in zip(Options._fields, options, known.options, strict=True):
+        if wanted and wanted != actual:
+            raise error_for("55006", f"the file is already open with another value of {name}")
+    return known
 
 
 def _identity(path: bytes, options: Options) -> object:
     status = os.stat(path)
-    return os.getpid(), status.st_dev, status.st_ino, options
+    return os.getpid(), status.st_dev, status.st_ino, options.read_only

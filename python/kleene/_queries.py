@@ -1,5 +1,7 @@
 """One question, over tables that are given with it."""
 
+import os
+
 from . import _native
 from ._database import Database, Options
 from ._errors import warn
@@ -55,4 +57,11 @@ def _facts(name: str, table: object) -> object:
             raise TypeError(f'each fact of "{name}" must be a tuple')
         return [[encode(value)[0] for value in row] for row in table]
     data = open_source(name, table, projects=False).data
-    return sql("TABLE facts", facts=table).__arrow_c_stream__() if isinstance(data, bytes) else data
+    return _file_as_text(data).__arrow_c_stream__() if isinstance(data, bytes) else data
+
+
+def _file_as_text(path: bytes) -> Result:
+    """The program declares the types, so none is guessed. Any other guess is a warning."""
+    literal = "'" + os.fsdecode(path).replace("'", "''") + "'"
+    session = Session(Database(b"", Options()), warns_of_notices=True)
+    return session.execute(f"SELECT * FROM read_csv({literal}, all_text => true)")

@@ -2,7 +2,8 @@
 
 import contextlib
 import logging
-from collections.abc import Callable, Mapping, Sequence
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TypeAlias, TypeVar
 
 from . import _native
@@ -17,10 +18,13 @@ _Answer = TypeVar("_Answer")
 
 
 class Session:
-    def __init__(self, database: Database) -> None:
+    def __init__(self, database: Database, *, warns_of_notices: bool = False) -> None:
         self.native = _native.Connection(database.native)
         self.subscriptions: set[int] = set()
         self._database: Database | None = database
+        self._warns_of_notices = warns_of_notices
+        self._turn = threading.RLock()
+        self._turn_depth = 0
 
     @property
     def database(self) -> Database:
@@ -32,23 +36,42 @@ class Session:
     def is_closed(self) -> bool:
         return self._database is None
 
+    @contextlib.contextmanager
+    def turn(self) -> Iterator[None]:
+        """Keeps other threads' calls out. Afterwards, the views' listeners hear of any changes."""
+        database = self.database
+        # This raises in a function that the engine has called, which would wait here for ever.
+        self.native.is_in_transaction()
+        is_outermost = False
+        try:
+            with self._turn:
+                is_outermost = self._turn_depth == 0
+                self._turn_depth += 1
+                try:
+                    yield
+                finally:
+                    self._turn_depth -= 1
+        finally:
+            if is_outermost and database.listeners:
+                # Another thread's listener may be waiting for this transaction to end.
+                with contextlib.suppress(Error):
+                    database.deliver_changes(waits=not self.native.is_in_transaction())
+
     def call(self, work: Callable[[], _Answer]) -> _Answer:
         """Then passes on the notices and the changes of views that the work has caused."""
         database = self.database
         try:
-            return work()
+            with self.turn():
+                return work()
         except Error as error:
             if error.sqlstate == "38000" and database.failures:
                 error.__cause__ = database.failures.pop()
             raise
         finally:
-            if database.listeners:
-                # Another thread's listener may be waiting for this transaction to end.
-                with contextlib.suppress(Error):
-                    database.deliver_changes(waits=not self.native.is_in_transaction())
             while notice := self.native.take_notice():
                 is_warning, message = notice
-                (warn if is_warning else logging.getLogger("kleene").info)(message)
+                warns = is_warning or self._warns_of_notices
+                (warn if warns else logging.getLogger("kleene").info)(message)
 
     def execute(
         self,

@@ -99,6 +99,8 @@ def _from_numpy(value: Any) -> object:
 def _encode_array(values: list[Any] | tuple[Any, ...]) -> tuple[str, str]:
     if any(isinstance(element, Mapping) for element in _elements(values)):
         return _json_text(values), "jsonb"
+    if not values:
+        return "{{}}", ""  # An empty array of any type. Unlike "{}", it is no JSON object.
     types: set[str] = set()
     text = _array_text(values, types)
     if len(types) > 1 and types <= set(_NUMBER_TYPES):
@@ -117,6 +119,8 @@ def _array_text(values: list[Any] | tuple[Any, ...], types: set[str]) -> str:
     """Adds the types of the elements to `types`."""
     texts = []
     for value in values:
+        if getattr(value, "ndim", 0) > 0:
+            value = _from_numpy(value)
         if isinstance(value, list | tuple):
             texts.append(_array_text(value, types))
             continue

@@ -144,3 +144,40 @@ def test_datalog(fails, tmp_path):
     with pytest.raises(kleene.ProgrammingError) as raised:
         kleene.datalog("// é\n.decl a(n: number)\na(n) :- b(n).")
     assert raised.value.position == len("// é\n.decl a(n: number)\na(n) :- b")
+
+
+@pytest.mark.filterwarnings("ignore::kleene.Warning")
+def test_datalog_keeps_the_symbols_of_a_csv_file(tmp_path):
+    (tmp_path / "e.csv").write_text("package,version\nv,1.1\nv,1.10\n")
+    rules = ".decl e(a: symbol, b: symbol) .input e .output e"
+    assert kleene.datalog(rules, e=tmp_path / "e.csv")["e"].fetchall() == [
+        ("v", "1.1"),
+        ("v", "1.10"),
+    ]
+
+
+def test_parquet_files_that_differ_lose_nothing(tmp_path):
+    pq.write_table(pa.table({"a": pa.array([0.5], pa.float32())}), tmp_path / "1.parquet")
+    pq.write_table(pa.table({"a": [0.1234567890123], "b": [7]}), tmp_path / "2.parquet")
+    rows = kleene.sql("TABLE t ORDER BY a", t=tmp_path).fetchall()
+    assert rows == [(0.1234567890123, 7), (0.5, None)]
+
+
+def test_partition_keys_keep_their_zeros(tmp_path):
+    table = pa.table({"zip": ["007", "7"], "n": [0, 10], "v": [1, 2]})
+    pq.write_to_dataset(table, tmp_path, partition_cols=["zip", "n"])
+    rows = kleene.sql("SELECT zip, n FROM t ORDER BY v", t=tmp_path).fetchall()
+    assert rows == [("007", 0), ("7", 10)]
+
+
+def test_a_mixed_pandas_column_fails_only_its_readers():
+    frame = pd.DataFrame({"a": [1, 2], "mixed": [1, "x"]})
+    assert kleene.sql("SELECT sum(a)::int FROM t", t=frame).fetchall() == [(3,)]
+    with pytest.raises(kleene.Error, match="mixed"):
+        kleene.sql("SELECT mixed FROM t", t=frame)
+    assert frame["mixed"].tolist() == [1, "x"]
+
+
+def test_polars_objects_are_refused():
+    with pytest.raises(kleene.NotSupportedError, match="thing"):
+        kleene.sql("TABLE t", t=pl.DataFrame({"thing": pl.Series([object()], dtype=pl.Object)}))
