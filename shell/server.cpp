@@ -25,13 +25,15 @@ std::vector<CatalogEntry> server_entries(postgres::Reader& reader) {
   return entries;
 }
 
-// The first SIGINT or SIGTERM sets the flag. The same signal again ends the program at once.
+// The first SIGINT or SIGTERM sets the flag. A second SIGINT ends the program at once. SIGTERM
+// does not, since a supervisor may send it both to the process and to its group.
 const std::atomic<bool>& stop_on_signal() {
   static std::atomic<bool> is_signalled = false;
   struct sigaction action{};
   action.sa_handler = [](int) { is_signalled = true; };
   action.sa_flags = SA_RESETHAND | SA_RESTART;
   sigaction(SIGINT, &action, nullptr);
+  action.sa_flags = SA_RESTART;
   sigaction(SIGTERM, &action, nullptr);
   return is_signalled;
 }

@@ -9,9 +9,17 @@ namespace kleene::postgres {
 namespace {
 
 // A table's columns whose collations do not order by bytes. Older servers lack some of the fields.
+// A column comes once for each generated column that Kleene computes from it.
 constexpr const char* collations_query = R"(
-  SELECT attname, CASE collprovider WHEN 'd' THEN locale ELSE collname END, collisdeterministic
-  FROM pg_attribute JOIN pg_collation c ON c.oid = attcollation,
+  SELECT attname, CASE collprovider WHEN 'd' THEN locale ELSE collname END, collisdeterministic,
+         coalesce(generated, '')
+  FROM pg_attribute a JOIN pg_collation c ON c.oid = attcollation
+       LEFT JOIN LATERAL (
+         SELECT g.attname::text AS generated
+         FROM pg_attribute g JOIN pg_attrdef ON adrelid = g.attrelid AND adnum = g.attnum
+         WHERE g.attrelid = a.attrelid AND adbin::text ~ (':varattno ' || a.attnum || ' ')
+           AND (g.attgenerated = 'v' OR current_setting('server_version_num')::int < 180000)
+       ) computed ON true,
        LATERAL (SELECT to_jsonb(d) AS db FROM pg_database d WHERE datname = current_database()) d,
        LATERAL (SELECT
          CASE collprovider WHEN 'd' THEN coalesce(db->>'datlocprovider', 'c')
@@ -47,13 +55,16 @@ std::string differing_columns(Client& client, const host::ViewOutline& view,
   std::set<host::Name> seen;
   std::map<host::Name, std::set<std::string>> read;
   add_table_columns(view, definitions, seen, read);
-  std::string list;
+  std::set<std::string> items;
   for (const auto& [table, columns] : read) {
     for (const Record& row : client.run(collations_query, {table.schema, table.name}).rows) {
-      if (!columns.contains(row[0]) || (row.flag(2) && !view.orders_text)) continue;
-      add_item(list, fmt::format("{}.{} has collation {}", table.name, row[0], identifier(row[1])));
+      const bool is_compared = columns.contains(row[0]) && (view.orders_text || !row.flag(2));
+      if (!is_compared && !columns.contains(row[3])) continue;
+      items.insert(fmt::format("{}.{} has collation {}", table.name, row[0], identifier(row[1])));
     }
   }
+  std::string list;
+  for (const std::string& item : items) add_item(list, item);
   return list;
 }
 

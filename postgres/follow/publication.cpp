@@ -21,13 +21,28 @@ constexpr std::string_view signature_query = R"(
             AND (attname = ANY ({columns}) OR attgenerated = 'v') ORDER BY attrelid, attnum),
     ARRAY(SELECT (inhrelid, xmin) FROM pg_inherits
           WHERE inhparent = ANY ({tables}) ORDER BY inhparent, inhrelid),
-    ARRAY(SELECT (indrelid, indkey, indisprimary, indisreplident) FROM pg_index
+    ARRAY(SELECT (indexrelid, indkey, indisprimary, indisreplident) FROM pg_index
           WHERE indrelid = ANY ({tables}) AND (indisprimary OR indisreplident) AND indisvalid
           ORDER BY indrelid, indisprimary),
-    ARRAY(SELECT (oid, xmin) FROM pg_enum WHERE enumtypid = ANY ({enums}) ORDER BY oid),
+    ARRAY(SELECT (oid, xmin) FROM pg_enum WHERE enumtypid = ANY ({types}) ORDER BY oid),
+    ARRAY(SELECT (oid::regtype, ARRAY(SELECT (attnum, xmin) FROM pg_attribute
+                                      WHERE attrelid = typrelid AND attnum > 0 ORDER BY attnum))
+          FROM pg_type WHERE oid = ANY ({types}) ORDER BY oid),
     ARRAY(SELECT (p.xmin, r.oid) FROM pg_publication p
           LEFT JOIN pg_publication_rel r ON prpubid = p.oid WHERE pubname = {name} ORDER BY r.oid)),
     pg_current_snapshot(), pg_current_wal_insert_lsn())";
+
+// The types that are not built in, and that the text of some columns' values depends on.
+constexpr std::string_view types_query = R"(
+  WITH RECURSIVE used(type) AS (
+    SELECT atttypid FROM pg_attribute WHERE attrelid = ANY ({tables}) AND attname = ANY ({columns})
+    UNION
+    SELECT unnest(ARRAY[typelem, typbasetype]
+      || ARRAY(SELECT atttypid FROM pg_attribute WHERE attrelid = typrelid AND attnum > 0)
+      || ARRAY(SELECT rngsubtype FROM pg_range WHERE type IN (rngtypid, rngmultitypid)))
+    FROM used JOIN pg_type ON oid = type)
+  SELECT oid FROM used JOIN pg_type ON oid = type
+  WHERE typnamespace <> 'pg_catalog'::regnamespace)";
 
 std::string oid_array(const std::set<Oid>& oids) {
   ArrayText array;
@@ -69,11 +84,16 @@ Publication::Publication(SqlConnection& server, const Definitions& definitions,
   client_.run("BEGIN ISOLATION LEVEL REPEATABLE READ");
   sources_ = inspect_sources(server, definitions, schema);
   create(schema);
-  client_.prepare("signature",
-                  fmt::format(signature_query, fmt::arg("tables", oid_array(sources_.tables)),
-                              fmt::arg("columns", column_names(sources_)),
-                              fmt::arg("enums", oid_array(sources_.enums)),
-                              fmt::arg("name", quote_literal(name_))));
+  const std::string tables = oid_array(sources_.tables);
+  const std::string columns = column_names(sources_);
+  std::set<Oid> types = sources_.enums;
+  const Answer used = client_.run(
+      fmt::format(types_query, fmt::arg("tables", tables), fmt::arg("columns", columns)));
+  for (const Record& type : used.rows) types.insert(type.number(0));
+  client_.prepare(
+      "signature",
+      fmt::format(signature_query, fmt::arg("tables", tables), fmt::arg("columns", columns),
+                  fmt::arg("types", oid_array(types)), fmt::arg("name", quote_literal(name_))));
   signature_ = client_.run_prepared("signature").rows.at(0)[0];
   client_.run("COMMIT");
 }

@@ -157,9 +157,11 @@ Member make_member(const Relative& table, host::ForeignTable copy, const Places&
   const auto take = [&](const Attribute& attribute) {
     const std::optional<std::uint32_t> place = place_of(copy, attribute.name);
     if (place) return *copied.insert(*place).first;
-    throw unfollowable(fmt::format("key column {} of table", identifier(attribute.name)),
-                       table.name,
-                       "The table that the views name lacked it when the follower started.");
+    throw unfollowable(
+        fmt::format("key column {} of table", identifier(attribute.name)), table.name,
+        fmt::format("The table that the views name lacks it, or did when the follower started. "
+                    "Start again, or run ALTER TABLE {} REPLICA IDENTITY FULL;",
+                    table.name));
   };
   for (const Attribute& attribute : table.attributes) {
     const std::optional<std::uint32_t> place = place_of(copy, attribute.name);
@@ -174,7 +176,13 @@ Member make_member(const Relative& table, host::ForeignTable copy, const Places&
     }
   }
   Places key;
-  for (const Attribute* attribute : key_of(table)) key.insert(take(*attribute));
+  const std::vector<const Attribute*> own_key = key_of(table);
+  const auto is_copied = [&](const Attribute* part) {
+    return place_of(copy, part->name).has_value();
+  };
+  if (table.identity != 'f' || std::ranges::all_of(own_key, is_copied)) {
+    for (const Attribute* attribute : own_key) key.insert(take(*attribute));
+  }
   Member member{table.oid, table.name, {std::move(copy), {copied.begin(), copied.end()}, true}};
   for (std::uint32_t i = 0; i < member.scan.columns.size(); ++i) {
     if (key.empty() || key.contains(member.scan.columns[i])) member.key.push_back(i);

@@ -45,23 +45,34 @@ void create_table(Client& client, const std::string& table, const host::ViewOutl
   mark_as_own(client, "TABLE", table);
 }
 
-// Replaces the columns from the first that differs. Returns whether any did.
-bool alter_columns(Client& client, const std::string& table, const host::ViewOutline& view) {
+// Keeps the columns up to the first whose name differs, and with them the owner's indexes and
+// grants. The rest are replaced.
+void alter_columns(Client& client, const std::string& table, const host::ViewOutline& view,
+                   const FollowOptions& options) {
   const std::vector<TableColumn> existing = columns_on_server(client, table);
-  const auto [stale, missing] = std::ranges::mismatch(
-      existing, view.columns, [](const TableColumn& has, const Column& wants) {
-        return has.name == wants.name && has.type == server_type(wants);
-      });
+  const auto [stale, missing] =
+      std::ranges::mismatch(existing, view.columns, {}, &TableColumn::name, &Column::name);
   std::string actions;
+  for (std::size_t i = 0; existing.begin() + i != stale; ++i) {
+    const std::string type = server_type(view.columns[i]);
+    if (existing[i].type == type) continue;
+    add_item(actions,
+             fmt::format("ALTER COLUMN {} TYPE {} USING NULL", identifier(existing[i].name), type));
+  }
   for (const TableColumn& column : std::span(stale, existing.end())) {
     add_item(actions, "DROP COLUMN " + identifier(column.name));
+    options.report(
+        {true, fmt::format("dropping column {} of table {}, with any index or grant on it",
+                           identifier(column.name), table)});
   }
   for (const Column& column : std::span(missing, view.columns.end())) {
     add_item(actions,
              fmt::format("ADD COLUMN {} {}", identifier(column.name), server_type(column)));
   }
-  if (!actions.empty()) client.run(fmt::format("ALTER TABLE {} {}", table, actions));
-  return !actions.empty();
+  if (actions.empty()) return;
+  options.report({false, fmt::format("giving table {} the view's new columns", table)});
+  drop_unwanted_indexes(client, {options.schema, view.name.name}, {});
+  client.run(fmt::format("ALTER TABLE {} {}", table, actions));
 }
 
 // It goes in the index's comment.
@@ -96,8 +107,8 @@ std::vector<TableColumn> define_table(Client& client, const host::ViewOutline& v
   const std::string table = identifier({options.schema, view.name.name});
   if (!own.has("TABLE", view.name.name)) {
     create_table(client, table, view);
-  } else if (alter_columns(client, table, view)) {
-    options.report({false, fmt::format("giving table {} the view's new columns", table)});
+  } else {
+    alter_columns(client, table, view, options);
   }
   return columns_on_server(client, table);
 }

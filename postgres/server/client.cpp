@@ -122,7 +122,7 @@ std::string text_settings(std::string_view command) {
   return fmt::format(
       "{0} DateStyle = ISO; {0} IntervalStyle = postgres; {0} TimeZone = 'UTC'; "
       "{0} extra_float_digits = 3; {0} bytea_output = hex; {0} standard_conforming_strings = on; "
-      "{0} array_nulls = on; ",
+      "{0} array_nulls = on; {0} xmloption = content; ",
       command);
 }
 

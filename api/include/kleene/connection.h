@@ -24,7 +24,6 @@ class Session;
 class Prepared;
 class PendingRows;
 }  // namespace engine::inline database
-namespace engine {}
 
 // Receives a statement's rows a batch at a time, on the calling thread: at least once if the
 // statement returns rows, so an empty result still shows its columns. It must not use the database.
