@@ -85,7 +85,7 @@ std::size_t insert_arrow_rows(arrow::StreamReader& reader, const ObjectPointer& 
   return writer.finish();
 }
 
-void read_arrow_columns(arrow::StreamReader& reader, std::span<const std::size_t> columns,
+void read_arrow_columns(arrow::StreamReader& reader, std::span<const ColumnId> columns,
                         Runtime& runtime, Table& rows) {
   std::vector<arrow::ReadColumn> read;
   for (const std::size_t column : columns) {

@@ -7,6 +7,7 @@
 
 #include "database/transaction/statement_context.h"
 #include "datalog/frontend/check/schema.h"
+#include "datalog/ir/operators.h"
 #include "storage/formats/arrow/stream_reader.h"
 
 namespace kleene::engine::inline database {
@@ -19,7 +20,7 @@ std::size_t insert_arrow_rows(arrow::StreamReader& reader, const ObjectPointer& 
                               StatementContext& statement);
 
 // Reads some of the stream's columns into those of `rows`.
-void read_arrow_columns(arrow::StreamReader& reader, std::span<const std::size_t> columns,
+void read_arrow_columns(arrow::StreamReader& reader, std::span<const ColumnId> columns,
                         Runtime& runtime, Table& rows);
 
 // Appends to `facts`, matching the columns by position.

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "database/dml/keyed_edits.h"
-#include "database/views/outlines.h"
+#include "database/views/columns_read.h"
 #include "sql/bind/binder.h"
 #include "sql/syntax/parser.h"
 #include "sql/text/quoting.h"

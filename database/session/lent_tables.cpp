@@ -8,7 +8,7 @@
 
 #include "database/copy/arrow_rows.h"
 #include "database/session/session.h"
-#include "database/statements/columns_read.h"
+#include "database/views/columns_read.h"
 #include "datalog/rewrite/rewrite.h"
 #include "sql/text/tokens.h"
 #include "values/text/ascii.h"
@@ -59,17 +59,17 @@ void LentTables::load_for(Program& program, Session& session) {
               {session.compilation_settings().disabled_rewrites});
     }
     const std::string& name = table.relation->stored_name;
-    const std::vector<std::size_t> columns = stored_columns_read(*rewritten, name);
+    const std::vector<ColumnId> columns = stored_columns_read(*rewritten, name);
     if (!table.loaded) load(table, columns, session);
     if (!std::ranges::includes(*table.loaded, columns)) throw read_twice(table.name);
     narrow_stored(program, name, *table.loaded);
   }
 }
 
-void LentTables::load(Lent& table, std::vector<std::size_t> columns, Session& session) {
+void LentTables::load(Lent& table, std::vector<ColumnId> columns, Session& session) {
   std::vector<std::string> names;
   std::vector<Type> types;
-  for (const std::size_t column : columns) {
+  for (const ColumnId column : columns) {
     table.reader->require_supported(column);
     names.push_back(table.reader->fields()[column].name);
     types.push_back(table.reader->fields()[column].type);

@@ -3,7 +3,6 @@
 // that the query needs.
 #pragma once
 
-#include <cstddef>
 #include <cstdint>
 #include <functional>
 #include <optional>
@@ -41,10 +40,10 @@ class LentTables {
     Projection projection;
     std::optional<FileRelation> relation;
     std::uint64_t statement = 0;  // In which `relation` holds.
-    std::optional<std::vector<std::size_t>> loaded;
+    std::optional<std::vector<ColumnId>> loaded;
   };
 
-  static void load(Lent& table, std::vector<std::size_t> columns, Session& session);
+  static void load(Lent& table, std::vector<ColumnId> columns, Session& session);
 
   std::vector<Lent> tables_;
 };

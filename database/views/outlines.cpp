@@ -4,6 +4,7 @@
 #include <set>
 
 #include "database/instance/conversion.h"
+#include "database/views/columns_read.h"
 #include "database/views/programs.h"
 #include "datalog/ir/variables.h"
 #include "sql/syntax/parser.h"
@@ -11,34 +12,6 @@
 
 namespace kleene::engine::inline database {
 namespace {
-
-void add_columns_read(const Rule& rule, RelationId stored, std::set<ColumnId>& columns) {
-  const std::vector<std::size_t> occurrences = count_occurrences(rule);
-  for (const Atom& atom : rule.atoms) {
-    for (ColumnId column = 0; atom.relation == stored && column < atom.arguments.size(); ++column) {
-      const VariableId variable = atom.arguments[column];
-      if (variable != wildcard && occurrences[variable] > 1) columns.insert(column);
-    }
-  }
-}
-
-void add_columns_read(const Program& program, RelationId stored, std::set<ColumnId>& columns) {
-  bool reads_all = std::ranges::count(program.outputs, stored, &Output::relation) > 0;
-  for (const Relation& reader : program.relations) {
-    if (const auto* derived = reader.as<Derived>()) {
-      for (const Rule& rule : derived->rules) add_columns_read(rule, stored, columns);
-    } else if (operator_input(reader) != stored) {
-      continue;
-    } else if (const auto* aggregate = reader.as<Aggregate>()) {
-      Aggregate copy = *aggregate;
-      for_each_column(copy, [&](ColumnId& column) { columns.insert(column); });
-    } else {
-      reads_all = true;  // A sort or a window passes its input's columns on.
-    }
-  }
-  if (!reads_all) return;
-  for (const ColumnId column : all_columns(program[stored].columns.size())) columns.insert(column);
-}
 
 bool has_collation(const Type& type) {
   const TypeId held = type.id == TypeId::array ? type.element : type.id;
@@ -120,15 +93,6 @@ bool is_one_of(const syntax::Definition& definition) {
 }
 
 }  // namespace
-
-std::vector<std::uint32_t> stored_columns_read(const Program& program, std::string_view name) {
-  std::set<ColumnId> columns;
-  for (RelationId id = 0; id < program.relations.size(); ++id) {
-    const auto* stored = program[id].as<Stored>();
-    if (stored != nullptr && stored->name == name) add_columns_read(program, id, columns);
-  }
-  return {columns.begin(), columns.end()};
-}
 
 host::StatementOutline outline_of_statement(std::string_view sql) {
   using namespace syntax;

@@ -1,7 +1,6 @@
 // Which columns of a stored relation a program needs, so that only those need be loaded.
 #pragma once
 
-#include <cstddef>
 #include <span>
 #include <string>
 #include <vector>
@@ -11,9 +10,9 @@
 namespace kleene::engine::inline database {
 
 // In ascending order. The rewrites drop unread columns, so ask of a rewritten program.
-std::vector<std::size_t> stored_columns_read(const Program& program, const std::string& name);
+std::vector<ColumnId> stored_columns_read(const Program& program, const std::string& name);
 
 // Makes the program expect only `columns` of the stored relation. Its others become NULL.
-void narrow_stored(Program& program, const std::string& name, std::span<const std::size_t> columns);
+void narrow_stored(Program& program, const std::string& name, std::span<const ColumnId> columns);
 
 }  // namespace kleene::engine::inline database

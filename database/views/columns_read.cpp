@@ -1,4 +1,4 @@
-#include "database/statements/columns_read.h"
+#include "database/views/columns_read.h"
 
 #include <set>
 #include <utility>
@@ -14,11 +14,11 @@ bool is_stored_as(const Relation& relation, const std::string& name) {
 }
 
 void add_columns_read(const Program& program, const Rule& rule, const std::string& name,
-                      std::set<std::size_t>& read) {
+                      std::set<ColumnId>& read) {
   const std::vector<std::size_t> occurrences = count_occurrences(rule);
   for (const Atom& atom : rule.atoms) {
     if (!is_stored_as(program[atom.relation], name)) continue;
-    for (std::size_t column = 0; column < atom.arguments.size(); ++column) {
+    for (ColumnId column = 0; column < atom.arguments.size(); ++column) {
       const VariableId variable = atom.arguments[column];
       if (variable != wildcard && occurrences[variable] > 1) read.insert(column);
     }
@@ -27,11 +27,11 @@ void add_columns_read(const Program& program, const Rule& rule, const std::strin
 
 }  // namespace
 
-std::vector<std::size_t> stored_columns_read(const Program& program, const std::string& name) {
-  std::set<std::size_t> read;
+std::vector<ColumnId> stored_columns_read(const Program& program, const std::string& name) {
+  std::set<ColumnId> read;
   const auto read_whole = [&](RelationId id) {
     if (!is_stored_as(program[id], name)) return;
-    for (std::size_t column = 0; column < program[id].columns.size(); ++column) read.insert(column);
+    for (ColumnId column = 0; column < program[id].columns.size(); ++column) read.insert(column);
   };
   for (const Output& output : program.outputs) read_whole(output.relation);
   for (const Relation& relation : program.relations) {
@@ -50,8 +50,7 @@ std::vector<std::size_t> stored_columns_read(const Program& program, const std::
 
 //   .decl t(a, b, c) input   ==>   .decl t'(b) input
 //                                  t(null, b, null) :- t'(b).
-void narrow_stored(Program& program, const std::string& name,
-                   std::span<const std::size_t> columns) {
+void narrow_stored(Program& program, const std::string& name, std::span<const ColumnId> columns) {
   const std::size_t count = program.relations.size();
   for (RelationId id = 0; id < count; ++id) {
     if (!is_stored_as(program[id], name) || program[id].columns.size() == columns.size()) continue;
@@ -60,7 +59,7 @@ void narrow_stored(Program& program, const std::string& name,
     for (const Field& field : program[id].columns) {
       rule.head.push_back(constant_expr(null_word, field.type));
     }
-    for (const std::size_t column : columns) {
+    for (const ColumnId column : columns) {
       const Field& field = narrow.columns.emplace_back(program[id].columns[column]);
       rule.atoms[0].arguments.push_back(rule.variables.size());
       rule.head[column] = rule.add_variable(field.name, field.type);
