@@ -36,6 +36,56 @@ void for_each_read(const Relation& relation, FunctionRef<void(RelationId)> visit
   }
 }
 
+void change_reads(Relation& relation, FunctionRef<void(RelationId&)> visit) {
+  if (auto* derived = relation.as<Derived>()) {
+    for (Rule& rule : derived->rules) {
+      for (Atom& atom : rule.atoms) visit(atom.relation);
+    }
+  }
+  visit_operator(relation, [&](auto& defined) { visit(defined.input); });
+}
+
+std::vector<bool> needed_by(const Program& program, std::span<const Output> roots) {
+  std::vector<bool> needed(program.relations.size());
+  std::vector<RelationId> pending;
+  const auto need = [&](RelationId id) {
+    if (!needed[id]) pending.push_back(id);
+    needed[id] = true;
+  };
+  for (const Output& root : roots) need(root.relation);
+  while (!pending.empty()) {
+    const Relation& relation = program[pending.back()];
+    pending.pop_back();
+    for_each_read(relation, need);
+    if (const auto* last_round = relation.as<LastRound>()) need(last_round->of);
+  }
+  return needed;
+}
+
+void drop_unread(Program& program, FunctionRef<void(const Relation&)> dropped) {
+  const std::vector<bool> needed = needed_by(program, program.outputs);
+  std::vector<RelationId> ids(needed.size());
+  RelationId kept = 0;
+  for (RelationId id = 0; id < needed.size(); ++id) {
+    if (!needed[id]) {
+      dropped(program[id]);
+      continue;
+    }
+    if (kept != id) program[kept] = std::move(program[id]);
+    ids[id] = kept++;
+  }
+  if (kept == needed.size()) return;
+  program.relations.resize(kept);
+  for (Relation& relation : program.relations) {
+    change_reads(relation, [&](RelationId& read) { read = ids[read]; });
+    if (auto* last_round = relation.as<LastRound>()) last_round->of = ids[last_round->of];
+    if (auto* derived = relation.as<Derived>()) {
+      for (Rule& rule : derived->rules) rule.relation = ids[rule.relation];
+    }
+  }
+  for (Output& output : program.outputs) output.relation = ids[output.relation];
+}
+
 void mark_constants(const Program& program, MarkValue mark) {
   const auto mark_expr = [&](const Expr& root) {
     for_each_expr(root, [&](const Expr& expr) {

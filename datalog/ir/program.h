@@ -179,6 +179,16 @@ void visit_operator(Relation& relation, const Visit& visit) {
 // nothing.
 void for_each_read(const Relation& relation, FunctionRef<void(RelationId)> visit);
 
+// The same for a relation that is no BatchedApply, where `visit` may change what is read.
+void change_reads(Relation& relation, FunctionRef<void(RelationId&)> visit);
+
+// Per relation, whether one of `roots` is it, or reads it however indirectly.
+std::vector<bool> needed_by(const Program& program, std::span<const Output> roots);
+
+// Drops the relations that no output needs, and renumbers the rest.
+void drop_unread(
+    Program& program, FunctionRef<void(const Relation&)> dropped = [](const Relation&) {});
+
 // Marks every constant, for a program that outlives a heap collection.
 void mark_constants(const Program& program, MarkValue mark);
 

@@ -8,47 +8,15 @@
 #include "values/compare.h"
 
 namespace kleene::engine::inline datalog {
-namespace {
-
-std::vector<bool> needed_relations(const Program& program) {
-  std::vector<bool> needed(program.relations.size());
-  std::vector<RelationId> pending;
-  const auto need = [&](RelationId id) {
-    if (!needed[id]) pending.push_back(id);
-    needed[id] = true;
-  };
-  for (const Output& output : program.outputs) need(output.relation);
-  while (!pending.empty()) {
-    const Relation& relation = program[pending.back()];
-    pending.pop_back();
-    for_each_read(relation, need);
-    if (const auto* last_round = relation.as<LastRound>()) need(last_round->of);
-  }
-  return needed;
-}
-
-void renumber_relation(Relation& relation, std::span<const RelationId> ids) {
-  if (auto* derived = relation.as<Derived>()) {
-    for (Rule& rule : derived->rules) {
-      rule.relation = ids[rule.relation];
-      for (Atom& atom : rule.atoms) atom.relation = ids[atom.relation];
-    }
-  } else if (auto* last_round = relation.as<LastRound>()) {
-    last_round->of = ids[last_round->of];
-  } else {
-    visit_operator(relation, [&](auto& defined) { defined.input = ids[defined.input]; });
-  }
-}
-
-}  // namespace
-
 Rewriting::Rewriting(Program& rewritten, Context& constants, const RewriteOptions& settings)
     : program(rewritten), context(constants), options(settings) {
   refresh();
 }
 
 void Rewriting::refresh() {
-  drop_unread();
+  drop_unread(program, [&](const Relation& dropped) {
+    if (dropped.is_cte) note(fmt::format("CTE {} is never read", dropped.name));
+  });
   strata_.emplace(program);
   reads_.resize(program.relations.size());
   for (std::vector<Read>& reads : reads_) reads.clear();
@@ -76,24 +44,6 @@ std::optional<Read> Rewriting::only_step(RelationId relation) const {
   };
   if (std::ranges::count_if(reads(relation), is_own) != 1) return std::nullopt;
   return *std::ranges::find_if(reads(relation), is_own);
-}
-
-void Rewriting::drop_unread() {
-  const std::vector<bool> needed = needed_relations(program);
-  std::vector<RelationId> ids(needed.size());
-  RelationId kept = 0;
-  for (RelationId id = 0; id < needed.size(); ++id) {
-    if (needed[id]) {
-      if (kept != id) program[kept] = std::move(program[id]);
-      ids[id] = kept++;
-    } else if (program[id].is_cte) {
-      note(fmt::format("CTE {} is never read", program[id].name));
-    }
-  }
-  if (kept == needed.size()) return;
-  program.relations.resize(kept);
-  for (Relation& relation : program.relations) renumber_relation(relation, ids);
-  for (Output& output : program.outputs) output.relation = ids[output.relation];
 }
 
 std::vector<Read> Rewriting::outside_reads(RelationId relation) const {

@@ -59,8 +59,6 @@ class Rewriting {
   const RewriteOptions& options;
 
  private:
-  void drop_unread();
-
   std::optional<Strata> strata_;
   std::vector<std::vector<Read>> reads_;
 };

@@ -61,8 +61,9 @@ nb::list RowReader::fetch(std::size_t count) {
     }
   }
   if (fetched_.size() <= count) return std::exchange(fetched_, nb::list());
-  nb::list rows(fetched_[nb::slice(count)]);
-  nb::del(fetched_[nb::slice(count)]);
+  const auto taken = static_cast<Py_ssize_t>(count);
+  nb::list rows(checked(PyList_GetSlice(fetched_.ptr(), 0, taken)));
+  fetched_ = nb::list(checked(PyList_GetSlice(fetched_.ptr(), taken, PY_SSIZE_T_MAX)));
   return rows;
 }
 

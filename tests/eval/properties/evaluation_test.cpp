@@ -56,6 +56,7 @@ TEST(RandomPrograms, ReadNoTableAgainOnceItsLastReaderIsDone) {
     const auto expected = reference_outputs(made.program, made.tables, 20'000);
     if (!expected) return false;
     SCOPED_TRACE(rig.describe(made.tables));
+    drop_unread(rig.program);  // As the rewrites do. A reader that never runs is never done.
     std::set<const Stored*> asked;
     Evaluation evaluation(made_lazy(std::make_shared<Program>(rig.program)), rig.runtime,
                           [&](const Stored& stored) {
