@@ -34,7 +34,7 @@ add_test(NAME postgres_doctests COMMAND python3 -B -m doctest fragment.py scalar
 
 # Reads and follows servers that it starts.
 if(KLEENE_POSTGRES)
-  foreach(part reading changes operation crashes example)
+  foreach(part reading changes operation migrations crashes example)
     add_test(NAME connector_${part} COMMAND python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/connector/run.py
       $<TARGET_FILE:kleene_shell> test_${part})
     set_tests_properties(connector_${part} PROPERTIES SKIP_RETURN_CODE 77)

@@ -182,6 +182,7 @@ void ForeignTables::read_for(const Program& program, const RewriteOptions& optio
 void ForeignTables::load(const CatalogObject& table, const host::Scan& scan,
                          const host::ReadText& read) {
   std::vector<FileColumn> columns;
+  columns.reserve(scan.columns.size());
   for (const std::uint32_t place : scan.columns) {
     columns.push_back({.field = table.columns[place], .source = columns.size()});
   }

@@ -43,6 +43,7 @@ std::vector<ObjectPointer> tables_to_empty(const syntax::Truncate& truncate,
   };
   const Catalog& catalog = statement.catalog();
   for (std::size_t i = 0; i < tables.size(); ++i) {  // NOLINT(modernize-loop-convert): it grows.
+    // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): `tables` may move.
     const ObjectPointer table = tables[i];
     for (const Reference& reference : references_to(catalog, table))
       add_child(reference.child, *table);

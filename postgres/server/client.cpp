@@ -196,7 +196,7 @@ std::size_t Client::read(std::span<char> buffer) {
 }
 
 void Client::send(std::string_view data) {
-  if (PQputCopyData(connection_.get(), data.data(), std::ssize(data)) != 1 ||
+  if (PQputCopyData(connection_.get(), data.data(), static_cast<int>(data.size())) != 1 ||
       PQflush(connection_.get()) != 0) {
     raise_lost();
   }

@@ -48,7 +48,7 @@ ObjectPointer require_table_named(const syntax::TableName& name, const SearchPat
   return table ? table : path.require(environment.catalog(), name.written(), name.offset);
 }
 
-const ObjectPointer& require_changeable(const ObjectPointer& object, int offset) {
+ObjectPointer require_changeable(ObjectPointer object, int offset) {
   if (object->is_foreign()) {
     throw unsupported(fmt::format("changing the server's {}", object->described()))
         .with_hint("CREATE TABLE ... AS makes a local copy.")

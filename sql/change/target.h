@@ -25,7 +25,7 @@ ObjectPointer require_table_named(const syntax::TableName& name, const SearchPat
                                   Environment& environment);
 
 // Raises an error that says why, if the object's rows cannot be changed.
-const ObjectPointer& require_changeable(const ObjectPointer& object, int offset = -1);
+ObjectPointer require_changeable(ObjectPointer object, int offset = -1);
 
 // The place of a column. Raises 42703, with a suggestion, if there is none.
 std::uint32_t require_column(const CatalogObject& table, const std::string& name, int offset = -1);

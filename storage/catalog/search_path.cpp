@@ -53,7 +53,7 @@ std::optional<QualifiedName> SearchPath::resolve(const Catalog& catalog,
     if (owner == nullptr) owner = catalog.find_table_of_index(written.name);
     is_temporary = owner != nullptr && owner->temporary;
   }
-  const QualifiedName temporary{.name = written.name};
+  QualifiedName temporary{.name = written.name};
   if (is_temporary && std::ranges::count(schemas_, "pg_temp") == 0) return temporary;
   for (std::string& schema : candidates(written)) {
     if (is_temporary && schema == "pg_temp") return temporary;

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "kleene/kleene.h"
+#include <fmt/core.h>
 
 namespace kleene {
 namespace {
@@ -112,11 +113,10 @@ std::string ring_of_rules() {
       .output chosen, r0
       r0(w, 0) :- w = range(0, 300).)";
   for (int i = 0; i < 12; ++i) {
-    const std::string own = "r" + std::to_string(i);
-    source += " .decl " + own + "(walker: number, at: number) r" + std::to_string((i + 1) % 12) +
-              "(w, b) :- " + own + "(w, a), next(a, b), r0(w, 0). r" + std::to_string(i) +
-              "(w, 0) :- r0(w, 0). chosen(a, w) :- " + own +
-              "(w, a), (w + a) % 12 = " + std::to_string(i) + ".";
+    source += fmt::format(
+        " .decl r{0}(walker: number, at: number) r{1}(w, b) :- r{0}(w, a), next(a, b), r0(w, 0)."
+        " r{0}(w, 0) :- r0(w, 0). chosen(a, w) :- r{0}(w, a), (w + a) % 12 = {0}.",
+        i, (i + 1) % 12);
   }
   return source + " r0(w, 0) :- chosen(_, w).";
 }

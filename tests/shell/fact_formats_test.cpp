@@ -2,6 +2,7 @@
 #include <sqlite3.h>
 
 #include "tests/shell/process.h"
+#include <fmt/core.h>
 
 namespace kleene {
 namespace {
@@ -69,8 +70,8 @@ TEST_F(FactFormats, EveryValueReadsBackUnchanged) {
   const std::string facts = wide_facts_ + R"(r(0, 0, to_float("-inf"), "1", nil).
                                              r(1, 0, to_float("nan"), "1.0", ["q\"", nil]).)";
   for (const std::string io : {"jsonfile", "jsonfile, format=object", "sqlite"}) {
-    printed(wide_ + facts + ".output r(IO=" + io + ")");
-    EXPECT_EQ(printed(wide_ + facts + ".input r(IO=" + io + ") .printsize r"), "r\t4\n") << io;
+    printed(fmt::format("{}{}.output r(IO={})", wide_, facts, io));
+    EXPECT_EQ(printed(fmt::format("{}{}.input r(IO={}) .printsize r", wide_, facts, io)), "r\t4\n") << io;
     EXPECT_EQ(printed(wide_ + ".input r(IO=" + io + ") .printsize r"), "r\t4\n") << io;
   }
 }

@@ -186,8 +186,8 @@ TEST(StatementSplitter, KeepsTheBodyOfARoutineWhole) {
            "CREATE FUNCTION f() RETURNS int BEGIN ATOMIC SELECT 1; SELECT 2; END;",
            "create or replace procedure p() begin /* \n */\natomic\nselect 1;\nend\n;",
            "CREATE FUNCTION f() RETURNS void BEGIN ATOMIC END;",
-           "CREATE FUNCTION f() BEGIN ATOMIC SELECT CASE WHEN a THEN CASE b WHEN 1 THEN 2 END END;"
-           "SELECT (CASE WHEN a THEN 1 END), 'end', t.end, 1 AS end, 2 AS case; END;",
+           ("CREATE FUNCTION f() BEGIN ATOMIC SELECT CASE WHEN a THEN CASE b WHEN 1 THEN 2 END END;"
+           "SELECT (CASE WHEN a THEN 1 END), 'end', t.end, 1 AS end, 2 AS case; END;"),
            "CREATE FUNCTION f() BEGIN ATOMIC SELECT 1 END;",
            "CREATE FUNCTION begin(begin atomic) RETURNS int RETURN CASE WHEN a THEN 1 END;",
            "CREATE VIEW v AS SELECT begin atomic FROM t;",

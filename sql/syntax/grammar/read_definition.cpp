@@ -20,6 +20,7 @@ std::vector<std::string> schema_elements(const TokenList& tokens) {
     }
   }
   std::vector<std::string> elements;
+  elements.reserve(starts.size());
   for (std::size_t i = 0; i < starts.size(); ++i) {
     elements.emplace_back(tokens.text(starts[i], i + 1 < starts.size() ? starts[i + 1] : end));
   }

@@ -37,10 +37,11 @@ std::string standard_body(const TokenList& tokens, std::size_t start) {
   std::size_t end = tokens.size();
   while (tokens[end - 1].is(";")) --end;
   const std::size_t first = is_return ? start : start + 2;
-  if (!is_return && (end <= first || !tokens[--end].is("end"))) {
+  if (!is_return && (end <= first || !tokens[end - 1].is("end"))) {
     throw Error(sqlstate::syntax_error, "BEGIN ATOMIC has no END")
         .at(static_cast<int>(tokens[start].offset));
   }
+  if (!is_return) --end;
   if (first == end) return "";
   std::string body(tokens.text(first, end));
   if (tokens[first].is("return")) body.replace(0, tokens[first].text.size(), "SELECT");

@@ -21,6 +21,7 @@
 
 // Marks a library as built with these headers. Kleene passes its tables to no other.
 extern "C" {
+// NOLINTNEXTLINE(readability-identifier-naming): a symbol that no library will have by chance.
 [[gnu::used, gnu::visibility("default")]] inline char KleeneFunctorTables1 = 0;
 }
 
