@@ -7,7 +7,7 @@
 #include <fmt/core.h>
 
 #include "api/boundary.h"
-#include "api/host_rows.h"
+#include "api/host/rows.h"
 
 namespace kleene::engine::host {
 namespace {

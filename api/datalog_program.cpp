@@ -1,6 +1,6 @@
 // The public DatalogProgram, over a DatalogRun.
 #include "api/boundary.h"
-#include "api/datalog_source.h"
+#include "api/host/datalog_source.h"
 #include "database/session/datalog_run.h"
 #include "kleene/datalog.h"
 #include "storage/formats/input.h"

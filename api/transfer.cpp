@@ -2,7 +2,7 @@
 #include <fmt/core.h>
 
 #include "api/boundary.h"
-#include "api/host_rows.h"
+#include "api/host/rows.h"
 #include "database/copy/arrow_rows.h"
 #include "database/copy/read_file.h"
 #include "database/ddl/definitions.h"

@@ -7,7 +7,7 @@
 #include <variant>
 #include <vector>
 
-#include "api/datalog_source.h"
+#include "api/host.h"
 #include "kleene/database.h"
 #include "kleene/datalog.h"
 #include "shell/shell.h"

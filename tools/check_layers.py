@@ -19,14 +19,14 @@ ALLOWED: dict[str, tuple[str, ...]] = {
     "datalog/": ("values/",),
     "sql/": ("values/", IR, "storage/catalog/"),
     "eval/": ("values/", "storage/", IR),
-    "database/": (*ENGINE, PUBLIC, HOST),
+    "database/": (*ENGINE, PUBLIC, "api/host/"),
     "api/include/kleene/compat/": ("souffle/",),
     "api/include/": (PUBLIC,),
     "api/": (*ENGINE, "database/", PUBLIC),
     "postgres/": (PUBLIC, HOST),
-    "shell/": (PUBLIC, "postgres/", "api/datalog_source.h"),
+    "shell/": (PUBLIC, "postgres/", HOST),
     "examples/": (PUBLIC,),
-    "python/": (PUBLIC, "api/host_rows.h"),
+    "python/": (PUBLIC, HOST),
 }
 
 # The folders inside a layer, lowest first. Each may include only itself and those before it. The
@@ -38,7 +38,7 @@ ORDER: dict[str, tuple[str, ...]] = {
     "eval": ("runtime", "plan", "pipeline", "stores", "operators", "recursion", "", "views"),
     "database": (
         *("instance", "functors", "transaction", "views"),
-        *("dml", "copy", "ddl", "statements", "session"),
+        *("dml", "copy", "ddl", "statements", "session", "cluster"),
     ),
     "postgres": ("server", "follow", ""),
 }

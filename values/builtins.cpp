@@ -16,6 +16,7 @@ Registry make_builtins() {
   add_bytea_type(registry);
   add_named_types(registry);
   add_session_functions(registry);
+  add_portable_keys(registry);
 
   // Numbers.
   add_integer_types(registry);

@@ -18,6 +18,7 @@ void add_uuid_type(Registry& registry);
 void add_bytea_type(Registry& registry);
 void add_named_types(Registry& registry);
 void add_session_functions(Registry& registry);
+void add_portable_keys(Registry& registry);
 
 // Numbers.
 void add_integer_types(Registry& registry);

@@ -61,6 +61,9 @@ void Memory::grow(Block& block, std::size_t bytes) {
         .with_detail(fmt::format("The system refused a request for {} bytes.", bytes));
   }
   used_.fetch_add(grown.bytes - block.bytes, std::memory_order_relaxed);
+  if (const std::size_t now = used(); now > peak_.load(std::memory_order_relaxed)) {
+    peak_.store(now, std::memory_order_relaxed);
+  }
   block = grown;
 }
 

@@ -40,6 +40,8 @@ class Memory {
   void trim() noexcept;
 
   std::size_t used() const { return used_.load(std::memory_order_relaxed); }
+  // About the most that was used at once since the last call.
+  std::size_t take_peak() { return peak_.exchange(used(), std::memory_order_relaxed); }
   std::size_t limit() const { return limit_.load(std::memory_order_relaxed); }
   void set_limit(std::size_t bytes) { limit_.store(bytes, std::memory_order_relaxed); }
 
@@ -50,6 +52,7 @@ class Memory {
   Block reallocate(Block block, std::size_t bytes);
 
   std::atomic<std::size_t> used_ = 0;
+  std::atomic<std::size_t> peak_ = 0;
   std::atomic<std::size_t> limit_ = std::numeric_limits<std::size_t>::max();
   std::mutex mutex_;
   std::vector<Block> spares_;

@@ -59,6 +59,14 @@ enum class Difference : std::uint8_t {
   any,          // 1.0 and 1.00 are cast to different texts.
 };
 
+// How an aggregate's result follows from parts of its rows, where its role does not say. Floats may
+// then round differently.
+enum class FromParts : std::uint8_t {
+  unknown,
+  again,  // The same function, of the parts' results.
+  mean,   // Their total, divided by their count.
+};
+
 struct Properties {
   Role role = Role::none;
   // By argument. The second also stands for any later ones. A function with a slope gives NULL only
@@ -70,6 +78,7 @@ struct Properties {
   bool ignores_duplicates = false;  // Of an aggregate: a row that comes again changes nothing.
   bool reads_catalog = false;
   bool writes = false;  // It changes the database.
+  FromParts from_parts = FromParts::unknown;
 };
 
 namespace laws {
@@ -91,9 +100,14 @@ constexpr Properties exact(Properties properties) {
 
 // For an aggregate.
 constexpr Properties idempotent(Role role = Role::none) {
-  return {.role = role, .tells_equals_apart = Difference::none, .ignores_duplicates = true};
+  return {.role = role,
+          .tells_equals_apart = Difference::none,
+          .ignores_duplicates = true,
+          .from_parts = FromParts::again};
 }
 
+inline constexpr Properties total{.from_parts = FromParts::again};
+inline constexpr Properties average{.from_parts = FromParts::mean};
 inline constexpr Properties approximation{.tells_equals_apart = Difference::last_digits};
 inline constexpr Properties addition = monotone(Role::add, Slope::rising, Slope::rising);
 inline constexpr Properties subtraction = monotone(Role::subtract, Slope::rising, Slope::falling);

@@ -6,6 +6,7 @@
 #include "database/dml/table_writer.h"
 #include "values/cast.h"
 #include "values/datetime/text_clock.h"
+#include "values/text/plural.h"
 #include "values/text_form.h"
 
 namespace kleene::engine::inline database {
@@ -93,6 +94,20 @@ void read_arrow_columns(arrow::StreamReader& reader, std::span<const ColumnId> c
   }
   reader.read(read, runtime.work(),
               [&](std::span<const RowBuffer> wave) { rows.append(wave, runtime.workers); });
+}
+
+const frontend::DeclaredRelation& require_fact_input(const frontend::Schema& schema,
+                                                     const std::string& name, std::size_t width) {
+  const frontend::DeclaredRelation* relation = schema.find(name);
+  if (relation == nullptr || relation->inputs.empty()) {
+    throw Error(sqlstate::undefined_table, fmt::format("{} is not an input of the program", name));
+  }
+  if (width != relation->types.size()) {
+    throw Error(
+        sqlstate::syntax_error,
+        fmt::format("{} takes {}, not {}", name, counted(relation->types.size(), "value"), width));
+  }
+  return *relation;
 }
 
 void read_arrow_facts(arrow::StreamReader& reader, const frontend::DeclaredRelation& relation,

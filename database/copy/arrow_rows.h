@@ -23,6 +23,10 @@ std::size_t insert_arrow_rows(arrow::StreamReader& reader, const ObjectPointer& 
 void read_arrow_columns(arrow::StreamReader& reader, std::span<const ColumnId> columns,
                         Runtime& runtime, Table& rows);
 
+// The input of that name, to which the host has facts of that width to give.
+const frontend::DeclaredRelation& require_fact_input(const frontend::Schema& schema,
+                                                     const std::string& name, std::size_t width);
+
 // Appends to `facts`, matching the columns by position.
 void read_arrow_facts(arrow::StreamReader& reader, const frontend::DeclaredRelation& relation,
                       const frontend::Types& types, const Work& work, Table& facts);

@@ -5,7 +5,7 @@
 #include <memory>
 #include <string>
 
-#include "api/host.h"
+#include "api/host/tables.h"
 #include "datalog/frontend/check/schema.h"
 #include "eval/runtime/runtime.h"
 #include "storage/relation/table.h"

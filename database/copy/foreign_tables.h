@@ -14,7 +14,7 @@
 #include <string>
 #include <utility>
 
-#include "api/host.h"
+#include "api/host/tables.h"
 #include "database/transaction/statement_context.h"
 #include "datalog/rewrite/rewrite.h"
 #include "storage/formats/loader.h"

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <span>
 
-#include "api/host.h"
+#include "api/host/tables.h"
 #include "database/dml/row_rules.h"
 #include "database/transaction/statement_context.h"
 

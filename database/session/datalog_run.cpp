@@ -22,7 +22,6 @@
 #include "datalog/rewrite/laziness/lazy_program.h"
 #include "datalog/rewrite/rewrite.h"
 #include "storage/formats/output_file.h"
-#include "values/text/plural.h"
 
 namespace kleene::engine::inline database {
 namespace {
@@ -96,24 +95,11 @@ std::shared_ptr<Table> DatalogRun::empty_table(const DeclaredRelation& relation)
   return std::make_shared<Table>(heap_, std::move(types));
 }
 
-const DeclaredRelation* DatalogRun::require_input(const std::string& name,
-                                                  std::size_t width) const {
-  const DeclaredRelation* relation = compiled_.schema->find(name);
-  if (relation == nullptr || relation->inputs.empty()) {
-    throw Error(sqlstate::undefined_table, fmt::format("{} is not an input of the program", name));
-  }
-  if (width != relation->types.size()) {
-    throw Error(
-        sqlstate::syntax_error,
-        fmt::format("{} takes {}, not {}", name, counted(relation->types.size(), "value"), width));
-  }
-  return relation;
-}
-
 void DatalogRun::add_facts(const std::string& name, arrow::Owned<ArrowArrayStream> stream) {
   context_.cancelled = false;
   arrow::StreamReader reader(std::move(stream));
-  const DeclaredRelation& relation = *require_input(name, reader.fields().size());
+  const DeclaredRelation& relation =
+      require_fact_input(*compiled_.schema, name, reader.fields().size());
   // A failure must leave the earlier facts as they were.
   const std::shared_ptr<Table> facts = empty_table(relation);
   if (const auto earlier = added_facts_.find(name); earlier != added_facts_.end()) {
@@ -124,7 +110,7 @@ void DatalogRun::add_facts(const std::string& name, arrow::Owned<ArrowArrayStrea
 }
 
 void DatalogRun::add_fact(const std::string& name, Values values) {
-  const DeclaredRelation* relation = require_input(name, values.size());
+  const DeclaredRelation* relation = &require_fact_input(*compiled_.schema, name, values.size());
   std::vector<Word> row;
   for (const Value& value : values) {
     const frontend::DeclaredType& type = *relation->types[row.size()];

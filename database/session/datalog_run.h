@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "api/host.h"
+#include "api/host/tables.h"
 #include "database/functors/functor_linker.h"
 #include "database/instance/host_functions.h"
 #include "datalog/frontend/compile.h"
@@ -54,7 +54,6 @@ class DatalogRun {
   frontend::Compiled compile(std::string name, std::string source, const DatalogSetup& setup);
   frontend::LinkFunctor open_libraries(const FunctorLibraries& libraries);
   void warn(const Error& warning);
-  const frontend::DeclaredRelation* require_input(const std::string& name, std::size_t width) const;
   void require_access(const frontend::Transfer& transfer, bool writes) const;
   void check_outputs(const std::string& directory) const;
   // With an output for each output directive, in order. A size is one row of one column.

@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "api/host.h"
+#include "api/host/tables.h"
 #include "database/transaction/statement_context.h"
 
 namespace kleene::engine::inline database {

@@ -7,7 +7,7 @@
 #include <set>
 #include <span>
 
-#include "api/host_rows.h"
+#include "api/host.h"
 #include "kleene/error.h"
 
 namespace kleene::python {

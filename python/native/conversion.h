@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "api/host_rows.h"
+#include "api/host.h"
 #include "python/native/interpreter.h"
 
 namespace kleene::python {

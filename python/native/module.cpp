@@ -3,6 +3,7 @@
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/vector.h>
 
+#include "python/native/cluster.h"
 #include "python/native/connection.h"
 #include "python/native/datalog.h"
 #include "python/native/errors.h"
@@ -30,6 +31,26 @@ NB_MODULE(_native, module) {
   nb::class_<Database>(module, "Database")
       .def(nb::init<const nb::bytes&, std::size_t, const std::string&, bool>())
       .def("take_change", &Database::take_change);
+
+  nb::class_<ResultBatch>(module, "ResultBatch")
+      .def("__arrow_c_array__", &ResultBatch::to_capsules,
+           nb::arg("requested_schema") = nb::none());
+
+  nb::class_<ClusterJob>(module, "ClusterJob")
+      .def(nb::init<bool, const std::string&, const nb::dict&, std::int64_t, std::size_t,
+                    std::size_t>())
+      .def("reads", &ClusterJob::reads)
+      .def("warnings", &ClusterJob::warnings)
+      .def("plan", &ClusterJob::plan)
+      .def("description", &ClusterJob::description)
+      .def("empty_result", &ClusterJob::empty_result)
+      .def("begin", &ClusterJob::begin)
+      .def("add_broadcast", &ClusterJob::add_broadcast)
+      .def("add_parcel", &ClusterJob::add_parcel)
+      .def("add_rows", &ClusterJob::add_rows)
+      .def("start", &ClusterJob::start)
+      .def("take", &ClusterJob::take)
+      .def("peak", &ClusterJob::peak);
 
   nb::class_<Connection>(module, "Connection")
       .def(nb::init<const Database&>())

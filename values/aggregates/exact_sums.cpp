@@ -226,15 +226,20 @@ void add_exact_sums(Registry& registry) {
   for (const TypeId id : {int2, int4, int8}) {
     registry.aggregate("sum", {id}, id == int8 ? numeric : int8, accumulator_of<IntegerTotal>())
         .properties.role = Role::sum;
-    registry.aggregate("avg", {id}, numeric, average_accumulator<IntegerTotal>());
+    registry.aggregate("avg", {id}, numeric, average_accumulator<IntegerTotal>()).properties =
+        laws::average;
   }
   Function& sum = registry.aggregate("sum", {numeric}, numeric, accumulator_of<NumericTotal>());
   sum.properties.role = Role::sum;
   sum.reads_bytes = 1;
-  registry.aggregate("avg", {numeric}, numeric, average_accumulator<NumericTotal>()).reads_bytes =
-      1;
-  registry.aggregate("sum", {interval}, interval, accumulator_of<IntervalTotal<false>>());
-  registry.aggregate("avg", {interval}, interval, accumulator_of<IntervalTotal<true>>());
+  Function& mean =
+      registry.aggregate("avg", {numeric}, numeric, average_accumulator<NumericTotal>());
+  mean.properties = laws::average;
+  mean.reads_bytes = 1;
+  registry.aggregate("sum", {interval}, interval, accumulator_of<IntervalTotal<false>>())
+      .properties = laws::total;
+  registry.aggregate("avg", {interval}, interval, accumulator_of<IntervalTotal<true>>())
+      .properties = laws::average;
   for (const Spread& spread : spreads) {
     for (const TypeId id : {int2, int4, int8, numeric}) {
       registry.aggregate(spread.name, {id}, numeric, accumulator_of<ExactMoments>()).host_state =

@@ -62,8 +62,10 @@ struct ExactFloatTotal {
 
 template <typename Float, bool is_average>
 void add_total(Registry& registry, std::string_view name, TypeId argument, TypeId result) {
-  registry.aggregate(name, {argument}, result, accumulator_of<FloatTotal<Float, is_average>>())
-      .reversible = accumulator_of<ExactFloatTotal<Float, is_average>>();
+  Function& function =
+      registry.aggregate(name, {argument}, result, accumulator_of<FloatTotal<Float, is_average>>());
+  function.reversible = accumulator_of<ExactFloatTotal<Float, is_average>>();
+  function.properties = is_average ? laws::average : laws::total;
 }
 
 // The method of Youngs and Cramer, which loses little to cancellation.

@@ -171,7 +171,7 @@ void add_general_aggregates(Registry& registry) {
   for (const TypeId id : {int2, int4, int8}) {
     add("bit_and", {id}, id, accumulator_of<CombinedBits<std::bit_and<>>>(), laws::idempotent());
     add("bit_or", {id}, id, accumulator_of<CombinedBits<std::bit_or<>>>(), laws::idempotent());
-    add("bit_xor", {id}, id, accumulator_of<CombinedBits<std::bit_xor<>>>());
+    add("bit_xor", {id}, id, accumulator_of<CombinedBits<std::bit_xor<>>>(), laws::total);
   }
   registry.aggregate("kleene.single", {anyelement}, anyelement, single_row_accumulator())
       .properties = {Role::single_row};

@@ -165,7 +165,9 @@ void add_integer_functors(Registry& registry, TypeId type) {
               is_signed ? kernel<with_divisor<wrapping::remainder>>
                         : kernel<with_divisor<on_words<std::modulus<>>>>)
       .properties = laws::remainder;
-  registry.aggregate("datalog.sum", {type}, type, wrapping_sum).failure = Failure::never;
+  Function& sum = registry.aggregate("datalog.sum", {type}, type, wrapping_sum);
+  sum.failure = Failure::never;
+  sum.properties = laws::total;
 }
 
 void add_range(Registry& registry, TypeId type, GeneratorKernel range) {

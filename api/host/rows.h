@@ -1,5 +1,4 @@
-// What Kleene's own hosts need beyond the public interface to pass rows as Arrow. It is not
-// installed, and is no promise.
+// For a host that passes rows as Arrow.
 #pragma once
 
 #include <chrono>

@@ -1,4 +1,4 @@
-#include "api/datalog_source.h"
+#include "api/host/datalog_source.h"
 
 #include "api/boundary.h"
 #include "database/session/datalog_run.h"

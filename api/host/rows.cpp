@@ -1,4 +1,4 @@
-#include "api/host_rows.h"
+#include "api/host/rows.h"
 
 #include <utility>
 

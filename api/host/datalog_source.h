@@ -1,5 +1,4 @@
-// What the shell needs of the Datalog front end, beyond the public API, to act as `souffle`. This
-// header is not installed, and is no promise.
+// What the shell needs of the Datalog front end to act as `souffle`.
 #pragma once
 
 #include <optional>

@@ -1,4 +1,4 @@
-#include "api/host.h"
+#include "api/host/tables.h"
 
 #include <utility>
 

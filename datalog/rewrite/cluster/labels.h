@@ -1,0 +1,33 @@
+// Turns a recursion that passes the least label along symmetric edges into the classes of those
+// edges, which contraction.h finds in few rounds however long the paths are. So for the greatest.
+//
+//   t(x, l) :- seed(x, l).                      class(x, c)  :- e(x, c).   (an equivalence)
+//   t(y, l) :- t(x, l), e(x, y).       ==>      label(c, l)  :- seed(x, l), class(x, c).   (least
+//   l)
+//                                               t(y, l)      :- class(y, c), label(c, l).
+//                                               t(x, l)      :- seed(x, l).
+//
+// Three common variations are allowed:
+// - A label passes from no NULL node, but may pass to one. Those edges take one more step at the
+// end.
+// - The step passes on `least(l, y)`. A class's members are then its labels too, if it has a seed.
+// - The step requires `l < y`. That changes nothing if each node that would refuse its class's
+// label
+//   has that label as a seed.
+//
+// Unsound if the edges are not symmetric, or in the last case if some node lacks its seed. What the
+// rules do not prove is checked when the query runs, and if that fails the recursion runs as
+// written.
+#pragma once
+
+#include <span>
+
+#include "datalog/rewrite/cluster/planner.h"
+
+namespace kleene::engine::inline datalog::cluster {
+
+// For the recursions whose inputs do not fit one task.
+void label_classes(Plan& plan, Context& context, std::span<const InputSize> inputs,
+                   const Limits& limits, Marks& marks);
+
+}  // namespace kleene::engine::inline datalog::cluster
