@@ -16,6 +16,7 @@ from simulator import Cluster  # noqa: E402
 from trials import small_trials  # noqa: E402
 
 FAMILIES = ["query", "sorted", "walk", "lookup", "route", "rollup"]
+FAILED = "failed on a row that one machine skips"
 PLAIN_TYPES = {"integer", "bigint", "text", "boolean"}
 
 
@@ -75,8 +76,7 @@ def compare(seed, count):
         if found == expected:
             seen.update({"same", *re.findall(r": (\w+),", "\n".join(cluster.plan.notes))})
         elif isinstance(found, kleene.Error) and found.sqlstate.startswith(("21", "22")):
-            seen["failed on a row that one machine skips"] += 1
-            if "-v" in sys.orig_argv or __import__("os").environ.get("VV"): print(query, found)
+            seen[FAILED] += 1
         else:
             differences.append((query, cluster.limits, expected, found))
     return seen, differences

@@ -9,17 +9,21 @@ Expr differ(const Expr& left, const Expr& right) {
   return unary_expr(ExprKind::not_, binary_expr(ExprKind::same, left, right));
 }
 
+// Links and pointers have the pairs' columns, and then a flag. That of a link says that it is a
+// note. That of a pointer says that its leader and its totals are final.
 class Contraction {
  public:
-  Contraction(Layout& layout, RelationId pairs)
+  Contraction(Layout& layout, RelationId pairs, const std::vector<const Function*>& totals)
       : layout_(layout),
         program_(layout.program),
+        totals_(totals),
         name_(program_[pairs].name),
         source_(layout.channel_of(pairs)),
-        links_(layout.add_channel(pairs)),
-        pointers_(layout.add_channel(pairs)),
+        flagged_(define(flagged(copy_rule(program_, layout.inlet(source_, Delivery::any)), false))),
+        links_(layout.add_channel(flagged_)),
+        pointers_(layout.add_channel(flagged_)),
         held_(layout.inlet(links_, Delivery::shuffled)),
-        classes_(define(copy_rule(program_, held_), {Keeps::classes})) {}
+        classes_(define(copy_columns(program_, held_, all_columns(2)), {Keeps::classes})) {}
 
   RelationId add_loop() {
     Loop loop{Loop::Kind::contracted, name_};
@@ -31,99 +35,140 @@ class Contraction {
     }
     layout_.plan.channels[links_].loop = layout_.plan.loops.size();
     layout_.plan.loops.push_back(std::move(loop));
-    return layout_.inlet(links_, Delivery::any);
+    const RelationId members = layout_.inlet(links_, Delivery::any);
+    return layout_.placed(define(copy_columns(program_, members, all_columns(2 + totals_.size()))),
+                          {});
   }
 
  private:
+  static Rule flagged(Rule rule, bool flag) {
+    rule.head.push_back(boolean_expr(flag));
+    return rule;
+  }
+
   RelationId define(Rule rule, Derived keeps = {}) {
     return add_defined(program_, name_, std::move(rule), std::move(keeps));
   }
 
-  Outlet send(Rule rule, ColumnId by, ChannelId channel) {
-    Expr bucket = bucket_expr({rule.head[by]});
+  Outlet send(Rule rule, ChannelId channel) {
+    Expr bucket = bucket_expr({rule.head[channel == links_ ? 0 : 1]});
     return layout_.routed(std::move(rule), std::move(bucket), channel);
   }
 
-  // (class, rank, leader), where the leader is in the first column of `candidates`.
-  RelationId leaders_among(RelationId candidates) {
-    Rule rule;
-    const Exprs member = add_read(rule, program_, classes_);
-    if (candidates != classes_) add_match(rule, program_, candidates, {member[0]});
-    const Expr rank =
-        bucket_expr({member[0], bigint_expr(3)}, bigint_expr(0), bigint_expr(Word{1} << 62));
-    rule.head = {member[1], rank, member[0]};
-    return define(std::move(rule), {Keeps::best, {.column = 1, .payload = {2}, .ties = {{2}}}});
+  // (class, totals...)
+  RelationId class_totals() {
+    Rule rule = copy_rule(program_, held_);
+    rule.head[0] = add_match(rule, program_, classes_, {rule.head[0]})[1];
+    Aggregate aggregate{define(std::move(rule)), {0}};
+    Relation relation{name_, {program_[held_].columns[0]}};
+    for (ColumnId column = 2; column < 2 + totals_.size(); ++column) {
+      const Field& field = relation.columns.emplace_back(program_[held_].columns[column]);
+      aggregate.calls.push_back({totals_[column - 2], {column}, field.type});
+    }
+    relation.definition = std::move(aggregate);
+    return program_.add(std::move(relation));
   }
 
-  // A rule with the head (member, leader). Returns it, and the member's class.
+  // (class, leader, totals...), for each class that has a node in the first column of `candidates`.
+  RelationId leaders_among(RelationId candidates, RelationId totals) {
+    Rule ranked;
+    const Exprs member = add_read(ranked, program_, classes_);
+    if (candidates != classes_) add_match(ranked, program_, candidates, {member[0]});
+    ranked.head = {
+        member[1], member[0],
+        bucket_expr({member[0], bigint_expr(3)}, bigint_expr(0), bigint_expr(Word{1} << 62))};
+    const Derived least{Keeps::best, {.column = 2, .payload = {1}, .ties = {{1}}}};
+    return define(with_totals(
+        copy_columns(program_, define(std::move(ranked), least), all_columns(2)), totals));
+  }
+
+  // Adds the totals of the class in the first column of the head.
+  Rule with_totals(Rule rule, RelationId totals) {
+    if (totals_.empty()) return rule;
+    const Exprs read = add_match(rule, program_, totals, {rule.head[0]});
+    rule.head.insert(rule.head.end(), read.begin() + 1, read.end());
+    return rule;
+  }
+
+  // A rule with the head (member, leader, totals...). Returns it, and the member's class.
   std::pair<Rule, Expr> led_by(RelationId leaders) {
     Rule rule;
     const Exprs member = add_read(rule, program_, classes_);
-    rule.head = {member[0], add_match(rule, program_, leaders, {member[1]})[2]};
+    rule.head = add_match(rule, program_, leaders, {member[1]});
+    rule.head[0] = member[0];
     return {std::move(rule), member[1]};
   }
 
   Stage route() {
-    const Rule copy = copy_rule(program_, layout_.inlet(source_, Delivery::any));
-    return {.outlets = {layout_.routed(copy, bucket_expr(copy.head), links_)}};
+    const Rule copy = copy_rule(program_, flagged_);
+    return {.outlets = {layout_.routed(copy, bucket_expr({copy.head[0], copy.head[1]}), links_)}};
   }
 
-  Stage link() { return {.outlets = {send(led_by(leaders_among(classes_)).first, 0, links_)}}; }
+  Stage link() {
+    const RelationId leaders = leaders_among(classes_, class_totals());
+    return {.outlets = {send(flagged(led_by(leaders).first, false), links_)}};
+  }
 
   Stage collapse() {
-    const std::vector<ColumnId> second{1};
-    const RelationId named = define(copy_columns(program_, held_, second), {Keeps::set});
-    const RelationId leaders = leaders_among(named);
+    Rule naming = copy_rule(program_, held_);
+    naming.conditions.push_back(unary_expr(ExprKind::not_, naming.head.back()));
+    naming.head = {naming.head[1]};
+    const RelationId named = define(std::move(naming), {Keeps::set});
+    const RelationId totals = class_totals();
+    const RelationId leaders = leaders_among(named, totals);
 
-    // A class with just one node that others name has nothing to tell them.
     auto [joining, joining_class] = led_by(leaders);
     add_match(joining, program_, named, {joining.head[0]});
+    Rule staying = joining;
     joining.conditions.push_back(differ(joining.head[0], joining.head[1]));
     joining.head = {joining_class};
     const RelationId busy = define(std::move(joining), {Keeps::set});
+    // Whether it is a note.
+    const Expr found =
+        add_match(staying, program_, define(flagged(copy_rule(program_, busy), true)),
+                  {joining_class}, AtomMode::optional)[1];
+    staying.head.push_back(unary_expr(ExprKind::is_null, found));
 
-    auto [staying, staying_class] = led_by(leaders);
-    add_match(staying, program_, named, {staying.head[0]});
-    add_match(staying, program_, busy, {staying_class});
+    // Where each node's own pointers go: (node, leader, totals..., is final).
+    const RelationId moves = define(flagged(led_by(leaders).first, false));
+    // A class with no leader is one node, which also names the class.
+    Rule last = copy_rule(program_, classes_);
+    add_match(last, program_, leaders, {last.head[1]}, AtomMode::absent);
+    add_rule(program_, moves, flagged(with_totals(std::move(last), totals), true));
 
-    Rule leaving = led_by(leaders).first;
+    Rule leaving = copy_rule(program_, moves);
     add_match(leaving, program_, named, {leaving.head[0]}, AtomMode::absent);
-
-    // A leader in its own bucket, which may be its class's last node. It points to itself.
-    Rule last;
-    const Exprs leader = add_read(last, program_, leaders);
-    last.head = {leader[2], leader[2]};
-    add_match(last, program_, busy, {leader[0]}, AtomMode::absent);
-    add_match(last, program_, held_, last.head, AtomMode::exists);
-
-    return {.outlets = {send(std::move(staying), 0, links_), send(std::move(leaving), 1, pointers_),
-                        send(std::move(last), 1, pointers_)}};
+    Stage stage{.outlets = {send(std::move(staying), links_), send(std::move(leaving), pointers_)}};
+    follow_pointers(stage, moves, pointers_);
+    return stage;
   }
 
-  // A node with no link on the level above was its class's last, and leads it.
   Stage expand() {
-    Rule rule;
-    const Exprs pointer = add_read(rule, program_, layout_.inlet(pointers_, Delivery::shuffled));
-    Rule last = rule;
-    const Exprs link = add_match(rule, program_, held_, {pointer[1]}, AtomMode::optional);
-    rule.conditions.push_back(differ(pointer[0], pointer[1]));
-    // NULL may be a node too.
-    const Expr is_unlinked = differ(link[0], pointer[1]);
-    rule.head = {pointer[0],
-                 lazy_expr(ExprKind::case_, {is_unlinked, pointer[1], link[1]}, link[1].type)};
+    Stage stage{.outlets = {send(copy_rule(program_, held_), links_)}};
+    follow_pointers(stage, held_, links_);
+    return stage;
+  }
 
-    last.conditions.push_back(binary_expr(ExprKind::same, pointer[0], pointer[1]));
-    add_match(last, program_, held_, {pointer[1]}, AtomMode::absent);
-    last.head = pointer;
-    return {.outlets = {send(copy_rule(program_, held_), 0, links_),
-                        send(std::move(rule), 0, links_), send(std::move(last), 0, links_)},
-            .streamed = pointers_};
+  // Each pointer that is not final takes all but its node from its leader's row in `targets`.
+  void follow_pointers(Stage& stage, RelationId targets, ChannelId channel) {
+    Rule moved = copy_rule(program_, layout_.inlet(pointers_, Delivery::shuffled));
+    const Exprs pointer = moved.head;
+    Rule unmoved = moved;
+    unmoved.conditions.push_back(pointer.back());
+    moved.conditions.push_back(unary_expr(ExprKind::not_, pointer.back()));
+    moved.head = add_match(moved, program_, targets, {pointer[1]});
+    moved.head[0] = pointer[0];
+    stage.outlets.push_back(send(std::move(moved), channel));
+    stage.outlets.push_back(send(std::move(unmoved), channel));
+    stage.streamed = pointers_;
   }
 
   Layout& layout_;
   Program& program_;
+  const std::vector<const Function*>& totals_;
   std::string name_;
   ChannelId source_;
+  RelationId flagged_;  // The pairs, as links.
   ChannelId links_;
   ChannelId pointers_;
   RelationId held_;  // The links that a task holds.
@@ -132,8 +177,8 @@ class Contraction {
 
 }  // namespace
 
-RelationId contract(Layout& layout, RelationId pairs) {
-  return Contraction(layout, pairs).add_loop();
+RelationId contract(Layout& layout, RelationId pairs, const std::vector<const Function*>& totals) {
+  return Contraction(layout, pairs, totals).add_loop();
 }
 
 }  // namespace kleene::engine::inline datalog::cluster

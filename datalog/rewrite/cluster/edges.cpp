@@ -81,19 +81,6 @@ bool mirrors_in_order(Rule one, const Rule& other, const std::vector<std::size_t
          includes_tests(other.conditions, one.conditions);
 }
 
-bool mirrors(const Rule& one, const Rule& other) {
-  if (one.atoms.size() != other.atoms.size() || one.atoms.size() > most_mirrored_atoms ||
-      !one.generators.empty() || !other.generators.empty()) {
-    return false;
-  }
-  std::vector<std::size_t> order(one.atoms.size());
-  std::iota(order.begin(), order.end(), 0);
-  do {
-    if (mirrors_in_order(one, other, order)) return true;
-  } while (std::ranges::next_permutation(order).found);
-  return false;
-}
-
 }  // namespace
 
 std::vector<Rule> unfolded(Rewriting& rewriting, std::vector<Rule> rules) {
@@ -116,8 +103,22 @@ std::vector<Rule> unfolded(Rewriting& rewriting, std::vector<Rule> rules) {
   return rules;
 }
 
-std::optional<std::vector<Rule>> half_of_symmetric(std::vector<Rule> rules) {
-  for (Rule& rule : rules) compact_variables(rule);
+bool mirrors(Rule one, Rule other) {
+  compact_variables(one);
+  compact_variables(other);
+  if (one.atoms.size() != other.atoms.size() || one.atoms.size() > most_mirrored_atoms ||
+      !one.generators.empty() || !other.generators.empty()) {
+    return false;
+  }
+  std::vector<std::size_t> order(one.atoms.size());
+  std::iota(order.begin(), order.end(), 0);
+  do {
+    if (mirrors_in_order(one, other, order)) return true;
+  } while (std::ranges::next_permutation(order).found);
+  return false;
+}
+
+std::optional<std::vector<Rule>> half_of_symmetric(const std::vector<Rule>& rules) {
   std::vector<Rule> half;
   for (const Rule& rule : rules) {
     const auto is_mirror = [&](const Rule& other) { return mirrors(rule, other); };
@@ -135,6 +136,13 @@ bool may_be_null(const Program& program, std::span<const InputSize> inputs, cons
     const std::optional<ColumnId> column = column_holding(atom, value.variable());
     return stored != nullptr && column && atom.is_positive() &&
            !std::ranges::find(inputs, stored->name, &InputSize::name)->has_nulls[*column];
+  });
+}
+
+void drop_idle_null_tests(const Program& program, std::span<const InputSize> inputs, Rule& rule) {
+  std::erase_if(rule.conditions, [&](const Expr& test) {
+    const std::optional<VariableId> tested = tested_not_null(test);
+    return tested && !may_be_null(program, inputs, rule, rule.variable(*tested));
   });
 }
 

@@ -15,10 +15,17 @@ namespace kleene::engine::inline datalog::cluster {
 std::vector<Rule> unfolded(Rewriting& rewriting, std::vector<Rule> rules);
 
 // If each rule's edges are provably another's reversed, or its own: one rule of each such pair.
-std::optional<std::vector<Rule>> half_of_symmetric(std::vector<Rule> rules);
+std::optional<std::vector<Rule>> half_of_symmetric(const std::vector<Rule>& rules);
+
+// Whether the rules are the same, apart from the names of their variables and the ends of their
+// edges.
+bool mirrors(Rule one, Rule other);
 
 // False if the value comes from a column of an input that was measured to have no NULL.
 bool may_be_null(const Program& program, std::span<const InputSize> inputs, const Rule& rule,
                  const Expr& value);
+
+// Drops the tests that such values are not NULL.
+void drop_idle_null_tests(const Program& program, std::span<const InputSize> inputs, Rule& rule);
 
 }  // namespace kleene::engine::inline datalog::cluster

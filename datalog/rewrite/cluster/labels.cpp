@@ -143,17 +143,20 @@ class Labeller {
 
   // Returns what to say of it.
   std::string run() {
+    std::vector<Rule> seeds = plain(shape_.seeds);
+    const std::vector<Rule> edges = plain(shape_.edges);
     seeds_ = add_like(program_, id_);
-    for (Rule& seed : unfolded(rewriting_, shape_.seeds))
-      add_rule(program_, seeds_, std::move(seed));
-    const std::vector<Rule> edges = unfolded(rewriting_, shape_.edges);
-    const bool is_proved = add_classes(edges);
-    add_labels();
+    for (const Rule& seed : seeds) add_rule(program_, seeds_, seed);
+    const bool is_proved = add_classes(edges, std::move(seeds));
     if (shape_.passing.prunes) check_refusals();
 
-    RelationId result = add_like(program_, id_, keeps_);
+    RelationId result = add_like(program_, id_, shape_.flag ? keeps_ : Derived());
     add_rule(program_, result, labelled_members());
-    add_rule(program_, result, copy_rule(program_, seeds_));
+    if (shape_.flag) {
+      Rule unlabelled = copy_rule(program_, seeds_);
+      unlabelled.conditions.push_back(unlabelled.head[*shape_.flag]);
+      add_rule(program_, result, std::move(unlabelled));
+    }
     if (shape_.passing.skips_null && !shape_.passing.prunes) result = with_null_node(result, edges);
     replace_recursion(result);
 
@@ -169,9 +172,15 @@ class Labeller {
   }
 
  private:
-  RelationId define(std::vector<Rule> rules, Keeps keeps) {
+  std::vector<Rule> plain(const std::vector<Rule>& rules) {
+    std::vector<Rule> result = unfolded(rewriting_, rules);
+    for (Rule& rule : result) drop_idle_null_tests(program_, inputs_, rule);
+    return result;
+  }
+
+  RelationId define_edges(std::vector<Rule> rules) {
     const Field node = program_[id_].columns[shape_.node];
-    const RelationId id = program_.add({name_, {node, node}, Derived{keeps}});
+    const RelationId id = program_.add({name_, {node, node}, Derived()});
     for (Rule& rule : rules) add_rule(program_, id, std::move(rule));
     return id;
   }
@@ -181,42 +190,65 @@ class Labeller {
     return add_defined(program_, name_ + "_irregular", std::move(rule), {Keeps::set});
   }
 
+  // Whether each edge's nodes are seeds, and their own labels. If so, it drops those seeds' rules.
+  bool take_own_seeds(const std::vector<Rule>& edges, std::vector<Rule>& seeds) const {
+    const auto is_seed_of = [&](Rule seed, Rule edge) {
+      seed.head = {seed.head[shape_.node], seed.head[shape_.label]};
+      edge.head[1] = edge.head[0];
+      return mirrors(std::move(seed), std::move(edge));
+    };
+    const auto has_seed = [&](const Rule& edge) {
+      return std::ranges::any_of(seeds, [&](const Rule& seed) { return is_seed_of(seed, edge); });
+    };
+    if (!std::ranges::all_of(edges, has_seed)) return false;
+    std::erase_if(seeds, [&](const Rule& seed) {
+      return std::ranges::any_of(edges, [&](const Rule& edge) { return is_seed_of(seed, edge); });
+    });
+    return true;
+  }
+
   // Returns whether the rules prove the edges symmetric.
-  bool add_classes(std::vector<Rule> edges) {
+  bool add_classes(std::vector<Rule> edges, std::vector<Rule> seeds) {
     for (Rule& edge : edges) {
       for (const Expr& end : edge.head) {
         if (shape_.passing.skips_null) edge.conditions.push_back(not_null_expr(end));
       }
+      drop_idle_null_tests(program_, inputs_, edge);
     }
-    if (std::optional<std::vector<Rule>> half = half_of_symmetric(edges)) {
-      marks_.explained.insert(classes_ = define(std::move(*half), Keeps::classes));
-      return true;
+    std::optional<std::vector<Rule>> pairs = half_of_symmetric(edges);
+    const bool is_proved = pairs.has_value();
+    const bool are_seeds = is_proved && take_own_seeds(edges, seeds);
+    if (!is_proved) {
+      const RelationId links = define_edges(std::move(edges));
+      Rule one_way = copy_rule(program_, links);
+      pairs = {one_way};
+      add_match(one_way, program_, links, {one_way.head[1], one_way.head[0]}, AtomMode::absent);
+      irregular_ = define_check(std::move(one_way));
     }
-    const RelationId links = define(std::move(edges), Keeps::bag);
-    Rule one_way = copy_rule(program_, links);
-    add_match(one_way, program_, links, {one_way.head[1], one_way.head[0]}, AtomMode::absent);
-    irregular_ = define_check(std::move(one_way));
-    Rule checked = copy_rule(program_, links);
-    add_read(checked, program_, *irregular_, AtomMode::absent);
-    marks_.explained.insert(classes_ = define({std::move(checked)}, Keeps::classes));
-    return false;
-  }
-
-  void add_labels() {
-    const Derived best{Keeps::best, {.column = 1, .greatest = shape_.greatest}};
-    Rule seeded;
-    const Exprs seed = add_read(seeded, program_, seeds_);
-    seeded.head = {add_match(seeded, program_, classes_, {seed[shape_.node]})[1],
-                   seed[shape_.label]};
-    labels_ = add_defined(program_, name_ + "_labels", std::move(seeded), best);
-    if (!shape_.passing.absorbs) return;
-
-    const RelationId of_seeds = std::exchange(labels_, add_like(program_, labels_, best));
-    add_rule(program_, labels_, copy_rule(program_, of_seeds));
-    Rule own = copy_rule(program_, classes_);
-    add_match(own, program_, of_seeds, {own.head[1]}, AtomMode::exists);
-    own.head = {own.head[1], relabel(own.head[0], program_[labels_].columns[1].type)};
-    add_rule(program_, labels_, std::move(own));
+    // (node, node, label, whether it is from a seed)
+    const Field node = program_[id_].columns[shape_.node];
+    const Field label = program_[id_].columns[shape_.label];
+    const char* better = shape_.greatest ? "greatest" : "least";
+    for (Rule& pair : *pairs) {
+      pair.head.push_back(
+          are_seeds || shape_.passing.absorbs
+              ? call_expr(builtin(better, {TypeId::anycompatible}), pair.head, label.type)
+              : constant_expr(null_word, label.type));
+      pair.head.push_back(boolean_expr(are_seeds));
+    }
+    for (Rule& seed : seeds) {
+      seed.head = {seed.head[shape_.node], seed.head[shape_.node], seed.head[shape_.label],
+                   boolean_expr(true)};
+      pairs->push_back(std::move(seed));
+    }
+    classes_ = program_.add({name_, {node, node, label, {"seeded", TypeId::boolean}}, Derived()});
+    for (Rule& pair : *pairs) {
+      if (irregular_) add_read(pair, program_, *irregular_, AtomMode::absent);
+      add_rule(program_, classes_, std::move(pair));
+    }
+    marks_.contracted[classes_] = {&builtin(shape_.greatest ? "max" : "min", {TypeId::anyelement}),
+                                   &builtin("bool_or", {TypeId::boolean})};
+    return is_proved;
   }
 
   void set_head(Rule& rule, Expr node, const Expr& label) const {
@@ -229,7 +261,8 @@ class Labeller {
   Rule labelled_members() const {
     Rule rule;
     const Exprs member = add_read(rule, program_, classes_);
-    set_head(rule, member[0], add_match(rule, program_, labels_, {member[1]})[1]);
+    rule.conditions.push_back(member[3]);
+    set_head(rule, member[0], member[2]);
     return rule;
   }
 
@@ -255,7 +288,7 @@ class Labeller {
     });
     if (edges.empty()) return labelled;
     for (Rule& edge : edges) edge.conditions.push_back(unary_expr(ExprKind::is_null, edge.head[1]));
-    const RelationId dangling = define(std::move(edges), Keeps::bag);
+    const RelationId dangling = define_edges(std::move(edges));
     Rule last = copy_rule(program_, labelled);
     const Expr label = last.head[shape_.label];
     const Expr nothing = add_match(last, program_, dangling, {last.head[shape_.node]})[1];
@@ -297,7 +330,6 @@ class Labeller {
   std::string name_;
   RelationId seeds_ = 0;
   RelationId classes_ = 0;
-  RelationId labels_ = 0;
   std::optional<RelationId> irregular_;  // It has a row if the recursion must run as written.
 };
 

@@ -1,11 +1,10 @@
 // Turns a recursion that passes the least label along symmetric edges into the classes of those
 // edges, which contraction.h finds in few rounds however long the paths are. So for the greatest.
 //
-//   t(x, l) :- seed(x, l).                      class(x, c)  :- e(x, c).   (an equivalence)
-//   t(y, l) :- t(x, l), e(x, y).       ==>      label(c, l)  :- seed(x, l), class(x, c).   (least
-//   l)
-//                                               t(y, l)      :- class(y, c), label(c, l).
-//                                               t(x, l)      :- seed(x, l).
+//   t(x, l) :- seed(x, l).                      pair(x, y, null) :- e(x, y).
+//   t(y, l) :- t(x, l), e(x, y).       ==>      pair(x, x, l)    :- seed(x, l).
+//                                               t(x, l) :- x's class has a seed, and l is its
+//                                               least.
 //
 // Three common variations are allowed:
 // - A label passes from no NULL node, but may pass to one. Those edges take one more step at the

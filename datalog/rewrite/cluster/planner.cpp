@@ -112,6 +112,7 @@ RelationId Planner::place_shares(RelationId id) {
 
 RelationId Planner::place_derived(RelationId id) {
   Placement where = layout_.placement(place_shares(id));
+  if (marks_.contracted.contains(id)) return contract(layout_, id, marks_.contracted.at(id));
   const Derived keeps = keeps_of(program_[id]);
   if (where.is_whole || keeps.keeps == Keeps::bag) return id;
 
@@ -127,7 +128,7 @@ RelationId Planner::place_derived(RelationId id) {
   }
   if (keeps.keeps == Keeps::classes) {
     explain(id, "Contracted", "it is an equivalence");
-    return contract(layout_, id);
+    return contract(layout_, id, {});
   }
   const RelationId source = identity.empty() || layout_.is_small(id)
                                 ? layout_.gathered(id, "no column tells which of its rows compete")

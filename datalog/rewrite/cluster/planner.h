@@ -17,7 +17,9 @@ namespace kleene::engine::inline datalog::cluster {
 // What the steps before the planner have to tell it.
 struct Marks {
   std::set<RelationId> needed_sorts;  // Sorts with no limit, whose order a reader relies on.
-  std::set<RelationId> explained;     // Their strategy is already in the notes.
+  // Bags of pairs that stand for their contraction, with its totals. See contraction.h.
+  std::map<RelationId, std::vector<const Function*>> contracted;
+  std::set<RelationId> explained;  // Their strategy is already in the notes.
 };
 
 class Planner {

@@ -5,53 +5,68 @@ level's once more. There are few rounds, so Spark can recompute whatever it lose
 """
 
 import functools
+import itertools
 from collections.abc import Iterable, Iterator
 
 from pyspark import RDD
 
-from ._rounds import Rounds, Shuffle, in_order, parcels_in, shuffle_of
+from ._rounds import Rounds, Shuffle, aligned, in_order, parcels_in, shuffle_of
 from ._tasks import Output, Parcel, Task
 
 _ROUTE, _LINK, _COLLAPSE, _EXPAND = range(4)
+_ROUNDS_PER_LEVEL = 3  # Pointers move on for this long, before they wait for the way back.
 
 
 def run_contracted(rounds: Rounds) -> "RDD[Parcel]":
     [pairs] = rounds.sources(rounds.loop.channels_for("seeds"))
     links = rounds.loop.channels_for("message")
+    pointers = rounds.loop.channels_for("pointer")
     # Collapsing links takes several times their own memory.
-    share = rounds.limits.task_input // 4
-    feed = functools.partial(_feed_links, links)
-
-    def weight(level: Shuffle) -> int:
-        return level.report.weight(links)
+    share = rounds.limits.task_input // 3
 
     buckets = rounds.buckets_for(pairs.weight, share)
     routed = rounds.run(_ROUTE, rounds.keyed([pairs]), Task.run_shares, buckets)
-    levels = [rounds.shuffle(routed, buckets, "partitioning its pairs")]
+    latest = rounds.shuffle(routed, buckets, "partitioning its pairs")
     pairs.release()
-    while weight(levels[-1]) > share:
-        is_first = len(levels) == 1
-        # The first round gives each leader a link to itself, so it may add some.
-        buckets = rounds.buckets_for(weight(levels[-1]) * (2 if is_first else 1), share)
-        output = rounds.run(_LINK if is_first else _COLLAPSE, levels[-1].items, feed, buckets)
-        levels.append(rounds.shuffle(output, buckets))
+    levels: list[Shuffle] = []  # Those whose pointers are waiting.
+    for number in itertools.count():
+        if latest.report.weight(links) <= share:
+            break
+        read = links | pointers
+        if number % _ROUNDS_PER_LEVEL == 1 and latest.report.weight(pointers):
+            levels.append(latest)
+            read = links
+        # Each leader gets a link to itself, so a round may give more rows than it takes.
+        buckets = rounds.buckets_for(latest.report.weight(read) * (3 if number else 4) // 2, share)
+        feed = functools.partial(_feed_links if read == links else _feed_both, links)
+        output = rounds.run(_COLLAPSE if number else _LINK, latest.items, feed, buckets)
+        latest = rounds.shuffle(output, buckets)
+    if latest.report.weight(pointers):
+        levels.append(latest)
 
-    output = rounds.run(_LINK, levels[-1].items.coalesce(1), feed, levels[-1].buckets)
-    for place in range(len(levels) - 1, 1, -1):  # The first two have no pointers.
-        level = levels[place]
-        above = rounds.shuffle(output, level.buckets)
-        feed_back = functools.partial(_feed_pointers, links, above.number)
-        both = above.items.union(level.items)
-        assert both.getNumPartitions() == level.buckets, "Spark did not align the buckets"
-        output = rounds.run(_EXPAND, both, feed_back, levels[place - 1].buckets if place > 2 else 1)
-    return output.mapPartitions(parcels_in)
+    stage, items = _LINK, latest.items.coalesce(1)
+    feed = functools.partial(_feed_links, links)
+    for level in reversed(levels):
+        above = rounds.shuffle(rounds.run(stage, items, feed, level.buckets), level.buckets)
+        stage, items = _EXPAND, aligned([above, level])
+        feed = functools.partial(_feed_back, links, above.number)
+    return rounds.run(stage, items, feed, 1).mapPartitions(parcels_in)
 
 
 def _feed_links(links: set[int], task: Task, parcels: Iterable[Parcel]) -> Iterator[Output]:
     return task.run_whole(in_order([parcel for parcel in parcels if parcel.channel in links]))
 
 
-def _feed_pointers(
+def _feed_both(links: set[int], task: Task, parcels: Iterable[Parcel]) -> Iterator[Output]:
+    """The pointers come after all the links, as they may take several runs."""
+    held: list[Parcel] = []
+    pointers: list[Parcel] = []
+    for parcel in parcels:
+        (held if parcel.channel in links else pointers).append(parcel)
+    return task.run_buckets(itertools.chain(in_order(held), in_order(pointers)))
+
+
+def _feed_back(
     links: set[int], above: int, task: Task, parcels: Iterable[Parcel]
 ) -> Iterator[Output]:
     """The links from above come first. Any number of pointers may follow them to one leader."""

@@ -14,7 +14,7 @@ from pyspark import RDD, StorageLevel
 
 from .._errors import Error
 from ._frames import described
-from ._rounds import Keyed, Rounds, Shuffle, Source, in_order, parcels_in, shuffle_of
+from ._rounds import Keyed, Rounds, Shuffle, Source, aligned, in_order, parcels_in, shuffle_of
 from ._settings import is_local
 from ._tasks import Output, Parcel, Task
 
@@ -75,19 +75,14 @@ class _Recursion:
         output = rounds.run(_ROUTE, rounds.keyed(sources), Task.run_shares, self._buckets)
         return [rounds.shuffle(output, self._buckets, f"partitioning its {name}", _keep)]
 
-    def _joined(self, shuffles: list[Shuffle]) -> "RDD[Keyed]":
-        items = functools.reduce(lambda a, b: a.union(b), [shuffle.items for shuffle in shuffles])
-        assert items.getNumPartitions() == shuffles[0].buckets, "Spark did not align the buckets"
-        return items
-
     def _parcels(self, channels: set[int]) -> "RDD[Parcel]":
-        return self._joined(self._log).mapPartitions(functools.partial(parcels_in, channels=channels))
+        return aligned(self._log).mapPartitions(functools.partial(parcels_in, channels=channels))
 
     def _step(self) -> None:
         rounds = self._rounds
         for splits in range(_MOST_SPLITS + 1):
             feed = self._live().feed_round
-            output = rounds.run(_STEP, self._joined(self._fixed + self._log), feed, self._buckets)
+            output = rounds.run(_STEP, aligned(self._fixed + self._log), feed, self._buckets)
             try:
                 self._log.append(rounds.shuffle(output, self._buckets, prepare=_keep))
                 return
@@ -118,7 +113,7 @@ class _Recursion:
             self._cut(self._set_aside[-1])
             with described(rounds.context, f"{rounds.loop.name}, storing its rows so far"):
                 self._set_aside[-1].count()
-        output = rounds.run(_ROUTE, self._joined(old), self._live().feed_all, buckets)
+        output = rounds.run(_ROUTE, aligned(old), self._live().feed_all, buckets)
         self._log = [rounds.shuffle(output, buckets, "regrouping", self._cut)]
         # Cleaning stops at what is still persisted, and must not reach the seeds' own shuffles.
         for shuffle in old[1:]:

@@ -36,7 +36,7 @@ class Report:
     """What one task did, or all of a round's. It travels to the first bucket of their shuffle."""
 
     made: Counter[int] = field(default_factory=Counter)  # The weight of each channel.
-    most_rows: int = 0  # That one task held at once,
+    most_rows: int = 0  # That one task was given,
     peak: int = 0  # and the most memory that one used.
 
     def weight(self, channels: set[int]) -> int:
@@ -116,12 +116,19 @@ class Rounds:
         self._shuffles += 1
         self._rounds += activity is None
         _log.info(
-            "%s: a task held up to %d rows, and used up to %d bytes",
+            "%s: a task was given up to %d rows, and used up to %d bytes",
             name,
             report.most_rows,
             report.peak,
         )
         return shuffle
+
+
+def aligned(shuffles: list[Shuffle]) -> "RDD[Keyed]":
+    """Each task gets its bucket of each, in turn, and nothing is shuffled again."""
+    items = functools.reduce(lambda some, more: some.union(more), [each.items for each in shuffles])
+    assert items.getNumPartitions() == shuffles[0].buckets, "Spark did not align the buckets"
+    return items
 
 
 def shuffle_of(parcel: Parcel) -> int:
@@ -162,7 +169,7 @@ def _run_task(
             for parcel in output:
                 made[parcel.channel] += parcel.weight
                 yield _by_bucket(parcel)
-    yield 0, Report(made, task.most_rows, task.peak)
+    yield 0, Report(made, task.rows, task.peak)
 
 
 def _merge_reports(items: Iterable[Keyed]) -> list[Report]:

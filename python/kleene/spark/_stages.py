@@ -32,7 +32,7 @@ from ._tasks import (
 
 _PARCELS = from_arrow_schema(PARCEL_SCHEMA)
 _LEAST_BUCKETS = 1024
-_LEAST_TASK_BYTES = 64 << 20
+_LEAST_TASK_BYTES = 1 << 19
 _LEAST_BROADCAST = 1 << 20  # As `Limits::most_broadcast` in the engine.
 _WAKE_UP = -1  # The channel of a parcel that only makes a single task run.
 
@@ -76,7 +76,7 @@ class Execution:
         return frame.select(frame.columns[: len(names)]).toDF(*names)
 
     def _tasks_for(self, size: int) -> int:
-        share = max(self._job.limits.task_input, _LEAST_TASK_BYTES)
+        share = max(self._job.limits.task_input // 2, _LEAST_TASK_BYTES)
         return max(self._context.defaultParallelism, math.ceil(size / share))
 
     def _work(self, stage: Stage) -> Work:

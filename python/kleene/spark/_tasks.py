@@ -54,9 +54,8 @@ class Task:
         self._allowance = 0 if work.stage.may_grow else self._most_weight
         self._held = 0  # The weight that the next run will have,
         self._streamed = 0  # and the streamed channel's share of it.
-        self._rows = 0
-        self.most_rows = 0  # Of any one run,
-        self.peak = 0  # and the most memory.
+        self.rows = 0  # In all the parcels that it has been given.
+        self.peak = 0  # The most memory that a run has used.
 
     def run_whole(self, parcels: Iterable[Parcel]) -> Iterator[Output]:
         for parcel in parcels:
@@ -112,7 +111,7 @@ class Task:
     def _add(self, parcel: Parcel) -> None:
         self._started().add_parcel(parcel.channel, parcel.data)
         self._held += parcel.weight
-        self._rows += parcel.rows
+        self.rows += parcel.rows
         if parcel.channel == self._work.stage.streamed:
             self._streamed += parcel.weight
 
@@ -136,9 +135,6 @@ class Task:
             # The runs of a recursion start small, and double for as long as there is room.
             has_room = engine.peak() < self._work.job.limits.memory // 3
             self._allowance = min(self._held * 2 if has_room else self._held // 2, self._most_weight)
-        self.most_rows = max(self.most_rows, self._rows)
-        if not more:
-            self._rows = 0
         self._held = self._held - self._streamed if more else 0
         self._streamed = 0
 
