@@ -10,8 +10,8 @@ export CMAKE_GENERATOR ?= Ninja
 configure = cmake -S . -B $(BUILD) $(CMAKE_FLAGS)
 compile = cmake --build $(BUILD) --parallel $(JOBS)
 
-.PHONY: all run test test-engine test-python lint sanitize package wheel bench bench-python fuzz \
-  soak clean
+.PHONY: all run test test-engine test-python lint sanitize package wheel bench bench-python \
+  bench-spark fuzz soak clean
 
 # Leaves an optimised shell at build/kleene, and all else that `cmake --install` delivers.
 all:
@@ -50,11 +50,12 @@ on_engine = --quiet --no-build-isolation --no-deps --config-settings=build-dir=$
   $(addprefix --config-settings=cmake.define.,$(patsubst -D%,%,$(filter -DKLEENE_%,$(CMAKE_FLAGS))))
 
 test-python: $(VENV)/ready
-	@tools/install-packages build test
+	@tools/install-packages build test spark
 	$(configure_tests)
 	cmake --build $(TEST_BUILD) --parallel $(JOBS) --target kleene_shell
 	$(VENV)/bin/pip install $(call on_engine,$(TEST_BUILD)) .
 	$(VENV)/bin/python -B -m pytest tests/python
+	$(VENV)/bin/python -B -m pytest tests/cluster
 
 # A debug configuration has the fewest translation units, and includes the assertions.
 lint: $(VENV)/ready
@@ -75,11 +76,15 @@ bench: all
 	@tools/install-packages bench
 	python3 -B bench/run.py $(BUILD)/kleene $(BENCH_FLAGS)
 
-# Kleene's Python package beside igraph, rustworkx and DuckDB. See bench/frames.py --help.
-bench-python: all $(VENV)/ready
+# Kleene's Python package beside igraph, rustworkx and DuckDB; and on Spark, beside Spark's own
+# recursion and GraphFrames. See bench/frames.py --help and bench/cluster.py --help.
+bench-python: SCRIPT = frames
+bench-spark: SCRIPT = cluster
+bench-python bench-spark: all $(VENV)/ready
+	@tools/install-packages $(@:bench-%=%)
 	$(VENV)/bin/pip install --quiet --requirement bench/requirements.txt
 	$(VENV)/bin/pip install $(call on_engine,$(BUILD)) .
-	$(VENV)/bin/python -B bench/frames.py $(BENCH_FLAGS)
+	$(VENV)/bin/python -B bench/$(SCRIPT).py $(BENCH_FLAGS)
 
 FUZZ_SECONDS ?= 600
 fuzz:
@@ -95,6 +100,7 @@ soak: all test
 	python3 -B tests/postgres/differential.py $(BUILD)/kleene --queries 100000 --seed random
 	KLEENE_SEEDS=100000 $(TEST_BUILD)/tests/eval_tests --gtest_filter='Random*'
 	KLEENE_SEEDS=100000 $(TEST_BUILD)/tests/sql_tests --gtest_filter='Random*'
+	$(VENV)/bin/python -B tests/cluster/generated.py 20000 $(KLEENE_SEED)
 	$(MAKE) fuzz
 	$(MAKE) sanitize
 

@@ -94,7 +94,10 @@ JOBS: dict[str, tuple[Callable[[int], Any], str, dict[str, Solver]]] = {
     "components": (
         graph,
         COMPONENTS,
-        {f"GraphFrames, {name}": graphframes(name) for name in ("two_phase", "randomized_contraction")},
+        {
+            f"GraphFrames, {name}": graphframes(name)
+            for name in ("two_phase", "randomized_contraction")
+        },
     ),
 }
 
@@ -211,12 +214,16 @@ def main() -> int:
     options = parser.parse_args()
     if unknown := set(options.jobs) - set(JOBS):
         parser.error(f"no such job: {', '.join(unknown)}")
-    print("| Job, rows | Engine | Time | Rounds | Spark jobs | Shuffled | Task, Java | Task, Python |")
+    print(
+        "| Job, rows | Engine | Time | Rounds | Spark jobs | Shuffled | Task, Java | Task, Python |"
+    )
     print("|---|---|--:|--:|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(Path(folder), options.jars)
         with bench.spark:
-            agreements = [bench.compare(job, options.rows, not options.alone) for job in options.jobs]
+            agreements = [
+                bench.compare(job, options.rows, not options.alone) for job in options.jobs
+            ]
     return int(not all(agreements))
 
 

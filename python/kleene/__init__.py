@@ -9,7 +9,10 @@
 [(1,), (2,), (3,)]
 
 `sql` and `datalog` answer one question. `connect` opens a database, and follows PEP 249.
+`kleene.spark` runs the same queries on Spark.
 """
+
+import importlib
 
 from . import _native
 from ._connection import Connection, connect
@@ -84,6 +87,14 @@ __all__ = [
     "DATETIME",
     "ROWID",
 ]
+
+
+def __getattr__(name: str) -> object:
+    """`kleene.spark` needs PySpark, so it is imported on first use."""
+    if name != "spark":
+        raise AttributeError(f"module 'kleene' has no attribute '{name}'")
+    return importlib.import_module("kleene.spark")
+
 
 # Tracebacks and pickles name the exceptions as users do.
 for _class in (Warning, Error, *Error.__subclasses__(), *DatabaseError.__subclasses__()):

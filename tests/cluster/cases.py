@@ -47,7 +47,8 @@ PARTITIONED = {
     + " SELECT kind, count(*) FROM r LEFT JOIN node ON id = n GROUP BY kind",
     "distances": f"{DISTANCES} SELECT n, min(d) FROM p GROUP BY n",
     "widest": """WITH RECURSIVE p(n, d) AS (
-        SELECT id, 99 FROM node WHERE kind = 0 UNION SELECT b, least(d, w) FROM p JOIN edge ON a = n)
+        SELECT id, 99 FROM node WHERE kind = 0
+        UNION SELECT b, least(d, w) FROM p JOIN edge ON a = n)
         SELECT n, max(d) FROM p GROUP BY n""",
     "routes": """WITH RECURSIVE p(n, d, route) AS (
         SELECT id, 0, ARRAY[id] FROM node WHERE kind = 0

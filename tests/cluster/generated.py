@@ -1,4 +1,7 @@
-"""Compares a simulated cluster with one machine, on the queries that tests/postgres generates."""
+"""Compares a simulated cluster with one machine, on the queries that tests/postgres generates.
+
+usage: generated.py TRIALS SEED
+"""
 
 import random
 import re
@@ -44,7 +47,8 @@ def cases(seed, count):
             elif statement.startswith(("SELECT", "WITH", "(")):
                 used = {n: snapshot(db, n) for n in names if re.search(rf"\b{n}\b", statement)}
                 restoring = ", ".join(definition for _, definition in used.values())
-                query = f"{restoring and 'WITH '}{restoring} SELECT whole::text FROM ({statement}) whole"
+                start = f"WITH {restoring} " if used else ""
+                query = f"{start}SELECT whole::text FROM ({statement}) whole"
                 yield query, {f"given_{name}": rows for name, (rows, _) in used.items()}
                 break
         db.rollback()
@@ -83,8 +87,9 @@ def compare(seed, count):
 
 
 if __name__ == "__main__":
-    for seed in sys.argv[2:]:
-        seen, differences = compare(seed, int(sys.argv[1]))
-        print(seed, dict(seen), len(differences), "differ")
-        for difference in sorted(differences, key=lambda found: len(found[0]))[:3]:
-            print(*(str(part)[:3000] for part in difference), sep="\n", end="\n\n")
+    count, seed = sys.argv[1:]
+    seen, differences = compare(seed, int(count))
+    print(dict(seen), len(differences), "differ")
+    for difference in sorted(differences, key=lambda found: len(found[0]))[:3]:
+        print(*(str(part)[:3000] for part in difference), sep="\n", end="\n\n")
+    sys.exit(bool(differences))

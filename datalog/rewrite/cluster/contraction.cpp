@@ -55,31 +55,29 @@ class Contraction {
     return layout_.routed(std::move(rule), std::move(bucket), channel);
   }
 
-  // (class, totals...)
-  RelationId class_totals() {
-    Rule rule = copy_rule(program_, held_);
-    rule.head[0] = add_match(rule, program_, classes_, {rule.head[0]})[1];
-    Aggregate aggregate{define(std::move(rule)), {0}};
-    Relation relation{name_, {program_[held_].columns[0]}};
-    for (ColumnId column = 2; column < 2 + totals_.size(); ++column) {
-      const Field& field = relation.columns.emplace_back(program_[held_].columns[column]);
-      aggregate.calls.push_back({totals_[column - 2], {column}, field.type});
-    }
-    relation.definition = std::move(aggregate);
+  // Each row of `rows`, after the class of the node in its first column.
+  RelationId classified(RelationId rows) {
+    Rule rule = copy_rule(program_, rows);
+    rule.head.insert(rule.head.begin(), add_match(rule, program_, classes_, {rule.head[0]})[1]);
+    return define(std::move(rule));
+  }
+
+  RelationId per_class(RelationId rows, std::vector<AggregateCall> calls) {
+    Relation relation{name_, {program_[rows].columns[0]}};
+    for (const AggregateCall& call : calls) relation.columns.push_back({"total", call.result});
+    relation.definition = Aggregate{rows, {0}, std::move(calls)};
     return program_.add(std::move(relation));
   }
 
-  // (class, leader, totals...), for each class that has a node in the first column of `candidates`.
-  RelationId leaders_among(RelationId candidates, RelationId totals) {
-    Rule ranked;
-    const Exprs member = add_read(ranked, program_, classes_);
-    if (candidates != classes_) add_match(ranked, program_, candidates, {member[0]});
-    ranked.head = {
-        member[1], member[0],
-        bucket_expr({member[0], bigint_expr(3)}, bigint_expr(0), bigint_expr(Word{1} << 62))};
-    const Derived least{Keeps::best, {.column = 2, .payload = {1}, .ties = {{1}}}};
-    return define(with_totals(
-        copy_columns(program_, define(std::move(ranked), least), all_columns(2)), totals));
+  // (class, totals...)
+  RelationId class_totals() {
+    const RelationId links = classified(held_);
+    std::vector<AggregateCall> calls;
+    for (ColumnId column = 3; const Function* total : totals_) {
+      calls.push_back({total, {column}, program_[links].columns[column].type});
+      ++column;
+    }
+    return per_class(links, std::move(calls));
   }
 
   // Adds the totals of the class in the first column of the head.
@@ -90,13 +88,27 @@ class Contraction {
     return rule;
   }
 
-  // A rule with the head (member, leader, totals...). Returns it, and the member's class.
-  std::pair<Rule, Expr> led_by(RelationId leaders) {
+  // From rows (class, candidate), a rule for (class, leader, totals...).
+  Rule leaders_among(RelationId candidates, RelationId totals) {
+    Rule ranked = copy_rule(program_, candidates);
+    ranked.head.push_back(
+        bucket_expr({ranked.head[1], bigint_expr(3)}, bigint_expr(0), bigint_expr(Word{1} << 62)));
+    const Derived least{Keeps::best, {.column = 2, .payload = {1}, .ties = {{1}}}};
+    return with_totals(copy_columns(program_, define(std::move(ranked), least), all_columns(2)),
+                       totals);
+  }
+
+  // From rows (class, node), each node with all but the class of its row in `leaders`.
+  Rule led_by(RelationId nodes, RelationId leaders) {
     Rule rule;
-    const Exprs member = add_read(rule, program_, classes_);
-    rule.head = add_match(rule, program_, leaders, {member[1]});
-    rule.head[0] = member[0];
-    return {std::move(rule), member[1]};
+    const Exprs node = add_read(rule, program_, nodes);
+    rule.head = add_match(rule, program_, leaders, {node[0]});
+    rule.head[0] = node[1];
+    return rule;
+  }
+
+  RelationId members() {
+    return define(copy_columns(program_, classes_, std::vector<ColumnId>{1, 0}));
   }
 
   Stage route() {
@@ -105,41 +117,39 @@ class Contraction {
   }
 
   Stage link() {
-    const RelationId leaders = leaders_among(classes_, class_totals());
-    return {.outlets = {send(flagged(led_by(leaders).first, false), links_)}};
+    const RelationId leaders = define(flagged(leaders_among(members(), class_totals()), false));
+    return {.outlets = {send(led_by(members(), leaders), links_)}};
   }
 
   Stage collapse() {
     Rule naming = copy_rule(program_, held_);
     naming.conditions.push_back(unary_expr(ExprKind::not_, naming.head.back()));
     naming.head = {naming.head[1]};
-    const RelationId named = define(std::move(naming), {Keeps::set});
+    const RelationId names = define(std::move(naming), {Keeps::set});
+    const RelationId named = classified(names);
     const RelationId totals = class_totals();
-    const RelationId leaders = leaders_among(named, totals);
 
-    auto [joining, joining_class] = led_by(leaders);
-    add_match(joining, program_, named, {joining.head[0]});
-    Rule staying = joining;
-    joining.conditions.push_back(differ(joining.head[0], joining.head[1]));
-    joining.head = {joining_class};
-    const RelationId busy = define(std::move(joining), {Keeps::set});
-    // Whether it is a note.
-    const Expr found =
-        add_match(staying, program_, define(flagged(copy_rule(program_, busy), true)),
-                  {joining_class}, AtomMode::optional)[1];
-    staying.head.push_back(unary_expr(ExprKind::is_null, found));
+    Rule leading = leaders_among(named, totals);
+    const RelationId counts = per_class(named, {{&builtin("count", {}), {}, TypeId::int8}});
+    const Expr count = add_match(leading, program_, counts, {leading.head[0]})[1];
+    leading.head.push_back(binary_expr(ExprKind::equal, count, bigint_expr(1)));  // Only a note.
+    const RelationId leaders = define(std::move(leading));
 
-    // Where each node's own pointers go: (node, leader, totals..., is final).
-    const RelationId moves = define(flagged(led_by(leaders).first, false));
-    // A class with no leader is one node, which also names the class.
-    Rule last = copy_rule(program_, classes_);
-    add_match(last, program_, leaders, {last.head[1]}, AtomMode::absent);
-    add_rule(program_, moves, flagged(with_totals(std::move(last), totals), true));
-
-    Rule leaving = copy_rule(program_, moves);
-    add_match(leaving, program_, named, {leaving.head[0]}, AtomMode::absent);
-    Stage stage{.outlets = {send(std::move(staying), links_), send(std::move(leaving), pointers_)}};
-    follow_pointers(stage, moves, pointers_);
+    // A node's pointer. A class with no leader is one node, which also names the class.
+    const auto pointers_of = [&](RelationId nodes) {
+      Rule led = led_by(nodes, leaders);
+      led.head.back() = boolean_expr(false);
+      Rule last = copy_rule(program_, nodes);
+      add_match(last, program_, leaders, {last.head[0]}, AtomMode::absent);
+      const RelationId pointers = define(std::move(led));
+      add_rule(program_, pointers, flagged(with_totals(std::move(last), totals), true));
+      return pointers;
+    };
+    Rule unnamed = copy_rule(program_, members());
+    add_match(unnamed, program_, names, {unnamed.head[1]}, AtomMode::absent);
+    const Rule leaving = copy_rule(program_, pointers_of(define(std::move(unnamed))));
+    Stage stage{.outlets = {send(led_by(named, leaders), links_), send(leaving, pointers_)}};
+    follow_pointers(stage, pointers_of(members()), pointers_);
     return stage;
   }
 

@@ -67,6 +67,23 @@ void compute_together(Layout& layout, std::vector<RelationId>& outputs) {
   }
 }
 
+void finish_notes(Plan& plan, const Limits& limits) {
+  const auto reads_all_whole = [&](const Result& result) {
+    return plan.stages[result.stage].is_single &&
+           std::ranges::all_of(plan.stages[result.stage].inlets, [&](const Inlet& inlet) {
+             return plan.channels[inlet.channel].input.has_value();
+           });
+  };
+  if (plan.notes.empty()) {
+    plan.notes.emplace_back(std::ranges::all_of(plan.results, reads_all_whole)
+                                ? "query: Single, because its inputs fit one task"
+                                : "query: spread by its keys, with no recursion");
+  }
+  plan.notes.push_back(fmt::format(
+      "A task has {} of memory, and fits {} of input. Up to {} may be broadcast.",
+      size_text(limits.task_memory), size_text(limits.task_input), size_text(limits.broadcast)));
+}
+
 }  // namespace
 
 Program Plan::program_of(const Stage& stage) const {
@@ -107,6 +124,7 @@ Plan make_plan(Program program, Context& context, std::span<const InputSize> inp
   for (std::size_t i = 0; i < outputs.size(); ++i) {
     plan.results.push_back(add_result(planner.layout(), outputs[i], columns[i], orders[i]));
   }
+  finish_notes(plan, limits);
   return plan;
 }
 

@@ -13,7 +13,7 @@ how each part of a query is spread. See docs/spark.md.
 
 from .._errors import require
 
-for _module in ("pyspark", "pyarrow"):
+for _module in ("pyspark", "pyarrow", "pandas"):
     require(_module, "kleene.spark")
 
 from ._queries import datalog, explain, sql  # noqa: E402 - after the check above.

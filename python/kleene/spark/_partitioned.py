@@ -40,7 +40,9 @@ class _Recursion:
         self._finished = loop.channels_for("finished")
         self._sources = rounds.sources(loop.channels_for("source"))
         self._seeds = seeds
-        self._buckets = rounds.buckets_for(sum(s.weight for s in seeds + self._sources), self._share)
+        self._buckets = rounds.buckets_for(
+            sum(s.weight for s in seeds + self._sources), self._share
+        )
         self._fixed = self._routed(self._sources, "inputs")
         self._log = self._routed(seeds, "seeds")  # The shuffles since the last cut.
         self._set_aside: list[RDD[Parcel]] = []

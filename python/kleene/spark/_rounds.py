@@ -1,4 +1,4 @@
-"""What the two kinds of loop share: running a stage over an RDD of parcels, and shuffling its output.
+"""What both kinds of loop do: run a stage over an RDD of parcels, and shuffle its output.
 
 Loops use RDDs, since only those let a task read one bucket of several shuffles without another.
 """
@@ -97,7 +97,9 @@ class Rounds:
     def run(self, stage: int, items: "RDD[Keyed]", feed: Feed, buckets: int) -> "RDD[Keyed]":
         """Lazily. `stage` is a place among the loop's."""
         work = dataclasses.replace(self._work_of(stage), buckets=buckets)
-        return items.mapPartitionsWithIndex(functools.partial(_run_task, work, feed, self._shuffles))
+        return items.mapPartitionsWithIndex(
+            functools.partial(_run_task, work, feed, self._shuffles)
+        )
 
     def shuffle(
         self,

@@ -124,8 +124,12 @@ class Execution:
     def _gathered(self, stage: Stage) -> DataFrame:
         values = Parcel(0, _WAKE_UP, 0, 0, 0, 0, b"")._asdict().items()
         one = self._spark.range(1, numPartitions=1)
-        wake_up = one.select([functions.lit(v).cast(_PARCELS[n].dataType).alias(n) for n, v in values])
-        numbers = [n for n in stage.channels("gathered") if not self._comes_by_broadcast(n, "gathered")]
+        wake_up = one.select(
+            [functions.lit(v).cast(_PARCELS[n].dataType).alias(n) for n, v in values]
+        )
+        numbers = [
+            n for n in stage.channels("gathered") if not self._comes_by_broadcast(n, "gathered")
+        ]
         if not numbers:
             return wake_up
         parcels = functools.reduce(DataFrame.union, map(self._channel, numbers), wake_up)
@@ -171,7 +175,9 @@ class Execution:
 
     def _source(self, number: int) -> Source:
         stored = self._store(number)
-        parcels: RDD[Parcel] = stored.frame.where(functions.col("channel") == number).rdd.map(_to_parcel)
+        parcels: RDD[Parcel] = stored.frame.where(functions.col("channel") == number).rdd.map(
+            _to_parcel
+        )
         return Source(parcels, stored.weights.get(number, 0), stored.release)
 
     def _broadcast(self, number: int) -> Broadcast:
@@ -195,7 +201,7 @@ class Execution:
         if weight > most:
             raise error_for(
                 "54000",
-                f'"{name}" must be broadcast, but its {weight:,} bytes are over the limit of {most:,}',
+                f'"{name}" must be broadcast, but has {weight:,} bytes where the limit is {most:,}',
                 hint="Raise spark.kleene.broadcastLimit, or join it on an equality.",
             )
 

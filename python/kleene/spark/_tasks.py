@@ -134,7 +134,9 @@ class Task:
         if self._work.stage.may_grow:
             # The runs of a recursion start small, and double for as long as there is room.
             has_room = engine.peak() < self._work.job.limits.memory // 3
-            self._allowance = min(self._held * 2 if has_room else self._held // 2, self._most_weight)
+            self._allowance = min(
+                self._held * 2 if has_room else self._held // 2, self._most_weight
+            )
         self._held = self._held - self._streamed if more else 0
         self._streamed = 0
 
