@@ -133,6 +133,7 @@ class Bench:
         logging.getLogger("kleene.spark").addHandler(self.counter)
         logging.getLogger("kleene.spark").setLevel(logging.INFO)
         settings: dict[str, Any] = {**SETTINGS, "spark.eventLog.dir": str(folder)}
+        settings["spark.checkpoint.dir"] = str(folder / "checkpoints")  # For GraphFrames.
         settings |= {"spark.jars": jars} if jars else {"spark.jars.packages": GRAPHFRAMES}
         builder = SparkSession.builder.master("local-cluster[2,1,4096]").config(map=settings)
         self.spark = builder.getOrCreate()

@@ -30,6 +30,7 @@ class ClassStore final : public Store {
 
   KeyMap ids_;
   Buffer<Member> members_;
+  Buffer<Word> spellings_;       // Each member as it first came. `ids_` has its `key_of`.
   Buffer<std::uint32_t> moved_;  // Members that need a new row.
 };
 

@@ -5,10 +5,6 @@
 namespace kleene::engine::inline datalog::cluster {
 namespace {
 
-Expr differ(const Expr& left, const Expr& right) {
-  return unary_expr(ExprKind::not_, binary_expr(ExprKind::same, left, right));
-}
-
 // Links and pointers have the pairs' columns, and then a flag. That of a link says that it is a
 // note. That of a pointer says that its leader and its totals are final.
 class Contraction {
