@@ -28,7 +28,9 @@ Owned<ArrowArrayStream> project(const nb::object& projection,
   try {
     return from_capsule(call(projection, nb::make_tuple(names)));
   } catch (const nb::python_error& exception) {
-    throw engine_error("58030", exception);
+    const nb::object sqlstate = nb::getattr(exception.value(), "sqlstate", nb::none());
+    if (sqlstate.is_none()) throw engine_error("58030", exception);
+    throw Error(nb::str(sqlstate).c_str(), nb::str(exception.value()).c_str());
   }
 }
 

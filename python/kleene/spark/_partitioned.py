@@ -134,7 +134,7 @@ class _Recursion:
         if context.getCheckpointDir() is not None:
             items.persist(StorageLevel.DISK_ONLY).checkpoint()
         else:
-            copies = 1 if is_local(context.master) else 2
+            copies = 1 if is_local(context) else 2
             items.persist(StorageLevel(True, False, False, False, copies)).localCheckpoint()
 
 

@@ -2,6 +2,7 @@
 
 import re
 
+from pyspark import SparkContext
 from pyspark.sql import SparkSession
 
 from .._errors import error_for
@@ -23,9 +24,9 @@ def read_limits(spark: SparkSession) -> Limits:
     return Limits(threads, memory, task_input, broadcast)
 
 
-def is_local(master: str) -> bool:
+def is_local(context: SparkContext) -> bool:
     """Whether the tasks run in the driver's own process."""
-    return master == "local" or master.startswith("local[")
+    return str(context.master).partition("[")[0] == "local"
 
 
 def _own_setting(spark: SparkSession, name: str, default: int, least: int) -> int:
@@ -44,13 +45,13 @@ def _task_share(spark: SparkSession, threads: int) -> int:
     def size(name: str, default: str = "0") -> int:
         return _parse_size(name, conf.get(name, default), _MB)
 
-    cluster = re.fullmatch(r"local-cluster\[\s*\d+\s*,\s*(\d+).*", context.master)
-    usual_cores = context.defaultParallelism if is_local(context.master) else 1
+    cluster = re.fullmatch(r"local-cluster\[\s*\d+\s*,\s*(\d+).*", str(context.master))
+    usual_cores = context.defaultParallelism if is_local(context) else 1
     cores = int(conf.get("spark.executor.cores", cluster[1] if cluster else str(usual_cores)))
     if reserved := size("spark.executor.pyspark.memory"):
         return reserved // cores  # Spark limits each process to this, whatever its threads.
     total = size("spark.executor.memoryOverhead")
-    if not total and is_local(context.master):
+    if not total and is_local(context):
         total = _parse_size("memory_limit", sql("SHOW memory_limit").fetchall()[0][0], 1)
     if not total:
         factor = float(conf.get("spark.executor.memoryOverheadFactor", "0.1"))

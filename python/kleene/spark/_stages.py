@@ -31,6 +31,7 @@ from ._tasks import (
 )
 
 _PARCELS = from_arrow_schema(PARCEL_SCHEMA)
+_ORDER = ("channel", "origin", "serial")  # Undoes the chance order of a shuffle.
 _LEAST_BUCKETS = 1024
 _LEAST_TASK_BYTES = 1 << 19
 _LEAST_BROADCAST = 1 << 20  # As `Limits::most_broadcast` in the engine.
@@ -117,9 +118,8 @@ class Execution:
         if shuffled := [self._channel(number) for number in stage.channels("shuffled")]:
             tasks = min(self._tasks_for(stage.input_bytes), self._buckets)
             moved = functools.reduce(DataFrame.union, shuffled).repartition(tasks, "bucket")
-            is_streamed = functions.col("channel").eqNullSafe(stage.streamed)
-            order = ["bucket", is_streamed, "channel", "origin", "serial"]
-            yield moved.sortWithinPartitions(*order), _feed_buckets
+            is_streamed = functions.col("channel").eqNullSafe(functions.lit(stage.streamed))
+            yield moved.sortWithinPartitions("bucket", is_streamed, *_ORDER), _feed_buckets
 
     def _gathered(self, stage: Stage) -> DataFrame:
         values = Parcel(0, _WAKE_UP, 0, 0, 0, 0, b"")._asdict().items()
@@ -133,7 +133,7 @@ class Execution:
         if not numbers:
             return wake_up
         parcels = functools.reduce(DataFrame.union, map(self._channel, numbers), wake_up)
-        return parcels.repartition(1).sortWithinPartitions("channel", "origin", "serial")
+        return parcels.repartition(1).sortWithinPartitions(*_ORDER)
 
     def _channel(self, number: int) -> DataFrame:
         """Its source is stored if it has several channels, or several readers."""
