@@ -18,8 +18,9 @@ const std::vector<ClusterRead>& ClusterJob::reads() const { return query_->reads
 
 const std::vector<std::string>& ClusterJob::warnings() const { return query_->warnings(); }
 
-void ClusterJob::plan(const std::vector<ClusterSize>& sizes, double task_input, double broadcast) {
-  enter_engine([&] { query_->make_plan(sizes, task_input, broadcast); });
+void ClusterJob::plan(const std::vector<ClusterSize>& sizes, double task_input, double broadcast,
+                      double growth) {
+  enter_engine([&] { query_->make_plan(sizes, task_input, broadcast, growth); });
 }
 
 std::string ClusterJob::description() const { return describe_plan(*query_); }

@@ -74,8 +74,9 @@ class ClusterJob {
   const std::vector<ClusterRead>& reads() const;
   const std::vector<std::string>& warnings() const;
 
-  // The limits are in bytes.
-  void plan(const std::vector<ClusterSize>& sizes, double task_input, double broadcast);
+  // See `cluster::Limits`.
+  void plan(const std::vector<ClusterSize>& sizes, double task_input, double broadcast,
+            double growth);
   // As JSON: see database/cluster/description.h.
   std::string description() const;
   // With no rows.

@@ -10,6 +10,7 @@
 namespace kleene::engine::inline database {
 namespace {
 
+constexpr double most_described_bytes = 1e18;
 constexpr std::array delivery_names{"any", "shuffled", "gathered", "broadcast"};
 constexpr std::array purpose_names{"none",    "seeds", "source",   "fixed",
                                    "message", "state", "finished", "pointer"};
@@ -33,13 +34,13 @@ std::string json_list(const Items& items, const Describe& describe) {
 }
 
 std::string describe_channel(const cluster::Channel& channel) {
-  return fmt::format(R"({{"name":{},"input":{},"stage":{},"loop":{}}})", json_text(channel.name),
+  return fmt::format(R"({{"name":{},"bytes":{:.0f},"input":{},"stage":{},"loop":{}}})",
+                     json_text(channel.name), std::fmin(channel.bytes, most_described_bytes),
                      json_number(channel.input), json_number(channel.stage),
                      json_number(channel.loop));
 }
 
 std::string describe_stage(const cluster::Stage& stage) {
-  constexpr double most_bytes = 1e18;
   const std::string inlets = json_list(stage.inlets, [](const cluster::Inlet& inlet) {
     return fmt::format(R"([{},"{}"])", inlet.channel,
                        delivery_names[static_cast<int>(inlet.delivery)]);
@@ -47,7 +48,7 @@ std::string describe_stage(const cluster::Stage& stage) {
   return fmt::format(
       R"({{"name":{},"inlets":{},"is_single":{},"streamed":{},"input_bytes":{:.0f},"may_grow":{}}})",
       json_text(stage.name), inlets, stage.is_single, json_number(stage.streamed),
-      std::fmin(stage.input_bytes, most_bytes), stage.may_grow);
+      std::fmin(stage.input_bytes, most_described_bytes), stage.may_grow);
 }
 
 std::string describe_loop(const cluster::Loop& loop) {

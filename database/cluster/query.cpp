@@ -171,7 +171,7 @@ void ClusterQuery::compile_datalog(std::string text, const std::vector<Given>& t
 }
 
 void ClusterQuery::make_plan(const std::vector<host::ClusterSize>& sizes, double task_input,
-                             double broadcast) {
+                             double broadcast, double growth) {
   std::vector<cluster::InputSize> inputs;
   for (std::size_t i = 0; i < reads_.size(); ++i) {
     inputs.push_back({stored_names_[i], sizes.at(i).rows, sizes[i].heap_bytes, sizes[i].has_nulls});
@@ -181,7 +181,7 @@ void ClusterQuery::make_plan(const std::vector<host::ClusterSize>& sizes, double
                 std::ranges::find(inputs, stored.name, &cluster::InputSize::name)->rows);
           }});
   plan_ = cluster::make_plan(std::move(program_), context_, inputs,
-                             {static_cast<double>(memory_.limit()), task_input, broadcast});
+                             {static_cast<double>(memory_.limit()), task_input, broadcast, growth});
 }
 
 void ClusterQuery::load(std::size_t read, arrow::StreamReader& batch, Table& rows) {

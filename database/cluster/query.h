@@ -22,7 +22,8 @@ class ClusterQuery {
 
   const std::vector<host::ClusterRead>& reads() const { return reads_; }
   const std::vector<std::string>& warnings() const { return warnings_; }
-  void make_plan(const std::vector<host::ClusterSize>& sizes, double task_input, double broadcast);
+  void make_plan(const std::vector<host::ClusterSize>& sizes, double task_input, double broadcast,
+                 double growth);
 
   const cluster::Plan& plan() const { return plan_; }
   const std::vector<std::string>& result_names() const { return result_names_; }

@@ -98,13 +98,13 @@ nb::list ClusterJob::reads() const {
   return reads;
 }
 
-void ClusterJob::plan(const nb::list& sizes, double task_input, double broadcast) {
+void ClusterJob::plan(const nb::list& sizes, double task_input, double broadcast, double growth) {
   std::vector<engine::host::ClusterSize> measured;
   for (const nb::handle size : sizes) {
     measured.push_back({nb::cast<double>(size[0]), nb::cast<double>(size[1]),
                         nb::cast<std::vector<bool>>(size[2])});
   }
-  job_->plan(measured, task_input, broadcast);
+  job_->plan(measured, task_input, broadcast, growth);
 }
 
 ResultBatch ClusterJob::empty_result(std::size_t result) const {

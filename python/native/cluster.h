@@ -31,7 +31,7 @@ class ClusterJob {
   nb::list reads() const;
   std::vector<std::string> warnings() const { return job_->warnings(); }
   // Each size is (rows, heap bytes, has nulls).
-  void plan(const nb::list& sizes, double task_input, double broadcast);
+  void plan(const nb::list& sizes, double task_input, double broadcast, double growth);
   std::string description() const { return job_->description(); }
   ResultBatch empty_result(std::size_t result) const;
 

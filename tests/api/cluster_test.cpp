@@ -20,7 +20,7 @@ std::string cluster_plan(const std::string& text, double rows, bool is_datalog =
   source.tables.push_back({"edge", std::move(schema)});
   try {
     ClusterJob job(std::move(source));
-    job.plan({{rows, 0, {false, false}}}, gigabyte / 4.0, gigabyte / 4.0);
+    job.plan({{rows, 0, {false, false}}}, gigabyte / 4.0, gigabyte / 4.0, 1);
     return job.description();
   } catch (const kleene::Error& error) {
     return error.sqlstate + " " + error.message;

@@ -98,6 +98,10 @@ PLAIN = {
     "window": "SELECT a, b, rank() OVER (PARTITION BY a ORDER BY w) FROM edge",
     "sorted": "SELECT a, b, w FROM edge ORDER BY b DESC NULLS LAST, w, a NULLS FIRST",
     "sorted_first": "SELECT a, b FROM edge ORDER BY w, a, b OFFSET 2 LIMIT 5",
+    "latest": "SELECT DISTINCT ON (a) a, b FROM (SELECT * FROM edge ORDER BY b DESC) e ORDER BY a",
+    "ties_below": """SELECT a, b, w, row_number() OVER (PARTITION BY a ORDER BY w)
+        FROM (SELECT * FROM edge ORDER BY b) e""",
+    "ties_in_call": "SELECT a, array_agg(b ORDER BY w) FROM (TABLE edge ORDER BY b) e GROUP BY a",
     "sorted_below": """SELECT a, string_agg(b::text, '/') FROM (SELECT * FROM edge ORDER BY b) e
         GROUP BY a""",
 }

@@ -96,6 +96,30 @@ def test_a_recursion_that_only_a_limit_ends_stays_in_one_task():
     assert Cluster(1 << 20).sql(query, edge=chain(11)) == [(0,)] * 10 + [(1,)] * 2
 
 
+@pytest.mark.parametrize(
+    "query",
+    [
+        """WITH RECURSIVE g(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM g)
+           SELECT i FROM g JOIN edge ON a = i WHERE i > 5 UNION ALL SELECT a FROM edge LIMIT 3""",
+        """WITH RECURSIVE g(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM g)
+           SELECT i FROM g WHERE i NOT IN (SELECT a FROM edge) LIMIT 1""",
+        """WITH RECURSIVE t(n, k) AS (
+             SELECT 0::bigint, 0 UNION ALL SELECT b, k + 1 FROM t JOIN edge ON a = n)
+           SELECT 1 WHERE 7 IN (SELECT k FROM t)""",
+    ],
+)
+def test_an_endless_recursion_stays_with_the_reader_that_stops_it(query):
+    ring = pyarrow.table({"a": range(100), "b": [*range(1, 100), 0]})
+    assert Cluster(500, 0).sql(query, edge=ring) == kleene.sql(query, edge=ring).fetchall()
+
+
+@pytest.mark.parametrize("name", ["search", "cycle", "closure"])
+def test_a_limit_leaves_a_recursion_spread_if_it_is_sure_to_end(name):
+    assert "Partitioned" in Cluster(400, 0).explain(
+        f"{EVERY_CASE[name]} LIMIT 3", **cases.tables(0)
+    )
+
+
 def test_a_long_chain_takes_few_rounds_and_small_tasks(caplog):
     caplog.set_level(logging.INFO, "kleene.spark")
     query = f"SELECT count(*), max(min) FROM ({cases.labels()}) c"

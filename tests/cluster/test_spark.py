@@ -136,10 +136,27 @@ def test_types_come_back_as_they_went(spark):
     assert result.schema == frame.schema
     assert result.collect() == frame.collect()
 
-    unread = frame.selectExpr("1 AS a", "2 AS a", "interval 1 year AS span")
+    unread = frame.selectExpr(
+        "1 AS a", "2 AS a", "interval 1 year AS span", "array()", "'a' COLLATE utf8_lcase AS folded"
+    )
     assert kleene.spark.sql("SELECT count(*), count(*) FROM t", t=unread).collect() == [(2, 2)]
     with fails("0A000", "span.*interval year"):
         kleene.spark.sql("SELECT span FROM t", t=unread)
+    with fails("0A000", "folded.*collate"):
+        kleene.spark.sql("SELECT folded FROM t", t=unread)
+    with fails("0A000", '"x"'):
+        kleene.spark.sql("SELECT x FROM (SELECT 1 AS a, 2 AS a) x")
+
+
+def test_a_join_that_outgrows_its_estimate_is_not_broadcast(spark):
+    limit(spark, broadcastLimit="100k")
+    query = """
+        WITH RECURSIVE link AS (SELECT DISTINCT x.id a, y.id b FROM p x JOIN p y USING (g)),
+        t(r, n) AS (SELECT id, id FROM p WHERE id < 2 UNION SELECT r, b FROM t JOIN link ON a = n)
+        SELECT count(*) FROM t"""
+    people = spark.range(600).selectExpr("id", "id % 2 AS g")
+    assert "Sliced" in kleene.spark.explain(query, p=people)
+    assert kleene.spark.sql(query, p=people).collect() == [(600,)]
 
 
 def test_errors(spark):
@@ -153,6 +170,8 @@ def test_errors(spark):
     later = kleene.spark.sql("SELECT 1 / a FROM edge", edge=edge)
     with pytest.raises(PythonException, match="SQLSTATE 22012: division by zero"):
         later.collect()
+    with pytest.raises(PythonException, match='SQLSTATE 22021: column "t.name"'):
+        kleene.spark.sql("TABLE t", t=spark.sql("SELECT char(0) AS name")).collect()
     limit(spark, taskInput=800)
     with fails("22012", "^division by zero$"):
         kleene.spark.sql(

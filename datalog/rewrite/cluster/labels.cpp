@@ -335,11 +335,9 @@ class Labeller {
 
 }  // namespace
 
-void label_classes(Plan& plan, Context& context, std::span<const InputSize> inputs,
+void label_classes(Rewriting& rewriting, Plan& plan, std::span<const InputSize> inputs,
                    const Limits& limits, Marks& marks) {
-  const RewriteOptions options;
-  Rewriting rewriting(plan.program, context, options);
-  Volumes volumes(plan.program, rewriting.strata(), inputs);
+  Volumes volumes(plan.program, rewriting.strata(), inputs, limits.growth);
   for (const Stratum& stratum : rewriting.strata().strata) {
     const RelationId id = stratum.relations.front();
     if (!stratum.cyclic || !rewriting.strata().local_to[id].empty() ||

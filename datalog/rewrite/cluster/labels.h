@@ -22,11 +22,12 @@
 #include <span>
 
 #include "datalog/rewrite/cluster/planner.h"
+#include "datalog/rewrite/rewriting.h"
 
 namespace kleene::engine::inline datalog::cluster {
 
 // For the recursions whose inputs do not fit one task.
-void label_classes(Plan& plan, Context& context, std::span<const InputSize> inputs,
+void label_classes(Rewriting& rewriting, Plan& plan, std::span<const InputSize> inputs,
                    const Limits& limits, Marks& marks);
 
 }  // namespace kleene::engine::inline datalog::cluster

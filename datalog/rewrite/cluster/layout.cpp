@@ -52,7 +52,7 @@ RelationId Layout::input(RelationId stored, std::size_t number) {
 
 ChannelId Layout::add_channel(RelationId model) {
   channel_volumes_.push_back(volumes.of(model));
-  plan.channels.push_back({program[model].name, program[model].columns});
+  plan.channels.push_back({program[model].name, program[model].columns, volumes.bytes(model)});
   return plan.channels.size() - 1;
 }
 
@@ -143,7 +143,7 @@ RelationId Layout::gathered(RelationId id, std::string_view reason) {
   if (placement(id).is_whole) return id;
   const double bytes = volumes.bytes(id);
   if (volumes.of(id).bound == Volume::Bound::about && bytes > limits.task_memory / 2) {
-    refuse(program[id].name, reason, bytes);
+    throw refusal(program[id].name, reason, bytes);
   }
   if (!is_small(id)) {
     plan.notes.push_back(fmt::format("{}: gathered into one task, which it must fit, because {}",
@@ -152,9 +152,9 @@ RelationId Layout::gathered(RelationId id, std::string_view reason) {
   return gathered(id);
 }
 
-void Layout::refuse(std::string_view name, std::string_view reason, double bytes) const {
-  throw Error(sqlstate::feature_not_supported,
-              fmt::format("\"{}\" cannot be spread over tasks, because {}", name, reason))
+Error Layout::refusal(std::string_view name, std::string_view reason, double bytes) const {
+  return Error(sqlstate::feature_not_supported,
+               fmt::format("\"{}\" cannot be spread over tasks, because {}", name, reason))
       .with_detail(
           fmt::format("Nor does it fit one task: it reads about {}, and a task has {} in all.",
                       size_text(bytes), size_text(limits.task_memory)))

@@ -10,6 +10,7 @@
 
 #include "datalog/rewrite/cluster/plan.h"
 #include "datalog/rewrite/cluster/volumes.h"
+#include "values/error.h"
 
 namespace kleene::engine::inline datalog::cluster {
 
@@ -55,7 +56,7 @@ class Layout {
   std::vector<RelationId> stored_together(std::span<const RelationId> ids);
   // `id` must be in one task, because `reason`. Raises 0A000 if it is known to be too large.
   RelationId gathered(RelationId id, std::string_view reason);
-  [[noreturn]] void refuse(std::string_view name, std::string_view reason, double bytes) const;
+  Error refusal(std::string_view name, std::string_view reason, double bytes) const;
 
   ChannelId channel_of(RelationId id);
   // One with the relation's columns and volume, and no source as yet.

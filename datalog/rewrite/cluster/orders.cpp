@@ -68,14 +68,15 @@ class Orders {
 
   void order_calls(RelationId id) {
     const auto follows_rows = [](const AggregateCall& call) {
-      return call.function->reduce != nullptr && call.order.empty() && !call.distinct;
+      return call.function->reduce != nullptr && !call.distinct;
     };
     if (std::ranges::none_of(program_[id].as<Aggregate>()->calls, follows_rows)) return;
     const Ordered input = with_keys(*operator_input(program_[id]));
     Aggregate& aggregate = *program_[id].as<Aggregate>();
     aggregate.input = input.relation;
     for (AggregateCall& call : aggregate.calls) {
-      if (follows_rows(call)) call.order = input.keys;
+      if (follows_rows(call))
+        call.order.insert(call.order.end(), input.keys.begin(), input.keys.end());
     }
   }
 
@@ -84,7 +85,7 @@ class Orders {
   Rule sorted_rows(RelationId rows, Sort sort) {
     const Ordered input = with_keys(rows);
     sort.input = input.relation;
-    sort.order = input.keys;
+    sort.order.insert(sort.order.end(), input.keys.begin(), input.keys.end());
     const RelationId sorted =
         program_.add({program_[rows].name, program_[input.relation].columns, sort});
     sorted_.insert(sorted);
@@ -93,7 +94,7 @@ class Orders {
 
   void order_limit(RelationId id) {
     const Sort sort = *program_[id].as<Sort>();
-    if (!sort.order.empty()) return;
+    if (sort.with_ties) return;
     Rule rule = sorted_rows(sort.input, sort);
     program_[id].definition = Derived();
     add_rule(program_, id, std::move(rule));
@@ -102,7 +103,6 @@ class Orders {
   // Keys of its own would make peers of different rows, so the sort stands just below it.
   void order_window(RelationId id) {
     const Window window = *program_[id].as<Window>();
-    if (!window.order.empty()) return;
     Rule rule = sorted_rows(window.input, {.partition = window.partition});
     marks_.needed_sorts.insert(rule.atoms[0].relation);
     const RelationId rows = add_like(program_, window.input);

@@ -33,7 +33,9 @@ Expr precedes(const Exprs& row, const Exprs& other, std::span<const SortKey> ord
 
 std::string find_obstacle(const Program& program, const Recursion& recursion) {
   for (const RelationId id : recursion.members) {
-    if (program[id].as<Derived>() == nullptr) return "its step must see the whole of each round";
+    if (program[id].as<Derived>() == nullptr)
+      return "its step has an aggregate, a window, a limit or a subquery over the whole of each "
+             "round";
   }
   for (const RelationId id : recursion.members) {
     const Derived& derived = *program[id].as<Derived>();

@@ -6,6 +6,7 @@
 
 #include "datalog/ir/verify.h"
 #include "datalog/rewrite/cluster/building.h"
+#include "datalog/rewrite/cluster/endings.h"
 #include "datalog/rewrite/cluster/labels.h"
 #include "datalog/rewrite/cluster/orders.h"
 #include "datalog/rewrite/cluster/planner.h"
@@ -34,6 +35,12 @@ Expr sort_key_expr(const Exprs& row, std::span<const SortKey> order) {
 Result add_result(Layout& layout, RelationId rows, const std::vector<Field>& columns,
                   const std::vector<SortKey>& order) {
   Program& program = layout.program;
+  const auto lacks_sort_key = [&](const SortKey& key) {
+    const Type& type = program[rows].columns[key.column].type;
+    return type.id == TypeId::jsonb || type.element == TypeId::jsonb;
+  };
+  if (std::ranges::any_of(order, lacks_sort_key))
+    rows = layout.gathered(rows, "it is ordered by jsonb");
   const Placement where = layout.placement(rows);
   const std::string name = program[rows].name;
   if (where.is_whole && !order.empty() && program[rows].as<Sort>() == nullptr) {
@@ -111,8 +118,10 @@ Plan make_plan(Program program, Context& context, std::span<const InputSize> inp
                const Limits& limits) {
   const std::vector<std::vector<Field>> columns = result_columns(program, context.heap);
   Plan plan{std::move(program)};
-  Marks marks;
-  label_classes(plan, context, inputs, limits, marks);
+  const RewriteOptions options;
+  Rewriting rewriting(plan.program, context, options);
+  Marks marks{.endless = find_endless(rewriting)};
+  label_classes(rewriting, plan, inputs, limits, marks);
   const std::vector<std::vector<SortKey>> orders = make_orders_explicit(plan.program, marks);
 
   Planner planner(plan, inputs, limits, std::move(marks));

@@ -36,6 +36,9 @@ struct Limits {
   double task_memory = 0;
   double task_input = 0;  // The most that a task is meant to be given at once.
   double broadcast = 0;
+  // How many times larger than estimated a join or a generator is taken to be. The host raises it
+  // and plans again, if a broadcast proves too large.
+  double growth = 1;
 
   // A broadcast that is chosen for want of any other way may be this large.
   double most_broadcast() const { return std::max(broadcast, double{1 << 20}); }
@@ -93,6 +96,7 @@ enum class Purpose : std::uint8_t {
 struct Channel {
   std::string name;
   std::vector<Field> columns;
+  double bytes = 0;  // An estimate.
   // Where its rows come from. An input's stage only copies them, for when several stages want them.
   std::optional<std::size_t> input;
   std::optional<StageId> stage;

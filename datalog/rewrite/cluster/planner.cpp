@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "datalog/ir/uses.h"
 #include "datalog/ir/variables.h"
 #include "datalog/rewrite/cluster/building.h"
 #include "datalog/rewrite/cluster/contraction.h"
@@ -38,8 +39,7 @@ Planner::Planner(Plan& plan, std::span<const InputSize> inputs, const Limits& li
       inputs_(inputs),
       marks_(std::move(marks)),
       strata_(program_),
-      uses_(find_uses(program_, strata_)),
-      volumes_(program_, strata_, inputs),
+      volumes_(program_, strata_, inputs, limits.growth),
       layout_(plan, volumes_, limits),
       readers_(program_.relations.size()),
       tested_(find_tested(program_, strata_)) {
@@ -66,11 +66,27 @@ RelationId Planner::place(RelationId id) {
     const auto input = std::ranges::find(inputs_, stored->name, &InputSize::name);
     return shared(id, layout_.input(id, input - inputs_.begin()));
   }
+  if (id < readers_.size() && stays_with_recursion(id)) unfinished_.insert(id);
   if (program_[id].as<Derived>() != nullptr) return shared(id, place_derived(id));
   if (program_[id].as<Aggregate>() != nullptr) return shared(id, place_aggregate(id));
   if (program_[id].as<Window>() != nullptr) return shared(id, place_window(id));
   if (program_[id].as<Sort>() != nullptr) return shared(id, place_sort(id));
   return layout_.placed(id, {.is_whole = true});
+}
+
+// Whether the relation passes rows from an unfinished one to a reader that may stop it, or is that
+// reader. A test seldom stops a recursion for good, so it does not bring a large table to one task.
+bool Planner::stays_with_recursion(RelationId id) {
+  std::vector<RelationId> reads;
+  for_each_read(program_[id], [&](RelationId read) { reads.push_back(read); });
+  for (const RelationId read : reads) place(read);
+  const auto can_stop = [&](const std::set<RelationId>& stoppable) {
+    return std::ranges::any_of(reads, [&](RelationId read) {
+      return unfinished_.contains(read) && stoppable.contains(read);
+    });
+  };
+  return (limited_.contains(id) && can_stop(limited_)) ||
+         (can_stop(tested_) && volumes_.bytes(reads) <= layout_.limits.task_memory / 2);
 }
 
 // A spread relation has one reader, so that a stage's spread relations form a tree.
@@ -83,15 +99,21 @@ RelationId Planner::shared(RelationId id, RelationId placed) {
 RelationId Planner::place_shares(RelationId id) {
   volumes_.of(id);
   std::vector<Rule> rules = program_[id].as<Derived>()->rules;
+  const bool is_unfinished = unfinished_.contains(id);
   std::vector<Placement> places;
   Placement whole{.is_whole = true};
   for (Rule& rule : rules) {
-    const Placement& place = places.emplace_back(place_rule(rule));
+    const Placement& place = places.emplace_back(
+        is_unfinished
+            ? gather_rule(rule,
+                          "a recursion that is joined to it may end only when its reader stops it")
+            : place_rule(rule));
     compact_variables(rule);
     whole.is_whole = whole.is_whole && place.is_whole;
     whole.gathered.insert(place.gathered.begin(), place.gathered.end());
   }
-  const bool stays_whole = whole.is_whole && (rules.size() == 1 || layout_.fits(whole));
+  const bool stays_whole =
+      whole.is_whole && (rules.size() == 1 || is_unfinished || layout_.fits(whole));
   for (std::size_t i = 0; i < rules.size() && !stays_whole; ++i) {
     if (!places[i].is_whole) continue;
     // Every run would derive these rows again.

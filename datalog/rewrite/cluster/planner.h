@@ -8,7 +8,6 @@
 #include <string>
 #include <vector>
 
-#include "datalog/ir/uses.h"
 #include "datalog/rewrite/cluster/joins.h"
 #include "datalog/rewrite/cluster/layout.h"
 
@@ -19,6 +18,7 @@ struct Marks {
   std::set<RelationId> needed_sorts;  // Sorts with no limit, whose order a reader relies on.
   // Bags of pairs that stand for their contraction, with its totals. See contraction.h.
   std::map<RelationId, std::vector<const Function*>> contracted;
+  std::set<RelationId> endless;    // See endings.h.
   std::set<RelationId> explained;  // Their strategy is already in the notes.
 };
 
@@ -48,13 +48,14 @@ class Planner {
  private:
   RelationId shared(RelationId id, RelationId placed);
   RelationId place_derived(RelationId id);
+  bool stays_with_recursion(RelationId id);
 
   // rules.cpp
   Placement place_rule(Rule& rule);
   Placement follow(const Rule& rule, std::size_t atom) const;
   bool join_two(Rule& rule);
   void bring_together(Rule& rule, JoinKey key);
-  Placement gather_rule(Rule& rule);
+  Placement gather_rule(Rule& rule, std::string_view reason);
 
   // operators.cpp
   RelationId place_sort(RelationId id);
@@ -72,12 +73,13 @@ class Planner {
   std::span<const InputSize> inputs_;
   const Marks marks_;
   const Strata strata_;
-  const std::vector<Use> uses_;
   Volumes volumes_;
   Layout layout_;
   std::vector<std::size_t> readers_;  // From other strata.
   std::set<RelationId> limited_;      // A limit may stop them early,
   std::set<RelationId> tested_;       // and so may a test for any row.
+  // Whole relations that may never end, unless a reader in the same task stops them.
+  std::set<RelationId> unfinished_;
   std::map<RelationId, RelationId> placed_;
 };
 

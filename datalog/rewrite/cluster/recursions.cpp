@@ -33,39 +33,42 @@ void Planner::place_recursion(RelationId id) {
   const Recursion recursion(program_, strata_, id);
   const auto stops_at = [&](const std::set<RelationId>& stoppable) {
     return std::ranges::any_of(recursion.members, [&](RelationId member) {
-      return uses_[member].may_not_end && stoppable.contains(member);
+      return marks_.endless.contains(member) && stoppable.contains(member);
     });
   };
-  const bool fits = volumes_.fits(recursion, layout_.limits);
-  // It may end only because its reader stops it, which takes the two in one task.
-  const bool is_limited = stops_at(limited_);
-  const bool stays_with_reader = is_limited || (fits && stops_at(tested_));
-  if (!stays_with_reader && place_slices(recursion)) return;
-
   const double bytes = volumes_.bytes(recursion.inputs);
+  const bool fits = volumes_.fits(recursion, layout_.limits);
+  const bool stays_with_reader =
+      stops_at(limited_) || (stops_at(tested_) && bytes <= layout_.limits.task_memory / 2);
+  if (stays_with_reader) {
+    unfinished_.insert(recursion.members.begin(), recursion.members.end());
+  } else if (place_slices(recursion)) {
+    return;
+  }
   if (fits) {
     explain(id, "Single", fmt::format("its inputs, about {}, fit one task", size_text(bytes)));
     return place_single(recursion);
   }
-  std::string obstacle = "it may end only at a LIMIT with no ORDER BY";
-  if (!is_limited) {
-    Partitioning made = partition(*this, recursion);
-    if (made.obstacle.empty()) {
-      explain(id, "Partitioned",
-              fmt::format("its inputs, about {}, do not fit one task", size_text(bytes)));
-      for (const auto& [member, rows] : made.results) shared(member, rows);
-      return;
-    }
-    obstacle = std::move(made.obstacle);
+  Partitioning made{"it may end only when a LIMIT or a test stops it"};
+  if (!stays_with_reader) made = partition(*this, recursion);
+  if (made.obstacle.empty()) {
+    explain(id, "Partitioned",
+            fmt::format("its inputs, about {}, do not fit one task", size_text(bytes)));
+    for (const auto& [member, rows] : made.results) shared(member, rows);
+    return;
   }
   const bool may_be_less = std::ranges::all_of(recursion.inputs, [&](RelationId input) {
     return volumes_.of(input).bound != Volume::Bound::about || layout_.is_small(input);
   });
   if (bytes > layout_.limits.task_memory * (may_be_less ? 2 : 0.5)) {
-    layout_.refuse(program_[id].name, obstacle, bytes);
+    Error refusal = layout_.refusal(program_[id].name, made.obstacle, bytes);
+    if (stays_with_reader)
+      refusal.hint = "If it does end, limit the data frame in place of the query.";
+    throw std::move(refusal);
   }
-  explain(id, "Single",
-          fmt::format("{}. Its inputs, about {}, must fit one task", obstacle, size_text(bytes)));
+  explain(
+      id, "Single",
+      fmt::format("{}. Its inputs, about {}, must fit one task", made.obstacle, size_text(bytes)));
   place_single(recursion);
 }
 

@@ -118,10 +118,10 @@ bool Planner::join_two(Rule& rule) {
   return false;
 }
 
-Placement Planner::gather_rule(Rule& rule) {
+Placement Planner::gather_rule(Rule& rule, std::string_view reason) {
   Placement whole{.is_whole = true};
   for (Atom& atom : rule.atoms) {
-    atom.relation = layout_.gathered(atom.relation, "no equality joins it to another large table");
+    atom.relation = layout_.gathered(place(atom.relation), reason);
     const std::set<RelationId>& gathered = layout_.placement(atom.relation).gathered;
     whole.gathered.insert(gathered.begin(), gathered.end());
   }
@@ -132,20 +132,21 @@ Placement Planner::place_rule(Rule& rule) {
   for (Atom& atom : rule.atoms) atom.relation = place(atom.relation);
   const auto is_whole = [&](const Atom& atom) { return layout_.placement(atom.relation).is_whole; };
   if (std::ranges::all_of(rule.atoms, is_whole)) {
-    if (Placement whole = gather_rule(rule); layout_.fits(whole)) return whole;
+    if (Placement whole = gather_rule(rule, ""); layout_.fits(whole)) return whole;
   }
   broadcast_small(rule, true);
   for (std::vector<std::size_t> large; !(large = large_atoms(rule)).empty();) {
     if (large.size() == 1 && rule.atoms[large[0]].is_positive()) return follow(rule, large[0]);
     if (join_two(rule)) continue;
-    const std::size_t least = std::ranges::min(large, {}, [&](std::size_t place) {
+    std::ranges::sort(large, {}, [&](std::size_t place) {
       const Atom& atom = rule.atoms[place];
       return std::tuple(atom.is_positive(), !volumes_.is_bounded(atom.relation),
-                        volumes_.bytes(atom.relation));
+                        volumes_.bytes(atom.relation), place);
     });
-    if (!broadcast_anyway(rule, least)) break;
+    if (std::ranges::none_of(large, [&](std::size_t atom) { return broadcast_anyway(rule, atom); }))
+      break;
   }
-  return gather_rule(rule);
+  return gather_rule(rule, "it is too large to broadcast, and no equality joins it");
 }
 
 }  // namespace kleene::engine::inline datalog::cluster

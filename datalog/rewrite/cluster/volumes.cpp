@@ -42,11 +42,10 @@ DisjointSets linked_variables(const Rule& rule) {
   return linked;
 }
 
-// Whether the condition lists the values that it lets pass.
-bool is_listing(const Expr& condition) {
-  if (condition.kind == ExprKind::or_) return std::ranges::all_of(condition.operands, is_listing);
-  return condition.kind == ExprKind::one_of ||
-         (is_equality(condition) && !std::ranges::all_of(condition.operands, has_variables));
+// Whether the condition may drop most rows: it is no join, and no mere test for NULL.
+bool is_filter(const Expr& condition) {
+  return !tested_not_null(condition) &&
+         !(is_equality(condition) && std::ranges::all_of(condition.operands, has_variables));
 }
 
 bool has_constant_head(const Rule& rule) { return std::ranges::none_of(rule.head, has_variables); }
@@ -84,8 +83,9 @@ std::vector<std::size_t> Recursion::own_atoms(const Rule& rule) const {
   return places;
 }
 
-Volumes::Volumes(const Program& program, const Strata& strata, std::span<const InputSize> inputs)
-    : program_(program) {
+Volumes::Volumes(const Program& program, const Strata& strata, std::span<const InputSize> inputs,
+                 double growth)
+    : program_(program), growth_(growth) {
   for (const Stratum& stratum : strata.strata) {
     const RelationId id = stratum.relations.front();
     if (!strata.local_to[id].empty()) continue;
@@ -126,10 +126,15 @@ Volume Volumes::of(const Rule& rule) {
     rows = std::max(rows, read.rows);
   }
   for (const auto& [group, rows] : largest) volume.rows *= rows;
-  if (least * 10 < volume.rows || std::ranges::any_of(rule.conditions, is_listing)) {
+  if (least * 10 < volume.rows || std::ranges::any_of(rule.conditions, is_filter)) {
     volume.bound = std::max(volume.bound, Bound::at_most);
   }
   if (!rule.generators.empty()) volume.rows *= generated_rows;
+  const auto multiplies = [](const Atom& atom) {
+    return atom.is_positive() || atom.mode == AtomMode::optional;
+  };
+  if (!rule.generators.empty() || std::ranges::count_if(rule.atoms, multiplies) > 1)
+    volume.rows *= growth_;
   return volume;
 }
 

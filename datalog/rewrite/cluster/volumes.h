@@ -40,7 +40,8 @@ struct Recursion {
 class Volumes {
  public:
   // Relations may be added to the program afterwards.
-  Volumes(const Program& program, const Strata& strata, std::span<const InputSize> inputs);
+  Volumes(const Program& program, const Strata& strata, std::span<const InputSize> inputs,
+          double growth);
 
   Volume of(RelationId id);
   Volume of(const Rule& rule);
@@ -59,6 +60,7 @@ class Volumes {
   Volume of_recursion(const Recursion& recursion);
 
   const Program& program_;
+  double growth_;  // See `Limits::growth`.
   std::map<RelationId, Volume> known_;
 };
 

@@ -2,12 +2,12 @@
 
 import functools
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import pyarrow
 from pyspark import SparkContext
-from pyspark.errors import PySparkTypeError
+from pyspark.errors import PySparkTypeError, UnsupportedOperationException
 from pyspark.sql import Column, DataFrame, functions, types
 from pyspark.sql.pandas.types import from_arrow_type, to_arrow_type
 
@@ -34,11 +34,12 @@ def arrow_schema(frame: DataFrame) -> Any:
 
 def _arrow_field(field: types.StructField) -> Any:
     """A column with no Arrow form is refused by its type's name, and only if it is read."""
-    try:
-        return pyarrow.field(field.name, to_arrow_type(field.dataType, timezone="UTC"))
-    except PySparkTypeError:
-        name = {"ARROW:extension:name": field.dataType.simpleString()}
-        return pyarrow.field(field.name, pyarrow.binary(), metadata=name)
+    name = field.dataType.simpleString()
+    # Arrow would drop a collation, and would give a variant's raw bytes.
+    if " collate " not in name and not isinstance(field.dataType, types.VariantType):
+        with suppress(PySparkTypeError, ValueError):
+            return pyarrow.field(field.name, to_arrow_type(field.dataType, timezone="UTC"))
+    return pyarrow.field(field.name, pyarrow.binary(), metadata={"ARROW:extension:name": name})
 
 
 def select_columns(frame: DataFrame, columns: list[int]) -> DataFrame:
@@ -83,7 +84,10 @@ def result_schemas(engine_schema: Any) -> tuple[Any, types.StructType]:
         arrow_type = pyarrow.decimal128(20) if field.type == pyarrow.uint64() else field.type
         try:
             spark_type = from_arrow_type(arrow_type, prefer_timestamp_ntz=True)
-        except PySparkTypeError:
+            to_arrow_type(
+                spark_type, error_on_duplicated_field_names_in_struct=True, timezone="UTC"
+            )
+        except (PySparkTypeError, UnsupportedOperationException):
             message = f'column "{field.name}" of type {field.type} is not supported in Spark'
             raise error_for("0A000", message, hint="Cast it to text.") from None
         fields.append((f"c{place}", arrow_type, spark_type))

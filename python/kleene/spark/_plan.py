@@ -38,6 +38,7 @@ class Job:
     unix_microseconds: int
     limits: Limits
     sizes: list[Size] = field(default_factory=list)
+    growth: float = 1  # How far joins have been found to outgrow their estimates.
 
     def compile(self) -> _native.ClusterJob:
         if self.version != _native.version():
@@ -54,12 +55,13 @@ class Job:
         )
 
     def plan(self, compiled: _native.ClusterJob) -> None:
-        compiled.plan(self.sizes, self.limits.task_input, self.limits.broadcast)
+        compiled.plan(self.sizes, self.limits.task_input, self.limits.broadcast, self.growth)
 
 
 @dataclass(frozen=True)
 class Channel:
     name: str
+    bytes: int  # An estimate.
     input: int | None
     stage: int | None
     loop: int | None

@@ -1,6 +1,7 @@
 """From a query and its data frames to a plan, and from the plan to its results."""
 
 import dataclasses
+import logging
 import time
 
 from pyspark.sql import DataFrame, SparkSession
@@ -11,7 +12,9 @@ from ._failures import raising_task_errors
 from ._frames import arrow_schema, measure, select_columns
 from ._plan import Job, Plan
 from ._settings import read_limits
-from ._stages import Execution
+from ._stages import Execution, Input, Underestimate
+
+_log = logging.getLogger("kleene.spark")
 
 
 def sql(query: str, /, **frames: DataFrame) -> DataFrame:
@@ -50,21 +53,35 @@ class _Query:
         self.compiled = job.compile()
         for warning in self.compiled.warnings():
             warn(warning)
-        given = list(frames.values())
-        reads = self.compiled.reads()
-        self.inputs = [select_columns(given[table], columns) for table, columns in reads]
-        with raising_task_errors():
-            self.job = dataclasses.replace(job, sizes=measure(self.inputs))
+        given = list(frames.items())
+        self.inputs = [_input(*given[table], columns) for table, columns in self.compiled.reads()]
+        self.job = dataclasses.replace(job, sizes=measure([each.frame for each in self.inputs]))
+        self._make_plan()
+
+    def _make_plan(self) -> None:
         self.job.plan(self.compiled)
         self.plan = Plan.from_json(self.compiled.description())
+        _log.debug("%s", "\n".join(self.plan.notes))
 
-    def run(self) -> dict[str, DataFrame]:
+    def run(self, plans_left: int = 3) -> dict[str, DataFrame]:
         execution = Execution(self.spark, self.job, self.plan, self.inputs)
-        with raising_task_errors():
-            return {
-                result.name: execution.result(result, self.compiled.empty_result(number))
-                for number, result in enumerate(self.plan.results)
-            }
+        try:
+            with raising_task_errors():
+                return {
+                    result.name: execution.result(result, self.compiled.empty_result(number))
+                    for number, result in enumerate(self.plan.results)
+                }
+        except Underestimate as miss:
+            if plans_left == 1:
+                raise miss.error from None
+            self.job = dataclasses.replace(self.job, growth=self.job.growth * miss.factor)
+        self.compiled = self.job.compile()
+        self._make_plan()
+        return self.run(plans_left - 1)
+
+
+def _input(name: str, frame: DataFrame, columns: list[int]) -> Input:
+    return Input(select_columns(frame, columns), [f"{name}.{frame.columns[c]}" for c in columns])
 
 
 def _session_of(frames: dict[str, DataFrame]) -> SparkSession:

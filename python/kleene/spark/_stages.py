@@ -12,12 +12,12 @@ from pyspark.sql import DataFrame, SparkSession, functions, types
 from pyspark.sql.pandas.types import from_arrow_schema
 
 from .. import _native
-from .._errors import error_for
+from .._errors import Error, error_for
 from ._contracted import run_contracted
 from ._failures import reporting_errors
 from ._frames import conform, described, result_schemas
 from ._partitioned import run_partitioned
-from ._plan import Job, Plan, Result, Stage
+from ._plan import Channel, Job, Plan, Result, Stage
 from ._rounds import Rounds, Source
 from ._tasks import (
     PARCEL_SCHEMA,
@@ -40,6 +40,22 @@ _WAKE_UP = -1  # The channel of a parcel that only makes a single task run.
 _Feed = Callable[[Task, Iterable[Any]], Iterator[Output]]
 
 
+class Underestimate(Exception):
+    """The plan broadcasts a table that has proved so many times larger than it thought."""
+
+    def __init__(self, factor: float, error: Error) -> None:
+        self.factor = factor
+        self.error = error  # For when no other plan is to be tried.
+
+
+@dataclass(frozen=True)
+class Input:
+    """The columns of a table that the query reads, and their names for messages."""
+
+    frame: DataFrame
+    names: list[str]
+
+
 @dataclass(frozen=True)
 class _Stored:
     """Parcels that are computed once, and kept on the executors' disks."""
@@ -50,7 +66,7 @@ class _Stored:
 
 
 class Execution:
-    def __init__(self, spark: SparkSession, job: Job, plan: Plan, inputs: list[DataFrame]) -> None:
+    def __init__(self, spark: SparkSession, job: Job, plan: Plan, inputs: list[Input]) -> None:
         self._spark = spark
         self._context = spark.sparkContext
         self._job = job
@@ -112,7 +128,8 @@ class Execution:
             channel = self._plan.channels[number]
             is_direct = channel.stage == stage.number or self._readings(number) == 1
             if channel.input is not None and is_direct:
-                yield self._inputs[channel.input], functools.partial(_feed_table, number)
+                given = self._inputs[channel.input]
+                yield given.frame, functools.partial(_feed_table, number, given.names)
             else:
                 yield self._channel(number), _feed_shares
         if shuffled := [self._channel(number) for number in stage.channels("shuffled")]:
@@ -189,21 +206,26 @@ class Execution:
             frame = self._channel(number)
         else:
             stored = self._store(number)
-            self._require_small(channel.name, stored.weights.get(number, 0))
+            self._require_small(channel, stored.weights.get(number, 0))
             frame = stored.frame.where(functions.col("channel") == number)
         with described(self._context, f"broadcasting {channel.name}"):
             parcels = sorted(map(_to_parcel, frame.collect()))
         self._broadcasts[number] = self._context.broadcast([parcel.data for parcel in parcels])
         return self._broadcasts[number]
 
-    def _require_small(self, name: str, weight: int) -> None:
-        most = max(self._job.limits.broadcast, _LEAST_BROADCAST)
-        if weight > most:
-            raise error_for(
-                "54000",
-                f'"{name}" must be broadcast, but has {weight:,} bytes where the limit is {most:,}',
-                hint="Raise spark.kleene.broadcastLimit, or join it on an equality.",
-            )
+    def _require_small(self, channel: Channel, weight: int) -> None:
+        limit = self._job.limits.broadcast
+        most = max(limit, _LEAST_BROADCAST)
+        if weight <= most:
+            return
+        error = error_for(
+            "54000",
+            f'"{channel.name}" must be broadcast, but has {weight:,} bytes, over the {most:,} allowed',
+            hint="Raise spark.kleene.broadcastLimit.",
+        )
+        if channel.bytes <= limit:
+            raise Underestimate(weight / max(channel.bytes, 1), error)
+        raise error
 
 
 def _stored(frame: DataFrame) -> _Stored:
@@ -235,8 +257,10 @@ def _feed_shares(task: Task, batches: Iterable[Any]) -> Iterator[Output]:
     return task.run_shares(from_batches(batches))
 
 
-def _feed_table(channel: int, task: Task, batches: Iterable[Any]) -> Iterator[Output]:
-    return task.run_table(channel, batches)
+def _feed_table(
+    channel: int, names: list[str], task: Task, batches: Iterable[Any]
+) -> Iterator[Output]:
+    return task.run_table(channel, (b.rename_columns(names) if names else b for b in batches))
 
 
 def _mapper(
