@@ -160,7 +160,7 @@ class Bench:
             (process / "clear_refs").write_text("5")
         start = time.perf_counter()
         result = solve(frame)
-        totals = [functions.sum(name).alias(name) for name in result.columns]
+        totals = [functions.try_sum(name).alias(name) for name in result.columns]
         found = result.agg(functions.count("*"), *totals).collect()[0]
         seconds = time.perf_counter() - start
 
@@ -195,9 +195,10 @@ class Bench:
         for size in sizes:
             frame = self.table(make(size))
             strategy = kleene.spark.explain(query, input=frame).split()[1].rstrip(",")
-            runs = {name: self.measure(solve, frame) for name, solve in solvers.items()}
-            own_seconds, own_answer, _ = runs["Kleene"]
-            for name, (seconds, answer, cells) in runs.items():
+            own_seconds, own_answer = 0.0, None
+            for name, solve in solvers.items():
+                seconds, answer, cells = self.measure(solve, frame)
+                own_seconds, own_answer = own_seconds or seconds, own_answer or answer
                 agrees &= answer == own_answer
                 name += f", {strategy}" if name == "Kleene" else ""
                 name += "" if answer == own_answer else " DIFFERS"

@@ -1,12 +1,20 @@
 #include "storage/persistence/wire.h"
 
+#include <algorithm>
+#include <array>
+
 namespace kleene::engine::inline storage {
+
+constexpr std::size_t most_number_bytes = 10;
 
 Error damaged(std::string_view reason) { return {sqlstate::data_corrupted, std::string(reason)}; }
 
 void WireWriter::number(std::uint64_t value) {
-  for (; value >= 0x80; value >>= 7) bytes_ += static_cast<char>(value | 0x80);
-  bytes_ += static_cast<char>(value);
+  std::array<char, most_number_bytes> digits;
+  std::size_t count = 0;
+  for (; value >= 0x80; value >>= 7) digits[count++] = static_cast<char>(value | 0x80);
+  digits[count++] = static_cast<char>(value);
+  bytes_.append(digits.data(), count);
 }
 
 void WireWriter::signed_number(std::int64_t value) {
@@ -25,12 +33,15 @@ char* WireWriter::extend(std::size_t count) {
 
 std::uint64_t WireReader::number() {
   std::uint64_t value = 0;
-  for (int shift = 0; shift < 64; shift += 7) {
-    const auto byte = static_cast<std::uint8_t>(bytes(1).front());
-    value |= std::uint64_t{byte & 0x7FU} << shift;
-    if (byte < 0x80) return value;
+  const std::size_t most = std::min(rest_.size(), most_number_bytes);
+  for (std::size_t i = 0; i < most; ++i) {
+    const auto byte = static_cast<std::uint8_t>(rest_[i]);
+    value |= std::uint64_t{byte & 0x7FU} << 7 * i;
+    if (byte >= 0x80) continue;
+    rest_.remove_prefix(i + 1);
+    return value;
   }
-  throw damaged("a number is too long");
+  throw damaged(most == most_number_bytes ? "a number is too long" : "an entry ends too soon");
 }
 
 std::uint64_t WireReader::number_up_to(std::uint64_t most) {

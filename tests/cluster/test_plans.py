@@ -139,6 +139,15 @@ def test_a_hub_is_split(name, caplog):
     assert name == "components" or max(most_rows(caplog)) < spokes / 4
 
 
+def test_a_hub_that_leads_none_of_its_neighbours_is_dealt_out(caplog):
+    """One of several hubs is sure to rank below a good share of its neighbours."""
+    caplog.set_level(logging.INFO, "kleene.spark")
+    edge = pyarrow.table({"a": [-1 - n % 4 for n in range(20_000)], "b": range(20_000)})
+    query = f"SELECT min, count(*) FROM ({cases.labels()}) c GROUP BY min"
+    assert sorted(Cluster(64_000).sql(query, edge=edge)) == [(n, 5001) for n in range(-4, 0)]
+    assert any("dealing" in record.args[0] for record in caplog.records)
+
+
 def test_a_long_recursion_regroups_and_a_growing_one_splits(caplog):
     caplog.set_level(logging.INFO, "kleene.spark")
     closure = Cluster(900, 0).sql(cases.SLICED["closure"], edge=chain(60))

@@ -5,6 +5,11 @@
 namespace kleene::engine::inline datalog::cluster {
 namespace {
 
+// A place in a random order, which is independent of the node's bucket.
+Expr rank_of(const Expr& node) {
+  return bucket_expr({node, bigint_expr(3)}, bigint_expr(0), bigint_expr(Word{1} << 62));
+}
+
 // Links and pointers have the pairs' columns, and then a flag. That of a link says that it is a
 // note. That of a pointer says that its leader and its totals are final.
 class Contraction {
@@ -25,7 +30,7 @@ class Contraction {
     Loop loop{Loop::Kind::contracted, name_};
     loop.channels = {
         {source_, Purpose::seeds}, {links_, Purpose::message}, {pointers_, Purpose::pointer}};
-    for (Stage stage : {route(), link(), collapse(), expand()}) {
+    for (Stage stage : {start(), deal(), link(), collapse(), expand()}) {
       stage.name = name_;
       loop.stages.push_back(layout_.add_stage(std::move(stage)));
     }
@@ -33,7 +38,7 @@ class Contraction {
     layout_.plan.loops.push_back(std::move(loop));
     const RelationId members = layout_.inlet(links_, Delivery::any);
     return layout_.placed(define(copy_columns(program_, members, all_columns(2 + totals_.size()))),
-                          {});
+                          {.unique = {0}});
   }
 
  private:
@@ -87,8 +92,7 @@ class Contraction {
   // From rows (class, candidate), a rule for (class, leader, totals...).
   Rule leaders_among(RelationId candidates, RelationId totals) {
     Rule ranked = copy_rule(program_, candidates);
-    ranked.head.push_back(
-        bucket_expr({ranked.head[1], bigint_expr(3)}, bigint_expr(0), bigint_expr(Word{1} << 62)));
+    ranked.head.push_back(rank_of(ranked.head[1]));
     const Derived least{Keeps::best, {.column = 2, .payload = {1}, .ties = {{1}}}};
     return with_totals(copy_columns(program_, define(std::move(ranked), least), all_columns(2)),
                        totals);
@@ -107,7 +111,29 @@ class Contraction {
     return define(copy_columns(program_, classes_, std::vector<ColumnId>{1, 0}));
   }
 
-  Stage route() {
+  Stage start() {
+    const RelationId pairs = layout_.inlet(source_, Delivery::any);
+    Rule turned = copy_rule(program_, pairs);
+    const Exprs ends = turned.head;
+    const Expr leads_second = binary_expr(ExprKind::less, rank_of(ends[0]), rank_of(ends[1]));
+    for (const std::size_t end : {0, 1}) {
+      turned.head[end] =
+          lazy_expr(ExprKind::case_, {leads_second, ends[1 - end], ends[end]}, ends[end].type);
+    }
+    turned.head.push_back(binary_expr(ExprKind::same, ends[0], ends[1]));  // Only a note.
+
+    Rule naming = turned;
+    naming.conditions.push_back(unary_expr(ExprKind::not_, naming.head.back()));
+    naming.head = {naming.head[1]};
+    Rule own = copy_rule(program_, define(std::move(naming), {Keeps::set}));
+    own.head.push_back(own.head[0]);
+    for (std::size_t i = 2; i < ends.size(); ++i)
+      own.head.push_back(constant_expr(null_word, ends[i].type));
+    return {.outlets = {send(copy_rule(program_, define(std::move(turned))), links_),
+                        send(flagged(std::move(own), false), links_)}};
+  }
+
+  Stage deal() {
     const Rule copy = copy_rule(program_, flagged_);
     return {.outlets = {layout_.routed(copy, bucket_expr({copy.head[0], copy.head[1]}), links_)}};
   }
@@ -131,42 +157,50 @@ class Contraction {
     leading.head.push_back(binary_expr(ExprKind::equal, count, bigint_expr(1)));  // Only a note.
     const RelationId leaders = define(std::move(leading));
 
-    // A node's pointer. A class with no leader is one node, which also names the class.
+    // From rows (class, node), each node's pointer. A class with no leader is one node, which also
+    // names the class.
     const auto pointers_of = [&](RelationId nodes) {
       Rule led = led_by(nodes, leaders);
       led.head.back() = boolean_expr(false);
       Rule last = copy_rule(program_, nodes);
       add_match(last, program_, leaders, {last.head[0]}, AtomMode::absent);
-      const RelationId pointers = define(std::move(led));
-      add_rule(program_, pointers, flagged(with_totals(std::move(last), totals), true));
-      return pointers;
+      last = with_totals(std::move(last), totals);
+      std::swap(last.head[0], last.head[1]);
+      const RelationId both = define(std::move(led));
+      add_rule(program_, both, flagged(std::move(last), true));
+      return both;
     };
     Rule unnamed = copy_rule(program_, members());
     add_match(unnamed, program_, names, {unnamed.head[1]}, AtomMode::absent);
     const Rule leaving = copy_rule(program_, pointers_of(define(std::move(unnamed))));
     Stage stage{.outlets = {send(led_by(named, leaders), links_), send(leaving, pointers_)}};
-    follow_pointers(stage, pointers_of(members()), pointers_);
+
+    // An older pointer takes the place of its leader's.
+    Rule older = pointers(false);
+    older.head = {add_match(older, program_, classes_, {older.head[1]})[1], older.head[0]};
+    stage.outlets.push_back(
+        send(copy_rule(program_, pointers_of(define(std::move(older)))), pointers_));
+    stage.outlets.push_back(send(pointers(true), pointers_));
+    stage.streamed = pointers_;
     return stage;
   }
 
   Stage expand() {
-    Stage stage{.outlets = {send(copy_rule(program_, held_), links_)}};
-    follow_pointers(stage, held_, links_);
-    return stage;
+    Rule followed = pointers(false);
+    const Expr node = followed.head[0];
+    followed.head = add_match(followed, program_, held_, {followed.head[1]});
+    followed.head[0] = node;
+    return {.outlets = {send(copy_rule(program_, held_), links_), send(std::move(followed), links_),
+                        send(pointers(true), links_)},
+            .streamed = pointers_};
   }
 
-  // Each pointer that is not final takes all but its node from its leader's row in `targets`.
-  void follow_pointers(Stage& stage, RelationId targets, ChannelId channel) {
-    Rule moved = copy_rule(program_, layout_.inlet(pointers_, Delivery::shuffled));
-    const Exprs pointer = moved.head;
-    Rule unmoved = moved;
-    unmoved.conditions.push_back(pointer.back());
-    moved.conditions.push_back(unary_expr(ExprKind::not_, pointer.back()));
-    moved.head = add_match(moved, program_, targets, {pointer[1]});
-    moved.head[0] = pointer[0];
-    stage.outlets.push_back(send(std::move(moved), channel));
-    stage.outlets.push_back(send(std::move(unmoved), channel));
-    stage.streamed = pointers_;
+  // A rule that copies the task's pointers that are final, or else the others.
+  Rule pointers(bool are_final) {
+    Rule rule = copy_rule(program_, layout_.inlet(pointers_, Delivery::shuffled));
+    rule.conditions.push_back(
+        binary_expr(ExprKind::equal, rule.head.back(), boolean_expr(are_final)));
+    return rule;
   }
 
   Layout& layout_;

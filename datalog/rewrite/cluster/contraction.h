@@ -20,11 +20,11 @@
 // neighbourhoods.
 //
 // The loop's stages are:
-//   0. route: sends each pair to the bucket of both its nodes together, so a hub's are dealt out.
-//   1. link: links every node to a leader. It starts the rounds, and on one task it ends them.
-//   2. collapse: one round, which gives links and pointers.
-//   3. expand: from the final links of one level and the pointers to them, those of the level
-//   below.
+//   0. start: makes a link of each pair. A hub may then have too many in its bucket.
+//   1. deal: for that case, sends each pair to the bucket of both its nodes together.
+//   2. link: links every node to a leader. It follows `deal`, and on one task it ends the rounds.
+//   3. collapse: one round, which gives links and pointers.
+//   4. expand: from one level's final links and the pointers to them, those of the level below.
 #pragma once
 
 #include <vector>

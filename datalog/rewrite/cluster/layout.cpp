@@ -9,10 +9,22 @@
 
 namespace kleene::engine::inline datalog::cluster {
 
-bool Placement::is_keyed_within(std::span<const ColumnId> columns) const {
-  return !key.empty() && std::ranges::all_of(key, [&](ColumnId column) {
+namespace {
+
+bool is_within(const std::vector<ColumnId>& some, std::span<const ColumnId> columns) {
+  return !some.empty() && std::ranges::all_of(some, [&](ColumnId column) {
     return std::ranges::count(columns, column) > 0;
   });
+}
+
+}  // namespace
+
+bool Placement::is_grouped_by(std::span<const ColumnId> columns) const {
+  return is_whole || is_within(key, columns) || is_within(unique, columns);
+}
+
+bool Placement::is_keyed_within(std::span<const ColumnId> columns) const {
+  return is_within(key, columns);
 }
 
 RelationId Layout::placed(RelationId id, Placement placement) {
@@ -40,14 +52,15 @@ bool Layout::fits(const Placement& whole) {
   return held.size() <= 1 || volumes.bytes(held) <= limits.task_input;
 }
 
-RelationId Layout::input(RelationId stored, std::size_t number) {
+RelationId Layout::input(RelationId stored, std::size_t number, bool is_spread) {
   if (!inputs_.contains(number)) {
     const ChannelId channel = inputs_[number] = add_channel(stored);
     plan.channels[channel].input = number;
     const RelationId rows = inlet(channel, Delivery::any);
     add_source(rows, {rows, channel});
   }
-  return inlet(inputs_[number], is_small(stored) ? Delivery::gathered : Delivery::any);
+  return inlet(inputs_[number],
+               !is_spread && is_small(stored) ? Delivery::gathered : Delivery::any);
 }
 
 ChannelId Layout::add_channel(RelationId model) {

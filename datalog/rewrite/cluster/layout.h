@@ -24,7 +24,11 @@ struct Placement {
   // A channel of which each row needs just one row. Relying on the key rules that out.
   std::optional<ChannelId> streamed;
   std::set<RelationId> gathered;  // What a whole relation's task must hold.
+  // If not empty, no two rows agree in these columns, in one run or in two.
+  std::vector<ColumnId> unique;
 
+  // Whether rows that agree in the columns are in one run.
+  bool is_grouped_by(std::span<const ColumnId> columns) const;
   bool is_keyed_within(std::span<const ColumnId> columns) const;
 };
 
@@ -43,8 +47,8 @@ class Layout {
   // Whether one task may hold all that a whole relation needs.
   bool fits(const Placement& whole);
 
-  // A Stored relation of the original program.
-  RelationId input(RelationId stored, std::size_t number);
+  // A Stored relation of the original program. A small one is whole, unless it `is_spread`.
+  RelationId input(RelationId stored, std::size_t number, bool is_spread);
 
   // These take a placed relation.
   RelationId stored(

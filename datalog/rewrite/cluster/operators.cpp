@@ -26,16 +26,18 @@ std::optional<Word> rows_reached(const Sort& sort) {
 RelationId Planner::over_groups(RelationId id, RelationId input,
                                 const std::vector<ColumnId>& groups, std::string_view reason) {
   volumes_.of(id);
-  if (const Placement& where = layout_.placement(input);
-      !where.is_whole && !where.is_keyed_within(groups)) {
+  if (!layout_.placement(input).is_grouped_by(groups)) {
     input = groups.empty() ? layout_.gathered(input, reason) : layout_.shuffled(input, groups);
   }
   change_reads(program_[id], [&](RelationId& read) { read = input; });
   Placement placement = layout_.placement(input);
+  if (!placement.is_keyed_within(groups)) placement.key.clear();
   placement.streamed.reset();
+  placement.unique.clear();
   if (program_[id].as<Aggregate>() != nullptr) {
-    for (ColumnId& column : placement.key)
+    for (ColumnId& column : placement.key) {
       column = std::ranges::find(groups, column) - groups.begin();
+    }
   }
   return layout_.placed(id, placement);
 }
@@ -65,7 +67,7 @@ RelationId Planner::place_aggregate(RelationId id) {
   const Aggregate aggregate = *program_[id].as<Aggregate>();
   const RelationId input = place(aggregate.input);
   const Placement where = layout_.placement(input);
-  if (where.is_whole || where.is_keyed_within(aggregate.keys) || !has_partial_results(aggregate)) {
+  if (where.is_grouped_by(aggregate.keys) || !has_partial_results(aggregate)) {
     return over_groups(id, input, aggregate.keys,
                        "an aggregate with no GROUP BY needs all its rows at once");
   }

@@ -64,7 +64,8 @@ RelationId Planner::place(RelationId id) {
   volumes_.of(id);  // Before its definition changes.
   if (const auto* stored = program_[id].as<Stored>()) {
     const auto input = std::ranges::find(inputs_, stored->name, &InputSize::name);
-    return shared(id, layout_.input(id, input - inputs_.begin()));
+    // One task would be slow to prepare all the pairs of a contraction.
+    return shared(id, layout_.input(id, input - inputs_.begin(), !marks_.contracted.empty()));
   }
   if (id < readers_.size() && stays_with_recursion(id)) unfinished_.insert(id);
   if (program_[id].as<Derived>() != nullptr) return shared(id, place_derived(id));
@@ -127,7 +128,7 @@ RelationId Planner::place_shares(RelationId id) {
 
   program_[id].is_correlation = false;
   Placement spread = places[0];
-  if (places.size() > 1) spread.streamed.reset();
+  if (places.size() > 1) spread = {.key = spread.key};
   if (std::ranges::count(places, spread.key, &Placement::key) < std::ssize(places)) spread.key = {};
   return layout_.placed(id, spread);
 }

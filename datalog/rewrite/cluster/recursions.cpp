@@ -128,6 +128,7 @@ bool Planner::place_slices(const Recursion& recursion) {
   Placement placement = layout_.placement(start);
   if (!placement.is_keyed_within(pivots)) placement.key.clear();
   if (!is_forest) placement.streamed.reset();
+  placement.unique.clear();
 
   program_[id].as<Derived>()->rules.clear();
   add_rule(program_, id, copy_rule(program_, start));

@@ -61,14 +61,20 @@ bool Planner::broadcast_anyway(Rule& rule, std::size_t atom) {
 }
 
 Placement Planner::follow(const Rule& rule, std::size_t atom) const {
+  const auto in_head = [&](std::vector<ColumnId> columns) {
+    for (ColumnId& column : columns) {
+      const auto copied = std::ranges::find_if(rule.head, [&](const Expr& value) {
+        return value.is_variable() && value.variable() == rule.atoms[atom].arguments[column];
+      });
+      if (copied == rule.head.end()) return std::vector<ColumnId>();
+      column = copied - rule.head.begin();
+    }
+    return columns;
+  };
   Placement placement = layout_.placement(rule.atoms[atom].relation);
-  for (ColumnId& column : placement.key) {
-    const auto copied = std::ranges::find_if(rule.head, [&](const Expr& value) {
-      return value.is_variable() && value.variable() == rule.atoms[atom].arguments[column];
-    });
-    if (copied == rule.head.end()) return {.streamed = placement.streamed};
-    column = copied - rule.head.begin();
-  }
+  if (rule.atoms.size() > 1 || !rule.generators.empty()) placement.unique.clear();
+  placement.key = in_head(placement.key);
+  placement.unique = in_head(placement.unique);
   return placement;
 }
 

@@ -13,34 +13,28 @@ from pyspark import RDD
 from ._rounds import Rounds, Shuffle, aligned, in_order, parcels_in, shuffle_of
 from ._tasks import Output, Parcel, Task
 
-_ROUTE, _LINK, _COLLAPSE, _EXPAND = range(4)
+_START, _DEAL, _LINK, _COLLAPSE, _EXPAND = range(5)
 _ROUNDS_PER_LEVEL = 3  # Pointers move on for this long, before they wait for the way back.
 
 
 def run_contracted(rounds: Rounds) -> "RDD[Parcel]":
-    [pairs] = rounds.sources(rounds.loop.channels_for("seeds"))
     links = rounds.loop.channels_for("message")
     pointers = rounds.loop.channels_for("pointer")
     # Collapsing links takes several times their own memory.
     share = rounds.limits.task_input // 3
 
-    buckets = rounds.buckets_for(pairs.weight, share)
-    routed = rounds.run(_ROUTE, rounds.keyed([pairs]), Task.run_shares, buckets)
-    latest = rounds.shuffle(routed, buckets, "partitioning its pairs")
-    pairs.release()
+    latest = _first_links(rounds, links, share)
     levels: list[Shuffle] = []  # Those whose pointers are waiting.
     for number in itertools.count():
         if latest.report.weight(links) <= share:
             break
         read = links | pointers
-        if number % _ROUNDS_PER_LEVEL == 1 and latest.report.weight(pointers):
+        if number % _ROUNDS_PER_LEVEL == 0 and latest.report.weight(pointers):
             levels.append(latest)
             read = links
-        # Each leader gets a link to itself, so a round may give more rows than it takes.
-        buckets = rounds.buckets_for(latest.report.weight(read) * (3 if number else 4) // 2, share)
+        buckets = rounds.buckets_for(latest.report.weight(read), share)
         feed = functools.partial(_feed_links if read == links else _feed_both, links)
-        output = rounds.run(_COLLAPSE if number else _LINK, latest.items, feed, buckets)
-        latest = rounds.shuffle(output, buckets)
+        latest = rounds.shuffle(rounds.run(_COLLAPSE, latest.items, feed, buckets), buckets)
     if latest.report.weight(pointers):
         levels.append(latest)
 
@@ -51,6 +45,23 @@ def run_contracted(rounds: Rounds) -> "RDD[Parcel]":
         stage, items = _EXPAND, aligned([above, level])
         feed = functools.partial(_feed_back, links, above.number)
     return rounds.run(stage, items, feed, 1).mapPartitions(parcels_in)
+
+
+def _first_links(rounds: Rounds, links: set[int], share: int) -> Shuffle:
+    [pairs] = rounds.sources(rounds.loop.channels_for("seeds"))
+    buckets = rounds.buckets_for(2 * pairs.weight, share)  # Leaders get links of their own.
+
+    def routed(stage: int, activity: str) -> Shuffle:
+        output = rounds.run(stage, rounds.keyed([pairs]), Task.run_shares, buckets)
+        return rounds.shuffle(output, buckets, activity)
+
+    first = routed(_START, "partitioning its pairs")
+    if max(first.report.fullest.values(), default=0) > 2 * share:
+        dealt = routed(_DEAL, "dealing out its hubs")
+        feed = functools.partial(_feed_links, links)
+        first = rounds.shuffle(rounds.run(_LINK, dealt.items, feed, buckets), buckets)
+    pairs.release()
+    return first
 
 
 def _feed_links(links: set[int], task: Task, parcels: Iterable[Parcel]) -> Iterator[Output]:

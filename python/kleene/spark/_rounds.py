@@ -36,6 +36,8 @@ class Report:
     """What one task did, or all of a round's. It travels to the first bucket of their shuffle."""
 
     made: Counter[int] = field(default_factory=Counter)  # The weight of each channel.
+    # The weight of some buckets: only those to which each task sent most, to keep it short.
+    fullest: Counter[int] = field(default_factory=Counter)
     most_rows: int = 0  # That one task was given,
     peak: int = 0  # and the most memory that one used.
 
@@ -45,6 +47,7 @@ class Report:
     def merged(self, other: "Report") -> "Report":
         return Report(
             self.made + other.made,
+            _largest(self.fullest + other.fullest),
             max(self.most_rows, other.most_rows),
             max(self.peak, other.peak),
         )
@@ -151,6 +154,10 @@ def in_order(parcels: list[Parcel]) -> Iterator[Parcel]:
         yield parcels.pop()
 
 
+def _largest(weights: Counter[int]) -> Counter[int]:
+    return Counter(dict(weights.most_common(16)))
+
+
 def _same_number(bucket: int) -> int:
     """Spark takes shuffles to be partitioned alike if they have this same function."""
     return bucket
@@ -165,13 +172,15 @@ def _run_task(
 ) -> Iterator[Keyed]:
     task = Task(work, shuffle << 32 | bucket, bucket)
     made: Counter[int] = Counter()
+    sent: Counter[int] = Counter()
     with reporting_errors():
         for output in feed(task, parcels_in(items)):
             assert isinstance(output, list)
             for parcel in output:
                 made[parcel.channel] += parcel.weight
+                sent[parcel.bucket] += parcel.weight
                 yield _by_bucket(parcel)
-    yield 0, Report(made, task.rows, task.peak)
+    yield 0, Report(made, _largest(sent), task.rows, task.peak)
 
 
 def _merge_reports(items: Iterable[Keyed]) -> list[Report]:

@@ -220,7 +220,7 @@ class Execution:
             return
         error = error_for(
             "54000",
-            f'"{channel.name}" must be broadcast, but has {weight:,} bytes, over the {most:,} allowed',
+            f'"{channel.name}" must be broadcast, but has {weight:,} bytes of {most:,} allowed',
             hint="Raise spark.kleene.broadcastLimit.",
         )
         if channel.bytes <= limit:
