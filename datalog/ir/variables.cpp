@@ -121,6 +121,15 @@ std::optional<std::uint32_t> column_holding(const Atom& atom, VariableId variabl
   return static_cast<std::uint32_t>(found - atom.arguments.begin());
 }
 
+std::vector<VariableId> outputs_of(const Generator& generator) {
+  std::vector<VariableId> outputs{generator.ordinal};
+  for (const GeneratorCall& call : generator.calls) {
+    outputs.insert(outputs.end(), call.outputs.begin(), call.outputs.end());
+  }
+  std::erase(outputs, wildcard);
+  return outputs;
+}
+
 bool preserves(const Rule& rule, std::size_t column) {
   const Expr& value = rule.head[column];
   return std::ranges::all_of(rule.atoms, [&](const Atom& atom) {

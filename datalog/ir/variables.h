@@ -19,6 +19,9 @@ std::vector<std::size_t> count_positive_holders(const Rule& rule);
 // The first column of the atom that holds the variable.
 std::optional<std::uint32_t> column_holding(const Atom& atom, VariableId variable);
 
+// The variables that it sets, its ordinal included.
+std::vector<VariableId> outputs_of(const Generator& generator);
+
 // Whether the rule copies that column to its head from each atom that reads the head's relation.
 bool preserves(const Rule& rule, std::size_t column);
 

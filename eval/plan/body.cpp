@@ -27,15 +27,6 @@ bool has_gate(const Atom& atom) {
          volatility_of(atom.conditions[0]) != Volatility::volatile_;
 }
 
-std::vector<VariableId> outputs_of(const Generator& generator) {
-  std::vector<VariableId> outputs{generator.ordinal};
-  for (const GeneratorCall& call : generator.calls) {
-    outputs.insert(outputs.end(), call.outputs.begin(), call.outputs.end());
-  }
-  std::erase(outputs, wildcard);
-  return outputs;
-}
-
 RuleBody::RuleBody(const Program& program, const Rule& analysed)
     : rule(analysed),
       binding(rule.variables.size()),

@@ -86,6 +86,5 @@ struct RuleBody {
 bool has_gate(const Atom& atom);
 
 // The variables that a generator sets.
-std::vector<VariableId> outputs_of(const Generator& generator);
 
 }  // namespace kleene::engine::inline eval

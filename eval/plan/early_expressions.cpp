@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "datalog/ir/variables.h"
 #include "eval/plan/body.h"
 
 namespace kleene::engine::inline eval {

@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
-#include "kleene/kleene.h"
 #include <fmt/core.h>
+#include "kleene/kleene.h"
 
 namespace kleene {
 namespace {

@@ -1,6 +1,7 @@
 """Threads that share a connection, connections that share a file, and results that outlive both."""
 
 import contextlib
+import gc
 import signal
 import threading
 
@@ -45,6 +46,7 @@ def test_an_interrupted_fetch_loses_no_row():
     result = kleene.sql("SELECT n, n::text FROM generate_series(1, 300000) n")
     earlier = signal.signal(signal.SIGALRM, signal.default_int_handler)
     rows = []
+    gc.disable()  # Its callbacks would swallow the interrupt.
     try:
         with contextlib.suppress(KeyboardInterrupt):
             signal.setitimer(signal.ITIMER_REAL, 0.005)
@@ -52,6 +54,7 @@ def test_an_interrupted_fetch_loses_no_row():
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, earlier)
+        gc.enable()
     rows += result.fetchmany(10) + result.fetchall()
     assert [n for n, _ in rows] == list(range(1, 300001))
 

@@ -84,7 +84,8 @@ std::set<std::string> anchors_in(const std::filesystem::path& page) {
     std::string anchor;
     for (const unsigned char c : heading) {
       if (c == ' ' || c == '-') anchor += '-';
-      if (std::isalnum(c) != 0 || c == '_' || c >= 0x80) anchor += static_cast<char>(std::tolower(c));
+      if (std::isalnum(c) != 0 || c == '_' || c >= 0x80)
+        anchor += static_cast<char>(std::tolower(c));
     }
     anchors.insert(anchor);
   }

@@ -1,8 +1,8 @@
 // Datalog's IO=json, IO=jsonfile and IO=sqlite.
 #include <sqlite3.h>
 
-#include "tests/shell/process.h"
 #include <fmt/core.h>
+#include "tests/shell/process.h"
 
 namespace kleene {
 namespace {
@@ -71,7 +71,8 @@ TEST_F(FactFormats, EveryValueReadsBackUnchanged) {
                                              r(1, 0, to_float("nan"), "1.0", ["q\"", nil]).)";
   for (const std::string io : {"jsonfile", "jsonfile, format=object", "sqlite"}) {
     printed(fmt::format("{}{}.output r(IO={})", wide_, facts, io));
-    EXPECT_EQ(printed(fmt::format("{}{}.input r(IO={}) .printsize r", wide_, facts, io)), "r\t4\n") << io;
+    EXPECT_EQ(printed(fmt::format("{}{}.input r(IO={}) .printsize r", wide_, facts, io)), "r\t4\n")
+        << io;
     EXPECT_EQ(printed(wide_ + ".input r(IO=" + io + ") .printsize r"), "r\t4\n") << io;
   }
 }

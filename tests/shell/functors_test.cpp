@@ -1,7 +1,7 @@
 // Functor libraries, from the command line and from a host. tests/functors has their code.
+#include <fmt/core.h>
 #include "kleene/kleene.h"
 #include "tests/shell/process.h"
-#include <fmt/core.h>
 
 namespace kleene {
 namespace {
@@ -84,7 +84,8 @@ TEST_F(FunctorLibrary, AFailingFunctorFailsTheRun) {
       HasSubstr("functor head failed: nil is not the index of a record of 2 fields"));
   for (const std::string type : {"symbol", "Names", "Colour"}) {
     EXPECT_THAT(failure(fmt::format("{0}.type Colour = Red {{}} .functor encoded_by(number): {1}"
-                        " stateful .decl r(v: {1}) r(@encoded_by(-5)).", names_, type)),
+                                    " stateful .decl r(v: {1}) r(@encoded_by(-5)).",
+                                    names_, type)),
                 HasSubstr("functor encoded_by failed: -5 is not the"));
   }
 }

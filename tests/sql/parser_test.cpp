@@ -187,7 +187,7 @@ TEST(StatementSplitter, KeepsTheBodyOfARoutineWhole) {
            "create or replace procedure p() begin /* \n */\natomic\nselect 1;\nend\n;",
            "CREATE FUNCTION f() RETURNS void BEGIN ATOMIC END;",
            ("CREATE FUNCTION f() BEGIN ATOMIC SELECT CASE WHEN a THEN CASE b WHEN 1 THEN 2 END END;"
-           "SELECT (CASE WHEN a THEN 1 END), 'end', t.end, 1 AS end, 2 AS case; END;"),
+            "SELECT (CASE WHEN a THEN 1 END), 'end', t.end, 1 AS end, 2 AS case; END;"),
            "CREATE FUNCTION f() BEGIN ATOMIC SELECT 1 END;",
            "CREATE FUNCTION begin(begin atomic) RETURNS int RETURN CASE WHEN a THEN 1 END;",
            "CREATE VIEW v AS SELECT begin atomic FROM t;",

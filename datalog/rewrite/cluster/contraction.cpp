@@ -111,14 +111,15 @@ class Contraction {
     return define(copy_columns(program_, classes_, std::vector<ColumnId>{1, 0}));
   }
 
+  // Each pair links to its end of lower rank, which gets a link to itself.
   Stage start() {
     const RelationId pairs = layout_.inlet(source_, Delivery::any);
     Rule turned = copy_rule(program_, pairs);
     const Exprs ends = turned.head;
-    const Expr leads_second = binary_expr(ExprKind::less, rank_of(ends[0]), rank_of(ends[1]));
+    const Expr first_leads = binary_expr(ExprKind::less, rank_of(ends[0]), rank_of(ends[1]));
     for (const std::size_t end : {0, 1}) {
       turned.head[end] =
-          lazy_expr(ExprKind::case_, {leads_second, ends[1 - end], ends[end]}, ends[end].type);
+          lazy_expr(ExprKind::case_, {first_leads, ends[1 - end], ends[end]}, ends[end].type);
     }
     turned.head.push_back(binary_expr(ExprKind::same, ends[0], ends[1]));  // Only a note.
 
@@ -127,8 +128,9 @@ class Contraction {
     naming.head = {naming.head[1]};
     Rule own = copy_rule(program_, define(std::move(naming), {Keeps::set}));
     own.head.push_back(own.head[0]);
-    for (std::size_t i = 2; i < ends.size(); ++i)
+    for (std::size_t i = 2; i < ends.size(); ++i) {
       own.head.push_back(constant_expr(null_word, ends[i].type));
+    }
     return {.outlets = {send(copy_rule(program_, define(std::move(turned))), links_),
                         send(flagged(std::move(own), false), links_)}};
   }

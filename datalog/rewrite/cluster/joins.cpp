@@ -19,15 +19,6 @@ bool is_over(const Atom& atom, const Expr& expr) {
   return all_variables(expr, [&](VariableId variable) { return holds(atom, variable); });
 }
 
-std::vector<VariableId> outputs_of(const Generator& generator) {
-  std::vector<VariableId> outputs{generator.ordinal};
-  for (const GeneratorCall& call : generator.calls) {
-    outputs.insert(outputs.end(), call.outputs.begin(), call.outputs.end());
-  }
-  std::erase(outputs, wildcard);
-  return outputs;
-}
-
 // What a side may take on to get a variable's value. Each allows those before it.
 enum class Reach : std::uint8_t { bindings, extensions, products };
 
@@ -215,7 +206,8 @@ void narrow(Program& program, Rule& rule, std::size_t place, const Computed& com
   rule.atoms[place].arguments.clear();
   const std::vector<std::size_t> other_holders = count_positive_holders(rule);
   std::erase_if(tests_of(rule, place), [&](const Expr& test) {
-    if (!is_over(atom, test) || reads_parameter(test) || (!takes_failing && failure_of(test) == Failure::domain))
+    if (!is_over(atom, test) || reads_parameter(test) ||
+        (!takes_failing && failure_of(test) == Failure::domain))
       return false;
     part.conditions.push_back(test);
     // What it says of a shared variable is of use to the other side too.
