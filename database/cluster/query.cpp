@@ -89,8 +89,7 @@ ClusterQuery::ClusterQuery(host::ClusterSource source) : workers_(source.threads
   for (host::ClusterTable& table : source.tables) {
     tables.push_back({table.name, arrow::StreamReader(std::move(table.schema))});
   }
-  source.is_datalog ? compile_datalog(std::move(source.text), tables)
-                    : compile_sql(source.text, tables);
+  source.is_datalog ? compile_datalog(source.text, tables) : compile_sql(source.text, tables);
   for (const host::ClusterRead& read : reads_) {
     stored_names_.push_back(tables[read.table].name);
     for (const ColumnId column : read.columns) tables[read.table].schema.require_supported(column);
@@ -138,9 +137,9 @@ void ClusterQuery::compile_sql(const std::string& text, std::vector<Given>& tabl
   };
 }
 
-void ClusterQuery::compile_datalog(std::string text, const std::vector<Given>& tables) {
+void ClusterQuery::compile_datalog(const std::string& text, const std::vector<Given>& tables) {
   context_.ordinals = &ordinals_;
-  datalog_ = frontend::compile("<text>", std::move(text), {}, context_);
+  datalog_ = frontend::compile("<text>", text, {}, context_);
   if (!datalog_->errors.empty()) {
     std::vector<kleene::Error> errors;
     errors.reserve(datalog_->errors.size());
@@ -173,6 +172,7 @@ void ClusterQuery::compile_datalog(std::string text, const std::vector<Given>& t
 void ClusterQuery::make_plan(const std::vector<host::ClusterSize>& sizes, double task_input,
                              double broadcast, double growth) {
   std::vector<cluster::InputSize> inputs;
+  inputs.reserve(reads_.size());
   for (std::size_t i = 0; i < reads_.size(); ++i) {
     inputs.push_back({stored_names_[i], sizes.at(i).rows, sizes[i].heap_bytes, sizes[i].has_nulls});
   }

@@ -41,7 +41,7 @@ class ClusterQuery {
   };
 
   void compile_sql(const std::string& text, std::vector<Given>& tables);
-  void compile_datalog(std::string text, const std::vector<Given>& tables);
+  void compile_datalog(const std::string& text, const std::vector<Given>& tables);
   void add_result(std::string name, RelationId rows, std::vector<Field> columns);
 
   Memory memory_;

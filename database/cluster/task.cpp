@@ -150,9 +150,7 @@ void ClusterTask::send_parcels(std::size_t outlet, const Receive& receive) {
 
 void ClusterTask::send_result(const Receive& receive) {
   const std::vector<Field>& columns = plan_.program[stage_.outlets[0].relation].columns;
-  const auto deliver = [&](const arrow::SharedBatch& batch) {
-    receive(export_batch(columns, batch));
-  };
+  const auto deliver = [&](arrow::SharedBatch&& batch) { receive(export_batch(columns, batch)); };
   arrow::BatchBuilder builder(columns, batch_bytes_ / 4);
   evaluation_.stream_waves(0, [&](std::span<const Batch> wave) {
     builder.append(runtime_.heap(), wave, runtime_.workers, deliver);

@@ -85,6 +85,4 @@ struct RuleBody {
 // alone.
 bool has_gate(const Atom& atom);
 
-// The variables that a generator sets.
-
 }  // namespace kleene::engine::inline eval

@@ -84,6 +84,7 @@ RelationId Layout::inlet(ChannelId channel, Delivery delivery) {
 
 StageId Layout::add_stage(Stage stage) {
   std::vector<Output> roots;
+  roots.reserve(stage.outlets.size());
   for (const Outlet& outlet : stage.outlets) roots.push_back({outlet.relation});
   const std::vector<bool> needed = needed_by(program, roots);
   for (RelationId id = 0; id < needed.size(); ++id) {

@@ -132,7 +132,7 @@ class Partitioner {
 
   // The key of the member's first join with a large input, if its own columns make that.
   std::vector<ColumnId> home_of(RelationId id) {
-    const std::vector<ColumnId> identity = identity_columns(program_[id]);
+    std::vector<ColumnId> identity = identity_columns(program_[id]);
     for (const RelationId member : recursion_.members) {
       for (const Rule& rule : program_[member].as<Derived>()->rules) {
         const auto own = std::ranges::find(rule.atoms, id, &Atom::relation);

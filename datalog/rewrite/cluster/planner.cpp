@@ -15,8 +15,8 @@ namespace {
 // The relations whose rows can reach an `exists` or an `absent` atom one by one.
 std::set<RelationId> find_tested(const Program& program, const Strata& strata) {
   std::set<RelationId> tested;
-  for (auto stratum = strata.strata.rbegin(); stratum != strata.strata.rend(); ++stratum) {
-    for (const RelationId id : stratum->relations) {
+  for (std::size_t place = strata.strata.size(); place-- > 0;) {
+    for (const RelationId id : strata.strata[place].relations) {
       const auto* derived = program[id].as<Derived>();
       if (derived == nullptr) continue;
       for (const Rule& rule : derived->rules) {

@@ -67,8 +67,8 @@ bool is_search(const Relation& relation) {
 
 Recursion::Recursion(const Program& program, const Strata& strata, RelationId id)
     : members(strata.strata[strata.stratum_of[id]].relations) {
-  for (std::size_t next = 0; next < members.size(); ++next) {
-    for_each_read(program[members[next]], [&](RelationId read) {
+  for (std::size_t next = 0; next < members.size();) {  // It grows.
+    for_each_read(program[members[next++]], [&](RelationId read) {
       if (has(read) || std::ranges::count(inputs, read) > 0) return;
       (strata.local_to[read].empty() ? inputs : members).push_back(read);
     });
