@@ -128,7 +128,8 @@ nb::object ColumnObjects::plain_at(const ArrowArray& array, std::int64_t row) co
       return nb::float_(value_at<double>(array, row));
     case 'u': {
       const std::string_view text = bytes_at(array, row);
-      return checked(PyUnicode_FromStringAndSize(text.data(), std::ssize(text)));
+      return checked(
+          PyUnicode_FromStringAndSize(text.data(), static_cast<Py_ssize_t>(text.size())));
     }
     case 'z': {
       const std::string_view bytes = bytes_at(array, row);
