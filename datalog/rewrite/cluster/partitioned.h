@@ -16,7 +16,7 @@
 // A hub is a key with too many rows for one task. They are dealt among several buckets, and a
 // moving row with that key is copied to each.
 //
-// The order of derivation is no longer by rounds. That is sound for a bag and a set. A relation
+// Rows are not derived in the order of their levels. That is sound for a bag and a set. A relation
 // that keeps best values needs a monotone step.
 //
 // The loop's stages are:
